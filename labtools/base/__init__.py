@@ -1,0 +1,1 @@
+"""What every other layer needs: refusals, limits, numbers, units and tables."""

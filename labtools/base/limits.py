@@ -1,0 +1,31 @@
+"""The largest inputs that are taken. docs/files.md states them."""
+
+import os
+
+from labtools.base.errors import InputError
+
+FILE_BYTES = 25_000_000
+UNPACKED_BYTES = 250_000_000
+ROWS = 500_000
+CELLS = 25_000_000
+MAGNITUDE = 1e100  # so that variances stay far from overflow
+
+SERVED = "LABTOOLS_SERVED"  # set in the kernels behind dashboards
+
+
+def most_trials() -> int:
+    """A served page shares its machine with other visitors, so it gets fewer."""
+    return 10**7 if os.environ.get(SERVED) else 10**8
+
+
+def check_file_size(size: int, name: str) -> None:
+    if size > FILE_BYTES:
+        raise InputError(
+            f"{name} is larger than the limit of {FILE_BYTES // 10**6} MB. "
+            "Split it, or remove what is not needed."
+        )
+
+
+def check_rows(count: int, name: str) -> None:
+    if count > ROWS:
+        raise InputError(f"{name} has more than {ROWS:,} rows. Split it into smaller tables.")

@@ -1,0 +1,96 @@
+"""Numbers as people type them, and as they are rounded for people to read."""
+
+import math
+import re
+from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labtools.base.limits import MAGNITUDE
+
+Array = NDArray[np.float64]
+Value = Any  # what a model computes with: a number, an array of draws, or a Jet
+
+NUMBER = r"[+\-−–]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+\-−]?[0-9]+)?"
+_PLAIN = re.compile(NUMBER)
+_GROUPED = re.compile(
+    r"[+\-−–]?[1-9][0-9]{0,2}(?P<group>[ \u00a0\u202f\u2009'’.,])[0-9]{3}"
+    r"(?:(?P=group)[0-9]{3})*(?:(?!(?P=group))[.,][0-9]+)?"
+)
+_TO_ASCII = str.maketrans("−–,", "--.")
+_SUPERSCRIPT = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)
+
+
+def parse_number(text: str) -> int | float | None:
+    """The number in `text`, or None. A lone comma is a decimal mark: "1,234" is never 1234."""
+    text = text.strip()
+    if len(text) > 100:
+        return None
+    if not _PLAIN.fullmatch(text):
+        if not (grouped := _GROUPED.fullmatch(text)):
+            return None
+        text = text.replace(grouped["group"], "")
+    text = text.translate(_TO_ASCII)
+    if len(text) < 16 and text.lstrip("+-").isdigit():
+        return int(text)
+    number = float(text)
+    return number if abs(number) <= MAGNITUDE else None
+
+
+def _decimal(number: float) -> Decimal:
+    """`number` without the noise of binary arithmetic, so that 0.145 is a tie."""
+    short = float(f"{number:.15g}")
+    return Decimal(repr(short if abs(short - number) <= 2 * math.ulp(number) else float(number)))
+
+
+def _at_place(number: float, place: int) -> Decimal:
+    """Round to a multiple of 10**place: in decimal, ties away from zero, never to −0."""
+    rounded = _decimal(number).quantize(Decimal(1).scaleb(place), context=_WIDE)
+    return rounded if rounded else rounded.copy_abs()
+
+
+def last_place(number: float, digits: int = 2) -> int:
+    """The power of ten of the last of `digits` significant digits, after rounding carries."""
+    place = _decimal(number).adjusted() - digits + 1
+    return _at_place(number, place).adjusted() - digits + 1
+
+
+def round_result(value: float, uncertainty: float) -> tuple[str, str]:
+    """An uncertainty to two significant digits, and its value to the same place."""
+    if uncertainty == 0:
+        return f"{_decimal(value + 0.0).normalize():f}", "0"
+    place = last_place(uncertainty)
+    return f"{_at_place(value, place):f}", f"{_at_place(uncertainty, place):f}"
+
+
+def beside(value: float, uncertainty: float) -> str:
+    """A value for display, ending where its uncertainty ends."""
+    return round_result(value, uncertainty)[0].replace("-", "−")
+
+
+def figure(number: float, digits: int = 3) -> str:
+    """A number for display, to `digits` significant digits."""
+    if math.isnan(number):
+        return "—"
+    if math.isinf(number):
+        return "∞" if number > 0 else "−∞"
+    if number == 0:
+        return "0"
+    rounded = _at_place(number, last_place(number, digits))
+    power = rounded.adjusted()
+    if -4 <= power < max(6, digits):
+        # Digits before the decimal mark are all shown, as zeros there would pass for digits.
+        text = f"{(rounded if power < digits else _at_place(number, 0)).normalize():f}"
+    else:
+        text = f"{rounded.scaleb(-power).normalize():f}×10{str(power).translate(_SUPERSCRIPT)}"
+    return text.replace("-", "−")
+
+
+def percent(fraction: float) -> str:
+    """A probability for display, which is never rounded to certainty."""
+    if fraction > 0.9995:
+        return "> 99.9 %"
+    return "< 0.1 %" if fraction < 0.0005 else f"{_at_place(100 * fraction, -1):f} %"

@@ -1,0 +1,23 @@
+"""Where the notebooks, the examples and plotly.js are, in a checkout or an installed wheel."""
+
+import importlib.util
+from pathlib import Path
+from typing import Literal
+
+PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def in_checkout() -> bool:
+    return not (PACKAGE / "shipped").is_dir()
+
+
+def shipped(folder: Literal["notebooks", "data"]) -> Path:
+    return (PACKAGE.parent if in_checkout() else PACKAGE / "shipped") / folder
+
+
+def plotly_script() -> Path:
+    """The JavaScript library inside the plotly package, found without importing that."""
+    spec = importlib.util.find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("plotly")
+    return Path(spec.origin).parent / "package_data" / "plotly.min.js"

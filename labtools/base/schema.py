@@ -1,0 +1,83 @@
+"""Frozen, validated sections of a study, and their faults in plain words."""
+
+import re
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from labtools.base.errors import InputError, quoted, suggestion
+from labtools.base.limits import MAGNITUDE
+
+
+def _number(given: Any) -> Any:
+    if isinstance(given, bool) or not isinstance(given, int | float | np.integer | np.floating):
+        bare = " Write it without quotes." if re.fullmatch(r"-?\d+\.?\d*", str(given)) else ""
+        raise InputError(f"{quoted(given)} is not a number. Enter one, such as 0.25.{bare}")
+    if not abs(given) <= MAGNITUDE:
+        raise InputError(f"{quoted(given)} cannot be used. Enter a finite number within ±1e100.")
+    return given
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_number)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_number)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_number)]
+Index = Annotated[int, Field(ge=0), BeforeValidator(_number)]
+# A name such as pair 7 or grade 0 may be written without quotes.
+Name = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
+
+_PROBLEMS = {
+    "missing": "this is missing. Enter it.",
+    "greater_than": "{given} is too small. Enter a number above {gt:g}.",
+    "greater_than_equal": "{given} is too small. Enter {ge:g} or more.",
+    "less_than": "{given} is too large. Enter a number below {lt:g}.",
+    "less_than_equal": "{given} is too large. Enter {le:g} or less.",
+    "int_from_float": "{given} is not a whole number. Enter one.",
+    "int_parsing_size": "{given} is too large. Enter a smaller number.",
+    "literal_error": "{given} is not known. Choose {expected}.",
+    "too_short": "there are too few entries. Give at least {min_length}.",
+    "too_long": "there are too many entries. Give at most {max_length}.",
+    "string_type": "{given} is not text. Write it in quotes.",
+    "string_too_short": "this is empty. Enter it.",
+    "string_too_long": "this is too long. Use at most {max_length:,} characters.",
+    "bool_parsing": "{given} is neither true nor false. Write one of them.",
+    "bool_type": "{given} is neither true nor false. Write one of them.",
+    "tuple_type": "{given} is not a list. Write it as [a, b], or its section as [[name]].",
+    "dict_type": "{given} is not a set of keys. Write it as {{ key = value }}.",
+    "model_type": "{given} is not a set of keys. Write it as {{ key = value }}.",
+}
+
+
+def _refusal(fault: ErrorDetails) -> InputError:
+    steps = [str(step) for step in fault["loc"]]
+    context = fault.get("ctx", {})
+    if isinstance(cause := context.get("error"), InputError):
+        return InputError(cause.problem, ".".join(filter(None, [*steps, cause.key])))
+    wording = _PROBLEMS.get(fault["type"], "{given} cannot be used here. Correct it.")
+    return InputError(wording.format(given=quoted(fault["input"]), **context), ".".join(steps))
+
+
+class Section(BaseModel):
+    """A part of a study. It is frozen, and refuses keys that it does not know."""
+
+    model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            for key in data:
+                if key not in cls.model_fields:
+                    hint = suggestion(str(key), cls.model_fields)
+                    raise InputError(f"this key is not known. {hint}", str(key))
+        return data
+
+    @classmethod
+    def parse(cls, data: Any) -> Self:
+        """Validate `data`, or raise an InputError for its first fault."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise _refusal(error.errors()[0]) from None

@@ -1,0 +1,83 @@
+"""Tables of results, which keep their numbers as numbers until they are displayed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+
+from labtools.base.numbers import beside, figure
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A number with its own wording: a page shows the text, a spreadsheet gets the number."""
+
+    number: float
+    text: str
+
+
+class Markup(str):
+    """HTML that the project itself built. Any other text is escaped."""
+
+    def _repr_html_(self) -> str:
+        return str(self)
+
+
+Entry = str | float | Shown | None
+
+
+def digits(number: float, count: int) -> Shown:
+    return Shown(number, figure(number, count))
+
+
+def rounded(value: float, uncertainty: float) -> Shown:
+    """A value that ends where its uncertainty ends."""
+    return Shown(value, beside(value, uncertainty))
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def entry_text(entry: Entry) -> str:
+    if isinstance(entry, Shown):
+        return entry.text
+    if entry is None or isinstance(entry, str):
+        return entry or ""
+    return str(entry) if isinstance(entry, int) else figure(entry)
+
+
+@dataclass(frozen=True)
+class Tabular:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Entry]]
+    footer: Sequence[Sequence[Entry]] = ()
+    note: str = ""
+    marked: int | None = None  # the row in view
+
+    def is_numeric(self, column: int) -> bool:
+        return any(isinstance(row[column], int | float | Shown) for row in self.rows[:50])
+
+    def html(self, most: int = 250) -> str:
+        """The table as HTML, with its first `most` rows."""
+        align = [' class="lt-number"' * self.is_numeric(i) for i in range(len(self.header))]
+
+        def line(row: Sequence[Entry], tag: str = "td", marked: bool = False) -> str:
+            texts = (e if isinstance(e, Markup) else escape(entry_text(e)) for e in row)
+            cells = (f"<{tag}{a}>{text}</{tag}>" for a, text in zip(align, texts, strict=True))
+            return ('<tr class="lt-marked">' if marked else "<tr>") + "".join(cells) + "</tr>"
+
+        body = "".join(line(row, marked=i == self.marked) for i, row in enumerate(self.rows[:most]))
+        note = self.note
+        if len(self.rows) > most:
+            note += f" The first {most} of {len(self.rows)} rows are shown; the xlsx has them all."
+        return (
+            f'<div class="lt-table"><table><caption>{escape(self.title)}</caption>'
+            f"<thead>{line(self.header, 'th')}</thead><tbody>{body}</tbody>"
+            f"<tfoot>{''.join(map(line, self.footer))}</tfoot></table></div>"
+            + (f'<p class="lt-note">{escape(note)}</p>' if note else "")
+        )
+
+    def _repr_html_(self) -> str:
+        # JupyterLab leaves dollar signs alone inside an element of this class.
+        return f'<div class="lt mathjax_ignore tex2jax_ignore">{self.html()}</div>'

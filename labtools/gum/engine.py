@@ -1,0 +1,267 @@
+"""From a problem to its stated results."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from labtools.base.errors import InputError, listing
+from labtools.base.numbers import figure
+from labtools.gum import budget, kurtosis, student
+from labtools.gum.conformity import Belief, Conformity, decide, limits_of
+from labtools.gum.derivatives import Expansion, expand
+from labtools.gum.monte_carlo import Simulation, simulate, tolerance
+from labtools.gum.problem import Measurand, Problem
+from labtools.gum.result import Result
+from labtools.gum.settings import MonteCarlo, Rule, Settings
+from labtools.gum.tally import Interval
+
+NOTABLE = 0.05  # second-order terms that change u by more than this fraction are reported
+
+
+@dataclass
+class _Analysis:
+    """What is known of one measurand before any Monte Carlo."""
+
+    measurand: Measurand
+    estimate: float
+    slopes: Expansion
+    rule: Rule
+    rows: list[budget.BudgetRow]
+    gum: budget.Linear | None
+    u: float = math.nan  # with the second-order terms, if they are to be stated
+    by_kurtosis: kurtosis.Kurtosis | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def propagate(problem: Problem, settings: Settings) -> list[Result]:
+    """Evaluate every measurand by the three methods, and state it by the study's rule."""
+    with np.errstate(all="ignore"):
+        analyses = _analyse_all(problem, settings)
+    run = settings.monte_carlo
+    if any(analysis.rule == "monte-carlo" for analysis in analyses):
+        run = run or MonteCarlo()
+    elif run is None or run.only_if_stated:
+        return [_state(problem, settings, analysis, None) for analysis in analyses]
+    intervals = [_intervals(analysis) for analysis in analyses]
+    simulations = simulate(problem, run, settings.coverage.probability, intervals)
+    return [
+        _state(problem, settings, analysis, _review(problem, settings, analysis, simulation))
+        for analysis, simulation in zip(analyses, simulations, strict=True)
+    ]
+
+
+def _analyse_all(problem: Problem, settings: Settings) -> list[_Analysis]:
+    model, estimates = problem.smooth_model or problem.model, problem.estimates
+    values = problem.model({name: np.float64(value) for name, value in estimates.items()})
+    for measurand, value in zip(problem.measurands, values, strict=True):
+        if not abs(value) < 1e150:
+            raise InputError(
+                f"{measurand.name} has no finite value at the inputs' estimates. Look for a "
+                "division by zero, an overflow, or a root or logarithm of a negative number."
+            )
+    at_estimates = slopes = expand(model, problem.inputs, estimates)
+    if problem.slopes_at:
+        slopes = expand(model, problem.inputs, estimates | dict(problem.slopes_at))
+    return [
+        _analyse(problem, settings, measurand, float(value) + 0.0, slope, expansion)
+        for measurand, value, slope, expansion in zip(
+            problem.measurands, values, slopes, at_estimates, strict=True
+        )
+    ]
+
+
+def _analyse(
+    problem: Problem,
+    settings: Settings,
+    measurand: Measurand,
+    estimate: float,
+    slopes: Expansion,
+    at_estimates: Expansion,
+) -> _Analysis:
+    probability = settings.coverage.probability
+    gum = budget.linear_result(problem, slopes, at_estimates, probability)
+    rows = budget.first_order_rows(problem, slopes)
+    analysis = _Analysis(measurand, estimate, slopes, settings.rule, rows, gum)
+    warn = analysis.warnings.append
+    if gum is None:
+        names = listing(row.name for row in rows if not math.isfinite(row.contribution))
+        warn(
+            f"The model has no derivative by {names} at the estimates, so the law of propagation "
+            "has no result. The Monte Carlo result is stated."
+        )
+        analysis.rule = "monte-carlo"
+        return analysis
+    if not gum.U < 1e150:
+        raise InputError(f"{measurand.name}: the uncertainty overflows. Check the inputs.")
+
+    analysis.u = gum.u
+    curvature = budget.curvature_size(problem, at_estimates)
+    if _is_flat(problem, analysis, curvature):
+        warn(
+            "The first-order uncertainty is zero, because every sensitivity is, but the "
+            "higher-order terms are not. The Monte Carlo result is stated."
+        )
+        analysis.rule = "monte-carlo"
+        return analysis
+    if problem.second_order and gum.u_second_order is not None:
+        analysis.u = gum.u_second_order
+        analysis.rows = budget.second_order_rows(problem, slopes, analysis.u)
+    analysis.warnings += _linearity_warnings(problem, analysis, gum, curvature)
+
+    parts = budget.contributions(problem, slopes)
+    if not (obstacle := kurtosis.obstacle(problem, parts, probability)):
+        extra = analysis.u**2 - gum.u**2
+        analysis.by_kurtosis = kurtosis.kurtosis_result(problem, parts, probability, extra)
+    elif analysis.rule == "kurtosis":
+        warn(f"The kurtosis method has no answer: {obstacle}. The Student result is stated.")
+        analysis.rule = "student"
+    return analysis
+
+
+def _is_flat(problem: Problem, analysis: _Analysis, curvature: float) -> bool:
+    """Whether the output scatters although its first-order uncertainty is zero."""
+    if analysis.u < 1e-8 * curvature and curvature > 1e-14 * abs(analysis.estimate):
+        return True
+    if analysis.u or (analysis.slopes.hessian is None and analysis.slopes.has_curvature):
+        return False
+    # Terms beyond the third order, as in x⁴ at 0, show only in draws.
+    nothing: list[dict[str, Interval]] = [{} for _ in problem.measurands]
+    trial = simulate(problem, MonteCarlo(trials=1000), 0.5, nothing)
+    return trial[problem.measurands.index(analysis.measurand)].u > 1e-13 * abs(analysis.estimate)
+
+
+def _linearity_warnings(
+    problem: Problem, analysis: _Analysis, gum: budget.Linear, curvature: float
+) -> list[str]:
+    warnings = []
+    second, unit = gum.u_second_order, f" {analysis.measurand.unit}".rstrip()
+    if second is None and problem.second_order:
+        warnings.append(
+            "The second-order terms are left out: they need independent inputs and a smooth "
+            "model that is not too curved. Compare with Monte Carlo."
+        )
+    elif second is not None and second > (1 + NOTABLE) * analysis.u:
+        warnings.append(
+            f"Second-order terms are left out, and would raise u from {figure(analysis.u)} to "
+            f"{figure(second)}{unit}. Include them, or compare with Monte Carlo."
+        )
+    elif math.hypot(gum.u, curvature) > (1 + NOTABLE) * max(analysis.u, second or 0, gum.u) and (
+        curvature > 1e-14 * abs(analysis.estimate)
+    ):
+        warnings.append(
+            "The model is far from linear over the inputs' uncertainties: second-order and "
+            "higher terms matter. Compare with Monte Carlo."
+        )
+    if analysis.slopes.near_corner:
+        warnings.append(
+            "The model has a corner or a jump (abs, min, max, where) within three standard "
+            "uncertainties of the estimates. Compare with Monte Carlo."
+        )
+    if analysis.slopes.numerical:
+        warnings.append(
+            "The model calls a function that cannot be differentiated exactly, so the "
+            "sensitivities are numerical and there are no second-order terms."
+        )
+    inputs = {quantity.name: quantity for quantity in problem.inputs}
+    active = {row.name for row in analysis.rows if row.contribution}
+    if any(
+        r and {a, b} <= active and min(inputs[a].dof, inputs[b].dof) < math.inf
+        for (a, b), r in problem.correlations.items()
+        if not inputs[a].data_set or inputs[a].data_set != inputs[b].data_set
+    ):
+        warnings.append(
+            "Correlated inputs have finite degrees of freedom, where the Welch–Satterthwaite "
+            "formula does not hold. Compare k with Monte Carlo."
+        )
+    return warnings
+
+
+def _intervals(analysis: _Analysis) -> dict[str, Interval]:
+    """The intervals whose true coverage the Monte Carlo run is to count."""
+    widths = {}
+    if analysis.gum:
+        widths = {"k = 2": 2 * analysis.gum.u, "student": analysis.gum.U}
+    if analysis.by_kurtosis:
+        widths["kurtosis"] = analysis.by_kurtosis.U
+    intervals = {name: (analysis.estimate - w, analysis.estimate + w) for name, w in widths.items()}
+    if limits := limits_of(analysis.measurand):
+        intervals["limits"] = limits
+    return intervals
+
+
+def _review(
+    problem: Problem, settings: Settings, analysis: _Analysis, run: Simulation
+) -> Simulation:
+    """Warn of what limits the run, and validate the linear interval (JCGM 101, 8)."""
+    warn = analysis.warnings.append
+    if run.invalid:
+        warn(
+            f"{figure(100 * run.invalid / run.trials)} % of the Monte Carlo trials gave no "
+            "finite result, and were left out."
+        )
+    if not run.stable:
+        warn(f"Monte Carlo is not stable to two digits after {run.trials:,} trials. Allow more.")
+    if run.trials * (1 - settings.coverage.probability) < 100:
+        warn(f"{run.trials:,} trials are few for this coverage probability. Use more.")
+    heavy = [
+        quantity
+        for quantity, depends in zip(problem.inputs, analysis.slopes.depends, strict=True)
+        if depends and quantity.u and quantity.is_student and quantity.dof <= 2
+    ]
+    if heavy:
+        warn(
+            f"With two degrees of freedom or fewer ({listing(q.label or q.name for q in heavy)}), "
+            "a t distribution has no variance. Monte Carlo gives its interval, but no u."
+        )
+        has_mean = all(quantity.dof > 1 for quantity in heavy)
+        run = replace(run, u=math.nan, mean=run.mean if has_mean else sum(run.symmetric) / 2)
+    if gum := analysis.gum:
+        ends = (analysis.estimate - gum.U, analysis.estimate + gum.U)
+        gap = max(abs(linear - drawn) for linear, drawn in zip(ends, run.symmetric, strict=True))
+        run = replace(run, gum_validated=gap <= tolerance(gum.u))
+    return run
+
+
+def _state(
+    problem: Problem, settings: Settings, analysis: _Analysis, run: Simulation | None
+) -> Result:
+    value, u, belief = analysis.estimate, analysis.u, None
+    if analysis.rule == "monte-carlo" or analysis.gum is None:
+        assert run is not None
+        value, u = run.mean, run.u
+        expanded = (run.symmetric[1] - run.symmetric[0]) / 2
+        k = expanded / u if u else math.nan
+    elif analysis.rule == "kurtosis" and (by_kurtosis := analysis.by_kurtosis):
+        u, k, expanded = by_kurtosis.u, by_kurtosis.k, by_kurtosis.U
+        belief = Belief.from_kurtosis(value, u, by_kurtosis.excess)
+    else:
+        k = settings.coverage.k if analysis.rule == "fixed" else analysis.gum.k
+        expanded = k * u
+        belief = Belief(value, u, student.whole(analysis.gum.dof))
+    if not (math.isfinite(value) and math.isfinite(expanded)):
+        raise InputError(f"{analysis.measurand.name}: the result overflows. Check the inputs.")
+
+    conformity = None
+    if limits := limits_of(analysis.measurand):
+        within = belief.between(*limits) if belief else run.inside["limits"] if run else math.nan
+        guard_band = settings.decision.guard_band * expanded
+        conformity = Conformity(within, decide(value, guard_band, *limits))
+    return Result(
+        measurand=analysis.measurand,
+        value=value,
+        u=u,
+        k=k,
+        U=expanded,
+        rule=analysis.rule,
+        probability=settings.coverage.probability,
+        estimate=analysis.estimate,
+        rows=tuple(analysis.rows),
+        gum=analysis.gum,
+        kurtosis=analysis.by_kurtosis,
+        monte_carlo=run,
+        conformity=conformity,
+        belief=belief,
+        problem=problem,
+        warnings=tuple(analysis.warnings),
+    )

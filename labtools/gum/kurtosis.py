@@ -1,0 +1,61 @@
+"""The kurtosis method: a coverage factor from the excess kurtosis of the output.
+
+Named after Zakharov and Botsyura, whose text was not at hand: see docs/methods.md.
+"""
+
+import math
+from dataclasses import dataclass
+
+from labtools.base.numbers import Array
+from labtools.gum import student
+from labtools.gum.budget import independent_terms
+from labtools.gum.problem import Problem
+
+# For each probability, the cubic and the constant term of k below zero excess.
+_FLAT_TOPPED = {0.95: (0.1085, 1.96), 0.9545: (0.12, 2.0)}
+
+
+@dataclass(frozen=True)
+class Kurtosis:
+    u: float
+    excess: float
+    k: float
+    U: float
+
+
+def coverage_factor(excess: float, probability: float) -> float:
+    if excess < 0:
+        cubic, constant = _FLAT_TOPPED[round(probability, 6)]
+        return cubic * excess**3 + 0.1 * excess + constant
+    t = student.coverage_factor(probability, 6 / excess + 4 if excess else math.inf)
+    return t * math.sqrt((3 + excess) / (3 + 2 * excess))
+
+
+def widening(dof: float) -> float:
+    """The standard deviation of a t distribution: √((n − 1)/(n − 3)) for n readings."""
+    return math.sqrt(dof / (dof - 2))
+
+
+def obstacle(problem: Problem, parts: Array, probability: float) -> str:
+    """Why the method has no answer, or nothing if it has one."""
+    if round(probability, 6) not in _FLAT_TOPPED:
+        return "it is given for 95 % and 95.45 % only"
+    if problem.correlated([bool(part) for part in parts]):
+        return "it needs independent inputs"
+    if any(part and math.isinf(q.kurtosis) for part, q in zip(parts, problem.inputs, strict=True)):
+        return "it needs six readings or more (over four degrees of freedom)"
+    return ""
+
+
+def kurtosis_result(problem: Problem, parts: Array, probability: float, extra: float) -> Kurtosis:
+    """`extra` is the variance of any second-order terms, which are taken as normal."""
+    terms = []
+    for i, size in independent_terms(problem, parts):
+        quantity = problem.inputs[i]
+        factor = widening(quantity.dof) if quantity.is_student else 1
+        terms.append((size * factor, quantity.kurtosis))
+    first_order = math.hypot(*(size for size, _ in terms))
+    u = math.sqrt(first_order**2 + extra) if extra else first_order
+    excess = sum(eta * (size / max(u, first_order)) ** 4 for size, eta in terms) if u else 0.0
+    k = coverage_factor(excess, probability)
+    return Kurtosis(u, excess, k, k * u)

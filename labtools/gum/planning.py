@@ -1,0 +1,86 @@
+"""What if: U when one input changes, and how good an input must be for a target U."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from labtools.base.errors import InputError
+from labtools.gum.engine import propagate
+from labtools.gum.inputs import Input
+from labtools.gum.result import Result
+from labtools.gum.settings import Settings
+
+
+def sources(result: Result) -> dict[str, Input]:
+    """The inputs by label. Of several that share a label, the first stands for them all."""
+    in_budget = {row.label for row in result.rows}
+    found: dict[str, Input] = {}
+    for quantity in result.problem.inputs:
+        if (label := quantity.label or quantity.name) in in_budget:
+            found.setdefault(label, quantity)
+    return found
+
+
+def _changed_u(
+    result: Result, settings: Settings, label: str, change: Callable[[Input], Input]
+) -> float:
+    """U with the inputs of that label changed; NaN where the model then has no result."""
+    problem = result.problem
+    position = problem.measurands.index(result.measurand)
+    inputs = [_reshaped(change(q)) if (q.label or q.name) == label else q for q in problem.inputs]
+    quick = settings.model_copy(update={"monte_carlo": settings.preview_run()})
+    single = replace(
+        problem,
+        inputs=inputs,
+        measurands=[result.measurand],
+        model=lambda x: [problem.model(x)[position]],
+    )
+    try:
+        return propagate(single, quick)[0].U
+    except InputError:
+        return math.nan
+
+
+def _reshaped(quantity: Input) -> Input:
+    if quantity.distribution != "lognormal":
+        return quantity
+    return replace(quantity, parameter=quantity.u / quantity.value if quantity.value > 0 else 0)
+
+
+def with_uncertainty(result: Result, settings: Settings, label: str, u: float) -> float:
+    """U if that input had the standard uncertainty `u`."""
+    present = sources(result)[label].u
+    return _changed_u(
+        result, settings, label, lambda q: replace(q, u=q.u * u / present if present else u)
+    )
+
+
+def with_value(result: Result, settings: Settings, label: str, value: float) -> float:
+    """U if that input had another value. A relative uncertainty follows it."""
+
+    def moved(quantity: Input) -> Input:
+        follows = quantity.relative and quantity.value
+        u = quantity.u * abs(value / quantity.value) if follows else quantity.u
+        return replace(quantity, value=value, u=u)
+
+    return _changed_u(result, settings, label, moved)
+
+
+def needed_uncertainty(
+    result: Result, settings: Settings, label: str, target: float
+) -> tuple[float | None, float]:
+    """The u of this input that alone gives the target, or None; and U if it were exact."""
+    good, bad = 0.0, sources(result)[label].u
+    floor = with_uncertainty(result, settings, label, 0)
+    if not floor <= target:
+        return None, floor
+    # Bisection, because k moves in steps with the degrees of freedom.
+    for _ in range(60):
+        middle = (good + bad) / 2
+        if with_uncertainty(result, settings, label, middle) <= target:
+            good = middle
+        else:
+            bad = middle
+        if bad - good < 2e-4 * bad:
+            break
+    return good, floor

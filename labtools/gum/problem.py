@@ -1,0 +1,61 @@
+"""What a method hands to the engine."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from labtools.base.errors import InputError
+from labtools.base.numbers import Array, Value
+from labtools.gum.inputs import Input
+
+Model = Callable[[Mapping[str, Value]], Sequence[Value]]
+
+
+@dataclass(frozen=True)
+class Measurand:
+    """An output, with the limits that it has to meet, if any."""
+
+    name: str
+    unit: str = ""
+    lower: float | None = None
+    upper: float | None = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A model takes the inputs by name and returns one value for each measurand."""
+
+    model: Model
+    inputs: Sequence[Input]
+    measurands: Sequence[Measurand]
+    correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    second_order: bool = False  # whether the stated u includes the second-order terms
+    smooth_model: Model | None = None  # to differentiate, where the model itself folds at zero
+    slopes_at: Mapping[str, float] = field(default_factory=dict)  # instead of the estimates
+
+    @property
+    def estimates(self) -> dict[str, float]:
+        return {quantity.name: quantity.value for quantity in self.inputs}
+
+    @cached_property
+    def correlation(self) -> Array:
+        """The inputs' correlation matrix."""
+        index = {quantity.name: i for i, quantity in enumerate(self.inputs)}
+        matrix = np.eye(len(index))
+        for (a, b), r in self.correlations.items():
+            matrix[index[a], index[b]] = matrix[index[b], index[a]] = r
+        if self.correlations and np.linalg.eigvalsh(matrix)[0] < -1e-9:
+            raise InputError(
+                "these correlation coefficients cannot all hold together (their matrix is not "
+                "positive semi-definite). Check their signs, and look for a missing pair.",
+                "correlations",
+            )
+        return matrix
+
+    def correlated(self, among: Sequence[bool]) -> bool:
+        """Whether any two of the marked inputs are correlated."""
+        if not self.correlations:
+            return False
+        return bool(np.triu(self.correlation[np.ix_(among, among)], 1).any())

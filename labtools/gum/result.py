@@ -1,0 +1,153 @@
+"""A stated result, with the three methods' answers behind it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from labtools.base.numbers import beside, figure, round_result
+from labtools.base.paths import Data
+from labtools.base.tabular import Entry, Shown, Tabular, digits, rounded, with_unit
+from labtools.gum.budget import BudgetRow, Linear
+from labtools.gum.conformity import Belief, Conformity
+from labtools.gum.kurtosis import Kurtosis, widening
+from labtools.gum.monte_carlo import Simulation
+from labtools.gum.problem import Measurand, Problem
+from labtools.gum.settings import Rule
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ROW_KEYS = "name value u distribution dof kurtosis sensitivity contribution share"
+_SIMULATION_KEYS = "trials seed mean u symmetric shortest gum_validated"
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """`value`, `u`, `k` and `U` are as stated. A figure that does not exist is NaN."""
+
+    measurand: Measurand
+    value: float
+    u: float
+    k: float
+    U: float
+    rule: Rule  # the one that was used, which may not be the one asked for
+    probability: float
+    estimate: float  # the model at the inputs' estimates
+    rows: tuple[BudgetRow, ...]
+    gum: Linear | None
+    kurtosis: Kurtosis | None
+    monte_carlo: Simulation | None
+    conformity: Conformity | None
+    belief: Belief | None  # None where Monte Carlo is stated
+    problem: Problem = field(compare=False)
+    warnings: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.measurand.name
+
+    @property
+    def unit(self) -> str:
+        return self.measurand.unit
+
+    @property
+    def text(self) -> str:
+        """The sentence for a certificate."""
+        value, expanded = beside(self.value, self.U), beside(self.U, self.U)
+        unit = f" {self.unit}" if self.unit else ""
+        coverage = f"{figure(100 * self.probability, 9)} % coverage"
+        if not self.U and not self.u:
+            return f"{self.name} = {value}{unit}, exact"
+        if self.rule == "monte-carlo" and self.monte_carlo:
+            low, high = (beside(end, self.U) for end in self.monte_carlo.symmetric)
+            interval = f"{coverage} interval [{low}, {high}]{unit}"
+            return f"{self.name} = {value}{unit}, {interval}, by Monte Carlo"
+        stated = f"({value} ± {expanded}){unit}" if unit else f"{value} ± {expanded}"
+        if self.rule == "fixed":
+            return f"{self.name} = {stated}, k = {figure(self.k, 6)}"
+        return f"{self.name} = {stated}, k = {beside(self.k, 0.1)}, {coverage}"
+
+    @property
+    def budget(self) -> "pd.DataFrame":
+        """One row for each input, indexed by its name."""
+        import pandas as pd
+
+        columns = [*_ROW_KEYS.split(), "unit"]
+        return pd.DataFrame(map(asdict, self.rows), columns=columns).set_index("name")
+
+    def budget_table(self, *, with_kurtosis: bool = False) -> Tabular:
+        """The budget for people. Its rows add up to the stated u, by the kurtosis method too."""
+        with_kurtosis = with_kurtosis or self.rule == "kurtosis"
+        rows: list[list[Entry]] = []
+        widened = False
+        for row in self.rows:
+            factor, share = 1.0, row.share
+            if self.rule == "kurtosis" and self.u and row.contribution:
+                factor = widening(row.dof) if row.distribution == "student" else 1
+                share = math.copysign((row.contribution * factor / self.u) ** 2, share)
+                widened = widened or factor != 1
+            rows.append(
+                [
+                    with_unit(row.label, row.unit),
+                    _estimate(row),
+                    row.u * factor,
+                    row.distribution.replace("student", "Student") if row.u else "exact",
+                    row.kurtosis if with_kurtosis else row.dof,
+                    digits(row.sensitivity, 4),
+                    row.contribution * factor,
+                    Shown(100 * share, beside(100 * share, 1) if math.isfinite(share) else "—"),
+                ]
+            )
+        shape = (
+            self.kurtosis and self.kurtosis.excess if with_kurtosis else self.gum and self.gum.dof
+        )
+        header = ["Input", "Value", "u", "Distribution", "Kurtosis η" if with_kurtosis else "ν"]
+        header += ["Sensitivity", with_unit("Contribution", self.unit), "Share (%)"]
+        combined = "u by Monte Carlo" if self.rule == "monte-carlo" else "Combined u"
+        footer: list[list[Entry]] = [
+            [combined, None, None, None, shape, None, self.u, None],
+            [f"Expanded U (k = {figure(self.k)})", *[None] * 5, rounded(self.U, self.U), None],
+        ]
+        note = "u: standard uncertainty. "
+        note += "η: excess kurtosis. " if with_kurtosis else "ν: degrees of freedom. "
+        note += "Share: of the variance u²."
+        if widened:
+            note += " The kurtosis method widens a Student input's u by √(ν/(ν − 2))."
+        return Tabular(f"Budget: {self.name}", header, rows, footer, note)
+
+    def to_json(self) -> Data:
+        def chosen(source: object, keys: str) -> Data:
+            return {key: getattr(source, key) for key in keys.split()}
+
+        value, expanded = round_result(self.value, self.U)
+        return {
+            **chosen(self, "name unit value u k U"),
+            "rounded": {"value": value, "U": expanded},
+            "text": self.text,
+            "budget": [chosen(row, _ROW_KEYS) for row in self.rows],
+            "gum": self.gum and asdict(self.gum),
+            "kurtosis": self.kurtosis and asdict(self.kurtosis),
+            "monte_carlo": self.monte_carlo and chosen(self.monte_carlo, _SIMULATION_KEYS),
+            "conformity": self.conformity and asdict(self.conformity),
+            "details": dict(self.details),
+        }
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_html_(self) -> str:
+        lines = [f"<b>{escape(self.text)}</b>", *(f"Warning: {escape(w)}" for w in self.warnings)]
+        sentence = f'<p class="mathjax_ignore tex2jax_ignore">{"<br>".join(lines)}</p>'
+        return sentence + self.budget_table()._repr_html_()
+
+
+def _estimate(row: BudgetRow) -> Entry:
+    """An input's value, with no more digits than its uncertainty gives meaning to."""
+    if not (row.u > 0 and row.value and math.isfinite(row.value)):
+        return digits(row.value, 10)
+    return digits(
+        row.value, min(15, max(3, 3 + math.floor(math.log10(abs(row.value)) - math.log10(row.u))))
+    )

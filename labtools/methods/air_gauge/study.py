@@ -1,0 +1,155 @@
+"""The air-gauge study: a calibration table, and the readings to be turned into gaps."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from labtools.base.columns import Role, find_columns
+from labtools.base.errors import InputError
+from labtools.base.numbers import Value, figure
+from labtools.base.schema import Count, Number, Section
+from labtools.base.table import Table, split_unit
+from labtools.gum.engine import propagate
+from labtools.gum.inputs import Input, Quantity
+from labtools.gum.problem import Measurand, Problem
+from labtools.gum.result import Result
+from labtools.methods.air_gauge.line import Line
+from labtools.methods.study import Evaluation, Study, View
+
+Size = Annotated[Number, Field(ge=0.001, le=100_000)]
+
+
+class Measure(Section):
+    reading: Number
+    repeats: Count = 1
+
+
+class AirGaugeView(View):
+    plan_points: Annotated[Count, Field(ge=3, le=1000)] = 10
+    measuring_mm: Size = 1.208
+    inlet_mm: Size = 0.83
+    supply_kpa: Size = 150
+    nonlinearity_percent: Annotated[Number, Field(ge=0.05, le=10)] = 1.5
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A column's name and unit, as its header gives them."""
+
+    name: str
+    unit: str
+
+
+class AirGaugeStudy(Study):
+    method: Literal["air-gauge"] = "air-gauge"
+    measure: tuple[Measure, ...] = ()
+    reference: Quantity | None = None
+    view: AirGaugeView = Field(default_factory=AirGaugeView)
+
+    roles: ClassVar[tuple[Role, ...]] = (
+        Role("gap", ("s", "slot", "distance", "displacement", "szczelina", "x")),
+        Role("pressure", ("p", "pk", "back pressure", "reading", "ciśnienie", "y")),
+    )
+
+    def find_columns(self, table: Table) -> dict[str, int]:
+        return find_columns(table, self.roles, self.columns, in_order=True)
+
+    def evaluate(self) -> "AirGaugeEvaluation":
+        table = self.table()
+        columns = self.find_columns(table)
+        line = Line(*(table.numbers(columns[role.name]) for role in self.roles))
+        _check(line, table.source)
+        gap, pressure = (
+            Axis(name or role.name, unit)
+            for role in self.roles
+            for name, unit in [split_unit(table.header[columns[role.name]])]
+        )
+        figures = ("slope", "u_slope", "intercept", "u_intercept", "residual_sd")
+        details = {name: getattr(line, name) for name in (*figures, "nonlinearity_percent")}
+        notes = [
+            f"The point in row {table.line(i)} of {table.source} ({line.gaps[i]:.12g}, "
+            f"{line.pressures[i]:.12g}) lies far from the line. It is kept in the fit: check it."
+            for i in line.suspects[:10]
+        ]
+        if not line.residual_sd:
+            notes.append("The points lie exactly on a line, so their scatter gives no uncertainty.")
+        return AirGaugeEvaluation(
+            study=self,
+            results=[self._read_back(line, gap, pressure, measure) for measure in self.measure],
+            notes=notes,
+            details=details | {"suspects": [i + 1 for i in line.suspects]},
+            line=line,
+            gap=gap,
+            pressure=pressure,
+        )
+
+    def _read_back(self, line: Line, gap: Axis, pressure: Axis, measure: Measure) -> Result:
+        mean_gap, sigma = float(line.gaps.mean()), line.residual_sd
+
+        def model(x: Mapping[str, Value]) -> list[Value]:
+            return [mean_gap + (x["reading"] - x["mean"]) / x["slope"] + x.get("reference", 0)]
+
+        def fitted(name: str, label: str, value: float, u: float, unit: str) -> Input:
+            return Input(name, value, u, dof=line.dof, unit=unit, label=label, data_set="line")
+
+        unit, per_gap = pressure.unit, slope_unit(gap, pressure)
+        mean, count = float(line.pressures.mean()), len(line.gaps)
+        inputs = [
+            fitted("reading", "Reading p", measure.reading, sigma / measure.repeats**0.5, unit),
+            fitted("mean", "Height of the line p̄", mean, sigma / count**0.5, unit),
+            fitted("slope", "Slope K", line.slope, line.u_slope, per_gap),
+        ]
+        if self.reference:
+            inputs.append(self.reference.as_input("reference", gap.unit, "Reference"))
+        reading = f"{figure(measure.reading, 10)} {unit}".strip()
+        name = f"{gap.name[:1].upper()}{gap.name[1:]} at {reading}, M = {measure.repeats}"
+        result = propagate(Problem(model, inputs, [Measurand(name, gap.unit)]), self)[0]
+
+        warnings = list(result.warnings)
+        on_line = line.intercept + line.slope * line.gaps
+        calibrated = np.concatenate([on_line, line.pressures])
+        if not calibrated.min() <= measure.reading <= calibrated.max():
+            warnings.append(
+                f"The reading {reading} is outside the calibrated range. The result is an "
+                "extrapolation, and its uncertainty does not cover that."
+            )
+        if measure.repeats > 1 and line.lack_of_fit and line.lack_of_fit.probability < 0.01:
+            warnings.append(
+                "The characteristic curves. Repeats do not average that away, so this U is "
+                "optimistic."
+            )
+        return replace(result, warnings=tuple(warnings))
+
+
+def slope_unit(gap: Axis, pressure: Axis) -> str:
+    if not gap.unit:
+        return ""
+    return f"{pressure.unit or 1}/" + (f"({gap.unit})" if "/" in gap.unit else gap.unit)
+
+
+def _check(line: Line, source: str) -> None:
+    if len(line.gaps) < 3:
+        raise InputError(
+            f"{source} has too few points ({len(line.gaps)}). A line and its scatter need at "
+            "least 3: add more."
+        )
+    if not np.ptp(line.gaps) > 1e-100:
+        raise InputError(f"{source}: every point has the same gap. Calibrate at different gaps.")
+    rise = abs(line.slope) * np.ptp(line.gaps)
+    if rise <= 1e-12 * abs(line.pressures).max() or not math.isfinite(line.residual_sd):
+        raise InputError(
+            f"{source}: the pressure does not change with the gap (the slope is zero), so no gap "
+            "can be read back. Check the columns."
+        )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class AirGaugeEvaluation(Evaluation):
+    study: AirGaugeStudy
+    line: Line
+    gap: Axis
+    pressure: Axis

@@ -1,0 +1,10 @@
+"""Coordinate measurements, by the sensitivity analysis method.
+
+Jakubiec, Płowucha, Rosner and Wojtyła, Estimating the uncertainty of coordinate measurements,
+part 3: the sensitivity analysis method.
+"""
+
+from labtools.methods.cmm.study import CmmEvaluation, CmmStudy
+
+__all__ = ["CmmEvaluation", "CmmStudy"]
+STUDY = CmmStudy

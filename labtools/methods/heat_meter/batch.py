@@ -1,0 +1,99 @@
+"""A table of pairs, checked and fitted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labtools.base.errors import InputError, listing, quoted
+from labtools.base.numbers import Array, figure
+from labtools.base.table import Table
+from labtools.methods.heat_meter.sensors import Pair, Sensor, fit_sensor, standard_ratio
+
+SIDES = ("inlet", "outlet")
+TYPES = {100: "Pt100", 500: "Pt500", 1000: "Pt1000"}
+SAME_BATH_K = 0.5
+MOST_BATHS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """The readings, sorted by pair and then by bath."""
+
+    names: list[str]
+    starts: NDArray[np.intp]  # where each pair's readings begin, and where the last one's end
+    rows: NDArray[np.intp]  # each reading's row in the table
+    baths: Array
+    ratios: Array  # R/R₀ of the inlet and of the outlet sensor
+    pairs: Pair
+
+    def readings_of(self, pair: int) -> slice:
+        return slice(self.starts[pair], self.starts[pair + 1])
+
+
+def read_batch(table: Table, columns: Mapping[str, int], r0_ohm: float) -> Batch:
+    baths = table.numbers(columns["bath"], "°C")
+    ratios = np.array([table.numbers(columns[side], "Ω") / r0_ohm for side in SIDES])
+    for row in np.flatnonzero((baths < -1) | (baths > 850)):
+        place = table.place(int(row), columns["bath"])
+        raise InputError(
+            f"{place}: the curve holds from 0 to 850 °C. Correct the bath or its unit."
+        )
+    names, pair_of = _pair_names(table, columns.get("pair"))
+    rows = np.lexsort((baths, pair_of))
+    baths, ratios, pair_of = baths[rows], ratios[:, rows], pair_of[rows]
+    counts = np.bincount(pair_of)
+    starts = np.append(0, np.cumsum(counts))
+
+    def refusal(pair: int, problem: str) -> InputError:
+        return InputError(f"{table.source}, pair {quoted(names[pair])}: {problem}")
+
+    for i in np.flatnonzero((np.diff(baths) < SAME_BATH_K) & (np.diff(pair_of) == 0)):
+        lines = listing(sorted(table.line(int(row)) for row in rows[i : i + 2]))
+        problem = f"the bath at {baths[i]:g} °C is repeated (rows {lines}). Keep one row for each."
+        raise refusal(pair_of[i], problem)
+    for i in np.flatnonzero((counts < 3) | (counts > MOST_BATHS)):
+        raise refusal(
+            i, f"it has {counts[i]} baths. Give at least three, and at most {MOST_BATHS}."
+        )
+
+    fitted = np.empty((2, 3, len(names)))
+    for count in np.unique(counts):
+        chosen = np.flatnonzero(counts == count)
+        each_bath = starts[chosen] + np.arange(count)[:, None]
+        for side in range(2):
+            fitted[side][:, chosen] = fit_sensor(
+                list(baths[each_bath]), list(ratios[side][each_bath])
+            )
+    for i, side in np.argwhere(~(abs(fitted[:, 0].T) <= 0.05)):
+        r0 = r0_ohm * (1 + fitted[side, 0, i])
+        like = [f" It reads like a {name}." for r, name in TYPES.items() if abs(r0 / r - 1) < 0.05]
+        raise refusal(
+            i,
+            f"the {SIDES[side]} sensor has R₀ = {figure(r0, 5)} Ω, but r0_ohm is {r0_ohm:g}."
+            f"{''.join(like)} Choose the right type of sensor, or correct the readings.",
+        )
+    for i, side in np.argwhere(abs(ratios / standard_ratio(baths) - 1).T > 0.2):
+        place = table.place(int(rows[i]), columns[SIDES[side]])
+        raise InputError(
+            f"{place}: pair {quoted(names[pair_of[i]])} is far off the curve. Correct it."
+        )
+    pairs = Pair(Sensor(*fitted[0]), Sensor(*fitted[1]))
+    return Batch(names, starts, rows, baths, ratios, pairs)
+
+
+def _pair_names(table: Table, column: int | None) -> tuple[list[str], NDArray[np.intp]]:
+    """The names in file order, and each row's pair. An empty cell continues the pair above."""
+    if column is None:
+        return ["1"], np.zeros(len(table.rows), dtype=np.intp)
+    cells = table.cells(column)
+    if cells[0] == "":
+        raise InputError(f"{table.place(0, column)}: the pair has no name. Enter one.")
+    numbers: dict[str, int] = {}
+    pair_of, current = [], 0
+    for cell in cells:
+        if cell != "":
+            current = numbers.setdefault(str(cell), len(numbers))
+        pair_of.append(current)
+    return list(numbers), np.array(pair_of)

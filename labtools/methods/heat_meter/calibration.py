@@ -1,0 +1,130 @@
+"""The uncertainty of a pair's calibration (the paper's table 1 and equation 29)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from labtools.base.numbers import Array, Value
+from labtools.base.schema import Name, NonNegative, Section
+from labtools.gum.budget import BudgetRow
+from labtools.gum.derivatives import complex_step
+from labtools.gum.inputs import Input
+from labtools.methods.heat_meter.batch import SIDES
+from labtools.methods.heat_meter.sensors import Pair, fit_sensor
+
+
+class Source(Section):
+    name: Annotated[Name, Field(min_length=1)]
+    unit: Literal["mK", "mΩ"] = "mK"
+    standard: Annotated[tuple[NonNegative, ...], Field(min_length=3, max_length=3)]
+    distribution: Literal["normal", "rectangular", "triangular", "arcsine"] = "normal"
+    shared: bool = False  # drawn once for all, or else for each sensor and bath
+
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _spelling(cls, unit: object) -> object:
+        return "mΩ" if str(unit).casefold() in ("mω", "mohm") else unit
+
+
+TABLE_1 = tuple(
+    Source.model_validate(dict(zip(Source.model_fields, row, strict=True)))
+    for row in (
+        ("Bath homogeneity", "mK", (1.73, 1.73, 1.39), "rectangular", False),
+        ("Bath stability", "mK", (1.15, 1.15, 0.92), "rectangular", False),
+        ("Reference thermometer", "mK", (4.30, 4.30, 6.90), "normal", True),
+        ("Heat conduction", "mK", (1.44, 1.44, 1.15), "rectangular", True),
+        ("Thermal voltages", "mΩ", (0.23, 0.23, 0.37), "rectangular", False),
+        ("Resistance measurement", "mΩ", (0.56, 0.56, 0.92), "normal", True),
+    )
+)
+# What one unit of a source does to a temperature in K, or to R/R₀ (the mΩ are a Pt100's).
+_EFFECT = {"mK": 1e-3, "mΩ": 1e-5}
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """One pair's readings, and the errors that may be in them."""
+
+    baths: Array  # rising
+    ratios: Array  # R/R₀ for each sensor and bath
+    sources: Sequence[Source]
+    together: bool
+
+    @cached_property
+    def effects(self) -> list[tuple[Input, list[tuple[int, int, float]]]]:
+        """Each independent draw, with the (sensor, bath, weight) of every reading that it moves."""
+        baths = range(len(self.baths))
+        anchors = self.baths[0], np.median(self.baths), self.baths[-1]
+        effects = []
+        for source in self.sources:
+            u = np.interp(self.baths, anchors, source.standard)
+            if not source.shared:
+                draws = {f", {SIDES[s]}, bath {b + 1}": [(s, b)] for s in (0, 1) for b in baths}
+            elif self.together:
+                draws = {"": [(s, b) for s in (0, 1) for b in baths]}
+            else:
+                draws = {f", {SIDES[s]}": [(s, b) for b in baths] for s in (0, 1)}
+            for suffix, readings in draws.items():
+                size = float(max(u[b] for _, b in readings))
+                quantity = Input(
+                    source.name + suffix,
+                    0,
+                    size,
+                    source.distribution,
+                    unit=source.unit,
+                    label=source.name,
+                )
+                scale = _EFFECT[source.unit] / size if size else 0
+                effects.append((quantity, [(s, b, float(u[b] * scale)) for s, b in readings]))
+        return effects
+
+    @property
+    def inputs(self) -> list[Input]:
+        return [quantity for quantity, _ in self.effects]
+
+    def pair(self, x: Mapping[str, Value]) -> Pair:
+        """The sensors as they would be fitted, had the readings these errors."""
+        moved: dict[str, list[list[Value]]] = {
+            "mK": [self.baths.tolist(), self.baths.tolist()],
+            "mΩ": self.ratios.tolist(),
+        }
+        for quantity, readings in self.effects:
+            values = moved[quantity.unit]
+            for sensor, bath, weight in readings:
+                values[sensor][bath] = values[sensor][bath] + weight * x[quantity.name]
+        return Pair(*map(fit_sensor, moved["mK"], moved["mΩ"]))
+
+    def u_mk(self, inlet: Array, outlet: Array) -> Value:
+        """u of the pair's error at whole arrays of points."""
+        at = {quantity.name: 0.0 for quantity in self.inputs}
+        slopes = complex_step(lambda x: 1000 * self.pair(x).error(inlet, outlet), at)
+        return np.sqrt(
+            sum(((slopes[q.name] * q.u) ** 2 for q in self.inputs), 0 * (inlet + outlet))
+        )
+
+
+def by_source(rows: Sequence[BudgetRow]) -> tuple[BudgetRow, ...]:
+    """The budget with one row a source. Several draws add in squares, and lose their sign."""
+    grouped = []
+    for name in dict.fromkeys(row.label for row in rows):
+        members = [row for row in rows if row.label == name]
+        parts = np.array([row.contribution for row in members])
+        size = float(parts[0] if len(parts) == 1 else np.linalg.norm(parts))
+        u = max(row.u for row in members)
+        kurtosis = members[0].kurtosis * (float(np.sum((parts / size) ** 4)) if size else 1)
+        grouped.append(
+            replace(
+                members[0],
+                name=name,
+                u=u,
+                kurtosis=kurtosis,
+                sensitivity=size / u if u else 0.0,
+                contribution=size,
+                share=sum(row.share for row in members),
+            )
+        )
+    return tuple(grouped)

@@ -1,0 +1,115 @@
+"""A formula as a tree of arithmetic, and its value. Nothing here can run code."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from labtools.base.numbers import Value
+
+
+@dataclass(frozen=True)
+class Constant:
+    value: float
+
+
+@dataclass(frozen=True)
+class Symbol:
+    name: str
+
+
+@dataclass(frozen=True)
+class Sum:
+    """Flat, so that a long sum is not a deep one."""
+
+    terms: tuple[tuple[int, "Node"], ...]  # each with its sign
+
+
+@dataclass(frozen=True)
+class Product:
+    factors: tuple[tuple[int, "Node"], ...]  # each with +1 to multiply or −1 to divide
+
+
+@dataclass(frozen=True)
+class Power:
+    base: "Node"
+    exponent: "Node"
+
+
+@dataclass(frozen=True)
+class Call:
+    function: str
+    arguments: tuple["Node", ...]
+
+
+Node = Constant | Symbol | Sum | Product | Power | Call
+
+CONSTANTS = {"pi": math.pi, "π": math.pi}  # unless the user defines these names
+FUNCTIONS: dict[str, Callable[..., Value]] = {
+    "sqrt": np.sqrt,
+    "exp": np.exp,
+    "ln": np.log,
+    "log": np.log,
+    "log10": np.log10,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "asin": np.arcsin,
+    "acos": np.arccos,
+    "atan": np.arctan,
+    "atan2": np.arctan2,
+    "sinh": np.sinh,
+    "cosh": np.cosh,
+    "tanh": np.tanh,
+    "abs": np.abs,
+    "min": lambda *values: functools.reduce(np.minimum, values),
+    "max": lambda *values: functools.reduce(np.maximum, values),
+}
+
+
+def children(node: Node) -> tuple[Node, ...]:
+    match node:
+        case Sum(parts) | Product(parts):
+            return tuple(part for _, part in parts)
+        case Power(base, exponent):
+            return base, exponent
+        case Call(_, arguments):
+            return arguments
+    return ()
+
+
+def walk(node: Node) -> Iterator[Node]:
+    pending = [node]
+    while pending:
+        yield (current := pending.pop())
+        pending.extend(reversed(children(current)))
+
+
+def names(node: Node) -> list[str]:
+    """In the order in which they first appear."""
+    return list(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Symbol)))
+
+
+def compute(node: Node, values: Mapping[str, Value]) -> Value:
+    match node:
+        case Constant(number):
+            return np.float64(number)
+        case Symbol(name):
+            return values[name] if name in values else np.float64(CONSTANTS[name])
+        case Sum(((sign, first), *terms)):
+            total = compute(first, values) if sign > 0 else -compute(first, values)
+            for sign, term in terms:
+                total = total + compute(term, values) if sign > 0 else total - compute(term, values)
+            return total
+        case Product(((sign, first), *factors)):
+            total = compute(first, values) if sign > 0 else 1 / compute(first, values)
+            for sign, part in factors:
+                total = total * compute(part, values) if sign > 0 else total / compute(part, values)
+            return total
+        case Power(base, exponent):
+            return compute(base, values) ** compute(exponent, values)
+        case Call(function, arguments):
+            return FUNCTIONS[function](*(compute(argument, values) for argument in arguments))
+    raise AssertionError(node)

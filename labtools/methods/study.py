@@ -1,0 +1,150 @@
+"""What every method's study and evaluation have in common."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from labtools.base.columns import Role, find_columns
+from labtools.base.errors import InputError, listing
+from labtools.base.paths import Data, set_path
+from labtools.base.schema import Index, Name, Positive, Section
+from labtools.base.table import Table
+from labtools.base.version import FORMAT
+from labtools.gum.result import Result
+from labtools.gum.settings import Settings
+
+
+class View(Section):
+    """What a page is looking at. It is saved with the study, and changes no result."""
+
+    result: Index = 0
+    sweep_input: str = ""
+    sweep_of: Literal["uncertainty", "value"] = "uncertainty"
+    target: Positive | None = None
+
+
+class Study(Settings):
+    """Everything that one evaluation needs. It is frozen: `replace` makes a changed copy."""
+
+    format: Literal[1] = 1
+    method: str
+    title: Name = ""
+    written_by: str | None = None
+    readings: Table | None = None
+    columns: dict[str, Name] = Field(default_factory=dict)
+    view: View = Field(default_factory=View)
+
+    roles: ClassVar[tuple[Role, ...]] = ()  # the columns of the table, if the method takes one
+
+    @field_validator("readings", mode="before")
+    @classmethod
+    def _as_table(cls, given: Any) -> Any:
+        if given is None or isinstance(given, Table):
+            return given
+        if isinstance(given, dict):
+            return Table.from_data(given)
+        raise InputError(
+            "this study must hold its table, not name a file. Remove the line and upload the "
+            "table, or give it as [readings] with header and rows."
+        )
+
+    @model_validator(mode="after")
+    def _takes_a_table(self) -> Self:
+        if self.readings is not None and not self.roles:
+            raise InputError(f"a {self.method} study takes no table. Remove it.", "readings")
+        return self
+
+    def evaluate(self) -> "Evaluation":
+        raise NotImplementedError
+
+    def to_data(self) -> Data:
+        """The study as nested dictionaries, with its table as it is."""
+        data = self.model_dump(exclude_none=True, exclude={"readings"})
+        return data if self.readings is None else data | {"readings": self.readings}
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **keys: Any) -> Self:
+        """A copy with keys changed. A nested key is a dotted path, and None removes a key.
+
+        `study.replace({"inputs.drift_nm.standard": 3}, nominal_mm=50)`
+        """
+        data = self.to_data()
+        for path, value in {**(changes or {}), **keys}.items():
+            data = set_path(data, path, value)
+        return self.parse(data)
+
+    def table(self) -> Table:
+        table = self.readings and self.readings.without_empty_rows()
+        if table is None or not table.rows:
+            names = listing(role.name for role in self.roles if role.required)
+            raise InputError(f"there are no readings. Give a table with {names}.", "readings")
+        return table
+
+    def find_columns(self, table: Table) -> dict[str, int]:
+        """Which column plays which part."""
+        return find_columns(table, self.roles, self.columns)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Evaluation:
+    """A study's results. A method adds what its views need."""
+
+    study: Study
+    results: Sequence[Result]
+    notes: Sequence[str] = ()  # the method's own warnings
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def position(self) -> int:
+        return min(self.study.view.result, len(self.results) - 1)
+
+    @property
+    def result(self) -> Result:
+        """The result in view: the first, unless the study chooses another."""
+        if not self.results:
+            raise InputError("This study has nothing to state yet. Add a measurement.")
+        return self.results[self.position]
+
+    @property
+    def warnings(self) -> list[str]:
+        about = defaultdict(list)
+        for result in self.results:
+            for text in result.warnings:
+                about[text].append(result.name)
+        warnings = [*(self.study.readings.notes if self.study.readings else ()), *self.notes]
+        if (
+            self.study.coverage.k != 2
+            and not self.study.coverage.rule
+            and self.study.rule != "fixed"
+        ):
+            warnings.append('The given k is not used. To use it, set the coverage rule "fixed".')
+        for text, names in about.items():
+            warnings.append(
+                text if len(names) == len(self.results) else f"{listing(names, 4)}: {text}"
+            )
+        return warnings
+
+    def to_json(self) -> Data:
+        """What `labtools run --json` prints: a figure that is infinite or missing is None."""
+        return {
+            "format": FORMAT,
+            "method": self.study.method,
+            "title": self.study.title,
+            "warnings": self.warnings,
+            "details": _strict(dict(self.details)),
+            "results": [_strict(result.to_json()) for result in self.results],
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join([*map(repr, self.results), *(f"Warning: {w}" for w in self.warnings)])
+
+
+def _strict(node: Any) -> Any:
+    if isinstance(node, float):
+        return float(node) + 0.0 if math.isfinite(node) else None
+    if isinstance(node, dict):
+        return {key: _strict(item) for key, item in node.items()}
+    return [_strict(item) for item in node] if isinstance(node, list | tuple) else node

@@ -1,0 +1,44 @@
+"""Measurement uncertainty for Metrology Workbooks. docs/python.md describes what is public.
+
+>>> study = example("gauge-block", "manual").replace(nominal_mm=50)
+>>> evaluate(study).result
+Deviation from nominal = (0 ± 63) nm, k = 2.00, 95.45 % coverage
+"""
+
+import os
+
+from labtools.base.errors import InputError
+from labtools.base.version import __version__
+from labtools.files.studies import example, examples, load, save
+from labtools.files.tables import read_table
+from labtools.gum.result import Result
+from labtools.methods.function import propagate
+from labtools.methods.study import Evaluation, Study
+
+__all__ = [
+    "Evaluation",
+    "InputError",
+    "Result",
+    "Study",
+    "__version__",
+    "evaluate",
+    "example",
+    "examples",
+    "load",
+    "propagate",
+    "read_table",
+    "report",
+    "save",
+]
+
+
+def evaluate(study: Study) -> Evaluation:
+    """The study's results. The same study gives the same digits every time."""
+    return study.evaluate()
+
+
+def report(evaluation: Evaluation, path: str | os.PathLike[str]) -> None:
+    """Write a report, as HTML or as xlsx according to the file's name."""
+    from labtools.views.report import write_report  # slow to import, and seldom needed
+
+    write_report(evaluation, path)

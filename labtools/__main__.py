@@ -1,0 +1,3 @@
+from labtools.cli import app
+
+app(prog_name="labtools")

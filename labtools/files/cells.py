@@ -1,0 +1,61 @@
+"""From cells of text to numbers, without ever guessing between 1.234 and 1234 in silence."""
+
+import re
+from collections.abc import Sequence
+
+from labtools.base.errors import InputError, quoted
+from labtools.base.table import Cell, Table, typed_cell
+
+_TWO_WAYS = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_SIMPLE = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,13})(?:\.[0-9]{1,30})?\n)*+")
+
+
+def typed_column(cells: Sequence[Cell]) -> list[Cell]:
+    """Most columns hold only plain numbers, and are read several times faster as a whole."""
+    if set(map(type, cells)) == {str}:
+        text = "\n".join(cells).replace(",", ".") + "\n"  # type: ignore[arg-type]
+        if _SIMPLE.fullmatch(text) and len(plain := text.split()) == len(cells):
+            return [float(cell) if "." in cell else int(cell) for cell in plain]
+    known = {cell: typed_cell(cell) for cell in set(cells) if isinstance(cell, str)}
+    return [known[cell] if isinstance(cell, str) else cell for cell in cells]
+
+
+def doubts(table: Table, written: Sequence[Sequence[Cell]], separator: str) -> tuple[str, ...]:
+    """Refuse a mark that may separate thousands, or say how it was read.
+
+    `written` has each of the table's columns as the file had it.
+    """
+    notes = []
+    has_comma = any(isinstance(cell, str) and "," in cell for column in written for cell in column)
+    if not has_comma and separator != ";":
+        return ()
+    sure: set[str] = set()  # marks that some cell shows to be decimal
+    unsure: dict[tuple[int, str], int] = {}  # the first doubtful row of each column and mark
+    for column, cells in enumerate(written):
+        for row, (cell, number) in enumerate(zip(cells, table.cells(column), strict=True)):
+            if isinstance(cell, str) and isinstance(number, float):
+                if match := _TWO_WAYS.fullmatch(cell.strip()):
+                    unsure.setdefault((column, match[1]), row)
+                elif (at := max(cell.rfind("."), cell.rfind(","))) >= 0:
+                    sure.add(cell[at])
+    marks = sure | {mark for _, mark in unsure}
+    for (column, mark), row in unsure.items():
+        numbers = [abs(n) for n in table.cells(column) if not isinstance(n, str)]
+        whole = max((n for n in numbers if isinstance(n, int)), default=0)
+        # In 600; 800; 1.000 the last is no small number.
+        dwarfed = whole >= 100 and 10 * max(n for n in numbers if isinstance(n, float)) < whole
+        if mark in sure and not dwarfed:
+            continue
+        cell = str(written[column][row]).strip()
+        readings = f"{cell.replace(mark, '.')} or {cell.replace(mark, '')}"
+        if dwarfed or (len(marks) > 1 and (mark == "," or "," in sure)):
+            raise InputError(
+                f"{table.place(row, column)}: {quoted(cell)} could mean {readings}. Use one "
+                "decimal mark throughout, and no thousands separator."
+            )
+        if mark == "," and separator != ";" and not notes:
+            notes.append(
+                f"{table.source}: the comma is read as a decimal mark, so {quoted(cell)} is "
+                f"{cell.replace(',', '.')}. If it separates thousands, remove it."
+            )
+    return tuple(notes)

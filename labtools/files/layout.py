@@ -1,0 +1,137 @@
+"""Finding the header and the data among a sheet's titles, rulers and empty columns."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from labtools.base import limits, units
+from labtools.base.errors import InputError
+from labtools.base.numbers import parse_number
+from labtools.base.table import Cell, Table, split_unit
+from labtools.files.cells import doubts, typed_column
+
+Line = tuple[int, Sequence[Cell]]
+
+HEAD = 200  # rows among which the header is sought
+_RULER = re.compile(r"[-=_+|:*~─━═┼│\s]*")
+
+
+def _is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or parse_number(cell) is not None
+
+
+def _is_filled(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(cell.strip())
+
+
+def _is_decoration(cells: Sequence[Cell]) -> bool:
+    """An empty row, a ruled line, or a comment that is no spreadsheet error such as #N/A."""
+    first = cells[0] if cells else ""
+    if not isinstance(first, str) or first[:1].isalnum():
+        return False
+    if first.lstrip()[:2].strip() == "#" and not any(map(_is_number, cells[1:2])) and first != "#":
+        return True
+    text = "".join(map(str, cells)).strip()
+    return not text or (len(text) >= 3 and bool(_RULER.fullmatch(text)))
+
+
+def has_data(lines: Sequence[Line]) -> bool:
+    """Whether a sheet looks like a table of readings, and not like a page of notes."""
+    return sum(sum(map(_is_number, cells)) >= 2 for _, cells in lines[:HEAD]) >= 1
+
+
+def arrange(lines: Sequence[Line], source: str, separator: str = "") -> Table:
+    lines = [line for line in lines if not _is_decoration(line[1])]
+    header, start = _find_header([cells for _, cells in lines[:HEAD]], source)
+    names = lines[start - 1][1] if any(header) else None
+    body = [line for line in lines[start:] if line[1] != names]  # pages may repeat the header
+    limits.check_rows(len(body), source)
+    width = max(len(header), max(len(cells) for _, cells in body))
+    if width * len(body) > limits.CELLS:
+        raise InputError(f"{source} has too many cells. Remove the columns that are not needed.")
+    if separator in (",", " "):
+        _check_widths(body, header, source, separator)
+
+    padded = (
+        cells if len(cells) == width else [*cells, *[""] * (width - len(cells))]
+        for _, cells in body
+    )
+    named = zip([*header, *[""] * (width - len(header))], zip(*padded, strict=True), strict=True)
+    kept = [(name, cells) for name, cells in named if name or any(map(_is_filled, cells))]
+    written = [cells for _, cells in kept]
+    table = Table(
+        header=tuple(name for name, _ in kept),
+        rows=tuple(zip(*map(typed_column, written), strict=True)),
+        source=source,
+        lines=[number for number, _ in body],
+    )
+    return replace(table, notes=doubts(table, written, separator))
+
+
+def _find_header(rows: list[Sequence[Cell]], source: str) -> tuple[list[str], int]:
+    """The columns' names, if there are any, and where the data starts."""
+    numbers = [{i for i, cell in enumerate(row) if _is_number(cell)} for row in rows]
+    if not any(numbers):
+        raise InputError(
+            f"{source} has no rows of numbers. Give a table with one reading in each cell, "
+            "and the units in its header."
+        )
+    # The usual pattern of numbers is that of the data; of two equally usual, the fuller.
+    patterns = Counter(frozenset(found) for found in numbers if found)
+    usual = max(patterns, key=lambda pattern: patterns[pattern] * len(pattern) ** 2)
+    first_full = next(i for i, found in enumerate(numbers) if found >= usual)
+
+    def is_header(i: int) -> bool:
+        names = [str(cell).strip() for cell in rows[i] if _is_filled(cell)]
+        over = [c for c in usual if c < len(rows[i]) and _is_filled(rows[i][c])]
+        repeats_one_word = len(names) > 1 and len(set(names)) == 1  # such as a row of "OVLD"
+        enough = len(over) >= min(len(usual), max(2, len(usual) - 1))
+        return not numbers[i] & usual and enough and not repeats_one_word
+
+    for i in reversed(range(first_full)):
+        if is_header(i) and not (i and is_header(i - 1) and _is_unit_row(rows[i])):
+            header = [" ".join(str(cell).split()) for cell in rows[i]]
+            if i + 1 < first_full and _is_unit_row(rows[i + 1]):
+                return _with_units(header, rows[i + 1]), i + 2
+            return header, i + 1
+    # Without a header, a row with some of its numbers is data with a fault, not a title.
+    start = first_full
+    while start and len(rows[start - 1]) == len(rows[first_full]):
+        filled = all(_is_filled(rows[start - 1][c]) for c in usual)
+        if not (numbers[start - 1] & usual or (filled and len(usual) > 1)):
+            break
+        start -= 1
+    return [], start
+
+
+def _bare(cell: Cell) -> str:
+    return str(cell).strip().strip("()[]").strip()
+
+
+def _is_unit_row(row: Sequence[Cell]) -> bool:
+    cells = [str(cell).strip() for cell in row if _bare(cell).strip("-–")]
+    return not any(map(_is_number, cells)) and all(
+        cell[0] in "([" or (not split_unit(cell)[1] and units.is_unit(cell)) for cell in cells
+    )
+
+
+def _with_units(header: list[str], row: Sequence[Cell]) -> list[str]:
+    given = [*(_bare(cell).strip("-–") for cell in row), *[""] * len(header)]
+    return [f"{name} ({unit})" if unit else name for name, unit in zip(header, given, strict=False)]
+
+
+def _check_widths(body: Sequence[Line], header: list[str], source: str, separator: str) -> None:
+    """With these separators, a row of another length has its cells in the wrong columns."""
+    widths = Counter(len(cells) for _, cells in body)
+    expected = len(header) or widths.most_common(1)[0][0]
+    if widths.keys() == {expected}:
+        return
+    for number, cells in body:
+        if separator == "," and any(map(_is_filled, cells[expected:])):
+            mend = "If commas are decimal marks here, separate the cells by semicolons."
+        elif separator == " " and len(cells) != expected:
+            mend = "Spaces cannot show which is missing: separate the cells by tabs or semicolons."
+        else:
+            continue
+        raise InputError(f"{source}, row {number} has {len(cells)} cells, not {expected}. {mend}")

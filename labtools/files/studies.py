@@ -1,0 +1,170 @@
+"""Study files: TOML, by itself or inside a report."""
+
+import html
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from labtools.base import limits
+from labtools.base.errors import InputError, quoted, suggestion
+from labtools.base.paths import Data
+from labtools.base.resources import shipped
+from labtools.base.table import Table
+from labtools.base.version import FORMAT, __version__
+from labtools.files import disk, tables, text
+from labtools.methods import study_class
+from labtools.methods.study import Study
+
+EMBEDDED = '<pre id="labtools-study" hidden>'
+
+
+def load(
+    path: str | os.PathLike[str],
+    readings: str | os.PathLike[str] | None = None,
+    sheet: str | None = None,
+) -> Study:
+    """A study from its file, or from a report. `readings` names a table to replace its own."""
+    path = Path(path)
+    data = parse_data(disk.read_bytes(path), path.name)
+    own_sheet = data.pop("sheet", None)
+    try:
+        if readings is not None:
+            data["readings"] = tables.read_table(readings, sheet)
+        elif isinstance(data.get("readings"), str):
+            table_path = path.parent / data["readings"].replace("\\", "/")
+            data["readings"] = tables.read_table(
+                table_path, sheet or (own_sheet and str(own_sheet))
+            )
+        return from_data(data)
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+
+
+def loads(content: bytes, name: str) -> Study:
+    """A study that came through a browser, and so may not name a file."""
+    data = parse_data(content, name)
+    data.pop("sheet", None)
+    try:
+        return from_data(data)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def parse_data(content: bytes, name: str) -> Data:
+    limits.check_file_size(len(content), name)
+    if tables.is_spreadsheet(content):
+        raise InputError(f"{name} is a spreadsheet, not a study. Load it as a table of readings.")
+    source = text.decode(content, name)
+    if source.lstrip().startswith("<"):
+        if EMBEDDED not in source:
+            raise InputError(f"{name} is not one of our reports. Open a saved study or a report.")
+        source = html.unescape(source.partition(EMBEDDED)[2].partition("</pre>")[0])
+    if re.search(r"^[ \t\[]*(?:[\w\"'-]{1,40} ?\. ?){20}", source, re.MULTILINE):
+        raise InputError(f"{name} has keys nested far too deeply for a study. Correct them.")
+    try:
+        return tomllib.loads(source)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{name} is not valid TOML: {str(error)[:200]}. Write text in quotes, and numbers "
+            "with a decimal point."
+        ) from None
+
+
+def from_data(data: Data) -> Study:
+    version = data.get("format")
+    if type(version) is not int or version < 1:
+        raise InputError(f"a study begins with format = {FORMAT}. Add or correct it.", "format")
+    if version > FORMAT:
+        raise InputError(f"this study was made by a newer version (format {version}). Upgrade.")
+    try:
+        return study_class(data.get("method")).parse(data)
+    except InputError as error:
+        writer = str(data.get("written_by", ""))
+        if _release(writer) > _release(__version__):
+            newer = f" The study was made by a newer version ({writer[:20]}): upgrade to open it."
+            raise InputError(error.problem + newer, error.key) from None
+        raise
+
+
+def _release(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"[0-9]{1,6}", version)[:3]]
+
+
+def dumps(study: Study) -> str:
+    """The study as one readable file, with its table inside."""
+    data = study.to_data() | {"written_by": __version__}
+    table: Table | None = data.pop("readings", None)
+    view = study.view.model_dump(exclude_defaults=True)
+    opening = {key: data.pop(key) for key in ("format", "method", "title", "written_by")}
+    settings = {key: data.pop(key, None) for key in ("coverage", "monte_carlo", "decision")}
+    data = opening | data | settings | {"view": view}
+    keys, sections = [], []
+    for key, value in data.items():
+        if isinstance(value, dict):
+            sections += [f"\n[{key}]", *_pairs(value)] if value else []
+        elif isinstance(value, tuple) and value and isinstance(value[0], dict):
+            for entry in value:
+                sections += [f"\n[[{key}]]", *_pairs(entry)]
+        elif value is not None:
+            keys += _pairs({key: value})
+    if table is not None:
+        rows = (f"    {_inline(row)}," for row in table.rows)
+        sections += ["\n[readings]", f"header = {_inline(table.header)}", "rows = [", *rows, "]"]
+    return "\n".join([*keys, *sections, ""])
+
+
+def _pairs(section: Data) -> list[str]:
+    return [
+        f"{key if re.fullmatch(r'[A-Za-z0-9_-]+', key) else _inline(key)} = {_inline(value)}"
+        for key, value in section.items()
+    ]
+
+
+def _inline(value: Any) -> str:
+    """One line for an input or a row, where tomli-w would give each number its own."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_pairs(value))} }}" if value else "{}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_inline, value))}]"
+    if type(value) in (int, float):
+        return repr(value)
+    return tomli_w.dumps({"x": value}).removeprefix("x = ").rstrip("\n")
+
+
+def study_bytes(study: Study) -> bytes:
+    content = dumps(study).encode("utf-8", "replace")
+    limits.check_file_size(len(content), "The study with its table")  # or it could not be opened
+    return content
+
+
+def save(study: Study, path: str | os.PathLike[str]) -> None:
+    """Write the study as one TOML file, whole or not at all."""
+    disk.write_whole(Path(path), study_bytes(study))
+
+
+def examples(method: str) -> dict[str, str]:
+    """A method's examples: each name, with its title."""
+    study_class(method)
+    paths = sorted((shipped("data") / method).glob("*.toml"))
+    return {
+        _example_name(path): parse_data(path.read_bytes(), path.name)["title"] for path in paths
+    }
+
+
+def _example_name(path: Path) -> str:
+    """The number in front of a file's name only orders the examples."""
+    return path.stem.partition("_")[2]
+
+
+def example(method: str, name: str | None = None) -> Study:
+    """One of a method's examples; by default the first."""
+    study_class(method)
+    paths = {_example_name(p): p for p in sorted((shipped("data") / method).glob("*.toml"))}
+    name = next(iter(paths), "") if name is None else name
+    if name not in paths:
+        raise InputError(f"{method} has no example {quoted(name)}. {suggestion(name, paths)}")
+    return load(paths[name])

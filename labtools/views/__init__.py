@@ -1,0 +1,1 @@
+"""Figures, tables and sentences: plain functions of an evaluation."""

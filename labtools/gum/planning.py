@@ -7,8 +7,15 @@ from dataclasses import replace
 from labtools.base.errors import InputError
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input
+from labtools.gum.problem import Problem
 from labtools.gum.result import Result
 from labtools.gum.settings import Settings
+
+
+def expanded(problem: Problem, settings: Settings) -> float:
+    """The first measurand's U, with no more Monte Carlo than it takes to have one."""
+    quick = settings.model_copy(update={"monte_carlo": settings.preview_run()})
+    return propagate(problem, quick)[0].U
 
 
 def sources(result: Result) -> dict[str, Input]:
@@ -28,7 +35,6 @@ def _changed_u(
     problem = result.problem
     position = problem.measurands.index(result.measurand)
     inputs = [_reshaped(change(q)) if (q.label or q.name) == label else q for q in problem.inputs]
-    quick = settings.model_copy(update={"monte_carlo": settings.preview_run()})
     single = replace(
         problem,
         inputs=inputs,
@@ -36,7 +42,7 @@ def _changed_u(
         model=lambda x: [problem.model(x)[position]],
     )
     try:
-        return propagate(single, quick)[0].U
+        return expanded(single, settings)
     except InputError:
         return math.nan
 

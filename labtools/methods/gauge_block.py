@@ -14,6 +14,7 @@ from pydantic import Field, field_validator
 from labtools.base.errors import InputError
 from labtools.base.numbers import Value, figure
 from labtools.base.schema import Number, Positive, Section
+from labtools.gum import planning
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Quantity
 from labtools.gum.problem import Measurand, Problem
@@ -110,14 +111,14 @@ class GaugeBlockStudy(Study):
             notes.append("The mean expansion coefficient is 0. For steel, enter 11.5e-6.")
         return GaugeBlockEvaluation(study=self, results=propagate(problem, self), notes=notes)
 
-    def quick_expanded(self, changes: dict[str, float]) -> float:
-        """U of a changed copy, for curves and maps."""
-        changed = self.replace({**changes, "grade": None, "monte_carlo": self.preview_run()})
-        return propagate(changed.problem(), changed)[0].U
+    def expanded_at(self, nominal_mm: float) -> float:
+        """U of a block of another length, with the same inputs."""
+        other = self.model_copy(update={"nominal_mm": nominal_mm, "grade": None})
+        return planning.expanded(other.problem(), self)
 
     def length_formula(self) -> tuple[float, float]:
         """a in nm and b in nm/mm of U = Q[a, b·L], through U at no length and at 100 mm."""
-        a, longest = (self.quick_expanded({"nominal_mm": length}) for length in (1e-9, 100))
+        a, longest = self.expanded_at(0), self.expanded_at(100)
         return a, math.sqrt(max(0, longest**2 - a**2)) / 100
 
 

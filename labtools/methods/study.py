@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -107,6 +107,12 @@ class Evaluation:
         if not self.results:
             raise InputError("This study has nothing to state yet. Add a measurement.")
         return self.results[self.position]
+
+    def each_in_view(self) -> Iterator[Self]:
+        """The evaluation with each of its results in view, in turn."""
+        for position in range(len(self.results)):
+            view = self.study.view.model_copy(update={"result": position})
+            yield replace(self, study=self.study.model_copy(update={"view": view}))
 
     @property
     def warnings(self) -> list[str]:

@@ -70,11 +70,12 @@ def print_evaluation(evaluation: Evaluation) -> None:
         say(line)
     for view in sheet.summary:
         show(view(evaluation))
-    for result in evaluation.results:
+    for one in evaluation.each_in_view():
+        result = one.result
         say(result.text, "bold")
         if result.conformity:
             say(common.verdict(result, evaluation.study))
-        show(result.budget_table())
+        show(sheet.budget(one))
         if result.monte_carlo:
             show(common.methods_table(result))
     for warning in evaluation.warnings:

@@ -106,7 +106,8 @@ class AirGaugeStudy(Study):
         if self.reference:
             inputs.append(self.reference.as_input("reference", gap.unit, "Reference"))
         reading = f"{figure(measure.reading, 10)} {unit}".strip()
-        name = f"{gap.name[:1].upper()}{gap.name[1:]} at {reading}, M = {measure.repeats}"
+        name = f"{gap.name[:1].upper()}{gap.name[1:]} at {reading}"
+        name += f" (mean of {measure.repeats})" * (measure.repeats > 1)
         result = propagate(Problem(model, inputs, [Measurand(name, gap.unit)]), self)[0]
 
         warnings = list(result.warnings)

@@ -1,0 +1,236 @@
+"""Views of an air-gauge evaluation."""
+
+import functools
+import math
+
+import numpy as np
+
+from labtools.base.numbers import Array, figure
+from labtools.base.tabular import Entry, Tabular, digits, rounded, with_unit
+from labtools.files.studies import example
+from labtools.gum import student
+from labtools.methods.air_gauge import AirGaugeEvaluation
+from labtools.methods.air_gauge.line import Line
+from labtools.methods.air_gauge.nozzles import FLOW_RATIO, Nozzles
+from labtools.methods.air_gauge.study import slope_unit
+from labtools.views import figure as draw
+from labtools.views.blocks import Block
+from labtools.views.figure import Figure
+from labtools.views.sheet import Sheet
+
+
+def _labels(evaluation: AirGaugeEvaluation) -> list[str]:
+    axes = evaluation.gap, evaluation.pressure
+    return [with_unit(axis.name[:1].upper() + axis.name[1:], axis.unit) for axis in axes]
+
+
+def _along(line: Line) -> Array:
+    return np.linspace(line.gaps.min(), line.gaps.max(), 41)
+
+
+def _repeats(evaluation: AirGaugeEvaluation) -> int:
+    return evaluation.study.measure[evaluation.position].repeats if evaluation.results else 1
+
+
+def error_limit(
+    evaluation: AirGaugeEvaluation, line: Line, repeats: int, plan: Array | None = None
+) -> Array:
+    """U along the range from the line alone: by the fixed k, or else by Student's t."""
+    study, dof = evaluation.study, line.dof if plan is None else len(plan) - 2
+    fixed = study.rule == "fixed"
+    k = study.coverage.k if fixed else student.coverage_factor(study.coverage.probability, dof)
+    return np.asarray(k * line.u_gap(_along(line), repeats, plan))
+
+
+def _suspects(line: Line, y: Array) -> list[dict[str, object]]:
+    at = line.suspects
+    return (
+        [draw.dots(line.gaps[at], y[at], "Suspect", draw.ORANGE, "circle-open", size=15)]
+        if at
+        else []
+    )
+
+
+def characteristic(evaluation: AirGaugeEvaluation) -> Figure:
+    line = evaluation.line
+    ends = _along(line)[[0, -1]]
+    traces = [
+        draw.line(
+            ends, line.intercept + line.slope * ends, f"Line, K = {figure(line.slope, 4)}", draw.SKY
+        ),
+        draw.dots(line.gaps, line.pressures, "Points"),
+        *_suspects(line, line.pressures),
+    ]
+    if evaluation.results:
+        reading = evaluation.study.measure[evaluation.position].reading
+        traces.append(draw.here(evaluation.result.value, reading, "Read back"))
+    gap, pressure = _labels(evaluation)
+    return Figure("The characteristic", gap, pressure, traces)
+
+
+def residuals(evaluation: AirGaugeEvaluation) -> Figure:
+    line = evaluation.line
+    traces = [draw.dots(line.gaps, line.residuals, "Residual"), *_suspects(line, line.residuals)]
+    traces.append(draw.band(_along(line)[[0, -1]], line.residual_sd, "±σ", draw.GREY))
+    if len(line.levels[0]) >= 6:
+        cubic = np.polynomial.Polynomial.fit(line.gaps, line.residuals, 3)
+        traces.append(draw.line(_along(line), cubic(_along(line)), "Cubic", draw.GREEN))
+    label = with_unit("Residual", evaluation.pressure.unit)
+    return Figure("What the line leaves", _labels(evaluation)[0], label, traces, height=230)
+
+
+def sensitivity(evaluation: AirGaugeEvaluation) -> Figure:
+    line = evaluation.line
+    gaps, means = line.levels
+    traces = [
+        draw.dots(
+            (gaps[1:] + gaps[:-1]) / 2, abs(np.diff(means) / np.diff(gaps)), "Between neighbours"
+        ),
+        draw.line(gaps[[0, -1]], abs(line.slope), "Of the line", draw.SKY),
+    ]
+    label = with_unit("|K|", slope_unit(evaluation.gap, evaluation.pressure))
+    return Figure("Sensitivity", _labels(evaluation)[0], label, traces, height=230)
+
+
+def fit_table(evaluation: AirGaugeEvaluation) -> Tabular:
+    line, unit = evaluation.line, evaluation.pressure.unit
+    per_gap = slope_unit(evaluation.gap, evaluation.pressure)
+    rows: list[list[Entry]] = [
+        ["Slope K", rounded(line.slope, line.u_slope), digits(line.u_slope, 2), per_gap],
+        [
+            "Intercept p₀",
+            rounded(line.intercept, line.u_intercept),
+            digits(line.u_intercept, 2),
+            unit,
+        ],
+        ["Residual standard deviation σ", line.residual_sd, None, unit],
+        ["Nonlinearity: largest residual over the span", line.nonlinearity_percent, None, "%"],
+    ]
+    note = (
+        "Suspect data rows: " + (", ".join(str(i + 1) for i in line.suspects[:20]) or "none") + "."
+    )
+    if test := line.lack_of_fit:
+        rows.append([f"Standard deviation left by {test.against}", test.scatter, None, unit])
+        found = "The line does not fit" if test.probability < 0.05 else "No lack of fit shows"
+        note += f" {found}: F = {figure(test.f)} against {test.against}, p = {figure(test.probability, 2)}."
+        if test.probability < 0.05:
+            note += " That part of σ is systematic, and repeats do not average it away."
+    return Tabular(
+        f"The line through {len(line.gaps)} points",
+        ["Figure", "Value", "u", "Unit"],
+        rows,
+        note=note,
+    )
+
+
+def error_limits(evaluation: AirGaugeEvaluation) -> Figure:
+    line = evaluation.line
+    traces = [
+        draw.band(_along(line), error_limit(evaluation, line, m), f"M = {m}", colour, "solid")
+        for m, colour in zip(sorted({1, _repeats(evaluation)}), draw.PALETTE, strict=False)
+    ]
+    return Figure(
+        "Error limits along the range",
+        _labels(evaluation)[0],
+        with_unit("±U", evaluation.gap.unit),
+        traces,
+        note="From the line alone, without the reference. The paper's limits are those for a fixed k = 3.",
+    )
+
+
+def plans(evaluation: AirGaugeEvaluation) -> Figure:
+    line, points = evaluation.line, evaluation.study.view.plan_points
+    traces = []
+    for (name, plan), colour in zip(line.plans(points).items(), draw.PALETTE, strict=False):
+        limit = error_limit(evaluation, line, _repeats(evaluation), plan)
+        traces.append(
+            draw.line(_along(line), limit, f"{name}: at most {figure(limit.max())}", colour)
+        )
+        traces.append(draw.dots(plan, np.interp(plan, _along(line), limit), colour=colour))
+    return Figure(
+        f"Two plans for {points} calibration points",
+        _labels(evaluation)[0],
+        with_unit("U", evaluation.gap.unit),
+        traces,
+        note="G-optimal puts half the points at each end. Its worst case is the best there is, "
+        "but it cannot see curvature.",
+    )
+
+
+@functools.cache
+def paper_line(name: str) -> Line:
+    evaluation = example("air-gauge", name).replace(measure=()).evaluate()
+    assert isinstance(evaluation, AirGaugeEvaluation)
+    return evaluation.line
+
+
+def _paper_sets() -> list[tuple[str, Line, str]]:
+    return [("Set 1", paper_line("set-1"), draw.BLUE), ("Set 2", paper_line("set-2"), draw.ORANGE)]
+
+
+def two_sets(evaluation: AirGaugeEvaluation) -> list[Block]:
+    """The paper's two nozzle sets, with this study's repeats and coverage."""
+    m, sets = _repeats(evaluation), _paper_sets()
+    points = [draw.dots(line.gaps, line.pressures, name, colour) for name, line, colour in sets]
+    limits = [
+        draw.line(_along(line), error_limit(evaluation, line, m), name, c) for name, line, c in sets
+    ]
+    rows: list[list[Entry]] = [
+        [name, nozzles, digits(line.slope, 4), line.residual_sd, line.nonlinearity_percent]
+        for (name, line, _), nozzles in zip(sets, ("1.208 / 0.830", "1.810 / 0.720"), strict=True)
+    ]
+    header = ["Set", "Measuring / inlet nozzle (mm)", "K (kPa/µm)", "σ (kPa)", "Nonlinearity (%)"]
+    return [
+        Figure("Characteristics", "Gap (µm)", "Pressure (kPa)", points, comparable=False),
+        Figure(f"Error limits for M = {m}", "Gap (µm)", "U (µm)", limits),
+        Tabular("The two sets, mended", header, rows),
+    ]
+
+
+def designer(evaluation: AirGaugeEvaluation) -> list[Block]:
+    """The modelled curve of any pair of nozzles, over the measured sets."""
+    view = evaluation.study.view
+    nozzles = Nozzles(view.measuring_mm, view.inlet_mm, view.supply_kpa)
+    linear = nozzles.linear_range(view.nonlinearity_percent)
+    start, end = linear.gaps[[0, -1]]
+    gaps = np.linspace(0, max(200, 50 * math.ceil(1.2 * end / 50)), 100)
+    curves = []
+    for modelled in (nozzles.pressure, nozzles.sensitivity):
+        curves.append(
+            [
+                draw.line(
+                    linear.gaps,
+                    modelled(linear.gaps),
+                    "Linear range",
+                    draw.GREEN,
+                    width=8,
+                    opacity=0.4,
+                ),
+                draw.line(gaps, modelled(gaps), "Model", draw.GREEN),
+            ]
+        )
+    for name, line, colour in _paper_sets():
+        steps = abs(np.diff(line.pressures) / np.diff(line.gaps))
+        curves[0].append(draw.dots(line.gaps, line.pressures, name, colour, size=5))
+        curves[1].append(
+            draw.dots((line.gaps[1:] + line.gaps[:-1]) / 2, steps, name, colour, size=5)
+        )
+    return [
+        Figure("Modelled characteristic", "Gap (µm)", "Pressure (kPa)", curves[0]),
+        Figure("Modelled sensitivity", "Gap (µm)", "|K| (kPa/µm)", curves[1]),
+        f"Within {figure(view.nonlinearity_percent)} % nonlinearity the range is {figure(end - start)} µm "
+        f"wide, from {figure(start)} to {figure(end)} µm, with |K| = {figure(abs(linear.slope))} kPa/µm. "
+        f"This model of two orifices in series is ours, not the paper's; its one constant, "
+        f"r = {FLOW_RATIO}, is fitted to both sets with an assumed supply of 150 kPa.",
+    ]
+
+
+SHEET = Sheet(
+    title="Air gauge",
+    model=lambda _: (
+        "A line p = p₀ + K·s is fitted to the calibration points, and a gap is read back from the "
+        "mean of M readings as s = s̄ + (p − p̄)/K (Jakubowicz and Jermak)."
+    ),
+    plots=[characteristic, residuals, error_limits],
+    summary=[fit_table],
+)

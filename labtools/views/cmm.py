@@ -1,0 +1,232 @@
+"""Views of a CMM evaluation."""
+
+import math
+
+import numpy as np
+
+from labtools.base.numbers import Array, figure
+from labtools.base.tabular import Entry, Shown, Tabular, digits, rounded
+from labtools.methods.cmm import CmmEvaluation
+from labtools.methods.cmm.geometry import Accuracy
+from labtools.methods.cmm.kinds import KINDS
+from labtools.views import common
+from labtools.views import figure as draw
+from labtools.views.blocks import Block
+from labtools.views.cmm_scene import scene
+from labtools.views.figure import Figure
+from labtools.views.sheet import Sheet
+
+__all__ = ["SHEET", "budget", "folding", "machine", "part", "position_map", "scene", "sweep"]
+
+
+def _weight(number: float, places: int) -> Shown:
+    """Fixed decimals, as on the slides: a weight of 10⁻⁵ is none."""
+    return Shown(
+        number,
+        rounded(number, 10.0 ** (1 - places)).text if abs(number) >= 10.0**-places / 2 else "0",
+    )
+
+
+def budget(evaluation: CmmEvaluation) -> Tabular:
+    """The slides' columns, then the factor, then U."""
+    result, factor = evaluation.result, evaluation.kind.factor
+    places = 5 if evaluation.kind.model.shape == "angle" else 3
+    rows: list[list[Entry]] = [
+        [
+            row.name.translate(str.maketrans("123", "₁₂₃", "_")),
+            digits(round(row.value / 1000, 6), 9),
+            _weight(row.sensitivity / factor, places),
+            row.u,
+            _weight(row.contribution / factor, 3),
+            Shown(100 * row.share, f"{100 * row.share:.0f}"),
+        ]
+        for row in result.rows
+    ]
+    totals: list[tuple[str, Entry]] = [
+        ("u of the model", result.details["u_model"]),
+        (
+            f"u, with the factor {figure(factor)}"
+            if result.rule != "monte-carlo"
+            else "u by Monte Carlo",
+            result.u,
+        ),
+        (f"Expanded U (k = {figure(result.k)})", rounded(result.U, result.U)),
+    ]
+    return Tabular(
+        f"Budget: {evaluation.kind.written}",
+        [
+            "Difference",
+            "Value (mm)",
+            "Sensitivity",
+            "u (µm)",
+            f"Contribution ({result.unit})",
+            "Share (%)",
+        ],
+        rows,
+        [[name, None, None, None, entry, None] for name, entry in totals],
+        note="ab₁, ab₂ and ab₃ are x, y and z of B less those of A. [v] is v scaled to length 1, "
+        "and P the datum point nearest to S.",
+    )
+
+
+def folding(evaluation: CmmEvaluation) -> str:
+    """Why Monte Carlo may disagree with the linear interval."""
+    result, kind = evaluation.result, evaluation.kind
+    near_zero = result.gum and result.estimate < 2 * result.gum.U
+    if (
+        kind.use != "two radii"
+        and near_zero
+        and not (result.monte_carlo and result.monte_carlo.gum_validated)
+    ):
+        return (
+            "The deviation is near zero beside its uncertainty, and cannot be negative: draws that "
+            "land on the other side fold back. So Monte Carlo's mean is higher and its interval "
+            "lopsided, while the linear interval is that of the signed deviation."
+        )
+    return (
+        "Monte Carlo draws the same coordinate differences, and puts them through the model itself."
+    )
+
+
+def _reach(evaluation: CmmEvaluation, point: str, axis: str, count: int) -> tuple[float, Array]:
+    """A coordinate, and values for it from well before the part to well beyond."""
+    points = np.array(list(evaluation.characteristic.points.values()))
+    size, column = np.ptp(points, axis=0).max(), "xyz".index(axis)
+    span = np.linspace(
+        points[:, column].min() - size / 2, points[:, column].max() + size / 2, count
+    )
+    return evaluation.characteristic.points[point][column], span
+
+
+def _is_steep(u: Array) -> bool:
+    return bool(np.isfinite(u).any() and np.nanmax(u) > 30 * np.nanmin(u) > 0)
+
+
+def sweep(evaluation: CmmEvaluation) -> Figure:
+    point, axis, result = evaluation.point, evaluation.study.view.axis, evaluation.result
+    now, values = _reach(evaluation, point, axis, 240)
+    u = evaluation.u_when_moved(point, {axis: values})
+    return Figure(
+        f"u when {point} moves along {axis}",
+        f"{axis} of {point} (mm)",
+        f"u ({result.unit})",
+        [
+            draw.line(values, u, "u"),
+            draw.here(now, result.details["u_model"] * evaluation.kind.factor),
+        ],
+        layout={
+            "yaxis": {"type": "log", "dtick": "D2"}
+            if _is_steep(u)
+            else {"type": "linear", "rangemode": "tozero"}
+        },
+        height=320,
+    )
+
+
+def position_map(evaluation: CmmEvaluation) -> Figure:
+    """u over the position of S; for a kind without one, of the chosen point."""
+    points = evaluation.characteristic.points
+    point = "S" if "S" in evaluation.kind.model.points else evaluation.point
+    first, second = evaluation.study.view.plane[0], evaluation.study.view.plane[1]
+    (_, x), (_, y) = (_reach(evaluation, point, axis, 40) for axis in (first, second))
+    u = evaluation.u_when_moved(point, {first: x[None, :], second: y[:, None]})
+    note = ""
+    if _is_steep(u):
+        u, note = np.minimum(u, top := float(np.nanpercentile(u, 90))), "The scale stops at {}."
+        note = note.format(f"{figure(top)} {evaluation.result.unit}")
+    at = [[xyz["xyz".index(axis)] for xyz in points.values()] for axis in (first, second)]
+    labels = {
+        "mode": "markers+text",
+        "text": list(map(draw.literal, points)),
+        "textposition": "top center",
+    }
+    return Figure(
+        f"u over the position of {point}",
+        f"{first} (mm)",
+        f"{second} (mm)",
+        [
+            draw.contours(x, y, np.round(u, 9), f"u ({evaluation.result.unit})"),
+            draw.dots(*at, colour="white", textfont={"color": "white"}, **labels),
+        ],
+        note=note,
+        height=320,
+        comparable=False,
+    )
+
+
+def machine(evaluation: CmmEvaluation) -> list[Block]:
+    """The error diagram inside its MPE lines, and the histogram that gives λ."""
+    given, test, divisor = evaluation.study.machine, evaluation.test, evaluation.details["divisor"]
+    lengths = np.array([0, test.lengths_mm.max() if test else 600])
+    mpe = Accuracy(given.mpe_constant_um, given.mpe_um_per_m).u(1000 * lengths)
+    traces = [
+        draw.band(lengths, mpe, "±MPE", draw.RED, "solid"),
+        draw.band(lengths, mpe / divisor, f"±u = MPE/{figure(divisor)}", draw.GREEN),
+    ]
+    if test:
+        traces.append(draw.dots(test.lengths_mm, test.errors_um, "Length errors", size=5))
+    diagram = Figure("Error diagram", "Length (mm)", "Error (µm)", traces, height=240)
+    if not test:
+        return [
+            diagram,
+            "λ is typed. To take it from an ISO 10360-2 test, give its length errors below.",
+        ]
+    reach = max(1, abs(test.standardised).max())
+    bars = draw.histogram(test.standardised, "", np.linspace(-reach, reach, 21), density=False)
+    note = f"λ = 1/RMS = {figure(divisor)}, from {len(test.errors_um)} errors."
+    return [
+        diagram,
+        Figure("Standardised errors", "Error / MPE", "Count", [bars], note, height=240),
+    ]
+
+
+def part(evaluation: CmmEvaluation) -> Tabular:
+    rows: list[list[Entry]] = []
+    for characteristic, result in zip(
+        evaluation.study.characteristic, evaluation.results, strict=True
+    ):
+        tolerance = characteristic.tolerance
+        ratio = None if tolerance is None else 100 * result.U / tolerance if tolerance else math.inf
+        value, expanded = rounded(result.value, result.U), rounded(result.U, result.U)
+        rows.append(
+            [
+                result.name,
+                value,
+                result.u,
+                expanded,
+                result.unit,
+                tolerance,
+                ratio,
+                *common.outcome(result),
+            ]
+        )
+    header = [
+        "Characteristic",
+        "Value",
+        "u",
+        "U",
+        "Unit",
+        "Tolerance",
+        "U / tolerance (%)",
+        "Decision",
+        "Conforms (%)",
+    ]
+    return Tabular("The part", header, rows, marked=evaluation.position)
+
+
+def _model(evaluation: CmmEvaluation) -> list[Block]:
+    kinds = dict.fromkeys(KINDS[c.kind] for c in evaluation.study.characteristic)
+    return [
+        "The inputs are independent coordinate differences, each with u = MPE/λ (Jakubiec, "
+        f"Płowucha, Rosner and Wojtyła), with λ = {figure(evaluation.details['divisor'], 4)}.",
+        *(f"{kind.name}: {kind.written}. {kind.points}" for kind in kinds),
+    ]
+
+
+SHEET = Sheet(
+    "Coordinate measuring machine",
+    _model,
+    [scene, lambda e: machine(e)[: 1 + bool(e.test)]],
+    [part],
+    budget,
+)

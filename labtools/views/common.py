@@ -1,0 +1,258 @@
+"""The views that every workbook has."""
+
+import math
+from html import escape
+
+import numpy as np
+
+from labtools.base.numbers import Array, beside, figure, percent
+from labtools.base.paths import Data
+from labtools.base.tabular import Entry, Markup, Shown, Tabular, rounded, with_unit
+from labtools.gum.conformity import limits_of
+from labtools.gum.monte_carlo import Simulation, tolerance
+from labtools.gum.result import Result
+from labtools.gum.settings import Settings
+from labtools.methods.study import Evaluation
+from labtools.views import figure as draw
+from labtools.views.blocks import Block, Panel
+from labtools.views.figure import Figure
+
+MOST_BARS = 10
+MARKS = {"pass": "✓", "conditional pass": "(✓)", "conditional fail": "(✗)", "fail": "✗"}
+NO_RUN = "Monte Carlo follows when the controls rest, if it is switched on under “Coverage”."
+
+
+def budget(evaluation: Evaluation) -> Tabular:
+    return evaluation.result.budget_table()
+
+
+def contributions(evaluation: Evaluation) -> Block:
+    """Bars of |cᵢ|·uᵢ, the largest first."""
+    result = evaluation.result
+    rows = [(row[0], row[-2]) for row in result.budget_table().rows]
+    sizes = [
+        (str(name), abs(part)) for name, part in rows if isinstance(part, float) and abs(part) > 0
+    ]
+    sizes.sort(key=lambda size: -size[1])
+    if len(sizes) > MOST_BARS:
+        rest = math.hypot(*(size for _, size in sizes[MOST_BARS - 1 :]))
+        sizes[MOST_BARS - 1 :] = [("All the others", rest)]
+    if math.isfinite(result.u):
+        sizes.append(("Combined u", result.u))
+    longest = max((size for _, size in sizes), default=0) or 1
+    bars = "".join(
+        f'<span>{escape(name.partition(" (")[0])}</span><span class="lt-track">'
+        f'<i style="width:{100 * size / longest:.1f}%"></i></span><span>{figure(size)}</span>'
+        for name, size in sizes
+    )
+    title = with_unit("Contributions |c|·u", result.unit)
+    return Panel(title, Markup(f'<div class="lt-bars">{bars}</div>'))
+
+
+def intervals(result: Result) -> dict[str, tuple[float, float]]:
+    """Each method's coverage interval, where it has one."""
+    found = {}
+    for name, answer in (("Law of propagation", result.gum), ("Kurtosis method", result.kurtosis)):
+        if answer:
+            found[name] = result.estimate - answer.U, result.estimate + answer.U
+    if result.monte_carlo:
+        found["Monte Carlo"] = result.monte_carlo.symmetric
+    return found
+
+
+def three_answers(result: Result) -> str:
+    """One line with U by each method."""
+    widths = {name: (high - low) / 2 for name, (low, high) in intervals(result).items()}
+    names = ("Law of propagation", "Kurtosis method", "Monte Carlo")
+    answers = (f"{name} {figure(widths.get(name, math.nan))}" for name in names)
+    coverage = f"{figure(100 * result.probability, 9)} %"
+    return f"{with_unit('U', result.unit)} at {coverage}: {' · '.join(answers)}"
+
+
+def methods_table(result: Result) -> Tabular:
+    run, spans = result.monte_carlo, intervals(result)
+    figures = [answer.u for answer in (result.gum, result.kurtosis, run) if answer]
+    counted = [
+        key for key, answer in (("student", result.gum), ("kurtosis", result.kurtosis)) if answer
+    ]
+    covered = [run.inside[key] if run else math.nan for key in counted]
+    if run:
+        spans["Monte Carlo, shortest"] = run.shortest
+        figures.append(run.u)
+        covered += [result.probability] * 2
+    rows: list[list[Entry]] = []
+    for (name, (low, high)), u, inside in zip(spans.items(), figures, covered, strict=True):
+        half = (high - low) / 2
+        ends = [rounded(end, result.U / 10) for end in (low, high)]
+        share = Shown(100 * inside, beside(100 * inside, 1)) if run else None
+        rows.append([name, u, half / u if u else math.nan, half, *ends, share])
+    header = [
+        "Method",
+        *(
+            with_unit(name, result.unit) if name != "k" else name
+            for name in ("u", "k", "U", "From", "To")
+        ),
+    ]
+    note = ""
+    if run:
+        note = f"{run.trials:,} trials, seed {run.seed}. "
+        if run.gum_validated is not None:
+            agrees = "agrees" if run.gum_validated else "does not agree"
+            note += f"The first-order interval {agrees} with Monte Carlo's to two digits of u (JCGM 101, 8)."
+    return Tabular(f"Three methods: {result.name}", [*header, "Draws inside (%)"], rows, note=note)
+
+
+def _drawn_density(run: Simulation) -> tuple[Data, float] | None:
+    """A histogram of the first draws without their far tails, and its height."""
+    draws = run.sample[np.isfinite(run.sample)]
+    low, high = run.symmetric
+    if not high - low > 1e-13 * max(abs(low), abs(high)) or not len(draws):
+        return None
+    reach = 0.4 * (high - low)
+    edges = np.linspace(max(draws.min(), low - reach), min(draws.max(), high + reach), 61)
+    trace = draw.histogram(draws, "Monte Carlo draws", edges)
+    return trace, max(trace["y"])
+
+
+def monte_carlo(evaluation: Evaluation) -> list[Block]:
+    """The histogram with each method's interval beneath it."""
+    result = evaluation.result
+    if not result.monte_carlo:
+        return [NO_RUN, methods_table(result)]
+    if not (drawn := _drawn_density(result.monte_carlo)):
+        return ["Every draw gives the same result.", methods_table(result)]
+    bars, top = drawn
+    traces = [bars]
+    styles = {
+        "Law of propagation": (draw.BLUE, "circle"),
+        "Kurtosis method": (draw.ORANGE, "square"),
+    }
+    for level, (name, ends) in enumerate(intervals(result).items(), 1):
+        colour, symbol = styles.get(name, (draw.GREEN, "diamond"))
+        marker = {"symbol": symbol, "size": 8, "color": colour}
+        traces.append(
+            draw.line(ends, -0.07 * top * level, name, colour, mode="lines+markers", marker=marker)
+        )
+    plot = Figure(
+        "The distribution of the result, and each method's interval",
+        with_unit(result.name, result.unit),
+        "Probability density",
+        traces,
+        layout={"yaxis": {"showticklabels": False}},
+        height=290,
+    )
+    return [plot, methods_table(result)]
+
+
+def limits_text(result: Result) -> str:
+    lower, upper = (
+        None if limit is None else figure(limit, 9)
+        for limit in (result.measurand.lower, result.measurand.upper)
+    )
+    span = (
+        f"{lower} to {upper}"
+        if lower and upper
+        else f"at least {lower}"
+        if lower
+        else f"at most {upper}"
+    )
+    return f"{span} {result.unit}".strip()
+
+
+def verdict(result: Result, settings: Settings) -> str:
+    """The decision in words, with its probability and its rule."""
+    if not (conformity := result.conformity):
+        return ""
+    band = settings.decision.guard_band
+    rule = f"guard band {figure(band)} × U" if band else "simple acceptance"
+    return (
+        f"{MARKS[conformity.decision]} {conformity.decision.capitalize()}: probability of "
+        f"conformity {percent(conformity.probability)} (limits {limits_text(result)}; {rule})"
+    )
+
+
+def decision_rule(settings: Settings) -> str:
+    if not (band := settings.decision.guard_band):
+        return "Simple acceptance: a value within the limits passes, and any other fails."
+    return (
+        f"The guard band is w = {figure(band)} × U. A value passes up to the limit less w, passes "
+        "conditionally up to the limit, fails conditionally up to the limit plus w, and then fails."
+    )
+
+
+def density(result: Result, *, prefer_draws: bool = False) -> Data | None:
+    """The distribution behind the stated result, as a trace; None if the result is exact."""
+    if result.belief is None or (prefer_draws and result.monte_carlo):
+        drawn = result.monte_carlo and _drawn_density(result.monte_carlo)
+        return drawn[0] if drawn else None
+    if not result.U > 1e-12 * abs(result.value):
+        return None
+    edges: Array = result.value + max(2 * result.U, 4 * result.u) * np.linspace(-1, 1, 121)
+    heights = np.diff([result.belief.below(edge) for edge in edges]) / np.diff(edges)
+    return draw.line((edges[1:] + edges[:-1]) / 2, heights, "The result", draw.SKY, fill="tozeroy")
+
+
+def decision(evaluation: Evaluation) -> list[Block]:
+    """The result's distribution against its limits and guard bands."""
+    result, study = evaluation.result, evaluation.study
+    if not (limits := limits_of(result.measurand)):
+        return ["There is nothing to decide yet. Enter a limit among the controls."]
+    curve = density(result)
+    top = 1.1 * max(curve["y"]) if curve else 1
+    finite = [limit for limit in limits if math.isfinite(limit)]
+    width = study.decision.guard_band * result.U
+
+    def uprights(places: list[float], name: str, colour: str, dash: str) -> Data:
+        return draw.line(np.repeat(places, 3), [0, top, np.nan] * len(places), name, colour, dash)
+
+    traces = [*filter(None, [curve]), uprights(finite, "Limit", draw.RED, "solid")]
+    if width:
+        guards = [limit + side * width for limit in finite for side in (-1, 1)]
+        traces.append(uprights(guards, "Limit ± guard band", draw.ORANGE, "dash"))
+    traces.append(draw.dots(result.value, 0, "Value", symbol="diamond", size=11))
+    return [
+        Figure(
+            "The result against its limits",
+            with_unit(result.name, result.unit),
+            "Probability density",
+            traces,
+            note=decision_rule(study),
+            layout={"yaxis": {"showticklabels": False}},
+            height=300,
+        )
+    ]
+
+
+def outcome(result: Result) -> list[Entry]:
+    """Two cells for a summary: the decision, and the probability of conformity in per cent."""
+    if not (conformity := result.conformity):
+        return [None, None]
+    chance = Shown(100 * conformity.probability, percent(conformity.probability).removesuffix(" %"))
+    return [f"{MARKS[conformity.decision]} {conformity.decision}", chance]
+
+
+def results_table(evaluation: Evaluation) -> Tabular:
+    rows = [
+        [r.name, rounded(r.value, r.U), r.u, r.k, rounded(r.U, r.U), r.unit, *outcome(r)]
+        for r in evaluation.results
+    ]
+    header = ["Result", "Value", "u", "k", "U", "Unit", "Decision", "Conforms (%)"]
+    return Tabular("Results", header, rows, marked=evaluation.position)
+
+
+def convergence(evaluation: Evaluation) -> Block:
+    """How an adaptive run's figures settled."""
+    result = evaluation.result
+    if not (result.monte_carlo and result.monte_carlo.history):
+        return "Choose “Stop when stable” under “Coverage” to see how the figures settle."
+    trials, *figures = np.array(result.monte_carlo.history).T
+    names = ("Mean", "u", "Lower end", "Upper end")
+    traces = [
+        draw.line(trials, values - values[-1], name, colour)
+        for name, values, colour in zip(names, figures, draw.PALETTE, strict=False)
+    ]
+    traces.append(
+        draw.band(trials[[0, -1]], tolerance(result.monte_carlo.u), "Tolerance", draw.GREY)
+    )
+    label = with_unit("Change from the final figure", result.unit)
+    return Figure("Convergence (JCGM 101, 7.9)", "Trials", label, traces)

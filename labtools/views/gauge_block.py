@@ -1,0 +1,174 @@
+"""Views of a gauge-block evaluation."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from labtools.base import progress
+from labtools.base.numbers import Array, beside, figure
+from labtools.base.tabular import Entry, Tabular, digits
+from labtools.files.studies import example
+from labtools.gum import planning
+from labtools.gum.problem import Problem
+from labtools.gum.result import Result
+from labtools.methods.gauge_block import GaugeBlockEvaluation
+from labtools.views import figure as draw
+from labtools.views.figure import Figure
+from labtools.views.sheet import Sheet
+
+DEVIATION, DIFFERENCE = "temperature_deviation_k", "temperature_difference_k"
+
+
+def against_length(evaluation: GaugeBlockEvaluation) -> Figure:
+    study = evaluation.study
+    a, b = study.length_formula()
+    lengths = np.linspace(0.5, max(100, study.nominal_mm), 60)
+    blocks = [0.5, 25, 50, 75, 100]
+    formula = f"Q[{figure(a)} nm, {figure(b)} nm/mm · L]"
+    return Figure(
+        "U against length",
+        "Nominal length L (mm)",
+        "U (nm)",
+        [
+            draw.line(lengths, np.hypot(a, b * lengths), formula),
+            draw.dots(blocks, [study.expanded_at(length) for length in blocks], "Full budgets"),
+            draw.here(study.nominal_mm, evaluation.result.U),
+        ],
+        note="Q[a, b·L] = √(a² + (b·L)²), with the same inputs for every length.",
+        layout={"yaxis": {"rangemode": "tozero"}},
+        height=215,
+    )
+
+
+def _side_by_side(title: str, results: dict[str, Result], slopes: bool, note: str) -> Tabular:
+    budgets = [{row.label: row for row in result.rows} for result in results.values()]
+    rows: list[list[Entry]] = []
+    for label in dict.fromkeys(label for budget in budgets for label in budget):
+        rows.append([label])
+        for row in (budget.get(label) for budget in budgets):
+            rows[-1] += [row and digits(row.sensitivity, 4)] * slopes + [row and row.contribution]
+    for name in ("u", "U"):
+        cells = [[None] * slopes + [getattr(result, name)] for result in results.values()]
+        rows.append(
+            ["Combined u" if name == "u" else "Expanded U", *(c for pair in cells for c in pair)]
+        )
+    header = [f"{name}: {what}" for name in results for what in ["c"] * slopes + ["c·u (nm)"]]
+    return Tabular(title, ["Input", *header], rows, note=note)
+
+
+def two_ways(evaluation: GaugeBlockEvaluation) -> Tabular:
+    """The paper's sensitivities beside the GUM's."""
+    study = evaluation.study.replace(monte_carlo=evaluation.study.preview_run())
+    ways = {"At the limits": "limits", "At the estimates": "estimates"}
+    return _side_by_side(
+        "Two ways to take the sensitivities c",
+        {name: study.replace(sensitivities=way).evaluate().result for name, way in ways.items()},
+        slopes=True,
+        note="At estimates of zero three thermal sensitivities vanish. The paper takes them at "
+        "the limits that it allows; the GUM keeps them zero and adds the products' rows.",
+    )
+
+
+_example = functools.cache(example)
+
+
+def manual_and_automated(evaluation: GaugeBlockEvaluation) -> list[Figure | Tabular]:
+    study = evaluation.study
+    same = {"nominal_mm": study.nominal_mm, "sensitivities": study.sensitivities}
+    results = {
+        name.capitalize(): _example("gauge-block", name)
+        .replace(same, monte_carlo=None)
+        .evaluate()
+        .result
+        for name in ("manual", "automated")
+    }
+    gain = 100 * (1 - results["Automated"].u / results["Manual"].u)
+    note = (
+        f"At this length and with these sensitivities, automation lowers u by {beside(gain, 1)} %."
+    )
+    results["This study"] = evaluation.result
+    labels = [row.label for row in evaluation.result.rows[:8]]
+    bars = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": [label.split()[-1] for label in labels],
+            "y": draw.numbers([abs(row.contribution) for row in result.rows[:8]]),
+            "marker": {"color": colour},
+        }
+        for (name, result), colour in zip(results.items(), draw.PALETTE, strict=False)
+    ]
+    plot = Figure(
+        "Manual beside automated", "Input", "|c|·u (nm)", bars, height=210, comparable=False
+    )
+    return [plot, _side_by_side("Contributions", results, slopes=False, note=note)]
+
+
+def temperature_maps(evaluation: GaugeBlockEvaluation) -> list[Figure]:
+    """U over the two temperature terms: over their sizes, and over their uncertainties."""
+    study, problem = evaluation.study, evaluation.result.problem
+    inputs = {quantity.name: quantity for quantity in problem.inputs}
+
+    def changed(key: str, x: float, y: float) -> Problem:
+        new = {DEVIATION: x, DIFFERENCE: y}
+        if key == "limit":
+            return replace(problem, slopes_at={**problem.slopes_at, **new})
+        moved = [
+            (replace(q, u=new[name]) if key == "u" else replace(q, value=new[name]))
+            if name in new
+            else q
+            for name, q in inputs.items()
+        ]
+        return replace(problem, inputs=moved)
+
+    def plot(
+        title: str, key: str, now: list[float], axis: Callable[[float, float], Array]
+    ) -> Figure:
+        x, y = axis(now[0], 1), axis(now[1], 0.5)
+        z = [
+            [planning.expanded(changed(key, a, b), study) for a in x]
+            for b in progress.steps("Map", list(y))
+        ]
+        name = {"u": "u({})", "limit": "Limit of {}", "value": "{}"}[key] + " (K)"
+        traces = [draw.contours(x, y, z, "U (nm)"), draw.here(*now)]
+        return Figure(
+            title, name.format("Δt"), name.format("δt"), traces, height=340, comparable=False
+        )
+
+    at = problem.estimates | dict(problem.slopes_at)
+    return [
+        plot(
+            "U over the deviation from 20 °C and the blocks' difference",
+            "limit" if study.sensitivities == "limits" else "value",
+            [at[DEVIATION], at[DIFFERENCE]],
+            lambda now, least: max(least, abs(now)) * np.linspace(-1, 1, 13),
+        ),
+        plot(
+            "U over how well they are known",
+            "u",
+            [inputs[DEVIATION].u, inputs[DIFFERENCE].u],
+            lambda now, least: np.linspace(0, max(1.2 * now, 0.4 * least**3), 9),
+        ),
+    ]
+
+
+def _remarks(evaluation: GaugeBlockEvaluation) -> list[str]:
+    if (grade := evaluation.study.grade) is None:
+        return []
+    return [
+        f"The verdict on grade {grade} covers the central length only, not the variation in length."
+    ]
+
+
+SHEET = Sheet(
+    title="Gauge block",
+    model=lambda e: (
+        f"l = lₑ + δl − L·(δα·Δt + ᾱ·δt) − δlᵥ − d, the deviation from L = "
+        f"{figure(e.study.nominal_mm, 9)} mm (Ačko and Šostar, equation 7). The sensitivities "
+        f"are taken at the {e.study.sensitivities}."
+    ),
+    plots=[against_length],
+    remarks=_remarks,
+)

@@ -1,0 +1,305 @@
+"""Views of a heat-meter evaluation."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from labtools.base.numbers import Array, Value, beside, figure, percent
+from labtools.base.paths import Data
+from labtools.base.tabular import Entry, Shown, Tabular, digits, rounded
+from labtools.methods.heat_meter import HeatMeterEvaluation, grid
+from labtools.methods.heat_meter.batch import SIDES
+from labtools.methods.heat_meter.field import Corner, Field
+from labtools.methods.heat_meter.search import fast_search
+from labtools.methods.heat_meter.study import SEARCHES
+from labtools.views import common
+from labtools.views import figure as draw
+from labtools.views.blocks import Block
+from labtools.views.figure import Figure
+from labtools.views.sheet import Sheet
+
+SEARCH_NAMES = {"fast": "exact search", "paper": "paper's search", "grid": "0.1 K grid"}
+PAGE = 20
+_SIGNED = [[0, draw.BLUE], [0.5, "#f4f4f4"], [1, draw.RED]]
+
+
+def _marks(points: Value, name: str, colour: str, symbol: str, size: int = 9) -> Data:
+    """(inlet, outlet) points, on the paper's axes: outlet and difference."""
+    inlet, outlet = np.reshape(points, (-1, 2)).T
+    return draw.dots(outlet, inlet - outlet, name, colour, symbol, size=size)
+
+
+def _over_field(
+    title: str, field: Field, traces: list[Data], note: str = "", height: int = 260
+) -> Figure:
+    inlet, outlet = np.array([*field.outline(), field.outline()[0]]).T
+    edge = draw.line(outlet, inlet - outlet, "", draw.GREY, hoverinfo="skip")
+    traces = [*traces[:1], edge, *traces[1:]]
+    return Figure(
+        title, "Outlet t₂ (°C)", "Difference Δt (K)", traces, note, height, comparable=False
+    )
+
+
+def _surface(
+    field: Field, function: Callable[[Array, Array], Array], label: str, **style: Value
+) -> Data:
+    outlet = np.linspace(field.t_min, field.t_max - field.dt_min, 50)
+    # Rows crowd towards small differences, where the MPE is tight and the ratio changes fast.
+    widest = min(field.dt_max, field.t_max - field.t_min)
+    difference = field.dt_min + (widest - field.dt_min) * np.linspace(0, 1, 40) ** 1.5
+    inlet = outlet + difference[:, None]
+    values = np.where(field.contains(inlet, outlet), function(inlet, outlet), np.nan)
+    cells = {"x": np.round(outlet, 3).tolist(), "y": np.round(difference, 3).tolist()}
+    surface = draw.contours([], [], np.round(values, 3), label, **style) | cells
+    del surface["line"]
+    return surface | {"type": "heatmap", "hoverongaps": False}
+
+
+def _worst_point(evaluation: HeatMeterEvaluation) -> Corner:
+    worst, i = evaluation.worst, evaluation.chosen
+    return float(worst.inlet[i]), float(worst.outlet[i])
+
+
+def ratio_map(evaluation: HeatMeterEvaluation) -> Figure:
+    field, pair, reach = evaluation.study.field, evaluation.pair, max(1.0, evaluation.ratio)
+    traces = [
+        _surface(
+            field, lambda a, b: pair.error(a, b) / field.mpe(a, b), "Error / MPE",
+            colorscale=_SIGNED, zmin=-reach, zmax=reach,
+        ),
+        _marks(grid.candidates(pair, field), "The paper's candidates", draw.GREEN, "circle-open"),
+        _marks(_worst_point(evaluation), "Worst", draw.PURPLE, "star", 15),
+    ]  # fmt: skip
+    return _over_field("Error over MPE across the field", field, traces)
+
+
+def sensors_table(evaluation: HeatMeterEvaluation) -> Tabular:
+    rows: list[list[Entry]] = []
+    for side, sensor in zip(SIDES, evaluation.pair, strict=True):
+        r0, a, b = map(float, sensor.constants(evaluation.study.r0_ohm))
+        rows.append(
+            [side.capitalize(), rounded(r0, 1e-3), rounded(a * 1e3, 1e-4), rounded(b * 1e7, 1e-2)]
+        )
+    rows.append(
+        ["IEC 60751", digits(evaluation.study.r0_ohm, 9), digits(3.9083, 5), digits(-5.775, 4)]
+    )
+    name = evaluation.batch.names[evaluation.chosen]
+    return Tabular(
+        f"The sensors of pair {name}", ["Sensor", "R₀ (Ω)", "A (10⁻³/°C)", "B (10⁻⁷/°C²)"], rows
+    )
+
+
+def deviations(evaluation: HeatMeterEvaluation) -> Figure:
+    field, baths = evaluation.study.field, evaluation.calibration.baths
+    t, traces = np.linspace(field.t_min, field.t_max, 40), []
+    for side, sensor, colour in zip(SIDES, evaluation.pair, (draw.RED, draw.BLUE), strict=True):
+        traces.append(draw.line(t, 1000 * sensor.deviation(t), side.capitalize(), colour))
+        traces.append(draw.dots(baths, 1000 * sensor.deviation(baths), colour=colour))
+    return Figure(
+        "Each sensor against the standard curve",
+        "Temperature (°C)",
+        "Read too high by (mK)",
+        traces,
+    )
+
+
+def slices(evaluation: HeatMeterEvaluation) -> list[Figure]:
+    """The paper's figures 1 and 2, through the point in view."""
+    field, (inlet, outlet) = evaluation.study.field, evaluation.point
+    outlets = np.linspace(field.t_min, field.t_max - (inlet - outlet), 120)
+    differences = np.linspace(field.dt_min, min(field.dt_max, field.t_max - outlet), 120)
+
+    def plot(title: str, label: str, x: Array, t1: Value, t2: Value, now: float) -> Figure:
+        per_cent = np.where(field.contains(t1, t2), 100 / np.maximum(t1 - t2, 1e-9), np.nan)
+        traces = [
+            draw.line(x, evaluation.pair.error(t1, t2) * per_cent, "Error"),
+            draw.band(x, field.mpe(t1, t2) * per_cent, "±MPE", draw.RED),
+            draw.here(now, evaluation.result.estimate / 10 / (inlet - outlet)),
+        ]
+        return Figure(title, label, "Error of Δt (%)", traces, height=320)
+
+    step = inlet - outlet
+    return [
+        plot(
+            f"At Δt = {figure(step, 4)} K",
+            "Outlet t₂ (°C)",
+            outlets,
+            outlets + step,
+            outlets,
+            outlet,
+        ),
+        plot(
+            f"At t₂ = {figure(outlet, 4)} °C",
+            "Difference Δt (K)",
+            differences,
+            outlet + differences,
+            outlet,
+            step,
+        ),
+    ]
+
+
+def _verdict(ratio: float) -> list[Entry]:
+    return [rounded(ratio, 1e-3), "✓ conforms" if ratio <= 1 else "✗ does not conform"]
+
+
+def searches(evaluation: HeatMeterEvaluation) -> list[Block]:
+    """All three searches on the pair in view: what they find, where they look, and their times."""
+    field, one = evaluation.study.field, evaluation.batch.pairs.take([evaluation.chosen])
+    visited: list[Corner] = []
+    fast_search(one, field, visited)
+    near = np.column_stack(grid.paper_points(evaluation.pair, field))
+    counts = {"fast": len(visited), "paper": len(near), "grid": grid.grid_points(field)}
+    rows: list[list[Entry]] = []
+    for key, search in SEARCHES.items():
+        start = time.perf_counter()
+        worst = search(one, field)
+        elapsed = digits(1000 * (time.perf_counter() - start), 2)
+        where = [rounded(float(t[0]), 1) for t in (worst.inlet, worst.outlet)]
+        ratio = float(worst.ratio[0])
+        rows.append(
+            [
+                SEARCH_NAMES[key].capitalize(),
+                rounded(ratio, 1e-5),
+                _verdict(ratio)[1],
+                *where,
+                counts[key],
+                elapsed,
+            ]
+        )
+    traces = [
+        _marks(np.unique(np.round(near), axis=0), "The paper's", draw.GREEN, "square", 7),
+        _marks(visited, "The exact search's", draw.ORANGE, "circle-open", 12),
+    ]
+    header = [
+        "Search",
+        "Worst ratio",
+        "Verdict",
+        "Inlet (°C)",
+        "Outlet (°C)",
+        "Points",
+        "Time (ms)",
+    ]
+    note = "Times are for this one pair, just now. The exact search takes thousands in little more."
+    return [
+        _over_field(
+            "The points that each search looked at; the grid fills the outline", field, traces
+        ),
+        Tabular("Three searches", header, rows, note=note),
+    ]
+
+
+def u_map(evaluation: HeatMeterEvaluation) -> Figure:
+    field = evaluation.study.field
+    traces = [
+        _surface(field, evaluation.calibration.u_mk, "u (mK)"),
+        _marks(evaluation.point, "Now", draw.RED, "diamond", 11),
+    ]
+    return _over_field("u across the field", field, traces)
+
+
+def worst_ratio(evaluation: HeatMeterEvaluation) -> list[Block]:
+    """The paper's future work: the worst point of the pair, draw by draw."""
+    if not evaluation.result.monte_carlo:
+        return [common.NO_RUN]
+    worst = evaluation.worst_draws
+    count, conforming = len(worst.ratio), float(np.mean(worst.ratio <= 1))
+    edges = np.linspace(worst.ratio.min() - 1e-6, worst.ratio.max() + 1e-6, 51)
+    bars = draw.histogram(worst.ratio, "Draws", edges)
+    limit = draw.line([1, 1], [0, max(bars["y"])], "Limit", draw.RED)
+    cells, hits = np.unique(
+        np.round(np.column_stack([worst.inlet, worst.outlet])), axis=0, return_counts=True
+    )
+    places = _marks(cells, "", draw.PURPLE, "circle") | {"text": [percent(n / count) for n in hits]}
+    places["marker"] |= {"size": (4 + 24 * np.sqrt(hits / count)).tolist()}
+    return [
+        Figure(
+            f"The pair conforms with a probability of {percent(conforming)}", "Worst ratio",
+            "Probability density", [bars, limit], f"From the first {count:,} Monte Carlo draws.", 300,
+        ),
+        _over_field("Where the worst point falls", evaluation.study.field, [places], "A larger dot is more draws.", 300),
+    ]  # fmt: skip
+
+
+def batch_histogram(evaluation: HeatMeterEvaluation) -> Figure:
+    ratios = evaluation.worst.ratio
+    bars = draw.histogram(
+        ratios, "Pairs", np.linspace(0, max(1.25, ratios.max()), 51), density=False
+    )
+    traces = [
+        bars,
+        draw.line([1, 1], [0, max(bars["y"])], "Limit", draw.RED),
+        draw.here(evaluation.ratio, 0, "In view"),
+    ]
+    return Figure(_yield(evaluation), "Worst ratio", "Pairs", traces, height=200)
+
+
+def _pairs(evaluation: HeatMeterEvaluation, title: str, order: Value, note: str = "") -> Tabular:
+    worst, names = evaluation.worst, evaluation.batch.names
+    rows = [
+        [
+            names[i],
+            *_verdict(float(worst.ratio[i])),
+            *(Shown(t, f"{t:.1f}") for t in (worst.inlet[i], worst.outlet[i])),
+        ]
+        for i in order
+    ]
+    marked = list(order).index(evaluation.chosen) if evaluation.chosen in order else None
+    return Tabular(
+        title,
+        ["Pair", "Worst ratio", "Verdict", "Inlet (°C)", "Outlet (°C)"],
+        rows,
+        note=note,
+        marked=marked,
+    )
+
+
+def all_pairs(evaluation: HeatMeterEvaluation) -> Tabular:
+    return _pairs(evaluation, "Pairs", range(len(evaluation.batch.names)))
+
+
+def batch_page(evaluation: HeatMeterEvaluation) -> Tabular:
+    order = np.argsort(-evaluation.worst.ratio, kind="stable")
+    pages = -(-len(order) // PAGE)
+    page = min(evaluation.study.view.page, pages)
+    title = f"Pairs, the worst first: page {page} of {pages}"
+    return _pairs(
+        evaluation,
+        title,
+        order[(page - 1) * PAGE : page * PAGE],
+        "To inspect a pair, enter its name.",
+    )
+
+
+def _yield(evaluation: HeatMeterEvaluation) -> str:
+    good, count = int(np.sum(evaluation.worst.ratio <= 1)), len(evaluation.worst.ratio)
+    return f"Yield: {good:,} of {count:,} pairs conform ({beside(100 * good / count, 1)} %)"
+
+
+def _remarks(evaluation: HeatMeterEvaluation) -> list[str]:
+    search, name = evaluation.study.search, evaluation.batch.names[evaluation.chosen]
+    aid = "" if search == "grid" else ", an aid: legal verification prescribes the grid"
+    verdict = "conforms ✓" if evaluation.ratio <= 1 else "does not conform ✗"
+    remarks = [
+        f"Pair {name} {verdict}: its worst error is {beside(evaluation.ratio, 1e-3)} of the MPE (by the {SEARCH_NAMES[search]}{aid})."
+    ]
+    return remarks + [_yield(evaluation) + "."] * (len(evaluation.batch.names) > 1)
+
+
+SHEET = Sheet(
+    title="Heat-meter sensor pair",
+    model=lambda _: (
+        "Each sensor's resistances fix its R₀, A and B. The calculator assumes IEC 60751, and so reads "
+        "it too high by d(t). A pair conforms if |d(inlet) − d(outlet)| ≤ 0.005·Δt + 0.03·Δt_min "
+        "everywhere in the field (Goszczyński, after EN 1434-5)."
+    ),
+    plots=[
+        ratio_map,
+        deviations,
+        slices,
+        lambda e: [batch_histogram(e)] if len(e.batch.names) > 1 else [],
+    ],
+    summary=[all_pairs, sensors_table],
+    remarks=_remarks,
+)

@@ -1,0 +1,140 @@
+"""Views of the user's own model."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from labtools.base.tabular import Entry, Markup, Tabular, digits, rounded, with_unit
+from labtools.gum.inputs import Input
+from labtools.gum.sampling import from_normal
+from labtools.methods.model import ModelEvaluation, symbolic, typeset
+from labtools.methods.model.formula import names, walk
+from labtools.views import common
+from labtools.views import figure as draw
+from labtools.views.blocks import Block, Panel
+from labtools.views.figure import Figure
+from labtools.views.sheet import Sheet
+
+LONGEST_FORMULA = 400  # nodes; a longer derivative tells a reader nothing
+_LEVELS = np.linspace(0.002, 0.998, 121)
+_NORMAL = np.array([NormalDist().inv_cdf(level) for level in _LEVELS])
+
+
+def formulas(evaluation: ModelEvaluation) -> Panel:
+    lines = (
+        f"<div>{typeset.equation(f.measurand.name, f.node)}</div>" for f in evaluation.formulas
+    )
+    return Panel("The model", Markup(f'<div class="lt-math">{"".join(lines)}</div>'))
+
+
+def distribution(evaluation: ModelEvaluation) -> Block:
+    """The histogram once Monte Carlo has run; until then, the stated distribution."""
+    result = evaluation.result
+    if (density := common.density(result, prefer_draws=True)) is None:
+        return "This result is exact. Give an input an uncertainty."
+    ends = [result.value - result.U, result.value + result.U]
+    if result.rule == "monte-carlo" and result.monte_carlo:
+        ends = list(result.monte_carlo.symmetric)
+    traces = [
+        density,
+        draw.line(ends, 0, "Stated interval", draw.RED, mode="lines+markers", width=4),
+    ]
+    label = with_unit(result.name, result.unit)
+    return Figure(
+        "The result",
+        label,
+        "Probability density",
+        traces,
+        layout={"yaxis": {"showticklabels": False}},
+    )
+
+
+def sketch(quantity: Input) -> Markup:
+    """An input's distribution, small enough for a line of text."""
+    if not quantity.u:
+        outline = "M40 22V2"
+    else:
+        x = np.clip(from_normal(quantity, _NORMAL), -1e6, 1e6)
+        density = 1 / np.maximum(np.diff(x), 1e-12)
+        height = np.minimum(1, density / min(density.max(), 3 * np.median(density)))
+        across = np.clip(40 + 12 * (x[1:] + x[:-1]) / 2, 0, 80)
+        points = " ".join(f"{a:.1f} {22 - 20 * h:.1f}" for a, h in zip(across, height, strict=True))
+        outline = f"M{across[0]:.1f} 22L{points}V22Z"
+    return Markup(
+        f'<svg class="lt-sketch" viewBox="0 0 80 24" aria-hidden="true"><path d="{outline}"/></svg>'
+    )
+
+
+def sensitivities(evaluation: ModelEvaluation) -> Tabular:
+    """The partial derivatives of the output in view, and of the earlier ones that it uses."""
+    result, rows = evaluation.result, []
+    numbers = {row.name: row for row in result.rows}
+    wanted = {result.name}
+    chain = evaluation.formulas[: evaluation.position + 1]
+    outputs = {formula.measurand.name for formula in chain}
+    for formula in reversed(chain):
+        if (output := formula.measurand.name) not in wanted:
+            continue
+        wanted.update(used := [n for n in names(formula.node) if n in numbers or n in outputs])
+        for name in used[: 250 - len(rows)]:
+            try:
+                slope = symbolic.derivative(formula.node, name)
+                long = sum(1 for _ in walk(slope)) > LONGEST_FORMULA
+                written = "<mtext>too long to show</mtext>" if long else typeset.mathml(slope)
+            except symbolic.NoFormulaError:
+                written = "<mtext>that of the argument which min or max takes</mtext>"
+            above, below = (f"<mrow><mo>∂</mo>{typeset.symbol(n)}</mrow>" for n in (output, name))
+            math = Markup(
+                f'<math displaystyle="true"><mfrac>{above}{below}</mfrac><mo>=</mo>{written}</math>'
+            )
+            own: list[Entry] = [None, None]
+            if name in numbers:
+                per = (
+                    f"{result.unit or 1} per {numbers[name].unit}"
+                    if numbers[name].unit
+                    else result.unit
+                )
+                own = [digits(numbers[name].sensitivity, 5), per]
+            rows.append([math, *own])
+    note = f"The number is the whole sensitivity of {result.name} to that input, through every earlier output."
+    return Tabular(
+        "Sensitivities",
+        ["Formula", "Sensitivity", "Unit"],
+        rows,
+        note=note * (len(wanted & outputs) > 1),
+    )
+
+
+def correlations(evaluation: ModelEvaluation) -> Tabular:
+    outputs = [result.name for result in evaluation.results]
+    matrix = evaluation.details["correlation"]
+    rows = [
+        [name, *(rounded(r, 0.01) for r in row)] for name, row in zip(outputs, matrix, strict=True)
+    ]
+    return Tabular(
+        "Correlations of the outputs", ["Output", *outputs], rows, marked=evaluation.position
+    )
+
+
+def scatter(evaluation: ModelEvaluation) -> Block:
+    """The draws of the output in view against those of the next."""
+    if len(evaluation.results) < 2:
+        return "Add a second formula to see how two outputs vary together."
+    first, second = (
+        evaluation.result,
+        evaluation.results[(evaluation.position + 1) % len(evaluation.results)],
+    )
+    if not (first.monte_carlo and second.monte_carlo):
+        return common.NO_RUN
+    cloud = draw.dots(
+        first.monte_carlo.sample[:1500], second.monte_carlo.sample[:1500], size=3, opacity=0.5
+    )
+    labels = [with_unit(result.name, result.unit) for result in (first, second)]
+    return Figure("The first draws of two outputs", labels[0], labels[1], [cloud])
+
+
+SHEET = Sheet(
+    title="Own model",
+    model=formulas,
+    plots=[lambda e: [correlations(e), scatter(e)] if len(e.results) > 1 else []],
+)

@@ -1,0 +1,194 @@
+"""Views of a pressure evaluation."""
+
+import math
+
+import numpy as np
+
+from labtools.base.tabular import Entry, Shown, Tabular, digits, rounded
+from labtools.gum import kurtosis
+from labtools.methods.pressure import PressureEvaluation, dkd
+from labtools.views import common
+from labtools.views import figure as draw
+from labtools.views.blocks import Block
+from labtools.views.figure import Figure
+from labtools.views.sheet import Sheet
+
+RULES = {"k = 2": "k = 2", "student": "Student", "kurtosis": "Kurtosis"}
+
+
+def _references(evaluation: PressureEvaluation) -> list[float]:
+    return [point.reference for point in evaluation.run.points]
+
+
+def error_curve(evaluation: PressureEvaluation) -> Figure:
+    study, results, run = evaluation.study, evaluation.results, evaluation.run
+    x = _references(evaluation)
+    means = [(point.mean(False), point.mean(True)) for point in run.points]
+    if study.procedure == "dkd":
+        means = [
+            (c.rising, c.falling) for c in (dkd.characteristics(p, run.zero) for p in run.points)
+        ]
+    rising, falling = np.transpose(means)
+    bars = {"array": [result.U for result in results], "color": draw.BLUE, "thickness": 1.5}
+    traces = [
+        draw.dots(x, rising, "Rising", draw.ORANGE, "triangle-up", size=9),
+        draw.dots(x, falling, "Falling", draw.GREEN, "triangle-down", size=9),
+        draw.line(x, [result.value for result in results], "Error ± U", error_y=bars),
+        draw.here(x[evaluation.position], evaluation.result.value, ""),
+    ]
+    if study.mpe is not None:
+        traces.append(draw.band([x[0], x[-1]], study.mpe, "±MPE", draw.RED))
+    return Figure("The error curve", f"Reference ({study.unit})", f"Error ({study.unit})", traces)
+
+
+def budget(evaluation: PressureEvaluation) -> Tabular:
+    """With the paper's kurtosis column, whichever rule is stated."""
+    return evaluation.result.budget_table(with_kurtosis=True)
+
+
+def points_table(evaluation: PressureEvaluation) -> Tabular:
+    unit = evaluation.study.unit
+    rows = [
+        [
+            digits(r.details["reference"], 9),
+            *(rounded(figure, r.U) for figure in (r.value, r.U)),
+            rounded(r.k, 0.1) if math.isfinite(r.k) else None,
+            *(rounded(r.details[key], r.U) for key in ("hysteresis", "error_span")),
+            *common.outcome(r),
+        ]
+        for r in evaluation.results
+    ]
+    names = ("Reference", "Error", "U", "k", "Hysteresis", "Error span")
+    header = [
+        *(name if name == "k" else f"{name} ({unit})" for name in names),
+        "Decision",
+        "Conforms (%)",
+    ]
+    return Tabular(
+        "All points",
+        header,
+        rows,
+        note="The error span is U + |error|.",
+        marked=evaluation.position,
+    )
+
+
+def k_against_kurtosis(evaluation: PressureEvaluation) -> Block:
+    result = evaluation.result
+    if not (own := result.kurtosis):
+        return "The kurtosis method has no answer here: it needs six readings, and 95 % or 95.45 %."
+    excess = np.linspace(-1.5, max(3, own.excess), 61)
+    others = [r.kurtosis for r in evaluation.results if r.kurtosis]
+    traces = [
+        draw.line(
+            excess, [kurtosis.coverage_factor(eta, result.probability) for eta in excess], "k(η)"
+        ),
+        draw.dots([k.excess for k in others], [k.k for k in others], "All points", draw.ORANGE),
+        draw.here(own.excess, own.k, "This point"),
+    ]
+    note = "η is −1.2 for a rectangle, 0 for a normal distribution, and positive for few readings."
+    return Figure(
+        "Why k is not always 2", "Excess kurtosis η of the result", "k", traces, note, height=230
+    )
+
+
+def coverage_table(evaluation: PressureEvaluation) -> Tabular:
+    """U by each rule, and the share of the draws that it really covers."""
+    rows = []
+    for result in evaluation.results:
+        run, gum = result.monte_carlo, result.gum
+        widths = [gum and 2 * gum.u, gum and gum.U, result.kurtosis and result.kurtosis.U]
+        widths.append(run and (run.symmetric[1] - run.symmetric[0]) / 2)
+        covered = [run and run.inside.get(key) for key in RULES] + [run and result.probability]
+        row: list[Entry] = [digits(result.details["reference"], 9)]
+        for width, share in zip(widths, covered, strict=True):
+            row += [width, Shown(100 * share, f"{100 * share:.1f}") if share else None]
+        rows.append(row)
+    unit = evaluation.study.unit
+    header = [
+        text
+        for name in (*RULES.values(), "Monte Carlo")
+        for text in (f"U, {name} ({unit})", "covers (%)")
+    ]
+    note = (
+        "Coverage is counted in the Monte Carlo draws."
+        if evaluation.result.monte_carlo
+        else common.NO_RUN
+    )
+    return Tabular(
+        "Four ways to U",
+        [f"Reference ({unit})", *header],
+        rows,
+        note=note,
+        marked=evaluation.position,
+    )
+
+
+def two_procedures(evaluation: PressureEvaluation) -> list[Block]:
+    """The paper's procedure beside the DKD-R 6-1 scheme."""
+    study, run, unit = evaluation.study, evaluation.run, evaluation.study.unit
+    quick = study.replace(monte_carlo=study.preview_run())
+    paper, scheme = (
+        evaluation.results if study.procedure == name
+        else quick.replace({"procedure": name, "coverage.rule": None, "coverage.k": 2}).evaluate().results
+        for name in ("paper", "dkd")
+    )  # fmt: skip
+    x, zero = _references(evaluation), study.replace(procedure="dkd").zero_width(run.zero)
+    rows: list[list[Entry]] = []
+    for point, ours, theirs in zip(run.points, paper, scheme, strict=True):
+        c = dkd.characteristics(point, run.zero)
+        widths = (
+            theirs.value,
+            zero,
+            c.repeatability,
+            c.reproducibility,
+            c.hysteresis,
+            theirs.U,
+            theirs.details["error_span"],
+        )
+        rows.append(
+            [
+                digits(point.reference, 9),
+                *(w if w is None else rounded(w, theirs.U) for w in widths),
+                rounded(ours.U, ours.U),
+            ]
+        )
+    series = max(max(point.errors) for point in run.points) + 1
+    sequence = (
+        f"sequence {dkd.SEQUENCES[series]}"
+        if series in dkd.SEQUENCES
+        else "none of the sequences A, B and C"
+    )
+    names = ("Reference", "Error", "f₀", "b′", "b", "h", "U", "Error span", "The paper's U")
+    traces = [
+        draw.line(x, [r.U for r in results], name, colour, mode="lines+markers")
+        for name, results, colour in (
+            ("The paper", paper, draw.BLUE),
+            ("DKD-R 6-1 scheme", scheme, draw.ORANGE),
+        )
+    ]
+    return [
+        Figure(
+            "U by the two procedures", f"Reference ({unit})", f"U ({unit})", traces, height=210,
+            note="Pooling both directions treats hysteresis as noise that averages out. It does not.",
+            layout={"yaxis": {"rangemode": "tozero"}},
+        ),
+        Tabular(
+            f"By the DKD-R 6-1 scheme: {series} series, {sequence}", [f"{name} ({unit})" for name in names], rows,
+            note="f₀: zero deviation. b′: repeatability. b: reproducibility. h: hysteresis.",
+            marked=evaluation.position,
+        ),
+    ]  # fmt: skip
+
+
+def _model(evaluation: PressureEvaluation) -> str:
+    if evaluation.study.procedure == "dkd":
+        return (
+            "error = mean zeroed reading − (reference + correction). Resolution, zero deviation, "
+            "repeatability, reproducibility and hysteresis are rectangles of that full width. This "
+            "follows the scheme of DKD-R 6-1; it was not checked against the guideline's text."
+        )
+    return "error = mean reading − (reference + correction) + resolution + zero + temperature (Kozlov and Unger)."
+
+
+SHEET = Sheet("Pressure transducer", _model, [error_curve], [points_table], budget)

@@ -1,0 +1,27 @@
+"""What a method puts in a report, and on the terminal."""
+
+import importlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from labtools.base.tabular import Tabular
+from labtools.methods.study import Evaluation
+from labtools.views import common
+from labtools.views.blocks import View
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    model: View  # the measurement model, in words or as a formula
+    plots: Sequence[View] = ()
+    summary: Sequence[Callable[[Any], Tabular]] = ()
+    budget: Callable[[Any], Tabular] = common.budget
+    remarks: Callable[[Any], list[str]] = lambda _: []  # what must be read with the result
+
+
+def sheet_of(evaluation: Evaluation) -> Sheet:
+    module = importlib.import_module(f"labtools.views.{evaluation.study.method.replace('-', '_')}")
+    sheet: Sheet = module.SHEET
+    return sheet

@@ -40,4 +40,8 @@ def parse_table(content: bytes, name: str, sheet: str | None = None) -> Table:
         sheet = next(iter(tables or sheets), "")
     if sheet not in sheets:
         raise InputError(f"{name} has no sheet {quoted(sheet)}. {suggestion(sheet, sheets)}")
-    return layout.arrange(sheets[sheet], f"{name}, sheet {quoted(sheet)}")
+    return layout.arrange(sheets[sheet], sheet_source(name, sheet))
+
+
+def sheet_source(name: str, sheet: str) -> str:
+    return f"{name}, sheet {quoted(sheet)}"

@@ -99,7 +99,7 @@ def _provenance(evaluation: Evaluation) -> str:
 
 
 def html_report(evaluation: Evaluation) -> bytes:
-    study, sheet = evaluation.study, sheet_of(evaluation)
+    study, sheet = evaluation.study, sheet_of(evaluation.study)
     summary: list[Block] = [view(evaluation) for view in sheet.summary]
     summary += [block for view in sheet.plots for block in flatten(view(evaluation))]
     sections: list[tuple[str, list[Block]]] = [
@@ -153,7 +153,7 @@ def html_report(evaluation: Evaluation) -> bytes:
 
 
 def xlsx_report(evaluation: Evaluation) -> bytes:
-    study, sheet = evaluation.study, sheet_of(evaluation)
+    study, sheet = evaluation.study, sheet_of(evaluation.study)
     about: list[list[Entry]] = [
         ["Title", study.title],
         ["Method", sheet.title],

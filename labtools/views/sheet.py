@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from labtools.base.tabular import Tabular
-from labtools.methods.study import Evaluation
+from labtools.methods.study import Study
 from labtools.views import common
 from labtools.views.blocks import View
 
@@ -21,7 +21,7 @@ class Sheet:
     remarks: Callable[[Any], list[str]] = lambda _: []  # what must be read with the result
 
 
-def sheet_of(evaluation: Evaluation) -> Sheet:
-    module = importlib.import_module(f"labtools.views.{evaluation.study.method.replace('-', '_')}")
+def sheet_of(study: Study) -> Sheet:
+    module = importlib.import_module(f"labtools.views.{study.method.replace('-', '_')}")
     sheet: Sheet = module.SHEET
     return sheet

@@ -63,7 +63,7 @@ def print_evaluation(evaluation: Evaluation) -> None:
         if len(table.rows) > MOST_ROWS:
             say(f"The first {MOST_ROWS} of {len(table.rows)} rows; --json and --report give all.")
 
-    sheet = sheet_of(evaluation)
+    sheet = sheet_of(evaluation.study)
     if evaluation.study.title:
         say(evaluation.study.title + "\n", "bold")
     for line in sheet.remarks(evaluation):

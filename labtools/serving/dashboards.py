@@ -1,0 +1,120 @@
+"""`labtools serve`: Voila, with only the routes that a dashboard needs."""
+
+import asyncio
+import contextlib
+import gzip
+import logging
+import os
+import secrets
+import signal
+import socket
+import tempfile
+import threading
+import webbrowser
+from pathlib import Path
+from typing import Any
+
+import tornado.web
+from traitlets.config import Config
+from voila.app import Voila
+
+from labtools.base import limits
+from labtools.base.errors import InputError
+from labtools.base.resources import plotly_script, shipped
+from labtools.serving import handlers
+from labtools.serving.kernels import PageKernels
+from labtools.serving.launch import FRONT_PAGE, free_port, use_own_jupyter_data
+
+# Voila would otherwise send every installed extension to every visitor.
+EXTENSIONS = [
+    "@jupyter-widgets/jupyterlab-manager",
+    "@voila-dashboards/widgets-manager8",
+    "anywidget",
+]
+_KEPT_ROUTES = (
+    "/api/kernels/",
+    "/voila/templates/",
+    "/voila/static/",
+    "/voila/api/themes/",
+    "/voila/api/shutdown/",
+    "/voila/execution/",
+    "/voila/labextensions/",
+)
+
+
+def _config(folder: Path, token: str, most_pages: int, idle_minutes: float) -> Config:
+    idle = max(1, round(60 * idle_minutes))
+    culling = {"cull_idle_timeout": idle, "cull_interval": min(idle, 15), "cull_connected": True}
+    return Config(
+        Voila=Config(root_dir=str(folder), token=token, log_level=logging.WARNING),
+        VoilaConfiguration=Config(
+            template="workbooks",
+            allow_template_override="NO",
+            progressive_rendering=True,  # so that the lesson does not hold up the workbench
+            extension_allowlist=EXTENSIONS,
+            multi_kernel_manager_class=PageKernels,
+        ),
+        PageKernels=Config(most_pages=most_pages, **culling),
+        # A restarted kernel would not have the page's widgets.
+        KernelManager=Config(autorestart=False),
+    )
+
+
+def _routes(voila: Voila) -> list[Any]:
+    all_routes = voila.init_handlers()
+    options = next(route[2] for route in all_routes if route[0].startswith("/voila/render/"))
+    plotly = gzip.compress(plotly_script().read_bytes(), compresslevel=1)
+    return [
+        *(route for route in all_routes if route[0].startswith(_KEPT_ROUTES)),
+        (r"/(?:voila/?|voila/tree.*)?", handlers.Front),
+        (r"/login", handlers.NoEntry),
+        (r"/labtools/plotly\.js", handlers.Packed, {"content": plotly}),
+        (r"/(?:voila/render|voila/files|files)/pictures/(.*)", handlers.Picture),
+        (r"/voila/render/(.*)", handlers.Dashboard, options),
+    ]
+
+
+def serve(
+    host: str | None,
+    port: int | None,
+    open_browser: bool,
+    most_pages: int,
+    idle_minutes: float,
+    folder: Path | None,
+) -> None:
+    folder = (folder or shipped("notebooks")).resolve()
+    if not (folder / FRONT_PAGE).is_file():
+        raise InputError(f"{folder} has no {FRONT_PAGE}. Make a copy with: labtools lab --folder")
+    address, token = host or "127.0.0.1", secrets.token_hex(16) if host else ""
+    port = free_port(address, port, 8866)
+    use_own_jupyter_data()
+    # The kernels inherit these. One thread each for linear algebra saves a class's memory.
+    os.environ.update({limits.SERVED: "1", "OPENBLAS_NUM_THREADS": "1"})
+    voila = Voila(config=_config(folder, token, most_pages, idle_minutes))
+    voila.initialize([])
+
+    name = socket.gethostname() if address in ("0.0.0.0", "::") else address
+    link = f"http://{f'[{name}]' if ':' in name else name}:{port}/" + f"?token={token}" * bool(token)
+    with tempfile.TemporaryDirectory(prefix="labtools-") as connections:
+        voila.connection_dir = connections
+        with contextlib.suppress(KeyboardInterrupt):
+            asyncio.run(_run(voila, address, port, link, open_browser), debug=False)
+
+
+async def _run(voila: Voila, address: str, port: int, link: str, open_browser: bool) -> None:
+    # Without a token, only this machine's own names are answered, or any web page could reach us.
+    settings = voila.init_settings() | {"allow_remote_access": bool(voila.token), "page_config_data": {}}
+    server = tornado.web.Application(_routes(voila), **settings).listen(port, address)
+    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: loop.call_soon_threadsafe(stop.set))
+    invitation = "Hand out this link" if voila.token else "The workbooks are at"
+    print(f"{invitation}: {link}\nPress Ctrl-C to stop.", flush=True)
+    if open_browser:
+        threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
+    try:
+        await stop.wait()
+    finally:
+        server.stop()
+        await voila.kernel_manager.shutdown_all(now=True)

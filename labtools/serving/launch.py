@@ -1,0 +1,68 @@
+"""What every way of serving needs: a port, a folder of notebooks, and this Python as the kernel."""
+
+import errno
+import hashlib
+import json
+import os
+import socket
+import sys
+from pathlib import Path
+
+from labtools.base.errors import InputError
+from labtools.base.resources import shipped
+from labtools.files.disk import write_whole
+
+FRONT_PAGE = "00_start.ipynb"
+SHARE = Path(__file__).parent / "share"  # a Jupyter data folder: the template and the kernel
+_RECORD = ".as-shipped.json"
+
+
+def use_own_jupyter_data() -> None:
+    """Our kernel runs the Python that runs us, whatever other kernels the user has installed."""
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(SHARE), os.environ.get("JUPYTER_PATH")]))
+    os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+
+
+def free_port(host: str, chosen: int | None, usual: int) -> int:
+    """The chosen port, or a clear refusal; without a choice, the first free one from `usual`."""
+    for port in [chosen] if chosen else range(usual, usual + 50):
+        try:
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            with socket.create_server((host, port), family=family):
+                return port
+        except OSError as error:
+            if error.errno not in (errno.EADDRINUSE, errno.EACCES):
+                raise InputError(f"Cannot listen on {host}. Give an address of this machine.") from None
+    raise InputError(
+        f"Port {chosen or usual} is already in use, or not allowed. Stop the program that has it, "
+        "or choose another with --port."
+    )
+
+
+def working_copy(folder: Path) -> Path:
+    """Copy the notebooks to `folder`. A file that the user has changed is never overwritten."""
+
+    def digest(content: bytes) -> str:
+        return hashlib.sha256(content).hexdigest()
+
+    try:
+        given: dict[str, str] = json.loads((folder / _RECORD).read_bytes())
+    except (OSError, ValueError):
+        given = {}
+    source = shipped("notebooks")
+    for original in sorted(source.rglob("*")):
+        name = original.relative_to(source).as_posix()
+        if original.is_dir() or ".ipynb_checkpoints" in name:
+            continue
+        copy, content = folder / name, original.read_bytes()
+        if not copy.exists() or digest(copy.read_bytes()) == given.get(name):
+            try:
+                copy.parent.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise InputError(f"{folder} cannot be made ({error.strerror}). Choose another with --folder.") from None
+            write_whole(copy, content)
+            given[name] = digest(content)
+        elif given.get(name) != digest(content):
+            print(f"Kept your {name}. Delete or rename it to get the new version.")
+    write_whole(folder / _RECORD, json.dumps(given, indent=1).encode())
+    return folder

@@ -1,0 +1,36 @@
+/** A table or a sentence. Its HTML was built, and any user's text in it escaped, by the kernel. */
+class Passage {
+  element = make("div");
+
+  update(block) {
+    this.element.className = block.half ? "lt-half" : "lt-whole";
+    if (changed(this, "html", block.html)) this.element.innerHTML = block.html;
+  }
+
+  draw() {}
+
+  remove() {}
+}
+
+/** The output of some views. A plot stays in its place from frame to frame, and so keeps its zoom. */
+class Blocks {
+  element = make("div", { className: "lt-blocks" });
+  items = [];
+
+  constructor(model) {
+    this.model = model;
+  }
+
+  update(blocks) {
+    const old = this.items;
+    this.items = blocks.map((block, i) => {
+      const Kind = block.figure ? Plot : Passage;
+      const item = old[i] instanceof Kind ? old[i] : new Kind(this.model);
+      item.update(block);
+      return item;
+    });
+    old.filter((item) => !this.items.includes(item)).forEach((item) => item.remove());
+    arrange(this.element, this.items.map((item) => item.element));
+    this.items.forEach((item) => item.draw());
+  }
+}

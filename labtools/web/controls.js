@@ -1,0 +1,215 @@
+let gestures = 0;
+
+/** A round step that cuts a range into about two hundred. */
+function roundStep(span) {
+  const decade = 10 ** Math.floor(Math.log10(span / 200));
+  return [5, 2, 1].map((n) => n * decade).find((step) => step <= span / 199);
+}
+
+/** A box whose text the kernel may replace, except while someone is typing in it. */
+function textBox(tag, act) {
+  const box = make(tag, { spellcheck: false, autocomplete: "off" });
+  box.oninput = () => (box.typing = true);
+  box.onblur = () => (box.typing = false);
+  box.onchange = () => {
+    box.typing = false;
+    act(box.value);
+  };
+  box.show = ({ value, empty }) => {
+    box.placeholder = empty;
+    if (!box.typing && box.value !== value) box.value = value;
+  };
+  return box;
+}
+
+class NumberControl {
+  constructor(act, spec) {
+    this.label = make("span");
+    this.unit = make("span", { className: "lt-unit" });
+    this.box = textBox("input", (text) => {
+      this.dragged = false;
+      act(text);
+    });
+    this.element = make("div", { className: "lt-number-control" }, make("label", {}, this.label, this.box, this.unit));
+    if (!spec.range) return;
+    this.slider = make("input", { type: "range" });
+    this.slider.oninput = () => {
+      this.dragged = true;
+      this.gesture ??= ++gestures;
+      this.box.value = String(Number(Number(this.slider.value).toPrecision(12)));
+      act(this.box.value, undefined, this.gesture);
+    };
+    this.slider.onchange = () => (this.gesture = null);
+    this.element.append(this.slider);
+  }
+
+  update(spec, waiting) {
+    setText(this.label, spec.label);
+    setText(this.unit, spec.unit);
+    if (waiting && this.shown) return; // the hand is ahead of this frame
+    this.shown = true;
+    this.box.show(spec);
+    if (!this.slider) return;
+    this.slider.ariaLabel = `${spec.label}, slider`;
+    const value = spec.value === "" ? NaN : Number(spec.value);
+    // The range stays still under the hand, though the kernel's may follow the value.
+    if (this.dragged && Math.abs(value - this.slider.value) <= this.slider.step) return;
+    this.dragged = false;
+    let [low, high, step] = spec.range;
+    if (value > high) high = value + (value - low) / 4;
+    if (value < low) low = low >= 0 && value >= 0 ? 0 : value - (high - value) / 4;
+    step ||= roundStep(high - low || 1);
+    const snapped = (x, round) => Number((round(x / step) * step).toPrecision(12));
+    const min = low === spec.range[0] && spec.range[2] ? low : snapped(low - step / 1e6, Math.ceil);
+    Object.assign(this.slider, { min, max: high, step });
+    this.slider.value = Number.isFinite(value) ? value : low;
+  }
+}
+
+class TextControl {
+  constructor(act, spec) {
+    this.label = make("span");
+    this.box = textBox(spec.lines > 1 ? "textarea" : "input", act);
+    // Enter ends an entry here as in every other box; Shift+Enter starts a line.
+    this.box.onkeydown = (event) => {
+      if (spec.lines === 1 || event.key !== "Enter" || event.shiftKey) return;
+      event.preventDefault();
+      this.box.onchange();
+    };
+    this.element = make("div", { className: "lt-stacked" }, make("label", {}, this.label, this.box));
+  }
+
+  update(spec, waiting) {
+    setText(this.label, spec.label);
+    if (!(waiting && this.shown)) this.box.show(spec);
+    this.shown = true;
+  }
+}
+
+class ChoiceControl {
+  constructor(act) {
+    this.label = make("span");
+    this.select = make("select", { onchange: () => act(this.select.value) });
+    this.element = make("div", { className: "lt-stacked" }, make("label", {}, this.label, this.select));
+  }
+
+  update(spec, waiting) {
+    setText(this.label, spec.label);
+    this.select.ariaLabel = spec.label;
+    const refilled = changed(this, "options", spec.options);
+    if (refilled) {
+      this.select.replaceChildren();
+      for (const [value, words] of spec.options) {
+        const [text, heading] = words.split(" ▸ ", 2).reverse();
+        if (heading && this.select.lastChild?.label !== heading) this.select.append(make("optgroup", { label: heading }));
+        (heading ? this.select.lastChild : this.select).append(make("option", { value }, text));
+      }
+    }
+    if (refilled || !waiting) this.select.value = spec.value;
+    this.select.title = this.select.selectedOptions[0]?.text ?? "";
+  }
+}
+
+class ToggleControl {
+  constructor(act, spec) {
+    this.box = make("input", { type: "checkbox", checked: spec.value, onchange: () => act(this.box.checked) });
+    this.label = make("span");
+    this.element = make("div", { className: "lt-toggle" }, make("label", {}, this.box, this.label));
+  }
+
+  update(spec, waiting) {
+    setText(this.label, spec.label);
+    if (!waiting) this.box.checked = spec.value;
+  }
+}
+
+class ButtonControl {
+  constructor(act, spec) {
+    this.element = make("div", { className: "lt-action" }, make("button", { onclick: () => act(null) }, spec.label));
+  }
+
+  update() {}
+}
+
+class UploadControl {
+  constructor(act, spec) {
+    const picker = make("input", { type: "file", accept: spec.accept, hidden: true });
+    picker.onchange = () => {
+      if (picker.files[0]) act(picker.files[0].name, picker.files[0]);
+      picker.value = ""; // so that the same file can be chosen again once it is corrected
+    };
+    const button = make("button", { onclick: () => picker.click() }, spec.label);
+    this.element = make("div", { className: "lt-action" }, button, picker);
+  }
+
+  update() {}
+}
+
+class HintControl {
+  element = make("p", { className: "lt-note lt-hint" });
+
+  update(spec) {
+    if (changed(this, "html", spec.html)) this.element.innerHTML = spec.html;
+  }
+}
+
+/** Its controls are built when it is first opened, so two hundred folded inputs cost nothing. */
+class GroupControl {
+  constructor(act, spec, edit) {
+    this.form = new Form(edit);
+    this.aside = make("span", { className: "lt-aside" });
+    const summary = make("summary", {}, spec.label, this.aside);
+    this.element = make("details", { open: spec.open }, summary, this.form.element);
+    this.element.ontoggle = () => this.update(this.spec, false, this.fault);
+  }
+
+  update(spec, waiting, fault) {
+    const holds = (control) => control.id === fault?.id || control.children?.some(holds);
+    if (changed(this, "faultId", fault?.id) && holds(spec)) this.element.open = true;
+    Object.assign(this, { spec, fault });
+    if (changed(this, "html", spec.aside)) this.aside.innerHTML = spec.aside;
+    if (this.element.open) this.form.update(spec.children, waiting, fault);
+  }
+}
+
+const CONTROLS = {
+  number: NumberControl,
+  text: TextControl,
+  choice: ChoiceControl,
+  toggle: ToggleControl,
+  button: ButtonControl,
+  upload: UploadControl,
+  hint: HintControl,
+  group: GroupControl,
+  grid: Grid,
+};
+
+/** A list of controls. One that is still wanted is kept, with its focus and what is being typed. */
+class Form {
+  element = make("div", { className: "lt-form" });
+  message = make("p", { className: "lt-fault", role: "alert" });
+  controls = new Map();
+
+  constructor(edit) {
+    this.edit = edit;
+  }
+
+  update(specs, waiting, fault) {
+    const kept = new Map();
+    const elements = specs.flatMap((spec) => {
+      const key = `${spec.type} ${spec.id} ${spec.lines ?? ""}`.replace(/^(grid \S+).*/, "$1");
+      const act = (value, content, gesture) => this.edit(spec.id, value, content, gesture);
+      const control = this.controls.get(key) ?? new CONTROLS[spec.type](act, spec, this.edit);
+      const isAtFault = spec.id === fault?.id;
+      kept.set(key, control);
+      control.update(spec, waiting, fault);
+      control.element.dataset.id = spec.id;
+      control.element.classList.toggle("lt-narrow", Boolean(spec.half));
+      control.element.classList.toggle("lt-at-fault", isAtFault);
+      if (isAtFault) setText(this.message, fault.text);
+      return isAtFault ? [control.element, this.message] : [control.element];
+    });
+    this.controls = kept;
+    arrange(this.element, elements);
+  }
+}

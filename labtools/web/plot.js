@@ -1,0 +1,77 @@
+/** plotly.js, once a page. A dashboard's server has started the load; elsewhere the kernel sends it. */
+function loadPlotly(model) {
+  return (globalThis.labtoolsPlotly ??= new Promise((resolve, reject) => {
+    // A kernel that has restarted never answers; the next widget then asks its own.
+    const giveUp = setTimeout(() => delete globalThis.labtoolsPlotly, 5000);
+    model.on("msg:custom", async (message, buffers) => {
+      if (message.event !== "plotly") return;
+      clearTimeout(giveUp);
+      try {
+        const packed = new Blob([buffers[0]]).stream();
+        const source = await new Response(packed.pipeThrough(new DecompressionStream("gzip"))).text();
+        const module = { exports: {} };
+        new Function("module", "exports", "define", source)(module, module.exports, undefined);
+        resolve(module.exports);
+      } catch (error) {
+        delete globalThis.labtoolsPlotly;
+        reject(error);
+      }
+    });
+    model.send({ action: "plotly" });
+  }));
+}
+
+/** A figure that is drawn only while it can be seen, and only when something has changed. */
+class Plot {
+  constructor(model) {
+    this.title = make("figcaption", { className: "lt-title" });
+    this.canvas = make("div", { className: "lt-plot", role: "img" });
+    this.note = make("p", { className: "lt-note" });
+    this.element = make("figure", { className: "lt-half" }, this.title, this.canvas, this.note);
+    this.observers = [
+      new ResizeObserver(() => requestAnimationFrame(() => this.draw())),
+      new IntersectionObserver((entries) => this.seen(entries.at(-1).isIntersecting), {
+        rootMargin: "150px",
+      }),
+      new MutationObserver(() => this.draw()),
+    ];
+    this.observers[0].observe(this.element);
+    this.observers[1].observe(this.element);
+    this.observers[2].observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
+    loadPlotly(model).then((plotly) => {
+      this.plotly = plotly;
+      this.draw();
+    });
+  }
+
+  seen(visible) {
+    this.visible = visible;
+    this.draw();
+  }
+
+  update(block) {
+    setText(this.title, block.title);
+    setText(this.note, block.note);
+    this.canvas.ariaLabel = block.title;
+    this.canvas.style.height = `${block.figure.layout.height}px`;
+    this.figure = JSON.stringify(block.figure);
+  }
+
+  draw() {
+    if (!this.plotly || !this.visible || !this.figure) return;
+    const width = this.element.clientWidth;
+    const look = [width, getComputedStyle(this.element).color];
+    if (!width || !(changed(this, "look", look) | (this.drawn !== this.figure))) return;
+    this.drawn = this.figure;
+    const { data, layout } = JSON.parse(this.figure);
+    // Plotly keeps a camera that was dragged, but not one that is being dragged.
+    const camera = this.canvas._fullLayout?.scene?._scene?.getCamera();
+    if (layout.scene && camera) layout.scene.camera = camera;
+    this.plotly.react(this.canvas, data, themedLayout(layout, this.element, width), PLOT_CONFIG);
+  }
+
+  remove() {
+    this.observers.forEach((observer) => observer.disconnect());
+    this.plotly?.purge(this.canvas);
+  }
+}

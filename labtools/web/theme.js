@@ -1,0 +1,39 @@
+/** The look of every plot, in the page and in reports. Its colours follow the text around it. */
+function themedLayout(layout, element, width) {
+  const ink = getComputedStyle(element).color;
+  const grid = "rgba(128, 128, 128, 0.22)";
+  const clear = "rgba(0, 0, 0, 0)";
+  const axis = (own = {}) => ({
+    gridcolor: grid,
+    zerolinecolor: "rgba(128, 128, 128, 0.6)",
+    exponentformat: "power",
+    ...own,
+    title: { standoff: 6, ...own.title },
+  });
+  const themed = {
+    font: { color: ink, size: 12, family: "system-ui, sans-serif" },
+    paper_bgcolor: clear,
+    plot_bgcolor: clear,
+    margin: { l: 64, r: 14, t: 26, b: 40 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
+    modebar: { bgcolor: clear, color: "#888", activecolor: ink, orientation: "v" },
+    ...layout,
+    xaxis: axis(layout.xaxis),
+    yaxis: axis(layout.yaxis),
+    width,
+  };
+  if (layout.scene) {
+    const { xaxis, yaxis, zaxis } = layout.scene;
+    const wall = (own) => ({ ...axis(own), gridcolor: "#999", tickfont: { size: 10 } });
+    themed.scene = { ...layout.scene, xaxis: wall(xaxis), yaxis: wall(yaxis), zaxis: wall(zaxis) };
+    themed.margin = { l: 0, r: 0, t: 0, b: 0 };
+    themed.legend = { x: 1, y: 0.5, font: { size: 11 } };
+  }
+  return themed;
+}
+
+const PLOT_CONFIG = {
+  displaylogo: false,
+  typesetMath: false,
+  modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetViews"]],
+};

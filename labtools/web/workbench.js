@@ -1,0 +1,175 @@
+function saveFile(name, bytes) {
+  const link = make("a", { href: URL.createObjectURL(new Blob([bytes])), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+/** The result sentence, and whatever must be read with it. */
+class Headline {
+  constructor() {
+    const line = (className) => make("div", { className });
+    this.lines = {
+      sentence: line("lt-sentence"),
+      verdict: line("lt-verdict"),
+      remarks: line("lt-remarks"),
+      methods: line("lt-methods"),
+      pinned: line("lt-pinned"),
+    };
+    this.lines.sentence.role = "status";
+    this.warnings = make("ul", { className: "lt-warnings" });
+    this.element = make("div", { className: "lt-headline" }, ...Object.values(this.lines), this.warnings);
+  }
+
+  update(headline) {
+    const texts = { ...headline, remarks: headline.remarks.join(" ") };
+    for (const [name, element] of Object.entries(this.lines)) setText(element, texts[name]);
+    this.lines.verdict.dataset.outcome = headline.outcome ?? "";
+    if (changed(this, "shown", headline.warnings)) {
+      this.warnings.replaceChildren(...headline.warnings.map((text) => make("li", {}, text)));
+    }
+  }
+}
+
+class Tabs {
+  element = make("div", { className: "lt-tabs", role: "tablist" });
+
+  constructor(choose) {
+    this.choose = choose;
+    this.element.onkeydown = (event) => {
+      const step = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
+      if (!step) return;
+      const buttons = [...this.element.children];
+      const next = buttons.at((buttons.indexOf(event.target) + step) % buttons.length);
+      next.focus();
+      next.click();
+    };
+  }
+
+  update(titles, chosen) {
+    if (changed(this, "titles", titles)) {
+      const button = (title, i) => make("button", { role: "tab", onclick: () => this.choose(i) }, title);
+      this.element.replaceChildren(...titles.map(button));
+    }
+    [...this.element.children].forEach((button, i) => {
+      button.ariaSelected = String(i === chosen);
+      button.tabIndex = i === chosen ? 0 : -1;
+    });
+  }
+}
+
+class Workbench {
+  constructor(model, el) {
+    this.model = model;
+    this.root = widgetRoot(el, "lt-workbench");
+    this.link = new Link(model, (silent) => {
+      this.silent = silent;
+      this.showStatus();
+    });
+    const edit = (id, value, content, gesture) => this.act({ action: "edit", id, value, gesture }, content);
+    this.forms = { controls: new Form(edit), above: new Form(edit), below: new Form(edit) };
+    this.headline = new Headline();
+    this.tabs = new Tabs((value) => this.act({ action: "tab", value }));
+    this.blocks = new Blocks(model);
+    this.alert = make("p", { className: "lt-alert", role: "alert" });
+    this.notice = make("span", { className: "lt-notice", role: "status" });
+    this.progress = make("progress", { hidden: true });
+
+    const { controls, above, below } = this.forms;
+    const pane = make("div", { className: "lt-pane", role: "tabpanel" }, above.element, this.blocks.element, below.element);
+    const left = make("section", { className: "lt-controls", ariaLabel: "Controls" }, controls.element);
+    const right = make("section", { className: "lt-results", ariaLabel: "Results" });
+    right.append(this.alert, this.headline.element, this.tabs.element, pane);
+    this.root.append(this.toolbar(), make("div", { className: "lt-columns" }, left, right));
+
+    model.on("change:frame", () => this.show());
+    model.on("msg:custom", (message, buffers) => this.hear(message, buffers));
+    this.show();
+    this.link.send({ action: "look" });
+  }
+
+  toolbar() {
+    const button = (text, title, action, value) =>
+      make("button", { title, onclick: () => this.act({ action, value }) }, text);
+    this.examples = new ChoiceControl((value) => value && this.act({ action: "example", value }));
+    this.undo = button("Undo", "Step back one change", "undo");
+    this.pin = button("Pin", "Keep this result beside the next", "pin");
+    const open = new UploadControl((value, file) => this.act({ action: "open", value }, file), {
+      label: "Open…",
+      accept: ".toml,.html,.htm",
+    });
+    open.element.dataset.id = "open";
+    return make(
+      "div",
+      { className: "lt-toolbar" },
+      this.examples.element,
+      button("Reset", "Back to the example or the opened study", "reset"),
+      this.undo,
+      this.pin,
+      open.element,
+      button("Save", "Download the study as one file", "download", "toml"),
+      button("Report", "Download a report to print", "download", "html"),
+      button("xlsx", "Download the tables as a spreadsheet", "download", "xlsx"),
+      this.progress,
+      this.notice,
+    );
+  }
+
+  async act(message, content) {
+    this.refusal = "";
+    if ((content?.size ?? content?.byteLength) > this.frame.mostBytes) {
+      const limit = `${this.frame.mostBytes / 1e6} MB`;
+      this.refusal = `${content.name ?? "The block"} is larger than the limit of ${limit}. Split it, or remove what is not needed.`;
+    } else if (message.gesture) {
+      this.link.drag(message);
+    } else {
+      this.root.dataset.state = "waiting";
+      try {
+        this.link.send(message, content instanceof File ? await content.arrayBuffer() : content);
+      } catch {
+        this.refusal = `${content.name} cannot be read. Close it in other programs, and try again.`;
+      }
+    }
+    this.showStatus();
+  }
+
+  hear(message, buffers) {
+    if (message.event === "download" && message.view === this.link.view) saveFile(message.name, buffers[0]);
+    if (message.event === "progress") {
+      Object.assign(this.progress, { hidden: false, value: message.fraction, ariaLabel: message.task });
+      setText(this.notice, `${message.task}…`);
+    }
+  }
+
+  showStatus() {
+    const { state, refusal, fault } = this.frame ?? {};
+    const stale = fault && `The results below are stale. ${fault.text}`;
+    setText(this.alert, this.silent ? GONE : this.refusal || refusal || stale);
+    this.root.dataset.state = this.silent ? "gone" : this.link.waiting ? "waiting" : state;
+    this.root.classList.toggle("lt-stale", state === "stale" || Boolean(this.silent));
+  }
+
+  show() {
+    const frame = (this.frame = JSON.parse(this.model.get("frame")));
+    this.link.answer(frame.handled); // first, so that the kernel works while this frame is drawn
+    const waiting = this.link.waiting;
+    const own = frame.example ? [] : [["", frame.title || "Your own study"]];
+    this.examples.update({ label: "Example", options: [...own, ...frame.examples], value: frame.example }, waiting);
+    this.undo.ariaDisabled = String(!frame.canUndo);
+    setText(this.pin, frame.isPinned ? "Unpin" : "Pin");
+    setText(this.notice, frame.notice);
+    this.progress.hidden = true;
+    for (const [name, form] of Object.entries(this.forms)) form.update(frame[name], waiting, frame.fault);
+    this.headline.update(frame.headline);
+    this.tabs.update(frame.tabs, frame.tab);
+    this.showStatus();
+    if (changed(this, "tab", frame.tab)) this.blocks.update([]);
+    this.blocks.update(frame.blocks);
+  }
+}
+
+export default {
+  render({ model, el }) {
+    const workbench = new Workbench(model, el);
+    return () => workbench.blocks.update([]);
+  },
+};

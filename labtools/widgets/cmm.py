@@ -1,0 +1,114 @@
+"""The CMM's controls that depend on the characteristic in view."""
+
+import functools
+from typing import Any
+
+from labtools.base.paths import Data, get_path, set_path
+from labtools.base.table import Table
+from labtools.files.studies import example
+from labtools.methods.cmm.kinds import KINDS
+from labtools.methods.cmm.study import limit_keys, point_in_view
+from labtools.widgets.controls import Binding, Box, Button, Choice, Controls, Hint, Slider, Text
+from labtools.widgets.grid import Grid
+from labtools.widgets.page import Page
+from labtools.widgets.panels import round_up
+
+
+@functools.cache
+def _example_parts() -> dict[str, Data]:
+    return {part["kind"]: part for part in example("cmm", "every-kind").to_data()["characteristic"]}
+
+
+def _in_view(page: Page) -> tuple[str, Data]:
+    path = f"characteristic.{page.position(len(page.draft['characteristic']))}"
+    return path, get_path(page.draft, path)
+
+
+def characteristic(page: Page) -> Controls:
+    """Which characteristic is in view, and its kind. A new kind brings its example's points."""
+    path, own = _in_view(page)
+    all_of_them = page.draft["characteristic"]
+    names = {i: f"{i + 1}. {c.get('name') or KINDS[c['kind']].name}" for i, c in enumerate(all_of_them)}
+    position = Binding(
+        "view.result",
+        lambda page: page.position(len(names)),
+        lambda page, chosen: set_path(page.draft, "view.result", chosen),
+    )
+    kind = Binding(
+        f"{path}.kind",
+        lambda _: own["kind"],
+        lambda page, new: page.draft if new == own["kind"] else set_path(page.draft, path, _example_parts()[new]),
+    )
+    return [
+        [Choice(position, "In view", names)] * (len(names) > 1),
+        Choice(kind, "Kind", {key: f"{each.group} ▸ {each.name}" for key, each in KINDS.items()}),
+        Hint("points", KINDS[own["kind"]].points),
+    ]
+
+
+def points(page: Page) -> Controls:
+    """Sliders for the chosen point, and a grid of them all."""
+    path, own = _in_view(page)
+    kind = KINDS[own["kind"]]
+    table = Table(("Point", "x (mm)", "y (mm)", "z (mm)"), tuple((n, *own["points"][n]) for n in kind.model.points))
+
+    def store(page: Page, new: Table) -> Data:
+        moved = {name: list(row[1:]) for name, row in zip(kind.model.points, new.rows, strict=True)}
+        return set_path(page.draft, f"{path}.points", moved)
+
+    chosen = Binding(
+        "view.point",
+        lambda page: point_in_view(kind, get_path(page.draft, "view.point")),
+        lambda page, name: set_path(page.draft, "view.point", name),
+    )
+    point = chosen.get(page)
+    columns = [[x for x in table.cells(i) if not isinstance(x, str)] or [0] for i in (1, 2, 3)]
+    margin = round_up(max(max(xs) - min(xs) for xs in columns) / 4)
+    sliders = [
+        Slider(f"{path}.points.{point}.{i}", f"{axis} of {point}", "mm", margin * (min(xs) // margin - 1), margin * (max(xs) // margin + 2))
+        for i, (axis, xs) in enumerate(zip("xyz", columns, strict=True))
+    ]
+    return [
+        Choice(chosen, "Point to move", {name: name for name in kind.model.points}),
+        sliders,
+        Grid(Binding(f"{path}.points", lambda _: table, store), "Points", grows=False, names=1),
+    ]
+
+
+def limits(page: Page) -> Controls:
+    """The drawing's nominal and tolerance, as far as the kind takes them."""
+    path, own = _in_view(page)
+    keys = limit_keys(KINDS[own["kind"]])
+
+    def deviation(side: int, label: str) -> Box:
+        def store(page: Page, value: Any) -> Data:
+            pair = list(own.get("deviations", (0, 0)))
+            pair[side] = value
+            return set_path(page.draft, f"{path}.deviations", None if value is None else pair)
+
+        key = f"{path}.deviations.{side}"
+        binding = Binding(key, lambda page: get_path(page.draft, key), store)
+        return Box(binding, label, "arcsec" if "nominal_deg" in keys else "µm", empty="none")
+
+    boxes: dict[str, Controls] = {
+        "nominal_mm": Box(f"{path}.nominal_mm", "Nominal", "mm", empty="none"),
+        "nominal_deg": Box(f"{path}.nominal_deg", "Nominal", "°", empty="none"),
+        "tolerance_um": Slider(f"{path}.tolerance_um", "Tolerance", "µm", 0, 100, 1, empty="none"),
+        "deviations": [deviation(0, "Lower deviation"), deviation(1, "Upper deviation")],
+    }
+    return [boxes[key] for key in keys]
+
+
+def part(page: Page) -> Controls:
+    """Name, add and remove characteristics."""
+    path, own = _in_view(page)
+    listed = list(page.draft["characteristic"])
+    at = page.position(len(listed))
+
+    def add(page: Page) -> Data:
+        draft = page.draft | {"characteristic": [*listed, own | {"name": ""}]}
+        return set_path(draft, "view.result", len(listed))
+
+    remove = Button("Remove it", lambda page: page.draft | {"characteristic": listed[:at] + listed[at + 1 :]})
+    name = Text(f"{path}.name", "Name of the one in view", empty=KINDS[own["kind"]].name)
+    return [name, Button("Add a characteristic", add), [remove] * (len(listed) > 1)]

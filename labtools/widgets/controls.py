@@ -1,0 +1,225 @@
+"""Controls. Each edits one field of the study, and describes itself for the browser to draw."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from labtools.base.errors import InputError
+from labtools.base.numbers import parse_number
+from labtools.base.paths import Data, get_path, set_path
+from labtools.base.tabular import Markup
+
+if TYPE_CHECKING:
+    from labtools.widgets.page import Page
+
+
+@dataclass(frozen=True)
+class Binding:
+    """For a control that is not simply one key: how to read its value, and the draft it makes."""
+
+    key: str
+    get: Callable[["Page"], Any]
+    set: Callable[["Page", Any], Data]
+
+
+def bound(at: str | Binding) -> Binding:
+    if isinstance(at, Binding):
+        return at
+    return Binding(at, lambda page: get_path(page.draft, at), lambda page, value: set_path(page.draft, at, value))
+
+
+class Control:
+    label: str
+
+    @property
+    def key(self) -> str:
+        """Names the control in messages to and from the browser."""
+        return self.label
+
+    def describe(self, page: "Page") -> Data:
+        raise NotImplementedError
+
+    def apply(self, page: "Page", value: Any, content: bytes) -> Data:
+        """The draft after the user's action. `content` is a file or a pasted block."""
+        return page.draft
+
+
+# A function gives the controls that depend on the study, such as a row for each input.
+Controls = Control | Sequence["Controls"] | Callable[["Page"], "Controls"]
+
+
+def expand(controls: Controls, page: "Page") -> Iterator[Control]:
+    if isinstance(controls, Control):
+        yield controls
+    elif callable(controls):
+        yield from expand(controls(page), page)
+    else:
+        for item in controls:
+            yield from expand(item, page)
+
+
+def describe_all(controls: Controls, page: "Page") -> list[Data]:
+    return [{"id": c.key, "label": c.label, **c.describe(page)} for c in expand(controls, page)]
+
+
+class Group(Control):
+    """Controls under a heading, which folds them away."""
+
+    def __init__(self, label: str, *controls: Controls, open: bool = True, aside: str = "") -> None:
+        self.label, self.controls, self.open, self.aside = label, controls, open, aside
+
+    @property
+    def key(self) -> str:
+        return f"group:{self.label}"
+
+    def describe(self, page: "Page") -> Data:
+        children = describe_all(self.controls, page)
+        return {"type": "group", "open": self.open, "aside": _html(self.aside), "children": children}
+
+
+def _html(text: str) -> str:
+    return text if isinstance(text, Markup) else escape(text)
+
+
+@dataclass
+class Hint(Control):
+    """A line of explanation among the controls."""
+
+    label: str
+    text: str
+
+    def describe(self, page: "Page") -> Data:
+        return {"type": "hint", "html": _html(self.text)}
+
+
+@dataclass
+class Button(Control):
+    label: str
+    action: Callable[["Page"], Data]
+    name: str = ""  # where the label is not the only one of its kind
+
+    @property
+    def key(self) -> str:
+        return self.name or self.label
+
+    def describe(self, page: "Page") -> Data:
+        return {"type": "button"}
+
+    def apply(self, page: "Page", value: Any, content: bytes) -> Data:
+        return self.action(page)
+
+
+@dataclass
+class Field(Control):
+    """`at` is the dotted path of a key in the study."""
+
+    at: str | Binding
+    label: str
+
+    @property
+    def key(self) -> str:
+        return bound(self.at).key
+
+    def value(self, page: "Page") -> Any:
+        return bound(self.at).get(page)
+
+    def read(self, entered: Any) -> Any:
+        return entered
+
+    def apply(self, page: "Page", value: Any, content: bytes) -> Data:
+        return bound(self.at).set(page, self.read(value))
+
+
+@dataclass
+class Box(Field):
+    """A number. What is no number goes into the draft as typed, and is refused there by name."""
+
+    unit: str = ""
+    _: KW_ONLY
+    scale: float = 1  # the study's number for 1 in the box
+    empty: str = ""  # what an empty box means; without this it may not be empty
+
+    def describe(self, page: "Page") -> Data:
+        value = self.value(page)
+        if isinstance(value, int | float):
+            value = value if self.scale == 1 else value / self.scale
+            value = str(value) if isinstance(value, int) else f"{value:.15g}"
+        return {"type": "number", "unit": self.unit, "empty": self.empty, "value": value or ""}
+
+    def read(self, entered: Any) -> Any:
+        text = str(entered).strip()
+        if (number := parse_number(text)) is None:
+            return None if self.empty and not text else text
+        if text.isdigit():
+            number = int(text)  # a seed may have more digits than a float
+        return number if self.scale == 1 else float(f"{number * self.scale:.15g}")
+
+
+class Slider(Box):
+    """A box with a slider from `low` to `high`. A value typed outside them widens the range."""
+
+    def __init__(
+        self,
+        at: str | Binding,
+        label: str,
+        unit: str,
+        low: float,
+        high: float,
+        step: float = 0,
+        *,
+        scale: float = 1,
+        empty: str = "",
+    ) -> None:
+        super().__init__(at, label, unit, scale=scale, empty=empty)
+        self.low, self.high, self.step = low, high, step
+
+    def describe(self, page: "Page") -> Data:
+        return super().describe(page) | {"range": [self.low, self.high, self.step]}
+
+
+@dataclass
+class Text(Field):
+    _: KW_ONLY
+    empty: str = ""
+    lines: int = 1
+    half: bool = False
+
+    def describe(self, page: "Page") -> Data:
+        shape = {"empty": self.empty, "lines": self.lines, "half": self.half}
+        return {"type": "text", "value": str(self.value(page) or ""), **shape}
+
+    def read(self, entered: Any) -> Any:
+        return str(entered).strip() or (None if self.empty else "")
+
+
+@dataclass
+class Toggle(Field):
+    def describe(self, page: "Page") -> Data:
+        return {"type": "toggle", "value": bool(self.value(page))}
+
+    def read(self, entered: Any) -> Any:
+        return bool(entered)
+
+
+@dataclass
+class Choice(Field):
+    """`options` maps each value to its words. "Heading ▸ words" groups the options."""
+
+    options: Mapping[Any, str]
+    _: KW_ONLY
+    half: bool = False
+
+    def describe(self, page: "Page") -> Data:
+        value = self.value(page)
+        options = [["" if key is None else str(key), words] for key, words in self.options.items()]
+        if value not in self.options:
+            options.append(["" if value is None else str(value)] * 2)
+        chosen = "" if value is None else str(value)
+        return {"type": "choice", "options": options, "value": chosen, "half": self.half}
+
+    def read(self, entered: Any) -> Any:
+        for key in self.options:
+            if entered == ("" if key is None else str(key)):
+                return key
+        raise InputError(f"{self.label}: that is not among the choices. Choose again.")

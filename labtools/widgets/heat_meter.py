@@ -1,0 +1,111 @@
+"""The heat meter's controls that depend on the pair in view."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from labtools.base import units
+from labtools.base.errors import InputError, quoted
+from labtools.base.paths import Data, get_path, set_path
+from labtools.base.table import Table
+from labtools.methods.heat_meter import HeatMeterEvaluation
+from labtools.methods.heat_meter.batch import SIDES, TYPES
+from labtools.methods.heat_meter.sensors import standard_ratio, temperature
+from labtools.widgets.controls import Binding, Choice, Controls, Hint, Slider, Text, Toggle
+from labtools.widgets.grid import Grid
+from labtools.widgets.page import Page
+
+_SOURCE_HEADER = ("Source", "Unit", "u, coldest", "u, middle", "u, hottest", "Distribution", "Shared")
+sensor_type = Choice(
+    Binding("r0_ohm", lambda page: page.draft["r0_ohm"], lambda page, r0: page.draft | {"r0_ohm": r0}),
+    "Type of sensor",
+    {float(r0): name for r0, name in TYPES.items()},
+)
+
+
+def _evaluation(page: Page) -> HeatMeterEvaluation:
+    assert isinstance(page.evaluation, HeatMeterEvaluation)
+    return page.evaluation
+
+
+def pair_picker(page: Page) -> Controls:
+    names = _evaluation(page).batch.names
+    if len(names) > 200:
+        return Text("pair", "Pair in view, by name", empty="the worst")
+    return [Choice("pair", "Pair in view", {None: "The worst"} | {n: n for n in names})] * (len(names) > 1)
+
+
+def deviations(page: Page) -> Controls:
+    """A slider for each sensor in each bath, which rewrites that resistance in the table."""
+    evaluation = _evaluation(page)
+    study, batch = evaluation.study, evaluation.batch
+    table, draft_table = study.table(), page.draft.get("readings")
+    if not draft_table or draft_table.header != table.header or (page.fault and draft_table is not study.readings):
+        return Hint("deviations", "The sliders return when the table can be read.")
+    columns, own = study.find_columns(table), batch.readings_of(evaluation.chosen)
+
+    def slider(side: int, reading: int) -> Slider:
+        bath, column = float(batch.baths[reading]), columns[SIDES[side]]
+
+        def store(page: Page, mk: Any) -> Data:
+            if isinstance(mk, str):
+                raise InputError(f"{quoted(mk)} is not a number. Enter the deviation in mK.")
+            ohm = np.array(study.r0_ohm * standard_ratio(bath + mk / 1000))
+            cell = float(f"{units.convert(ohm, 'Ω', table.unit(column) or 'Ω'):.9g}")
+            latest: Table = page.draft["readings"].without_empty_rows()
+            changed = latest.with_block(int(batch.rows[reading]), column, [[cell]])
+            # The pair stays in view even when it is no longer the worst.
+            held = {"pair": batch.names[evaluation.chosen]} if len(batch.names) > 1 else {}
+            return page.draft | {"readings": changed} | held
+
+        now = round(1000 * float(temperature(batch.ratios[side, reading]) - bath), 1) + 0.0
+        binding = Binding(f"deviation.{SIDES[side]}.{reading - own.start}", lambda _: now, store)
+        return Slider(binding, f"{SIDES[side].capitalize()} sensor at {bath:g} °C", "mK", -300, 300, 1)
+
+    return [slider(side, reading) for side in (0, 1) for reading in range(own.start, own.stop)]
+
+
+def point(page: Page) -> Controls:
+    """Where the budget is drawn up: at the worst point, or at one of the user's."""
+    evaluation = _evaluation(page)
+    field, (inlet, outlet) = evaluation.study.field, evaluation.point
+    own = Binding(
+        "point.own",
+        lambda page: "point" in page.draft,
+        lambda page, on: set_path(page.draft, "point", {"inlet": round(inlet, 1), "outlet": round(outlet, 1)} if on else None),
+    )
+    sliders = [
+        Slider("point.inlet", "Inlet t₁", "°C", field.t_min, field.t_max, 1),
+        Slider("point.outlet", "Outlet t₂", "°C", field.t_min, field.t_max, 1),
+    ]
+    return [Toggle(own, "At my own point, not the worst"), sliders * ("point" in page.draft)]
+
+
+def _source_table(page: Page) -> Table:
+    rows = (
+        (s["name"], s["unit"], *s["standard"], s["distribution"], {True: "yes", False: "no"}.get(s["shared"], s["shared"]))
+        for s in get_path(page.draft, "source", ())
+    )
+    return Table(_SOURCE_HEADER, tuple(rows))
+
+
+def _store_sources(page: Page, table: Table) -> Data:
+    answers = {"yes": True, "no": False, "": False}
+    sources = [
+        {
+            "name": str(name),
+            "unit": unit or "mK",
+            "standard": [u or 0 for u in standard],
+            "distribution": str(distribution).lower() or "normal",
+            "shared": answers.get(str(shared).lower(), str(shared)),
+        }
+        for name, unit, *standard, distribution, shared in replace(table, lines=()).without_empty_rows().rows
+    ]
+    return page.draft | {"source": sources}
+
+
+sources: Controls = [
+    Grid(Binding("source", _source_table, _store_sources), "The paper's table 1: standard uncertainties"),
+    Hint("sources", "Units are mK or mΩ (mohm; those of a Pt100). A shared source is drawn once for all baths and both sensors."),
+]

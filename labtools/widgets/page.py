@@ -1,0 +1,227 @@
+"""A workbench's state, and what each action does to it. It knows no browser and no thread."""
+
+import re
+from collections import deque
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+from labtools.base.errors import InputError
+from labtools.base.numbers import figure
+from labtools.base.paths import Data, get_path
+from labtools.base.table import Table
+from labtools.files import studies
+from labtools.methods.study import Evaluation, Study
+from labtools.views import common
+from labtools.views.blocks import Block, View, as_json, beside_pinned, flatten
+from labtools.views.sheet import sheet_of
+from labtools.widgets.controls import Control, Controls, Group, describe_all, expand
+
+UNDO_STEPS = 200
+
+
+class Tab:
+    """Views that are computed only while their tab is open, with controls above or below them."""
+
+    def __init__(self, title: str, *views: View, controls: Controls = (), below: Controls = ()) -> None:
+        self.title, self.views, self.controls, self.below = title, views, controls, below
+
+
+class Page:
+    """`draft` is the study as typed, right or wrong; `evaluation` is that of the last right one."""
+
+    def __init__(self, study: Study, controls: Controls, tabs: Sequence[Tab], example: str = "") -> None:
+        self.method = study.method
+        self.controls, self.tabs, self.tab = controls, tabs, 0
+        self.examples, self.example = studies.examples(self.method), example
+        self.draft = self.start = study.to_data()
+        self.evaluation = _preview(study).evaluate()
+        self.pinned: Evaluation | None = None
+        self.fault: InputError | None = None  # in the draft
+        self.notice = ""  # what the last action did
+        self.refusal = ""  # why it did nothing
+        self.download: tuple[str, bytes] | None = None
+        self.first_rows: dict[str, int] = {}  # of each grid
+        self.workbook: tuple[str, bytes, list[str]] | None = None  # uploaded, with several sheets
+        self._study, self._evaluated, self._complete = study, self.draft, False
+        self._history: deque[tuple[Data, Data, str]] = deque(maxlen=UNDO_STEPS)
+        self._gesture: object = None
+        self._pinned_blocks: dict[View, list[Block]] = {}
+
+    @cached_property
+    def template(self) -> Table:
+        """The table of the method's first example that has one."""
+        found = (studies.example(self.method, name).readings for name in self.examples)
+        return next(filter(None, found), Table(tuple(role.name for role in self._study.roles), ()))
+
+    def position(self, count: int) -> int:
+        """Which of `count` entries is in view."""
+        return max(0, min(int(get_path(self.draft, "view.result", 0)), count - 1))
+
+    def every_control(self) -> Iterator[Control]:
+        def walk(controls: Controls) -> Iterator[Control]:
+            for control in expand(controls, self):
+                yield from walk(control.controls) if isinstance(control, Group) else [control]
+
+        return walk([self.controls, self.tabs[self.tab].controls, self.tabs[self.tab].below])
+
+    def handle(self, message: Data, content: bytes = b"") -> None:
+        """Carry out one action. If it is refused, the page stays as it was and says why."""
+        self.notice = self.refusal = ""
+        action, value = message["action"], message.get("value")
+        try:
+            if action == "edit":
+                self._edit(message["id"], value, content, message.get("gesture"))
+            elif action == "tab":
+                self.tab = int(message["value"]) % len(self.tabs)
+            elif action == "example":
+                self._start_from(studies.example(self.method, str(value)), str(value))
+            elif action == "open":
+                self._open(str(value)[:200], content)
+            elif action == "reset":
+                self._change(self.start)
+            elif action == "undo" and self._history:
+                self.draft, self.start, self.example = self._history.pop()
+                self._gesture = None
+            elif action == "pin":
+                self.pinned = None if self.pinned else self._finished("pinned")
+                self._pinned_blocks.clear()
+            elif action == "download":
+                self.download = self._file(str(value))
+        except InputError as error:
+            self.refusal = str(error)
+
+    def _edit(self, key: str, value: Any, content: bytes, gesture: object) -> None:
+        for control in self.every_control():
+            if control.key == key:
+                self._change(control.apply(self, value, content), gesture)
+                return
+
+    def _change(self, draft: Data, gesture: object = None) -> None:
+        """A whole drag is one step to undo."""
+        if draft == self.draft:
+            return
+        if gesture is None or gesture != self._gesture:
+            self._history.append((self.draft, self.start, self.example))
+        self.draft, self._gesture = draft, gesture
+
+    def _start_from(self, study: Study, example: str) -> None:
+        self._change(study.to_data())
+        self.start, self.example, self.workbook = self.draft, example, None
+        self.first_rows.clear()
+
+    def _open(self, name: str, content: bytes) -> None:
+        study = studies.loads(content, name)
+        if study.method != self.method:
+            title = sheet_of(study).title
+            raise InputError(f"{name} is a study for the workbook “{title}”. Open it there.")
+        self._start_from(study, "")
+        self.notice = f"Opened {name}."
+
+    def _file(self, kind: str) -> tuple[str, bytes]:
+        stem = re.sub(r"[^\w-]+", "-", str(self.draft.get("title", "")))[:60].strip("-") or self.method
+        if kind == "toml":
+            try:
+                return f"{stem}.toml", studies.study_bytes(studies.from_data(self.draft))
+            except InputError as error:
+                raise InputError(f"Not saved, because it could not be opened again. {error}") from None
+        from labtools.views import report  # slow to import, and seldom needed
+
+        evaluation = self._finished("reported")
+        if kind == "html":
+            return f"{stem}.html", report.html_report(evaluation)
+        return f"{stem}.xlsx", report.xlsx_report(evaluation)
+
+    def _finished(self, purpose: str) -> Evaluation:
+        self.evaluate(complete=True)
+        if self.fault:
+            raise InputError(f"A stale result cannot be {purpose}. Correct the entry first.")
+        return self.evaluation
+
+    @property
+    def settled(self) -> bool:
+        """Whether nothing is left to compute, Monte Carlo included."""
+        if self._evaluated is not self.draft:
+            return False
+        wanted = self._study.monte_carlo or any(r.monte_carlo for r in self.evaluation.results)
+        return self._complete or bool(self.fault) or not wanted
+
+    def evaluate(self, *, complete: bool) -> None:
+        """Bring the evaluation up to date; unless `complete`, without the full Monte Carlo."""
+        if self._evaluated is self.draft and (self._complete or self.fault or not complete):
+            return
+        try:
+            study = studies.from_data(self.draft)
+            self.evaluation = (study if complete else _preview(study)).evaluate()
+            self._study, self.fault = study, None
+        except InputError as error:
+            self.fault = error
+        self._evaluated, self._complete = self.draft, complete
+
+    def _blocks(self, view: View) -> list[Block]:
+        try:
+            blocks = flatten(view(self.evaluation))
+            if self.pinned is None:
+                return blocks
+            if view not in self._pinned_blocks:
+                self._pinned_blocks[view] = flatten(view(self.pinned)) if self.pinned.results else []
+        except InputError as error:
+            return [str(error)]
+        return [beside_pinned(block, self._pinned_blocks[view]) for block in blocks]
+
+    def _fault(self) -> Data | None:
+        """The fault in the words of the page, with the control that is nearest to it."""
+        if not (fault := self.fault):
+            return None
+        labels = {control.key: control.label for control in self.every_control()}
+        near = [key for key in labels if f"{fault.key}.".startswith(f"{key}.")]
+        within = [key for key in labels if fault.key and key.startswith(f"{fault.key}.")]
+        key = max(near, key=len, default=next(iter(within), "" if fault.key else "readings"))
+        is_shared_label = list(labels.values()).count(labels.get(key, "")) > 1
+        text = f"{labels[key]}: {fault.problem}" if key == fault.key and key in labels and not is_shared_label else str(fault)
+        return {"id": key, "text": text}
+
+    def _headline(self) -> Data:
+        evaluation = self.evaluation
+        headline = {"sentence": "There is nothing to state yet.", "warnings": evaluation.warnings[:8]}
+        headline["remarks"] = sheet_of(evaluation.study).remarks(evaluation)
+        if not evaluation.results:
+            return headline
+        result = evaluation.result
+        if self.pinned and self.pinned.results:
+            old = self.pinned.result
+            comparable = old.U and old.unit == result.unit
+            change = f". U is now {figure(100 * result.U / old.U)} % of that." if comparable else ""
+            headline["pinned"] = f"Pinned: {old.text}{change}"
+        return headline | {
+            "sentence": result.text + " (provisional)" * (result.rule == "monte-carlo" and not self.settled),
+            "methods": common.three_answers(result),
+            "verdict": common.verdict(result, evaluation.study),
+            "outcome": result.conformity.decision if result.conformity else "",
+        }
+
+    def frame(self) -> Data:
+        """Everything that the browser shows."""
+        tab = self.tabs[self.tab]
+        return {
+            "state": "stale" if self.fault else "settled" if self.settled else "provisional",
+            "title": self.draft.get("title", ""),
+            "examples": list(self.examples.items()),
+            "example": self.example,
+            "canUndo": bool(self._history),
+            "isPinned": self.pinned is not None,
+            "fault": self._fault(),
+            "notice": self.notice,
+            "refusal": self.refusal,
+            "headline": self._headline(),
+            "controls": describe_all(self.controls, self),
+            "tabs": [each.title for each in self.tabs],
+            "tab": self.tab,
+            "above": describe_all(tab.controls, self),
+            "below": describe_all(tab.below, self),
+            "blocks": [as_json(block) for view in tab.views for block in self._blocks(view)],
+        }
+
+
+def _preview(study: Study) -> Study:
+    return study.model_copy(update={"monte_carlo": study.preview_run()})

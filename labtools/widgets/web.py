@@ -1,0 +1,42 @@
+"""The browser's side of the widgets: scripts, styles, and plotly.js."""
+
+import functools
+import gzip
+from typing import Any
+
+import anywidget
+
+from labtools.base.paths import Data
+from labtools.base.resources import PACKAGE, plotly_script
+
+
+def assets(*names: str) -> str:
+    """Files of `labtools/web`, joined. A widget is one module, so its parts share a scope."""
+    return "\n".join((PACKAGE / "web" / name).read_text("utf-8") for name in names)
+
+
+@functools.cache
+def packed_plotly() -> bytes:
+    return gzip.compress(plotly_script().read_bytes(), compresslevel=1)
+
+
+class WebWidget(anywidget.AnyWidget):
+    """Answers the requests that any of our widgets may get. The rest go to `receive`."""
+
+    def __init__(self, **state: Any) -> None:
+        super().__init__(**state)
+        self.on_msg(self._on_message)
+
+    def _on_message(self, _: object, message: Data, buffers: list[memoryview]) -> None:
+        if message.get("action") == "plotly":  # asked once a page, where no server offers it
+            self.send({"event": "plotly"}, [packed_plotly()])
+        elif message.get("action") == "ping":
+            self.send({"event": "pong"})
+        else:
+            self.receive(message, b"".join(buffers))
+
+    def receive(self, message: Data, content: bytes) -> None:
+        """A widget that only shows something ignores its messages."""
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: run this cell to see it>"

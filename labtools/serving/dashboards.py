@@ -94,7 +94,9 @@ def serve(
     voila.initialize([])
 
     name = socket.gethostname() if address in ("0.0.0.0", "::") else address
-    link = f"http://{f'[{name}]' if ':' in name else name}:{port}/" + f"?token={token}" * bool(token)
+    link = f"http://{f'[{name}]' if ':' in name else name}:{port}/" + f"?token={token}" * bool(
+        token
+    )
     with tempfile.TemporaryDirectory(prefix="labtools-") as connections:
         voila.connection_dir = connections
         with contextlib.suppress(KeyboardInterrupt):
@@ -103,7 +105,10 @@ def serve(
 
 async def _run(voila: Voila, address: str, port: int, link: str, open_browser: bool) -> None:
     # Without a token, only this machine's own names are answered, or any web page could reach us.
-    settings = voila.init_settings() | {"allow_remote_access": bool(voila.token), "page_config_data": {}}
+    settings = voila.init_settings() | {
+        "allow_remote_access": bool(voila.token),
+        "page_config_data": {},
+    }
     server = tornado.web.Application(_routes(voila), **settings).listen(port, address)
     stop, loop = asyncio.Event(), asyncio.get_running_loop()
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):

@@ -53,7 +53,9 @@ class Dashboard(Notice, TornadoVoilaHandler):  # type: ignore[misc]
                 "As many pages are open as this machine can hold. Please close any workbook tabs "
                 "that you do not need. This page tries again by itself."
             )
-            self.notice(503, "The room is full just now", text, '<meta http-equiv="refresh" content="15">')
+            self.notice(
+                503, "The room is full just now", text, '<meta http-equiv="refresh" content="15">'
+            )
         else:
             await self._render(path, kernels)
 

@@ -27,7 +27,9 @@ class PageKernels(AsyncMappingKernelManager):
         self._unattended = {key: since for key, since in self._unattended.items() if key in self}
         if self._kernel_connections.get(kernel_id):
             self._unattended.pop(kernel_id, None)
-        elif (now - self._unattended.setdefault(kernel_id, now)).total_seconds() > ABANDONED_SECONDS:
+        elif (
+            now - self._unattended.setdefault(kernel_id, now)
+        ).total_seconds() > ABANDONED_SECONDS:
             await self.shutdown_kernel(kernel_id, now=True)
             return
         await super().cull_kernel_if_idle(kernel_id)  # type: ignore[no-untyped-call]

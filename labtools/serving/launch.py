@@ -6,10 +6,13 @@ import json
 import os
 import socket
 import sys
+from html import escape
 from pathlib import Path
+from urllib.parse import quote
 
 from labtools.base.errors import InputError
 from labtools.base.resources import shipped
+from labtools.base.tabular import Markup
 from labtools.files.disk import write_whole
 
 FRONT_PAGE = "00_start.ipynb"
@@ -19,8 +22,12 @@ _RECORD = ".as-shipped.json"
 
 def use_own_jupyter_data() -> None:
     """Our kernel runs the Python that runs us, whatever other kernels the user has installed."""
-    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(SHARE), os.environ.get("JUPYTER_PATH")]))
-    os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(
+        filter(None, [str(SHARE), os.environ.get("JUPYTER_PATH")])
+    )
+    os.environ["PATH"] = os.pathsep.join(
+        [str(Path(sys.executable).parent), os.environ.get("PATH", "")]
+    )
 
 
 def free_port(host: str, chosen: int | None, usual: int) -> int:
@@ -32,7 +39,9 @@ def free_port(host: str, chosen: int | None, usual: int) -> int:
                 return port
         except OSError as error:
             if error.errno not in (errno.EADDRINUSE, errno.EACCES):
-                raise InputError(f"Cannot listen on {host}. Give an address of this machine.") from None
+                raise InputError(
+                    f"Cannot listen on {host}. Give an address of this machine."
+                ) from None
     raise InputError(
         f"Port {chosen or usual} is already in use, or not allowed. Stop the program that has it, "
         "or choose another with --port."
@@ -59,10 +68,25 @@ def working_copy(folder: Path) -> Path:
             try:
                 copy.parent.mkdir(parents=True, exist_ok=True)
             except OSError as error:
-                raise InputError(f"{folder} cannot be made ({error.strerror}). Choose another with --folder.") from None
+                raise InputError(
+                    f"{folder} cannot be made ({error.strerror}). Choose another with --folder."
+                ) from None
             write_whole(copy, content)
             given[name] = digest(content)
         elif given.get(name) != digest(content):
             print(f"Kept your {name}. Delete or rename it to get the new version.")
     write_whole(folder / _RECORD, json.dumps(given, indent=1).encode())
     return folder
+
+
+def further_notebooks() -> Markup | None:
+    """Links to the notebooks beside the front page that it has no card for."""
+    front = Path(FRONT_PAGE)
+    cards = front.read_text("utf-8") if front.is_file() else ""
+    others = [
+        path for path in sorted(Path().glob("*.ipynb")) if path != front and path.name not in cards
+    ]
+    links = "".join(
+        f'<li><a href="{quote(path.name)}">{escape(path.stem)}</a></li>' for path in others
+    )
+    return Markup(f"<h2>More workbooks</h2><ul>{links}</ul>") if links else None

@@ -17,6 +17,9 @@ class Panel:
     title: str
     markup: Markup
 
+    def html(self) -> str:
+        return f'<div class="lt-title">{escape(self.title)}</div>{self.markup}'
+
 
 Block = Figure | Tabular | Panel | Markup | str
 Blocks = Block | Sequence[Block]
@@ -31,10 +34,7 @@ def as_json(block: Block) -> Data:
     if isinstance(block, Figure):
         return {"figure": block.spec(), "title": block.title, "note": block.note}
     if isinstance(block, Panel):
-        return {
-            "html": f'<div class="lt-title">{escape(block.title)}</div>{block.markup}',
-            "half": True,
-        }
+        return {"html": block.html(), "half": True}
     if isinstance(block, Tabular):
         return {"html": block.html()}
     return {"html": block if isinstance(block, Markup) else f"<p>{escape(block)}</p>"}

@@ -26,7 +26,7 @@ def budget(evaluation: Evaluation) -> Tabular:
     return evaluation.result.budget_table()
 
 
-def contributions(evaluation: Evaluation) -> Block:
+def contributions(evaluation: Evaluation) -> Panel:
     """Bars of |cᵢ|·uᵢ, the largest first."""
     result = evaluation.result
     rows = [(row[0], row[-2]) for row in result.budget_table().rows]
@@ -185,7 +185,7 @@ def density(result: Result, *, prefer_draws: bool = False) -> Data | None:
     if result.belief is None or (prefer_draws and result.monte_carlo):
         drawn = result.monte_carlo and _drawn_density(result.monte_carlo)
         return drawn[0] if drawn else None
-    if not result.U > 1e-12 * abs(result.value):
+    if not 1e-12 * abs(result.value) < result.U:
         return None
     edges: Array = result.value + max(2 * result.U, 4 * result.u) * np.linspace(-1, 1, 121)
     heights = np.diff([result.belief.below(edge) for edge in edges]) / np.diff(edges)

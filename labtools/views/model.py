@@ -27,6 +27,12 @@ def formulas(evaluation: ModelEvaluation) -> Panel:
     return Panel("The model", Markup(f'<div class="lt-math">{"".join(lines)}</div>'))
 
 
+def formulas_and_contributions(evaluation: ModelEvaluation) -> Panel:
+    """One above the other, to stand beside a plot."""
+    model, bars = formulas(evaluation), common.contributions(evaluation)
+    return Panel(model.title, Markup(model.markup + bars.html()))
+
+
 def distribution(evaluation: ModelEvaluation) -> Block:
     """The histogram once Monte Carlo has run; until then, the stated distribution."""
     result = evaluation.result

@@ -102,7 +102,7 @@ class Workbench {
       "div",
       { className: "lt-toolbar" },
       this.examples.element,
-      button("Reset", "Back to the example or the opened study", "reset"),
+      Object.assign(button("Reset", "Back to where this started", "reset"), { className: "lt-reset" }),
       this.undo,
       this.pin,
       open.element,
@@ -152,6 +152,7 @@ class Workbench {
     const frame = (this.frame = JSON.parse(this.model.get("frame")));
     this.link.answer(frame.handled); // first, so that the kernel works while this frame is drawn
     const waiting = this.link.waiting;
+    this.root.classList.toggle("lt-step", frame.compact);
     const own = frame.example ? [] : [["", frame.title || "Your own study"]];
     this.examples.update({ label: "Example", options: [...own, ...frame.examples], value: frame.example }, waiting);
     this.undo.ariaDisabled = String(!frame.canUndo);

@@ -1,17 +1,20 @@
 """The workbench and its controls, for notebooks. docs/architecture.md shows how they fit."""
 
 from labtools.widgets.controls import Box, Choice, Group, Slider, Text, Toggle
+from labtools.widgets.exercises import Exercises
 from labtools.widgets.grid import Readings
 from labtools.widgets.page import Tab
 from labtools.widgets.panels import coverage, guard_band, planning_tab, result_picker, uncertainty
-from labtools.widgets.workbench import Workbench, show
+from labtools.widgets.workbench import Step, Workbench, show
 
 __all__ = [
     "Box",
     "Choice",
+    "Exercises",
     "Group",
     "Readings",
     "Slider",
+    "Step",
     "Tab",
     "Text",
     "Toggle",

@@ -24,7 +24,9 @@ def measurement(page: Page) -> Controls:
     if not measures:
         return Button("Add a reading", add)
     low, high = float(pressures.min()), float(pressures.max())
-    remove = Button("Remove it", lambda page: page.draft | {"measure": measures[:at] + measures[at + 1 :]})
+    remove = Button(
+        "Remove it", lambda page: page.draft | {"measure": measures[:at] + measures[at + 1 :]}
+    )
     return [
         result_picker("Reading in view"),
         Slider(f"measure.{at}.reading", "Reading p", evaluation.pressure.unit, low, high),

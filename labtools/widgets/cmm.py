@@ -28,7 +28,9 @@ def characteristic(page: Page) -> Controls:
     """Which characteristic is in view, and its kind. A new kind brings its example's points."""
     path, own = _in_view(page)
     all_of_them = page.draft["characteristic"]
-    names = {i: f"{i + 1}. {c.get('name') or KINDS[c['kind']].name}" for i, c in enumerate(all_of_them)}
+    names = {
+        i: f"{i + 1}. {c.get('name') or KINDS[c['kind']].name}" for i, c in enumerate(all_of_them)
+    }
     position = Binding(
         "view.result",
         lambda page: page.position(len(names)),
@@ -37,7 +39,9 @@ def characteristic(page: Page) -> Controls:
     kind = Binding(
         f"{path}.kind",
         lambda _: own["kind"],
-        lambda page, new: page.draft if new == own["kind"] else set_path(page.draft, path, _example_parts()[new]),
+        lambda page, new: (
+            page.draft if new == own["kind"] else set_path(page.draft, path, _example_parts()[new])
+        ),
     )
     return [
         [Choice(position, "In view", names)] * (len(names) > 1),
@@ -50,7 +54,10 @@ def points(page: Page) -> Controls:
     """Sliders for the chosen point, and a grid of them all."""
     path, own = _in_view(page)
     kind = KINDS[own["kind"]]
-    table = Table(("Point", "x (mm)", "y (mm)", "z (mm)"), tuple((n, *own["points"][n]) for n in kind.model.points))
+    table = Table(
+        ("Point", "x (mm)", "y (mm)", "z (mm)"),
+        tuple((n, *own["points"][n]) for n in kind.model.points),
+    )
 
     def store(page: Page, new: Table) -> Data:
         moved = {name: list(row[1:]) for name, row in zip(kind.model.points, new.rows, strict=True)}
@@ -65,7 +72,13 @@ def points(page: Page) -> Controls:
     columns = [[x for x in table.cells(i) if not isinstance(x, str)] or [0] for i in (1, 2, 3)]
     margin = round_up(max(max(xs) - min(xs) for xs in columns) / 4)
     sliders = [
-        Slider(f"{path}.points.{point}.{i}", f"{axis} of {point}", "mm", margin * (min(xs) // margin - 1), margin * (max(xs) // margin + 2))
+        Slider(
+            f"{path}.points.{point}.{i}",
+            f"{axis} of {point}",
+            "mm",
+            margin * (min(xs) // margin - 1),
+            margin * (max(xs) // margin + 2),
+        )
         for i, (axis, xs) in enumerate(zip("xyz", columns, strict=True))
     ]
     return [
@@ -109,6 +122,8 @@ def part(page: Page) -> Controls:
         draft = page.draft | {"characteristic": [*listed, own | {"name": ""}]}
         return set_path(draft, "view.result", len(listed))
 
-    remove = Button("Remove it", lambda page: page.draft | {"characteristic": listed[:at] + listed[at + 1 :]})
+    remove = Button(
+        "Remove it", lambda page: page.draft | {"characteristic": listed[:at] + listed[at + 1 :]}
+    )
     name = Text(f"{path}.name", "Name of the one in view", empty=KINDS[own["kind"]].name)
     return [name, Button("Add a characteristic", add), [remove] * (len(listed) > 1)]

@@ -26,7 +26,11 @@ class Binding:
 def bound(at: str | Binding) -> Binding:
     if isinstance(at, Binding):
         return at
-    return Binding(at, lambda page: get_path(page.draft, at), lambda page, value: set_path(page.draft, at, value))
+    return Binding(
+        at,
+        lambda page: get_path(page.draft, at),
+        lambda page, value: set_path(page.draft, at, value),
+    )
 
 
 class Control:
@@ -75,7 +79,12 @@ class Group(Control):
 
     def describe(self, page: "Page") -> Data:
         children = describe_all(self.controls, page)
-        return {"type": "group", "open": self.open, "aside": _html(self.aside), "children": children}
+        return {
+            "type": "group",
+            "open": self.open,
+            "aside": _html(self.aside),
+            "children": children,
+        }
 
 
 def _html(text: str) -> str:

@@ -34,14 +34,28 @@ class Grid(Field):
         table: Table = self.value(page)
         count = len(table.rows) + self.grows
         first = min(page.first_rows.get(self.key, 0), (count - 1) // PAGE_ROWS * PAGE_ROWS)
-        rows = [[_shown(c) for c in row[:MOST_COLUMNS]] for row in table.rows[first : first + PAGE_ROWS]]
+        rows = [
+            [_shown(c) for c in row[:MOST_COLUMNS]] for row in table.rows[first : first + PAGE_ROWS]
+        ]
         lines: list[int | str] = [table.line(first + i) for i in range(len(rows))]
         header = list(table.header[:MOST_COLUMNS])
         if self.grows and len(rows) < PAGE_ROWS:
             rows.append([""] * len(header))
             lines.append("+")
-        shape = {"first": first, "total": len(table.rows), "pageRows": PAGE_ROWS, "names": self.names}
-        return {"type": "grid", "header": header, "rows": rows, "lines": lines, "grows": self.grows, **shape}
+        shape = {
+            "first": first,
+            "total": len(table.rows),
+            "pageRows": PAGE_ROWS,
+            "names": self.names,
+        }
+        return {
+            "type": "grid",
+            "header": header,
+            "rows": rows,
+            "lines": lines,
+            "grows": self.grows,
+            **shape,
+        }
 
     def apply(self, page: "Page", value: Any, content: bytes) -> Data:
         table: Table = self.value(page)
@@ -69,7 +83,9 @@ class Grid(Field):
         """A block of cells, written over the table from one cell on."""
         source = text.decode(content, "The pasted block").rstrip("\r\n")
         written: Sequence[Sequence[str]] = [line.split("\t") for line in source.splitlines()]
-        if "\t" not in source and any(isinstance(typed_cell(line[0]), str) and line[0] for line in written):
+        if "\t" not in source and any(
+            isinstance(typed_cell(line[0]), str) and line[0] for line in written
+        ):
             written = [line for _, line in text.split(source, "The pasted block")[0]]
         if not written:
             return table
@@ -77,8 +93,14 @@ class Grid(Field):
         if column and width == len(table.header) and column <= self.names:
             column = 0  # the block came with its row labels
         table.with_block(row, column, [[""] * width])  # refuses a block that is too wide
-        columns = list(zip(*([*line, *[""] * (width - len(line))] for line in written), strict=True))
-        block = Table(("",) * width, tuple(zip(*map(cells.typed_column, columns), strict=True)), "The pasted block")
+        columns = list(
+            zip(*([*line, *[""] * (width - len(line))] for line in written), strict=True)
+        )
+        block = Table(
+            ("",) * width,
+            tuple(zip(*map(cells.typed_column, columns), strict=True)),
+            "The pasted block",
+        )
         page.notice = " ".join(cells.doubts(block, columns, "\t"))
         return table.with_block(row, column, block.rows)
 
@@ -117,7 +139,11 @@ class _ReadingsGrid(Grid):
         if content.strip().count(b"\n") < 1 or not any(sign in content for sign in b"\t;,| "):
             return None
         source = text.decode(content, "The pasted block")
-        if all(not isinstance(typed_cell(line), str) for line in source.splitlines()[1:50] if line.strip()):
+        if all(
+            not isinstance(typed_cell(line), str)
+            for line in source.splitlines()[1:50]
+            if line.strip()
+        ):
             return None  # one column with decimal commas
         table = tables.parse_table(content, "the pasted block")
         fits = any(table.header) or len(table.header) == len(self.value(page).header)
@@ -171,7 +197,9 @@ def _sheet_choice(page: "Page") -> Controls:
     binding = Binding(
         "sheet",
         lambda _: next((s for s in sheets if source == tables.sheet_source(name, s)), None),
-        lambda _, sheet: _with_table(page, tables.parse_table(content, name, sheet)) if sheet else page.draft,
+        lambda _, sheet: (
+            _with_table(page, tables.parse_table(content, name, sheet)) if sheet else page.draft
+        ),
     )
     return Choice(binding, f"Sheet of {name}", {None: "Choose a sheet…"} | {s: s for s in sheets})
 
@@ -179,14 +207,18 @@ def _sheet_choice(page: "Page") -> Controls:
 def _what_was_read(page: "Page") -> Controls:
     table = _present_table(page)
     if not table.rows:
-        return Hint("read", "No table yet. Paste a block from a spreadsheet into the first cell, or load a file.")
+        return Hint(
+            "read",
+            "No table yet. Paste a block from a spreadsheet into the first cell, or load a file.",
+        )
     headings = [table.heading(i) for i in range(min(MOST_COLUMNS, len(table.header)))]
     found: dict[str, int] = {}
     with contextlib.suppress(InputError):
         chosen = {"columns": page.draft.get("columns", {})}
         found = page.evaluation.study.model_copy(update=chosen).find_columns(table)
     parts = listing(
-        f"{role} from “{table.heading(i)}”" + (" (no unit given)" * (not table.unit(i) and role not in ("pair", "direction")))
+        f"{role} from “{table.heading(i)}”"
+        + (" (no unit given)" * (not table.unit(i) and role not in ("pair", "direction")))
         for role, i in list(found.items())[:4]
     )
     more = f", and {len(found) - 4} more columns" * (len(found) > 4)
@@ -196,7 +228,10 @@ def _what_was_read(page: "Page") -> Controls:
         Choice(
             f"columns.{role.name}",
             f"Column of the {role.name}",
-            {None: f"Automatic: {table.heading(found[role.name]) if role.name in found else 'none'}", **options},
+            {
+                None: f"Automatic: {table.heading(found[role.name]) if role.name in found else 'none'}",
+                **options,
+            },
         )
         for role in page.evaluation.study.roles
     ]

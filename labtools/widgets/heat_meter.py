@@ -16,9 +16,19 @@ from labtools.widgets.controls import Binding, Choice, Controls, Hint, Slider, T
 from labtools.widgets.grid import Grid
 from labtools.widgets.page import Page
 
-_SOURCE_HEADER = ("Source", "Unit", "u, coldest", "u, middle", "u, hottest", "Distribution", "Shared")
+_SOURCE_HEADER = (
+    "Source",
+    "Unit",
+    "u, coldest",
+    "u, middle",
+    "u, hottest",
+    "Distribution",
+    "Shared",
+)
 sensor_type = Choice(
-    Binding("r0_ohm", lambda page: page.draft["r0_ohm"], lambda page, r0: page.draft | {"r0_ohm": r0}),
+    Binding(
+        "r0_ohm", lambda page: page.draft["r0_ohm"], lambda page, r0: page.draft | {"r0_ohm": r0}
+    ),
     "Type of sensor",
     {float(r0): name for r0, name in TYPES.items()},
 )
@@ -33,7 +43,9 @@ def pair_picker(page: Page) -> Controls:
     names = _evaluation(page).batch.names
     if len(names) > 200:
         return Text("pair", "Pair in view, by name", empty="the worst")
-    return [Choice("pair", "Pair in view", {None: "The worst"} | {n: n for n in names})] * (len(names) > 1)
+    return [Choice("pair", "Pair in view", {None: "The worst"} | {n: n for n in names})] * (
+        len(names) > 1
+    )
 
 
 def deviations(page: Page) -> Controls:
@@ -41,7 +53,11 @@ def deviations(page: Page) -> Controls:
     evaluation = _evaluation(page)
     study, batch = evaluation.study, evaluation.batch
     table, draft_table = study.table(), page.draft.get("readings")
-    if not draft_table or draft_table.header != table.header or (page.fault and draft_table is not study.readings):
+    if (
+        not draft_table
+        or draft_table.header != table.header
+        or (page.fault and draft_table is not study.readings)
+    ):
         return Hint("deviations", "The sliders return when the table can be read.")
     columns, own = study.find_columns(table), batch.readings_of(evaluation.chosen)
 
@@ -61,7 +77,9 @@ def deviations(page: Page) -> Controls:
 
         now = round(1000 * float(temperature(batch.ratios[side, reading]) - bath), 1) + 0.0
         binding = Binding(f"deviation.{SIDES[side]}.{reading - own.start}", lambda _: now, store)
-        return Slider(binding, f"{SIDES[side].capitalize()} sensor at {bath:g} °C", "mK", -300, 300, 1)
+        return Slider(
+            binding, f"{SIDES[side].capitalize()} sensor at {bath:g} °C", "mK", -300, 300, 1
+        )
 
     return [slider(side, reading) for side in (0, 1) for reading in range(own.start, own.stop)]
 
@@ -73,7 +91,11 @@ def point(page: Page) -> Controls:
     own = Binding(
         "point.own",
         lambda page: "point" in page.draft,
-        lambda page, on: set_path(page.draft, "point", {"inlet": round(inlet, 1), "outlet": round(outlet, 1)} if on else None),
+        lambda page, on: set_path(
+            page.draft,
+            "point",
+            {"inlet": round(inlet, 1), "outlet": round(outlet, 1)} if on else None,
+        ),
     )
     sliders = [
         Slider("point.inlet", "Inlet t₁", "°C", field.t_min, field.t_max, 1),
@@ -84,7 +106,13 @@ def point(page: Page) -> Controls:
 
 def _source_table(page: Page) -> Table:
     rows = (
-        (s["name"], s["unit"], *s["standard"], s["distribution"], {True: "yes", False: "no"}.get(s["shared"], s["shared"]))
+        (
+            s["name"],
+            s["unit"],
+            *s["standard"],
+            s["distribution"],
+            {True: "yes", False: "no"}.get(s["shared"], s["shared"]),
+        )
         for s in get_path(page.draft, "source", ())
     )
     return Table(_SOURCE_HEADER, tuple(rows))
@@ -100,12 +128,20 @@ def _store_sources(page: Page, table: Table) -> Data:
             "distribution": str(distribution).lower() or "normal",
             "shared": answers.get(str(shared).lower(), str(shared)),
         }
-        for name, unit, *standard, distribution, shared in replace(table, lines=()).without_empty_rows().rows
+        for name, unit, *standard, distribution, shared in replace(table, lines=())
+        .without_empty_rows()
+        .rows
     ]
     return page.draft | {"source": sources}
 
 
 sources: Controls = [
-    Grid(Binding("source", _source_table, _store_sources), "The paper's table 1: standard uncertainties"),
-    Hint("sources", "Units are mK or mΩ (mohm; those of a Pt100). A shared source is drawn once for all baths and both sensors."),
+    Grid(
+        Binding("source", _source_table, _store_sources),
+        "The paper's table 1: standard uncertainties",
+    ),
+    Hint(
+        "sources",
+        "Units are mK or mΩ (mohm; those of a Pt100). A shared source is drawn once for all baths and both sensors.",
+    ),
 ]

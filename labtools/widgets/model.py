@@ -28,7 +28,9 @@ def _used(draft: Data) -> list[str] | None:
     except InputError:
         return None
     defined = draft.get("inputs", {})
-    return [n for n in dict.fromkeys(found) if n not in outputs and (n in defined or n not in CONSTANTS)]
+    return [
+        n for n in dict.fromkeys(found) if n not in outputs and (n in defined or n not in CONSTANTS)
+    ]
 
 
 def _with_rows(draft: Data) -> Data:
@@ -63,11 +65,15 @@ def formulas(page: Page) -> Controls:
         [
             Text(entry(i, "name"), "Output", half=True),
             Text(f"output.{i}.unit", "Its unit", half=True, empty="automatic"),
-            Text(entry(i, "formula"), f"{output['name']} =", lines=1 + (len(output["formula"]) > 36)),
+            Text(
+                entry(i, "formula"), f"{output['name']} =", lines=1 + (len(output["formula"]) > 36)
+            ),
         ]
         for i, output in enumerate(outputs)
     ]
-    remove = Button("Remove the last", lambda page: _with_rows(page.draft | {"output": outputs[:-1]}))
+    remove = Button(
+        "Remove the last", lambda page: _with_rows(page.draft | {"output": outputs[:-1]})
+    )
     return [rows, Button("Add a formula", add), [remove] * (len(outputs) > 1)]
 
 
@@ -79,11 +85,18 @@ def _input_row(name: str, quantity: Data, in_use: bool, is_open: bool) -> Group:
         aside = Markup("")
     reach = round_up(value)
     positive = isinstance(value, int | float) and value > 0
-    shown = Binding(f"{path}.value", lambda _: value, lambda page, new: set_path(page.draft, f"{path}.value", new))
-    remove = Button("Remove this input", lambda page: set_path(page.draft, path, None), f"{path}.remove")
+    shown = Binding(
+        f"{path}.value",
+        lambda _: value,
+        lambda page, new: set_path(page.draft, f"{path}.value", new),
+    )
+    remove = Button(
+        "Remove this input", lambda page: set_path(page.draft, path, None), f"{path}.remove"
+    )
     return Group(
         f"Input {name}",
-        [Slider(shown, "Value", unit, 0 if positive else -reach, reach)] * ("readings" not in quantity),
+        [Slider(shown, "Value", unit, 0 if positive else -reach, reach)]
+        * ("readings" not in quantity),
         Text(f"{path}.unit", "Unit"),
         uncertainty(path, unit),
         [remove] * (not in_use),
@@ -104,7 +117,10 @@ def limits(page: Page) -> Controls:
     at = page.position(len(page.draft["output"]))
     results = page.evaluation.results
     unit = results[at].unit if at < len(results) else ""
-    return [Box(f"output.{at}.{side}", f"{side.capitalize()} limit", unit, empty="none") for side in ("lower", "upper")]
+    return [
+        Box(f"output.{at}.{side}", f"{side.capitalize()} limit", unit, empty="none")
+        for side in ("lower", "upper")
+    ]
 
 
 def _store_correlations(page: Page, table: Table) -> Data:
@@ -121,13 +137,19 @@ correlations: Controls = [
     Grid(
         Binding(
             "correlations",
-            lambda page: Table(("Input", "Input", "r"), tuple(map(tuple, page.draft.get("correlations", ())))),
+            lambda page: Table(
+                ("Input", "Input", "r"), tuple(map(tuple, page.draft.get("correlations", ())))
+            ),
             _store_correlations,
         ),
         "Correlation coefficients",
     ),
     Text(
-        Binding("simultaneous", lambda page: "; ".join(map(", ".join, page.draft.get("simultaneous", ()))), _store_simultaneous),
+        Binding(
+            "simultaneous",
+            lambda page: "; ".join(map(", ".join, page.draft.get("simultaneous", ()))),
+            _store_simultaneous,
+        ),
         "Inputs whose readings were taken together",
     ),
     Hint("together", "Name them as V, I, phi. A semicolon starts another set."),

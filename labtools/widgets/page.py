@@ -23,14 +23,18 @@ UNDO_STEPS = 200
 class Tab:
     """Views that are computed only while their tab is open, with controls above or below them."""
 
-    def __init__(self, title: str, *views: View, controls: Controls = (), below: Controls = ()) -> None:
+    def __init__(
+        self, title: str, *views: View, controls: Controls = (), below: Controls = ()
+    ) -> None:
         self.title, self.views, self.controls, self.below = title, views, controls, below
 
 
 class Page:
     """`draft` is the study as typed, right or wrong; `evaluation` is that of the last right one."""
 
-    def __init__(self, study: Study, controls: Controls, tabs: Sequence[Tab], example: str = "") -> None:
+    def __init__(
+        self, study: Study, controls: Controls, tabs: Sequence[Tab], example: str = ""
+    ) -> None:
         self.method = study.method
         self.controls, self.tabs, self.tab = controls, tabs, 0
         self.examples, self.example = studies.examples(self.method), example
@@ -119,12 +123,16 @@ class Page:
         self.notice = f"Opened {name}."
 
     def _file(self, kind: str) -> tuple[str, bytes]:
-        stem = re.sub(r"[^\w-]+", "-", str(self.draft.get("title", "")))[:60].strip("-") or self.method
+        stem = (
+            re.sub(r"[^\w-]+", "-", str(self.draft.get("title", "")))[:60].strip("-") or self.method
+        )
         if kind == "toml":
             try:
                 return f"{stem}.toml", studies.study_bytes(studies.from_data(self.draft))
             except InputError as error:
-                raise InputError(f"Not saved, because it could not be opened again. {error}") from None
+                raise InputError(
+                    f"Not saved, because it could not be opened again. {error}"
+                ) from None
         from labtools.views import report  # slow to import, and seldom needed
 
         evaluation = self._finished("reported")
@@ -164,7 +172,9 @@ class Page:
             if self.pinned is None:
                 return blocks
             if view not in self._pinned_blocks:
-                self._pinned_blocks[view] = flatten(view(self.pinned)) if self.pinned.results else []
+                self._pinned_blocks[view] = (
+                    flatten(view(self.pinned)) if self.pinned.results else []
+                )
         except InputError as error:
             return [str(error)]
         return [beside_pinned(block, self._pinned_blocks[view]) for block in blocks]
@@ -178,12 +188,19 @@ class Page:
         within = [key for key in labels if fault.key and key.startswith(f"{fault.key}.")]
         key = max(near, key=len, default=next(iter(within), "" if fault.key else "readings"))
         is_shared_label = list(labels.values()).count(labels.get(key, "")) > 1
-        text = f"{labels[key]}: {fault.problem}" if key == fault.key and key in labels and not is_shared_label else str(fault)
+        text = (
+            f"{labels[key]}: {fault.problem}"
+            if key == fault.key and key in labels and not is_shared_label
+            else str(fault)
+        )
         return {"id": key, "text": text}
 
     def _headline(self) -> Data:
         evaluation = self.evaluation
-        headline = {"sentence": "There is nothing to state yet.", "warnings": evaluation.warnings[:8]}
+        headline = {
+            "sentence": "There is nothing to state yet.",
+            "warnings": evaluation.warnings[:8],
+        }
         headline["remarks"] = sheet_of(evaluation.study).remarks(evaluation)
         if not evaluation.results:
             return headline
@@ -194,7 +211,8 @@ class Page:
             change = f". U is now {figure(100 * result.U / old.U)} % of that." if comparable else ""
             headline["pinned"] = f"Pinned: {old.text}{change}"
         return headline | {
-            "sentence": result.text + " (provisional)" * (result.rule == "monte-carlo" and not self.settled),
+            "sentence": result.text
+            + " (provisional)" * (result.rule == "monte-carlo" and not self.settled),
             "methods": common.three_answers(result),
             "verdict": common.verdict(result, evaluation.study),
             "outcome": result.conformity.decision if result.conformity else "",

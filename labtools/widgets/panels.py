@@ -84,7 +84,9 @@ def _listed(text: str) -> list[float | str]:
     return [word if (number := parse_number(word)) is None else number for word in words]
 
 
-def uncertainty(path: str, unit: str = "", most: float = 0, *, scale: float = 1) -> Callable[[Page], Controls]:
+def uncertainty(
+    path: str, unit: str = "", most: float = 0, *, scale: float = 1
+) -> Callable[[Page], Controls]:
     """Controls for an input's uncertainty and distribution. `most` ends its slider."""
 
     def controls(page: Page) -> Controls:
@@ -92,14 +94,25 @@ def uncertainty(path: str, unit: str = "", most: float = 0, *, scale: float = 1)
         way = _way_of(quantity)
 
         def binding(key: str, value: Any, change: Callable[[Any], Data]) -> Binding:
-            return Binding(f"{path}.{key}", lambda _: value, lambda p, new: set_path(p.draft, path, change(new)))
+            return Binding(
+                f"{path}.{key}",
+                lambda _: value,
+                lambda p, new: set_path(p.draft, path, change(new)),
+            )
 
-        way_binding = binding("way", way, lambda new: quantity if new == way else _given_as(quantity, new))
+        way_binding = binding(
+            "way", way, lambda new: quantity if new == way else _given_as(quantity, new)
+        )
         found: list[Controls] = [Choice(way_binding, "Uncertainty as", _WAYS, half=way in _AMOUNTS)]
         if way == "readings":
-            text = "  ".join(f"{r:.15g}" if isinstance(r, float) else str(r) for r in quantity["readings"])
+            text = "  ".join(
+                f"{r:.15g}" if isinstance(r, float) else str(r) for r in quantity["readings"]
+            )
             readings = binding("readings", text, lambda new: quantity | {"readings": _listed(new)})
-            return [*found, Text(readings, f"Readings, typed or pasted{f' ({unit})' * bool(unit)}", lines=2)]
+            return [
+                *found,
+                Text(readings, f"Readings, typed or pasted{f' ({unit})' * bool(unit)}", lines=2),
+            ]
         if way is None:
             return found
         bounded = way in ("half_width", "resolution")
@@ -108,14 +121,23 @@ def uncertainty(path: str, unit: str = "", most: float = 0, *, scale: float = 1)
         shape_binding = binding("distribution", shape, lambda new: _shaped(quantity, new))
         found += [
             Choice(shape_binding, "Distribution", {name: name for name in shapes}, half=True),
-            Slider(f"{path}.{way}", _AMOUNTS[way], unit, 0, most or round_up(quantity[way]), scale=scale),
+            Slider(
+                f"{path}.{way}",
+                _AMOUNTS[way],
+                unit,
+                0,
+                most or round_up(quantity[way]),
+                scale=scale,
+            ),
         ]
         if way == "expanded":
             found.append(Box(f"{path}.k", "Its coverage factor k"))
         if shape == "trapezoidal":
             found.append(Slider(f"{path}.beta", "Top over base β", "", 0, 1))
         if shape == "curvilinear":
-            found.append(Box(f"{path}.inexactness", "Inexactness of the limits ±d", unit, scale=scale))
+            found.append(
+                Box(f"{path}.inexactness", "Inexactness of the limits ±d", unit, scale=scale)
+            )
         return [*found, Box(f"{path}.dof", "Degrees of freedom ν", empty="∞")]
 
     return controls
@@ -124,15 +146,23 @@ def uncertainty(path: str, unit: str = "", most: float = 0, *, scale: float = 1)
 def coverage(page: Page) -> Controls:
     """The rule, the probability and Monte Carlo."""
     rule = get_path(page.draft, "coverage.rule")
-    usual = page.evaluation.study.model_copy(update={"coverage": type(page.evaluation.study.coverage)()}).rule
+    usual = page.evaluation.study.model_copy(
+        update={"coverage": type(page.evaluation.study.coverage)()}
+    ).rule
     run = page.draft.get("monte_carlo")
     switch = Binding(
         "monte_carlo.on",
         lambda _: run is not None,
-        lambda page, on: set_path(page.draft, "monte_carlo", (run or {"trials": 1_000_000, "seed": 1}) if on else None),
+        lambda page, on: set_path(
+            page.draft, "monte_carlo", (run or {"trials": 1_000_000, "seed": 1}) if on else None
+        ),
     )
     controls: list[Controls] = [
-        Choice("coverage.rule", "State the result by", {None: f"The method's own: {_RULES[usual]}", **_RULES}),
+        Choice(
+            "coverage.rule",
+            "State the result by",
+            {None: f"The method's own: {_RULES[usual]}", **_RULES},
+        ),
         Slider("coverage.probability", "Coverage probability p", "%", 68, 99.9, 0.05, scale=0.01),
     ]
     if (rule or usual) == "fixed" or get_path(page.draft, "coverage.k") != 2:

@@ -13,7 +13,7 @@ from labtools.base import limits, progress
 from labtools.base.paths import Data
 from labtools.files import studies
 from labtools.methods.study import Evaluation, Study
-from labtools.views.blocks import Blocks, as_json, flatten
+from labtools.views.blocks import Blocks, View, as_json, flatten
 from labtools.widgets.controls import Controls, Group, Text
 from labtools.widgets.page import Page, Tab
 from labtools.widgets.web import WebWidget, assets
@@ -36,13 +36,16 @@ class Workbench(WebWidget):
     _esm = assets(*_DRAWING, "link.js", "grid.js", "controls.js", "workbench.js")
     _css = assets("results.css", "controls.css", "workbench.css")
     frame = traitlets.Unicode().tag(sync=True)
+    _compact = False
 
-    def __init__(self, start: str | Study, controls: Controls, tabs: Sequence[Tab], example: str = "") -> None:
+    def __init__(
+        self, start: str | Study, controls: Controls, tabs: Sequence[Tab], example: str = ""
+    ) -> None:
         if isinstance(start, str):
             example = example or next(iter(studies.examples(start)), "")
             start = studies.example(start, example)
         title = Group("Title", Text("title", "For the file and the report"), open=False)
-        self.page = Page(start, [controls, title], tabs, example)
+        self.page = Page(start, controls if self._compact else [controls, title], tabs, example)
         self.failure: Exception | None = None  # the last fault of the software itself
         self._inbox: queue.Queue[tuple[Data, bytes]] = queue.Queue()
         self._parts = bytearray()
@@ -82,7 +85,9 @@ class Workbench(WebWidget):
         while True:
             messages = []
             try:
-                messages.append(self._inbox.get(timeout=None if self.page.settled or self.failure else REST))
+                messages.append(
+                    self._inbox.get(timeout=None if self.page.settled or self.failure else REST)
+                )
                 while True:
                     messages.append(self._inbox.get_nowait())
             except queue.Empty:
@@ -100,7 +105,9 @@ class Workbench(WebWidget):
                     self.page.handle(message, content)
                 if download := self.page.download:
                     self.page.download = None
-                    self.send({"event": "download", "name": download[0], **self._handled}, [download[1]])
+                    self.send(
+                        {"event": "download", "name": download[0], **self._handled}, [download[1]]
+                    )
             with progress.watching(self._watcher(PATIENCE if messages else 0)):
                 self.page.evaluate(complete=not messages)
                 self.frame = self._encoded()
@@ -119,7 +126,11 @@ class Workbench(WebWidget):
         def watch(task: str, fraction: float) -> None:
             nonlocal reported
             now = time.monotonic()
-            if give_way_after is not None and now - began >= give_way_after and not self._inbox.empty():
+            if (
+                give_way_after is not None
+                and now - began >= give_way_after
+                and not self._inbox.empty()
+            ):
                 raise _OvertakenError
             if now - reported > PATIENCE:
                 reported = now
@@ -128,8 +139,18 @@ class Workbench(WebWidget):
         return watch
 
     def _encoded(self) -> str:
-        extra = {"handled": self._handled, "mostBytes": limits.FILE_BYTES, "made": time.monotonic()}
+        extra = {"handled": self._handled, "mostBytes": limits.FILE_BYTES, "compact": self._compact}
+        extra["made"] = time.monotonic()  # so that even an unchanged frame is sent
         return json.dumps(self.page.frame() | extra, allow_nan=False)
+
+
+class Step(Workbench):
+    """A few controls and their views, to stand between the paragraphs of a lesson."""
+
+    _compact = True
+
+    def __init__(self, start: Study, controls: Controls, *views: View) -> None:
+        super().__init__(start, controls, [Tab("", *views)])
 
 
 class _Shown(WebWidget):

@@ -6,7 +6,17 @@ from collections.abc import Mapping
 from labtools.base.errors import InputError
 from labtools.base.units import Dimension, Unit, parse_unit
 from labtools.methods.model.formula import (
-    CONSTANTS, Call, Constant, Node, Power, Product, Sum, Symbol, children, compute, names,
+    CONSTANTS,
+    Call,
+    Constant,
+    Node,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    children,
+    compute,
+    names,
 )  # fmt: skip
 from labtools.methods.model.typeset import as_text
 

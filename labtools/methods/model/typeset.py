@@ -6,8 +6,7 @@ from labtools.methods.model.formula import Call, Constant, Node, Power, Product,
 
 _GREEK = dict(
     zip(
-        "alpha beta gamma delta epsilon eta theta kappa lambda mu nu pi rho sigma tau phi psi omega "
-        "Delta Omega".split(),
+        ["alpha", "beta", "gamma", "delta", "epsilon", "eta", "theta", "kappa", "lambda", "mu", "nu", "pi", "rho", "sigma", "tau", "phi", "psi", "omega", "Delta", "Omega"],
         "αβγδεηθκλμνπρστφψωΔΩ",
         strict=True,
     )

@@ -1,0 +1,80 @@
+"""What an exercise is, and how a student number decides its figures."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from labtools.base.numbers import figure, parse_number
+from labtools.files.studies import example
+from labtools.methods.study import Study
+
+
+class Dice:
+    """The same student gets the same figures, on any machine and in any version of Python."""
+
+    def __init__(self, seed: str) -> None:
+        self._state = seed.encode("utf-8", "replace")
+
+    def between(self, low: float, high: float, step: float = 1) -> float:
+        self._state = hashlib.sha256(self._state).digest()
+        steps = int.from_bytes(self._state[:8]) % (round((high - low) / step) + 1)
+        return round(low + steps * step, 9)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """One student's version of an exercise."""
+
+    title: str
+    question: str
+    unit: str
+    answer: float  # as labtools computes it
+    steps: str  # the worked solution, up to its last equals sign
+    by_hand: float  # what those steps give
+    mistake: float  # what the usual mistake gives
+    hint: str
+    tolerance: float = 0.02  # a fraction of the answer
+
+    @property
+    def margin(self) -> float:
+        return self.tolerance * abs(self.answer)
+
+    @property
+    def solution(self) -> str:
+        digits = 3 if self.tolerance >= 0.01 else 5
+        return f"{self.steps} {figure(self.by_hand, digits)} {self.unit}".strip() + "."
+
+    def check(self, entered: str) -> tuple[bool, str]:
+        """Whether the answer is right, and what to tell the student."""
+        number = parse_number(entered.strip().removesuffix(self.unit).strip())
+        if number is None:
+            return False, "Enter a number, such as 1.25 or 1,25."
+        if abs(number - self.answer) <= self.margin:
+            return True, "✓ Right."
+        if abs(number - self.mistake) <= max(self.margin, self.tolerance * abs(self.mistake)):
+            return False, f"✗ That is the usual mistake. {self.hint}"
+        if abs(number - self.answer) <= 3 * self.margin:
+            return False, "✗ Close. Keep more digits on the way."
+        return False, f"✗ Not yet. {self.hint}"
+
+
+Exercise = Callable[[Dice], Task]
+
+
+def pose(exercise: Exercise, student: str) -> Task:
+    """Case and spaces in a student number do not count."""
+    return exercise(Dice(f"{exercise.__name__} {''.join(student.split()).casefold()}"))
+
+
+def linear_example(method: str, name: str) -> Study:
+    """An example without its Monte Carlo run, which no answer needs."""
+    return example(method, name).replace(monte_carlo=None)
+
+
+def solve(function: Callable[[float], float], target: float, low: float, high: float) -> float:
+    """Where a monotonic function reaches the target, to a millionth of the range."""
+    rising = function(high) > function(low)
+    for _ in range(20):
+        middle = (low + high) / 2
+        low, high = (middle, high) if (function(middle) < target) == rising else (low, middle)
+    return (low + high) / 2

@@ -54,6 +54,7 @@ class Tabular:
     footer: Sequence[Sequence[Entry]] = ()
     note: str = ""
     marked: int | None = None  # the row in view
+    narrow: bool = False  # whether it can stand beside a figure
 
     def is_numeric(self, column: int) -> bool:
         return any(isinstance(row[column], int | float | Shown) for row in self.rows[:50])
@@ -64,7 +65,10 @@ class Tabular:
 
         def line(row: Sequence[Entry], tag: str = "td", marked: bool = False) -> str:
             texts = (e if isinstance(e, Markup) else escape(entry_text(e)) for e in row)
-            cells = (f"<{tag}{a}>{text}</{tag}>" for a, text in zip(align, texts, strict=True))
+            cells = [f"<{tag}{a}>{text}</{tag}>" for a, text in zip(align, texts, strict=True)]
+            span = next((i for i, entry in enumerate(row) if i and entry is not None), 1)
+            if span > 1:  # a long label need not widen its column
+                cells[:span] = [cells[0].replace(">", f' colspan="{span}">', 1)]
             return ('<tr class="lt-marked">' if marked else "<tr>") + "".join(cells) + "</tr>"
 
         body = "".join(line(row, marked=i == self.marked) for i, row in enumerate(self.rows[:most]))

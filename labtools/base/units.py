@@ -48,8 +48,14 @@ _TOKEN = re.compile(
     r"|(?P<name>°?[^\W\d]\w*|[°%‰′″'\"]|1(?!\d))|(?P<sign>[*/·⋅().]))"
 )
 _SYMBOLS = {
-    "°": "degree", "%": "percent", "‰": "permille", "1": "dimensionless",
-    "′": "arcminute", "'": "arcminute", "″": "arcsecond", '"': "arcsecond",
+    "°": "degree",
+    "%": "percent",
+    "‰": "permille",
+    "1": "dimensionless",
+    "′": "arcminute",
+    "'": "arcminute",
+    "″": "arcsecond",
+    '"': "arcsecond",
     # Degrees of temperature are steps, never shifted.
     **dict.fromkeys(["°C", "degC", "celsius", "degree_Celsius"], "delta_degC"),
     **dict.fromkeys(["°F", "degF", "fahrenheit", "degree_Fahrenheit"], "delta_degF"),

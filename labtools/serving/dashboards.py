@@ -46,7 +46,7 @@ def _config(folder: Path, token: str, most_pages: int, idle_minutes: float) -> C
     idle = max(1, round(60 * idle_minutes))
     culling = {"cull_idle_timeout": idle, "cull_interval": min(idle, 15), "cull_connected": True}
     return Config(
-        Voila=Config(root_dir=str(folder), token=token, log_level=logging.WARNING),
+        Voila=Config(root_dir=str(folder), token=token, log_level=logging.ERROR),
         VoilaConfiguration=Config(
             template="workbooks",
             allow_template_override="NO",
@@ -92,6 +92,7 @@ def serve(
     os.environ.update({limits.SERVED: "1", "OPENBLAS_NUM_THREADS": "1"})
     voila = Voila(config=_config(folder, token, most_pages, idle_minutes))
     voila.initialize([])
+    logging.getLogger("tornado").setLevel(logging.ERROR)
 
     name = socket.gethostname() if address in ("0.0.0.0", "::") else address
     link = f"http://{f'[{name}]' if ':' in name else name}:{port}/" + f"?token={token}" * bool(

@@ -60,6 +60,7 @@ class Dashboard(Notice, TornadoVoilaHandler):  # type: ignore[misc]
             await self._render(path, kernels)
 
     async def _render(self, path: str, kernels: Any) -> None:
+        _ = self.xsrf_token  # sets the cookie with which a page that is left closes its kernel
         kernels.starting += 1
         pieces = self.get_generator(path=path)
         try:

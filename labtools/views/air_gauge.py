@@ -112,7 +112,10 @@ def fit_table(evaluation: AirGaugeEvaluation) -> Tabular:
     if test := line.lack_of_fit:
         rows.append([f"Standard deviation left by {test.against}", test.scatter, None, unit])
         found = "The line does not fit" if test.probability < 0.05 else "No lack of fit shows"
-        note += f" {found}: F = {figure(test.f)} against {test.against}, p = {figure(test.probability, 2)}."
+        note += (
+            f" {found}: F = {figure(test.f)} against {test.against}, p = "
+            f"{figure(test.probability, 2)}."
+        )
         if test.probability < 0.05:
             note += " That part of σ is systematic, and repeats do not average it away."
     return Tabular(
@@ -134,7 +137,8 @@ def error_limits(evaluation: AirGaugeEvaluation) -> Figure:
         _labels(evaluation)[0],
         with_unit("±U", evaluation.gap.unit),
         traces,
-        note="From the line alone, without the reference. The paper's limits are those for a fixed k = 3.",
+        note="From the line alone, without the reference. The paper's limits are those for a "
+        "fixed k = 3.",
     )
 
 
@@ -218,8 +222,10 @@ def designer(evaluation: AirGaugeEvaluation) -> list[Block]:
     return [
         Figure("Modelled characteristic", "Gap (µm)", "Pressure (kPa)", curves[0]),
         Figure("Modelled sensitivity", "Gap (µm)", "|K| (kPa/µm)", curves[1]),
-        f"Within {figure(view.nonlinearity_percent)} % nonlinearity the range is {figure(end - start)} µm "
-        f"wide, from {figure(start)} to {figure(end)} µm, with |K| = {figure(abs(linear.slope))} kPa/µm. "
+        f"Within {figure(view.nonlinearity_percent)} % nonlinearity the range is "
+        f"{figure(end - start)} µm "
+        f"wide, from {figure(start)} to {figure(end)} µm, with |K| = "
+        f"{figure(abs(linear.slope))} kPa/µm. "
         f"This model of two orifices in series is ours, not the paper's; its one constant, "
         f"r = {FLOW_RATIO}, is fitted to both sets with an assumed supply of 150 kPa.",
     ]

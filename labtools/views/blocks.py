@@ -36,7 +36,7 @@ def as_json(block: Block) -> Data:
     if isinstance(block, Panel):
         return {"html": block.html(), "half": True}
     if isinstance(block, Tabular):
-        return {"html": block.html()}
+        return {"html": block.html(), "half": block.narrow}
     return {"html": block if isinstance(block, Markup) else f"<p>{escape(block)}</p>"}
 
 

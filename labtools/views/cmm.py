@@ -33,7 +33,7 @@ def budget(evaluation: CmmEvaluation) -> Tabular:
     places = 5 if evaluation.kind.model.shape == "angle" else 3
     rows: list[list[Entry]] = [
         [
-            row.name.translate(str.maketrans("123", "₁₂₃", "_")),
+            row.label,
             digits(round(row.value / 1000, 6), 9),
             _weight(row.sensitivity / factor, places),
             row.u,
@@ -42,14 +42,10 @@ def budget(evaluation: CmmEvaluation) -> Tabular:
         ]
         for row in result.rows
     ]
+    by_draws = result.rule == "monte-carlo"
     totals: list[tuple[str, Entry]] = [
         ("u of the model", result.details["u_model"]),
-        (
-            f"u, with the factor {figure(factor)}"
-            if result.rule != "monte-carlo"
-            else "u by Monte Carlo",
-            result.u,
-        ),
+        ("u by Monte Carlo" if by_draws else f"u, with the factor {figure(factor)}", result.u),
         (f"Expanded U (k = {figure(result.k)})", rounded(result.U, result.U)),
     ]
     return Tabular(
@@ -66,6 +62,7 @@ def budget(evaluation: CmmEvaluation) -> Tabular:
         [[name, None, None, None, entry, None] for name, entry in totals],
         note="ab₁, ab₂ and ab₃ are x, y and z of B less those of A. [v] is v scaled to length 1, "
         "and P the datum point nearest to S.",
+        narrow=True,
     )
 
 

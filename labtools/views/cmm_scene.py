@@ -145,7 +145,7 @@ def scene(evaluation: CmmEvaluation) -> Figure:
         for axis, mid, span in zip("xyz", ((low + high) / 2).tolist(), spans.tolist(), strict=True)
     }
     proportions = dict(zip("xyz", (1.7 * spans / np.linalg.norm(spans)).tolist(), strict=True))
-    camera = {"eye": {"x": 0.7, "y": -1.6, "z": 0.7}}
+    camera = {"eye": {"x": 0.75, "y": -1.7, "z": 0.75}}
     return Figure(
         f"{evaluation.kind.name}: drag to turn",
         "",
@@ -155,6 +155,6 @@ def scene(evaluation: CmmEvaluation) -> Figure:
         layout={
             "scene": axes | {"aspectmode": "manual", "aspectratio": proportions, "camera": camera}
         },
-        height=250,
+        height=330,
         comparable=False,
     )

@@ -64,7 +64,9 @@ def three_answers(result: Result) -> str:
     """One line with U by each method."""
     widths = {name: (high - low) / 2 for name, (low, high) in intervals(result).items()}
     names = ("Law of propagation", "Kurtosis method", "Monte Carlo")
-    answers = (f"{name} {figure(widths.get(name, math.nan))}" for name in names)
+    answers = [f"{name} {figure(widths.get(name, math.nan))}" for name in names]
+    if result.problem.second_order and result.gum and result.gum.u_second_order:
+        answers[0] += f" ({figure(result.gum.k * result.gum.u_second_order)} to second order)"
     coverage = f"{figure(100 * result.probability, 9)} %"
     return f"{with_unit('U', result.unit)} at {coverage}: {' · '.join(answers)}"
 
@@ -98,7 +100,10 @@ def methods_table(result: Result) -> Tabular:
         note = f"{run.trials:,} trials, seed {run.seed}. "
         if run.gum_validated is not None:
             agrees = "agrees" if run.gum_validated else "does not agree"
-            note += f"The first-order interval {agrees} with Monte Carlo's to two digits of u (JCGM 101, 8)."
+            note += (
+                f"The first-order interval {agrees} with Monte Carlo's to two digits of u (JCGM "
+                "101, 8)."
+            )
     return Tabular(f"Three methods: {result.name}", [*header, "Draws inside (%)"], rows, note=note)
 
 
@@ -167,7 +172,7 @@ def verdict(result: Result, settings: Settings) -> str:
     rule = f"guard band {figure(band)} × U" if band else "simple acceptance"
     return (
         f"{MARKS[conformity.decision]} {conformity.decision.capitalize()}: probability of "
-        f"conformity {percent(conformity.probability)} (limits {limits_text(result)}; {rule})"
+        f"conformity {percent(conformity.probability)} (allowed: {limits_text(result)}; {rule})"
     )
 
 
@@ -196,7 +201,7 @@ def decision(evaluation: Evaluation) -> list[Block]:
     """The result's distribution against its limits and guard bands."""
     result, study = evaluation.result, evaluation.study
     if not (limits := limits_of(result.measurand)):
-        return ["There is nothing to decide yet. Enter a limit among the controls."]
+        return ["There is nothing to decide yet. Set a limit under “Decision”, on the left."]
     curve = density(result)
     top = 1.1 * max(curve["y"]) if curve else 1
     finite = [limit for limit in limits if math.isfinite(limit)]

@@ -82,7 +82,9 @@ def histogram(values: Value, name: str, edges: Value = 60, *, density: bool = Tr
 def contours(x: Value, y: Value, z: Value, label: str, **style: Any) -> Data:
     return {
         "type": "contour",
-        "x": numbers(x), "y": numbers(y), "z": numbers(z),
+        "x": numbers(x),
+        "y": numbers(y),
+        "z": numbers(z),
         "colorscale": "Viridis",
         "line": {"width": 0.5},
         "colorbar": {"title": {"text": literal(label), "side": "right"}, "thickness": 12},

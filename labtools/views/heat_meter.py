@@ -160,11 +160,11 @@ def searches(evaluation: HeatMeterEvaluation) -> list[Block]:
         ratio = float(worst.ratio[0])
         rows.append(
             [
-                SEARCH_NAMES[key].capitalize(),
+                f"The {SEARCH_NAMES[key]}",
                 rounded(ratio, 1e-5),
                 _verdict(ratio)[1],
                 *where,
-                counts[key],
+                Shown(counts[key], f"{counts[key]:,}"),
                 elapsed,
             ]
         )
@@ -282,7 +282,8 @@ def _remarks(evaluation: HeatMeterEvaluation) -> list[str]:
     aid = "" if search == "grid" else ", an aid: legal verification prescribes the grid"
     verdict = "conforms ✓" if evaluation.ratio <= 1 else "does not conform ✗"
     remarks = [
-        f"Pair {name} {verdict}: its worst error is {beside(evaluation.ratio, 1e-3)} of the MPE (by the {SEARCH_NAMES[search]}{aid})."
+        f"Pair {name} {verdict}: its worst error is {beside(evaluation.ratio, 1e-3)} of the "
+        f"MPE (by the {SEARCH_NAMES[search]}{aid})."
     ]
     return remarks + [_yield(evaluation) + "."] * (len(evaluation.batch.names) > 1)
 
@@ -290,7 +291,8 @@ def _remarks(evaluation: HeatMeterEvaluation) -> list[str]:
 SHEET = Sheet(
     title="Heat-meter sensor pair",
     model=lambda _: (
-        "Each sensor's resistances fix its R₀, A and B. The calculator assumes IEC 60751, and so reads "
+        "Each sensor's resistances fix its R₀, A and B. The calculator assumes IEC 60751, "
+        "and so reads "
         "it too high by d(t). A pair conforms if |d(inlet) − d(outlet)| ≤ 0.005·Δt + 0.03·Δt_min "
         "everywhere in the field (Goszczyński, after EN 1434-5)."
     ),

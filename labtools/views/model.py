@@ -102,7 +102,10 @@ def sensitivities(evaluation: ModelEvaluation) -> Tabular:
                 )
                 own = [digits(numbers[name].sensitivity, 5), per]
             rows.append([math, *own])
-    note = f"The number is the whole sensitivity of {result.name} to that input, through every earlier output."
+    note = (
+        f"The number is the whole sensitivity of {result.name} to that input, through "
+        "every earlier output."
+    )
     return Tabular(
         "Sensitivities",
         ["Formula", "Sensitivity", "Unit"],
@@ -122,14 +125,15 @@ def correlations(evaluation: ModelEvaluation) -> Tabular:
     )
 
 
+def joint(evaluation: ModelEvaluation) -> list[Block]:
+    """How the outputs vary together, if there are several."""
+    return [correlations(evaluation), scatter(evaluation)] if len(evaluation.results) > 1 else []
+
+
 def scatter(evaluation: ModelEvaluation) -> Block:
     """The draws of the output in view against those of the next."""
-    if len(evaluation.results) < 2:
-        return "Add a second formula to see how two outputs vary together."
-    first, second = (
-        evaluation.result,
-        evaluation.results[(evaluation.position + 1) % len(evaluation.results)],
-    )
+    first = evaluation.result
+    second = evaluation.results[(evaluation.position + 1) % len(evaluation.results)]
     if not (first.monte_carlo and second.monte_carlo):
         return common.NO_RUN
     cloud = draw.dots(
@@ -142,5 +146,5 @@ def scatter(evaluation: ModelEvaluation) -> Block:
 SHEET = Sheet(
     title="Own model",
     model=formulas,
-    plots=[lambda e: [correlations(e), scatter(e)] if len(e.results) > 1 else []],
+    plots=[joint],
 )

@@ -170,11 +170,11 @@ def two_procedures(evaluation: PressureEvaluation) -> list[Block]:
     return [
         Figure(
             "U by the two procedures", f"Reference ({unit})", f"U ({unit})", traces, height=210,
-            note="Pooling both directions treats hysteresis as noise that averages out. It does not.",
+            note="Pooling both directions treats hysteresis as noise that averages out. It " "does not.",
             layout={"yaxis": {"rangemode": "tozero"}},
         ),
         Tabular(
-            f"By the DKD-R 6-1 scheme: {series} series, {sequence}", [f"{name} ({unit})" for name in names], rows,
+            f"By the DKD-R 6-1 scheme: {series} series, " f"{sequence}", [f"{name} ({unit})" for name in names], rows,
             note="f₀: zero deviation. b′: repeatability. b: reproducibility. h: hysteresis.",
             marked=evaluation.position,
         ),
@@ -188,7 +188,10 @@ def _model(evaluation: PressureEvaluation) -> str:
             "repeatability, reproducibility and hysteresis are rectangles of that full width. This "
             "follows the scheme of DKD-R 6-1; it was not checked against the guideline's text."
         )
-    return "error = mean reading − (reference + correction) + resolution + zero + temperature (Kozlov and Unger)."
+    return (
+        "error = mean reading − (reference + correction) + resolution + zero + "
+        "temperature (Kozlov and Unger)."
+    )
 
 
 SHEET = Sheet("Pressure transducer", _model, [error_curve], [points_table], budget)

@@ -27,7 +27,7 @@ function themedLayout(layout, element, width) {
     const wall = (own) => ({ ...axis(own), gridcolor: "#999", tickfont: { size: 10 } });
     themed.scene = { ...layout.scene, xaxis: wall(xaxis), yaxis: wall(yaxis), zaxis: wall(zaxis) };
     themed.margin = { l: 0, r: 0, t: 0, b: 0 };
-    themed.legend = { x: 1, y: 0.5, font: { size: 11 } };
+    themed.legend = { orientation: "h", x: 0, y: 1, yanchor: "top", font: { size: 11 } };
   }
   return themed;
 }

@@ -229,7 +229,8 @@ def _what_was_read(page: "Page") -> Controls:
             f"columns.{role.name}",
             f"Column of the {role.name}",
             {
-                None: f"Automatic: {table.heading(found[role.name]) if role.name in found else 'none'}",
+                None: "Automatic: "
+                f"{table.heading(found[role.name]) if role.name in found else 'none'}",
                 **options,
             },
         )

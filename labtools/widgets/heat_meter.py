@@ -142,6 +142,7 @@ sources: Controls = [
     ),
     Hint(
         "sources",
-        "Units are mK or mΩ (mohm; those of a Pt100). A shared source is drawn once for all baths and both sensors.",
+        "Units are mK or mΩ (mohm; those of a Pt100). A shared source is drawn once for all "
+        "baths and both sensors.",
     ),
 ]

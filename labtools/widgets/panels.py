@@ -51,7 +51,7 @@ def _way_of(quantity: Data) -> str | None:
 
 
 def _given_as(quantity: Data, way: str | None) -> Data:
-    """The quantity with its uncertainty given another way, and of the same size where that can be."""
+    """"""
     try:
         old = UnitQuantity.parse({k: v for k, v in quantity.items() if k != "limit"}).as_input("")
         value, u = old.value, old.u
@@ -77,7 +77,7 @@ def _shaped(quantity: Data, distribution: str) -> Data:
 
 
 def _listed(text: str) -> list[float | str]:
-    """Readings apart by spaces, semicolons or lines; by commas only where those cannot be decimal."""
+    """Readings apart by spaces, semicolons or lines; by commas only if those cannot be decimal."""
     words = [word for word in re.split(r"[;\s]+|,\s+", text.strip().rstrip(",")) if word]
     if len(words) == 1 and (words[0].count(",") > 1 or words[0].count(".") > 1):
         words = words[0].split(",")

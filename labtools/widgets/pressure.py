@@ -24,7 +24,7 @@ def transducer(page: Page) -> Controls:
 
 
 def standard(page: Page) -> Controls:
-    """Its certificate's U, as a constant plus a share of the pressure, and no less than a minimum."""
+    """Its certificate's U: a constant plus a share of the pressure, with a minimum."""
     return [
         Slider("reference.constant", "U, constant part", *_share_of_span(page, 0.001)),
         Slider("reference.relative", "U, part of the pressure", "%", 0, 0.1, 0.001, scale=0.01),

@@ -116,7 +116,10 @@ class Workbench(WebWidget):
         except Exception as error:  # a dashboard would otherwise just stop answering
             self.failure = error
             logging.getLogger(__name__).exception("The workbench failed")
-            text = f"The software failed ({type(error).__name__}: {error}). Undo, and please report it."
+            text = (
+                f"The software failed ({type(error).__name__}: {error}). Undo, and please report "
+                "it."
+            )
             broken = {"state": "stale", "refusal": text, "canUndo": True, "handled": self._handled}
             self.frame = json.dumps(json.loads(self.frame) | broken)
 

@@ -30,7 +30,7 @@ class Nozzles:
 
     def linear_range(self, nonlinearity_percent: float) -> Line:
         """The line over the widest range of gaps that stays within the nonlinearity."""
-        along = np.linspace(0, 1, 41)
+        along = np.linspace(0, 1, 16)  # as many points as the paper's set 1
         centred = along - 0.5
         starts = np.linspace(0, 0.6, 121)[:, None] * self.half_pressure_gap_um
 

@@ -22,6 +22,7 @@ from labtools.methods.cmm.kinds import KINDS, Kind
 from labtools.methods.cmm.models import dot, length, unit
 from labtools.methods.study import Evaluation, Study, View
 
+_SUBSCRIPT = str.maketrans("123", "₁₂₃", "_")
 Coordinate = Annotated[Number, Field(ge=-1e7, le=1e7)]
 Point = Annotated[tuple[Coordinate, ...], Field(min_length=3, max_length=3)]
 
@@ -176,8 +177,14 @@ class CmmStudy(Study):
             model=model,
             smooth_model=lambda x: [side * kind.factor * geometry.signed(x)],
             inputs=[
-                Input(key, float(value), float(geometry.accuracy.u(value)), unit="µm")
-                for key, value in geometry.inputs.items()
+                Input(
+                    key,
+                    float(x),
+                    float(geometry.accuracy.u(x)),
+                    unit="µm",
+                    label=key.translate(_SUBSCRIPT),
+                )
+                for key, x in geometry.inputs.items()
             ],
             measurands=[characteristic.measurand(name)],
         )

@@ -1,4 +1,4 @@
-"""The worst point of the field, exactly, for all pairs at once. docs/methods.md has the argument."""
+"""The worst point of the field, exactly, for all pairs at once: see docs/methods.md."""
 
 from dataclasses import dataclass
 

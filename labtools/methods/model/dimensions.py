@@ -59,7 +59,8 @@ def dimension_of(node: Node, units: Mapping[str, Unit], exact: Mapping[str, floa
             known = all(n in exact or (n in CONSTANTS and n not in units) for n in names(exponent))
             if not (known and math.isfinite(power := float(compute(exponent, exact)))):
                 raise InputError(
-                    f"{as_text(node)} raises a quantity with a unit to a power that is not an exact "
+                    f"{as_text(node)} raises a quantity with a unit to a power that is not an "
+                    "exact "
                     "number. Divide the quantity by a reference value first."
                 )
             return Unit().times(parts[0], power)

@@ -42,21 +42,31 @@ def add(terms: Iterable[tuple[int, Node]]) -> Node:
 
 
 def multiply(factors: Iterable[tuple[int, Node]]) -> Node:
+    """A product with its numbers in front, and the whole powers of each factor gathered."""
     pending, sign = list(factors), 1
-    flat: list[tuple[int, Node]] = []
+    powers: dict[Node, int] = {}
+    numbers = {1: 1.0, -1: 1.0}  # above and below the line
     while pending:
-        side, factor = pending.pop(0)
-        if isinstance(factor, Sum) and len(factor.terms) == 1:
-            sign *= factor.terms[0][0]
-            pending.insert(0, (side, factor.terms[0][1]))
-        elif isinstance(factor, Product):
-            pending[:0] = [(side * inner_side, inner) for inner_side, inner in factor.factors]
-        elif factor == ZERO and side > 0:
-            return ZERO
-        elif (-side, factor) in flat:
-            flat.remove((-side, factor))
-        elif factor != ONE:
-            flat.append((side, factor))
+        count, factor = pending.pop(0)
+        match factor:
+            case Sum(((inner_sign, inner),)):
+                sign *= inner_sign ** abs(count)
+                pending.insert(0, (count, inner))
+            case Product(parts):
+                pending[:0] = [(count * side, part) for side, part in parts]
+            case Power(base, Constant(power)) if power % 1 == 0 and 0 < abs(power * count) < 20:
+                pending.insert(0, (count * int(power), base))
+            case Constant(0) if count > 0:
+                return ZERO
+            case Constant(value) if value % 1 == 0 and 0 < value < 1000:
+                numbers[1 if count > 0 else -1] *= value ** abs(count)
+            case _:
+                powers[factor] = powers.get(factor, 0) + count
+    flat: list[tuple[int, Node]] = [(side, Constant(n)) for side, n in numbers.items() if n != 1]
+    for base, count in powers.items():
+        if count:
+            whole = base if abs(count) == 1 else Power(base, Constant(abs(count)))
+            flat.append((1 if count > 0 else -1, whole))
     flat.sort(key=lambda part: not isinstance(part[1], Constant))
     single = len(flat) == 1 and flat[0][0] > 0
     product = flat[0][1] if single else Product(tuple(flat)) if flat else ONE

@@ -4,13 +4,11 @@ from html import escape
 
 from labtools.methods.model.formula import Call, Constant, Node, Power, Product, Sum, Symbol
 
-_GREEK = dict(
-    zip(
-        ["alpha", "beta", "gamma", "delta", "epsilon", "eta", "theta", "kappa", "lambda", "mu", "nu", "pi", "rho", "sigma", "tau", "phi", "psi", "omega", "Delta", "Omega"],
-        "αβγδεηθκλμνπρστφψωΔΩ",
-        strict=True,
-    )
+_SPELT = (
+    "alpha beta gamma delta epsilon eta theta kappa lambda mu nu pi rho sigma tau phi psi omega "
+    "Delta Omega"
 )
+_GREEK = dict(zip(_SPELT.split(), "αβγδεηθκλμνπρστφψωΔΩ", strict=True))
 
 
 def _binds_less(part: Node, within: Node) -> bool:

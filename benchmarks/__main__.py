@@ -1,0 +1,16 @@
+"""python -m benchmarks [NAME ...] prints the tables of docs/performance.md."""
+
+import importlib
+import os
+import platform
+import sys
+
+NAMES = ("monte_carlo", "start_up", "pages", "heat_meter", "sizes", "classroom")
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(NAMES):
+        sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {' '.join(NAMES)}")
+    print(f"Python {platform.python_version()}, {platform.system()}, {os.cpu_count()} cores")
+    for name in sys.argv[1:] or NAMES:
+        print(f"\n## {name}", flush=True)
+        importlib.import_module(f"benchmarks.{name}").main()

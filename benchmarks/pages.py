@@ -1,0 +1,157 @@
+"""Opening a workbook and moving its slider in Chromium, beside bare Voila pages."""
+
+import json
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from benchmarks.measure import percentile, table
+from benchmarks.rig import launch_chromium, server
+
+SLIDERS = {
+    "01_primer": "inputs.reading.readings.0",
+    "02_air_gauge": "measure.0.reading",
+    "03_cmm": "characteristic.0.points.S.0",
+    "04_pressure": "resolution",
+    "05_gauge_block": "inputs.temperature_difference_k.standard",
+    "06_heat_meter": "deviation.inlet.1",
+    "07_own_model": "inputs.m.value",
+}
+_FIGURE = (
+    "import plotly.graph_objects as go\nfigure = go.FigureWidget(go.Scatter(y=list(range(50))))\n"
+)
+_BARE = {
+    "figure": _FIGURE + "figure",
+    "slider": _FIGURE
+    + """import ipywidgets
+slider = ipywidgets.IntSlider(50)
+def redraw(change):
+    figure.data[0].y = [x * change.new for x in range(50)]
+slider.observe(redraw, "value")
+ipywidgets.VBox([slider, figure])""",
+}
+
+# From a key press on the slider to the frame that is painted after the plot's redraw.
+_STOPWATCH = """() => {
+  const plot = document.querySelector(".js-plotly-plot");
+  addEventListener("keydown", (event) => {
+    window.lap = new Promise((resolve) => plot.once("plotly_afterplot", () =>
+      requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - event.timeStamp)))));
+  }, true);
+}"""
+# A hundred steps in a second; then how long the page takes to catch up with the last.
+_DRAG = """async (slider) => {
+  const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+  const start = performance.now();
+  for (let step = 0; step < 100; step++) {
+    step % 8 < 4 ? slider.stepUp() : slider.stepDown();
+    slider.dispatchEvent(new Event("input"));
+    const early = start + 10 * step - performance.now();
+    if (early > 0 && step < 99) await pause(early);
+  }
+  const end = performance.now();
+  while (slider.closest(".lt-workbench").dataset.state === "waiting") await pause(2);
+  await new Promise(requestAnimationFrame);
+  return performance.now() - end;
+}"""
+
+
+def _write_bare_pages(folder: Path) -> None:
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    for name, source in _BARE.items():
+        cell = {
+            "cell_type": "code",
+            "source": source,
+            "metadata": {},
+            "outputs": [],
+            "execution_count": None,
+        }
+        notebook = {
+            "cells": [cell],
+            "metadata": {"kernelspec": kernel},
+            "nbformat": 4,
+            "nbformat_minor": 4,
+        }
+        (folder / f"{name}.ipynb").write_text(json.dumps(notebook))
+
+
+def _open(browser: Browser, url: str) -> tuple[Page, float]:
+    """With an empty cache."""
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    start = time.perf_counter()
+    page.goto(url, wait_until="commit")
+    page.wait_for_function("document.querySelector('.main-svg')", polling=20, timeout=90_000)
+    seconds = time.perf_counter() - start
+    page.wait_for_timeout(3000)  # for the rest of the page
+    return page, seconds
+
+
+def _leave(page: Page) -> None:
+    page.goto("about:blank")
+    page.wait_for_timeout(1000)
+    page.close()
+
+
+def _opening_time(browser: Browser, url: str) -> float:
+    times = []
+    for _ in range(3):
+        page, seconds = _open(browser, url)
+        times.append(seconds)
+        _leave(page)
+    return statistics.median(times)
+
+
+def _latencies(page: Page, slider: str) -> list[float]:
+    page.locator(slider).first.focus()
+    page.evaluate(_STOPWATCH)
+    laps = []
+    for step in range(65):
+        page.keyboard.press("ArrowRight" if step % 8 < 4 else "ArrowLeft")
+        laps.append(page.evaluate("window.lap"))
+        page.wait_for_timeout(60)
+    return laps[5:]
+
+
+def main() -> None:
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        browser = launch_chromium(playwright)
+        _write_bare_pages(Path(folder))
+        with server("voila", folder, "--Voila.ip=127.0.0.1") as bare:
+            yardstick = _opening_time(browser, bare.page("figure"))
+            page, _ = _open(browser, bare.page("slider"))
+            laps = _latencies(page, ".noUi-handle")
+            _leave(page)
+        usual = statistics.median(laps)
+        rows = [["Bare Voila", yardstick, 1.0, usual, 1.0, percentile(laps, 95), ""]]
+        with server("labtools", "serve") as ours:
+            for notebook, control in SLIDERS.items():
+                opening = _opening_time(browser, ours.page(notebook))
+                page, _ = _open(browser, ours.page(notebook))
+                slider = f'[data-id="{control}"] [type=range]'
+                laps = _latencies(page, slider)
+                behind = float(page.locator(slider).first.evaluate(_DRAG))
+                _leave(page)
+                median = statistics.median(laps)
+                rows.append(
+                    [
+                        notebook,
+                        opening,
+                        opening / yardstick,
+                        median,
+                        median / usual,
+                        percentile(laps, 95),
+                        behind,
+                    ]
+                )
+    header = [
+        "Page",
+        "To first plot (s)",
+        "Ratio",
+        "Slider, median (ms)",
+        "Ratio",
+        "95th percentile (ms)",
+    ]
+    table([*header, "After a fast drag (ms)"], rows)

@@ -1,0 +1,90 @@
+"""Servers and a browser on this machine, for the benchmarks and the browser tests."""
+
+import contextlib
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+from playwright.sync_api import Browser, Playwright
+
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # nothing can leave the machine
+]
+
+
+def chromium_path() -> str | None:
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def launch_chromium(playwright: Playwright) -> Browser:
+    return playwright.chromium.launch(executable_path=chromium_path(), args=FLAGS)
+
+
+def unused_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return int(listener.getsockname()[1])
+
+
+@dataclass(frozen=True)
+class Server:
+    process: psutil.Popen
+    port: int
+    token: str
+
+    def url(self, path: str = "") -> str:
+        return f"http://127.0.0.1:{self.port}/{path}" + f"?token={self.token}" * bool(self.token)
+
+    def page(self, notebook: str) -> str:
+        return self.url(f"voila/render/{notebook}.ipynb")
+
+    def kernels(self) -> list[psutil.Process]:
+        found = []
+        for child in self.process.children():
+            with contextlib.suppress(psutil.Error):
+                found += [child] * (child.status() != psutil.STATUS_ZOMBIE)
+        return found
+
+
+@contextlib.contextmanager
+def server(
+    *arguments: object, python: str = sys.executable, folder: Path | None = None
+) -> Iterator[Server]:
+    """Run `python -m ARGUMENTS` on a free port, until it answers; stop it afterwards."""
+    port = unused_port()
+    command = [python, "-m", *map(str, arguments), f"--port={port}", "--no-browser"]
+    with tempfile.TemporaryDirectory() as scratch:
+        log = Path(scratch, "log")
+        with log.open("w") as output:
+            process = psutil.Popen(
+                command, cwd=folder or scratch, stdout=output, stderr=subprocess.STDOUT
+            )
+        try:
+            for _ in range(600):
+                said = log.read_text("utf-8", "replace")
+                if process.poll() is not None:
+                    raise RuntimeError(f"The server stopped:\n{said}")
+                with socket.socket() as probe:
+                    if f":{port}/" in said and not probe.connect_ex(("127.0.0.1", port)):
+                        break
+                time.sleep(0.1)
+            token = re.search(r"token=(\w+)", said)
+            yield Server(process, port, token[1] if token else "")
+        finally:
+            if process.poll() is None:
+                process.terminate()
+                process.wait(60)

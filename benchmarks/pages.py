@@ -62,7 +62,7 @@ _DRAG = """async (slider) => {
 def _write_bare_pages(folder: Path) -> None:
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     for name, source in _BARE.items():
-        cell = {
+        cell: dict[str, object] = {
             "cell_type": "code",
             "source": source,
             "metadata": {},

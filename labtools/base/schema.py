@@ -15,7 +15,7 @@ def _number(given: Any) -> Any:
     if isinstance(given, bool) or not isinstance(given, int | float | np.integer | np.floating):
         bare = " Write it without quotes." if re.fullmatch(r"-?\d+\.?\d*", str(given)) else ""
         raise InputError(f"{quoted(given)} is not a number. Enter one, such as 0.25.{bare}")
-    if not abs(given) <= MAGNITUDE:
+    if not -MAGNITUDE <= given <= MAGNITUDE:
         raise InputError(f"{quoted(given)} cannot be used. Enter a finite number within ±1e100.")
     return given
 

@@ -103,7 +103,8 @@ def _named_unit(name: str) -> Unit:
             "and write the conversion in the formula."
         )
     base = registry.Quantity(1.0, name).to_base_units()
-    dimension = sorted((str(key), float(power)) for key, power in base.dimensionality.items())
+    powers: dict[str, Any] = dict(base.dimensionality)
+    dimension = sorted((key, float(power)) for key, power in powers.items())
     return Unit(float(base.magnitude), tuple(dimension), frozenset([name]))
 
 

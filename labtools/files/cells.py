@@ -25,7 +25,7 @@ def doubts(table: Table, written: Sequence[Sequence[Cell]], separator: str) -> t
 
     `written` has each of the table's columns as the file had it.
     """
-    notes = []
+    notes: list[str] = []
     has_comma = any(isinstance(cell, str) and "," in cell for column in written for cell in column)
     if not has_comma and separator != ";":
         return ()

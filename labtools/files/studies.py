@@ -15,7 +15,7 @@ from labtools.base.paths import Data
 from labtools.base.resources import shipped
 from labtools.base.table import Table
 from labtools.base.version import FORMAT, __version__
-from labtools.files import disk, tables, text
+from labtools.files import disk, spreadsheet, tables, text
 from labtools.methods import study_class
 from labtools.methods.study import Study
 
@@ -56,7 +56,7 @@ def loads(content: bytes, name: str) -> Study:
 
 def parse_data(content: bytes, name: str) -> Data:
     limits.check_file_size(len(content), name)
-    if tables.is_spreadsheet(content):
+    if spreadsheet.is_spreadsheet(content):
         raise InputError(f"{name} is a spreadsheet, not a study. Load it as a table of readings.")
     source = text.decode(content, name)
     if source.lstrip().startswith("<"):
@@ -96,7 +96,7 @@ def _release(version: str) -> list[int]:
 
 def dumps(study: Study) -> str:
     """The study as one readable file, with its table inside."""
-    data = study.to_data() | {"written_by": __version__}
+    data: Data = study.to_data() | {"written_by": __version__}
     table: Table | None = data.pop("readings", None)
     view = study.view.model_dump(exclude_defaults=True)
     opening = {key: data.pop(key) for key in ("format", "method", "title", "written_by")}

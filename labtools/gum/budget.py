@@ -43,7 +43,8 @@ class Linear:
 def contributions(problem: Problem, expansion: Expansion) -> Array:
     """Each input's cᵢuᵢ. That of an exact input is zero, even without a sensitivity."""
     u = np.array([quantity.u for quantity in problem.inputs])
-    return np.where(u > 0, expansion.sensitivities, 0) * u + 0.0
+    parts: Array = np.where(u > 0, expansion.sensitivities, 0) * u
+    return parts + 0.0
 
 
 def combine(parts: Array, correlation: Array) -> tuple[float, Array]:
@@ -89,7 +90,8 @@ def second_order_terms(problem: Problem, expansion: Expansion) -> Array:
         return np.zeros((len(u), len(u)))
     squares = (expansion.hessian * np.outer(u, u)) ** 2
     own = squares.diagonal() / 2 + contributions(problem, expansion) * expansion.third * u
-    return np.triu(squares, 1) + np.diag(own)
+    terms: Array = np.triu(squares, 1) + np.diag(own)
+    return terms
 
 
 def u_with_second_order(problem: Problem, expansion: Expansion) -> float | None:

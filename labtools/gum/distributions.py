@@ -57,7 +57,8 @@ def _curvilinear(p: Array, r: float) -> Array:
     r = max(r, 1e-6)
     x = np.append(0, np.linspace(max(1 - r, 1e-9), 1 + r, 2048))
     from_centre = np.append(0, (x[1:] - (1 - r) + x[1:] * np.log((1 + r) / x[1:])) / (4 * r))
-    return np.copysign(np.interp(abs(p - 0.5), from_centre, x), p - 0.5) * _curvilinear_width(r)
+    distance: Array = np.interp(abs(p - 0.5), from_centre, x)
+    return np.copysign(distance, p - 0.5) * _curvilinear_width(r)
 
 
 def _lognormal_kurtosis(spread: float) -> float:

@@ -101,9 +101,9 @@ class Result:
                     Shown(100 * share, beside(100 * share, 1) if math.isfinite(share) else "—"),
                 ]
             )
-        shape = (
-            self.kurtosis and self.kurtosis.excess if with_kurtosis else self.gum and self.gum.dof
-        )
+        shape = self.gum.dof if self.gum else None
+        if with_kurtosis:
+            shape = self.kurtosis.excess if self.kurtosis else None
         header = ["Input", "Value", "u", "Distribution", "Kurtosis η" if with_kurtosis else "ν"]
         header += ["Sensitivity", with_unit("Contribution", self.unit), "Share (%)"]
         combined = "u by Monte Carlo" if self.rule == "monte-carlo" else "Combined u"

@@ -16,7 +16,7 @@ COUNTS = (6, 7, 10, 20)
 @functools.cache
 def _mix(count: int, share: float, other: str = "rectangular") -> Result:
     """`count` readings with that share of (s/√n)² + u², and one other input with the rest."""
-    inputs = {
+    inputs: dict[str, dict[str, object]] = {
         "readings": {"standard": math.sqrt(share), "dof": count - 1},
         "rest": {"standard": math.sqrt(1 - share), "distribution": other},
     }

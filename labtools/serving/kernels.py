@@ -30,6 +30,6 @@ class PageKernels(AsyncMappingKernelManager):
         elif (
             now - self._unattended.setdefault(kernel_id, now)
         ).total_seconds() > ABANDONED_SECONDS:
-            await self.shutdown_kernel(kernel_id, now=True)
+            await self.shutdown_kernel(kernel_id, now=True)  # type: ignore[no-untyped-call]
             return
         await super().cull_kernel_if_idle(kernel_id)  # type: ignore[no-untyped-call]

@@ -129,9 +129,9 @@ def position_map(evaluation: CmmEvaluation) -> Figure:
     u = evaluation.u_when_moved(point, {first: x[None, :], second: y[:, None]})
     note = ""
     if _is_steep(u):
-        u, note = np.minimum(u, top := float(np.nanpercentile(u, 90))), "The scale stops at {}."
-        note = note.format(f"{figure(top)} {evaluation.result.unit}")
-    at = [[xyz["xyz".index(axis)] for xyz in points.values()] for axis in (first, second)]
+        top = float(np.nanpercentile(u, 90))
+        u, note = np.minimum(u, top), f"The scale stops at {figure(top)} {evaluation.result.unit}."
+    across, up = ([xyz["xyz".index(axis)] for xyz in points.values()] for axis in (first, second))
     labels = {
         "mode": "markers+text",
         "text": list(map(draw.literal, points)),
@@ -143,7 +143,7 @@ def position_map(evaluation: CmmEvaluation) -> Figure:
         f"{second} (mm)",
         [
             draw.contours(x, y, np.round(u, 9), f"u ({evaluation.result.unit})"),
-            draw.dots(*at, colour="white", textfont={"color": "white"}, **labels),
+            draw.dots(across, up, colour="white", textfont={"color": "white"}) | labels,
         ],
         note=note,
         height=320,

@@ -15,7 +15,7 @@ _GAP = np.full((1, 3), np.nan)
 
 
 def _unit(vector: Value) -> Array:
-    return np.asarray(vector, dtype=float) / (float(np.linalg.norm(vector)) or 1)
+    return np.asarray(vector / (np.linalg.norm(vector) or np.float64(1)))
 
 
 def _across(axis: Array) -> tuple[Array, Array]:
@@ -28,10 +28,10 @@ def _xyz(points: Value) -> Data:
     return dict(zip("xyz", draw.numbers(np.transpose(points)), strict=True))
 
 
-def _path(points: Value, name: str, colour: str, width: float = 3, **style: Value) -> Data:
+def _path(points: Value, name: str, colour: str, width: float = 3) -> Data:
     pen = {"color": colour, "width": width}
     named = {"name": name, "showlegend": bool(name), "hoverinfo": "skip"}
-    return {"type": "scatter3d", "mode": "lines", **_xyz(points), "line": pen, **named, **style}
+    return {"type": "scatter3d", "mode": "lines", **_xyz(points), "line": pen, **named}
 
 
 def _ring(centre: Array, axis: Array, radius: float) -> Array:
@@ -42,7 +42,7 @@ def _ring(centre: Array, axis: Array, radius: float) -> Array:
 def _square(centre: Array, normal: Array, half: float) -> Array:
     first, second = _across(normal)
     corners = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1], [1, 1]])
-    return centre + half * (corners @ np.array([first, second]))
+    return np.asarray(centre + half * (corners @ np.array([first, second])))
 
 
 def _datum(evaluation: CmmEvaluation, points: dict[str, Array]) -> list[Data]:
@@ -131,7 +131,7 @@ def scene(evaluation: CmmEvaluation) -> Figure:
     colours = [draw.RED if name == evaluation.point else draw.GREY for name in points]
     labels = {"text": list(points), "textfont": {"size": 15}, "hoverinfo": "text"}
     marks = {"mode": "markers+text", "marker": {"size": 4, "color": colours}}
-    traces.append(_path(list(points.values()), "", draw.GREY, **marks, **labels))
+    traces.append(_path(list(points.values()), "", draw.GREY) | marks | labels)
 
     drawn = np.hstack([np.array([t["x"], t["y"], t["z"]], dtype=float) for t in traces])
     low, high = np.nanmin(drawn, axis=1), np.nanmax(drawn, axis=1)

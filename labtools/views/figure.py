@@ -33,7 +33,7 @@ def numbers(values: Value) -> Any:
     """Nested lists with None for a gap, since JSON has no NaN."""
     array = np.asarray(values, dtype=float)
     finite = np.isfinite(array)
-    return array.tolist() if finite.all() else np.where(finite, array.astype(object), None).tolist()
+    return array.tolist() if finite.all() else np.where(finite, array, np.array(None)).tolist()
 
 
 def _scatter(x: Value, y: Value, name: str, style: Data) -> Data:

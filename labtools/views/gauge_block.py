@@ -48,7 +48,9 @@ def _side_by_side(title: str, results: dict[str, Result], slopes: bool, note: st
     for label in dict.fromkeys(label for budget in budgets for label in budget):
         rows.append([label])
         for row in (budget.get(label) for budget in budgets):
-            rows[-1] += [row and digits(row.sensitivity, 4)] * slopes + [row and row.contribution]
+            if slopes:
+                rows[-1].append(digits(row.sensitivity, 4) if row else None)
+            rows[-1].append(row.contribution if row else None)
     for name in ("u", "U"):
         cells = [[None] * slopes + [getattr(result, name)] for result in results.values()]
         rows.append(
@@ -132,7 +134,7 @@ def temperature_maps(evaluation: GaugeBlockEvaluation) -> list[Figure]:
             for b in progress.steps("Map", list(y))
         ]
         name = {"u": "u({})", "limit": "Limit of {}", "value": "{}"}[key] + " (K)"
-        traces = [draw.contours(x, y, z, "U (nm)"), draw.here(*now)]
+        traces = [draw.contours(x, y, z, "U (nm)"), draw.here(now[0], now[1])]
         return Figure(
             title, name.format("Δt"), name.format("δt"), traces, height=340, comparable=False
         )

@@ -211,15 +211,15 @@ def worst_ratio(evaluation: HeatMeterEvaluation) -> list[Block]:
     cells, hits = np.unique(
         np.round(np.column_stack([worst.inlet, worst.outlet])), axis=0, return_counts=True
     )
-    places = _marks(cells, "", draw.PURPLE, "circle") | {"text": [percent(n / count) for n in hits]}
+    places = _marks(cells, "", draw.PURPLE, "circle")
+    places["text"] = [percent(n / count) for n in hits]
     places["marker"] |= {"size": (4 + 24 * np.sqrt(hits / count)).tolist()}
+    title = f"The pair conforms with a probability of {percent(conforming)}"
+    note, field = f"From the first {count:,} Monte Carlo draws.", evaluation.study.field
     return [
-        Figure(
-            f"The pair conforms with a probability of {percent(conforming)}", "Worst ratio",
-            "Probability density", [bars, limit], f"From the first {count:,} Monte Carlo draws.", 300,
-        ),
-        _over_field("Where the worst point falls", evaluation.study.field, [places], "A larger dot is more draws.", 300),
-    ]  # fmt: skip
+        Figure(title, "Worst ratio", "Probability density", [bars, limit], note, 300),
+        _over_field("Where the worst point falls", field, [places], "Larger is more often.", 300),
+    ]
 
 
 def batch_histogram(evaluation: HeatMeterEvaluation) -> Figure:

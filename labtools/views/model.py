@@ -73,7 +73,8 @@ def sketch(quantity: Input) -> Markup:
 
 def sensitivities(evaluation: ModelEvaluation) -> Tabular:
     """The partial derivatives of the output in view, and of the earlier ones that it uses."""
-    result, rows = evaluation.result, []
+    result = evaluation.result
+    rows: list[list[Entry]] = []
     numbers = {row.name: row for row in result.rows}
     wanted = {result.name}
     chain = evaluation.formulas[: evaluation.position + 1]
@@ -117,7 +118,7 @@ def sensitivities(evaluation: ModelEvaluation) -> Tabular:
 def correlations(evaluation: ModelEvaluation) -> Tabular:
     outputs = [result.name for result in evaluation.results]
     matrix = evaluation.details["correlation"]
-    rows = [
+    rows: list[list[Entry]] = [
         [name, *(rounded(r, 0.01) for r in row)] for name, row in zip(outputs, matrix, strict=True)
     ]
     return Tabular(

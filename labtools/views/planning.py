@@ -1,11 +1,15 @@
 """Two questions before a measurement: what if an input changed, and what would a target take?"""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from labtools.base import progress
 from labtools.base.numbers import figure
 from labtools.base.tabular import Entry, Tabular, with_unit
 from labtools.gum import planning
+from labtools.gum.result import Result
+from labtools.gum.settings import Settings
 from labtools.methods.study import Evaluation
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
@@ -26,6 +30,7 @@ def sweep(evaluation: Evaluation) -> Block:
     if not (label := swept_input(evaluation)):
         return "This result has no inputs."
     quantity = planning.sources(result)[label]
+    vary: Callable[[Result, Settings, str, float], float]
     if study.view.sweep_of == "value":
         now, name, vary = quantity.value, label, planning.with_value
         x = now + (max(abs(now) / 2, 5 * quantity.u) or 1) * np.linspace(-1, 1, 21)

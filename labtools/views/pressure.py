@@ -97,9 +97,13 @@ def coverage_table(evaluation: PressureEvaluation) -> Tabular:
     rows = []
     for result in evaluation.results:
         run, gum = result.monte_carlo, result.gum
-        widths = [gum and 2 * gum.u, gum and gum.U, result.kurtosis and result.kurtosis.U]
-        widths.append(run and (run.symmetric[1] - run.symmetric[0]) / 2)
-        covered = [run and run.inside.get(key) for key in RULES] + [run and result.probability]
+        widths = [
+            2 * gum.u if gum else None,
+            gum.U if gum else None,
+            result.kurtosis.U if result.kurtosis else None,
+            (run.symmetric[1] - run.symmetric[0]) / 2 if run else None,
+        ]
+        covered = [*map(run.inside.get, RULES), result.probability] if run else [None] * 4
         row: list[Entry] = [digits(result.details["reference"], 9)]
         for width, share in zip(widths, covered, strict=True):
             row += [width, Shown(100 * share, f"{100 * share:.1f}") if share else None]
@@ -128,11 +132,10 @@ def two_procedures(evaluation: PressureEvaluation) -> list[Block]:
     """The paper's procedure beside the DKD-R 6-1 scheme."""
     study, run, unit = evaluation.study, evaluation.run, evaluation.study.unit
     quick = study.replace(monte_carlo=study.preview_run())
-    paper, scheme = (
-        evaluation.results if study.procedure == name
-        else quick.replace({"procedure": name, "coverage.rule": None, "coverage.k": 2}).evaluate().results
-        for name in ("paper", "dkd")
-    )  # fmt: skip
+    other = {"procedure": "dkd" if study.procedure == "paper" else "paper", "coverage.rule": None}
+    paper, scheme = evaluation.results, quick.replace(other | {"coverage.k": 2}).evaluate().results
+    if study.procedure == "dkd":
+        paper, scheme = scheme, paper
     x, zero = _references(evaluation), study.replace(procedure="dkd").zero_width(run.zero)
     rows: list[list[Entry]] = []
     for point, ours, theirs in zip(run.points, paper, scheme, strict=True):
@@ -169,16 +172,22 @@ def two_procedures(evaluation: PressureEvaluation) -> list[Block]:
     ]
     return [
         Figure(
-            "U by the two procedures", f"Reference ({unit})", f"U ({unit})", traces, height=210,
-            note="Pooling both directions treats hysteresis as noise that averages out. It " "does not.",
+            "U by the two procedures",
+            f"Reference ({unit})",
+            f"U ({unit})",
+            traces,
+            height=210,
+            note="Pooling both directions treats hysteresis as noise, but it does not average out.",
             layout={"yaxis": {"rangemode": "tozero"}},
         ),
         Tabular(
-            f"By the DKD-R 6-1 scheme: {series} series, " f"{sequence}", [f"{name} ({unit})" for name in names], rows,
+            f"By the DKD-R 6-1 scheme: {series} series, {sequence}",
+            [f"{name} ({unit})" for name in names],
+            rows,
             note="f₀: zero deviation. b′: repeatability. b: reproducibility. h: hysteresis.",
             marked=evaluation.position,
         ),
-    ]  # fmt: skip
+    ]
 
 
 def _model(evaluation: PressureEvaluation) -> str:

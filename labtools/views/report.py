@@ -161,9 +161,9 @@ def xlsx_report(evaluation: Evaluation) -> bytes:
     ]
     about += [["Remark", remark] for remark in sheet.remarks(evaluation)]
     for result in evaluation.results:
-        about += [["Result", result.text]] + [["Decision", common.verdict(result, study)]] * bool(
-            result.conformity
-        )
+        about.append(["Result", result.text])
+        if result.conformity:
+            about.append(["Decision", common.verdict(result, study)])
     if any(result.conformity for result in evaluation.results):
         about.append(["Decision rule", common.decision_rule(study)])
     about += [["Warning", warning] for warning in evaluation.warnings]

@@ -51,13 +51,13 @@ def _way_of(quantity: Data) -> str | None:
 
 
 def _given_as(quantity: Data, way: str | None) -> Data:
-    """"""
+    """The quantity with its uncertainty given in another way, but as large as before."""
     try:
         old = UnitQuantity.parse({k: v for k, v in quantity.items() if k != "limit"}).as_input("")
         value, u = old.value, old.u
     except InputError:
         value, u = quantity.get("value", 0), 0.0
-    kept = {key: quantity[key] for key in ("unit", "limit") if key in quantity}
+    kept: Data = {key: quantity[key] for key in ("unit", "limit") if key in quantity}
     if way == "readings":
         return kept | {"readings": []}
     kept["value"] = float(f"{value:.12g}") if isinstance(value, float) else value
@@ -72,7 +72,7 @@ def _given_as(quantity: Data, way: str | None) -> Data:
 
 def _shaped(quantity: Data, distribution: str) -> Data:
     kept = {key: value for key, value in quantity.items() if key not in ("beta", "inexactness")}
-    extra = {"trapezoidal": {"beta": 0.5}, "curvilinear": {"inexactness": 0}}
+    extra: dict[str, Data] = {"trapezoidal": {"beta": 0.5}, "curvilinear": {"inexactness": 0}}
     return kept | {"distribution": distribution} | extra.get(distribution, {})
 
 

@@ -33,7 +33,7 @@ class Line:
 
     @cached_property
     def offsets(self) -> Array:
-        return np.subtract(self.gaps, self.gaps.mean())
+        return self.gaps - float(self.gaps.mean())
 
     @cached_property
     def spread(self) -> float:
@@ -51,7 +51,8 @@ class Line:
     @cached_property
     def residuals(self) -> Array:
         residuals: Array = self.pressures - self.pressures.mean() - self.slope * self.offsets
-        return residuals * (abs(residuals).max() > 1e-13 * abs(self.pressures).max())
+        is_noise = abs(residuals).max() <= 1e-13 * abs(self.pressures).max()
+        return np.zeros_like(residuals) if is_noise else residuals
 
     @cached_property
     def residual_sd(self) -> float:

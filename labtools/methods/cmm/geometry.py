@@ -141,7 +141,7 @@ class Geometry:
         for pair in pairs:
             problem = f"{listing(pair)} are coincident (the same point). Move one of them."
             faults.append((length(self.between(*pair)) < SAME_UM, problem))
-        for a, b, c in model.spanning.split():
+        for a, b, c in map(tuple, model.spanning.split()):
             ab, ac = self.between(a, b), self.between(a, c)
             height = length(cross(ab, ac)) / np.maximum(length(ab), length(ac))
             problem = f"{a}, {b} and {c} are collinear (in one line). Move one off that line."

@@ -46,7 +46,7 @@ def read_batch(table: Table, columns: Mapping[str, int], r0_ohm: float) -> Batch
     counts = np.bincount(pair_of)
     starts = np.append(0, np.cumsum(counts))
 
-    def refusal(pair: int, problem: str) -> InputError:
+    def refusal(pair: int | np.intp, problem: str) -> InputError:
         return InputError(f"{table.source}, pair {quoted(names[pair])}: {problem}")
 
     for i in np.flatnonzero((np.diff(baths) < SAME_BATH_K) & (np.diff(pair_of) == 0)):

@@ -18,7 +18,7 @@ _BAND = 128  # outlets at a time, so that the widest field needs only a few mega
 
 def temperatures(field: Field) -> Array:
     count = math.floor((field.t_max - field.t_min) / STEP + 1e-6) + 1
-    return np.round(field.t_min + STEP * np.arange(count), 9)
+    return np.round(field.t_min + STEP * np.arange(count, dtype=np.float64), 9)
 
 
 def grid_points(field: Field) -> int:

@@ -17,7 +17,7 @@ from labtools.methods.model.formula import (
     children,
     compute,
     names,
-)  # fmt: skip
+)
 from labtools.methods.model.typeset import as_text
 
 _BASE = {"[length]": "m", "[mass]": "kg", "[time]": "s", "[current]": "A", "[temperature]": "K"}
@@ -60,8 +60,7 @@ def dimension_of(node: Node, units: Mapping[str, Unit], exact: Mapping[str, floa
             if not (known and math.isfinite(power := float(compute(exponent, exact)))):
                 raise InputError(
                     f"{as_text(node)} raises a quantity with a unit to a power that is not an "
-                    "exact "
-                    "number. Divide the quantity by a reference value first."
+                    "exact number. Divide the quantity by a reference value first."
                 )
             return Unit().times(parts[0], power)
         case Call("sqrt"):

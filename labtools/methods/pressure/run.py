@@ -109,7 +109,8 @@ def _is_falling(table: Table, row: int, column: int) -> bool:
 
 
 def read_run(table: Table, chosen: Mapping[str, str], unit: str, within: float | None) -> Run:
-    columns, notes = run_columns(table, chosen), []
+    columns = run_columns(table, chosen)
+    notes: list[str] = []
     pressures = {role: i for role, i in columns.items() if role != "direction"}
     table = _with_shared_unit(table, list(pressures.values()), unit, notes)
     values = {r: table.numbers(i, unit, gaps=r != "reference") for r, i in pressures.items()}

@@ -85,21 +85,29 @@ def by_metrolopy(trials: int) -> Work:
 PROGRAMS = {"labtools": ours, "Suncal": by_suncal, "MetroloPy": by_metrolopy}
 
 
+def _measure(program: str, trials: int, threads: int) -> tuple[float, float, list[float]]:
+    """In a process of its own: the time, the peak memory, and the result."""
+    run = python("-m", __name__, program, trials, LABTOOLS_THREADS=str(threads))
+    seconds, *result = json.loads(run.output)
+    return seconds, run.mebibytes, result
+
+
 def main() -> None:
+    entrants = {name: (name, 2) for name in PROGRAMS} | {"labtools, one thread": ("labtools", 1)}
     rows = []
-    for trials in (10**6, 10**7):
-        runs = {
-            name: python("-m", __name__, name, trials, LABTOOLS_THREADS="2") for name in PROGRAMS
-        }
-        runs["labtools, one thread"] = python(
-            "-m", __name__, "labtools", trials, LABTOOLS_THREADS="1"
-        )
-        found = {name: json.loads(run.output) for name, run in runs.items()}
-        assert found["labtools"][1:] == found["labtools, one thread"][1:], "threads changed digits"
+    for trials, count in ((10**6, 5), (10**7, 1)):
+        # The programs take turns, so that a slow spell of the machine falls on them all.
+        rounds = [
+            {name: _measure(program, trials, n) for name, (program, n) in entrants.items()}
+            for _ in range(count)
+        ]
+        found = {name: sorted(each[name] for each in rounds)[count // 2] for name in entrants}
+        digits = found["labtools"][2]
+        assert digits == found["labtools, one thread"][2], "threads changed the digits"
         peer = min(found[name][0] for name in ("Suncal", "MetroloPy"))
-        for name, (seconds, u, *_) in found.items():
-            assert abs(u / found["labtools"][1] - 1) < 0.01, f"{name} has another model"
-            rows.append([f"{trials:,}", name, 1000 * seconds, peer / seconds, runs[name].mebibytes])
+        for name, (seconds, mebibytes, (u, *_)) in found.items():
+            assert abs(u / digits[0] - 1) < 0.01, f"{name} has another model"
+            rows.append([f"{trials:,}", name, 1000 * seconds, peer / seconds, mebibytes])
     table(["Trials", "Program", "Time (ms)", "Speed over the faster peer", "Peak (MiB)"], rows)
 
 

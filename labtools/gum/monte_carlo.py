@@ -3,8 +3,8 @@
 import math
 import os
 import threading
-from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,6 +20,8 @@ from labtools.gum.tally import Interval, Sieve, Tally
 BLOCK = 32_768
 SAMPLE_BLOCKS = 4  # kept whole, for histograms and scatter plots
 MOST_THREADS = 4
+
+Intervals = Sequence[Mapping[str, Interval]]  # for each measurand, by name
 
 
 @dataclass(frozen=True)
@@ -55,65 +57,72 @@ def thread_count() -> int:
     return max(1, int(chosen)) if chosen.isdigit() else min(MOST_THREADS, os.cpu_count() or 1)
 
 
+class _Blocks:
+    """Draws and tallies blocks of trials, from any thread. The first block sets the sieves."""
+
+    def __init__(
+        self, problem: Problem, run: MonteCarlo, probability: float, intervals: Intervals
+    ) -> None:
+        self.problem, self.probability, self.intervals = problem, probability, intervals
+        self.trials, self.size = run.trials, block_size(problem, run, probability)
+        self.sampler = Sampler(problem, run.seed)
+        self.samples: dict[int, list[Array]] = {}
+        self._own = threading.local()
+
+    def _outputs(self, block: int) -> list[Array]:
+        """They may live in this thread's buffer, until its next block."""
+        if not hasattr(self._own, "buffer"):
+            self._own.buffer = self.sampler.buffer(self.size)
+        values = self.problem.model(self.sampler.draw(block, self._own.buffer))
+        wanted = self.trials - block * self.size
+        draws = [np.broadcast_to(np.asarray(y, dtype=float), self.size)[:wanted] for y in values]
+        if block < SAMPLE_BLOCKS:
+            self.samples[block] = [column.copy() for column in draws]
+        return draws
+
+    @np.errstate(all="ignore")
+    def sieves(self) -> list[Sieve]:
+        return [
+            Sieve.from_pilot(draws, self.probability, list(named.values()))
+            for draws, named in zip(self._outputs(0), self.intervals, strict=True)
+        ]
+
+    @np.errstate(all="ignore")
+    def tally(self, block: int, sieves: Future[list[Sieve]]) -> list[Tally]:
+        draws = self._outputs(block) if block else None
+        ready = sieves.result()
+        return [s.tally(column) for s, column in zip(ready, draws or self.samples[0], strict=True)]
+
+
 def simulate(
-    problem: Problem,
-    run: MonteCarlo,
-    probability: float,
-    intervals: Sequence[Mapping[str, Interval]],
+    problem: Problem, run: MonteCarlo, probability: float, intervals: Intervals
 ) -> list[Simulation]:
     """One simulation for each measurand, counting the draws within its named `intervals`."""
     if run.trials * (1 - probability) < 2:
         problem_text = "that is too few trials for this coverage probability. Enter at least "
         raise InputError(f"{problem_text}{100 / (1 - probability):,.0f}.", "monte_carlo.trials")
-    sampler, size = Sampler(problem, run.seed), block_size(problem, run, probability)
-    own = threading.local()
+    blocks, done = _Blocks(problem, run, probability, intervals), []
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        pilot = pool.submit(blocks.sieves)
+        order = [*range(1, math.ceil(run.trials / blocks.size))]
+        order.insert(1, 0)  # so that a second thread draws while the first makes the sieves
+        futures = {block: pool.submit(blocks.tally, block, pilot) for block in order}
+        watches = [_Convergence(sieve, probability) for sieve in pilot.result()]
+        for block in progress.steps("Monte Carlo", range(len(futures))):
+            done.append(futures[block].result())
+            trials = min(run.trials, len(done) * blocks.size)
+            if run.adaptive:
+                for watch, tally in zip(watches, done[-1], strict=True):
+                    watch.add(tally, trials)
+                if all(watch.stable for watch in watches):
+                    break
+    finally:
+        pool.shutdown(cancel_futures=True)
 
-    def outputs(block: int) -> list[Array]:
-        if not hasattr(own, "buffer"):
-            own.buffer = sampler.buffer(size)
-        values = problem.model(sampler.draw(block, own.buffer))
-        wanted = run.trials - block * size
-        return [np.broadcast_to(np.asarray(y, dtype=float), size)[:wanted] for y in values]
-
-    with np.errstate(all="ignore"):
-        pilot = outputs(0)
-        sieves = [
-            Sieve.from_pilot(draws, probability, list(named.values()))
-            for draws, named in zip(pilot, intervals, strict=True)
-        ]
-    samples: dict[int, list[Array]] = {}
-
-    def tally_block(block: int) -> list[Tally]:
-        with np.errstate(all="ignore"):
-            draws = outputs(block) if block else pilot
-            if block < SAMPLE_BLOCKS:
-                samples[block] = [column.copy() for column in draws]
-            return [sieve.tally(column) for sieve, column in zip(sieves, draws, strict=True)]
-
-    def all_blocks(count: int) -> Iterator[list[Tally]]:
-        yield tally_block(0)  # before this thread's buffer can be used again
-        pool = ThreadPoolExecutor(thread_count())
-        try:
-            futures = [pool.submit(tally_block, block) for block in range(1, count)]
-            for future in progress.steps("Monte Carlo", futures):
-                yield future.result()
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-    blocks = []
-    watches = [_Convergence(sieve, probability) for sieve in sieves]
-    for tallies in all_blocks(math.ceil(run.trials / size)):
-        blocks.append(tallies)
-        if run.adaptive:
-            for watch, tally in zip(watches, tallies, strict=True):
-                watch.add(tally, min(run.trials, len(blocks) * size))
-            if all(watch.stable for watch in watches):
-                break
-
-    trials = min(run.trials, len(blocks) * size)
     simulations = []
-    for i, (sieve, watch) in enumerate(zip(sieves, watches, strict=True)):
-        tallies = [block[i] for block in blocks]
+    for i, watch in enumerate(watches):
+        tallies = [block[i] for block in done]
         valid = sum(tally.count for tally in tallies)
         if valid * (1 - probability) < 1:
             raise InputError(
@@ -121,16 +130,16 @@ def simulate(
                 "result. Check the inputs' values and uncertainties."
             )
         counts = np.sum([tally.inside for tally in tallies], axis=0)
-        kept = range(min(SAMPLE_BLOCKS, len(blocks)))
+        kept = range(min(SAMPLE_BLOCKS, len(done)))
         simulations.append(
             Simulation(
                 trials,
                 run.seed,
-                *sieve.moments(tallies),
-                *sieve.coverage(tallies, probability),
+                *watch.sieve.moments(tallies),
+                *watch.sieve.coverage(tallies, probability),
                 invalid=trials - valid,
                 inside={name: int(n) / valid for name, n in zip(intervals[i], counts, strict=True)},
-                sample=np.concatenate([samples[block][i] for block in kept]),
+                sample=np.concatenate([blocks.samples[block][i] for block in kept]),
                 history=watch.history,
                 stable=watch.stable or not run.adaptive,
             )

@@ -18,8 +18,8 @@ class Tally:
     count: int
     total: float
     squares: float
-    low: Array
-    high: Array
+    low: Array  # in order
+    high: Array  # negated, and in order
     inside: list[int]  # draws within each of the sieve's intervals
 
 
@@ -54,8 +54,8 @@ class Sieve:
             count=len(draws),
             total=total,
             squares=float(np.einsum("i,i", offsets, offsets)),
-            low=draws.compress(draws < self.low),
-            high=draws.compress(draws > self.high),
+            low=np.sort(draws.compress(draws < self.low)),
+            high=np.sort(-draws.compress(draws > self.high)),
             inside=[int(np.count_nonzero((draws >= a) & (draws <= b))) for a, b in self.intervals],
         )
 
@@ -72,17 +72,15 @@ class Sieve:
         """The symmetric and the shortest interval (JCGM 101, 7.7)."""
         count = sum(tally.count for tally in tallies)
         outside = max(1, count - math.floor(probability * count + 0.5))
-        starts = _smallest(np.concatenate([tally.low for tally in tallies]), outside, self.low)
-        ends = np.concatenate([tally.high for tally in tallies])
-        ends = -_smallest(np.negative(ends, out=ends), outside, -self.high)[::-1]
+        starts = _smallest([tally.low for tally in tallies], outside, self.low)
+        ends = -_smallest([tally.high for tally in tallies], outside, -self.high)[::-1]
         middle, best = (outside - 1) // 2, int(np.argmin(ends - starts))
-        return (float(starts[middle]), float(ends[middle])), (
-            float(starts[best]),
-            float(ends[best]),
-        )
+        symmetric, shortest = ((float(starts[i]), float(ends[i])) for i in (middle, best))
+        return symmetric, shortest
 
 
-def _smallest(tail: Array, count: int, bound: float) -> Array:
+def _smallest(runs: Sequence[Array], count: int, bound: float) -> Array:
     """The `count` smallest draws in order. Any that the tail lacks were equal to its bound."""
-    tail.sort()
+    tail = np.concatenate(runs)
+    tail.sort(kind="stable")  # merges the runs, which the threads have sorted
     return tail[:count] if len(tail) >= count else np.append(tail, [bound] * (count - len(tail)))

@@ -52,7 +52,7 @@ def _search(pairs: Pair, field: Field, worst: Worst, visited: list[Corner] | Non
 
     errors = {corner: look(slice(None), *corner) for corner in field.corners()}
     for start, end in field.edges():
-        look(*_edge_extremum(pairs, field, start, end, errors[start], errors[end]))
+        look(*_edge_extremum(pairs, field, (start, end), errors[start], errors[end], worst.ratio))
 
     # An inner extremum needs one sensor's d to bend up and the other's down.
     middle = (field.t_min + field.t_max) / 2
@@ -70,9 +70,10 @@ def _search(pairs: Pair, field: Field, worst: Worst, visited: list[Corner] | Non
 
 
 def _edge_extremum(
-    pairs: Pair, field: Field, start: Corner, end: Corner, first: Array, last: Array
+    pairs: Pair, field: Field, edge: tuple[Corner, Corner], first: Array, last: Array, so_far: Array
 ) -> tuple[Value, Array, Array]:
     """The pairs whose ratio is stationary on this edge, and where; s runs from 0 to 1 along it."""
+    start, end = edge
     (t1, t2), run1, run2 = start, end[0] - start[0], end[1] - start[1]
     p, q = field.mpe(*start), field.mpe(*end) - field.mpe(*start)
     # The error is very nearly first + b·s + c·s², and the MPE is p + q·s.
@@ -80,12 +81,16 @@ def _edge_extremum(
     constant = ((last - first - c) * p - first * q) / c
     s = -constant / (p + np.sqrt(np.maximum(p * p - q * constant, 0)))
     chosen = np.flatnonzero((s > -0.25) & (s < 1.25))
-    near, s = pairs.take(chosen), np.clip(s[chosen], 0, 1)
+    s = np.clip(s[chosen], 0, 1)
     for _ in range(3):  # Newton on the exact error
+        near = pairs.take(chosen)
         d1, slope1, bend1 = near.inlet.derivatives(t1 + run1 * s)
         d2, slope2, bend2 = near.outlet.derivatives(t2 + run2 * s)
         lean = slope1 * run1 - slope2 * run2 - (d1 - d2) * q / (p + q * s)
-        s = np.clip(s - np.nan_to_num(lean / (bend1 * run1**2 - bend2 * run2**2)), 0, 1)
+        step = np.nan_to_num(lean / (bend1 * run1**2 - bend2 * run2**2))
+        # The step gains about lean·step/2. Go on where eight times that could be the worst.
+        hopeful = abs(d1 - d2) + 4 * abs(lean * step) >= so_far[chosen] * (p + q * s)
+        chosen, s = chosen[hopeful], np.clip(s - step, 0, 1)[hopeful]
     return chosen, t1 + run1 * s, t2 + run2 * s
 
 

@@ -1,5 +1,6 @@
 """python -m benchmarks [NAME ...] prints the tables of docs/performance.md."""
 
+import compileall
 import importlib
 import os
 import platform
@@ -10,6 +11,7 @@ NAMES = ("monte_carlo", "start_up", "pages", "heat_meter", "sizes", "classroom")
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):
         sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {' '.join(NAMES)}")
+    compileall.compile_dir("labtools", quiet=1)  # as an install does, and as the peers are
     print(f"Python {platform.python_version()}, {platform.system()}, {os.cpu_count()} cores")
     for name in sys.argv[1:] or NAMES:
         print(f"\n## {name}", flush=True)

@@ -107,7 +107,8 @@ _TYPE = """async (box, value) => {
   const bench = box.closest(".lt-workbench");
   box.value = value;
   box.dispatchEvent(new Event("change"));
-  while (bench.dataset.state === "waiting") await new Promise((resolve) => setTimeout(resolve, 10));
+  const unanswered = () => ["waiting", "gone"].includes(bench.dataset.state);
+  while (unanswered()) await new Promise((resolve) => setTimeout(resolve, 10));
   return bench.querySelector(".lt-sentence").textContent;
 }"""
 
@@ -154,10 +155,11 @@ def _wrong_answers(log: Log) -> int:
 
 def main() -> None:
     with server("labtools", "serve", "--host", "127.0.0.1") as ours:
+        time.sleep(5)
         before = _memory(ours)
         log = asyncio.run(_lesson(ours))
         left = log.now
-        while ours.kernels() and log.now < left + 180:
+        while len(ours.kernels()) > 1 and log.now < left + 180:  # one is the spare
             time.sleep(1)
         cleared, remaining, after = log.now - left, len(ours.kernels()), _memory(ours)
 
@@ -196,6 +198,6 @@ def main() -> None:
         ["The largest (MiB)", max(log.peaks.values())],
         ["Server and kernels before the class (MiB)", before],
         ["With the whole class (MiB)", log.most_in_all],
-        [f"{cleared:.0f} s after it left, with {remaining} kernels (MiB)", after],
+        [f"{cleared:.0f} s after it left, with {remaining} kernel (MiB)", after],
     ]
     table(["What", "Figure"], outcome)

@@ -6,10 +6,11 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.measure import percentile, table
-from benchmarks.rig import launch_chromium, server
+from benchmarks.rig import Server, launch_chromium, server
 
 SLIDERS = {
     "01_primer": "inputs.reading.readings.0",
@@ -78,30 +79,22 @@ def _write_bare_pages(folder: Path) -> None:
         (folder / f"{name}.ipynb").write_text(json.dumps(notebook))
 
 
-def _open(browser: Browser, url: str) -> tuple[Page, float]:
-    """With an empty cache."""
+def _open(browser: Browser, url: str) -> tuple[Page, float, float]:
+    """With an empty cache: the seconds until the first widget is there, and the first plot."""
     page = browser.new_page(viewport={"width": 1366, "height": 768})
-    start = time.perf_counter()
+    start, times = time.perf_counter(), []
     page.goto(url, wait_until="commit")
-    page.wait_for_function("document.querySelector('.main-svg')", polling=20, timeout=90_000)
-    seconds = time.perf_counter() - start
-    page.wait_for_timeout(3000)  # for the rest of the page
-    return page, seconds
+    for selector in (".lt-workbench, .js-plotly-plot", ".main-svg"):
+        page.wait_for_function(f"document.querySelector('{selector}')", polling=20, timeout=90_000)
+        times.append(time.perf_counter() - start)
+    page.wait_for_timeout(5000)  # for the rest of the page, and the server's next spare kernel
+    return page, times[0], times[1]
 
 
 def _leave(page: Page) -> None:
     page.goto("about:blank")
     page.wait_for_timeout(1000)
     page.close()
-
-
-def _opening_time(browser: Browser, url: str) -> float:
-    times = []
-    for _ in range(3):
-        page, seconds = _open(browser, url)
-        times.append(seconds)
-        _leave(page)
-    return statistics.median(times)
 
 
 def _latencies(page: Page, slider: str) -> list[float]:
@@ -115,43 +108,43 @@ def _latencies(page: Page, slider: str) -> list[float]:
     return laps[5:]
 
 
+def _openings(browser: Browser, bare: Server, ours: Server) -> None:
+    """The pages take turns, so that a slow spell of the machine falls on them all."""
+    urls = {"Bare Voila": bare.page("figure")} | {name: ours.page(name) for name in SLIDERS}
+    times: dict[str, list[list[float]]] = {name: [] for name in urls}
+    for name in [*urls] * 5:
+        page, *seconds = _open(browser, urls[name])
+        times[name].append(seconds)
+        _leave(page)
+    medians = {name: np.median(runs, axis=0) for name, runs in times.items()}
+    rows = [[name, *both, both[1] / medians["Bare Voila"][1]] for name, both in medians.items()]
+    table(["Page", "To the widget (s)", "To the first plot (s)", "Ratio"], rows)
+
+
+def _sliders(browser: Browser, bare: Server, ours: Server) -> None:
+    page, *_ = _open(browser, bare.page("slider"))
+    laps = _latencies(page, ".noUi-handle")
+    _leave(page)
+    usual = statistics.median(laps)
+    rows: list[list[object]] = [["Bare Voila", usual, 1.0, percentile(laps, 95), ""]]
+    for notebook, control in SLIDERS.items():
+        page, *_ = _open(browser, ours.page(notebook))
+        slider = f'[data-id="{control}"] [type=range]'
+        laps = _latencies(page, slider)
+        behind = float(page.locator(slider).first.evaluate(_DRAG))
+        _leave(page)
+        median = statistics.median(laps)
+        rows.append([notebook, median, median / usual, percentile(laps, 95), behind])
+    table(["Page", "Median (ms)", "Ratio", "95th percentile (ms)", "After a fast drag (ms)"], rows)
+
+
 def main() -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = launch_chromium(playwright)
         _write_bare_pages(Path(folder))
-        with server("voila", folder, "--Voila.ip=127.0.0.1") as bare:
-            yardstick = _opening_time(browser, bare.page("figure"))
-            page, _ = _open(browser, bare.page("slider"))
-            laps = _latencies(page, ".noUi-handle")
-            _leave(page)
-        usual = statistics.median(laps)
-        rows = [["Bare Voila", yardstick, 1.0, usual, 1.0, percentile(laps, 95), ""]]
-        with server("labtools", "serve") as ours:
-            for notebook, control in SLIDERS.items():
-                opening = _opening_time(browser, ours.page(notebook))
-                page, _ = _open(browser, ours.page(notebook))
-                slider = f'[data-id="{control}"] [type=range]'
-                laps = _latencies(page, slider)
-                behind = float(page.locator(slider).first.evaluate(_DRAG))
-                _leave(page)
-                median = statistics.median(laps)
-                rows.append(
-                    [
-                        notebook,
-                        opening,
-                        opening / yardstick,
-                        median,
-                        median / usual,
-                        percentile(laps, 95),
-                        behind,
-                    ]
-                )
-    header = [
-        "Page",
-        "To first plot (s)",
-        "Ratio",
-        "Slider, median (ms)",
-        "Ratio",
-        "95th percentile (ms)",
-    ]
-    table([*header, "After a fast drag (ms)"], rows)
+        with (
+            server("labtools", "serve") as ours,
+            server("voila", folder, "--Voila.ip=127.0.0.1") as bare,
+        ):
+            _sliders(browser, bare, ours)
+            _openings(browser, bare, ours)

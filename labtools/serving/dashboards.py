@@ -95,9 +95,8 @@ def serve(
     logging.getLogger("tornado").setLevel(logging.ERROR)
 
     name = socket.gethostname() if address in ("0.0.0.0", "::") else address
-    link = f"http://{f'[{name}]' if ':' in name else name}:{port}/" + f"?token={token}" * bool(
-        token
-    )
+    link = f"http://[{name}]:{port}/" if ":" in name else f"http://{name}:{port}/"
+    link += f"?token={token}" if token else ""
     with tempfile.TemporaryDirectory(prefix="labtools-") as connections:
         voila.connection_dir = connections
         with contextlib.suppress(KeyboardInterrupt):
@@ -115,6 +114,7 @@ async def _run(voila: Voila, address: str, port: int, link: str, open_browser: b
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: loop.call_soon_threadsafe(stop.set))
+    voila.kernel_manager.warm_a_spare()
     invitation = "Hand out this link" if voila.token else "The workbooks are at"
     print(f"{invitation}: {link}\nPress Ctrl-C to stop.", flush=True)
     if open_browser:
@@ -123,4 +123,4 @@ async def _run(voila: Voila, address: str, port: int, link: str, open_browser: b
         await stop.wait()
     finally:
         server.stop()
-        await voila.kernel_manager.shutdown_all(now=True)
+        await voila.kernel_manager.close()

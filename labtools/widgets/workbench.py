@@ -1,5 +1,6 @@
 """The workbench widget: it carries the browser's actions to a Page, and the Page's frames back."""
 
+import contextlib
 import json
 import logging
 import queue
@@ -19,6 +20,7 @@ from labtools.widgets.page import Page, Tab
 from labtools.widgets.web import WebWidget, assets
 
 REST = 0.25  # seconds without an action before Monte Carlo runs
+LONGEST_REST = 5
 PATIENCE = 0.3  # seconds before work shows its progress, and gives way to a newer action
 _DRAWING = ("dom.js", "theme.js", "plot.js", "blocks.js")
 
@@ -82,16 +84,19 @@ class Workbench(WebWidget):
 
     def _work(self) -> None:
         """Everything is computed here, so that the kernel stays free to hear of newer actions."""
+        rest = REST
         while True:
             messages = []
-            try:
-                messages.append(
-                    self._inbox.get(timeout=None if self.page.settled or self.failure else REST)
-                )
+            with contextlib.suppress(queue.Empty):
+                is_done = self.page.settled or self.failure
+                messages.append(self._inbox.get(timeout=None if is_done else rest))
                 while True:
                     messages.append(self._inbox.get_nowait())
-            except queue.Empty:
-                self._answer(messages)
+            began, worked = time.monotonic(), time.process_time()
+            self._answer(messages)
+            # On a crowded machine Monte Carlo waits longer, and leaves room for others' sliders.
+            crowding = (time.monotonic() - began) / max(0.02, time.process_time() - worked)
+            rest = min(LONGEST_REST, max(REST * crowding**2, 0.8 * rest, REST))
             for _ in messages:
                 self._inbox.task_done()
 

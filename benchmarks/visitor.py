@@ -24,7 +24,7 @@ class Visitor:
         self._number = 0
         self._sockets: list[WebSocketClientConnection] = []
 
-    async def _connect(self, path: str) -> WebSocketClientConnection:
+    async def connect(self, path: str) -> WebSocketClientConnection:
         url = f"ws://127.0.0.1:{self.server.port}/{path}"
         headers = {"Authorization": f"token {self.server.token}"}
         request = HTTPRequest(
@@ -37,8 +37,8 @@ class Visitor:
         """Return when the workbench's first frame has come."""
         page = await AsyncHTTPClient().fetch(self.server.page(notebook), request_timeout=PATIENCE)
         self.kernel = re.findall(r'"kernelId": "([\w-]+)"', page.body.decode())[0]
-        await self._connect(f"api/kernels/{self.kernel}/channels?session_id={self.session}")
-        execution = await self._connect(f"voila/execution/{self.kernel}")
+        await self.connect(f"api/kernels/{self.kernel}/channels?session_id={self.session}")
+        execution = await self.connect(f"voila/execution/{self.kernel}")
         await execution.read_message()
         await execution.write_message(
             json.dumps({"action": "execute", "payload": {"kernel_id": self.kernel}})

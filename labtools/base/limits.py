@@ -7,10 +7,13 @@ from labtools.base.errors import InputError
 FILE_BYTES = 25_000_000
 UNPACKED_BYTES = 250_000_000
 ROWS = 500_000
+COLUMNS = 16_384  # as in a spreadsheet
 CELLS = 25_000_000
 MAGNITUDE = 1e100  # so that variances stay far from overflow
 
-SERVED = "LABTOOLS_SERVED"  # set in the kernels behind dashboards
+SERVED = "LABTOOLS_SERVED"
+# The environment of the kernels behind dashboards. One thread for linear algebra saves memory.
+SHARED_MACHINE = {SERVED: "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def most_trials() -> int:

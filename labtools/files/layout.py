@@ -42,6 +42,8 @@ def has_data(lines: Sequence[Line]) -> bool:
 
 
 def arrange(lines: Sequence[Line], source: str, separator: str = "") -> Table:
+    if any(len(cells) > limits.COLUMNS for _, cells in lines):
+        raise InputError(f"{source} has more than {limits.COLUMNS:,} columns. Remove some.")
     lines = [line for line in lines if not _is_decoration(line[1])]
     header, start = _find_header([cells for _, cells in lines[:HEAD]], source)
     names = lines[start - 1][1] if any(header) else None

@@ -67,7 +67,7 @@ class Jet(NDArrayOperatorsMixin):
             result.no_slope |= self.depends
         if not all(map(math.isfinite, slopes)):
             result.no_curvature |= self.depends
-        if second or third:
+        if second or third or not first:  # x⁴ at 0 has none of the three, but is not linear
             result.hessian = np.outer(second * g, g)
             result.third = third * g * (g * g @ self.variances) + second * self.bend(self)
         if self.hessian is not None:

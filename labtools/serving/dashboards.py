@@ -23,14 +23,8 @@ from labtools.base.errors import InputError
 from labtools.base.resources import plotly_script, shipped
 from labtools.serving import handlers
 from labtools.serving.kernels import PageKernels
-from labtools.serving.launch import FRONT_PAGE, free_port, use_own_jupyter_data
+from labtools.serving.launch import EXTENSIONS, FRONT_PAGE, free_port, use_own_jupyter_data
 
-# Voila would otherwise send every installed extension to every visitor.
-EXTENSIONS = [
-    "@jupyter-widgets/jupyterlab-manager",
-    "@voila-dashboards/widgets-manager8",
-    "anywidget",
-]
 _KEPT_ROUTES = (
     "/api/kernels/",
     "/voila/templates/",
@@ -84,12 +78,11 @@ def serve(
 ) -> None:
     folder = (folder or shipped("notebooks")).resolve()
     if not (folder / FRONT_PAGE).is_file():
-        raise InputError(f"{folder} has no {FRONT_PAGE}. Make a copy with: labtools lab --folder")
+        raise InputError(f"{folder} has no {FRONT_PAGE}. Make a copy: labtools lab --folder NAME")
     address, token = host or "127.0.0.1", secrets.token_hex(16) if host else ""
     port = free_port(address, port, 8866)
     use_own_jupyter_data()
-    # The kernels inherit these. One thread each for linear algebra saves a class's memory.
-    os.environ.update({limits.SERVED: "1", "OPENBLAS_NUM_THREADS": "1"})
+    os.environ.update(limits.SHARED_MACHINE)
     voila = Voila(config=_config(folder, token, most_pages, idle_minutes))
     voila.initialize([])
     logging.getLogger("tornado").setLevel(logging.ERROR)

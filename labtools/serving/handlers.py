@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import tornado.web
+from jupyter_server.auth.decorator import allow_unauthenticated
 from jupyter_server.base.handlers import JupyterHandler
 from voila.tornado.handler import TornadoVoilaHandler
 
@@ -27,6 +28,7 @@ class Notice(JupyterHandler):
 class NoEntry(Notice):
     """Where a visitor without the token is sent."""
 
+    @allow_unauthenticated
     def get(self) -> None:
         text = "Open the whole link that your teacher handed out. It ends in ?token= and a code."
         self.notice(403, "This class needs its link", text)

@@ -3,7 +3,13 @@
 from pathlib import Path
 
 from labtools.base.resources import in_checkout, shipped
-from labtools.serving.launch import FRONT_PAGE, free_port, use_own_jupyter_data, working_copy
+from labtools.serving.launch import (
+    FRONT_PAGE,
+    OWN_FOLDER,
+    free_port,
+    use_own_jupyter_data,
+    working_copy,
+)
 
 # Laboratories are often offline, so JupyterLab is not to look for news, updates or extensions.
 OFFLINE = [
@@ -18,7 +24,7 @@ def launch(port: int | None, open_browser: bool, folder: Path | None) -> None:
     if folder is None and in_checkout():
         folder = shipped("notebooks")
     else:
-        folder = working_copy((folder or Path.home() / "metrology-workbooks").resolve())
+        folder = working_copy((folder or OWN_FOLDER).expanduser().resolve())
     print(f"Your notebooks are in {folder}", flush=True)
     use_own_jupyter_data()
     from jupyterlab.labapp import LabApp

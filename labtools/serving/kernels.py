@@ -22,6 +22,7 @@ class PageKernels(AsyncMappingKernelManager):
         self._unattended: dict[str, datetime] = {}
         self._spare = ""
         self._warming: asyncio.Task[None] | None = None
+        self._launching = asyncio.Lock()
 
     @property
     def is_full(self) -> bool:
@@ -30,17 +31,19 @@ class PageKernels(AsyncMappingKernelManager):
     def warm_a_spare(self, after: float = 0) -> None:
         async def warm() -> None:
             await asyncio.sleep(after)
-            if self._spare not in self:
-                extension = ["--ext=labtools.serving.warm_up"]
-                self._spare = await self._async_start_kernel(
-                    kernel_name=KERNEL, extra_arguments=extension
-                )
+            async with self._launching:
+                if self._spare not in self:
+                    extension = ["--ext=labtools.serving.warm_up"]
+                    self._spare = await self._async_start_kernel(
+                        kernel_name=KERNEL, extra_arguments=extension
+                    )
 
         if self._warming is None or self._warming.done():
             self._warming = asyncio.create_task(warm())
 
     async def start_kernel(self, **options: Any) -> str:  # type: ignore[override]
-        self.warm_a_spare(after=3)  # once this page no longer needs the processor
+        async with self._launching:
+            self.warm_a_spare(after=3)  # once this page no longer needs the processor
         if options.get("kernel_name") != KERNEL or self._spare not in self:
             return await self._async_start_kernel(**options)
         # Its idle time starts now, or it could be culled just after it is handed over.
@@ -49,9 +52,10 @@ class PageKernels(AsyncMappingKernelManager):
         return kernel_id
 
     async def close(self) -> None:
-        if self._warming:
-            self._warming.cancel()
-        await self.shutdown_all(now=True)
+        async with self._launching:
+            if self._warming:
+                self._warming.cancel()
+            await self.shutdown_all(now=True)
 
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
         """A page that has gone without a word frees its place long before an idle one does."""

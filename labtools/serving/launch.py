@@ -17,6 +17,13 @@ from labtools.files.disk import write_whole
 
 FRONT_PAGE = "00_start.ipynb"
 SHARE = Path(__file__).parent / "share"  # a Jupyter data folder: the template and the kernel
+OWN_FOLDER = Path("~/metrology-workbooks")
+# Voila would otherwise send every installed extension to every visitor.
+EXTENSIONS = [
+    "@jupyter-widgets/jupyterlab-manager",
+    "@voila-dashboards/widgets-manager8",
+    "anywidget",
+]
 _RECORD = ".as-shipped.json"
 
 

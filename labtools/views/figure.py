@@ -109,5 +109,5 @@ class Figure:
         for axis, label in (("xaxis", self.x_label), ("yaxis", self.y_label)):
             layout[axis] = {"title": {"text": literal(label)}, **self.layout.get(axis, {})}
         # Zoom and camera are kept for as long as the plot shows the same quantities.
-        layout["uirevision"] = f"{self.x_label} {self.y_label}"
+        layout["uirevision"] = literal(f"{self.x_label} {self.y_label}")
         return {"data": list(self.traces), "layout": layout}

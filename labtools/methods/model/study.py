@@ -191,6 +191,7 @@ def _scale(unit: Unit) -> str:
     return dimensions.DEGREES.get(min(unit.names), "") if is_temperature else ""
 
 
+@np.errstate(all="ignore")
 def output_correlation(results: Sequence[Result]) -> list[list[float]]:
     """By the law of propagation, or from the draws if a result has no first-order uncertainty."""
     problem = results[0].problem
@@ -205,9 +206,8 @@ def output_correlation(results: Sequence[Result]) -> list[list[float]]:
             for row in (row for row in result.rows if row.name in index):
                 line[index[row.name]] = row.contribution / (result.u or np.inf)
         covariance = parts @ problem.correlation @ parts.T
-    with np.errstate(all="ignore"):
-        u = np.sqrt(covariance.diagonal())
-        matrix = np.clip(np.nan_to_num(covariance / np.outer(u, u)), -1, 1)
+    u = np.sqrt(covariance.diagonal())
+    matrix = np.clip(np.nan_to_num(covariance / np.outer(u, u)), -1, 1)
     np.fill_diagonal(matrix, 1)
     rows: list[list[float]] = matrix.tolist()
     return rows

@@ -181,7 +181,7 @@ def _by_series(series: NDArray[np.int_], errors: Array, counted: bool) -> dict[i
         for i, (number, error) in enumerate(read):
             read[i] = following[number % 2], error
             following[number % 2] += 2
-    return {number: error for number, error in read if error == error}
+    return {number: error for number, error in sorted(read) if error == error}
 
 
 def _same_points(

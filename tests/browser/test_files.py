@@ -1,0 +1,52 @@
+"""A day's work: a table goes in, and a study and its reports come out."""
+
+from playwright.sync_api import expect
+
+from tests.browser.visit import Bench
+from tests.files.test_tables import HEADER, ROWS, xlsx
+from tests.views.test_reports import HOSTILE, sheets
+
+
+def test_upload_save_reload_open_and_report(visit, tmp_path):
+    gauge = visit("02_air_gauge")
+    (upload := tmp_path / "run.xlsx").write_bytes(xlsx(Run=[HEADER, *ROWS]))
+    gauge.click("Readings", "tab")
+    gauge.upload("Load a table…", upload)
+    expect(gauge.control("read")).to_contain_text('4 rows and 2 columns from run.xlsx, sheet "Run"')
+    gauge.type("measure.0.reading", "128,4925")  # the mean pressure, so the mean gap
+    expect(gauge.sentence).to_contain_text("= (83.0 ± ")
+    stated, study = (
+        gauge.root.locator(".lt-headline").inner_text(),
+        gauge.download("Save", tmp_path),
+    )
+
+    gauge.page.reload()
+    gauge = Bench(gauge.page)
+    (huge := tmp_path / "huge.toml").write_bytes(b"#" * 25_000_001)
+    gauge.upload("open", huge)
+    expect(gauge.alert).to_contain_text("larger than the limit of 25 MB")
+    huge.write_bytes(b"#" * 24_000_000 + b"\n" + study.read_bytes())
+    gauge.upload("open", huge)
+    expect(gauge.root.locator(".lt-headline")).to_have_text(stated, use_inner_text=True)
+
+    assert sheets(gauge.download("xlsx", tmp_path).read_bytes())["Readings"][1] == list(ROWS[0])
+    report, sentence = gauge.download("Report", tmp_path), gauge.sentence.inner_text()
+    gauge.example("set-2")
+    gauge.upload("open", report)
+    expect(gauge.sentence).to_have_text(sentence)
+    gauge.page.goto(report.as_uri())
+    expect(gauge.page.locator("body[data-drawn] .lt-sentence")).to_have_text(sentence)
+    expect(gauge.page.locator(".main-svg").first).to_be_visible()
+
+
+def test_users_text_stays_text(visit, tmp_path):
+    cmm = visit("03_cmm")
+    cmm.click("Part", "tab")
+    cmm.type("characteristic.0.name", HOSTILE)
+    expect(cmm.sentence).to_contain_text(HOSTILE)
+    expect(cmm.root.locator("tbody .lt-marked, tr.lt-marked")).to_contain_text(HOSTILE)
+    cmm.click("Decision", "tab")
+    expect(cmm.root.locator(".xtitle")).to_contain_text(HOSTILE)
+    expect(cmm.root.locator("img")).to_have_count(0)
+    cmm.page.goto(cmm.download("Report", tmp_path).as_uri())
+    expect(cmm.page.locator("body[data-drawn] .xtitle").nth(1)).to_contain_text(HOSTILE)

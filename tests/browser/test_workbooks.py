@@ -1,0 +1,138 @@
+"""Each workbook as a dashboard."""
+
+import math
+
+import pytest
+from playwright.sync_api import expect
+from pytest import approx
+
+from labtools import course
+from tests.browser.visit import Bench
+from tests.helpers import ROOT
+
+NOTEBOOKS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.ipynb"))[1:]]
+
+
+def test_the_gauge_block_follows_a_slider_and_recovers_from_a_bad_entry(visit):
+    block = visit("05_gauge_block")
+    block.example("manual")
+    expect(block.sentence).to_contain_text("(0 ± 88) nm")
+    block.control("nominal_mm").get_by_role("slider").press("Home")
+    expect(block.sentence).to_contain_text("(0 ± 52) nm")  # 2·√(20² + 15.9² + 5²)
+    assert block.plot("data.at(-1).x[0] === 0.5")[-1]["y"] == approx([52.07], abs=0.01)
+
+    block.type("nominal_mm", "1oo")
+    expect(block.root.locator(".lt-fault")).to_contain_text('"1oo" is not a number')
+    expect(block.alert).to_contain_text("stale")
+    block.type("nominal_mm", "200,0")
+    expect(block.alert).to_be_hidden()
+    expect(block.control("nominal_mm").get_by_role("slider")).to_have_value("200")
+
+
+def test_the_air_gauge_takes_a_pasted_block(visit):
+    gauge = visit("02_air_gauge")
+    gauge.example("set-2")
+    gauge.type("measure.0.reading", "130,36")
+    expect(gauge.sentence).to_contain_text("(40.1 ± 1.4) µm")
+    gauge.click("Readings", "tab")
+    gauge.paste("readings", "0\t100\r\n1\tOVLD\r\n2\t120\r\n")
+    expect(gauge.alert).to_contain_text('"OVLD" is not a number')
+    gauge.cell("readings", 1, 1).fill("110,5")
+    gauge.page.keyboard.press("Enter")
+    expect(gauge.sentence).to_contain_text("= (3.0 ± ")
+    assert gauge.plot("data[1].y.length === 3")[1]["y"] == [100, 110.5, 120]
+
+
+def test_the_cmm_follows_a_coordinate_and_keeps_its_camera(visit):
+    cmm = visit("03_cmm")
+    cmm.plot()
+    scene, eye = (
+        cmm.root.locator(".lt-plot"),
+        "plot => plot._fullLayout.scene._scene.getCamera().eye",
+    )
+    before, box = scene.evaluate(eye), scene.bounding_box()
+    cmm.page.mouse.move(box["x"] + 200, box["y"] + 200)
+    cmm.page.mouse.down()
+    cmm.page.mouse.move(box["x"] + 300, box["y"] + 220, steps=5)
+    cmm.page.mouse.up()
+    cmm.page.wait_for_timeout(500)
+    turned = scene.evaluate(eye)
+    assert turned != approx(before, abs=0.1)
+
+    cmm.cell("characteristic.0.points", 2, 1).fill("320")
+    cmm.page.keyboard.press("Enter")
+    expect(cmm.root.locator("tfoot")).to_contain_text(f"{4 / 3 * math.hypot(1, 200 / 20):.1f}")
+    assert cmm.plot("data.at(-1).x[2] > 300")[-1]["x"] == approx([100, 120, 320])
+    assert scene.evaluate(eye) == approx(turned, abs=0.01)
+
+
+def test_a_pasted_pressure_run_and_its_resolution(visit):
+    run = visit("04_pressure")
+    run.click("Readings", "tab")
+    rows = [f"{p}" + f"\t{p},01\t{p},02" * 3 for p in (0, 5, 10)]
+    run.paste("readings", "\n".join(["Reference (bar)\tM1\tM2\tM3\tM4\tM5\tM6", *rows]))
+    expect(run.sentence).to_contain_text("Error at 10 bar = (0.0150 ± ")
+    assert run.plot("data[2].y.length === 3")[2]["y"] == approx([0.015] * 3)
+    run.type("resolution", "1")
+    expect(run.sentence).to_contain_text("k = 1.67")  # a rectangle's
+    bars = run.plot("data[2].error_y.array[0] > 0.1")[2]["error_y"]["array"]
+    assert bars == approx([1.673 / 12**0.5] * 3, rel=0.001)
+
+
+def test_a_deviation_turns_the_heat_meters_verdict(visit):
+    meter = visit("06_heat_meter")
+    verdict = meter.root.locator(".lt-remarks")
+    expect(verdict).to_contain_text("conforms ✓")
+    for _ in range(3):
+        meter.control("deviation.inlet.2").get_by_role("slider").press("PageUp")
+    expect(verdict).to_contain_text("does not conform ✗")
+
+
+def test_a_model_from_nothing(visit):
+    own = visit("07_own_model")
+    own.example("empty")
+    own.type("output.0.formula", "P = V^2/R")
+    for name, value, unit, u in (("V", "10", "V", "0,2 %"), ("R", "0,1", "kohm", "0.3 Ω")):
+        own.type(f"inputs.{name}.value", value)
+        own.type(f"inputs.{name}.unit", unit)
+        own.choose(f"inputs.{name}.way", "standard")
+        own.type(f"inputs.{name}.standard", u)
+    own.type("output.0.unit", "mW")
+    expect(own.sentence).to_contain_text("P = (1000 ± 10) mW")
+    expect(own.root.locator("math mfrac")).to_have_text("V2R")
+
+
+def test_an_exercise_is_checked_on_the_page(visit):
+    page = visit("05_gauge_block").page
+    task = course.pose(course.exercises_of("gauge-block")[0], "2024017")
+    page.get_by_label("Student number").fill("2024017")
+    page.keyboard.press("Enter")
+    first = page.locator(".lt-exercises li").first
+    expect(first).to_contain_text(task.question)
+    expect(first.get_by_text(task.solution)).to_be_hidden()
+    for answer, reply in ((task.mistake, task.hint), (task.by_hand, "Right")):
+        first.get_by_role("textbox").fill(str(answer))
+        page.keyboard.press("Enter")
+        expect(first.locator(".lt-reply")).to_contain_text(reply)
+
+
+def test_the_front_page_leads_through_every_workbook_and_back(page, voila):
+    page.goto(voila.url())
+    page.get_by_role("link", name="1. Primer").click()
+    for notebook in NOTEBOOKS:
+        page.wait_for_url(f"**/{notebook}.ipynb*")
+        Bench(page).plot()
+        expect(page.get_by_label("Student number")).to_be_attached()
+        expect(page.locator("[data-mime-type$=stderr]")).to_have_count(0)
+        assert page.locator("img").first.evaluate("image => image.naturalWidth")
+        page.get_by_role("link", name="Next:" if notebook != NOTEBOOKS[-1] else "All").first.click()
+    expect(page.get_by_role("heading", name="Metrology Workbooks")).to_be_visible()
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS[1:])
+def test_a_control_and_its_effect_are_seen_together(visit, notebook):
+    bench = visit(notebook)
+    for part in (bench.root.get_by_role("slider"), bench.sentence, bench.root.locator(".lt-plot")):
+        expect(part.first).to_be_in_viewport(ratio=0.99)
+    bench.page.set_viewport_size({"width": 800, "height": 1100})
+    bench.page.wait_for_function("document.documentElement.scrollWidth <= innerWidth")

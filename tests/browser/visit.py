@@ -1,0 +1,62 @@
+"""A workbench in the browser, used as a person would use it."""
+
+import re
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+
+class Bench:
+    def __init__(self, page, number=0):
+        self.page, self.root = page, page.locator(".lt-workbench").nth(number)
+        self.sentence, self.alert = map(self.root.locator, (".lt-sentence", ".lt-alert"))
+        self.root.wait_for()
+        self.settle()
+
+    def settle(self):
+        expect(self.root).to_have_attribute("data-state", re.compile("settled|stale"))
+
+    def control(self, key):
+        return self.root.locator(f'[data-id="{key}"]')
+
+    def type(self, key, text):
+        box = self.control(key).locator("label :is(input, textarea)")
+        box.fill(text)
+        box.press("Enter")
+        self.settle()
+
+    def choose(self, key, value):
+        self.control(key).locator("select").select_option(value)
+        self.settle()
+
+    def example(self, name):
+        self.root.get_by_label("Example").select_option(name)
+        self.settle()
+
+    def click(self, name, role="button"):
+        self.root.get_by_role(role, name=name, exact=True).click()
+        self.settle()
+
+    def cell(self, key, row, column):
+        return self.control(key).locator(f'[data-row="{row}"][data-column="{column}"]')
+
+    def paste(self, key, text, row=0, column=0):
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.cell(key, row, column).press("ControlOrMeta+v")
+        self.settle()
+
+    def upload(self, key, path):
+        self.control(key).locator("input").set_input_files(path)
+        self.settle()
+
+    def download(self, button, folder):
+        with self.page.expect_download() as started:
+            self.click(button)
+        started.value.save_as(path := Path(folder, started.value.suggested_filename))
+        return path
+
+    def plot(self, test="true", number=0):
+        """Wait until the plot's drawn `data` pass the test, and return them."""
+        plot = self.root.locator(".lt-plot.js-plotly-plot").nth(number).element_handle()
+        check = f"({{ data }}) => data && ({test}) && data"
+        return self.page.wait_for_function(check, arg=plot).json_value()

@@ -1,0 +1,45 @@
+"""Short ways to build a study, or to get a refusal."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import labtools
+from labtools.files.studies import from_data
+from labtools.files.tables import parse_table
+from labtools.methods import METHODS
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = [(method, name) for method in METHODS for name in labtools.examples(method)]
+
+
+def study(method, **keys):
+    return from_data({"format": 1, "method": method, **keys})
+
+
+def linear(method, name=None):
+    """An example without its Monte Carlo run."""
+    return labtools.example(method, name).replace(monte_carlo=None)
+
+
+def model(formula, inputs, unit="", **keys):
+    """The evaluation of one formula."""
+    output = {"name": "y", "formula": formula, "unit": unit}
+    output |= {key: keys.pop(key) for key in ("lower", "upper") if key in keys}
+    return study("model", output=[output], inputs=inputs, **keys).evaluate()
+
+
+def table(text):
+    return parse_table(text.encode(), "run.csv")
+
+
+def refused(match):
+    return pytest.raises(labtools.InputError, match=match)
+
+
+def command(*arguments, **options):
+    """Run `labtools` in a process of its own."""
+    line = [sys.executable, "-m", "labtools", *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, encoding="utf-8", timeout=120, **options)

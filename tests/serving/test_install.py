@@ -1,0 +1,73 @@
+"""The launcher, the user's own copy, and the wheel."""
+
+import asyncio
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+import run as launcher
+from benchmarks.rig import server
+from benchmarks.visitor import Visitor
+from labtools.serving import launch
+from tests.helpers import ROOT
+
+
+def test_a_users_changes_are_never_overwritten(tmp_path, monkeypatch):
+    (release := tmp_path / "release").mkdir()
+    monkeypatch.setattr(launch, "shipped", lambda _: release)
+    for version in ("first", "second"):
+        for name in ("changed", "untouched"):
+            (release / name).write_text(version)
+        mine = launch.working_copy(tmp_path / "mine")
+        if version == "first":
+            (mine / "changed").write_text("my work")
+    assert [(mine / name).read_text() for name in ("changed", "untouched")] == ["my work", "second"]
+
+
+def test_the_launcher_recovers_from_an_interrupted_install_and_then_skips_it(tmp_path, monkeypatch):
+    steps, outcomes = [], [KeyboardInterrupt, 0]
+
+    def make_venv(folder, clear, **_):
+        steps.append("fresh venv" if clear else "venv")
+        (folder / "python").touch()
+
+    def pip(line, cwd):
+        steps.append("pip")
+        if outcome := outcomes.pop(0):
+            raise outcome
+        return 0
+
+    monkeypatch.setattr(launcher, "VENV", tmp_path)
+    monkeypatch.setattr(launcher, "PYTHON", tmp_path / "python")
+    monkeypatch.setattr(launcher.venv, "create", make_venv)
+    monkeypatch.setattr(launcher.subprocess, "call", pip)
+    with pytest.raises(KeyboardInterrupt):
+        launcher.install("base")
+    assert not launcher.has("base")
+    launcher.install("base")
+    assert steps == ["fresh venv", "pip"] * 2
+    assert launcher.has("base") and not launcher.has("test")
+
+
+def test_a_wheel_serves_every_notebook_from_an_empty_folder(tmp_path, monkeypatch):
+    build = [sys.executable, "-m", "hatchling", "build", "--target=wheel", f"-d={tmp_path}"]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site := tmp_path / "site")
+    # This notebook is only in the unpacked wheel, so the checkout cannot be what answers.
+    notebooks = site / "labtools/shipped/notebooks"
+    shutil.copy(notebooks / "01_primer.ipynb", notebooks / "08_extra.ipynb")
+    monkeypatch.setenv("PYTHONPATH", str(site))
+
+    async def first_sentence(running, notebook):
+        await (visitor := Visitor(running)).open(notebook)
+        visitor.vanish()
+        return visitor.frame["headline"]["sentence"]
+
+    names = [path.stem for path in sorted((ROOT / "notebooks").glob("*.ipynb"))[1:]]
+    with server("labtools", "serve") as running:
+        for name in [*names, "08_extra"]:
+            assert "±" in asyncio.run(first_sentence(running, name))

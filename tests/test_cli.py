@@ -1,0 +1,74 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+from tests.helpers import ROOT, command
+
+MANUAL = ROOT / "data/gauge-block/2_manual.toml"
+LINE = ROOT / "data/air-gauge/1_set-1.toml"
+
+
+def test_the_json_keeps_its_keys():
+    output = json.loads(
+        command("run", ROOT / "data/pressure/1_reference-transducer.toml", "--json").stdout
+    )
+    result = output["results"][0]
+    for part, keys in [
+        (output, "format method title warnings details results"),
+        (result, "name unit value u k U rounded text budget gum kurtosis monte_carlo conformity"),
+        (result["rounded"], "value U"),
+        (
+            result["budget"][0],
+            "name value u distribution dof kurtosis sensitivity contribution share",
+        ),
+        (result["gum"], "u dof k U u_second_order"),
+        (result["kurtosis"], "u excess k U"),
+        (result["monte_carlo"], "trials seed mean u symmetric shortest gum_validated"),
+        (result["conformity"], "probability decision"),
+        (result["details"], "reference hysteresis error_span"),
+    ]:
+        assert part.keys() >= set(keys.split())
+    assert result["budget"][1]["dof"] is None
+
+
+def test_a_person_gets_the_sentence_and_the_budget_in_any_code_page():
+    run = command("run", MANUAL, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert "Deviation from nominal = (0 ± 88) nm" in run.stdout
+    assert "Expansion difference δα" in run.stdout
+
+
+def test_other_readings_and_both_reports(tmp_path):
+    (tmp_path / "run.csv").write_text("0;100\n1;110,5\n2;120\n")
+    options = ["--readings=run.csv", "--report=a.html", "--report=a.xlsx", "--json"]
+    run = command("run", LINE, *options, cwd=tmp_path)
+    assert json.loads(run.stdout)["details"]["slope"] == approx(10)
+    again = json.loads(command("run", tmp_path / "a.html", "--json").stdout)
+    assert again["results"] == json.loads(run.stdout)["results"]
+    assert (tmp_path / "a.xlsx").read_bytes().startswith(b"PK")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["nowhere.toml"], "nowhere.toml does not exist"),
+        ([LINE, "--readings=bad.csv"], 'bad.csv, row 3, column "pressure": "OVLD" is not a number'),
+        ([MANUAL, "--readings=bad.csv"], "takes no table"),
+        ([MANUAL, "--report=missing/a.html"], "cannot be written"),
+    ],
+)
+def test_a_refusal_is_one_message_and_status_2(tmp_path, arguments, message):
+    (tmp_path / "bad.csv").write_text("gap,pressure\n1,2\n2,OVLD\n3,4\n4,5\n")
+    run = command("run", *arguments, cwd=tmp_path)
+    assert (run.returncode, run.stdout, run.stderr.count("\n")) == (2, "", 1)
+    assert message in run.stderr
+
+
+def test_computing_loads_no_heavy_library():
+    code = "import labtools, sys; labtools.example('gauge-block').evaluate(); print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "numpy" in loaded
+    assert not loaded & {"plotly", "ipywidgets", "pandas", "pint", "scipy"}

@@ -1,0 +1,52 @@
+import csv
+import io
+import json
+
+import pytest
+
+from labtools import course
+from tests.helpers import ROOT, command
+
+EXERCISES = [e for workbook in course.workbooks() for e in course.exercises_of(workbook)]
+PAPERS = ("02_air_gauge", "03_cmm", "04_pressure", "05_gauge_block", "06_heat_meter")
+
+
+@pytest.mark.parametrize("exercise", EXERCISES, ids=lambda e: f"{e.__module__[16:]}.{e.__name__}")
+def test_the_worked_solution_passes_and_a_wrong_answer_fails(exercise):
+    tasks = [course.pose(exercise, student) for student in ["", *map(str, range(2024001, 2024012))]]
+    for task in tasks:
+        printed = task.solution.removeprefix(task.steps).removesuffix(".")
+        assert task.check(printed)[0], task
+        assert task.check(printed.replace(".", ","))[0]
+        assert task.check(str(task.mistake)) == (False, f"✗ That is the usual mistake. {task.hint}")
+        assert not task.check(str(1.2 * task.answer))[0]
+    assert len({task.question for task in tasks}) > 3
+
+
+def test_a_student_gets_the_same_figures_however_the_number_is_typed():
+    assert course.pose(EXERCISES[0], " S 123") == course.pose(EXERCISES[0], "s123")
+
+
+def test_a_teacher_gets_each_students_answers():
+    rows = list(
+        csv.DictReader(io.StringIO(command("answers", 17, "=1+1", "--workbook=cmm").stdout))
+    )
+    assert [row["student"] for row in rows] == ["17"] * 4 + ["'=1+1"] * 4
+    for exercise, row in zip(course.exercises_of("cmm"), rows, strict=False):
+        assert course.pose(exercise, "17").check(row["answer"])[0]
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_papers_notebook_has_all_its_parts(name):
+    cells = json.loads((ROOT / "notebooks" / f"{name}.ipynb").read_text("utf-8"))["cells"]
+    text = "".join("".join(cell["source"]) for cell in cells)
+    parts = (
+        "You will learn",
+        "Workbench(",
+        "## How it works",
+        "## Against the paper",
+        "## Exercises",
+    )
+    assert sorted(parts, key=text.index) == list(parts)
+    assert len(course.exercises_of(name[3:].replace("_", "-"))) >= 4
+    assert not any(cell.get("outputs") for cell in cells)

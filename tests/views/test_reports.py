@@ -1,0 +1,87 @@
+import io
+import json
+import zipfile
+from html.parser import HTMLParser
+
+import pytest
+from pytest import approx
+from python_calamine import CalamineWorkbook
+
+import labtools
+from labtools.files import studies
+from labtools.views.report import html_report, xlsx_report
+from tests.helpers import EXAMPLES, linear, refused
+
+HOSTILE = "=1+1 <img src=x onerror=alert(1)> $x$ </script></pre>"
+
+
+class Read(HTMLParser):
+    """A report's elements, its visible text, and its figures."""
+
+    def __init__(self, content):
+        super().__init__()
+        self.tags, self.text, self.figures = [], "", []
+        self.feed(content.decode())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        tag, attributes = self.tags[-1] if self.tags else ("", {})
+        if attributes.get("type") == "application/json" and data.strip():
+            self.figures.append(json.loads(data))
+        elif tag not in ("script", "style", "pre"):
+            self.text += data
+
+
+def sheets(content):
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+
+
+@pytest.mark.parametrize(("method", "name"), EXAMPLES)
+def test_every_example_has_both_reports(method, name):
+    study = labtools.example(method, name).replace(monte_carlo={"trials": 5000, "seed": 77})
+    evaluation = study.evaluate()
+    report = Read(content := html_report(evaluation))
+    needed = [study.title, labtools.__version__, "seed 77", "Model", "Budget", "Inputs"]
+    for text in [*needed, *evaluation.warnings, *(result.text for result in evaluation.results)]:
+        assert text in report.text
+    assert {a.get("src") or a.get("href") for _, a in report.tags} == {None, "data:,"}
+    assert studies.loads(content, "report.html").replace(written_by=None) == study
+    values = [row[1] for row in sheets(xlsx_report(evaluation))["Results"][1:]]
+    assert values == approx([result.value for result in evaluation.results])
+
+
+def test_the_xlsx_has_numbers_units_and_a_sheet_for_each_table():
+    tables = sheets(xlsx_report(linear("air-gauge", "set-2").evaluate()))
+    assert {"Summary", "Results", "Budget 1", "Inputs", "Readings"} < tables.keys()
+    assert tables["Readings"][:2] == [["gap (µm)", "pressure (kPa)"], [40, 130.36]]
+    header, reading, *_ = tables["Budget 1"]
+    assert reading[header.index("Contribution (µm)")] == approx(-0.519210543 / 0.945121795)
+
+
+def test_a_decision_is_reported_with_its_rule():
+    report = Read(html_report(linear("gauge-block").replace(grade="K").evaluate()))
+    assert "Pass: probability of conformity" in report.text
+    assert "The guard band is w = 1 × U" in report.text
+
+
+def test_users_text_stays_text():
+    changes = {"title": HOSTILE, "characteristic.0.name": HOSTILE, "monte_carlo.trials": 5000}
+    evaluation = labtools.example("cmm").replace(changes).evaluate()
+    report = Read(content := html_report(evaluation))
+    assert HOSTILE in report.text
+    assert "img" not in dict(report.tags)
+    plotted = json.dumps(report.figures)
+    assert "&lt;img" in plotted and "<img" not in plotted and "$" not in plotted
+    assert studies.loads(content, "report.html").title == HOSTILE
+    book = xlsx_report(evaluation)
+    assert ["Title", HOSTILE] in sheets(book)["Summary"]
+    with zipfile.ZipFile(io.BytesIO(book)) as archive:
+        assert not any(b"<f>" in archive.read(member) for member in archive.namelist())
+
+
+def test_a_report_is_html_or_xlsx(tmp_path):
+    with refused("End its name with .html or .xlsx"):
+        labtools.report(linear("cmm").evaluate(), tmp_path / "report.pdf")

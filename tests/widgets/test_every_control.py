@@ -1,0 +1,83 @@
+"""Every control of every workbench, to both ends and every option, meets no exception."""
+
+import plotly.graph_objects as go
+import pytest
+
+from tests.helpers import ROOT
+
+NOTEBOOKS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.ipynb"))[1:]]
+WRONG = ["", "abc", "0", "-1", "1e99"]
+
+
+def settings_of(spec):
+    """What a hand can do to a control."""
+    if spec["type"] == "number":
+        return [*map(str, spec.get("range", [1, 1000])[:2]), *WRONG]
+    if spec["type"] == "grid":
+        place = {"row": 0, "column": spec["names"]}
+        cells = [{"action": "cell", "text": text, **place} for text in WRONG]
+        return cells + [{"action": "delete", "row": 0}] * spec["grows"]
+    options = [key for key, _ in spec.get("options", ())]
+    return {"choice": options, "toggle": [True, False], "text": WRONG}.get(spec["type"], [None])
+
+
+def try_all(hand, seen, depth=0):
+    """Also the controls that a setting brings up. Returns how many settings changed the study."""
+    page, changed = hand.page, 0
+    specs = {c.key: c.describe(page) for c in page.every_control() if c.key not in seen}
+    seen.update(specs)
+    for key, spec in specs.items():
+        for value in settings_of(spec):
+            before = page.draft
+            frame = hand.edit(key, value)
+            assert (frame["state"] == "stale") == bool(frame["fault"])
+            if page.draft is not before:
+                changed += 1
+                if spec["type"] in ("choice", "toggle", "button") and depth < 3:
+                    changed += try_all(hand, seen, depth + 1)
+                page.handle({"action": "undo"})
+                page.evaluate(complete=False)
+                assert page.draft is before
+    return changed
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS)
+def test_every_control(hands, notebook):
+    for hand in hands(notebook):
+        seen = set()
+        changed = 0
+        for tab in range(len(hand.page.tabs)):
+            hand.do("tab", tab)
+            changed += try_all(hand, seen)
+        assert changed >= len(seen)
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS[1:])
+def test_every_tab_of_every_example_is_valid_plotly_with_labelled_axes(hand, notebook):
+    hand = hand(notebook)
+    hand.do("pin")
+    for example in hand.page.examples:
+        hand.do("tab", 0)
+        assert not hand.do("example", example)["fault"]
+        if "monte_carlo" in hand.page.draft:
+            hand.edit("monte_carlo.trials", "20000")
+        hand.page.evaluate(complete=True)
+        for tab in range(len(hand.page.tabs)):
+            blocks = hand.do("tab", tab)["blocks"]
+            assert blocks
+            for spec in (block["figure"] for block in blocks if "figure" in block):
+                layout = go.Figure(spec).layout
+                assert layout.scene.xaxis.title.text or layout.xaxis.title.text
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS[1:])
+def test_every_tab_with_every_slider_at_either_end(hand, notebook):
+    hand = hand(notebook)
+    for end in (0, 1):
+        hand.do("tab", 0)
+        for control in list(hand.page.every_control()):
+            ends = control.describe(hand.page).get("range")
+            if ends and hand.do("edit", str(ends[end]), id=control.key)["fault"]:
+                hand.do("undo")
+        assert all(hand.do("tab", tab)["blocks"] for tab in range(len(hand.page.tabs)))
+        hand.do("reset")

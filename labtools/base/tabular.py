@@ -1,7 +1,7 @@
 """Tables of results, which keep their numbers as numbers until they are displayed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 
 from labtools.base.numbers import beside, figure
@@ -59,8 +59,24 @@ class Tabular:
     def is_numeric(self, column: int) -> bool:
         return any(isinstance(row[column], int | float | Shown) for row in self.rows[:50])
 
+    def without_empty_columns(self) -> "Tabular":
+        """For people. A spreadsheet keeps them all, so that its columns are always the same."""
+        lines = [*self.rows, *self.footer]
+        kept = [
+            i for i in range(len(self.header)) if any(row[i] not in (None, "") for row in lines)
+        ]
+        if not kept or len(kept) == len(self.header):
+            return self
+        rows, footer = (
+            [[row[i] for i in kept] for row in part] for part in (self.rows, self.footer)
+        )
+        return replace(self, header=[self.header[i] for i in kept], rows=rows, footer=footer)
+
     def html(self, most: int = 250) -> str:
         """The table as HTML, with its first `most` rows."""
+        return self.without_empty_columns()._html(most)
+
+    def _html(self, most: int) -> str:
         align = [' class="lt-number"' * self.is_numeric(i) for i in range(len(self.header))]
 
         def line(row: Sequence[Entry], tag: str = "td", marked: bool = False) -> str:

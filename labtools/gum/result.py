@@ -95,7 +95,7 @@ class Result:
                     _estimate(row),
                     row.u * factor,
                     row.distribution.replace("student", "Student") if row.u else "exact",
-                    row.kurtosis if with_kurtosis else row.dof,
+                    (row.kurtosis if with_kurtosis else row.dof) if row.u else None,
                     digits(row.sensitivity, 4),
                     row.contribution * factor,
                     Shown(100 * share, beside(100 * share, 1) if math.isfinite(share) else "—"),

@@ -82,7 +82,7 @@ def summary() -> Tabular:
                 KINDS[kind].name,
                 printed,
                 *figures,
-                "a worked budget's" if points in worked else "ours",
+                "the slides'" if points in worked else "ours",
             ]
         )
     header = [
@@ -90,7 +90,7 @@ def summary() -> Tabular:
         "The summary",
         "Our u of the model",
         "With its factor",
-        "Our points are",
+        "Points",
     ]
     note = (
         "In µm; the angle in arcseconds. The summary does not give its points, and for several "

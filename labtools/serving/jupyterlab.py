@@ -11,9 +11,8 @@ from labtools.serving.launch import (
     working_copy,
 )
 
-# Laboratories are often offline, so JupyterLab is not to look for news, updates or extensions.
+# Laboratories are often offline, so JupyterLab is not to look for updates or extensions.
 OFFLINE = [
-    "--LabApp.news_url=None",
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     "--LabApp.extension_manager=readonly",
 ]

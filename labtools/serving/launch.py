@@ -16,7 +16,7 @@ from labtools.base.tabular import Markup
 from labtools.files.disk import write_whole
 
 FRONT_PAGE = "00_start.ipynb"
-SHARE = Path(__file__).parent / "share"  # a Jupyter data folder: the template and the kernel
+SHARE = Path(__file__).parent / "share"  # for Jupyter: the template, the kernel, and no news
 OWN_FOLDER = Path("~/metrology-workbooks")
 # Voila would otherwise send every installed extension to every visitor.
 EXTENSIONS = [
@@ -29,12 +29,13 @@ _RECORD = ".as-shipped.json"
 
 def use_own_jupyter_data() -> None:
     """Our kernel runs the Python that runs us, whatever other kernels the user has installed."""
-    os.environ["JUPYTER_PATH"] = os.pathsep.join(
-        filter(None, [str(SHARE), os.environ.get("JUPYTER_PATH")])
-    )
-    os.environ["PATH"] = os.pathsep.join(
-        [str(Path(sys.executable).parent), os.environ.get("PATH", "")]
-    )
+    first = {
+        "JUPYTER_PATH": SHARE,
+        "JUPYTER_CONFIG_PATH": SHARE,
+        "PATH": Path(sys.executable).parent,
+    }
+    for name, folder in first.items():
+        os.environ[name] = os.pathsep.join(filter(None, [str(folder), os.environ.get(name)]))
 
 
 def free_port(host: str, chosen: int | None, usual: int) -> int:

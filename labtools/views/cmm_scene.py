@@ -144,7 +144,7 @@ def scene(evaluation: CmmEvaluation) -> Figure:
         }
         for axis, mid, span in zip("xyz", ((low + high) / 2).tolist(), spans.tolist(), strict=True)
     }
-    proportions = dict(zip("xyz", (1.7 * spans / np.linalg.norm(spans)).tolist(), strict=True))
+    proportions = dict(zip("xyz", (1.45 * spans / np.linalg.norm(spans)).tolist(), strict=True))
     camera = {"eye": {"x": 0.75, "y": -1.7, "z": 0.75}}
     return Figure(
         f"{evaluation.kind.name}: drag to turn",

@@ -30,10 +30,9 @@ def contributions(evaluation: Evaluation) -> Panel:
     """Bars of |cᵢ|·uᵢ, the largest first."""
     result = evaluation.result
     rows = [(row[0], row[-2]) for row in result.budget_table().rows]
-    sizes = [
-        (str(name), abs(part)) for name, part in rows if isinstance(part, float) and abs(part) > 0
-    ]
-    sizes.sort(key=lambda size: -size[1])
+    sizes = [(str(name), abs(part)) for name, part in rows if isinstance(part, float)]
+    noise = 1e-12 * max((size for _, size in sizes if math.isfinite(size)), default=0)
+    sizes = sorted((entry for entry in sizes if entry[1] > noise), key=lambda entry: -entry[1])
     if len(sizes) > MOST_BARS:
         rest = math.hypot(*(size for _, size in sizes[MOST_BARS - 1 :]))
         sizes[MOST_BARS - 1 :] = [("All the others", rest)]
@@ -150,17 +149,14 @@ def monte_carlo(evaluation: Evaluation) -> list[Block]:
 
 
 def limits_text(result: Result) -> str:
-    lower, upper = (
-        None if limit is None else figure(limit, 9)
-        for limit in (result.measurand.lower, result.measurand.upper)
-    )
-    span = (
-        f"{lower} to {upper}"
-        if lower and upper
-        else f"at least {lower}"
-        if lower
-        else f"at most {upper}"
-    )
+    def written(limit: float) -> str:
+        """A typed limit keeps its digits; a computed one ends where U does."""
+        is_typed = figure(limit, 9) == figure(limit, 12)
+        return figure(limit, 9) if is_typed else beside(limit, result.U)
+
+    lower, upper = result.measurand.lower, result.measurand.upper
+    ends = " to ".join(written(limit) for limit in (lower, upper) if limit is not None)
+    span = f"at most {ends}" if lower is None else f"at least {ends}" if upper is None else ends
     return f"{span} {result.unit}".strip()
 
 

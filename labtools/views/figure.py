@@ -79,7 +79,7 @@ def histogram(values: Value, name: str, edges: Value = 60, *, density: bool = Tr
     return line(*steps, name, SKY, width=1, fill="tozeroy")
 
 
-def contours(x: Value, y: Value, z: Value, label: str, **style: Any) -> Data:
+def contours(x: Value, y: Value, z: Value, label: str) -> Data:
     return {
         "type": "contour",
         "x": numbers(x),
@@ -89,7 +89,6 @@ def contours(x: Value, y: Value, z: Value, label: str, **style: Any) -> Data:
         "line": {"width": 0.5},
         "colorbar": {"title": {"text": literal(label), "side": "right"}, "thickness": 12},
         "hovertemplate": "%{x:.4g}, %{y:.4g}: %{z:.3g}<extra></extra>",
-        **style,
     }
 
 
@@ -106,8 +105,12 @@ class Figure:
 
     def spec(self) -> Data:
         layout = {"height": self.height, **self.layout}
-        for axis, label in (("xaxis", self.x_label), ("yaxis", self.y_label)):
-            layout[axis] = {"title": {"text": literal(label)}, **self.layout.get(axis, {})}
+        for axis, label in (("x", self.x_label), ("y", self.y_label)):
+            own: Data = {"title": {"text": literal(label)}}
+            values = self.traces[0][axis] if self.traces else []
+            if 1e3 < max((abs(v) for v in values if isinstance(v, float)), default=0) < 1e10:
+                own |= {"exponentformat": "none", "automargin": True}  # 100005, not 1.00005×10⁵
+            layout[f"{axis}axis"] = own | self.layout.get(f"{axis}axis", {})
         # Zoom and camera are kept for as long as the plot shows the same quantities.
         layout["uirevision"] = literal(f"{self.x_label} {self.y_label}")
         return {"data": list(self.traces), "layout": layout}

@@ -41,9 +41,7 @@ def _over_field(
     )
 
 
-def _surface(
-    field: Field, function: Callable[[Array, Array], Array], label: str, **style: Value
-) -> Data:
+def _surface(field: Field, function: Callable[[Array, Array], Array], label: str) -> Data:
     outlet = np.linspace(field.t_min, field.t_max - field.dt_min, 50)
     # Rows crowd towards small differences, where the MPE is tight and the ratio changes fast.
     widest = min(field.dt_max, field.t_max - field.t_min)
@@ -51,7 +49,7 @@ def _surface(
     inlet = outlet + difference[:, None]
     values = np.where(field.contains(inlet, outlet), function(inlet, outlet), np.nan)
     cells = {"x": np.round(outlet, 3).tolist(), "y": np.round(difference, 3).tolist()}
-    surface = draw.contours([], [], np.round(values, 3), label, **style) | cells
+    surface = draw.contours([], [], np.round(values, 4), label) | cells
     del surface["line"]
     return surface | {"type": "heatmap", "hoverongaps": False}
 
@@ -63,14 +61,17 @@ def _worst_point(evaluation: HeatMeterEvaluation) -> Corner:
 
 def ratio_map(evaluation: HeatMeterEvaluation) -> Figure:
     field, pair, reach = evaluation.study.field, evaluation.pair, max(1.0, evaluation.ratio)
-    traces = [
-        _surface(
-            field, lambda a, b: pair.error(a, b) / field.mpe(a, b), "Error / MPE",
-            colorscale=_SIGNED, zmin=-reach, zmax=reach,
-        ),
+    surface = _surface(field, lambda a, b: pair.error(a, b) / field.mpe(a, b), "Error / MPE")
+    traces = [surface | {"colorscale": _SIGNED, "zmin": -reach, "zmax": reach}]
+    if evaluation.ratio > 1:
+        limits = {"start": -1, "end": 1, "size": 2, "coloring": "none"}
+        outline = {"type": "contour", "contours": limits, "line": {"color": "black", "dash": "dot"}}
+        named = {"name": "At the MPE", "showlegend": True, "hoverinfo": "skip"}
+        traces.append({axis: surface[axis] for axis in "xyz"} | outline | named)
+    traces += [
         _marks(grid.candidates(pair, field), "The paper's candidates", draw.GREEN, "circle-open"),
         _marks(_worst_point(evaluation), "Worst", draw.PURPLE, "star", 15),
-    ]  # fmt: skip
+    ]
     return _over_field("Error over MPE across the field", field, traces)
 
 

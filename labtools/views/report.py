@@ -10,7 +10,7 @@ import jinja2
 
 from labtools.base.errors import InputError
 from labtools.base.resources import PACKAGE, plotly_script
-from labtools.base.tabular import Entry, Shown, Tabular
+from labtools.base.tabular import Entry, Shown, Tabular, entry_text
 from labtools.base.version import __version__
 from labtools.files import disk, studies
 from labtools.methods.study import Evaluation, Study
@@ -36,7 +36,7 @@ def _as_given(value: Any) -> Entry:
     """An input with all the digits that it was entered with."""
     if isinstance(value, bool | str):
         return str(value).lower() if isinstance(value, bool) else value
-    return Shown(value, f"{value:.15g}")
+    return Shown(value, str(value) if isinstance(value, int) else f"{value:.15g}")
 
 
 def _entries(key: str, node: Any) -> Iterator[tuple[str, Any]]:
@@ -60,7 +60,7 @@ def _printed_inputs(study: Study) -> Tabular:
     lines: dict[str, list[str]] = {}
     for key, value in _inputs(study):
         section, _, name = key.rpartition(".")
-        text = f"{value:.15g}" if isinstance(value, float) else str(value)
+        text = entry_text(_as_given(value))
         lines.setdefault(section or name, []).append(
             f"{name} = {text}" if section and not name.isdigit() else text
         )

@@ -51,6 +51,7 @@ def print_evaluation(evaluation: Evaluation) -> None:
         console.print(_printable(text), style=style, soft_wrap=True)
 
     def show(table: Tabular) -> None:
+        table = table.without_empty_columns()
         grid = Table(title=_printable(table.title), title_justify="left", box=box.SIMPLE_HEAD)
         for i, name in enumerate(table.header):
             justify = table.is_numeric(i)

@@ -62,7 +62,7 @@ class NumberControl {
     const snapped = (x, round) => Number((round(x / step) * step).toPrecision(12));
     const min = low === spec.range[0] && spec.range[2] ? low : snapped(low - step / 1e6, Math.ceil);
     Object.assign(this.slider, { min, max: high, step });
-    this.slider.value = Number.isFinite(value) ? value : low;
+    if (Number.isFinite(value) || spec.value === "") this.slider.value = Number.isFinite(value) ? value : low;
   }
 }
 

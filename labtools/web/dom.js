@@ -31,6 +31,7 @@ function widgetRoot(el, className) {
   const root = make("div", { className: `lt mathjax_ignore tex2jax_ignore ${className}` });
   root.dataset.lmSuppressShortcuts = "true";
   root.dataset.jpSuppressContextMenu = "true";
+  root.addEventListener("beforeinput", (event) => event.stopPropagation(), true); // or Enter is lost
   el.classList.add("lt-host");
   el.append(root);
   return root;

@@ -37,7 +37,7 @@ class Plot {
     ];
     this.observers[0].observe(this.element);
     this.observers[1].observe(this.element);
-    this.observers[2].observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
+    this.observers[2].observe(document.body, { attributeFilter: ["data-jp-theme-light"] });
     loadPlotly(model).then((plotly) => {
       this.plotly = plotly;
       this.draw();
@@ -60,14 +60,14 @@ class Plot {
   draw() {
     if (!this.plotly || !this.visible || !this.figure) return;
     const width = this.element.clientWidth;
-    const look = [width, getComputedStyle(this.element).color];
+    const look = [width, plotInk()];
     if (!width || !(changed(this, "look", look) | (this.drawn !== this.figure))) return;
     this.drawn = this.figure;
     const { data, layout } = JSON.parse(this.figure);
     // Plotly keeps a camera that was dragged, but not one that is being dragged.
     const camera = this.canvas._fullLayout?.scene?._scene?.getCamera();
     if (layout.scene && camera) layout.scene.camera = camera;
-    this.plotly.react(this.canvas, data, themedLayout(layout, this.element, width), PLOT_CONFIG);
+    this.plotly.react(this.canvas, data, themedLayout(layout, width), PLOT_CONFIG);
   }
 
   remove() {

@@ -70,7 +70,7 @@ def test_no_point_of_the_grid_is_worse_than_the_exact_search_finds(seed, sort, r
     ratios = plain_ratio(rows, r0, field["dt_min"], steps[:, None], steps)
     on_grid = ratios[is_inside(field, steps[:, None], steps)].max()
     assert grid["ratio"] == approx(on_grid, abs=1e-8)
-    assert on_grid - 1e-8 <= fast["ratio"] <= on_grid * 1.0001 + 1e-8
+    assert -1e-9 <= fast["ratio"] - grid["ratio"] <= 1e-5 * max(1, on_grid)
     assert is_inside(field, fast["inlet"], fast["outlet"])
     there = plain_ratio(rows, r0, field["dt_min"], fast["inlet"], fast["outlet"])
     assert fast["ratio"] == approx(there, abs=1e-8)

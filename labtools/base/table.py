@@ -15,7 +15,7 @@ from labtools.base.paths import Data
 Cell = int | float | str  # an empty cell is ""
 Row = tuple[Cell, ...]
 
-_UNIT = re.compile(r"(.*?)\s*(?:\((.*)\)|\[(.*)\]|\s/\s(.*))")
+_UNIT = re.compile(r"(.*?)\s*(?:[(（](.*)[)）]|\[(.*)\]|\s/\s(.*))")
 
 
 def split_unit(heading: str) -> tuple[str, str]:

@@ -9,6 +9,7 @@ from labtools.base import limits, units
 from labtools.base.errors import InputError
 from labtools.base.numbers import parse_number
 from labtools.base.table import Cell, Table, split_unit
+from labtools.base.tabular import with_unit
 from labtools.files.cells import doubts, typed_column
 
 Line = tuple[int, Sequence[Cell]]
@@ -120,7 +121,10 @@ def _is_unit_row(row: Sequence[Cell]) -> bool:
 
 def _with_units(header: list[str], row: Sequence[Cell]) -> list[str]:
     given = [*(_bare(cell).strip("-–") for cell in row), *[""] * len(header)]
-    return [f"{name} ({unit})" if unit else name for name, unit in zip(header, given, strict=False)]
+    return [
+        name if split_unit(name)[1] == units.header_unit(unit) else with_unit(name, unit)
+        for name, unit in zip(header, given, strict=False)
+    ]
 
 
 def _check_widths(body: Sequence[Line], header: list[str], source: str, separator: str) -> None:

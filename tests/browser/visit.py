@@ -57,6 +57,7 @@ class Bench:
 
     def plot(self, test="true", number=0):
         """Wait until the plot's drawn `data` pass the test, and return them."""
+        self.root.locator(".lt-plot").nth(number).scroll_into_view_if_needed()
         plot = self.root.locator(".lt-plot.js-plotly-plot").nth(number).element_handle()
         check = f"({{ data }}) => data && ({test}) && data"
         return self.page.wait_for_function(check, arg=plot).json_value()

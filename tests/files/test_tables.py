@@ -67,6 +67,7 @@ FORMS = {
     "titles and rulers": (
         "Run 17, 20.1 °C;;\n\ngap;note;pressure\nµm;;kPa\n-----\n" + lines("{};ok;{}\n;;\n")
     ).encode(),
+    "units twice": ("gap（µm）;pressure (kPa)\num;kPa\n" + lines("{};{}\n")).encode(),
     "other order": ("pressure (kPa),gap (µm)\n" + lines("{1},{0}\n")).encode(),
     "aligned": ("gap (µm)   pressure (kPa)\n" + lines("  {:<8} {}\n")).encode(),
     "xlsx": xlsx(Notes=[["Measured on Monday"]], Run=[["Run 17"], [], HEADER, *ROWS]),

@@ -54,9 +54,8 @@ def read_batch(table: Table, columns: Mapping[str, int], r0_ohm: float) -> Batch
         problem = f"the bath at {baths[i]:g} °C is repeated (rows {lines}). Keep one row for each."
         raise refusal(pair_of[i], problem)
     for i in np.flatnonzero((counts < 3) | (counts > MOST_BATHS)):
-        raise refusal(
-            i, f"it has {counts[i]} baths. Give at least three, and at most {MOST_BATHS}."
-        )
+        found = "one bath" if counts[i] == 1 else f"{counts[i]} baths"
+        raise refusal(i, f"it has {found}. Give at least three, and at most {MOST_BATHS}.")
 
     fitted = np.empty((2, 3, len(names)))
     for count in np.unique(counts):

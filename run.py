@@ -64,7 +64,11 @@ def main(arguments: list[str]) -> int:
     if not has(extra := "test" if testing else "base"):
         install(extra)
     command = ["pytest", *arguments[1:]] if testing else ["labtools", *arguments]
-    child = subprocess.Popen([str(PYTHON), "-m", *command], cwd=ROOT if testing else None)
+    if testing:
+        os.chdir(ROOT)
+    if os.name != "nt":
+        os.execv(PYTHON, [str(PYTHON), "-m", *command])
+    child = subprocess.Popen([str(PYTHON), "-m", *command])
     while True:
         try:
             return child.wait()

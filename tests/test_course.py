@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -21,6 +22,12 @@ def test_the_worked_solution_passes_and_a_wrong_answer_fails(exercise):
         assert task.check(str(task.mistake)) == (False, f"✗ That is the usual mistake. {task.hint}")
         assert not task.check(str(1.2 * task.answer))[0]
     assert len({task.question for task in tasks}) > 3
+
+
+def test_two_digits_from_the_page_are_enough_and_a_slip_of_unit_is_named():
+    task = replace(course.pose(EXERCISES[0], ""), answer=13.6, mistake=30.5, unit="µm")
+    assert [task.check(text)[0] for text in ("14", "13,6 um", "13", "13.6 mm")] == [1, 1, 0, 0]
+    assert task.check("0,0136")[1] == "Give the answer in µm."
 
 
 def test_a_student_gets_the_same_figures_however_the_number_is_typed():

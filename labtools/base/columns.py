@@ -17,6 +17,13 @@ class Role:
     required: bool = True
 
 
+# Headings over names, which stay text: serial number 24.10 is not 24.1.
+SERIALS = (
+    *("pair", "pair no", "pair nr", "pair number", "pair id", "pair name", "name", "id"),
+    *("serial", "serial no", "serial number", "sn", "s n"),
+)
+
+
 def plain_name(heading: str) -> str:
     """A heading without its unit, letter case and punctuation."""
     return re.sub(r"[\W_]+", " ", split_unit(heading)[0]).strip().casefold()
@@ -73,6 +80,12 @@ def find_columns(
     if missing and not ((in_order or not any(table.header)) and len(free) == len(missing)):
         raise _unsettled(table, missing[0])
     return found | {role.name: i for role, i in zip(missing, free, strict=False)}
+
+
+def unused_columns(table: Table, used: Mapping[str, int]) -> list[str]:
+    """A warning, for a method to which a column that it did not recognise could matter."""
+    unused = [table.heading(i) for i in range(len(table.header)) if i not in used.values()]
+    return [f"Not used: the column {listing(map(quoted, unused))}."] if unused else []
 
 
 def _unsettled(table: Table, role: Role) -> InputError:

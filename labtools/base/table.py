@@ -19,9 +19,12 @@ _UNIT = re.compile(r"(.*?)\s*(?:[(（](.*)[)）]|\[(.*)\]|\s/\s(.*))")
 
 
 def split_unit(heading: str) -> tuple[str, str]:
-    """The name and the unit in "gap (µm)", "gap [µm]" or "gap / µm"."""
+    """The name and the unit in "gap (µm)", "gap [µm]", "gap / µm" or "gap/µm"."""
     if len(heading) < 200 and (match := _UNIT.fullmatch(heading.strip())):
         return match[1], units.header_unit(match[2] or match[3] or match[4] or "")
+    name, _, unit = heading.strip().rpartition("/")
+    if name and unit and units.is_usual(unit) and not units.is_usual(name):  # but not µm/m
+        return name, units.header_unit(unit)
     return heading.strip(), ""
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 Dimension = tuple[tuple[str, float], ...]
 
-# Column headers come in any letter case. No workbook needs millipascals or megaohms.
+# Column headers come in any letter case. No workbook needs megaohms.
 _HEADER_UNITS = {
     spelling.casefold(): unit
     for unit, others in {
@@ -39,10 +39,19 @@ _HEADER_UNITS = {
         "Ω": "ohm ohms",
         "mΩ": "mohm",
         "kΩ": "kohm",
+        "": "up down rising falling ↑ ↓",  # as in "M1 (up)", which has no unit
     }.items()
     for spelling in (unit, *others.split())
 }
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_HABITS = {
+    "℃": "°C",
+    "℉": "°F",
+    "Ohm": "ohm",
+    r"(?i:%\s?r\.?h\.?)": "%",
+    r"\b([mck]?N)(m|cm|mm)\b": r"(\1·\2)",  # to Pint, Nm is a count of yarn
+    r"\b([kdcmµu]?m|s)([23])\b": r"\1^\2",
+}
 _TOKEN = re.compile(
     r"\s*(?:(?:\^|\*\*)\s*(?P<power>-?\d{1,2}(?:\.\d{1,3})?|\(-?\d{1,2}(?:\.\d{1,3})?\))"
     r"|(?P<name>°?[^\W\d]\w*|[°%‰′″'\"]|1(?!\d))|(?P<sign>[*/·⋅().]))"
@@ -56,6 +65,8 @@ _SYMBOLS = {
     "'": "arcminute",
     "″": "arcsecond",
     '"': "arcsecond",
+    "Torr": "torr",
+    "rpm": "per_minute",  # a rotational frequency, where Pint's is an angular velocity
     # Degrees of temperature are steps, never shifted.
     **dict.fromkeys(["°C", "degC", "celsius", "degree_Celsius"], "delta_degC"),
     **dict.fromkeys(["°F", "degF", "fahrenheit", "degree_Fahrenheit"], "delta_degF"),
@@ -84,6 +95,7 @@ def _registry() -> "pint.UnitRegistry[Any]":
 
     registry: pint.UnitRegistry[Any] = pint.UnitRegistry()
     registry.define("ppb = 1e-9")
+    registry.define("per_minute = 1 / minute")
     return registry
 
 
@@ -135,7 +147,8 @@ def parse_unit(text: str) -> Unit:
     """
     spelt = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda raised: "^" + raised[0].translate(_RAISED), text[:100])
     spelt = unicodedata.normalize("NFC", spelt).strip().replace("−", "-").replace("º", "°")
-    spelt = spelt.replace("℃", "°C").replace("℉", "°F")
+    for habit, meant in _HABITS.items():
+        spelt = re.sub(habit, meant, spelt)
     if not spelt:
         return Unit()
     tokens = list(_TOKEN.finditer(spelt))
@@ -151,11 +164,16 @@ def parse_unit(text: str) -> Unit:
 
 def header_unit(text: str) -> str:
     """The usual spelling of a unit from a table's header."""
-    return _HEADER_UNITS.get(text.strip().casefold(), text.strip())
+    text = text.strip()
+    return text if text == "mPa" else _HEADER_UNITS.get(text.casefold(), text)
+
+
+def is_usual(text: str) -> bool:
+    return text.strip().casefold() in _HEADER_UNITS
 
 
 def is_unit(text: str) -> bool:
-    if text.strip().casefold() in _HEADER_UNITS:
+    if is_usual(text):
         return True
     try:
         return bool(parse_unit(text).names)

@@ -1,10 +1,12 @@
 """What an exercise is, and how a student number decides its figures."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from labtools.base.numbers import figure, parse_number
+from labtools.base.numbers import NUMBER, figure, parse_number
+from labtools.base.units import header_unit
 from labtools.files.studies import example
 from labtools.methods.study import Study
 
@@ -46,10 +48,16 @@ class Task:
 
     def check(self, entered: str) -> tuple[bool, str]:
         """Whether the answer is right, and what to tell the student."""
-        number = parse_number(entered.strip().removesuffix(self.unit).strip())
-        if number is None:
+        match = re.fullmatch(rf"\s*({NUMBER})\s*([^\d\s]*)\s*", entered)
+        if not match or (number := parse_number(match[1])) is None:
             return False, "Enter a number, such as 1.25 or 1,25."
-        if abs(number - self.answer) <= self.margin:
+        slipped = any(abs(number * by - self.answer) <= 3 * self.margin for by in (1e-3, 1e3))
+        if self.unit and (slipped or header_unit(match[2]) not in ("", header_unit(self.unit))):
+            return False, f"Give the answer in {self.unit}."
+        # A page shows many figures to two digits, which is enough unless the mistake has them too.
+        short, wrong = (parse_number(figure(x, 2)) for x in (self.answer, self.mistake))
+        is_rounded = self.tolerance >= 0.01 and number == short != wrong
+        if is_rounded or abs(number - self.answer) <= self.margin:
             return True, "✓ Right."
         if abs(number - self.mistake) <= max(self.margin, self.tolerance * abs(self.mistake)):
             return False, f"✗ That is the usual mistake. {self.hint}"

@@ -27,7 +27,7 @@ def doubts(table: Table, written: Sequence[Sequence[Cell]], separator: str) -> t
     """
     notes: list[str] = []
     has_comma = any(isinstance(cell, str) and "," in cell for column in written for cell in column)
-    if not has_comma and separator != ";":
+    if not has_comma and separator == ",":
         return ()
     sure: set[str] = set()  # marks that some cell shows to be decimal
     unsure: dict[tuple[int, str], int] = {}  # the first doubtful row of each column and mark
@@ -44,7 +44,7 @@ def doubts(table: Table, written: Sequence[Sequence[Cell]], separator: str) -> t
         whole = max((n for n in numbers if isinstance(n, int)), default=0)
         # In 600; 800; 1.000 the last is no small number.
         dwarfed = whole >= 100 and 10 * max(n for n in numbers if isinstance(n, float)) < whole
-        if mark in sure and not dwarfed:
+        if mark in sure and not (dwarfed and has_comma):
             continue
         cell = str(written[column][row]).strip()
         readings = f"{cell.replace(mark, '.')} or {cell.replace(mark, '')}"
@@ -53,9 +53,12 @@ def doubts(table: Table, written: Sequence[Sequence[Cell]], separator: str) -> t
                 f"{table.place(row, column)}: {quoted(cell)} could mean {readings}. Use one "
                 "decimal mark throughout, and no thousands separator."
             )
-        if mark == "," and separator != ";" and not notes:
+        # Between semicolons the comma is the decimal mark, and elsewhere mostly the point.
+        is_doubtful = separator != ";" if mark == "," else separator == ";" or whole >= 10
+        if is_doubtful and not notes:
             notes.append(
-                f"{table.source}: the comma is read as a decimal mark, so {quoted(cell)} is "
+                f"{table.source}: the {'comma' if mark == ',' else 'point'} is read as a decimal "
+                f"mark, so {quoted(cell)} is "
                 f"{cell.replace(',', '.')}. If it separates thousands, remove it."
             )
     return tuple(notes)

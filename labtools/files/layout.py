@@ -1,11 +1,13 @@
 """Finding the header and the data among a sheet's titles, rulers and empty columns."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 from labtools.base import limits, units
+from labtools.base.columns import SERIALS, plain_name
 from labtools.base.errors import InputError
 from labtools.base.numbers import parse_number
 from labtools.base.table import Cell, Table, split_unit
@@ -15,6 +17,7 @@ from labtools.files.cells import doubts, typed_column
 Line = tuple[int, Sequence[Cell]]
 
 HEAD = 200  # rows among which the header is sought
+_FAULTY = re.compile(r"[-+−]?\d+([.,]\d+)?( |$)|#|(?i:n/?a|nan|err|ovld?|ol)$")
 _RULER = re.compile(r"[-=_+|:*~─━═┼│\s]*")
 
 
@@ -45,10 +48,12 @@ def has_data(lines: Sequence[Line]) -> bool:
 def arrange(lines: Sequence[Line], source: str, separator: str = "") -> Table:
     if any(len(cells) > limits.COLUMNS for _, cells in lines):
         raise InputError(f"{source} has more than {limits.COLUMNS:,} columns. Remove some.")
-    lines = [line for line in lines if not _is_decoration(line[1])]
-    header, start = _find_header([cells for _, cells in lines[:HEAD]], source)
+    lines = [line for line in _uncommented_header(lines) if not _is_decoration(line[1])]
+    header, start, notes = _find_header(lines[:HEAD], source)
     names = lines[start - 1][1] if any(header) else None
     body = [line for line in lines[start:] if line[1] != names]  # pages may repeat the header
+    while len(body) > 1 and _is_closing_line(body[-1][1]):
+        notes.append(f"{source}: row {body.pop()[0]} is taken as a closing remark, and left out.")
     limits.check_rows(len(body), source)
     width = max(len(header), max(len(cells) for _, cells in body))
     if width * len(body) > limits.CELLS:
@@ -65,15 +70,40 @@ def arrange(lines: Sequence[Line], source: str, separator: str = "") -> Table:
     written = [cells for _, cells in kept]
     table = Table(
         header=tuple(name for name, _ in kept),
-        rows=tuple(zip(*map(typed_column, written), strict=True)),
+        rows=tuple(zip(*(_typed(name, cells) for name, cells in kept), strict=True)),
         source=source,
         lines=[number for number, _ in body],
     )
-    return replace(table, notes=doubts(table, written, separator))
+    return replace(table, notes=(*notes[:5], *doubts(table, written, separator)))
 
 
-def _find_header(rows: list[Sequence[Cell]], source: str) -> tuple[list[str], int]:
-    """The columns' names, if there are any, and where the data starts."""
+def _typed(heading: str, cells: Sequence[Cell]) -> list[Cell]:
+    if plain_name(heading) in SERIALS:
+        return [cell.strip() if isinstance(cell, str) else cell for cell in cells]
+    return typed_column(cells)
+
+
+def _is_closing_line(cells: Sequence[Cell]) -> bool:
+    """Words in the first cell alone, such as "Operator: …"."""
+    first = str(cells[0]).strip()
+    return first[:1].isalpha() and " " in first and not any(map(_is_filled, cells[1:]))
+
+
+def _uncommented_header(lines: Sequence[Line]) -> Sequence[Line]:
+    """A header may be written as a comment, just above the numbers."""
+    for i, ((number, cells), (_, below)) in enumerate(itertools.pairwise(lines[:HEAD])):
+        if not _is_decoration(cells):
+            break
+        first = str(cells[0]).strip()
+        names = [*filter(None, [first.lstrip("# ")]), *cells[1:]]
+        if first.startswith("#") and len(names) == len(below) > 1 and any(map(_is_number, below)):
+            return [(number, names), *lines[i + 1 :]]
+    return lines
+
+
+def _find_header(lines: Sequence[Line], source: str) -> tuple[list[str], int, list[str]]:
+    """The columns' names, if there are any; where the data starts; and what is in doubt."""
+    rows = [cells for _, cells in lines]
     numbers = [{i for i, cell in enumerate(row) if _is_number(cell)} for row in rows]
     if not any(numbers):
         raise InputError(
@@ -90,14 +120,17 @@ def _find_header(rows: list[Sequence[Cell]], source: str) -> tuple[list[str], in
         over = [c for c in usual if c < len(rows[i]) and _is_filled(rows[i][c])]
         repeats_one_word = len(names) > 1 and len(set(names)) == 1  # such as a row of "OVLD"
         enough = len(over) >= min(len(usual), max(2, len(usual) - 1))
-        return not numbers[i] & usual and enough and not repeats_one_word
+        is_faulty_data = all(_FAULTY.match(str(rows[i][c]).strip()) for c in over)
+        return not numbers[i] & usual and enough and not (repeats_one_word or is_faulty_data)
 
     for i in reversed(range(first_full)):
         if is_header(i) and not (i and is_header(i - 1) and _is_unit_row(rows[i])):
             header = [" ".join(str(cell).split()) for cell in rows[i]]
             if i + 1 < first_full and _is_unit_row(rows[i + 1]):
-                return _with_units(header, rows[i + 1]), i + 2
-            return header, i + 1
+                return _with_units(header, rows[i + 1]), i + 2, []
+            has_rival = i and is_header(i - 1) and lines[i][0] == lines[i - 1][0] + 1
+            doubt = f"{source}: row {lines[i][0]} is taken as the header, not the row above it."
+            return header, i + 1, [doubt] if has_rival else []
     # Without a header, a row with some of its numbers is data with a fault, not a title.
     start = first_full
     while start and len(rows[start - 1]) == len(rows[first_full]):
@@ -105,7 +138,7 @@ def _find_header(rows: list[Sequence[Cell]], source: str) -> tuple[list[str], in
         if not (numbers[start - 1] & usual or (filled and len(usual) > 1)):
             break
         start -= 1
-    return [], start
+    return [], start, []
 
 
 def _bare(cell: Cell) -> str:

@@ -45,7 +45,7 @@ class Belief:
 
     def between(self, lower: float, upper: float) -> float:
         if not self.scale:
-            return float(decide(self.centre, 0, lower, upper) == "pass")
+            return float(decide(self.centre, 0, 0, lower, upper) == "pass")
         return self.below(upper) - self.below(lower)
 
 
@@ -57,9 +57,11 @@ def limits_of(measurand: Measurand) -> tuple[float, float] | None:
     return -math.inf if lower is None else lower, math.inf if upper is None else upper
 
 
-def decide(value: float, guard_band: float, lower: float, upper: float) -> Outcome:
+def decide(value: float, expanded: float, band: float, lower: float, upper: float) -> Outcome:
+    """`band` is the guard band, in multiples of the expanded uncertainty."""
     # A value on a boundary belongs to the better side, whatever binary arithmetic left over.
-    margin = min(upper - value, value - lower) + 1e-12 * abs(value) + 1e-9 * guard_band
+    margin = min(upper - value, value - lower) + 4 * math.ulp(value) + 1e-8 * expanded
+    guard_band = band * expanded
     if margin >= 0:
         return "pass" if margin >= guard_band else "conditional pass"
     return "conditional fail" if margin >= -guard_band else "fail"

@@ -8,6 +8,7 @@ import numpy as np
 from labtools.base.errors import InputError, listing
 from labtools.base.numbers import figure
 from labtools.gum import budget, kurtosis, student
+from labtools.gum.cautions import linear_cautions
 from labtools.gum.conformity import Belief, Conformity, decide, limits_of
 from labtools.gum.derivatives import Expansion, expand
 from labtools.gum.monte_carlo import Simulation, simulate, tolerance
@@ -15,8 +16,6 @@ from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
 from labtools.gum.settings import MonteCarlo, Rule, Settings
 from labtools.gum.tally import Interval
-
-NOTABLE = 0.05  # second-order terms that change u by more than this fraction are reported
 
 
 @dataclass
@@ -64,11 +63,21 @@ def _analyse_all(problem: Problem, settings: Settings) -> list[_Analysis]:
     if problem.slopes_at:
         slopes = expand(model, problem.inputs, estimates | dict(problem.slopes_at))
     return [
-        _analyse(problem, settings, measurand, float(value) + 0.0, slope, expansion)
+        _analyse(
+            problem, settings, measurand, _cleaned(problem, value, expansion), slope, expansion
+        )
         for measurand, value, slope, expansion in zip(
             problem.measurands, values, slopes, at_estimates, strict=True
         )
     ]
+
+
+def _cleaned(problem: Problem, value: float, expansion: Expansion) -> float:
+    """10.0125 − 10 is 0.0125, without the inputs' binary noise, which could turn a tie."""
+    sizes = np.nan_to_num(expansion.sensitivities * list(problem.estimates.values()), posinf=0)
+    noise = 2 * math.ulp(float(np.max(abs(sizes), initial=abs(value))))
+    short = round(float(value), -3 - math.ceil(math.log10(noise)))
+    return (short if abs(short - value) <= noise else float(value)) + 0.0
 
 
 def _analyse(
@@ -97,6 +106,8 @@ def _analyse(
 
     analysis.u = gum.u
     curvature = budget.curvature_size(problem, at_estimates)
+    if not curvature > 1e-14 * abs(estimate):  # no more than rounding
+        curvature = 0.0
     if _is_flat(problem, analysis, curvature):
         warn(
             "The first-order uncertainty is zero, because every sensitivity is, but the "
@@ -107,7 +118,9 @@ def _analyse(
     if problem.second_order and gum.u_second_order is not None:
         analysis.u = gum.u_second_order
         analysis.rows = budget.second_order_rows(problem, slopes, analysis.u)
-    analysis.warnings += _linearity_warnings(problem, analysis, gum, curvature)
+    analysis.warnings += linear_cautions(
+        problem, measurand, slopes, gum, analysis.u, curvature, probability
+    )
 
     parts = budget.contributions(problem, slopes)
     if not (obstacle := kurtosis.obstacle(problem, parts, probability)):
@@ -121,7 +134,7 @@ def _analyse(
 
 def _is_flat(problem: Problem, analysis: _Analysis, curvature: float) -> bool:
     """Whether the output scatters although its first-order uncertainty is zero."""
-    if analysis.u < 1e-8 * curvature and curvature > 1e-14 * abs(analysis.estimate):
+    if analysis.u < 1e-8 * curvature:
         return True
     if analysis.u or (analysis.slopes.hessian is None and analysis.slopes.has_curvature):
         return False
@@ -129,52 +142,6 @@ def _is_flat(problem: Problem, analysis: _Analysis, curvature: float) -> bool:
     nothing: list[dict[str, Interval]] = [{} for _ in problem.measurands]
     trial = simulate(problem, MonteCarlo(trials=1000), 0.5, nothing)
     return trial[problem.measurands.index(analysis.measurand)].u > 1e-13 * abs(analysis.estimate)
-
-
-def _linearity_warnings(
-    problem: Problem, analysis: _Analysis, gum: budget.Linear, curvature: float
-) -> list[str]:
-    warnings = []
-    second, unit = gum.u_second_order, f" {analysis.measurand.unit}".rstrip()
-    if second is None and problem.second_order:
-        warnings.append(
-            "The second-order terms are left out: they need independent inputs and a smooth "
-            "model that is not too curved. Compare with Monte Carlo."
-        )
-    elif second is not None and second > (1 + NOTABLE) * analysis.u:
-        warnings.append(
-            f"Second-order terms are left out, and would raise u from {figure(analysis.u)} to "
-            f"{figure(second)}{unit}. Include them, or compare with Monte Carlo."
-        )
-    elif math.hypot(gum.u, curvature) > (1 + NOTABLE) * max(analysis.u, second or 0, gum.u) and (
-        curvature > 1e-14 * abs(analysis.estimate)
-    ):
-        warnings.append(
-            "The model is far from linear over the inputs' uncertainties: second-order and "
-            "higher terms matter. Compare with Monte Carlo."
-        )
-    if analysis.slopes.near_corner:
-        warnings.append(
-            "The model has a corner or a jump (abs, min, max, where) within three standard "
-            "uncertainties of the estimates. Compare with Monte Carlo."
-        )
-    if analysis.slopes.numerical:
-        warnings.append(
-            "The model calls a function that cannot be differentiated exactly, so the "
-            "sensitivities are numerical and there are no second-order terms."
-        )
-    inputs = {quantity.name: quantity for quantity in problem.inputs}
-    active = {row.name for row in analysis.rows if row.contribution}
-    if any(
-        r and {a, b} <= active and min(inputs[a].dof, inputs[b].dof) < math.inf
-        for (a, b), r in problem.correlations.items()
-        if not inputs[a].data_set or inputs[a].data_set != inputs[b].data_set
-    ):
-        warnings.append(
-            "Correlated inputs have finite degrees of freedom, where the Welch–Satterthwaite "
-            "formula does not hold. Compare k with Monte Carlo."
-        )
-    return warnings
 
 
 def _intervals(analysis: _Analysis) -> dict[str, Interval]:
@@ -220,6 +187,10 @@ def _review(
         ends = (analysis.estimate - gum.U, analysis.estimate + gum.U)
         gap = max(abs(linear - drawn) for linear, drawn in zip(ends, run.symmetric, strict=True))
         run = replace(run, gum_validated=gap <= tolerance(gum.u))
+        drawn, linear = (run.symmetric[1] - run.symmetric[0]) / 2, gum.k * analysis.u
+        is_news = analysis.rule != "monte-carlo" and not analysis.warnings
+        if is_news and drawn > 1.5 * linear + 1e-13 * abs(analysis.estimate):
+            warn("Monte Carlo's interval is far wider than the stated one. Compare them.")
     return run
 
 
@@ -245,8 +216,8 @@ def _state(
     conformity = None
     if limits := limits_of(analysis.measurand):
         within = belief.between(*limits) if belief else run.inside["limits"] if run else math.nan
-        guard_band = settings.decision.guard_band * expanded
-        conformity = Conformity(within, decide(value, guard_band, *limits))
+        outcome = decide(value, expanded, settings.decision.guard_band, *limits)
+        conformity = Conformity(within, outcome)
     return Result(
         measurand=analysis.measurand,
         value=value,

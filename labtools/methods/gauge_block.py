@@ -107,7 +107,7 @@ class GaugeBlockStudy(Study):
             for name, limit in problem.slopes_at.items()
             if abs(estimates[name]) > abs(limit)
         ]
-        if estimates["alpha_per_k"] == 0 and estimates["temperature_difference_k"] == 0:
+        if estimates["alpha_per_k"] == 0:
             notes.append("The mean expansion coefficient is 0. For steel, enter 11.5e-6.")
         return GaugeBlockEvaluation(study=self, results=propagate(problem, self), notes=notes)
 

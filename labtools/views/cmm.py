@@ -18,6 +18,13 @@ from labtools.views.sheet import Sheet
 
 __all__ = ["SHEET", "budget", "folding", "machine", "part", "position_map", "scene", "sweep"]
 
+_SYMBOLS = {
+    "AB": "ab₁, ab₂ and ab₃ are x, y and z of B less those of A.",
+    "[": "[v] is v scaled to length 1.",
+    "PS": "P is the datum point nearest to S.",
+    "c²": "c is the chord AB, and s the sagitta of S.",
+}
+
 
 def _weight(number: float, places: int) -> Shown:
     """Fixed decimals, as on the slides: a weight of 10⁻⁵ is none."""
@@ -60,8 +67,7 @@ def budget(evaluation: CmmEvaluation) -> Tabular:
         ],
         rows,
         [[name, None, None, None, entry, None] for name, entry in totals],
-        note="ab₁, ab₂ and ab₃ are x, y and z of B less those of A. [v] is v scaled to length 1, "
-        "and P the datum point nearest to S.",
+        note=" ".join(text for sign, text in _SYMBOLS.items() if sign in evaluation.kind.written),
         narrow=True,
     )
 

@@ -5,6 +5,7 @@ from html import escape
 
 import numpy as np
 
+from labtools.base.errors import listing
 from labtools.base.numbers import Array, beside, figure, percent
 from labtools.base.paths import Data
 from labtools.base.tabular import Entry, Markup, Shown, Tabular, rounded, with_unit
@@ -151,7 +152,7 @@ def monte_carlo(evaluation: Evaluation) -> list[Block]:
 def limits_text(result: Result) -> str:
     def written(limit: float) -> str:
         """A typed limit keeps its digits; a computed one ends where U does."""
-        is_typed = figure(limit, 9) == figure(limit, 12)
+        is_typed = figure(limit, 9) == figure(limit, 15)
         return figure(limit, 9) if is_typed else beside(limit, result.U)
 
     lower, upper = result.measurand.lower, result.measurand.upper
@@ -170,6 +171,18 @@ def verdict(result: Result, settings: Settings) -> str:
         f"{MARKS[conformity.decision]} {conformity.decision.capitalize()}: probability of "
         f"conformity {percent(conformity.probability)} (allowed: {limits_text(result)}; {rule})"
     )
+
+
+def overall_verdict(evaluation: Evaluation) -> list[str]:
+    """Where several results are judged, the one in view may pass while another fails."""
+    judged = [(r.name, r.conformity.decision) for r in evaluation.results if r.conformity]
+    if len(evaluation.results) < 2 or not judged:
+        return []
+    worst = max((decision for _, decision in judged), key=list(MARKS).index)
+    if worst == "pass":
+        return [f"✓ All {len(judged)} results with limits pass."] * (len(judged) > 1)
+    names = listing((name for name, decision in judged if decision == worst), 3)
+    return [f"{MARKS[worst]} The worst of all {len(judged)} decisions is a {worst}: {names}."]
 
 
 def decision_rule(settings: Settings) -> str:

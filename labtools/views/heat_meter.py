@@ -269,7 +269,7 @@ def batch_page(evaluation: HeatMeterEvaluation) -> Tabular:
         evaluation,
         title,
         order[(page - 1) * PAGE : page * PAGE],
-        "To inspect a pair, enter its name.",
+        "To inspect a pair, choose it under “Pair in view”.",
     )
 
 
@@ -286,7 +286,11 @@ def _remarks(evaluation: HeatMeterEvaluation) -> list[str]:
         f"Pair {name} {verdict}: its worst error is {beside(evaluation.ratio, 1e-3)} of the "
         f"MPE (by the {SEARCH_NAMES[search]}{aid})."
     ]
-    return remarks + [_yield(evaluation) + "."] * (len(evaluation.batch.names) > 1)
+    if len(evaluation.batch.names) > 1:
+        remarks.append(f"{_yield(evaluation)}.")
+    if evaluation.study.point:
+        remarks.append("The stated error and its decision are for the chosen point only.")
+    return remarks
 
 
 SHEET = Sheet(

@@ -18,7 +18,7 @@ class Sheet:
     plots: Sequence[View] = ()
     summary: Sequence[Callable[[Any], Tabular]] = ()
     budget: Callable[[Any], Tabular] = common.budget
-    remarks: Callable[[Any], list[str]] = lambda _: []  # what must be read with the result
+    remarks: Callable[[Any], list[str]] = common.overall_verdict  # to be read with the result
 
 
 def sheet_of(study: Study) -> Sheet:

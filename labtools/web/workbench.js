@@ -10,8 +10,8 @@ class Headline {
     const line = (className) => make("div", { className });
     this.lines = {
       sentence: line("lt-sentence"),
-      verdict: line("lt-verdict"),
       remarks: line("lt-remarks"),
+      verdict: line("lt-verdict"),
       methods: line("lt-methods"),
       pinned: line("lt-pinned"),
     };
@@ -24,6 +24,7 @@ class Headline {
     const texts = { ...headline, remarks: headline.remarks.join(" ") };
     for (const [name, element] of Object.entries(this.lines)) setText(element, texts[name]);
     this.lines.verdict.dataset.outcome = headline.outcome ?? "";
+    this.lines.remarks.classList.toggle("lt-fails", texts.remarks.includes("✗"));
     if (changed(this, "shown", headline.warnings)) {
       this.warnings.replaceChildren(...headline.warnings.map((text) => make("li", {}, text)));
     }
@@ -142,7 +143,7 @@ class Workbench {
 
   showStatus() {
     const { state, refusal, fault } = this.frame ?? {};
-    const stale = fault && `The results below are stale. ${fault.text}`;
+    const stale = fault && `The results below are stale: ${fault.text}`;
     setText(this.alert, this.silent ? GONE : this.refusal || refusal || stale);
     this.root.dataset.state = this.silent ? "gone" : this.link.waiting ? "waiting" : state;
     this.root.classList.toggle("lt-stale", state === "stale" || Boolean(this.silent));
@@ -153,6 +154,7 @@ class Workbench {
     this.link.answer(frame.handled); // first, so that the kernel works while this frame is drawn
     const waiting = this.link.waiting;
     this.root.classList.toggle("lt-step", frame.compact);
+    this.root.classList.toggle("lt-unsaved", frame.unsaved && !frame.compact);
     const own = frame.example ? [] : [["", frame.title || "Your own study"]];
     this.examples.update({ label: "Example", options: [...own, ...frame.examples], value: frame.example }, waiting);
     this.undo.ariaDisabled = String(!frame.canUndo);

@@ -25,7 +25,7 @@ def _in_view(page: Page) -> tuple[str, Data]:
 
 
 def characteristic(page: Page) -> Controls:
-    """Which characteristic is in view, and its kind. A new kind brings its example's points."""
+    """Which characteristic is in view, and its kind."""
     path, own = _in_view(page)
     all_of_them = page.draft["characteristic"]
     names = {
@@ -36,13 +36,20 @@ def characteristic(page: Page) -> Controls:
         lambda page: page.position(len(names)),
         lambda page, chosen: set_path(page.draft, "view.result", chosen),
     )
-    kind = Binding(
-        f"{path}.kind",
-        lambda _: own["kind"],
-        lambda page, new: (
-            page.draft if new == own["kind"] else set_path(page.draft, path, _example_parts()[new])
-        ),
-    )
+
+    def change_kind(page: Page, new: str) -> Data:
+        if new == own["kind"]:
+            return page.draft
+        part, old = _example_parts()[new], _example_parts()[own["kind"]]
+        if own != old and own not in page.start["characteristic"]:  # the user has worked on it
+            if KINDS[new].model.points == KINDS[own["kind"]].model.points:
+                kept = ("name", "points", *limit_keys(KINDS[new]))
+                part = {key: own[key] for key in kept if key in own} | {"kind": new}
+            else:
+                page.notice = "This kind has other points, so its example's are in. Undo has yours."
+        return set_path(page.draft, path, part)
+
+    kind = Binding(f"{path}.kind", lambda _: own["kind"], change_kind)
     return [
         [Choice(position, "In view", names)] * (len(names) > 1),
         Choice(kind, "Kind", {key: f"{each.group} ▸ {each.name}" for key, each in KINDS.items()}),

@@ -115,7 +115,7 @@ def _present_table(page: "Page") -> Table:
 def _with_table(page: "Page", table: Table | None) -> Data:
     """The draft with another table, and without the choices that belonged to the old one."""
     page.first_rows.clear()
-    draft = page.draft
+    draft = page.untitled
     for key in ("columns", "pair", "view.page"):
         draft = set_path(draft, key, None)
     return set_path(draft, "readings", table)
@@ -127,15 +127,19 @@ class _ReadingsGrid(Grid):
 
     def apply(self, page: "Page", value: Any, content: bytes) -> Data:
         at_start = value["action"] == "paste" and value["row"] <= 0 and value["column"] == 0
-        if at_start and (table := self._whole_table(page, content)):
+        if at_start and (table := self._whole_table(content)):
             page.notice = f"The table is replaced by the {len(table.rows)} pasted rows."
-            if any(table.header):
+            header = self.value(page).header
+            if any(table.header) or len(table.header) != len(header):
                 return _with_table(page, table)
-            return set_path(page.draft, "readings", replace(table, header=self.value(page).header))
-        return super().apply(page, value, content)
+            return page.untitled | {"readings": replace(table, header=header)}
+        draft = super().apply(page, value, content)
+        if value["action"] == "paste":
+            page.notice = f"Pasted. The cells around the block are as they were. {page.notice}"
+        return draft
 
-    def _whole_table(self, page: "Page", content: bytes) -> Table | None:
-        """A block that has a header or every column is a table, so no old row is left below it."""
+    def _whole_table(self, content: bytes) -> Table | None:
+        """A block of several rows and columns is a table, and no old reading is left beside it."""
         if content.strip().count(b"\n") < 1 or not any(sign in content for sign in b"\t;,| "):
             return None
         source = text.decode(content, "The pasted block")
@@ -145,9 +149,7 @@ class _ReadingsGrid(Grid):
             if line.strip()
         ):
             return None  # one column with decimal commas
-        table = tables.parse_table(content, "the pasted block")
-        fits = any(table.header) or len(table.header) == len(self.value(page).header)
-        return table if fits else None
+        return tables.parse_table(content, "the pasted block")
 
 
 class _Upload(Control):
@@ -221,7 +223,7 @@ def _what_was_read(page: "Page") -> Controls:
         + (" (no unit given)" * (not table.unit(i) and role not in ("pair", "direction")))
         for role, i in list(found.items())[:4]
     )
-    more = f", and {len(found) - 4} more columns" * (len(found) > 4)
+    more = f", and {len(found) - 4} more" * (len(found) > 4)
     said = f"Read {len(table.rows):,} rows and {len(table.header)} columns from {table.source}"
     options = {h if headings.count(h) == 1 else str(i + 1): h for i, h in enumerate(headings)}
     choices = [

@@ -49,7 +49,7 @@ def formulas(page: Page) -> Controls:
         path = f"output.{i}.{key}"
 
         def store(page: Page, text: str) -> Data:
-            draft = page.draft
+            draft = page.untitled
             if key == "formula" and (whole := re.fullmatch(r"(\w+)\s*=([^=]+)", text)):
                 draft, text = set_path(draft, f"output.{i}.name", whole[1]), whole[2].strip()
             return _with_rows(set_path(draft, path, text))

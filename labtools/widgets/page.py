@@ -49,6 +49,7 @@ class Page:
         self.workbook: tuple[str, bytes, list[str]] | None = None  # uploaded, with several sheets
         self._study, self._evaluated, self._complete = study, self.draft, False
         self._history: deque[tuple[Data, Data, str]] = deque(maxlen=UNDO_STEPS)
+        self._saved = self.draft
         self._gesture: object = None
         self._pinned_blocks: dict[View, list[Block]] = {}
 
@@ -61,6 +62,20 @@ class Page:
     def position(self, count: int) -> int:
         """Which of `count` entries is in view."""
         return max(0, min(int(get_path(self.draft, "view.result", 0)), count - 1))
+
+    @property
+    def untitled(self) -> Data:
+        """The draft without its example's title, for when the user's own data goes in."""
+        is_examples = self.draft.get("title") == self.examples.get(self.example)
+        return self.draft | {"title": ""} if is_examples else self.draft
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether leaving would lose a table or a formula. A moved slider is no great loss."""
+        return all(
+            any(self.draft.get(key) != kept.get(key) for key in ("readings", "output"))
+            for kept in (self.start, self._saved)
+        )
 
     def every_control(self) -> Iterator[Control]:
         def walk(controls: Controls) -> Iterator[Control]:
@@ -92,6 +107,7 @@ class Page:
                 self._pinned_blocks.clear()
             elif action == "download":
                 self.download = self._file(str(value))
+                self._saved = self._saved if value == "xlsx" else self.draft
         except InputError as error:
             self.refusal = str(error)
 
@@ -227,6 +243,7 @@ class Page:
             "examples": list(self.examples.items()),
             "example": self.example,
             "canUndo": bool(self._history),
+            "unsaved": self.unsaved,
             "isPinned": self.pinned is not None,
             "fault": self._fault(),
             "notice": self.notice,

@@ -79,7 +79,7 @@ def _shaped(quantity: Data, distribution: str) -> Data:
 def _listed(text: str) -> list[float | str]:
     """Readings apart by spaces, semicolons or lines; by commas only if those cannot be decimal."""
     words = [word for word in re.split(r"[;\s]+|,\s+", text.strip().rstrip(",")) if word]
-    if len(words) == 1 and (words[0].count(",") > 1 or words[0].count(".") > 1):
+    if len(words) == 1 and words[0].count(".") > 1:
         words = words[0].split(",")
     return [word if (number := parse_number(word)) is None else number for word in words]
 

@@ -1,9 +1,18 @@
 """The pressure controls, whose unit and reach depend on the run."""
 
-from labtools.methods.pressure import PressureEvaluation
-from labtools.widgets.controls import Box, Controls, Slider, Text
+import numpy as np
+
+from labtools.base import units
+from labtools.base.paths import Data, get_path, set_path
+from labtools.methods.pressure import PressureEvaluation, PressureStudy
+from labtools.widgets.controls import Binding, Box, Controls, Slider, Text
 from labtools.widgets.page import Page
 from labtools.widgets.panels import round_up
+
+_PRESSURES = (
+    *("resolution", "zero_error", "mpe", "same_point_within", "view.target"),
+    *("reference.constant", "reference.minimum", "temperature.coefficient"),
+)
 
 
 def _share_of_span(page: Page, share: float) -> tuple[str, float, float]:
@@ -37,9 +46,26 @@ def mpe(page: Page) -> Controls:
     return Slider("mpe", "Permissible error ±", *_share_of_span(page, 0.005), empty="none")
 
 
+def _in_unit(page: Page, unit: str) -> Data:
+    """A table with units of its own is converted, so the controls are too."""
+    study, draft = page.evaluation.study, page.draft | {"unit": unit}
+    assert isinstance(study, PressureStudy)
+    table = study.table()
+    if not (unit and any(map(table.unit, range(len(table.header))))):
+        page.notice = "The table has no units, so every number now counts in the new unit."
+        return draft
+    for key in _PRESSURES:
+        if isinstance(old := get_path(draft, key), int | float):
+            new = units.convert(np.array(old), page.draft["unit"] or study.unit, unit)
+            draft = set_path(draft, key, float(f"{new:.12g}"))
+    page.notice = f"The controls are converted to {unit}."
+    return draft
+
+
 def table_options(page: Page) -> Controls:
+    unit = Binding("unit", lambda page: page.draft["unit"], _in_unit)
     return [
-        Text("unit", "Unit of the results and the controls"),
+        Text(unit, "Unit of the results and the controls"),
         Box(
             "same_point_within",
             "One point, if within",

@@ -24,6 +24,10 @@ from tests.helpers import refused
         ("W/(m·K)", "kg*m/s**3/K", 1),
         ("°", "rad", math.pi / 180),
         ("ppm", "%", 1e-4),
+        ("kNm", "J", 1000),
+        ("kOhm", "Ω", 1000),
+        ("m3/h", "l/s", 1 / 3.6),
+        ("%rh", "%", 1),
     ],
 )
 def test_units_as_people_type_them(text, same_kind, factor):
@@ -40,7 +44,12 @@ def test_what_is_no_unit(text):
 
 @pytest.mark.parametrize(
     ("value", "old", "new", "expected"),
-    [(293.15, "K", "°C", 20), (212, "°F", "°C", 100), (1, "MPA", "bar", 10), (1, "mm", "um", 1000)],
+    [
+        (293.15, "K", "°C", 20),
+        (212, "°F", "°C", 100),
+        (1, "MPA", "bar", 10),
+        (1, "Pa", "mPa", 1000),
+    ],
 )
 def test_a_column_is_converted(value, old, new, expected):
     assert convert(np.array([value]), old, new) == pytest.approx([expected])

@@ -37,7 +37,7 @@ def page(chromium):
     context.on("request", lambda request: requests.append(urlsplit(request.url)))
     page = context.new_page()
     page.on("pageerror", lambda error: errors.append(error))
-    page.on("dialog", lambda dialog: (errors.append(dialog.message), dialog.accept()))
+    page.add_init_script("window.alert = () => reportError(new Error('A script was let in.'))")
     yield page
     seen = list(errors)
     page.goto("about:blank")  # which closes a dashboard's kernel

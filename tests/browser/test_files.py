@@ -39,6 +39,17 @@ def test_upload_save_reload_open_and_report(visit, tmp_path):
     expect(gauge.page.locator(".main-svg").first).to_be_visible()
 
 
+def test_unsaved_readings_are_not_left_without_a_question(visit):
+    gauge = visit("02_air_gauge")
+    gauge.click("Readings", "tab")
+    gauge.paste("readings", "0\t100\n1\t110,5\n2\t120\n")
+    with gauge.page.expect_event("dialog") as asked:
+        gauge.page.evaluate("setTimeout(() => location.reload())")
+    asked.value.dismiss()
+    gauge.type("measure.0.reading", "130,17")
+    expect(gauge.sentence).to_contain_text("= (3.0 ± ")
+
+
 def test_users_text_stays_text(visit, tmp_path):
     cmm = visit("03_cmm")
     cmm.click("Part", "tab")

@@ -68,6 +68,9 @@ FORMS = {
         "Run 17, 20.1 °C;;\n\ngap;note;pressure\nµm;;kPa\n-----\n" + lines("{};ok;{}\n;;\n")
     ).encode(),
     "units twice": ("gap（µm）;pressure (kPa)\num;kPa\n" + lines("{};{}\n")).encode(),
+    "commented header": (
+        "# gap/µm,pressure/kPa\n" + lines("{},{}\n") + "Checked on Monday"
+    ).encode(),
     "other order": ("pressure (kPa),gap (µm)\n" + lines("{1},{0}\n")).encode(),
     "aligned": ("gap (µm)   pressure (kPa)\n" + lines("  {:<8} {}\n")).encode(),
     "xlsx": xlsx(Notes=[["Measured on Monday"]], Run=[["Run 17"], [], HEADER, *ROWS]),
@@ -118,7 +121,9 @@ def test_a_cell_that_is_no_number_is_refused_by_its_place(cell):
         table(f"gap,pressure\n1,2\n\n2,{cell}\n3,4\n4,5").numbers(1)
 
 
-@pytest.mark.parametrize("text", ['a,b\n"1,234",2.5\n"2,345",3.5', "a;b\n600;1\n800;2\n1.000;3"])
+@pytest.mark.parametrize(
+    "text", ['a,b\n"1,234",2.5\n"2,345",3.5', "a\tb\n600\t1\n800\t2\n1.000\t3"]
+)
 def test_what_could_be_read_two_ways_is_refused(text):
     with refused("could mean 1.(234|000) or 1(234|000)"):
         table(text)
@@ -128,6 +133,16 @@ def test_a_comma_that_may_separate_thousands_is_read_as_decimal_and_reported():
     read = table("a\tb\n1,234\t2\n2,345\t3")
     assert read.numbers(0) == approx([1.234, 2.345])
     assert "decimal mark" in read.notes[0]
+
+
+def test_a_point_that_may_separate_thousands_is_reported():
+    assert "point is read as a decimal mark" in table("a;b\n0;1\n1.000;2\n2.000;3").notes[0]
+
+
+@pytest.mark.parametrize("row", ["10 µm;150 kPa", "n/a;ERR"])
+def test_a_faulty_first_row_is_not_taken_for_the_header(row):
+    with refused('row 2, column "gap"'):
+        table(f"gap;pressure\n{row}\n" + lines("{};{}\n")).numbers(0)
 
 
 def test_unquoted_decimal_commas_between_commas_are_refused():

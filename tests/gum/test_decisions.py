@@ -32,6 +32,10 @@ def test_simple_acceptance_has_two_outcomes(value, outcome):
     assert conformity({"value": value, "standard": 1}, 0, upper=10).decision == outcome
 
 
+def test_a_very_precise_value_gets_no_allowance():
+    assert conformity({"value": 1e7 + 8e-6, "standard": 5e-7}, upper=1e7 + 1e-6).decision == "fail"
+
+
 def test_the_probabilities_of_jcgm_106():
     diode = conformity({"value": -5.47, "standard": 0.05}, upper=-5.40)  # 7.3.3
     oil = conformity({"value": 13.6, "standard": 1.8}, lower=12.5, upper=16.3)  # 7.4

@@ -141,6 +141,22 @@ def test_without_a_slope_monte_carlo_is_stated(power, u):
     assert result.u == approx(u, rel=0.02)
 
 
+def test_a_product_of_three_zeros_is_warned_of():
+    inputs = {name: {"standard": 1} for name in "abc"} | {"d": {"standard": 0.01}}
+    assert "far from linear" in propagate(lambda a, b, c, d: a * b * c + d, inputs).warnings[0]
+
+
+def test_a_k_that_is_too_large_for_a_second_order_u_is_warned_of():
+    inputs = {"a": {"standard": 3}, "b": {"standard": 3}, "c": {"readings": [1, 2, 3]}}
+    result = propagate(lambda a, b, c: a * b + c, inputs, second_order=True)
+    assert "k has the degrees of freedom of the first-order terms" in result.warnings[0]
+
+
+def test_a_subtraction_does_not_turn_a_tie():
+    result = propagate(lambda a, b: a - b, {"a": {"value": 130.2, "standard": 10}, "b": 127.7})
+    assert result.text.startswith("y = 3 ± 20")
+
+
 def test_an_exact_result_keeps_its_digits():
     assert propagate(identity, {"x": 299792458.125}).text == "y = 299792458.125, exact"
 

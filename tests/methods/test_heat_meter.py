@@ -118,6 +118,19 @@ def test_the_worst_ratio_scatters_as_the_error_at_its_corner_does():
     assert (draws.mean(), draws.std()) == approx((2.5422, 7.37 / 105), rel=0.02)
 
 
+def test_a_pairs_name_stays_as_written():
+    pairs = evaluate(GOOD.replace("P1", "24.1") + BAD.replace("P2", "24.10")).details["pairs"]
+    assert [pair["name"] for pair in pairs] == ["24.1", "24.10"]
+
+
+def test_two_pairs_under_an_unknown_heading_do_not_pass_for_one_in_silence():
+    rows = GOOD + BAD.replace("0,1", "0.6,1")
+    unclear = study("heat-meter", readings=table(HEADER.replace("pair", "Paar") + rows))
+    misfit, one_pair = unclear.evaluate().warnings
+    assert "off its sensor's own curve" in misfit
+    assert 'All rows are one pair. Not used: the column "Paar"' in one_pair
+
+
 def test_rows_may_come_in_any_order():
     shuffled = "".join(sorted((GOOD + BAD).splitlines(True), key=lambda row: row[3:]))
     assert evaluate(shuffled).details == evaluate(GOOD + BAD).details

@@ -129,6 +129,25 @@ def test_celsius_is_taken_as_written_and_says_so():
     assert "not shifted" in evaluation.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("formula", "unit", "value", "warning"),
+    [
+        ("x + x", "°", math.pi / 3, "converted to radians"),
+        ("100 - x", "%", 99.7, "a bare number is not"),
+        ("sin(x*pi/180)", "°", math.sin(math.radians(math.pi / 6)), "take out the conversion"),
+        ("log(x)", "", math.log(30), "natural"),
+        ("x*s", "rpm", 0.5, "60 rpm is taken as 1/s"),
+        ("sin(x)", "°", 0.5, ""),
+    ],
+)
+def test_a_formula_that_may_mean_something_else_is_warned_of(formula, unit, value, warning):
+    given = {"x": {"value": 30, "unit": unit}, "s": {"value": 1, "unit": "s"}}
+    evaluation = model(formula, given)
+    warnings = [text for text in evaluation.warnings if "No formula uses" not in text]
+    assert evaluation.result.value == approx(value)
+    assert warning in " ".join(warnings) and bool(warnings) == bool(warning)
+
+
 def test_gum_h1_has_its_degrees_of_freedom():
     assert linear("model", "gum-h1").evaluate().result.gum.dof == approx(16.75, abs=0.01)
 

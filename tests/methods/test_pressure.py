@@ -101,6 +101,19 @@ def test_too_few_readings_fall_back_with_a_warning():
     assert "kurtosis" in evaluation.warnings[0]
 
 
+def test_a_correction_in_a_unit_of_its_own_that_is_written_once_for_a_point():
+    text = "reference,direction,reading,correction (Pa)\n1,up,1.002,10\n1,down,1.004,\n2,up,2,"
+    evaluation = evaluate(text)
+    assert [result.value for result in evaluation.results] == approx([-0.007, 0])
+    assert "no correction at 2 kPa" in evaluation.warnings[0]
+
+
+@pytest.mark.parametrize("references", [(0, 0.1, 1, 10, 1000), (1000, 1001, 1002)])
+def test_points_that_lie_close_together_stay_apart(references):
+    text = "\n".join(["reference,M1 (up),M2 (down)", *(f"{p},{p},{p}" for p in references)])
+    assert tuple(r.details["reference"] for r in evaluate(text).results) == references
+
+
 def test_the_headers_unit_is_converted():
     results = evaluate(WIDE.replace("reference", "reference (mbar)")).results
     assert (results[1].details["reference"], results[1].value) == approx((60, 0.0079))

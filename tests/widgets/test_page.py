@@ -103,6 +103,33 @@ def test_a_block_is_pasted_from_its_cell_on_and_a_whole_table_replaces_the_old(h
     assert gauge.page.evaluation.details["slope"] == approx(10)
 
 
+def test_a_pasted_run_keeps_nothing_of_the_example_and_no_failing_point_is_hidden(hand):
+    run = hand("04_pressure")
+    run.tab("Readings")
+    frame = run.paste("readings", "0\t0,001\t0,001\n4\t4,07\t4,07\n8\t8,001\t8,001\n")
+    assert [r.value for r in run.page.evaluation.results] == approx([0.001, 0.07, 0.001])
+    assert (frame["title"], frame["unsaved"]) == ("", True)
+    assert frame["headline"]["outcome"] == "pass"
+    assert "fail: Error at 4 bar" in frame["headline"]["remarks"][0]
+    assert not run.do("download", "toml")["unsaved"]
+
+
+def test_another_pressure_unit_converts_the_controls(hand):
+    run = hand("04_pressure")
+    run.tab("Readings")
+    before = run.result
+    run.edit("unit", "kPa")
+    assert (run.result.U / before.U, run.result.measurand.upper) == approx((100, 2))
+
+
+def test_another_kind_keeps_the_users_points_if_it_can(hand):
+    cmm = hand("03_cmm")
+    cmm.edit("characteristic.0.points.S.0", "333")
+    cmm.edit("characteristic.0.kind", "straightness-axis")
+    assert cmm.page.draft["characteristic"][0]["points"]["S"][0] == 333
+    assert "Undo" in cmm.edit("characteristic.0.kind", "flatness")["notice"]
+
+
 def test_a_long_table_is_paged(hand):
     meter = hand("06_heat_meter")
     meter.do("example", "batch")

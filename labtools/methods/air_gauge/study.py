@@ -51,8 +51,8 @@ class AirGaugeStudy(Study):
     view: AirGaugeView = Field(default_factory=AirGaugeView)
 
     roles: ClassVar[tuple[Role, ...]] = (
-        Role("gap", ("s", "slot", "distance", "displacement", "szczelina", "x")),
-        Role("pressure", ("p", "pk", "back pressure", "reading", "ciśnienie", "y")),
+        Role("gap", ("s", "slot", "distance", "displacement", "szczelina", "spalt", "x")),
+        Role("pressure", ("p", "pk", "back pressure", "reading", "ciśnienie", "druck", "y")),
     )
 
     def find_columns(self, table: Table) -> dict[str, int]:
@@ -75,6 +75,10 @@ class AirGaugeStudy(Study):
             f"{line.pressures[i]:.12g}) lies far from the line. It is kept in the fit: check it."
             for i in line.suspects[:10]
         ]
+        if gap.unit.endswith(("Pa", "bar", "psi")) and pressure.unit in ("µm", "mm"):
+            notes.append(
+                f"{gap.name} is taken as the gap. If it is the pressure, choose the columns."
+            )
         if not line.residual_sd:
             notes.append("The points lie exactly on a line, so their scatter gives no uncertainty.")
         return AirGaugeEvaluation(

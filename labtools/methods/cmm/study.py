@@ -210,6 +210,8 @@ def _cautions(characteristic: Characteristic, geometry: Geometry, result: Result
                 f"S is {figure(off / 1000)} mm from the middle of the chord, where the formula "
                 'takes it to be. Move it, or use the kind "radius".'
             )
+    if characteristic.deviations and (characteristic.tolerance or 0) < result.U:
+        cautions.append(f"U exceeds the whole tolerance. Are the deviations in {result.unit}?")
     tolerance = characteristic.tolerance_um
     if result.belief and tolerance and (far := result.belief.below(-tolerance)) > 0.005:
         cautions.append(

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from labtools.base.errors import InputError, listing, quoted
 from labtools.base.numbers import Array, figure
 from labtools.base.table import Table
-from labtools.methods.heat_meter.sensors import Pair, Sensor, fit_sensor, standard_ratio
+from labtools.methods.heat_meter.sensors import A, Pair, Sensor, fit_sensor, standard_ratio
 
 SIDES = ("inlet", "outlet")
 TYPES = {100: "Pt100", 500: "Pt500", 1000: "Pt1000"}
@@ -30,6 +30,12 @@ class Batch:
 
     def readings_of(self, pair: int) -> slice:
         return slice(self.starts[pair], self.starts[pair + 1])
+
+    def misfit_k(self) -> Array:
+        """How far each pair's readings lie from its fitted curves; nothing, with three baths."""
+        each = self.pairs.take(np.repeat(np.arange(len(self.names)), np.diff(self.starts)))
+        fitted = standard_ratio(self.baths) + np.array([s.excess(self.baths) for s in each])
+        return np.maximum.reduceat(abs(self.ratios - fitted).max(axis=0) / A, self.starts[:-1])
 
 
 def read_batch(table: Table, columns: Mapping[str, int], r0_ohm: float) -> Batch:
@@ -70,8 +76,8 @@ def read_batch(table: Table, columns: Mapping[str, int], r0_ohm: float) -> Batch
         like = [f" It reads like a {name}." for r, name in TYPES.items() if abs(r0 / r - 1) < 0.05]
         raise refusal(
             i,
-            f"the {SIDES[side]} sensor has R₀ = {figure(r0, 5)} Ω, but r0_ohm is {r0_ohm:g}."
-            f"{''.join(like)} Choose the right type of sensor, or correct the readings.",
+            f"the {SIDES[side]} sensor has R₀ = {figure(r0, 5)} Ω, not {r0_ohm:g} Ω."
+            f"{''.join(like)} Choose the type of sensor (r0_ohm), or correct the readings.",
         )
     for i, side in np.argwhere(abs(ratios / standard_ratio(baths) - 1).T > 0.2):
         place = table.place(int(rows[i]), columns[SIDES[side]])

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 import pydantic
 
-from labtools.base.columns import Role, find_columns
+from labtools.base.columns import SERIALS, Role, find_columns, unused_columns
 from labtools.base.errors import InputError, listing, quoted, suggestion
 from labtools.base.numbers import figure
 from labtools.base.schema import Count, Name, Positive, Section
@@ -27,9 +27,10 @@ from labtools.methods.study import Evaluation, Study, View
 
 SEARCHES = {"fast": fast_search, "paper": paper_search, "grid": grid_search}
 FAR_OFF_K = 2
+MISFIT_K = 0.03  # ten times what table 1 leaves between baths
 ROLES = (
-    Role("pair", ("name", "id", "serial", "serial number"), required=False),
-    Role("bath", ("t", "temperature", "bath temperature")),
+    Role("pair", SERIALS, required=False),
+    Role("bath", ("t", "temp", "temperature", "bath temp", "bath temperature")),
     Role("inlet", ("r1", "r inlet", "inlet resistance", "flow", "supply")),
     Role("outlet", ("r2", "r outlet", "outlet resistance", "return")),
 )
@@ -134,6 +135,14 @@ class HeatMeterStudy(Study):
                 f"A sensor of pair {listing(far, 6)} is more than {FAR_OFF_K} K off the standard "
                 "curve. Check its readings."
             )
+        if rough := [batch.names[i] for i in np.flatnonzero(batch.misfit_k() > MISFIT_K)]:
+            notes.append(
+                f"A reading of pair {listing(rough, 6)} is over {1000 * MISFIT_K:g} mK off its "
+                "sensor's own curve, which U does not cover. Check the readings."
+            )
+        table = self.table()
+        if "pair" not in (columns := self.find_columns(table)):
+            notes += [f"All rows are one pair. {text}" for text in unused_columns(table, columns)]
         if not self.field.contains(inlet, outlet):
             notes.append("The chosen point is outside the field, where the MPE does not apply.")
         if self.search == "paper":

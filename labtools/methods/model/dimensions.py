@@ -23,7 +23,6 @@ from labtools.methods.model.typeset import as_text
 _BASE = {"[length]": "m", "[mass]": "kg", "[time]": "s", "[current]": "A", "[temperature]": "K"}
 _BASE |= {"[substance]": "mol", "[luminosity]": "cd"}
 _DERIVED = ("N", "Pa", "J", "W", "V", "Ω", "C", "F", "H", "T")
-DEGREES = {"delta_degree_Celsius": "°C", "delta_degree_Fahrenheit": "°F"}
 
 
 def si_unit(dimension: Dimension) -> str:
@@ -91,27 +90,3 @@ def _need_number(node: Node, unit: Unit, role: str) -> None:
             f"{role} can have no unit, but {as_text(node)} {described(unit)}. "
             "Divide it by a reference value, or correct the unit."
         )
-
-
-def degree_weight(node: Node, weights: Mapping[str, float], doubtful: list[str]) -> float:
-    """How far a node would move if the zero of °C moved by one: 0 for a difference.
-
-    `doubtful` collects the temperatures that are multiplied, divided or raised as they stand.
-    """
-    parts = [degree_weight(child, weights, doubtful) for child in children(node)]
-    match node:
-        case Symbol(name):
-            return weights.get(name, 0)
-        case Sum(terms):
-            return sum(sign * part for (sign, _), part in zip(terms, parts, strict=True))
-        case Call("min" | "max"):
-            return max(parts, key=abs)
-        case Product(factors) if any(parts):
-            # A mean such as (t1 + t2)/2 is a temperature like any other.
-            numbers = [(sign, f) for sign, f in factors if isinstance(f, Constant) and f.value]
-            weight = sum(parts) * math.prod(f.value**sign for sign, f in numbers)
-            on_top = all(sign > 0 for (sign, _), part in zip(factors, parts, strict=True) if part)
-            if len(numbers) == len(factors) - 1 and on_top and math.isclose(weight, 1):
-                return 1
-    doubtful += [as_text(child) for child, part in zip(children(node), parts, strict=True) if part]
-    return 0

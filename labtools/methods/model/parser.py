@@ -126,6 +126,8 @@ class _Parser:
     def call(self, name: _Token, depth: int) -> Node:
         if name.text not in FUNCTIONS:
             hint = suggestion(name.text, FUNCTIONS)
+            if name.text == "LOG":
+                hint = "A spreadsheet's LOG is log10 here."
             raise self.fault(
                 f"{quoted(name.text)} is no function; to multiply, write *. {hint}", name
             )

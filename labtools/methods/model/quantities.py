@@ -54,6 +54,7 @@ class UnitQuantity(Quantity):
             raise InputError(error.problem, "unit") from None
 
     def as_input(self, name: str, unit: str = "", label: str = "") -> Input:
+        self.parsed_unit()
         numbers, relative = {}, False
         for key in AMOUNTS:
             if isinstance(text := getattr(self, key), str):
@@ -62,7 +63,6 @@ class UnitQuantity(Quantity):
                 except InputError as error:
                     raise InputError(error.problem, key) from None
                 relative = relative or follows
-        self.parsed_unit()
         plain = Quantity.as_input(self.model_copy(update=numbers), name, self.unit)
         return replace(plain, relative=relative)
 

@@ -17,6 +17,7 @@ from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
 from labtools.methods.model import dimensions
 from labtools.methods.model.formula import CONSTANTS, Node, compute, names
+from labtools.methods.model.habits import Habits
 from labtools.methods.model.parser import NAME, parse
 from labtools.methods.model.quantities import UnitQuantity, correlate
 from labtools.methods.study import Evaluation, Study
@@ -116,7 +117,7 @@ class ModelStudy(Study):
         units = {name: quantity.parsed_unit() for name, quantity in self.inputs.items()}
         given = [quantity.as_input(name) for name, quantity in self.inputs.items()]
         exact = {q.name: np.float64(q.value * units[q.name].factor) for q in given if not q.u}
-        scales = _Scales(units)
+        habits = Habits(units, {q.name: q.value for q in given})
         formulas = []
         for i, output in enumerate(self.output):
             key = "name"
@@ -138,57 +139,18 @@ class ModelStudy(Study):
                         f"the formula's result {dimensions.described(found)}, which cannot be "
                         f"converted to {text}. Correct this unit, or an input's."
                     )
-                scales.check(output.name, node, unit)
+                habits.check(output.name, node, unit)
             except InputError as error:
                 raise InputError(error.problem, f"output.{i}.{key}") from None
             measurand = Measurand(output.name, text, output.lower, output.upper)
             formulas.append(Formula(measurand, node, unit.factor))
-        return formulas, scales.notes
+        return formulas, list(dict.fromkeys(habits.notes))
 
     def _natural_unit(self, node: Node, found: Unit) -> str:
         """For an output without a unit: that of its inputs of the same kind, or else SI."""
         used = [self.inputs[name] for name in names(node) if name in self.inputs]
         alike = [q.unit for q in used if q.parsed_unit().dimension == found.dimension]
         return alike[0] if alike and found.dimension else dimensions.si_unit(found.dimension)
-
-
-class _Scales:
-    """Watches over °C and °F, which count as steps and are never shifted."""
-
-    def __init__(self, units: Mapping[str, Unit]) -> None:
-        self.units = dict(units)
-        self.notes: list[str] = []
-        self.weights: dict[str, float] = {n: 1 for n, unit in units.items() if _scale(unit)}
-
-    def check(self, name: str, node: Node, unit: Unit) -> None:
-        self.units[name] = unit
-        if len(scales := {_scale(unit) for unit in self.units.values()} - {""}) > 1:
-            raise InputError("this study has temperatures in both °C and °F. Use one of them.")
-        if not scales:
-            return
-        (scale,) = scales
-        doubtful: list[str] = []
-        weight = self.weights[name] = dimensions.degree_weight(node, self.weights, doubtful)
-        mend = "For an absolute temperature, enter it in K."
-        if doubtful:
-            self.notes.append(
-                f"In {name}, {listing(dict.fromkeys(doubtful))} counts as a number of steps of "
-                f"{scale}, and is not shifted to kelvin. {mend}"
-            )
-        if weight and not _scale(unit):
-            self.notes.append(f"{name} is in K, but {scale} is not shifted to kelvin. {mend}")
-        absolute = [n for n in names(node) if n in self.units and self.units[n].names == {"kelvin"}]
-        if _scale(unit) and absolute and not weight:
-            self.notes.append(
-                f"{name} is in {scale}, but {listing(absolute)} in K is not shifted. For a "
-                f"temperature in {scale}, subtract an input that holds the scale's zero in K."
-            )
-
-
-def _scale(unit: Unit) -> str:
-    """°C or °F, if the unit is a temperature on that scale."""
-    is_temperature = unit.dimension == (("[temperature]", 1),) and len(unit.names) == 1
-    return dimensions.DEGREES.get(min(unit.names), "") if is_temperature else ""
 
 
 @np.errstate(all="ignore")

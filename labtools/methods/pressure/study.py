@@ -18,7 +18,7 @@ from labtools.gum.inputs import Input, type_a
 from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
 from labtools.gum.settings import Rule
-from labtools.methods.pressure import dkd, run
+from labtools.methods.pressure import dkd, layouts, run
 from labtools.methods.pressure.run import Point, Run
 from labtools.methods.study import Evaluation, Study
 
@@ -57,14 +57,14 @@ class PressureStudy(Study):
     mpe: NonNegative | None = None
     same_point_within: NonNegative | None = None
 
-    roles: ClassVar[tuple[Role, ...]] = (run.REFERENCE, run.CORRECTION, run.DIRECTION, run.READING)
+    roles: ClassVar[tuple[Role, ...]] = layouts.ROLES
 
     @property
     def rule(self) -> Rule:
         return self.coverage.rule or ("fixed" if self.procedure == "dkd" else "kurtosis")
 
     def find_columns(self, table: Table) -> dict[str, int]:
-        return run.run_columns(table, self.columns)
+        return layouts.run_columns(table, self.columns)
 
     def evaluate(self) -> "PressureEvaluation":
         if not self.unit.strip():
@@ -73,6 +73,8 @@ class PressureStudy(Study):
         zero, notes = readings.zero, list(readings.notes)
         if not any(self.reference.u(point.reference) for point in readings.points):
             notes.append("The standard has no uncertainty. Enter that of its certificate.")
+        if zero and zero.reference and (self.procedure == "dkd" or self.zero_error is None):
+            notes.append(f"The point at {figure(zero.reference)} {self.unit} is taken as the zero.")
         results = [self._result(point, zero) for point in progress.steps("Points", readings.points)]
         return PressureEvaluation(study=self, results=results, notes=notes, run=readings)
 
@@ -128,12 +130,9 @@ class PressureStudy(Study):
             f"Error at {figure(point.reference, 8)} {unit}", unit, lower, self.mpe
         )
         result = propagate(Problem(error, inputs, [measurand]), self)[0]
-        # The difference of two large pressures carries their binary noise, which could turn a tie.
-        value = round(result.value, 13 - math.ceil(math.log10(abs(applied) + abs(mean) + 1e-30)))
-        span = result.U + abs(value)
+        span = result.U + abs(result.value)
         return replace(
             result,
-            value=value + 0.0,
             details={"reference": point.reference, "hysteresis": hysteresis, "error_span": span},
             warnings=(*result.warnings, *warnings),
         )

@@ -1,0 +1,129 @@
+"""Formulas that are legal, but that people often write with another meaning in mind."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from labtools.base.errors import InputError, listing
+from labtools.base.units import Unit
+from labtools.methods.model.formula import (
+    Call,
+    Constant,
+    Node,
+    Product,
+    Sum,
+    Symbol,
+    children,
+    names,
+    walk,
+)
+from labtools.methods.model.typeset import as_text
+
+_DEGREES = {"delta_degree_Celsius": "°C", "delta_degree_Fahrenheit": "°F"}
+_SCALED = {"degree": "an angle in ° is converted to radians", "percent": "12 % is taken as 0.12"}
+
+
+class Habits:
+    """Collects warnings, output by output."""
+
+    def __init__(self, units: Mapping[str, Unit], values: Mapping[str, float]) -> None:
+        self.units, self.values = dict(units), values
+        self.notes: list[str] = []
+        self.weights: dict[str, float] = {n: 1 for n, unit in units.items() if _scale(unit)}
+
+    def check(self, name: str, node: Node, unit: Unit) -> None:
+        self.units[name] = unit
+        self._temperatures(name, node, unit)
+        if any("per_minute" in each.names for each in self.units.values()):
+            self.notes.append("60 rpm is taken as 1/s. For an angular velocity, multiply by 2*pi.")
+        self.notes += [
+            f"{name} has no unit, and {reading}. To keep the inputs' unit, give it to {name}."
+            for reading in self._rescaled([node] if not unit.names else [])
+        ]
+        for part in walk(node):
+            if isinstance(part, Call) and part.function == "log":
+                self.notes.append("log is the natural logarithm. Write ln, or log10 for base 10.")
+            numbers = [child.value for child in children(part) if isinstance(child, Constant)]
+            # Such as 90 - angle, 100 - share or angle*pi/180.
+            by_hand = max(numbers, default=0) > 7 if isinstance(part, Sum) else 180 in numbers
+            if by_hand and isinstance(part, Sum | Product):
+                self.notes += [
+                    f"In {as_text(part)}, {reading}, but a bare number is not. Make the number an "
+                    "input with that unit, or take out the conversion."
+                    for reading in self._rescaled(children(part))
+                ]
+
+    def _rescaled(self, nodes: Sequence[Node]) -> list[str]:
+        """How the degrees and per cents that these nodes add up are read."""
+        summed = (name for node in nodes for name in _summed_names(node) if name in self.units)
+        units = {unit for name in summed for unit in self.units[name].names}
+        return [reading for unit, reading in _SCALED.items() if unit in units]
+
+    def _temperatures(self, name: str, node: Node, unit: Unit) -> None:
+        """°C and °F count as steps, and are never shifted."""
+        if len(scales := {_scale(unit) for unit in self.units.values()} - {""}) > 1:
+            raise InputError("this study has temperatures in both °C and °F. Use one of them.")
+        if not scales:
+            return
+        (scale,) = scales
+        doubtful: list[str] = []
+        weight = self.weights[name] = _degree_weight(node, self.weights, doubtful)
+        mend = "For an absolute temperature, enter it in K."
+        if doubtful:
+            self.notes.append(
+                f"In {name}, {listing(dict.fromkeys(doubtful))} counts as a number of steps of "
+                f"{scale}, and is not shifted to kelvin. {mend}"
+            )
+        if weight and not _scale(unit):
+            self.notes.append(f"{name} is in K, but {scale} is not shifted to kelvin. {mend}")
+        kelvins = [n for n in names(node) if n in self.units and self.units[n].names == {"kelvin"}]
+        # Beside a temperature in °C, a few kelvins are a difference, but hundreds are not.
+        absolute = [n for n in kelvins if not weight or self.values.get(n, 0) > 150]
+        if _scale(unit) and absolute:
+            self.notes.append(
+                f"{name} is in {scale}, but {listing(absolute)} in K is not shifted. For a "
+                f"temperature in {scale}, subtract an input that holds the scale's zero in K."
+            )
+
+
+def _summed_names(node: Node) -> list[str]:
+    """The names that the node only adds, compares or scales, and so shares its unit with."""
+    match node:
+        case Symbol(name):
+            return [name]
+        case Sum() | Call("abs" | "min" | "max"):
+            return [name for child in children(node) for name in _summed_names(child)]
+        case Product(factors):
+            others = [(sign, part) for sign, part in factors if not isinstance(part, Constant)]
+            if len(others) == 1 and others[0][0] > 0:
+                return _summed_names(others[0][1])
+    return []
+
+
+def _scale(unit: Unit) -> str:
+    """°C or °F, if the unit is a temperature on that scale."""
+    is_temperature = unit.dimension == (("[temperature]", 1),) and len(unit.names) == 1
+    return _DEGREES.get(min(unit.names), "") if is_temperature else ""
+
+
+def _degree_weight(node: Node, weights: Mapping[str, float], doubtful: list[str]) -> float:
+    """How far a node would move if the zero of °C moved by one: 0 for a difference.
+
+    `doubtful` collects the temperatures that are multiplied, divided or raised as they stand.
+    """
+    parts = [_degree_weight(child, weights, doubtful) for child in children(node)]
+    match node:
+        case Symbol(name):
+            return weights.get(name, 0)
+        case Sum(terms):
+            return sum(sign * part for (sign, _), part in zip(terms, parts, strict=True))
+        case Call("min" | "max"):
+            return max(parts, key=abs)
+        case Product(factors) if any(parts):
+            # A mean such as (t1 + t2)/2 is a temperature like any other.
+            numbers = [(sign, f) for sign, f in factors if isinstance(f, Constant) and f.value]
+            weight = sum(parts) * math.prod(f.value**sign for sign, f in numbers)
+            on_top = all(sign > 0 for (sign, _), part in zip(factors, parts, strict=True) if part)
+            if len(numbers) == len(factors) - 1 and on_top and math.isclose(weight, 1):
+                return 1
+    doubtful += [as_text(child) for child, part in zip(children(node), parts, strict=True) if part]
+    return 0

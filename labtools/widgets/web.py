@@ -9,10 +9,13 @@ import anywidget
 from labtools.base.paths import Data
 from labtools.base.resources import PACKAGE, plotly_script
 
+_PATIENCE = PACKAGE / "serving/share/voila/templates/workbooks/patience.js"  # for JupyterLab too
+
 
 def assets(*names: str) -> str:
     """Files of `labtools/web`, joined. A widget is one module, so its parts share a scope."""
-    return "\n".join((PACKAGE / "web" / name).read_text("utf-8") for name in names)
+    paths = [_PATIENCE, *(PACKAGE / "web" / name for name in names)]
+    return "\n".join(path.read_text("utf-8") for path in paths)
 
 
 @functools.cache

@@ -102,6 +102,19 @@ def test_a_model_from_nothing(visit):
     expect(own.root.locator("math mfrac")).to_have_text("V2R")
 
 
+def test_a_slow_computer_gets_every_widget(page, voila):
+    # The browser stalls just as each widget's script is about to load.
+    page.add_init_script("""const make = URL.createObjectURL;
+        let stalls = 2;
+        URL.createObjectURL = (blob) => {
+          for (const end = Date.now() + (stalls-- > 0 ? 2500 : 0); Date.now() < end; );
+          return make(blob);
+        };""")
+    page.goto(voila.page("05_gauge_block"))
+    expect(Bench(page).sentence).to_contain_text("± 69")
+    expect(page.locator(".lt-shown")).to_have_count(3)
+
+
 def test_an_exercise_is_checked_on_the_page(visit):
     page = visit("05_gauge_block").page
     task = course.pose(course.exercises_of("gauge-block")[0], "2024017")

@@ -87,7 +87,7 @@ def _open(browser: Browser, url: str) -> tuple[Page, float, float]:
     for selector in (".lt-workbench, .js-plotly-plot", ".main-svg"):
         page.wait_for_function(f"document.querySelector('{selector}')", polling=20, timeout=90_000)
         times.append(time.perf_counter() - start)
-    page.wait_for_timeout(5000)  # for the rest of the page, and the server's next spare kernel
+    page.wait_for_timeout(6000)  # for the rest of the page, and the server's next spare kernel
     return page, times[0], times[1]
 
 

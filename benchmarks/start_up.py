@@ -1,15 +1,21 @@
 """`labtools run` on each method's first example, beside `import suncal`."""
 
-from benchmarks.measure import median_run, table
+import statistics
+
+from benchmarks.measure import python, table
 from labtools.base.resources import shipped
 from labtools.methods import METHODS
 
+PEER = "`import suncal`"
+
 
 def main() -> None:
-    peer = median_run("-c", "import suncal", repeats=7).seconds
-    rows: list[list[object]] = [["`import suncal`", peer, 1.0]]
+    commands: dict[str, list[object]] = {PEER: ["-c", "import suncal"]}
     for method in METHODS:
         study = min((shipped("data") / method).glob("*.toml"))
-        seconds = median_run("-m", "labtools", "run", study, repeats=7).seconds
-        rows.append([f"`labtools run`, {method}", seconds, seconds / peer])
+        commands[f"`labtools run`, {method}"] = ["-m", "labtools", "run", study]
+    # They take turns, so that a slow spell of the machine falls on them all.
+    rounds = [{name: python(*line).seconds for name, line in commands.items()} for _ in range(9)]
+    times = {name: statistics.median(each[name] for each in rounds) for name in commands}
+    rows = [[name, seconds, seconds / times[PEER]] for name, seconds in times.items()]
     table(["Whole process", "Time (s)", "Ratio"], rows)

@@ -43,7 +43,7 @@ class PageKernels(AsyncMappingKernelManager):
 
     async def start_kernel(self, **options: Any) -> str:  # type: ignore[override]
         async with self._launching:
-            self.warm_a_spare(after=3)  # once this page no longer needs the processor
+            self.warm_a_spare(after=5)  # once this page no longer needs the processor
         if options.get("kernel_name") != KERNEL or self._spare not in self:
             return await self._async_start_kernel(**options)
         # Its idle time starts now, or it could be culled just after it is handed over.

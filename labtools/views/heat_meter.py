@@ -66,10 +66,10 @@ def ratio_map(evaluation: HeatMeterEvaluation) -> Figure:
     if evaluation.ratio > 1:
         limits = {"start": -1, "end": 1, "size": 2, "coloring": "none"}
         outline = {"type": "contour", "contours": limits, "line": {"color": "black", "dash": "dot"}}
-        named = {"name": "At the MPE", "showlegend": True, "hoverinfo": "skip"}
+        named = {"name": "MPE", "showlegend": True, "hoverinfo": "skip"}
         traces.append({axis: surface[axis] for axis in "xyz"} | outline | named)
     traces += [
-        _marks(grid.candidates(pair, field), "The paper's candidates", draw.GREEN, "circle-open"),
+        _marks(grid.candidates(pair, field), "Paper's points", draw.GREEN, "circle-open"),
         _marks(_worst_point(evaluation), "Worst", draw.PURPLE, "star", 15),
     ]
     return _over_field("Error over MPE across the field", field, traces)

@@ -10,8 +10,8 @@ class Headline {
     const line = (className) => make("div", { className });
     this.lines = {
       sentence: line("lt-sentence"),
-      remarks: line("lt-remarks"),
       verdict: line("lt-verdict"),
+      remarks: line("lt-remarks"),
       methods: line("lt-methods"),
       pinned: line("lt-pinned"),
     };

@@ -74,7 +74,7 @@ def read_run(table: Table, chosen: Mapping[str, str], unit: str, within: float |
     falling = series % 2 == 1
     directions = (present & ~falling).any(axis=1) + 2 * (present & falling).any(axis=1)
 
-    points = []
+    points, far = [], 0.2 * abs(references).max() or np.inf
     at: dict[str, list[str]] = {fault: [] for fault in _FAULTS}
     for rows_at in _same_points(references, directions, within):
         given = corrections[rows_at]
@@ -87,7 +87,7 @@ def read_run(table: Table, chosen: Mapping[str, str], unit: str, within: float |
             "merged": np.ptp(references[rows_at]),
             "missing": not present[rows_at].all() if is_long else len(by_series) < len(values),
             "uncorrected": blank.all(),
-            "far": np.any(abs(errors) > 0.2 * abs(references).max()) and references.any(),
+            "far": np.any(abs(errors) > far),
         }
         for fault in filter(found.get, found):
             at[fault].append(figure(reference, 6))

@@ -19,6 +19,7 @@ _GROUPED = re.compile(
     r"[+\-−–]?[1-9][0-9]{0,2}(?P<group>[ \u00a0\u202f\u2009'’.,])[0-9]{3}"
     r"(?:(?P=group)[0-9]{3})*(?:(?!(?P=group))[.,][0-9]+)?"
 )
+TWO_WAYS = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,234 is 1.234 or 1234
 _TO_ASCII = str.maketrans("−–,", "--.")
 _SUPERSCRIPT = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)
@@ -87,6 +88,11 @@ def figure(number: float, digits: int = 3) -> str:
     else:
         text = f"{rounded.scaleb(-power).normalize():f}×10{str(power).translate(_SUPERSCRIPT)}"
     return text.replace("-", "−")
+
+
+def in_full(number: float) -> str:
+    """A number with all the digits that it was entered with."""
+    return str(number) if isinstance(number, int) else f"{number:.15g}"
 
 
 def percent(fraction: float) -> str:

@@ -1,76 +1,43 @@
-"""Units as people type them. Pint knows the units; it is loaded only when one is converted."""
+"""Units as people type them. Pint does their arithmetic; it is loaded only when that is needed."""
 
 import functools
+import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from labtools.base.errors import InputError, quoted
 from labtools.base.limits import MAGNITUDE
-from labtools.base.numbers import Array
+from labtools.base.numbers import Array, figure
+from labtools.base.unit_names import DEFINITIONS, IN_HEADERS, REVIEWED, TWO_MEANINGS
 
 if TYPE_CHECKING:
     import pint
 
 Dimension = tuple[tuple[str, float], ...]
 
-# Column headers come in any letter case. No workbook needs megaohms.
-_HEADER_UNITS = {
-    spelling.casefold(): unit
-    for unit, others in {
-        "nm": "",
-        "µm": "um micron microns",
-        "mm": "",
-        "cm": "",
-        "m": "",
-        "in": "inch",
-        "Pa": "",
-        "hPa": "",
-        "kPa": "",
-        "MPa": "",
-        "mbar": "",
-        "bar": "barg bara",
-        "psi": "psig psia",
-        "mmHg": "",
-        "°C": "degC c ℃ ºC",
-        "°F": "degF f ℉ ºF",
-        "K": "",
-        "Ω": "ohm ohms",
-        "mΩ": "mohm",
-        "kΩ": "kohm",
-        "": "up down rising falling ↑ ↓",  # as in "M1 (up)", which has no unit
-    }.items()
-    for spelling in (unit, *others.split())
-}
+_BASE = {"[length]": "m", "[mass]": "kg", "[time]": "s", "[current]": "A", "[temperature]": "K"}
+_BASE |= {"[substance]": "mol", "[luminosity]": "cd"}
+_DERIVED = ("N", "Pa", "J", "W", "V", "Ω", "C", "F", "H", "T")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _HABITS = {
     "℃": "°C",
     "℉": "°F",
-    "Ohm": "ohm",
+    "μ": "µ",
+    "₂": "2",
     r"(?i:%\s?r\.?h\.?)": "%",
     r"\b([mck]?N)(m|cm|mm)\b": r"(\1·\2)",  # to Pint, Nm is a count of yarn
+    r"\b(m?(?:Pa|N|V|A|W))s\b": r"(\1·s)",  # and Pas a plural
     r"\b([kdcmµu]?m|s)([23])\b": r"\1^\2",
 }
 _TOKEN = re.compile(
     r"\s*(?:(?:\^|\*\*)\s*(?P<power>-?\d{1,2}(?:\.\d{1,3})?|\(-?\d{1,2}(?:\.\d{1,3})?\))"
     r"|(?P<name>°?[^\W\d]\w*|[°%‰′″'\"]|1(?!\d))|(?P<sign>[*/·⋅().]))"
 )
-_SYMBOLS = {
-    "°": "degree",
-    "%": "percent",
-    "‰": "permille",
-    "1": "dimensionless",
-    "′": "arcminute",
-    "'": "arcminute",
-    "″": "arcsecond",
-    '"': "arcsecond",
-    "Torr": "torr",
-    "rpm": "per_minute",  # a rotational frequency, where Pint's is an angular velocity
-    # Degrees of temperature are steps, never shifted.
-    **dict.fromkeys(["°C", "degC", "celsius", "degree_Celsius"], "delta_degC"),
-    **dict.fromkeys(["°F", "degF", "fahrenheit", "degree_Fahrenheit"], "delta_degF"),
-}
+# A pressure that says where its zero is: psig, bar(a), kPa abs.
+_FROM_ZERO = re.compile(r"([mkhM]?(?:bar|Pa)|psi|PSI) ?[(\[]?((?i:g|gauge|a|abs))\.?[)\]]?")
+_RUN_TOGETHER = re.compile(r"(k?g|mol|[cm]?m[23]?)K")  # as in J/kgK
 
 
 @dataclass(frozen=True)
@@ -80,13 +47,28 @@ class Unit:
     factor: float = 1.0
     dimension: Dimension = ()
     names: frozenset[str] = frozenset()  # Pint's names of the units that it is made of
+    turns: float = 0  # the power of turns in it, each of which counts as 1 in `factor`
+    angles: float = 0  # the power of other angles
+    zero: str = ""  # "gauge" or "absolute", if a pressure says so
+    doubts: tuple[str, ...] = ()  # how it was read, where that may not be what was meant
 
     def times(self, other: "Unit", power: float = 1) -> "Unit":
         powers = dict(self.dimension)
         for base, exponent in other.dimension:
             powers[base] = powers.get(base, 0) + exponent * power
-        dimension = tuple(sorted((b, round(p, 9)) for b, p in powers.items() if abs(p) > 1e-6))
-        return Unit(self.factor * other.factor**power, dimension, self.names | other.names)
+        return Unit(
+            self.factor * other.factor**power,
+            tuple(sorted((b, round(p, 9)) for b, p in powers.items() if abs(p) > 1e-6)),
+            self.names | other.names,
+            self.turns + other.turns * power,
+            self.angles + other.angles * power,
+            doubts=self.doubts + other.doubts,
+        )
+
+    def size_in(self, other: "Unit") -> float:
+        """How many of the other unit this one is. Against an angle, a turn is 2π."""
+        turns = self.turns - other.turns if self.angles != other.angles else 0
+        return float(self.factor / other.factor * math.tau**turns)
 
 
 @functools.cache
@@ -94,19 +76,21 @@ def _registry() -> "pint.UnitRegistry[Any]":
     import pint
 
     registry: pint.UnitRegistry[Any] = pint.UnitRegistry()
-    registry.define("ppb = 1e-9")
-    registry.define("per_minute = 1 / minute")
+    for definition in DEFINITIONS:
+        registry.define(definition)
     return registry
 
 
-def _named_unit(name: str) -> Unit:
+def _named_unit(typed: str) -> Unit:
     registry = _registry()
+    meant, words = TWO_MEANINGS.get(typed, (REVIEWED.get(typed, typed), ""))
     try:
-        name = registry.get_name(_SYMBOLS.get(name, name))
+        name = registry.get_name(meant)
     except Exception:  # Pint has several errors for a name that it cannot use
-        raise InputError(
-            f"{quoted(name)} is not a known unit. Write it like mm, µm, kg/m³, Ω, °C or %."
-        ) from None
+        mend = "Write it like mm, µm, kg/m³, Ω, °C or %."
+        if both := _RUN_TOGETHER.fullmatch(typed):
+            mend = f"To divide by both {both[1]} and K, write /({both[1]}·K), not /{typed}."
+        raise InputError(f"{quoted(typed)} is not a known unit. {mend}") from None
     if not name:
         return Unit()
     if registry.Quantity(0.0, name).to_base_units().magnitude != 0:
@@ -116,13 +100,25 @@ def _named_unit(name: str) -> Unit:
         )
     base = registry.Quantity(1.0, name).to_base_units()
     powers: dict[str, Any] = dict(base.dimensionality)
-    dimension = sorted((key, float(power)) for key, power in powers.items())
-    return Unit(float(base.magnitude), tuple(dimension), frozenset([name]))
+    bases: dict[str, Any] = dict(base.unit_items())
+    unit = Unit(
+        float(base.magnitude),
+        tuple(sorted((key, float(power)) for key, power in powers.items())),
+        frozenset([name]),
+        turns=name.startswith("revolution_count"),
+        angles=float(bases.get("radian", 0)),
+    )
+    if typed in REVIEWED:
+        return unit
+    if not words:
+        size = f"{figure(unit.factor, 7)} {si_unit(unit.dimension)}".strip()
+        words = f"{name.replace('_', ' ')}, which is {size}. If you meant another, write it in SI"
+    return replace(unit, doubts=(f"The unit {quoted(typed)} is read as {words}.",))
 
 
 def _product(tokens: list[re.Match[str]]) -> Unit:
     """Consume tokens up to a closing bracket or the end."""
-    unit = Unit()
+    unit, divisor = Unit(), ""
     while True:
         sign = tokens.pop(0)["sign"] if tokens[0]["sign"] in tuple("*/·⋅.") else "*"
         token = tokens.pop(0)
@@ -133,20 +129,43 @@ def _product(tokens: list[re.Match[str]]) -> Unit:
             factor = _named_unit(token["name"])
         else:
             raise IndexError
-        power = float(tokens.pop(0)["power"].strip("()")) if tokens and tokens[0]["power"] else 1
+        raised = tokens.pop(0) if tokens and tokens[0]["power"] else None
+        written = (token["name"] or "(…)") + (raised[0].strip() if raised else "")
+        if doubt := _after_a_slash(sign, written, divisor):
+            factor = replace(factor, doubts=(*factor.doubts, doubt))
+        divisor = written if sign == "/" else ""
+        power = float(raised["power"].strip("()")) if raised else 1
         unit = unit.times(factor, -power if sign == "/" else power)
         if not tokens or tokens[0]["sign"] == ")":
             return unit
 
 
+def _after_a_slash(sign: str, written: str, divisor: str) -> str:
+    """W/mK and W/m·K are both typed for W/(m·K)."""
+    if sign == "/" and written == "mK":
+        return (
+            'In a unit, "/mK" is read as per millikelvin. For that, write /millikelvin; for per '
+            "metre and kelvin, write /(m·K)."
+        )
+    if sign != "/" and divisor:
+        return (
+            f'In a unit, "/{divisor}·{written}" is read as times {written}. For that, write '
+            f"{written} before the slash; to divide by both, write /({divisor}·{written})."
+        )
+    return ""
+
+
 @functools.lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
-    """Products, quotients and small powers of Pint's units.
+    """Products, quotients and small powers of named units.
 
     Pint's own parser also does arithmetic, and would work on "m**9**9**9" for ever.
     """
     spelt = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda raised: "^" + raised[0].translate(_RAISED), text[:100])
     spelt = unicodedata.normalize("NFC", spelt).strip().replace("−", "-").replace("º", "°")
+    if pressure := _FROM_ZERO.fullmatch(spelt):
+        zero = "gauge" if pressure[2][0] in "gG" else "absolute"
+        return replace(parse_unit(pressure[1]), zero=zero)
     for habit, meant in _HABITS.items():
         spelt = re.sub(habit, meant, spelt)
     if not spelt:
@@ -162,23 +181,63 @@ def parse_unit(text: str) -> Unit:
     raise InputError(f"{quoted(text)} cannot be read as a unit. Write it like mm, 1/K or kg/m³.")
 
 
+def si_unit(dimension: Dimension) -> str:
+    """The coherent SI unit of a dimension; nothing for a plain number."""
+    for name in _DERIVED if dimension else ():
+        if parse_unit(name).dimension == dimension:
+            return name
+    ordered = sorted(dimension, key=lambda part: -part[1])
+    return "·".join(_BASE.get(b, b) + ("" if p == 1 else f"^{p:.4g}") for b, p in ordered)
+
+
 def header_unit(text: str) -> str:
     """The usual spelling of a unit from a table's header."""
     text = text.strip()
-    return text if text == "mPa" else _HEADER_UNITS.get(text.casefold(), text)
+    if text in REVIEWED and text[:1] in "mM" and text[1:] in ("Pa", "Ω", "Ohm"):
+        return text  # written with care, so the prefix is meant
+    return IN_HEADERS.get(text.casefold().replace(" ", ""), text)
 
 
 def is_usual(text: str) -> bool:
-    return text.strip().casefold() in _HEADER_UNITS
+    """Whether a header's text is a unit of the workbooks' own quantities, in any letter case."""
+    return text.casefold().replace(" ", "") in IN_HEADERS
+
+
+def is_reviewed(text: str) -> bool:
+    """Whether the text is a reviewed unit, or a quotient of two. This does not load Pint."""
+    parts = text.strip().replace("μ", "µ").split("/", 1)
+    is_named = all(part.rstrip("23²³") in REVIEWED or is_usual(part) for part in parts)
+    return is_named or bool(_FROM_ZERO.fullmatch(text.strip()))
 
 
 def is_unit(text: str) -> bool:
-    if is_usual(text):
+    if is_reviewed(text):
         return True
     try:
         return bool(parse_unit(text).names)
     except InputError:
         return False
+
+
+def are_alike(given: str, wanted: str) -> bool:
+    """Whether two units from a header are of one kind, so that one converts to the other."""
+    given, wanted = header_unit(given), header_unit(wanted)
+    try:
+        return given == wanted or parse_unit(given).dimension == parse_unit(wanted).dimension
+    except InputError:
+        return False
+
+
+def zero_of(text: str) -> str:
+    """Whether a pressure's unit says "gauge" or "absolute"; else nothing."""
+    text = header_unit(text)
+    return parse_unit(text).zero if _FROM_ZERO.fullmatch(text) else ""
+
+
+def conversion_doubts(given: str, wanted: str) -> tuple[str, ...]:
+    """What `convert` has to assume about two units that it can convert."""
+    given, wanted = header_unit(given), header_unit(wanted)
+    return () if given == wanted else parse_unit(given).doubts + parse_unit(wanted).doubts
 
 
 def convert(values: Array, given: str, wanted: str) -> Array:
@@ -189,6 +248,11 @@ def convert(values: Array, given: str, wanted: str) -> Array:
     old, new = parse_unit(given), parse_unit(wanted)
     if old.dimension != new.dimension:
         raise InputError(f"{given} cannot be converted to {wanted}. Correct the unit.")
+    if old.zero and new.zero and old.zero != new.zero:
+        raise InputError(
+            f"{given} is {old.zero} pressure and {wanted} is {new.zero}, and they differ by the "
+            "air's pressure. Use one kind."
+        )
     zero = {"°C": 273.15, "°F": 459.67 * 5 / 9}
     shift = (zero.get(given, 0) - zero.get(wanted, 0)) / new.factor
-    return values * float(f"{old.factor / new.factor:.15g}") + shift
+    return values * float(f"{old.size_in(new):.15g}") + shift

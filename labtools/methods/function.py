@@ -61,6 +61,10 @@ def propagate(
     coefficients, sets = correlate(given.inputs, given.correlations, given.simultaneous)
     resolved = [replace(q.as_input(k), data_set=sets.get(k, "")) for k, q in given.inputs.items()]
     measurand = Measurand(name, unit, lower, upper)
-    return engine.propagate(
+    result = engine.propagate(
         Problem(lambda x: [function(**x)], resolved, [measurand], coefficients, second_order), given
     )[0]
+    # The function gets each input as it is, so a unit matters only to an uncertainty with another.
+    written = {k: q for k, q in given.inputs.items() if q.has_written_amount}
+    doubts = [doubt for key, quantity in written.items() for doubt in quantity.doubts(key)]
+    return replace(result, warnings=(*dict.fromkeys(doubts), *result.warnings))

@@ -8,7 +8,7 @@ from labtools.base.paths import Data, get_path, set_path
 from labtools.base.table import Table
 from labtools.base.tabular import Markup
 from labtools.methods.model.formula import CONSTANTS, names
-from labtools.methods.model.parser import parse
+from labtools.methods.model.parser import parse, respelt
 from labtools.methods.model.quantities import UnitQuantity
 from labtools.methods.model.study import MOST_INPUTS
 from labtools.views.model import sketch
@@ -23,11 +23,13 @@ _NEW_INPUT = {"value": 1, "unit": ""}
 def _used(draft: Data) -> list[str] | None:
     """The names that the formulas take as inputs; None while one cannot be read."""
     outputs = {output["name"] for output in draft["output"]}
+    defined = draft.get("inputs", {})
+    found: list[str] = []
     try:
-        found = [name for output in draft["output"] for name in names(parse(output["formula"]))]
+        for output in draft["output"]:
+            found += names(parse(respelt(output["formula"], {*defined, *outputs, *found})))
     except InputError:
         return None
-    defined = draft.get("inputs", {})
     return [
         n for n in dict.fromkeys(found) if n not in outputs and (n in defined or n not in CONSTANTS)
     ]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from labtools.base.errors import InputError
-from labtools.base.units import Dimension, Unit, parse_unit
+from labtools.base.units import Unit, si_unit
 from labtools.methods.model.formula import (
     CONSTANTS,
     Call,
@@ -19,19 +19,6 @@ from labtools.methods.model.formula import (
     names,
 )
 from labtools.methods.model.typeset import as_text
-
-_BASE = {"[length]": "m", "[mass]": "kg", "[time]": "s", "[current]": "A", "[temperature]": "K"}
-_BASE |= {"[substance]": "mol", "[luminosity]": "cd"}
-_DERIVED = ("N", "Pa", "J", "W", "V", "Ω", "C", "F", "H", "T")
-
-
-def si_unit(dimension: Dimension) -> str:
-    """The coherent SI unit of a dimension; nothing for a plain number."""
-    for name in _DERIVED if dimension else ():
-        if parse_unit(name).dimension == dimension:
-            return name
-    ordered = sorted(dimension, key=lambda part: -part[1])
-    return "·".join(_BASE.get(b, b) + ("" if p == 1 else f"^{p:.4g}") for b, p in ordered)
 
 
 def described(unit: Unit) -> str:

@@ -33,8 +33,7 @@ class Habits:
     def check(self, name: str, node: Node, unit: Unit) -> None:
         self.units[name] = unit
         self._temperatures(name, node, unit)
-        if any("per_minute" in each.names for each in self.units.values()):
-            self.notes.append("60 rpm is taken as 1/s. For an angular velocity, multiply by 2*pi.")
+        self._pressures(name, node, unit)
         self.notes += [
             f"{name} has no unit, and {reading}. To keep the inputs' unit, give it to {name}."
             for reading in self._rescaled([node] if not unit.names else [])
@@ -57,6 +56,21 @@ class Habits:
         summed = (name for node in nodes for name in _summed_names(node) if name in self.units)
         units = {unit for name in summed for unit in self.units[name].names}
         return [reading for unit, reading in _SCALED.items() if unit in units]
+
+    def _pressures(self, name: str, node: Node, unit: Unit) -> None:
+        """Gauge and absolute pressures are never shifted either: only a sum converts them."""
+        used = {n: self.units[n] for n in names(node) if n in self.units}
+        if len({each.zero for each in (unit, *used.values())} - {""}) < 2:
+            return
+        absolute = {n: 1.0 for n, each in used.items() if each.zero == "absolute"}
+        doubtful: list[str] = []
+        weight = _degree_weight(node, absolute, doubtful)
+        has_air = any(not u.zero and u.dimension == unit.dimension for u in used.values())
+        if doubtful or not (unit.zero and (has_air or weight == (unit.zero == "absolute"))):
+            self.notes.append(
+                f"{name} mixes gauge and absolute pressures, and neither is shifted by the air's "
+                "pressure. Add or subtract that as an absolute input, or use one kind."
+            )
 
     def _temperatures(self, name: str, node: Node, unit: Unit) -> None:
         """°C and °F count as steps, and are never shifted."""

@@ -6,6 +6,8 @@ than arithmetic.
 
 import functools
 import re
+import unicodedata
+from collections.abc import Collection
 from typing import NamedTuple
 
 from labtools.base.errors import InputError, quoted, suggestion
@@ -37,6 +39,24 @@ class _Token(NamedTuple):
     kind: str
     text: str
     position: int
+
+
+def letters(name: str) -> str:
+    """A name as it looks. Keyboards have two code points each for µ, Ω and Å."""
+    return unicodedata.normalize("NFC", name).replace("μ", "µ")
+
+
+def respelt(text: str, known: Collection[str]) -> str:
+    """The text with each name that looks like a known one spelt as that one is."""
+    if text.isascii():
+        return text
+    spelling = {letters(name): name for name in known}
+
+    def respell(token: re.Match[str]) -> str:
+        name = token[0]
+        return name if name in known else spelling.setdefault(letters(name), name)
+
+    return _TOKEN.sub(respell, text[: LONGEST + 1])
 
 
 @functools.lru_cache(maxsize=256)

@@ -11,9 +11,10 @@ from pydantic import PlainValidator
 
 from labtools.base.errors import InputError, listing, quoted, suggestion
 from labtools.base.limits import MAGNITUDE
-from labtools.base.numbers import NUMBER, parse_number
+from labtools.base.numbers import NUMBER, TWO_WAYS, parse_number
 from labtools.base.units import Unit, parse_unit
 from labtools.gum.inputs import Input, Quantity
+from labtools.methods.model.parser import respelt
 
 AMOUNTS = ("standard", "expanded", "half_width", "resolution", "inexactness")
 _WITH_UNIT = re.compile(rf"\s*({NUMBER})\s*(.*)", re.DOTALL)
@@ -66,6 +67,24 @@ class UnitQuantity(Quantity):
         plain = Quantity.as_input(self.model_copy(update=numbers), name, self.unit)
         return replace(plain, relative=relative)
 
+    @property
+    def has_written_amount(self) -> bool:
+        return any(isinstance(getattr(self, key), str) for key in AMOUNTS)
+
+    def doubts(self, name: str) -> list[str]:
+        """How its units and its written numbers were read, where they could mean another thing."""
+        doubts = list(self.parsed_unit().doubts)
+        for text in (getattr(self, key) for key in AMOUNTS):
+            if isinstance(text, str) and (match := _WITH_UNIT.fullmatch(text)):
+                doubts += parse_unit(match[2]).doubts
+                if "," in match[1] and TWO_WAYS.fullmatch(match[1]):
+                    doubts.append(
+                        f"In the uncertainty of {name}, the comma is read as a decimal mark, so "
+                        f"{quoted(match[1])} is {match[1].replace(',', '.')}. If it separates "
+                        "thousands, remove it; if not, write a point."
+                    )
+        return doubts
+
     def _in_own_unit(self, text: str) -> tuple[float, bool]:
         """The amount, and whether it is relative to the value."""
         match = _WITH_UNIT.fullmatch(text)
@@ -85,7 +104,7 @@ class UnitQuantity(Quantity):
                 f"{quoted(text)} cannot be converted to the input's unit, {quoted(self.unit)}. "
                 "Correct one of the units."
             )
-        return number * given.factor / own.factor, False
+        return number * given.size_in(own), False
 
 
 def correlate(
@@ -104,7 +123,7 @@ def correlate(
     sets: dict[str, str] = {}
     for number, group in enumerate(simultaneous):
         key, series = f"simultaneous.{number}", {}
-        for name in group:
+        for name in (respelt(name, quantities) for name in group):
             if (readings := known(name, key).readings) is None:
                 raise InputError(f"{name} has no readings. Give them, or leave it out.", key)
             if name in sets:
@@ -118,6 +137,7 @@ def correlate(
             size = float(np.linalg.norm(series[a]) * np.linalg.norm(series[b]))
             coefficients[a, b] = float(series[a] @ series[b]) / size if size else 0.0
     for number, (a, b, r) in enumerate(given):
+        a, b = respelt(a, quantities), respelt(b, quantities)
         key, pair = f"correlations.{number}", (min(a, b), max(a, b))
         known(a, key)
         known(b, key)

@@ -1,6 +1,7 @@
 """The own-model study."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, Self
@@ -11,15 +12,16 @@ from pydantic import Field, model_validator
 from labtools.base.errors import InputError, listing, quoted, suggestion
 from labtools.base.numbers import Value
 from labtools.base.schema import Number, Section
-from labtools.base.units import Unit, parse_unit
+from labtools.base.units import Unit, parse_unit, si_unit
 from labtools.gum.engine import propagate
 from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
 from labtools.methods.model import dimensions
 from labtools.methods.model.formula import CONSTANTS, Node, compute, names
 from labtools.methods.model.habits import Habits
-from labtools.methods.model.parser import NAME, parse
+from labtools.methods.model.parser import NAME, letters, parse, respelt
 from labtools.methods.model.quantities import UnitQuantity, correlate
+from labtools.methods.model.turns import with_turns
 from labtools.methods.study import Evaluation, Study
 
 MOST_INPUTS, MOST_OUTPUTS = 200, 50
@@ -47,6 +49,7 @@ class Formula:
     measurand: Measurand
     node: Node
     factor: float  # of its unit
+    computed: Node  # the formula with its turns as angles, where they are that
 
 
 class ModelStudy(Study):
@@ -93,7 +96,7 @@ class ModelStudy(Study):
             si = {name: x[name] if f == 1 else x[name] * f for name, f in factors.items()}
             outputs = []
             for formula in formulas:
-                y = si[formula.measurand.name] = compute(formula.node, si)
+                y = si[formula.measurand.name] = compute(formula.computed, si)
                 outputs.append(y if formula.factor == 1 else y / formula.factor)
             return outputs
 
@@ -119,13 +122,14 @@ class ModelStudy(Study):
         exact = {q.name: np.float64(q.value * units[q.name].factor) for q in given if not q.u}
         habits = Habits(units, {q.name: q.value for q in given})
         formulas = []
+        notes = [doubt for name, quantity in self.inputs.items() for doubt in quantity.doubts(name)]
         for i, output in enumerate(self.output):
             key = "name"
             try:
                 if output.name in units:
                     raise InputError(f"{quoted(output.name)} is already a name. Choose another.")
                 key = "formula"
-                node = parse(output.formula)
+                node = parse(respelt(output.formula, units))
                 for name in names(node):
                     if name not in units and name not in CONSTANTS:
                         problem = f"{quoted(name)} is neither an input nor an earlier output."
@@ -143,14 +147,22 @@ class ModelStudy(Study):
             except InputError as error:
                 raise InputError(error.problem, f"output.{i}.{key}") from None
             measurand = Measurand(output.name, text, output.lower, output.upper)
-            formulas.append(Formula(measurand, node, unit.factor))
-        return formulas, list(dict.fromkeys(habits.notes))
+            computed, reading = with_turns(node, units, unit)
+            notes += [*unit.doubts, *[f"In {output.name}, {reading}"] * bool(reading)]
+            formulas.append(Formula(measurand, node, unit.factor, computed))
+        looks = Counter(map(letters, units))
+        notes += [
+            f"Two names look like {name}, and are taken as two quantities. Rename one."
+            for name in looks
+            if looks[name] > 1
+        ]
+        return formulas, list(dict.fromkeys([*notes, *habits.notes]))
 
     def _natural_unit(self, node: Node, found: Unit) -> str:
         """For an output without a unit: that of its inputs of the same kind, or else SI."""
         used = [self.inputs[name] for name in names(node) if name in self.inputs]
         alike = [q.unit for q in used if q.parsed_unit().dimension == found.dimension]
-        return alike[0] if alike and found.dimension else dimensions.si_unit(found.dimension)
+        return alike[0] if alike and found.dimension else si_unit(found.dimension)
 
 
 @np.errstate(all="ignore")

@@ -1,11 +1,11 @@
 """Which column of a table plays which part."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from labtools.base.errors import InputError, listing, quoted, suggestion
-from labtools.base.table import Table, split_unit
+from labtools.base.headings import is_uncertainty, other_names, plain_name
+from labtools.base.table import Table
 
 
 @dataclass(frozen=True)
@@ -15,27 +15,32 @@ class Role:
     name: str
     aliases: tuple[str, ...] = ()
     required: bool = True
+    unit: str = ""  # the one that the method computes in, or one of the kind that it expects
+    converted: bool = True  # or else the column's own unit is kept, whatever it is
 
-
-# Headings over names, which stay text: serial number 24.10 is not 24.1.
-SERIALS = (
-    *("pair", "pair no", "pair nr", "pair number", "pair id", "pair name", "name", "id"),
-    *("serial", "serial no", "serial number", "sn", "s n"),
-)
-
-
-def plain_name(heading: str) -> str:
-    """A heading without its unit, letter case and punctuation."""
-    return re.sub(r"[\W_]+", " ", split_unit(heading)[0]).strip().casefold()
+    def rank(self, heading: str) -> int:
+        """How plainly a heading announces this part: 0 for not at all."""
+        name = plain_name(heading)
+        others = other_names(heading, self.unit if self.converted else None)
+        tests = (
+            name == self.name,
+            name in self.aliases,
+            self.name in others,
+            any(other in self.aliases for other in others),
+        )
+        return len(tests) - tests.index(True) if any(tests) else 0
 
 
 def _chosen_column(table: Table, role: str, choice: str) -> int:
     headings = [table.heading(column) for column in range(len(table.header))]
-    for matches in (
-        [i for i, heading in enumerate(headings) if heading == choice],
-        [i for i, heading in enumerate(headings) if plain_name(heading) == plain_name(choice)],
-        [i for i in range(len(headings)) if choice in (str(i + 1), f"column {i + 1}")],
+    name = plain_name(choice)
+    for is_chosen in (
+        lambda i: headings[i] == choice,
+        lambda i: plain_name(headings[i]) == name,
+        lambda i: choice in (str(i + 1), f"column {i + 1}"),
+        lambda i: name in other_names(table.header[i], None),
     ):
+        matches = list(filter(is_chosen, range(len(headings))))
         if len(matches) > 1:
             problem = f"several columns are called {quoted(choice)}. Rename one."
             raise InputError(problem, f"columns.{role}")
@@ -45,21 +50,31 @@ def _chosen_column(table: Table, role: str, choice: str) -> int:
     raise InputError(problem, f"columns.{role}")
 
 
-def named_columns(table: Table, roles: Sequence[Role], chosen: Mapping[str, str]) -> dict[str, int]:
-    """The columns that the user's choice or the header settles."""
+def chosen_columns(
+    table: Table, roles: Sequence[Role], chosen: Mapping[str, str]
+) -> dict[str, int]:
+    """The columns that the user's choice settles."""
     known = [role.name for role in roles]
     for name in chosen.keys() - set(known):
         raise InputError(f"no column plays this part. {suggestion(name, known)}", f"columns.{name}")
     found = {role: _chosen_column(table, role, choice) for role, choice in chosen.items()}
     if len(set(found.values())) < len(found):
         raise InputError("one column is chosen for two parts. Choose another.", "columns")
-    names = [plain_name(heading) for heading in table.header]
+    return found
+
+
+def named_columns(
+    table: Table, roles: Sequence[Role], chosen: Mapping[str, str], taken: Collection[int] = ()
+) -> dict[str, int]:
+    """The columns that the user's choice or the header settles, among those not `taken`."""
+    found = chosen_columns(table, roles, chosen)
     for role in (role for role in roles if role.name not in chosen):
-        free = [i for i in range(len(names)) if i not in found.values()]
-        matches = [i for i in free if names[i] == role.name]
-        matches = matches or [i for i in free if names[i] in role.aliases]
+        free = [i for i in range(len(table.header)) if i not in found.values() and i not in taken]
+        ranks = {i: role.rank(table.header[i]) for i in free}
+        best = max(ranks.values(), default=0)
+        matches = [i for i, rank in ranks.items() if rank == best > 0]
         if len(matches) > 1:
-            raise _unsettled(table, role)
+            raise unsettled(table, role)
         if matches:
             found[role.name] = matches[0]
     return found
@@ -77,18 +92,24 @@ def find_columns(
     missing = [role for role in missing if role.required]
     if len(free) > len(missing):
         free = [i for i in free if any(not isinstance(cell, str) for cell in table.cells(i))]
+    if len(free) > len(missing):
+        free = [i for i in free if not is_uncertainty(table.header[i])]
     if missing and not ((in_order or not any(table.header)) and len(free) == len(missing)):
-        raise _unsettled(table, missing[0])
+        raise unsettled(table, missing[0])
     return found | {role.name: i for role, i in zip(missing, free, strict=False)}
 
 
 def unused_columns(table: Table, used: Mapping[str, int]) -> list[str]:
     """A warning, for a method to which a column that it did not recognise could matter."""
-    unused = [table.heading(i) for i in range(len(table.header)) if i not in used.values()]
+    unused = [
+        table.heading(i)
+        for i, heading in enumerate(table.header)
+        if i not in used.values() and not is_uncertainty(heading)  # those have their own warning
+    ]
     return [f"Not used: the column {listing(map(quoted, unused))}."] if unused else []
 
 
-def _unsettled(table: Table, role: Role) -> InputError:
+def unsettled(table: Table, role: Role) -> InputError:
     headings = listing(quoted(table.heading(i)) for i in range(len(table.header)))
     return InputError(
         f"the header of {table.source} does not say which column is the {role.name}; it has "

@@ -1,8 +1,30 @@
-"""The one way to refuse bad input."""
+"""The one way to refuse bad input, and the mends that a page can offer as a button."""
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+
+@dataclass(frozen=True)
+class Mend:
+    """A change to a study: keys to set, by their dotted paths, and data rows to leave out."""
+
+    label: str
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    rows: tuple[int, ...] = ()
+
+
+class Advice(str):
+    """A warning that has an obvious mend."""
+
+    mend: Mend | None
+
+    def __new__(cls, text: str, mend: Mend | None = None) -> Self:
+        advice = super().__new__(cls, text)
+        advice.mend = mend
+        return advice
 
 
 class InputError(ValueError):
@@ -11,7 +33,7 @@ class InputError(ValueError):
     `key` is the dotted path of the entry at fault, so that a page can mark its control.
     """
 
-    def __init__(self, problem: str, key: str = "") -> None:
+    def __init__(self, problem: str, key: str = "", mend: Mend | None = None) -> None:
         # People count list entries from one: "measure.0.reading" reads "measure 1, reading".
         place = re.sub(
             r"\.(\d+)(\.|$)", lambda step: f" {int(step[1]) + 1}{', ' if step[2] else ''}", key
@@ -19,6 +41,7 @@ class InputError(ValueError):
         super().__init__(f"{place}: {problem}" if key else problem)
         self.problem = problem
         self.key = key
+        self.mend = mend
 
 
 def quoted(text: object) -> str:

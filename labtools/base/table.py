@@ -1,6 +1,5 @@
 """A table of readings, as the user gave it."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -8,24 +7,16 @@ from typing import Any, Self
 import numpy as np
 
 from labtools.base import limits, units
-from labtools.base.errors import InputError, quoted
+from labtools.base.errors import InputError, Mend, quoted
+from labtools.base.headings import one_line, split_unit
 from labtools.base.numbers import Array, parse_number
 from labtools.base.paths import Data
 
 Cell = int | float | str  # an empty cell is ""
 Row = tuple[Cell, ...]
 
-_UNIT = re.compile(r"(.*?)\s*(?:[(（](.*)[)）]|\[(.*)\]|\s/\s(.*))")
-
-
-def split_unit(heading: str) -> tuple[str, str]:
-    """The name and the unit in "gap (µm)", "gap [µm]", "gap / µm" or "gap/µm"."""
-    if len(heading) < 200 and (match := _UNIT.fullmatch(heading.strip())):
-        return match[1], units.header_unit(match[2] or match[3] or match[4] or "")
-    name, _, unit = heading.strip().rpartition("/")
-    if name and unit and units.is_usual(unit) and not units.is_usual(name):  # but not µm/m
-        return name, units.header_unit(unit)
-    return heading.strip(), ""
+# What a meter that speaks SCPI writes in place of a reading.
+_CODES = {9.9e37: "an overload", 9.91e37: "not a number"}
 
 
 def typed_cell(text: str) -> Cell:
@@ -46,6 +37,7 @@ class Table:
     source: str = field(default="the table", compare=False)
     lines: Sequence[int] = field(default=(), compare=False)  # each row's number in its file
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the reader had to assume
+    positions: Sequence[int] = field(default=(), compare=False)  # in the table it was taken from
 
     def __repr__(self) -> str:
         return f"Table({self.header}, {len(self.rows)} rows)"
@@ -57,10 +49,12 @@ class Table:
     def from_data(cls, data: Data) -> Self:
         """From the `[readings]` section of a study."""
         header, rows = data.get("header", []), data.get("rows")
-        for key in data.keys() - {"header", "rows"}:
+        for key in data.keys() - {"header", "rows", "notes"}:
             raise InputError('this key is not known. Use "header" and "rows".', key)
-        if not isinstance(header, list) or not all(isinstance(name, str) for name in header):
-            raise InputError("write the columns' names as a list, each in quotes.", "header")
+        for key, what in (("header", "columns' names"), ("notes", "notes")):
+            texts = data.get(key, [])
+            if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
+                raise InputError(f"write the {what} as a list, each in quotes.", key)
         if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
             raise InputError("write a list of rows, such as [[1, 2], [3, 4]].", "rows")
         limits.check_rows(len(rows), "the table")
@@ -70,14 +64,25 @@ class Table:
                 raise InputError(
                     f'row {number} has {len(row)} cells, not {len(header)}. Write "" for no entry.'
                 )
-        return cls(tuple(header), tuple(tuple(map(_stored_cell, row)) for row in rows))
+        cells = tuple(tuple(map(_stored_cell, row)) for row in rows)
+        notes = tuple(note[:1000] for note in data.get("notes", [])[:20])
+        return cls(tuple(header), cells, notes=notes)
 
     def heading(self, column: int) -> str:
-        return self.header[column] or f"column {column + 1}"
+        return one_line(self.header[column]) or f"column {column + 1}"
 
     def line(self, row: int) -> int:
         """The number by which the user knows a row."""
         return self.lines[row] if self.lines else row + 1
+
+    def position(self, row: int) -> int:
+        """Where a row stands in the study's whole table, from 0."""
+        return self.positions[row] if self.positions else row
+
+    def how_to_exclude(self, row: int) -> str:
+        """Messages count the file's rows, and `exclude` counts the data's."""
+        number = self.position(row) + 1
+        return f"data row {number}; in a study file, exclude = [{number}]"
 
     def place(self, row: int, column: int) -> str:
         name = quoted(self.header[column]) if self.header[column] else column + 1
@@ -86,8 +91,9 @@ class Table:
     def cells(self, column: int) -> list[Cell]:
         return [row[column] for row in self.rows]
 
-    def unit(self, column: int) -> str:
-        return split_unit(self.header[column])[1]
+    def unit(self, column: int, like: str = "") -> str:
+        """A column's own unit. One in a bare word counts only if it is of the kind of `like`."""
+        return split_unit(self.header[column], like)[1]
 
     def numbers(self, column: int, unit: str = "", *, gaps: bool = False) -> Array:
         """A column's numbers, in `unit` if it has another. With `gaps`, an empty cell is NaN."""
@@ -95,8 +101,23 @@ class Table:
         if str in set(map(type, cells)):
             cells = [self._number(row, column, gaps) for row in range(len(cells))]
         values = np.array(cells, dtype=float)
+        for code, meaning in _CODES.items():
+            for row in np.flatnonzero(_is_code(values, code)):
+                written = f"{values[row]:.3G}".replace("+", "")
+                raise self.refusal(int(row), column, f"{written} is a meter's code for {meaning}")
+        return self._converted(values, column, unit)
+
+    def drawable(self, column: int, unit: str = "") -> Array:
+        """The same for rows that are left out: what is no reading is NaN."""
+        cells = (parse_number(c) if isinstance(c, str) else c for c in self.cells(column))
+        values = np.array(list(cells), dtype=float)
+        for code in _CODES:
+            values[_is_code(values, code)] = np.nan
+        return self._converted(values, column, unit)
+
+    def _converted(self, values: Array, column: int, unit: str) -> Array:
         try:
-            return units.convert(values, self.unit(column) or unit, unit) if unit else values
+            return units.convert(values, self.unit(column, unit) or unit, unit) if unit else values
         except InputError as error:
             place = f"{self.source}, column {quoted(self.heading(column))}"
             raise InputError(f"{place}: {error}") from None
@@ -109,15 +130,30 @@ class Table:
         if cell == "" and gaps:
             return np.nan
         fault = f"{quoted(cell)} is not a number" if cell else "the cell is empty"
-        mend = "empty the cell" if gaps else "delete the row"
-        raise InputError(f"{self.place(row, column)}: {fault}. Correct it or {mend}.")
+        raise self.refusal(row, column, fault, "Correct it" + ", empty the cell" * gaps)
+
+    def refusal(self, row: int, column: int, fault: str, mend: str = "Correct it") -> InputError:
+        """For one cell, whose row can be left out instead."""
+        return InputError(
+            f"{self.place(row, column)}: {fault}. {mend}, or leave the row out "
+            f"({self.how_to_exclude(row)}).",
+            mend=Mend("Leave the row out", rows=(self.position(row) + 1,)),
+        )
+
+    def take(self, rows: Sequence[int]) -> Self:
+        """Some of the rows, each still known by its number."""
+        return replace(
+            self,
+            rows=tuple(self.rows[i] for i in rows),
+            lines=[self.line(i) for i in rows],
+            positions=[self.position(i) for i in rows],
+        )
 
     def without_empty_rows(self) -> Self:
-        kept = [i for i, row in enumerate(self.rows) if row.count("") < len(row)]
-        if len(kept) == len(self.rows):
+        empty = ("",) * len(self.header)
+        if empty not in self.rows:
             return self
-        rows, lines = tuple(self.rows[i] for i in kept), [self.line(i) for i in kept]
-        return replace(self, rows=rows, lines=lines)
+        return self.take([i for i, row in enumerate(self.rows) if row != empty])
 
     def with_block(self, top: int, left: int, block: Sequence[Sequence[Cell]]) -> Self:
         """A copy with `block` written over it, grown downwards if need be."""
@@ -132,6 +168,10 @@ class Table:
             rows[index] = (*rows[index][:left], *cells, *rows[index][left + len(cells) :])
         lines = self.lines if len(rows) == len(self.rows) else ()
         return replace(self, rows=tuple(rows), lines=lines)
+
+
+def _is_code(values: Array, code: float) -> Any:
+    return abs(abs(values) - code) < 1e-4 * code  # some loggers keep it in single precision
 
 
 def _stored_cell(cell: Any) -> Cell:

@@ -22,6 +22,10 @@ class Markup(str):
         return str(self)
 
 
+class Failure(str):
+    """A remark that says that something fails, and is set off as such."""
+
+
 Entry = str | float | Shown | None
 
 

@@ -234,10 +234,17 @@ def zero_of(text: str) -> str:
     return parse_unit(text).zero if _FROM_ZERO.fullmatch(text) else ""
 
 
+def without_zero(text: str) -> str:
+    """The "bar" of "barg"."""
+    return pressure[1] if (pressure := _FROM_ZERO.fullmatch(text)) else text
+
+
 def conversion_doubts(given: str, wanted: str) -> tuple[str, ...]:
     """What `convert` has to assume about two units that it can convert."""
     given, wanted = header_unit(given), header_unit(wanted)
-    return () if given == wanted else parse_unit(given).doubts + parse_unit(wanted).doubts
+    if without_zero(given) == without_zero(wanted):
+        return ()
+    return parse_unit(given).doubts + parse_unit(wanted).doubts
 
 
 def convert(values: Array, given: str, wanted: str) -> Array:

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from labtools.base import limits, units
-from labtools.base.columns import SERIALS, plain_name
 from labtools.base.errors import InputError
+from labtools.base.headings import is_label, split_unit
 from labtools.base.numbers import parse_number
-from labtools.base.table import Cell, Table, split_unit
+from labtools.base.table import Cell, Table
 from labtools.base.tabular import with_unit
 from labtools.files.cells import doubts, typed_column
 
@@ -78,7 +78,7 @@ def arrange(lines: Sequence[Line], source: str, separator: str = "") -> Table:
 
 
 def _typed(heading: str, cells: Sequence[Cell]) -> list[Cell]:
-    if plain_name(heading) in SERIALS:
+    if is_label(heading):
         return [cell.strip() if isinstance(cell, str) else cell for cell in cells]
     return typed_column(cells)
 

@@ -44,6 +44,7 @@ class Result:
     problem: Problem = field(compare=False)
     warnings: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
+    fails_because: str = ""  # where a rule of the method fails it, whatever its limits say
 
     @property
     def name(self) -> str:

@@ -4,14 +4,16 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from labtools.base import limits, units
 from labtools.base.columns import Role, find_columns
-from labtools.base.errors import InputError, listing
+from labtools.base.errors import InputError, listing, quoted
+from labtools.base.headings import is_uncertainty
 from labtools.base.paths import Data, set_path
-from labtools.base.schema import Index, Name, Positive, Section
+from labtools.base.schema import Count, Index, Name, Positive, Section
 from labtools.base.table import Table
 from labtools.base.version import FORMAT
 from labtools.gum.result import Result
@@ -36,6 +38,7 @@ class Study(Settings):
     written_by: str | None = None
     readings: Table | None = None
     columns: dict[str, Name] = Field(default_factory=dict)
+    exclude: Annotated[tuple[Count, ...], Field(max_length=limits.ROWS)] | None = None
     view: View = Field(default_factory=View)
 
     roles: ClassVar[tuple[Role, ...]] = ()  # the columns of the table, if the method takes one
@@ -56,6 +59,8 @@ class Study(Settings):
     def _takes_a_table(self) -> Self:
         if self.readings is not None and not self.roles:
             raise InputError(f"a {self.method} study takes no table. Remove it.", "readings")
+        if self.exclude and not self.roles:
+            raise InputError(f"a {self.method} study has no rows. Remove it.", "exclude")
         return self
 
     def evaluate(self) -> "Evaluation":
@@ -77,15 +82,70 @@ class Study(Settings):
         return self.parse(data)
 
     def table(self) -> Table:
-        table = self.readings and self.readings.without_empty_rows()
-        if table is None or not table.rows:
+        """The rows that count: neither empty nor left out."""
+        table = self.readings
+        if table and (excluded := set(self._excluded(table))):
+            table = table.take([i for i in range(len(table.rows)) if i not in excluded])
+            if not table.rows:
+                raise InputError("every row is left out. Bring some back.", "exclude")
+        if table is None or not (table := table.without_empty_rows()).rows:
             names = listing(role.name for role in self.roles if role.required)
             raise InputError(f"there are no readings. Give a table with {names}.", "readings")
         return table
 
+    def left_out(self) -> Table:
+        """The rows that `exclude` names."""
+        table = self.readings or Table((), ())
+        return table.take(self._excluded(table) if self.readings else ())
+
+    def _excluded(self, table: Table) -> list[int]:
+        if (last := max(self.exclude or [0])) > len(table.rows):
+            raise InputError(
+                f"there is no data row {last}: {table.source} has {len(table.rows)}. Count from "
+                "the first row under the header.",
+                "exclude",
+            )
+        return sorted({number - 1 for number in self.exclude or ()})
+
     def find_columns(self, table: Table) -> dict[str, int]:
         """Which column plays which part."""
         return find_columns(table, self.roles, self.columns)
+
+    def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
+        """For each part that is a quantity: its column's own unit, and the one it is wanted in."""
+        return {
+            role.name: (table.unit(columns[role.name], role.unit), role.unit * role.converted)
+            for role in self.roles
+            if role.unit and role.name in columns
+        }
+
+    def table_notes(self, table: Table, columns: Mapping[str, int]) -> list[str]:
+        """The warnings about its table that every method gives."""
+        notes = [
+            doubt
+            for given, wanted in self.column_units(table, columns).values()
+            if given and wanted
+            for doubt in units.conversion_doubts(given, wanted)
+        ]
+        if unused := [
+            quoted(table.heading(i))
+            for i, heading in enumerate(table.header)
+            if i not in columns.values() and is_uncertainty(heading)
+        ]:
+            notes.append(
+                f"Not used: the uncertainties in the column {listing(unused)}. Every row has the "
+                "same weight, and U does not include them."
+            )
+        return list(dict.fromkeys(notes))
+
+
+def _left_out_note(rows: Table) -> list[str]:
+    if not rows.rows:
+        return []
+    plural, count = "s" * (len(rows.rows) > 1), range(len(rows.rows))
+    numbers, lines = [rows.position(i) + 1 for i in count], [rows.line(i) for i in count]
+    in_file = f" (row{plural} {listing(lines)} of {rows.source})" * (lines != numbers)
+    return [f"Left out of the result: data row{plural} {listing(numbers)}{in_file}."]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -120,7 +180,8 @@ class Evaluation:
         for result in self.results:
             for text in result.warnings:
                 about[text].append(result.name)
-        warnings = [*(self.study.readings.notes if self.study.readings else ()), *self.notes]
+        read = self.study.readings.notes if self.study.readings else ()
+        warnings = [*read, *_left_out_note(self.study.left_out()), *self.notes]
         if (
             self.study.coverage.k != 2
             and not self.study.coverage.rule

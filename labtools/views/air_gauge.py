@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from labtools.base.errors import listing
 from labtools.base.numbers import Array, figure
 from labtools.base.tabular import Entry, Tabular, digits, rounded, with_unit
 from labtools.files.studies import example
@@ -60,6 +61,7 @@ def characteristic(evaluation: AirGaugeEvaluation) -> Figure:
         ),
         draw.dots(line.gaps, line.pressures, "Points"),
         *_suspects(line, line.pressures),
+        *draw.left_out(*evaluation.left_out),
     ]
     if evaluation.results:
         reading = evaluation.study.measure[evaluation.position].reading
@@ -71,6 +73,8 @@ def characteristic(evaluation: AirGaugeEvaluation) -> Figure:
 def residuals(evaluation: AirGaugeEvaluation) -> Figure:
     line = evaluation.line
     traces = [draw.dots(line.gaps, line.residuals, "Residual"), *_suspects(line, line.residuals)]
+    gaps, pressures = evaluation.left_out
+    traces += draw.left_out(gaps, pressures - line.intercept - line.slope * gaps)
     traces.append(draw.band(_along(line)[[0, -1]], line.residual_sd, "±σ", draw.GREY))
     if len(line.levels[0]) >= 6:
         cubic = np.polynomial.Polynomial.fit(line.gaps, line.residuals, 3)
@@ -106,9 +110,9 @@ def fit_table(evaluation: AirGaugeEvaluation) -> Tabular:
         ["Residual standard deviation σ", line.residual_sd, None, unit],
         ["Nonlinearity: largest residual over the span", line.nonlinearity_percent, None, "%"],
     ]
-    note = (
-        "Suspect data rows: " + (", ".join(str(i + 1) for i in line.suspects[:20]) or "none") + "."
-    )
+    suspects = evaluation.details["suspects"]
+    count = f" ({len(suspects):,})" * (len(suspects) > 1)
+    note = f"Suspect data rows{count}: {listing(suspects, 20) or 'none'}."
     if test := line.lack_of_fit:
         rows.append([f"Standard deviation left by {test.against}", test.scatter, None, unit])
         found = "The line does not fit" if test.probability < 0.05 else "No lack of fit shows"

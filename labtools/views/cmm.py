@@ -168,6 +168,7 @@ def machine(evaluation: CmmEvaluation) -> list[Block]:
     ]
     if test:
         traces.append(draw.dots(test.lengths_mm, test.errors_um, "Length errors", size=5))
+        traces += draw.left_out(*test.left_out)
     diagram = Figure("Error diagram", "Length (mm)", "Error (µm)", traces, height=240)
     if not test:
         return [

@@ -8,7 +8,7 @@ import numpy as np
 from labtools.base.errors import listing
 from labtools.base.numbers import Array, beside, figure, percent
 from labtools.base.paths import Data
-from labtools.base.tabular import Entry, Markup, Shown, Tabular, rounded, with_unit
+from labtools.base.tabular import Entry, Failure, Markup, Shown, Tabular, rounded, with_unit
 from labtools.gum.conformity import limits_of
 from labtools.gum.monte_carlo import Simulation, tolerance
 from labtools.gum.result import Result
@@ -165,6 +165,8 @@ def verdict(result: Result, settings: Settings) -> str:
     """The decision in words, with its probability and its rule."""
     if not (conformity := result.conformity):
         return ""
+    if result.fails_because:
+        return f"{MARKS['fail']} Fail: {result.fails_because}"
     band = settings.decision.guard_band
     rule = f"guard band {figure(band)} × U" if band else "simple acceptance"
     return (
@@ -182,7 +184,8 @@ def overall_verdict(evaluation: Evaluation) -> list[str]:
     if worst == "pass":
         return [f"✓ All {len(judged)} results with limits pass."] * (len(judged) > 1)
     names = listing((name for name, decision in judged if decision == worst), 3)
-    return [f"{MARKS[worst]} The worst of all {len(judged)} decisions is a {worst}: {names}."]
+    remark = f"{MARKS[worst]} The worst of all {len(judged)} decisions is a {worst}: {names}."
+    return [Failure(remark) if worst.endswith("fail") else remark]
 
 
 def decision_rule(settings: Settings) -> str:
@@ -230,7 +233,7 @@ def decision(evaluation: Evaluation) -> list[Block]:
             with_unit(result.name, result.unit),
             "Probability density",
             traces,
-            note=decision_rule(study),
+            note=verdict(result, study) if result.fails_because else decision_rule(study),
             layout={"yaxis": {"showticklabels": False}},
             height=300,
         )

@@ -66,6 +66,13 @@ def here(x: Value, y: Value, name: str = "Now") -> Data:
     return dots(x, y, name, RED, "diamond", size=11)
 
 
+def left_out(x: Value, y: Value) -> list[Data]:
+    """Hollow marks for the rows that are left out, if any of them has numbers."""
+    x, y = np.broadcast_arrays(x, y)
+    drawn = np.isfinite(x) & np.isfinite(y)
+    return [dots(x[drawn], y[drawn], "Left out", GREY, "circle-open", size=9)] * bool(drawn.any())
+
+
 def band(x: Value, half_width: Value, name: str, colour: str, dash: str = "dash") -> Data:
     """The two lines ±half_width, as one entry of the legend."""
     x, y = np.broadcast_arrays(x, half_width)

@@ -7,12 +7,13 @@ import numpy as np
 
 from labtools.base.numbers import Array, Value, beside, figure, percent
 from labtools.base.paths import Data
-from labtools.base.tabular import Entry, Shown, Tabular, digits, rounded
+from labtools.base.tabular import Entry, Failure, Shown, Tabular, digits, rounded
 from labtools.methods.heat_meter import HeatMeterEvaluation, grid
 from labtools.methods.heat_meter.batch import SIDES
 from labtools.methods.heat_meter.field import Corner, Field
 from labtools.methods.heat_meter.search import fast_search
 from labtools.methods.heat_meter.study import SEARCHES
+from labtools.methods.heat_meter.verdicts import FAR_OFF_K
 from labtools.views import common
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
@@ -97,6 +98,8 @@ def deviations(evaluation: HeatMeterEvaluation) -> Figure:
     for side, sensor, colour in zip(SIDES, evaluation.pair, (draw.RED, draw.BLUE), strict=True):
         traces.append(draw.line(t, 1000 * sensor.deviation(t), side.capitalize(), colour))
         traces.append(draw.dots(baths, 1000 * sensor.deviation(baths), colour=colour))
+    left_baths, left_deviations = evaluation.left_out()
+    traces += draw.left_out(left_baths, 1000 * left_deviations)
     return Figure(
         "Each sensor against the standard curve",
         "Temperature (°C)",
@@ -141,8 +144,14 @@ def slices(evaluation: HeatMeterEvaluation) -> list[Figure]:
     ]
 
 
-def _verdict(ratio: float) -> list[Entry]:
-    return [rounded(ratio, 1e-3), "✓ conforms" if ratio <= 1 else "✗ does not conform"]
+def _verdict(evaluation: HeatMeterEvaluation, pair: int, ratio: float) -> list[Entry]:
+    words = "✓ conforms" if ratio <= 1 else "✗ does not conform"
+    if (distances := evaluation.verdicts.distances).too_far[pair]:
+        far = (
+            side for side, k in zip(SIDES, distances.kelvins, strict=True) if k[pair] > FAR_OFF_K
+        )
+        words = f"✗ does not conform: {' and '.join(far)} over {FAR_OFF_K} K off"
+    return [rounded(ratio, 1e-3), words]
 
 
 def searches(evaluation: HeatMeterEvaluation) -> list[Block]:
@@ -163,7 +172,7 @@ def searches(evaluation: HeatMeterEvaluation) -> list[Block]:
             [
                 f"The {SEARCH_NAMES[key]}",
                 rounded(ratio, 1e-5),
-                _verdict(ratio)[1],
+                _verdict(evaluation, evaluation.chosen, ratio)[1],
                 *where,
                 Shown(counts[key], f"{counts[key]:,}"),
                 elapsed,
@@ -205,7 +214,7 @@ def worst_ratio(evaluation: HeatMeterEvaluation) -> list[Block]:
     if not evaluation.result.monte_carlo:
         return [common.NO_RUN]
     worst = evaluation.worst_draws
-    count, conforming = len(worst.ratio), float(np.mean(worst.ratio <= 1))
+    count, conforming = len(worst.ratio), float(np.mean(evaluation.drawn.conforms))
     edges = np.linspace(worst.ratio.min() - 1e-6, worst.ratio.max() + 1e-6, 51)
     bars = draw.histogram(worst.ratio, "Draws", edges)
     limit = draw.line([1, 1], [0, max(bars["y"])], "Limit", draw.RED)
@@ -241,7 +250,7 @@ def _pairs(evaluation: HeatMeterEvaluation, title: str, order: Value, note: str 
     rows = [
         [
             names[i],
-            *_verdict(float(worst.ratio[i])),
+            *_verdict(evaluation, i, float(worst.ratio[i])),
             *(Shown(t, f"{t:.1f}") for t in (worst.inlet[i], worst.outlet[i])),
         ]
         for i in order
@@ -261,7 +270,7 @@ def all_pairs(evaluation: HeatMeterEvaluation) -> Tabular:
 
 
 def batch_page(evaluation: HeatMeterEvaluation) -> Tabular:
-    order = np.argsort(-evaluation.worst.ratio, kind="stable")
+    order = evaluation.verdicts.order
     pages = -(-len(order) // PAGE)
     page = min(evaluation.study.view.page, pages)
     title = f"Pairs, the worst first: page {page} of {pages}"
@@ -274,21 +283,26 @@ def batch_page(evaluation: HeatMeterEvaluation) -> Tabular:
 
 
 def _yield(evaluation: HeatMeterEvaluation) -> str:
-    good, count = int(np.sum(evaluation.worst.ratio <= 1)), len(evaluation.worst.ratio)
+    good, count = int(evaluation.verdicts.conforms.sum()), len(evaluation.worst.ratio)
     return f"Yield: {good:,} of {count:,} pairs conform ({beside(100 * good / count, 1)} %)"
 
 
 def _remarks(evaluation: HeatMeterEvaluation) -> list[str]:
     search, name = evaluation.study.search, evaluation.batch.names[evaluation.chosen]
-    aid = "" if search == "grid" else ", an aid: legal verification prescribes the grid"
-    verdict = "conforms ✓" if evaluation.ratio <= 1 else "does not conform ✗"
-    remarks = [
-        f"Pair {name} {verdict}: its worst error is {beside(evaluation.ratio, 1e-3)} of the "
-        f"MPE (by the {SEARCH_NAMES[search]}{aid})."
-    ]
+    aid = ", an aid: the paper says that verification prescribes the grid" * (search != "grid")
+    worst = (
+        f"worst error is {beside(evaluation.ratio, 1e-3)} of the MPE (by the "
+        f"{SEARCH_NAMES[search]}{aid})."
+    )
+    remarks = [f"Pair {name} conforms ✓: its {worst}"]
+    if not evaluation.verdicts.conforms[evaluation.chosen]:
+        why = (
+            f"a sensor is over {FAR_OFF_K} K off. Its" if evaluation.result.fails_because else "its"
+        )
+        remarks = [Failure(f"Pair {name} does not conform ✗: {why} {worst}")]
     if len(evaluation.batch.names) > 1:
         remarks.append(f"{_yield(evaluation)}.")
-    if evaluation.study.point:
+    if evaluation.study.point and not evaluation.result.fails_because:
         remarks.append("The stated error and its decision are for the chosen point only.")
     return remarks
 
@@ -299,7 +313,8 @@ SHEET = Sheet(
         "Each sensor's resistances fix its R₀, A and B. The calculator assumes IEC 60751, "
         "and so reads "
         "it too high by d(t). A pair conforms if |d(inlet) − d(outlet)| ≤ 0.005·Δt + 0.03·Δt_min "
-        "everywhere in the field (Goszczyński, after EN 1434-5)."
+        "everywhere in the field (Goszczyński, after EN 1434-5), and neither sensor is over 2 K "
+        "from the standard curve (Czech decree 381/2006)."
     ),
     plots=[
         ratio_map,

@@ -25,9 +25,8 @@ def error_curve(evaluation: PressureEvaluation) -> Figure:
     x = _references(evaluation)
     means = [(point.mean(False), point.mean(True)) for point in run.points]
     if study.procedure == "dkd":
-        means = [
-            (c.rising, c.falling) for c in (dkd.characteristics(p, run.zero) for p in run.points)
-        ]
+        values = (dkd.characteristics(p, run.zero, study.zero_corrected) for p in run.points)
+        means = [(c.rising, c.falling) for c in values]
     rising, falling = np.transpose(means)
     bars = {"array": [result.U for result in results], "color": draw.BLUE, "thickness": 1.5}
     traces = [
@@ -36,6 +35,7 @@ def error_curve(evaluation: PressureEvaluation) -> Figure:
         draw.line(x, [result.value for result in results], "Error ± U", error_y=bars),
         draw.here(x[evaluation.position], evaluation.result.value, ""),
     ]
+    traces += draw.left_out(*evaluation.left_out())
     if study.mpe is not None:
         traces.append(draw.band([x[0], x[-1]], study.mpe, "±MPE", draw.RED))
     return Figure("The error curve", f"Reference ({study.unit})", f"Error ({study.unit})", traces)
@@ -192,8 +192,9 @@ def two_procedures(evaluation: PressureEvaluation) -> list[Block]:
 
 def _model(evaluation: PressureEvaluation) -> str:
     if evaluation.study.procedure == "dkd":
+        mean = "mean zeroed reading" if evaluation.study.zero_corrected else "mean reading"
         return (
-            "error = mean zeroed reading − (reference + correction). Resolution, zero deviation, "
+            f"error = {mean} − (reference + correction). Resolution, zero deviation, "
             "repeatability, reproducibility and hysteresis are rectangles of that full width. This "
             "follows the scheme of DKD-R 6-1; it was not checked against the guideline's text."
         )

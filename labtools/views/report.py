@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 
 from labtools.base.errors import InputError
+from labtools.base.numbers import in_full
 from labtools.base.resources import PACKAGE, plotly_script
 from labtools.base.tabular import Entry, Shown, Tabular, entry_text
 from labtools.base.version import __version__
@@ -36,7 +37,7 @@ def _as_given(value: Any) -> Entry:
     """An input with all the digits that it was entered with."""
     if isinstance(value, bool | str):
         return str(value).lower() if isinstance(value, bool) else value
-    return Shown(value, str(value) if isinstance(value, int) else f"{value:.15g}")
+    return Shown(value, in_full(value))
 
 
 def _entries(key: str, node: Any) -> Iterator[tuple[str, Any]]:
@@ -51,7 +52,7 @@ def _entries(key: str, node: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _inputs(study: Study) -> list[tuple[str, Any]]:
-    hidden = ("format", "method", "title", "written_by", "view", "readings")
+    hidden = ("format", "method", "title", "written_by", "view", "readings", "exclude")
     return list(_entries("", {k: v for k, v in study.to_data().items() if k not in hidden}))
 
 
@@ -88,6 +89,13 @@ def _readings(study: Study, most: int | None = None) -> list[Tabular]:
     ]
 
 
+def _left_out(study: Study) -> list[Tabular]:
+    table = study.left_out()
+    header = ["Data row", *(table.heading(i) for i in range(len(table.header)))]
+    rows = [[table.position(i) + 1, *map(_as_given, row)] for i, row in enumerate(table.rows)]
+    return [Tabular("Rows left out", header, rows)] if rows else []
+
+
 def _provenance(evaluation: Evaluation) -> str:
     runs = [result.monte_carlo for result in evaluation.results if result.monte_carlo]
     run = (
@@ -114,9 +122,8 @@ def html_report(evaluation: Evaluation) -> bytes:
             blocks += common.decision(one) if result.conformity else []
             blocks += common.monte_carlo(one) if result.monte_carlo else []
         sections.append((result.name, blocks))
-    sections.append(
-        ("Inputs and readings", [_printed_inputs(study), *_readings(study, MOST_PRINTED_ROWS)])
-    )
+    tables = [_printed_inputs(study), *_left_out(study), *_readings(study, MOST_PRINTED_ROWS)]
+    sections.append(("Inputs and readings", [*tables]))
 
     def printed(block: Block) -> dict[str, Any]:
         if isinstance(block, Tabular):
@@ -180,4 +187,4 @@ def xlsx_report(evaluation: Evaluation) -> bytes:
     tables.append(
         Tabular("Inputs", ["Key", "As entered"], [[k, _as_given(v)] for k, v in _inputs(study)])
     )
-    return workbook([*tables, *_readings(study)])
+    return workbook([*tables, *_readings(study), *_left_out(study)])

@@ -68,8 +68,8 @@ def deviations(page: Page) -> Controls:
             if isinstance(mk, str):
                 raise InputError(f"{quoted(mk)} is not a number. Enter the deviation in mK.")
             ohm = np.array(study.r0_ohm * standard_ratio(bath + mk / 1000))
-            cell = float(f"{units.convert(ohm, 'Ω', table.unit(column) or 'Ω'):.9g}")
-            latest: Table = page.draft["readings"].without_empty_rows()
+            cell = float(f"{units.convert(ohm, 'Ω', table.unit(column, 'Ω') or 'Ω'):.9g}")
+            latest: Table = page.draft["readings"]
             changed = latest.with_block(int(batch.rows[reading]), column, [[cell]])
             # The pair stays in view even when it is no longer the worst.
             held = {"pair": batch.names[evaluation.chosen]} if len(batch.names) > 1 else {}

@@ -5,7 +5,7 @@ import numpy as np
 from labtools.base import units
 from labtools.base.paths import Data, get_path, set_path
 from labtools.methods.pressure import PressureEvaluation, PressureStudy
-from labtools.widgets.controls import Binding, Box, Controls, Slider, Text
+from labtools.widgets.controls import Binding, Box, Controls, Slider, Text, Toggle
 from labtools.widgets.page import Page
 from labtools.widgets.panels import round_up
 
@@ -24,11 +24,13 @@ def _share_of_span(page: Page, share: float) -> tuple[str, float, float]:
 
 def transducer(page: Page) -> Controls:
     unit, _, reach = _share_of_span(page, 0.0005)
+    is_dkd = page.draft["procedure"] == "dkd"
     return [
         Slider("resolution", "Resolution r", *_share_of_span(page, 0.005)),
         Slider("zero_error", "Zero error f₀", *_share_of_span(page, 0.002), empty="from run"),
         Slider("temperature.coefficient", "Temperature coefficient", f"{unit}/K", 0, reach),
         Slider("temperature.deviation_k", "Temperature within ±", "K", 0, 10, 0.1),
+        [Toggle("zero_corrected", "Take away each cycle's zero reading")] * is_dkd,
     ]
 
 
@@ -51,7 +53,8 @@ def _in_unit(page: Page, unit: str) -> Data:
     study, draft = page.evaluation.study, page.draft | {"unit": unit}
     assert isinstance(study, PressureStudy)
     table = study.table()
-    if not (unit and any(map(table.unit, range(len(table.header))))):
+    given = study.column_units(table, study.find_columns(table)).values()
+    if not (unit and any(own for own, _ in given)):
         page.notice = "The table has no units, so every number now counts in the new unit."
         return draft
     for key in _PRESSURES:

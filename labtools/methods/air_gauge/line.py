@@ -12,12 +12,20 @@ from labtools.gum import student
 
 @dataclass(frozen=True)
 class LackOfFit:
-    """An F test of the line against the repeats' pure error or, without repeats, a cubic."""
+    """An F test of the line against the repeats' pure error or, without repeats, a curve."""
 
     against: str
     scatter: float  # the standard deviation that is left
     f: float
     probability: float  # of so large an F, were the characteristic straight
+
+
+@dataclass(frozen=True)
+class ScatterTrend:
+    """Breusch and Pagan's test in Koenker's form, which one wild point does not set off."""
+
+    grows: bool  # with the gap
+    probability: float  # of so steep a trend, were the scatter even
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,20 +112,60 @@ class Line:
         return gaps, np.bincount(level, self.pressures) / counts
 
     @cached_property
+    def rounding(self) -> float:
+        """The variance that the last digit of the pressures leaves."""
+        return _last_digit(self.pressures) ** 2 / 12
+
+    @cached_property
     def lack_of_fit(self) -> LackOfFit | None:
         from scipy.special import fdtrc
 
         gaps, means = self.levels
-        if 2 < len(gaps) < len(self.gaps):
-            against, fitted, terms = "pure error", np.interp(self.gaps, gaps, means), len(gaps)
-        elif len(gaps) >= 6:
-            cubic = np.polynomial.Polynomial.fit(self.gaps, self.pressures, 3)
-            against, fitted, terms = "a cubic", cubic(self.gaps), 4
+        if len(gaps) < 3 or not self.residual_sd:
+            return None
+        # Repeats that agree to the last digit show the display's step, and not the scatter.
+        pure = self.pressures - np.interp(self.gaps, gaps, means)
+        repeats = len(self.gaps) - len(gaps)
+        if repeats and pure @ pure > repeats * self.rounding:
+            against, terms, left, dof = "pure error", len(gaps), float(pure @ pure), repeats
+            whole = float(self.residuals @ self.residuals)
+        elif len(gaps) >= 4:
+            against, terms = ("a cubic", 4) if len(gaps) >= 6 else ("a parabola", 3)
+            whole, left = (float(np.sum(_left_by(n, gaps, means) ** 2)) for n in (1, terms - 1))
+            dof = len(gaps) - terms
         else:
             return None
-        if not self.residual_sd:
-            return None
-        left, dof = float(np.sum((self.pressures - fitted) ** 2)), len(self.gaps) - terms
-        explained = max(0.0, float(self.residuals @ self.residuals) - left) / (terms - 2)
-        f = explained / (left / dof) if left else math.inf
+        # Rounding can put a few points exactly on a curve, but leaves its own scatter.
+        f = max(0.0, whole - left) / (terms - 2) / max(left / dof, self.rounding)
         return LackOfFit(against, math.sqrt(left / dof), f, float(fdtrc(terms - 2, dof, f)))
+
+    @cached_property
+    def scatter_trend(self) -> ScatterTrend | None:
+        residuals = self.residuals
+        if self.lack_of_fit and self.lack_of_fit.probability < 0.01:  # a bend is no scatter
+            residuals = _left_by(min(3, len(self.levels[0]) - 1), self.gaps, self.pressures)
+        if residuals.var() <= 2 * self.rounding:  # then they are the display's steps
+            return None
+        squares = (residuals / self.residual_sd) ** 2
+        squares -= squares.mean()
+        if not (size := float(squares @ squares)) > 1e-20:
+            return None
+        r = float(self.offsets @ squares) / math.sqrt(self.spread) / math.sqrt(size)
+        return ScatterTrend(r > 0, math.erfc(abs(r) * math.sqrt(len(squares) / 2)))
+
+
+def _left_by(degree: int, x: Array, y: Array) -> Array:
+    """What a least-squares polynomial leaves."""
+    basis = np.polynomial.legendre.legvander(2 * (x - x.min()) / np.ptp(x) - 1, degree)
+    y = y - y.mean()
+    return np.asarray(y - basis @ np.linalg.lstsq(basis, y)[0])
+
+
+def _last_digit(values: Array) -> float:
+    """The power of ten of which the first thousand values are all multiples."""
+    first = math.floor(math.log10(abs(values).max()))
+    for place in range(first, first - 12, -1):
+        steps = values[:1000] / 10.0**place
+        if np.all(abs(steps - np.rint(steps)) < 1e-3) and np.rint(steps).any():
+            return 10.0**place
+    return max(10.0 ** (first - 15), 1e-150)

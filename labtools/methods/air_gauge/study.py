@@ -1,7 +1,7 @@
 """The air-gauge study: a calibration table, and the readings to be turned into gaps."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar, Literal
 
@@ -10,13 +10,15 @@ from pydantic import Field
 
 from labtools.base.columns import Role, find_columns
 from labtools.base.errors import InputError
-from labtools.base.numbers import Value, figure
+from labtools.base.headings import split_unit
+from labtools.base.numbers import Array, Value, figure
 from labtools.base.schema import Count, Number, Section
-from labtools.base.table import Table, split_unit
+from labtools.base.table import Table
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input, Quantity
 from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
+from labtools.methods.air_gauge import checks
 from labtools.methods.air_gauge.line import Line
 from labtools.methods.study import Evaluation, Study, View
 
@@ -51,8 +53,18 @@ class AirGaugeStudy(Study):
     view: AirGaugeView = Field(default_factory=AirGaugeView)
 
     roles: ClassVar[tuple[Role, ...]] = (
-        Role("gap", ("s", "slot", "distance", "displacement", "szczelina", "spalt", "x")),
-        Role("pressure", ("p", "pk", "back pressure", "reading", "ciśnienie", "druck", "y")),
+        Role(
+            "gap",
+            ("s", "slot", "distance", "displacement", "szczelina", "spalt", "x"),
+            unit="m",
+            converted=False,
+        ),
+        Role(
+            "pressure",
+            ("p", "pk", "back pressure", "reading", "ciśnienie", "druck", "y"),
+            unit="Pa",
+            converted=False,
+        ),
     )
 
     def find_columns(self, table: Table) -> dict[str, int]:
@@ -66,15 +78,13 @@ class AirGaugeStudy(Study):
         gap, pressure = (
             Axis(name or role.name, unit)
             for role in self.roles
-            for name, unit in [split_unit(table.header[columns[role.name]])]
+            for name, unit in [split_unit(table.header[columns[role.name]], role.unit)]
         )
         figures = ("slope", "u_slope", "intercept", "u_intercept", "residual_sd")
         details = {name: getattr(line, name) for name in (*figures, "nonlinearity_percent")}
-        notes = [
-            f"The point in row {table.line(i)} of {table.source} ({line.gaps[i]:.12g}, "
-            f"{line.pressures[i]:.12g}) lies far from the line. It is kept in the fit: check it."
-            for i in line.suspects[:10]
-        ]
+        notes = [*self.table_notes(table, columns), *checks.suspect_points(line, table)]
+        if not self.measure:  # or else each result has them
+            notes += checks.assumptions(line)
         if gap.unit.endswith(("Pa", "bar", "psi")) and pressure.unit in ("µm", "mm"):
             notes.append(
                 f"{gap.name} is taken as the gap. If it is the pressure, choose the columns."
@@ -85,10 +95,11 @@ class AirGaugeStudy(Study):
             study=self,
             results=[self._read_back(line, gap, pressure, measure) for measure in self.measure],
             notes=notes,
-            details=details | {"suspects": [i + 1 for i in line.suspects]},
+            details=details | {"suspects": [table.position(i) + 1 for i in line.suspects]},
             line=line,
             gap=gap,
             pressure=pressure,
+            left_out=[self.left_out().drawable(columns[role.name]) for role in self.roles],
         )
 
     def _read_back(self, line: Line, gap: Axis, pressure: Axis, measure: Measure) -> Result:
@@ -122,12 +133,7 @@ class AirGaugeStudy(Study):
                 f"The reading {reading} is outside the calibrated range. The result is an "
                 "extrapolation, and its uncertainty does not cover that."
             )
-        if measure.repeats > 1 and line.lack_of_fit and line.lack_of_fit.probability < 0.01:
-            warnings.append(
-                "The characteristic curves. Repeats do not average that away, so this U is "
-                "optimistic."
-            )
-        return replace(result, warnings=tuple(warnings))
+        return replace(result, warnings=(*warnings, *checks.assumptions(line)))
 
 
 def slope_unit(gap: Axis, pressure: Axis) -> str:
@@ -158,3 +164,4 @@ class AirGaugeEvaluation(Evaluation):
     line: Line
     gap: Axis
     pressure: Axis
+    left_out: Sequence[Array]  # the gaps and pressures of the rows that are left out

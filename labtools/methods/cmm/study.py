@@ -102,6 +102,12 @@ class LengthTest:
     lengths_mm: Array
     errors_um: Array
     standardised: Array  # each over its MPE
+    left_out: tuple[Array, Array]  # lengths and errors
+    notes: list[str]
+
+    @property
+    def divisor(self) -> float:
+        return 1 / math.sqrt(np.mean(self.standardised**2))
 
 
 class CmmStudy(Study):
@@ -111,8 +117,8 @@ class CmmStudy(Study):
     view: CmmView = Field(default_factory=CmmView)
 
     roles: ClassVar[tuple[Role, ...]] = (
-        Role("length", ("l", "test length", "nominal", "nominal length")),
-        Role("error", ("e", "length error", "deviation")),
+        Role("length", ("l", "test length", "nominal", "nominal length"), unit="mm"),
+        Role("error", ("e", "length error", "deviation"), unit="µm"),
     )
 
     def evaluate(self) -> "CmmEvaluation":
@@ -124,7 +130,7 @@ class CmmStudy(Study):
                 notes.append("λ is taken from the length errors; the typed divisor is not used.")
             if beyond := int(np.sum(abs(test.standardised) > 1 + 1e-9)):
                 notes.append(f"{beyond} length errors exceed the MPE: the machine fails its test.")
-            divisor = 1 / math.sqrt(np.mean(test.standardised**2))
+            divisor, notes = test.divisor, [*notes, *test.notes]
         if divisor is None:
             raise InputError("enter λ, or give a table of length errors.", "machine.divisor")
         accuracy = replace(mpe, divisor=divisor)
@@ -156,12 +162,22 @@ class CmmStudy(Study):
         lengths = table.numbers(columns["length"], "mm")
         errors = table.numbers(columns["error"], "µm")
         for row in np.flatnonzero(lengths < 0):
-            place = table.place(int(row), columns["length"])
-            raise InputError(f"{place}: a length cannot be negative. Are the columns swapped?")
+            mend = "See whether the columns are swapped"
+            raise table.refusal(int(row), columns["length"], "a length cannot be negative", mend)
         standardised = errors / mpe.u(lengths * 1000)
         if not 1e-100 < np.mean(standardised**2) < math.inf:
             raise InputError(f"{table.source}: the errors are all zero and give no λ. Type λ.")
-        return LengthTest(lengths, errors, standardised)
+        out = self.left_out()
+        left_out = out.drawable(columns["length"], "mm"), out.drawable(columns["error"], "µm")
+        test = LengthTest(lengths, errors, standardised, left_out, self.table_notes(table, columns))
+        if not 1 <= test.divisor <= 10:
+            test.notes.append(
+                f"λ = {figure(test.divisor)} is outside the 1 to 10 of real machines, so the unit "
+                f"of the errors is probably wrong. {quoted(table.heading(columns['error']))} is "
+                f"read in {table.unit(columns['error'], 'µm') or 'µm'}: give its heading the right "
+                'unit, as in "error (mm)", or check the MPE.'
+            )
+        return test
 
     def _result(self, characteristic: Characteristic, geometry: Geometry, name: str) -> Result:
         kind = KINDS[characteristic.kind]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +24,7 @@ class Batch:
 
     names: list[str]
     starts: NDArray[np.intp]  # where each pair's readings begin, and where the last one's end
-    rows: NDArray[np.intp]  # each reading's row in the table
+    rows: NDArray[np.intp]  # each reading's row in the study's whole table
     baths: Array
     ratios: Array  # R/R₀ of the inlet and of the outlet sensor
     pairs: Pair
@@ -31,6 +32,7 @@ class Batch:
     def readings_of(self, pair: int) -> slice:
         return slice(self.starts[pair], self.starts[pair + 1])
 
+    @cached_property
     def misfit_k(self) -> Array:
         """How far each pair's readings lie from its fitted curves; nothing, with three baths."""
         each = self.pairs.take(np.repeat(np.arange(len(self.names)), np.diff(self.starts)))
@@ -38,15 +40,20 @@ class Batch:
         return np.maximum.reduceat(abs(self.ratios - fitted).max(axis=0) / A, self.starts[:-1])
 
 
-def read_batch(table: Table, columns: Mapping[str, int], r0_ohm: float) -> Batch:
+def read_batch(table: Table, whole: Table, columns: Mapping[str, int], r0_ohm: float) -> Batch:
+    """`table` has the rows of the `whole` one that count."""
     baths = table.numbers(columns["bath"], "°C")
     ratios = np.array([table.numbers(columns[side], "Ω") / r0_ohm for side in SIDES])
     for row in np.flatnonzero((baths < -1) | (baths > 850)):
-        place = table.place(int(row), columns["bath"])
-        raise InputError(
-            f"{place}: the curve holds from 0 to 850 °C. Correct the bath or its unit."
-        )
-    names, pair_of = _pair_names(table, columns.get("pair"))
+        fault, mend = "the curve holds from 0 to 850 °C", "Correct the bath or its unit"
+        raise table.refusal(int(row), columns["bath"], fault, mend)
+    numbers: dict[str, int] = {}
+    named = pair_names(table, whole, columns.get("pair"))
+    pair_of = np.array([numbers.setdefault(name, len(numbers)) for name in named])
+    names = list(numbers)
+    if "" in numbers:
+        place = table.place(named.index(""), columns["pair"])
+        raise InputError(f"{place}: the pair has no name. Enter one.")
     rows = np.lexsort((baths, pair_of))
     baths, ratios, pair_of = baths[rows], ratios[:, rows], pair_of[rows]
     counts = np.bincount(pair_of)
@@ -80,25 +87,18 @@ def read_batch(table: Table, columns: Mapping[str, int], r0_ohm: float) -> Batch
             f"{''.join(like)} Choose the type of sensor (r0_ohm), or correct the readings.",
         )
     for i, side in np.argwhere(abs(ratios / standard_ratio(baths) - 1).T > 0.2):
-        place = table.place(int(rows[i]), columns[SIDES[side]])
-        raise InputError(
-            f"{place}: pair {quoted(names[pair_of[i]])} is far off the curve. Correct it."
-        )
+        fault = f"pair {quoted(names[pair_of[i]])} is far off the curve"
+        raise table.refusal(int(rows[i]), columns[SIDES[side]], fault)
     pairs = Pair(Sensor(*fitted[0]), Sensor(*fitted[1]))
-    return Batch(names, starts, rows, baths, ratios, pairs)
+    positions = np.asarray(table.positions)[rows] if table.positions else rows
+    return Batch(names, starts, positions, baths, ratios, pairs)
 
 
-def _pair_names(table: Table, column: int | None) -> tuple[list[str], NDArray[np.intp]]:
-    """The names in file order, and each row's pair. An empty cell continues the pair above."""
+def pair_names(table: Table, whole: Table, column: int | None) -> list[str]:
+    """Each row's pair. An empty cell continues the pair above, even from a row that is left out."""
     if column is None:
-        return ["1"], np.zeros(len(table.rows), dtype=np.intp)
-    cells = table.cells(column)
-    if cells[0] == "":
-        raise InputError(f"{table.place(0, column)}: the pair has no name. Enter one.")
-    numbers: dict[str, int] = {}
-    pair_of, current = [], 0
-    for cell in cells:
-        if cell != "":
-            current = numbers.setdefault(str(cell), len(numbers))
-        pair_of.append(current)
-    return list(numbers), np.array(pair_of)
+        return ["1"] * len(table.rows)
+    names = [str(cell) for cell in whole.cells(column)]
+    for row in range(1, len(names)):
+        names[row] = names[row] or names[row - 1]
+    return names if table is whole else [names[table.position(i)] for i in range(len(table.rows))]

@@ -31,7 +31,7 @@ def _bands(t: Array) -> list[Array]:
 
 
 def grid_search(pairs: Pair, field: Field) -> Worst:
-    """Every point of the grid, as the standard prescribes."""
+    """Every point of the grid, which the paper says that verification prescribes."""
     t, count = temperatures(field), len(pairs.inlet.c0)
     worst, bands = Worst.unknown(count), _bands(t)
     batches = [(start, band) for start in range(0, count, 64) for band in bands]

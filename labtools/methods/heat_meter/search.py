@@ -61,7 +61,7 @@ def _search(pairs: Pair, field: Field, worst: Worst, visited: list[Corner] | Non
     for _ in range(4):
         # Dinkelbach's step: where error − ratio·MPE is largest, the ratio is larger if it can be.
         slope = -np.sign(bend_in[chosen]) * MPE_SLOPE * worst.ratio[chosen]
-        inlet, outlet = (_where_slope_is(slope, s.take(chosen), field) for s in pairs)
+        inlet, outlet = (where_slope_is(slope, s.take(chosen), field) for s in pairs)
         inside = field.contains(inlet, outlet)
         if not inside.any():
             break
@@ -94,7 +94,7 @@ def _edge_extremum(
     return chosen, t1 + run1 * s, t2 + run2 * s
 
 
-def _where_slope_is(slope: Array, sensor: Sensor, field: Field) -> Array:
+def where_slope_is(slope: Array, sensor: Sensor, field: Field) -> Array:
     """The temperature at which d′ has this value, or one just beyond the field."""
     t: Value = (field.t_min + field.t_max) / 2
     for _ in range(3):

@@ -1,38 +1,47 @@
 """The heat-meter study: a batch of pairs, their field, and the bench's uncertainties."""
 
 import functools
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 import pydantic
 
-from labtools.base.columns import SERIALS, Role, find_columns, unused_columns
-from labtools.base.errors import InputError, listing, quoted, suggestion
-from labtools.base.numbers import figure
+from labtools.base.columns import Role, unused_columns
+from labtools.base.errors import Advice, InputError, Mend, listing, quoted, suggestion
+from labtools.base.numbers import Array, beside, figure
 from labtools.base.schema import Count, Name, Positive, Section
 from labtools.base.table import Table
+from labtools.gum.conformity import Belief, Conformity
+from labtools.gum.derivatives import complex_step
 from labtools.gum.engine import propagate
 from labtools.gum.monte_carlo import block_size
 from labtools.gum.problem import Measurand, Problem
+from labtools.gum.result import Result
 from labtools.gum.sampling import Sampler
 from labtools.gum.settings import MonteCarlo
-from labtools.methods.heat_meter.batch import Batch, read_batch
+from labtools.methods.heat_meter.batch import SIDES, Batch, pair_names, read_batch
 from labtools.methods.heat_meter.calibration import TABLE_1, Calibration, Source, by_source
-from labtools.methods.heat_meter.field import Celsius, Field
+from labtools.methods.heat_meter.field import HOT_DIFFERENCE, HOT_OUTLET, Celsius, Field
 from labtools.methods.heat_meter.grid import grid_search, paper_search
 from labtools.methods.heat_meter.search import Worst, fast_search
-from labtools.methods.heat_meter.sensors import Pair, Sensor
+from labtools.methods.heat_meter.sensors import Pair, Sensor, temperature
+from labtools.methods.heat_meter.verdicts import FAR_OFF_K, LARGEST_U, Distances, Verdicts
 from labtools.methods.study import Evaluation, Study, View
 
 SEARCHES = {"fast": fast_search, "paper": paper_search, "grid": grid_search}
-FAR_OFF_K = 2
 MISFIT_K = 0.03  # ten times what table 1 leaves between baths
+_SERIALS = (
+    *("pair no", "pair nr", "pair number", "pair id", "pair name", "name", "id"),
+    *("serial", "serial no", "serial number", "sn", "s n"),
+)
 ROLES = (
-    Role("pair", SERIALS, required=False),
-    Role("bath", ("t", "temp", "temperature", "bath temp", "bath temperature")),
-    Role("inlet", ("r1", "r inlet", "inlet resistance", "flow", "supply")),
-    Role("outlet", ("r2", "r outlet", "outlet resistance", "return")),
+    Role("pair", _SERIALS, required=False),
+    Role("bath", ("t", "temp", "temperature", "bath temp", "bath temperature"), unit="°C"),
+    Role("inlet", ("r1", "r inlet", "inlet resistance", "flow", "supply"), unit="Ω"),
+    Role("outlet", ("r2", "r outlet", "outlet resistance", "return"), unit="Ω"),
 )
 
 
@@ -73,11 +82,13 @@ class HeatMeterStudy(Study):
         return self
 
     def evaluate(self) -> "HeatMeterEvaluation":
-        self.table()
+        table = self.table()
         assert self.readings is not None
-        columns = tuple(self.columns.items())
-        batch, worst = _searched(self.readings, columns, self.r0_ohm, self.field, self.search)
-        chosen = int(np.argmax(worst.ratio))
+        columns = self.find_columns(table)
+        batch, verdicts = _searched(
+            table, self.readings, tuple(columns.items()), self.r0_ohm, self.field, self.search
+        )
+        worst, chosen = verdicts.worst, int(verdicts.order[0])
         if self.pair is not None:
             if self.pair not in batch.names:
                 hint = suggestion(self.pair, batch.names[:2000])
@@ -101,88 +112,120 @@ class HeatMeterStudy(Study):
             ],
         )
         result = propagate(problem, self)[0]
-        verdicts = zip(
-            batch.names,
-            worst.ratio.tolist(),
-            worst.inlet.tolist(),
-            worst.outlet.tolist(),
-            strict=True,
-        )
+        if verdicts.distances.too_far[chosen]:
+            result = _too_far_off(result, calibration, verdicts.distances, chosen)
+        figures = (worst.ratio, worst.inlet, worst.outlet, verdicts.conforms)
+        pairs = zip(batch.names, *(each.tolist() for each in figures), strict=True)
+        notes = [*self.table_notes(table, columns), *_batch_notes(batch, verdicts)]
+        if "pair" not in columns:
+            notes += [f"All rows are one pair. {text}" for text in unused_columns(table, columns)]
         return HeatMeterEvaluation(
             study=self,
             results=[replace(result, rows=by_source(result.rows))],
-            notes=self._notes(batch, inlet, outlet),
+            notes=[*notes, *self._notes(result, inlet, outlet)],
             details={
                 "search": self.search,
                 "pairs": [
-                    {"name": name, "ratio": r, "inlet": t1, "outlet": t2, "conforms": r <= 1}
-                    for name, r, t1, t2 in verdicts
+                    {"name": name, "ratio": r, "inlet": t1, "outlet": t2, "conforms": conforms}
+                    for name, r, t1, t2, conforms in pairs
                 ],
             },
             batch=batch,
-            worst=worst,
+            verdicts=verdicts,
             chosen=chosen,
             point=(inlet, outlet),
             calibration=calibration,
         )
 
-    def _notes(self, batch: Batch, inlet: float, outlet: float) -> list[str]:
-        notes = []
-        if far := [
-            batch.names[i] for i in np.flatnonzero(_farthest(batch, self.field) > FAR_OFF_K)
-        ]:
-            notes.append(
-                f"A sensor of pair {listing(far, 6)} is more than {FAR_OFF_K} K off the standard "
-                "curve. Check its readings."
-            )
-        if rough := [batch.names[i] for i in np.flatnonzero(batch.misfit_k() > MISFIT_K)]:
-            notes.append(
-                f"A reading of pair {listing(rough, 6)} is over {1000 * MISFIT_K:g} mK off its "
-                "sensor's own curve, which U does not cover. Check the readings."
-            )
-        table = self.table()
-        if "pair" not in (columns := self.find_columns(table)):
-            notes += [f"All rows are one pair. {text}" for text in unused_columns(table, columns)]
+    def _notes(self, result: Result, inlet: float, outlet: float) -> list[str]:
+        notes, mpe = [], 1000 * self.field.mpe(inlet, outlet)
         if not self.field.contains(inlet, outlet):
             notes.append("The chosen point is outside the field, where the MPE does not apply.")
+        elif LARGEST_U * mpe < result.U:
+            notes.append(
+                f"U = {beside(result.U, result.U)} mK is over a fifth of the MPE of {figure(mpe)} "
+                "mK at this point, so the calibration is too uncertain to verify the pair. Use "
+                "baths that span the field, calibrate the sensors together, or improve the bench."
+            )
         if self.search == "paper":
             notes.append("The paper's search looks only along the edges, and can miss the maximum.")
         return notes
 
 
-def _farthest(batch: Batch, field: Field) -> np.ndarray:
-    """Each pair's largest distance from the standard curve over the field, in K."""
-    farthest = np.zeros(len(batch.names))
-    with np.errstate(invalid="ignore"):
-        for t in np.linspace(field.t_min, field.t_max, 7):
-            for sensor in batch.pairs:
-                farthest = np.maximum(farthest, abs(sensor.deviation(t)))
-    return farthest
+def _batch_notes(batch: Batch, verdicts: Verdicts) -> list[str]:
+    def named(pairs: Iterable[int]) -> str:
+        return listing((batch.names[i] for i in pairs), 6)
+
+    notes = []
+    sides = zip(SIDES, verdicts.distances.kelvins > FAR_OFF_K, strict=True)
+    for side, far in ((side, named(np.flatnonzero(far))) for side, far in sides if far.any()):
+        notes.append(
+            f"The {side} sensor of pair {far} is more than {FAR_OFF_K} K off the standard curve, "
+            "so the pair does not conform. Check its readings."
+        )
+    if rough := named(np.flatnonzero(batch.misfit_k > MISFIT_K)):
+        notes.append(
+            f"A reading of pair {rough} is over {1000 * MISFIT_K:g} mK off its "
+            "sensor's own curve, which U does not cover. Check the readings."
+        )
+    if hot := named(verdicts.fail_only_when_hot):
+        text = (
+            f"Pair {hot} fails only with an outlet above {HOT_OUTLET} °C and a difference below "
+            f"{HOT_DIFFERENCE} K. Czech decree 381/2006 does not look there, and neither does "
+            "skip_hot_outlet."
+        )
+        notes.append(Advice(text, Mend("Skip hot outlets", {"field.skip_hot_outlet": True})))
+    return notes
+
+
+def _too_far_off(
+    result: Result, calibration: Calibration, distances: Distances, pair: int
+) -> Result:
+    """A fail. Its probability is that of an error within the limits and a sensor within 2 K."""
+    side = int(np.argmax(distances.kelvins[:, pair]))
+    slopes = complex_step(
+        lambda x: calibration.pair(x)[side].deviation(distances.temperatures[side, pair]),
+        {quantity.name: 0.0 for quantity in calibration.inputs},
+    )
+    u = math.hypot(*(slopes[quantity.name] * quantity.u for quantity in calibration.inputs))
+    near = Belief(float(distances.kelvins[side, pair]), u).between(-FAR_OFF_K, FAR_OFF_K)
+    assert result.conformity is not None
+    conformity = Conformity(near * result.conformity.probability, "fail")
+    return replace(result, conformity=conformity, fails_because=distances.reason(pair))
 
 
 @functools.lru_cache(maxsize=2)
 def _searched(
-    table: Table, columns: tuple[tuple[str, str], ...], r0_ohm: float, field: Field, search: str
-) -> tuple[Batch, Worst]:
+    table: Table,
+    whole: Table,
+    columns: tuple[tuple[str, int], ...],
+    r0_ohm: float,
+    field: Field,
+    search: str,
+) -> tuple[Batch, Verdicts]:
     """Kept, so that inspecting one pair does not search the batch again."""
-    table = table.without_empty_rows()
-    batch = read_batch(table, find_columns(table, ROLES, dict(columns)), r0_ohm)
-    for i in np.flatnonzero(~(_farthest(batch, field) < 100)):
+    batch = read_batch(table, whole, dict(columns), r0_ohm)
+    distances = Distances.of(batch.pairs, field)
+    for i in np.flatnonzero(distances.kelvins.max(axis=0) >= 100):
         raise InputError(
             f"{table.source}, pair {quoted(batch.names[i])}: its curve is over 100 K off within "
             "the field. Correct its readings, or use baths further apart."
         )
-    return batch, SEARCHES[search](batch.pairs, field)
+    return batch, Verdicts(batch.pairs, field, SEARCHES[search](batch.pairs, field), distances)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class HeatMeterEvaluation(Evaluation):
     study: HeatMeterStudy
     batch: Batch
-    worst: Worst
+    verdicts: Verdicts
     chosen: int  # the pair in view
     point: tuple[float, float]
     calibration: Calibration
+
+    @property
+    def worst(self) -> Worst:
+        return self.verdicts.worst
 
     @property
     def pair(self) -> Pair:
@@ -192,12 +235,29 @@ class HeatMeterEvaluation(Evaluation):
     def ratio(self) -> float:
         return float(self.worst.ratio[self.chosen])
 
+    @np.errstate(invalid="ignore")
+    def left_out(self) -> tuple[Array, Array]:
+        """The baths of this pair's rows that are left out, and each sensor's deviation there."""
+        study, rows = self.study, self.study.left_out()
+        if not (study.readings and rows.rows):
+            return np.empty(0), np.empty((2, 0))
+        columns = study.find_columns(study.table())
+        names = pair_names(rows, study.readings, columns.get("pair"))
+        rows = rows.take([i for i, n in enumerate(names) if n == self.batch.names[self.chosen]])
+        baths = rows.drawable(columns["bath"], "°C")
+        ohms = np.array([rows.drawable(columns[side], "Ω") for side in SIDES])
+        return baths, temperature(ohms / study.r0_ohm) - baths
+
     @functools.cached_property
-    def worst_draws(self) -> Worst:
-        """The worst point of the pair in view, for the first block of the Monte Carlo draws."""
+    def drawn(self) -> Verdicts:
+        """The verdict on the pair in view, for the first block of the Monte Carlo draws."""
         run, problem = self.study.monte_carlo or MonteCarlo(), self.result.problem
-        sampler = Sampler(problem, run.seed)
+        sampler, field = Sampler(problem, run.seed), self.study.field
         size = block_size(problem, run, self.study.coverage.probability)
         drawn = self.calibration.pair(sampler.draw(0, sampler.buffer(size)))
-        sensors = (Sensor(*(np.broadcast_to(c, size) for c in sensor)) for sensor in drawn)
-        return fast_search(Pair(*sensors), self.study.field)
+        pairs = Pair(*(Sensor(*(np.broadcast_to(c, size) for c in sensor)) for sensor in drawn))
+        return Verdicts(pairs, field, fast_search(pairs, field), Distances.of(pairs, field))
+
+    @property
+    def worst_draws(self) -> Worst:
+        return self.drawn.worst

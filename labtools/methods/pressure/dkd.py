@@ -34,18 +34,26 @@ def zero_deviation(zero: Point | None) -> float | None:
     return max(_cycles(zero), default=None) if zero else None
 
 
-def characteristics(point: Point, zero: Point | None) -> Characteristics:
-    def at_zero(series: int) -> float:
-        """A missing zero reading is stood in for by the mean of the others."""
-        if zero is None:
-            return 0.0
-        if series in zero.errors:
-            return zero.errors[series]
-        alike = zero.mean(falling=series % 2 == 1)
-        return float(np.mean(list(zero.errors.values()))) if np.isnan(alike) else alike
+def zero_reading(zero: Point | None, series: int) -> float:
+    """A missing one is stood in for by the mean of the others."""
+    if zero is None:
+        return 0.0
+    if series in zero.errors:
+        return zero.errors[series]
+    alike = zero.mean(falling=series % 2 == 1)
+    return float(np.mean(list(zero.errors.values()))) if np.isnan(alike) else alike
 
-    zeroed = Point(0, 0, {n: error - at_zero(n - n % 2) for n, error in point.errors.items()})
-    y = {n: error - at_zero(n) for n, error in point.errors.items()}
+
+def zero_correction(zero: Point | None, series: int) -> float:
+    """What is taken from a series: the zero of its cycle's rising one."""
+    return zero_reading(zero, series - series % 2)
+
+
+def characteristics(point: Point, zero: Point | None, corrected: bool = True) -> Characteristics:
+    zeroed = Point(
+        0, 0, {n: e - corrected * zero_correction(zero, n) for n, e in point.errors.items()}
+    )
+    y = {n: error - zero_reading(zero, n) for n, error in point.errors.items()}
 
     def largest_change(later: int) -> float | None:
         return max(

@@ -1,41 +1,51 @@
 """The columns of a wide or a long table of pressure readings."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from labtools.base.columns import Role, find_columns, named_columns, plain_name
+from labtools.base import units
+from labtools.base.columns import Role, chosen_columns, find_columns, named_columns, unsettled
 from labtools.base.errors import InputError, listing, quoted
+from labtools.base.headings import is_uncertainty, plain_name
 from labtools.base.table import Table
+from labtools.methods.pressure.series import WAYS, assigned_columns, own_columns, series_of, tidied
 
-REFERENCE = Role("reference", ("ref", "standard", "nominal", "applied", "reference pressure"))
-CORRECTION = Role("correction", ("corr", "reference correction", "ref correction"), required=False)
+REFERENCE = Role(
+    "reference", ("ref", "standard", "nominal", "applied", "reference pressure"), unit="Pa"
+)
+CORRECTION = Role(
+    "correction", ("corr", "reference correction", "ref correction"), required=False, unit="Pa"
+)
 DIRECTION = Role("direction", ("dir",))
-READING = Role("reading", ("indication", "indicated", "display"))
+READING = Role("reading", ("indication", "indicated", "display"), unit="Pa")
 
 ROLES = (REFERENCE, CORRECTION, DIRECTION, READING)
-_RISING = {"up", "u", "rising", "rise", "increasing", "inc", "ascending", "auf", "↑", "+"}
-_FALLING = {"down", "d", "falling", "fall", "decreasing", "dec", "descending", "ab", "↓", "-", "−"}
-_SERIES = re.compile(r"([a-z]+) ?([0-9]{0,4})(?: (?:up|down))?")
-
-
-def _series(heading: str) -> int | None:
-    """The series that a heading such as "up 2" or "M3" announces."""
-    if not (match := _SERIES.fullmatch(plain_name(heading))):
-        return None
-    word, number = match[1], max(1, int(match[2] or 1))
-    if word in ("m", "series") and match[2]:
-        return number - 1
-    return 2 * number - 2 + (word in _FALLING) if word in _RISING | _FALLING else None
 
 
 def run_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
-    """The parts of a long table; of a wide one, with its series as "M1", "M2" and so on."""
-    named = named_columns(table, ROLES, chosen)
-    others = [i for i in range(len(table.header)) if i not in named.values()]
-    series = [(n, i) for i in others if (n := _series(table.header[i])) is not None]
+    """The parts of a long table; of a wide one, with its series as "M1", "M2" and so on.
+
+    A series with a reference of its own has the part "reference M2", and so for a correction.
+    """
+    tidy = tidied(table)
+    picked = chosen_columns(table, ROLES, chosen)
+    own = {role: own_columns(tidy, role, picked.values()) for role in (REFERENCE, CORRECTION)}
+    own[REFERENCE] = {i: q for i, q in own[REFERENCE].items() if i not in own[CORRECTION]}
+    taken = {*picked.values(), *own[REFERENCE], *own[CORRECTION]}
+    has_d = "d" in map(plain_name, table.header)  # then "u" is up, and no uncertainty
+    series = [
+        (number, i)
+        for i, heading in enumerate(tidy.header)
+        if i not in taken
+        and (has_d or not is_uncertainty(heading))
+        and (number := series_of(heading, READING)) is not None
+    ]
+    # The columns of single series are hidden, so that "ref (up)" does not pass for "ref".
+    hidden = {*own[REFERENCE], *own[CORRECTION], *(i for _, i in series)} if series else set()
+    named = named_columns(table, ROLES, chosen, hidden)
     if not any(table.header):
+        others = [i for i in range(len(table.header)) if i not in named.values()]
         has_words = len(table.header) in (3, 4) and isinstance(table.rows[0][1], str)
         if has_words and table.rows[0][1]:
             return find_columns(table, (REFERENCE, DIRECTION, READING, CORRECTION), chosen)
@@ -55,37 +65,52 @@ def run_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
         return find_columns(table, (REFERENCE, DIRECTION, READING, CORRECTION), chosen)
     for number, count in Counter(number for number, _ in series).items():
         if count > 1:
-            names = listing(quoted(table.header[i]) for n, i in series if n == number)
+            names = listing(quoted(table.heading(i)) for n, i in series if n == number)
             raise InputError(f"{table.source}: {names} are the same series. Number them apart.")
-    if "reference" not in named:
-        named = find_columns(table, (REFERENCE, CORRECTION), chosen)
-    wide = {role: i for role, i in named.items() if role in ("reference", "correction")}
-    return wide | {f"M{number + 1}": i for number, i in series}
+    parts = {}
+    for role, columns in own.items():
+        assigned = assigned_columns(table, role, columns, named.get(role.name), dict(series))
+        if len(assigned) < len(series) and (role.required or role.name in named):
+            if role.name not in named:
+                raise unsettled(table, role)
+            parts[role.name] = named[role.name]
+        parts |= {f"{role.name} M{number + 1}": i for number, i in assigned.items()}
+    return parts | {f"M{number + 1}": i for number, i in series}
+
+
+def source_of(columns: Mapping[str, int], role: str, series: str) -> int | None:
+    """The column that has a series' reference or correction."""
+    return columns.get(f"{role} {series}", columns.get(role))
 
 
 def is_falling(table: Table, row: int, column: int) -> bool:
     word = str(table.rows[row][column]).strip().casefold()
-    if word not in _RISING | _FALLING:
-        raise InputError(
-            f'{table.place(row, column)}: {quoted(word)} is no direction. Write "up" or "down".'
-        )
-    return word in _FALLING
+    if word not in WAYS:
+        raise table.refusal(row, column, f"{quoted(word)} is no direction", 'Write "up" or "down"')
+    return bool(WAYS[word])
+
+
+def column_units(table: Table, columns: Mapping[str, int], unit: str) -> dict[str, tuple[str, str]]:
+    tidy = tidied(table)
+    return {part: (tidy.unit(i, unit), unit) for part, i in columns.items() if part != "direction"}
 
 
 def with_shared_unit(
     table: Table, columns: Mapping[str, int], unit: str, notes: list[str]
 ) -> Table:
     """A unit that the header gives once is that of the columns without one."""
-    headings = " ".join(table.header[i] for i in columns.values()).casefold()
-    if re.search(r"\b(bar|psi)a\b", headings) and re.search(r"\b(bar|psi)g\b", headings):
+    own = {part: given for part, (given, _) in column_units(table, columns, unit).items()}
+    table = tidied(table)
+    if len(set(map(units.zero_of, own.values())) - {""}) > 1:
         raise InputError(f"{table.source} has absolute and gauge pressures. Convert one kind.")
     # A correction often has a smaller unit, which says nothing about the other columns.
-    given = {table.unit(i) for role, i in columns.items() if role != "correction"} - {""}
-    if all(map(table.unit, columns.values())) or given <= {unit}:
+    given = {name for part, name in own.items() if name and not part.startswith("correction")}
+    if all(own.values()) or given <= {unit}:
         return table
-    if len(given) > 1:
+    if len({units.without_zero(name) for name in given}) > 1:
         raise InputError(f"{table.source}: the columns' units differ. Give every column its own.")
-    (shared,) = given
-    notes.append(f"The columns without a unit are taken to be in {shared}, like the others.")
-    header = (n if table.unit(i) else f"{n} ({shared})" for i, n in enumerate(table.header))
+    shared = max(given, key=len)
+    if units.without_zero(shared) != units.without_zero(unit):
+        notes.append(f"The columns without a unit are taken to be in {shared}, like the others.")
+    header = (n if table.unit(i, unit) else f"{n} ({shared})" for i, n in enumerate(table.header))
     return replace(table, header=tuple(header))

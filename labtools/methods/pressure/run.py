@@ -10,7 +10,8 @@ from labtools.base.columns import unused_columns
 from labtools.base.errors import InputError, listing
 from labtools.base.numbers import Array, figure
 from labtools.base.table import Table
-from labtools.methods.pressure.layouts import is_falling, run_columns, with_shared_unit
+from labtools.methods.pressure.layouts import with_shared_unit
+from labtools.methods.pressure.readings import Readings
 
 _FAULTS = {
     "merged": "Slightly different reference values are taken as one point at {}. Each reading "
@@ -54,38 +55,28 @@ class Run:
         return nearest if abs(nearest.reference) <= 5e-4 * span else None
 
 
-def read_run(table: Table, chosen: Mapping[str, str], unit: str, within: float | None) -> Run:
-    columns = run_columns(table, chosen)
+def read_run(table: Table, columns: Mapping[str, int], unit: str, within: float | None) -> Run:
     is_long, notes = "direction" in columns, unused_columns(table, columns)
-    pressures = {role: i for role, i in columns.items() if role != "direction"}
-    table = with_shared_unit(table, pressures, unit, notes)
-    values = {r: table.numbers(i, unit, gaps=r != "reference") for r, i in pressures.items()}
-    references = values.pop("reference")
-    corrections = values.pop("correction", 0 * references)
-    readings = np.column_stack(list(values.values()))
-    if is_long:
-        rows = range(len(table.rows))
-        series = np.array([[is_falling(table, row, columns["direction"])] for row in rows], int)
-    else:
-        series = np.broadcast_to([int(role[1:]) - 1 for role in values], readings.shape)
-    present = ~np.isnan(readings)
-    if not present.any():
+    read = Readings.checked(with_shared_unit(table, columns, unit, notes), columns, unit)
+    if np.isnan(read.values).all():
         raise InputError(f"{table.source} has no readings. Fill them in.")
-    falling = series % 2 == 1
+    count = read.values.shape[1]
+    read, levels = read.by_levels()
+    present, falling = ~np.isnan(read.values), read.series % 2 == 1
     directions = (present & ~falling).any(axis=1) + 2 * (present & falling).any(axis=1)
 
-    points, far = [], 0.2 * abs(references).max() or np.inf
+    points, far = [], 0.2 * abs(levels).max() or np.inf
     at: dict[str, list[str]] = {fault: [] for fault in _FAULTS}
-    for rows_at in _same_points(references, directions, within):
-        given = corrections[rows_at]
+    for rows_at in _same_points(levels, directions, within):
+        given = read.corrections[rows_at]
         if (blank := np.isnan(given)).any():  # a correction is often written once for a point
             given[blank] = 0 if blank.all() else given[~blank].mean()
-        errors = readings[rows_at] - (references[rows_at] + given)[:, None]
-        by_series = _by_series(series[rows_at], errors, is_long)
-        reference = float(f"{references[rows_at].mean():.14g}")
+        errors = read.values[rows_at] - (read.references[rows_at] + given)
+        by_series = _by_series(read.series[rows_at], errors, is_long)
+        reference = float(f"{levels[rows_at].mean():.14g}")
         found = {
-            "merged": np.ptp(references[rows_at]),
-            "missing": not present[rows_at].all() if is_long else len(by_series) < len(values),
+            "merged": np.ptp(levels[rows_at]),
+            "missing": not present[rows_at].all() if is_long else len(by_series) < count,
             "uncorrected": blank.all(),
             "far": np.any(abs(errors) > far),
         }

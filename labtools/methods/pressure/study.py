@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
+import numpy as np
 from pydantic import Field
 
 from labtools.base import progress
 from labtools.base.columns import Role
-from labtools.base.errors import InputError
-from labtools.base.numbers import Value, figure
+from labtools.base.errors import Advice, InputError, Mend
+from labtools.base.numbers import Array, Value, figure
 from labtools.base.schema import NonNegative, Number, Positive, Section
 from labtools.base.table import Table
 from labtools.gum.engine import propagate
@@ -19,6 +20,7 @@ from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
 from labtools.gum.settings import Rule
 from labtools.methods.pressure import dkd, layouts, run
+from labtools.methods.pressure.readings import Readings
 from labtools.methods.pressure.run import Point, Run
 from labtools.methods.study import Evaluation, Study
 
@@ -56,6 +58,7 @@ class PressureStudy(Study):
     procedure: Literal["paper", "dkd"] = "paper"
     mpe: NonNegative | None = None
     same_point_within: NonNegative | None = None
+    zero_corrected: bool = True
 
     roles: ClassVar[tuple[Role, ...]] = layouts.ROLES
 
@@ -66,17 +69,42 @@ class PressureStudy(Study):
     def find_columns(self, table: Table) -> dict[str, int]:
         return layouts.run_columns(table, self.columns)
 
+    def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
+        return layouts.column_units(table, columns, self.unit)
+
     def evaluate(self) -> "PressureEvaluation":
         if not self.unit.strip():
             raise InputError("enter the unit of the pressures, such as bar or kPa.", "unit")
-        readings = run.read_run(self.table(), self.columns, self.unit, self.same_point_within)
-        zero, notes = readings.zero, list(readings.notes)
+        table = self.table()
+        columns = self.find_columns(table)
+        readings = run.read_run(table, columns, self.unit, self.same_point_within)
+        zero, notes = readings.zero, [*self.table_notes(table, columns), *readings.notes]
+        notes += self._hidden_offset(readings)
         if not any(self.reference.u(point.reference) for point in readings.points):
             notes.append("The standard has no uncertainty. Enter that of its certificate.")
         if zero and zero.reference and (self.procedure == "dkd" or self.zero_error is None):
             notes.append(f"The point at {figure(zero.reference)} {self.unit} is taken as the zero.")
         results = [self._result(point, zero) for point in progress.steps("Points", readings.points)]
         return PressureEvaluation(study=self, results=results, notes=notes, run=readings)
+
+    def zero_correction(self, zero: Point | None, series: int) -> float:
+        applies = self.procedure == "dkd" and self.zero_corrected
+        return dkd.zero_correction(zero, series) if applies else 0.0
+
+    def _hidden_offset(self, readings: Run) -> list[str]:
+        """A gauge that is read as it stands keeps the offset that the correction takes away."""
+        zero, points = readings.zero, readings.points
+        taken = max((self.zero_correction(zero, n) for n in zero.errors), key=abs) if zero else 0
+        span = points[-1].reference - points[0].reference
+        for limit, name in ((self.mpe, "the MPE"), (0.01 * span or None, "1 % of the span")):
+            if limit is not None and abs(taken) > limit * (1 + 1e-9):
+                text = (
+                    f"The zero correction took away {figure(taken)} {self.unit}, more than {name}. "
+                    "The results hold only for an instrument that is zeroed before use. If it is "
+                    "not, keep the offset (zero_corrected = false)."
+                )
+                return [Advice(text, Mend("Keep the offset", {"zero_corrected": False}))]
+        return []
 
     def zero_width(self, zero: Point | None) -> float | None:
         """f₀: as given, or else from the readings at zero."""
@@ -93,7 +121,7 @@ class PressureStudy(Study):
             "zero": ("Zero error f₀", self.zero_width(zero)),
         }
         if self.procedure == "dkd":
-            values = dkd.characteristics(point, zero)
+            values = dkd.characteristics(point, zero, self.zero_corrected)
             mean, u, dof, hysteresis = values.error, 0.0, math.inf, values.hysteresis or 0.0
             widths["repeatability"] = "Repeatability b′", values.repeatability
             widths["reproducibility"] = "Reproducibility b", values.reproducibility
@@ -142,3 +170,13 @@ class PressureStudy(Study):
 class PressureEvaluation(Evaluation):
     study: PressureStudy
     run: Run
+
+    def left_out(self) -> tuple[Array, Array]:
+        """The references and errors of the readings in the rows that are left out."""
+        study = self.study
+        if not (rows := study.left_out()).rows:
+            return np.empty(0), np.empty(0)
+        read = Readings.drawable(rows, study.find_columns(study.table()), study.unit)
+        zeros = np.vectorize(lambda series: study.zero_correction(self.run.zero, series), [float])
+        errors = read.values - read.references - np.nan_to_num(read.corrections)
+        return read.references.ravel(), (errors - zeros(read.series)).ravel()

@@ -99,6 +99,17 @@ def find_columns(
     return found | {role.name: i for role, i in zip(missing, free, strict=False)}
 
 
+def known_names(roles: Sequence[Role], chosen: Mapping[str, object], header: Sequence[str]) -> int:
+    """How many parts a header has a name for. That tells a table from a block of settings."""
+    names = {name for heading in header[:100] for name in other_names(heading, None)}
+    return sum(
+        plain_name(str(chosen[role.name])) in names
+        if role.name in chosen
+        else any(map(role.rank, header[:100]))
+        for role in roles
+    )
+
+
 def unused_columns(table: Table, used: Mapping[str, int]) -> list[str]:
     """A warning, for a method to which a column that it did not recognise could matter."""
     unused = [

@@ -7,6 +7,7 @@ from labtools.base.errors import InputError
 FILE_BYTES = 25_000_000
 UNPACKED_BYTES = 250_000_000
 ROWS = 500_000
+ROWS_AROUND = 1000  # titles, settings and closing lines, besides those
 COLUMNS = 16_384  # as in a spreadsheet
 CELLS = 25_000_000
 MAGNITUDE = 1e100  # so that variances stay far from overflow

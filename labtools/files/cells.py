@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from labtools.base.errors import InputError, quoted
+from labtools.base.errors import quoted
+from labtools.base.numbers import TWO_WAYS, parse_number
 from labtools.base.table import Cell, Table, typed_cell
+from labtools.files.source import RowError
 
-_TWO_WAYS = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _SIMPLE = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,13})(?:\.[0-9]{1,30})?\n)*+")
 
 
@@ -18,6 +19,23 @@ def typed_column(cells: Sequence[Cell]) -> list[Cell]:
             return [float(cell) if "." in cell else int(cell) for cell in plain]
     known = {cell: typed_cell(cell) for cell in set(cells) if isinstance(cell, str)}
     return [known[cell] if isinstance(cell, str) else cell for cell in cells]
+
+
+def with_decimal_mark(cells: Sequence[Cell], mark: str, table: Table, column: int) -> list[Cell]:
+    """The cells without thousands separators, where the user has said which mark is decimal."""
+    other = ".,".replace(mark, "")
+    grouped = re.compile(rf"[+\-−–]?[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+(?:[{mark}][0-9]*)?")
+    cells = list(cells)
+    for row, cell in enumerate(cells):
+        if isinstance(cell, str) and other in cell and parse_number(cell) is not None:
+            if not grouped.fullmatch(cell.strip()):
+                raise RowError(
+                    f"{table.place(row, column)}: {quoted(cell)} is no number with {quoted(mark)} "
+                    "as the decimal mark. Correct it, or choose the other mark.",
+                    table.line(row),
+                )
+            cells[row] = cell.replace(other, "")
+    return cells
 
 
 def doubts(table: Table, written: Sequence[Sequence[Cell]], separator: str) -> tuple[str, ...]:
@@ -34,7 +52,7 @@ def doubts(table: Table, written: Sequence[Sequence[Cell]], separator: str) -> t
     for column, cells in enumerate(written):
         for row, (cell, number) in enumerate(zip(cells, table.cells(column), strict=True)):
             if isinstance(cell, str) and isinstance(number, float):
-                if match := _TWO_WAYS.fullmatch(cell.strip()):
+                if match := TWO_WAYS.fullmatch(cell.strip()):
                     unsure.setdefault((column, match[1]), row)
                 elif (at := max(cell.rfind("."), cell.rfind(","))) >= 0:
                     sure.add(cell[at])
@@ -49,9 +67,11 @@ def doubts(table: Table, written: Sequence[Sequence[Cell]], separator: str) -> t
         cell = str(written[column][row]).strip()
         readings = f"{cell.replace(mark, '.')} or {cell.replace(mark, '')}"
         if dwarfed or (len(marks) > 1 and (mark == "," or "," in sure)):
-            raise InputError(
+            raise RowError(
                 f"{table.place(row, column)}: {quoted(cell)} could mean {readings}. Use one "
-                "decimal mark throughout, and no thousands separator."
+                "decimal mark throughout, and no thousands separator; or choose the decimal mark "
+                "(in a study file: decimal, under [table]).",
+                table.line(row),
             )
         # Between semicolons the comma is the decimal mark, and elsewhere mostly the point.
         is_doubtful = separator != ";" if mark == "," else separator == ";" or whole >= 10

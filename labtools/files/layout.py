@@ -1,176 +1,369 @@
-"""Finding the header and the data among a sheet's titles, rulers and empty columns."""
+"""Where a file's table is, among titles, settings, other tables and closing lines.
+
+Whatever might be a reading stays in the table, and is refused there if it is no number. What is
+passed over and might have been one is named in a warning.
+"""
 
 import itertools
 import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from labtools.base import limits, units
-from labtools.base.errors import InputError
-from labtools.base.headings import is_label, split_unit
-from labtools.base.numbers import parse_number
-from labtools.base.table import Cell, Table
-from labtools.base.tabular import with_unit
-from labtools.files.cells import doubts, typed_column
+from labtools.base.errors import InputError, listing, quoted
+from labtools.base.table import Cell
+from labtools.files import header as headers
+from labtools.files.header import Header, Knows, is_full, is_wordy, texts
+from labtools.files.options import TableOptions
+from labtools.files.runs import Run, Shape, find_runs, is_decoration, is_number, likeness
+from labtools.files.source import Line, Source
 
-Line = tuple[int, Sequence[Cell]]
-
-HEAD = 200  # rows among which the header is sought
-_FAULTY = re.compile(r"[-+−]?\d+([.,]\d+)?( |$)|#|(?i:n/?a|nan|err|ovld?|ol)$")
-_RULER = re.compile(r"[-=_+|:*~─━═┼│\s]*")
-
-
-def _is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or parse_number(cell) is not None
-
-
-def _is_filled(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(cell.strip())
+ENDS = 1000  # rows at each end of a file among which the table's own ends are sought
+_SUMMARY = re.compile(
+    r"(?i:mean|average|avg|median|sum|total|st(?:an)?d(?:ard)?\W*dev\w*|mittel(?:wert)?|summe|"
+    r"moyenne|somme|średnia|suma|průměr|ortalama|toplam|среднее|итого|сумма)(?: value)?\W*|.*[:=]"
+)
+_EXTREME = re.compile(r"(?i:(?:min|max)(?:imum)?|range|span|count|std|sd|s|n)\W*")
+_NUMBERS_ONLY = re.compile(r"\s*[-+]?\d[\d.,]*(?:[\s;|]+[-+]?\d[\d.,]*)+\s*")
+_CHOOSE = "Choose the header row (in a study file: header_row, under [table])."
 
 
-def _is_decoration(cells: Sequence[Cell]) -> bool:
-    """An empty row, a ruled line, or a comment that is no spreadsheet error such as #N/A."""
-    first = cells[0] if cells else ""
-    if not isinstance(first, str) or first[:1].isalnum():
-        return False
-    if first.lstrip()[:2].strip() == "#" and not any(map(_is_number, cells[1:2])) and first != "#":
-        return True
-    text = "".join(map(str, cells)).strip()
-    return not text or (len(text) >= 3 and bool(_RULER.fullmatch(text)))
+@dataclass(frozen=True)
+class Layout:
+    header: Header
+    body: Sequence[Line]
+    notes: Sequence[str]
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """A table, by its places among the rows that are looked at."""
+
+    header: Header
+    top: int  # of the header, if there is one
+    start: int
+    stop: int
+    run: Run
 
 
 def has_data(lines: Sequence[Line]) -> bool:
     """Whether a sheet looks like a table of readings, and not like a page of notes."""
-    return sum(sum(map(_is_number, cells)) >= 2 for _, cells in lines[:HEAD]) >= 1
+    return any(sum(map(is_number, cells)) >= 2 for _, cells in lines[:ENDS])
 
 
-def arrange(lines: Sequence[Line], source: str, separator: str = "") -> Table:
-    if any(len(cells) > limits.COLUMNS for _, cells in lines):
-        raise InputError(f"{source} has more than {limits.COLUMNS:,} columns. Remove some.")
-    lines = [line for line in _uncommented_header(lines) if not _is_decoration(line[1])]
-    header, start, notes = _find_header(lines[:HEAD], source)
-    names = lines[start - 1][1] if any(header) else None
-    body = [line for line in lines[start:] if line[1] != names]  # pages may repeat the header
-    while len(body) > 1 and _is_closing_line(body[-1][1]):
-        notes.append(f"{source}: row {body.pop()[0]} is taken as a closing remark, and left out.")
-    limits.check_rows(len(body), source)
-    width = max(len(header), max(len(cells) for _, cells in body))
-    if width * len(body) > limits.CELLS:
-        raise InputError(f"{source} has too many cells. Remove the columns that are not needed.")
-    if separator in (",", " "):
-        _check_widths(body, header, source, separator)
-
-    padded = (
-        cells if len(cells) == width else [*cells, *[""] * (width - len(cells))]
-        for _, cells in body
-    )
-    named = zip([*header, *[""] * (width - len(header))], zip(*padded, strict=True), strict=True)
-    kept = [(name, cells) for name, cells in named if name or any(map(_is_filled, cells))]
-    written = [cells for _, cells in kept]
-    table = Table(
-        header=tuple(name for name, _ in kept),
-        rows=tuple(zip(*(_typed(name, cells) for name, cells in kept), strict=True)),
-        source=source,
-        lines=[number for number, _ in body],
-    )
-    return replace(table, notes=(*notes[:5], *doubts(table, written, separator)))
+def find_layout(source: Source, options: TableOptions, knows: Knows) -> Layout:
+    lines, first = source.lines, options.header_row
+    if options.last_row:
+        lines = [line for line in lines if line[0] <= options.last_row]
+    if first:
+        lines = _from_row(lines, first, source.name)
+    elif first is None:
+        lines = _uncommented_header(lines)
+    lines = [line for line in lines if not is_decoration(line[1])]
+    sheet = _Sheet(source, lines, knows, options)
+    if not sheet.runs:
+        where = f" under row {first}" if first else ""
+        raise InputError(
+            f"{source.name} has no rows of numbers{where}. Give a table with one reading in each "
+            "cell, and the units in its header."
+        )
+    return sheet.layout(sheet.under_first_row() if first else sheet.likeliest())
 
 
-def _typed(heading: str, cells: Sequence[Cell]) -> list[Cell]:
-    if is_label(heading):
-        return [cell.strip() if isinstance(cell, str) else cell for cell in cells]
-    return typed_column(cells)
+def _without_hash(cells: Sequence[Cell]) -> list[Cell]:
+    return [*filter(None, [str(cells[0]).strip().lstrip("# ")]), *cells[1:]]
 
 
-def _is_closing_line(cells: Sequence[Cell]) -> bool:
-    """Words in the first cell alone, such as "Operator: …"."""
-    first = str(cells[0]).strip()
-    return first[:1].isalpha() and " " in first and not any(map(_is_filled, cells[1:]))
+def _from_row(lines: Sequence[Line], row: int, name: str) -> list[Line]:
+    rest = [line for line in lines if line[0] >= row]
+    number, cells = rest[0] if rest else (0, [""])
+    if str(cells[0]).strip().startswith("#") and is_decoration(cells):
+        cells = _without_hash(cells)
+    # A quoted cell may run over several lines, and its row has the number of the last.
+    if not 0 <= number - row <= "".join(map(str, cells)).count("\n") or is_decoration(cells):
+        raise InputError(
+            f"{name} has no headings in row {row}. Choose another.", "table.header_row"
+        )
+    return [(number, cells), *rest[1:]]
 
 
 def _uncommented_header(lines: Sequence[Line]) -> Sequence[Line]:
     """A header may be written as a comment, just above the numbers."""
-    for i, ((number, cells), (_, below)) in enumerate(itertools.pairwise(lines[:HEAD])):
-        if not _is_decoration(cells):
+    for i, ((number, cells), (_, below)) in enumerate(itertools.pairwise(lines[:ENDS])):
+        if not is_decoration(cells):
             break
-        first = str(cells[0]).strip()
-        names = [*filter(None, [first.lstrip("# ")]), *cells[1:]]
-        if first.startswith("#") and len(names) == len(below) > 1 and any(map(_is_number, below)):
+        names = _without_hash(cells)
+        is_comment = str(cells[0]).strip().startswith("#")
+        if is_comment and len(names) == len(below) > 1 and any(map(is_number, below)):
             return [(number, names), *lines[i + 1 :]]
     return lines
 
 
-def _find_header(lines: Sequence[Line], source: str) -> tuple[list[str], int, list[str]]:
-    """The columns' names, if there are any; where the data starts; and what is in doubt."""
-    rows = [cells for _, cells in lines]
-    numbers = [{i for i, cell in enumerate(row) if _is_number(cell)} for row in rows]
-    if not any(numbers):
-        raise InputError(
-            f"{source} has no rows of numbers. Give a table with one reading in each cell, "
-            "and the units in its header."
+def _label(cells: Sequence[Cell]) -> str:
+    return next((text for cell in cells if (text := str(cell).strip())), "")
+
+
+def _spans(numbers: Sequence[int]) -> str:
+    if len(numbers) > 3 and numbers[-1] - numbers[0] < 2 * len(numbers):
+        return f"rows {numbers[0]} to {numbers[-1]}"
+    return f"row{'s' * (len(numbers) > 1)} {listing(numbers, 6)}"
+
+
+class _Sheet:
+    """The rows at both ends of a file. Those between belong to whatever spans them."""
+
+    def __init__(
+        self, source: Source, lines: Sequence[Line], knows: Knows, options: TableOptions
+    ) -> None:
+        self.source, self.lines, self.knows, self.options = source, lines, knows, options
+        self.skipped = max(0, len(lines) - 2 * ENDS)
+        self.rows = [*lines[:ENDS], *lines[ENDS + self.skipped :]]
+        self.shapes = [Shape.of(cells) for _, cells in self.rows]
+        if options.header_row:  # whatever it holds, it is no data
+            self.shapes[0] = Shape.of(["x"] * self.shapes[0].width)
+        self.is_spaced = source.separator == " "
+        self.runs = find_runs(self.shapes, self.is_spaced)
+        self.written = source.written({n for n, _ in lines[:ENDS]}) if self.is_spaced else {}
+
+    def _among_all(self, at: int) -> int:
+        return at + self.skipped * (at >= ENDS)
+
+    def _size(self, table: _Candidate) -> int:
+        return self._among_all(table.stop - 1) + 1 - self._among_all(table.start)
+
+    def _touches(self, at: int) -> bool:
+        """Whether a row follows the one before it with no empty or ruled line between."""
+        return at == ENDS or self.rows[at][0] == self.rows[at - 1][0] + 1
+
+    def _headings(self, at: int, run: Run) -> list[str]:
+        """A row's cells, cut to fit the run's columns; nothing if they cannot be."""
+        number, cells = self.rows[at]
+        if not self.is_spaced or number not in self.written:
+            return texts(cells)
+        line = re.sub(r"^(\s*)#", r"\1 ", self.written[number])
+        below = self.written.get(self.rows[run.start][0], "")
+        return texts(headers.recut(line, below, run.shape.width) or [])
+
+    def _is_label(self, run: Run) -> bool:
+        """Whether a word such as "Avg" or "Point 1:" begins the table's own rows."""
+        rows = self.rows[run.start : run.stop][:20]
+        return 2 * sum(bool(_SUMMARY.fullmatch(_label(cells))) for _, cells in rows) > len(rows)
+
+    def _is_remark(self, at: int, run: Run, *, apart: bool) -> bool:
+        """Whether a row at the edge of a table is plainly no reading of it."""
+        row, data, label = self.shapes[at], run.shape, _label(self.rows[at][1])
+        if not row.is_labelled:
+            first = min(row.filled)
+            is_lone_stamp = row.filled == row.stamps and first not in data.stamps
+            is_sentence = (
+                apart and len(row.words) > len(row.numbers) > 0 and row.width != data.width
+            )
+            return is_lone_stamp or is_sentence
+        first = min(row.filled)
+        if _SUMMARY.fullmatch(label) and not self._is_label(run):
+            return True
+        if first in data.words and first not in data.numbers and row.agrees(data):
+            return apart and row.width != data.width
+        if not row.filled & data.numbers - {first} or (self.is_spaced and row.width != data.width):
+            return True
+        if first not in data.numbers | data.stamps:
+            return apart or bool(_EXTREME.fullmatch(label))
+        # In a table of two columns both are used, so a word in one is refused in its place.
+        return apart or bool(_EXTREME.fullmatch(label)) or len(data.numbers | data.stamps) > 2
+
+    def _header_above(self, run: Run) -> tuple[Header, int, int]:
+        """The nearest header, where it begins, and where what it heads begins."""
+        data = run.shape
+        for foot in reversed(range(run.start)):
+            stack: list[tuple[int, list[str]]] = []
+            for at in range(foot, max(-1, foot - headers.MOST_LINES), -1):
+                if stack and not self._touches(at + 1):
+                    break
+                cells = self._headings(at, run)
+                is_wordy_row = is_wordy(Shape.of(cells), data)
+                if is_wordy_row or self._numbers_channels(at, run):
+                    stack.insert(0, (self.rows[at][0], cells))
+                if not is_wordy_row:
+                    break
+            if (header := headers.header_from(stack, data, self.knows)).rows:
+                top = foot + 1 - len(header.rows)
+                return self._noted(header, top, run), top, foot + 1
+            if not self.shapes[foot].filled & data.numbers and not self._touches(foot + 1):
+                break  # a title
+        if self._numbers_channels(run.start, run) and len(run) > 1:
+            header = Header(self._headings(run.start, run), [self.rows[run.start][0]])
+            return self._noted(header, run.start, run), run.start, run.start + 1
+        return Header(), run.start, run.start
+
+    def _numbers_channels(self, at: int, run: Run) -> bool:
+        if at and self._touches(at) and is_full(self.shapes[at - 1], run.shape):
+            return False  # then it is the first reading
+        below = [cells for _, cells in self.rows[max(at + 1, run.start) : run.stop]]
+        return at <= run.start and headers.numbers_channels(self.rows[at][1], below, run.shape)
+
+    def _noted(self, header: Header, top: int, run: Run) -> Header:
+        if not Shape.of(self._headings(top, run)).numbers & run.shape.numbers:
+            return header
+        note = (
+            f"row {header.rows[0]} is taken as a header that numbers its channels. If it is a "
+            "reading, choose 0 as the header row (in a study file: header_row, under [table])."
         )
-    # The usual pattern of numbers is that of the data; of two equally usual, the fuller.
-    patterns = Counter(frozenset(found) for found in numbers if found)
-    usual = max(patterns, key=lambda pattern: patterns[pattern] * len(pattern) ** 2)
-    first_full = next(i for i, found in enumerate(numbers) if found >= usual)
+        return replace(header, notes=[*header.notes, note])
 
-    def is_header(i: int) -> bool:
-        names = [str(cell).strip() for cell in rows[i] if _is_filled(cell)]
-        over = [c for c in usual if c < len(rows[i]) and _is_filled(rows[i][c])]
-        repeats_one_word = len(names) > 1 and len(set(names)) == 1  # such as a row of "OVLD"
-        enough = len(over) >= min(len(usual), max(2, len(usual) - 1))
-        is_faulty_data = all(_FAULTY.match(str(rows[i][c]).strip()) for c in over)
-        return not numbers[i] & usual and enough and not (repeats_one_word or is_faulty_data)
+    def _around(self, run: Run) -> _Candidate:
+        header, top, start = Header(), run.start, run.start
+        if self.options.header_row is None:
+            header, top, start = self._header_above(run)
+        if not header.rows:
+            # Without a header, a row with some of its numbers is data with a fault.
+            for at in reversed(range(run.start)):
+                row, apart = self.shapes[at], not self._touches(at + 1)
+                if row.agrees(run.shape) or (
+                    row.filled & run.shape.numbers
+                    and not self._is_remark(at, run, apart=apart or not row.numbers | row.faults)
+                    and not (apart and row.words)
+                ):
+                    top = start = at
+        return _Candidate(header, top, start, self._stop(run, header), run)
 
-    for i in reversed(range(first_full)):
-        if is_header(i) and not (i and is_header(i - 1) and _is_unit_row(rows[i])):
-            header = [" ".join(str(cell).split()) for cell in rows[i]]
-            if i + 1 < first_full and _is_unit_row(rows[i + 1]):
-                return _with_units(header, rows[i + 1]), i + 2, []
-            has_rival = i and is_header(i - 1) and lines[i][0] == lines[i - 1][0] + 1
-            doubt = f"{source}: row {lines[i][0]} is taken as the header, not the row above it."
-            return header, i + 1, [doubt] if has_rival else []
-    # Without a header, a row with some of its numbers is data with a fault, not a title.
-    start = first_full
-    while start and len(rows[start - 1]) == len(rows[first_full]):
-        filled = all(_is_filled(rows[start - 1][c]) for c in usual)
-        if not (numbers[start - 1] & usual or (filled and len(usual) > 1)):
-            break
-        start -= 1
-    return [], start, []
+    def _stop(self, run: Run, header: Header) -> int:
+        """Where the table ends: before another table, or before its closing lines."""
+        if self.options.last_row:
+            return len(self.rows)
+        own = [cells for number, cells in self.rows if number in header.rows]
+        stop, apart = run.start + 1, False
+        starts = {other.start: other for other in self.runs if likeness(other, self.shapes) == 2}
+        for at in range(run.start + 1, len(self.rows)):
+            row, cells = self.shapes[at], self.rows[at][1]
+            apart = apart or not self._touches(at)
+            if cells in own:
+                continue
+            below = next((starts[i] for i in range(at + 1, at + 4) if i in starts), None)
+            is_words = not row.numbers | row.faults and len(set(texts(cells)) - {""}) > 1
+            if (
+                is_words
+                and below
+                and not any(shape.numbers for shape in self.shapes[at : below.start])
+                and is_full(Shape.of(self._headings(at, below)), below.shape)
+            ):
+                break
+            # Once the closing lines have begun, only a row just like the others takes it up again.
+            is_further = (
+                stop < at
+                and row.is_labelled
+                and (not row.is_like(run.shape) or _EXTREME.fullmatch(_label(cells)))
+            )
+            if not (is_further or self._is_remark(at, run, apart=apart)):
+                stop, apart = at + 1, False
+        return stop
 
+    def under_first_row(self) -> _Candidate:
+        """The table whose header the user has chosen."""
+        near = [run for run in self.runs if run.start <= self.runs[0].start + headers.MOST_LINES]
+        run = max(near, key=lambda run: (likeness(run, self.shapes), -run.start))
+        stack = [(self.rows[0][0], self._headings(0, run) or texts(self.rows[0][1]))]
+        for at in range(1, min(run.start, headers.MOST_LINES)):
+            if not is_wordy(Shape.of(cells := self._headings(at, run)), run.shape):
+                break
+            stack.append((self.rows[at][0], cells))
+        header = headers.chosen_header(stack, run.shape)
+        return _Candidate(header, 0, len(stack), self._stop(run, header), run)
 
-def _bare(cell: Cell) -> str:
-    return str(cell).strip().strip("()[]").strip()
+    def likeliest(self) -> _Candidate:
+        ranked = sorted(self.runs, key=lambda run: (likeness(run, self.shapes), len(run)))[::-1]
+        tables = [self._around(ranked[0])]
+        for run in ranked[1:20]:
+            is_new = not any(table.top <= run.start < table.stop for table in tables)
+            if is_new and likeness(run, self.shapes) == 2:
+                table = self._around(run)
+                tables = [each for each in tables if not table.start <= each.start < table.stop]
+                tables.append(table)
+        return tables[0] if len(tables) == 1 else self._one_of(tables)
 
+    def _one_of(self, tables: list[_Candidate]) -> _Candidate:
+        """That with the names that the study expects, or else by far the longest."""
 
-def _is_unit_row(row: Sequence[Cell]) -> bool:
-    cells = [str(cell).strip() for cell in row if _bare(cell).strip("-–")]
-    return not any(map(_is_number, cells)) and all(
-        cell[0] in "([" or (not split_unit(cell)[1] and units.is_unit(cell)) for cell in cells
-    )
+        def known(table: _Candidate) -> int:
+            return self.knows(table.header.names)
 
+        best, second, *_ = sorted(tables, key=lambda t: (known(t), self._size(t)), reverse=True)
+        is_named = known(best) > known(second)
+        # Words in the midst of the same columns may be a reading that failed.
+        split = [
+            lower
+            for upper, lower in itertools.pairwise(sorted(tables, key=lambda t: t.start))
+            if upper.stop == lower.top
+            and self._touches(lower.top)
+            and upper.run.shape.agrees(lower.run.shape)
+            and (upper is best or (lower is best and not is_named))
+        ]
+        if split:
+            number, cells = self.rows[split[0].top]
+            raise InputError(
+                f"{self.source.name}, row {number}: {quoted('; '.join(texts(cells)))} is no row of "
+                f"numbers, but stands between some. If it heads the table, choose it as the header "
+                "row; if it is a fault, choose the table's last row (in a study file: header_row "
+                "and last_row, under [table])."
+            )
+        if not is_named and (known(second) or self._size(best) < 2 * self._size(second)):
+            places = listing(
+                f"rows {self.rows[table.top][0]} to {self.rows[table.stop - 1][0]}"
+                for table in sorted(tables, key=lambda table: table.start)
+            )
+            raise InputError(f"{self.source.name} has several tables, in {places}. {_CHOOSE}")
+        return best
 
-def _with_units(header: list[str], row: Sequence[Cell]) -> list[str]:
-    given = [*(_bare(cell).strip("-–") for cell in row), *[""] * len(header)]
-    return [
-        name if split_unit(name)[1] == units.header_unit(unit) else with_unit(name, unit)
-        for name, unit in zip(header, given, strict=False)
-    ]
+    def layout(self, table: _Candidate) -> Layout:
+        start, notes = table.start, list(table.header.notes)
+        while start < table.run.start and self._is_remark(start, table.run, apart=False):
+            start += 1
+        own = [cells for _, cells in self.rows[table.top : table.start]]
+        body, remarks = [], [number for number, _ in self.rows[table.start : start]]
+        stop, has_summaries = self._among_all(table.stop - 1) + 1, not self._is_label(table.run)
+        for line in self.lines[self._among_all(start) : stop]:
+            first = line[1][0]
+            if line[1] in own:  # pages may repeat the header
+                continue
+            is_word = has_summaries and isinstance(first, str) and first[:1].isalpha()
+            if is_word and _SUMMARY.fullmatch(str(first).strip()):
+                remarks.append(line[0])
+            else:
+                body.append(line)
+        if not body:
+            raise InputError(f"{self.source.name} has no rows of readings. {_CHOOSE}")
+        if remarks:
+            notes.append(
+                f"no reading is taken from {_spans(remarks)}, labelled like a summary or a setting."
+            )
+        if closing := self.lines[stop:]:
+            notes.append(
+                f"the table ends with row {body[-1][0]}. What follows, from "
+                f"{quoted(' '.join(texts(closing[0][1])).strip())} in row {closing[0][0]}, is "
+                "taken as a closing remark, and left out."
+            )
+        notes += self._above(table)
+        return Layout(table.header, body, [f"{self.source.name}: {note}" for note in notes])
 
-
-def _check_widths(body: Sequence[Line], header: list[str], source: str, separator: str) -> None:
-    """With these separators, a row of another length has its cells in the wrong columns."""
-    widths = Counter(len(cells) for _, cells in body)
-    expected = len(header) or widths.most_common(1)[0][0]
-    if widths.keys() == {expected}:
-        return
-    for number, cells in body:
-        if separator == "," and any(map(_is_filled, cells[expected:])):
-            mend = "If commas are decimal marks here, separate the cells by semicolons."
-        elif separator == " " and len(cells) != expected:
-            mend = "Spaces cannot show which is missing: separate the cells by tabs or semicolons."
-        else:
-            continue
-        raise InputError(f"{source}, row {number} has {len(cells)} cells, not {expected}. {mend}")
+    def _above(self, table: _Candidate) -> list[str]:
+        """Titles and settings are passed over in silence, but not what might be the table's own."""
+        numeric = [
+            number
+            for (number, cells), shape in zip(self.rows[: table.top], self.shapes, strict=False)
+            if _NUMBERS_ONLY.fullmatch(" ".join(map(str, cells))[:2000])
+            or shape.is_like(table.run.shape)
+        ]
+        notes = []
+        if numeric:
+            first = self.rows[table.top][0]
+            notes.append(
+                f"the table begins in row {first}, so the numbers in {_spans(numeric)} are "
+                "not used."
+            )
+        if table.top and not table.header.rows and self._touches(table.top):
+            number, cells = self.rows[table.top - 1]
+            if len(self.shapes[table.top - 1].filled) > 1 and self.options.header_row is None:
+                notes.append(
+                    f"row {number} does not fit the columns, so it is taken as a title, and the "
+                    f"columns in their order. If {quoted(' '.join(texts(cells)))} is the header, "
+                    "set its names apart as the numbers are."
+                )
+        return notes

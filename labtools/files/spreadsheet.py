@@ -4,27 +4,35 @@ A few bytes can claim a sheet of billions of cells, and the library then ends th
 So this file also runs as a script, and does the reading in a process of its own.
 """
 
+import bisect
 import contextlib
 import io
 import marshal
+import runpy
 import subprocess
 import sys
 import zipfile
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
-Sheets = dict[str, list[tuple[int, list[Any]]]]
+Rows = list[tuple[int, list[Any]]]
 
 SECONDS = 120
 MEMORY_BYTES = 3 * 2**30
 _TOO_MANY_ROWS = 3
 
 
+class Worksheet(NamedTuple):
+    rows: Rows  # those that are not empty, with their numbers
+    is_hidden: bool
+    hidden_rows: set[int] | None  # None where they cannot be seen
+
+
 def is_spreadsheet(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read_sheets(content: bytes, name: str) -> Sheets:
-    """Each sheet's rows that are not empty, with their numbers."""
+def read_sheets(content: bytes, name: str) -> dict[str, Worksheet]:
     from labtools.base import limits
     from labtools.base.errors import InputError
 
@@ -42,7 +50,13 @@ def read_sheets(content: bytes, name: str) -> Sheets:
                 f"{name} unpacks to more than {limits.UNPACKED_BYTES // 10**6} MB. "
                 "Copy the table to a new file."
             )
-    command = [sys.executable, "-P", __file__, str(limits.ROWS + 100), str(limits.CELLS)]
+    command = [
+        sys.executable,
+        "-P",
+        __file__,
+        str(limits.ROWS + limits.ROWS_AROUND),
+        str(limits.CELLS),
+    ]
     try:
         child = subprocess.run(command, input=content, capture_output=True, timeout=SECONDS)
     except subprocess.TimeoutExpired:
@@ -51,8 +65,7 @@ def read_sheets(content: bytes, name: str) -> Sheets:
         limits.check_rows(limits.ROWS + 1, name)
     if child.returncode:
         raise damaged
-    sheets: Sheets = marshal.loads(child.stdout)
-    return sheets
+    return {title: Worksheet(*parts) for title, parts in marshal.loads(child.stdout).items()}
 
 
 def _unpacked_size(content: bytes, most: int) -> int:
@@ -70,24 +83,52 @@ def _plain(cell: object) -> int | float | str:
     return int(cell) if cell == int(cell) and abs(cell) < 1e15 else cell
 
 
+def _with_errors(rows: Rows, left: int, errors: dict[tuple[int, int], str]) -> Rows:
+    """The rows begin in the column `left`, and an error may lie outside them."""
+    first = min(left, *(column for _, column in errors))
+    filled = {number: [""] * (left - first) + cells for number, cells in rows}
+    for (number, column), text in errors.items():
+        cells = filled.setdefault(number, [])
+        cells += [""] * (column - first + 1 - len(cells))
+        cells[column - first] = text
+    return sorted(filled.items())
+
+
+def _within(rows: Rows, stretches: list[tuple[int, int]]) -> set[int]:
+    numbers = [number for number, _ in rows] if stretches else []
+    return {
+        number
+        for first, last in stretches
+        for number in numbers[bisect.bisect_left(numbers, first) : bisect.bisect(numbers, last)]
+    }
+
+
 def _main(most_rows: int, most_cells: int) -> int:
     if sys.platform != "win32":
         import resource
 
         with contextlib.suppress(ValueError, OSError):  # a lower limit may be in force already
             resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
-    sheets: Sheets = {}
-    for name in book.sheet_names:
-        sheet = book.get_sheet_by_name(name)
+    content = sys.stdin.buffer.read()
+    # Importing the package would take longer than most files take to read.
+    marks = runpy.run_path(str(Path(__file__).with_name("marks.py")))["read_marks"](content)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = {}
+    for about in book.sheets_metadata:
+        sheet = book.get_sheet_by_name(about.name)
         if sheet.height > most_rows:
             return _TOO_MANY_ROWS
         if sheet.height * sheet.width > most_cells:
             return 1
-        rows = enumerate(sheet.to_python(), (sheet.start or (0, 0))[0] + 1)
-        sheets[name] = [(n, list(map(_plain, row))) for n, row in rows if row.count("") < len(row)]
+        top, left = sheet.start or (0, 0)
+        numbered = enumerate(sheet.to_python(), top + 1)
+        rows = [(n, list(map(_plain, row))) for n, row in numbered if row.count("") < len(row)]
+        errors, stretches = (marks or {}).get(about.name, ({}, []))
+        rows = _with_errors(rows, left, errors) if errors else rows
+        hidden = None if marks is None else _within(rows, stretches)
+        sheets[about.name] = rows, about.visible != SheetVisibleEnum.Visible, hidden
     sys.stdout.buffer.write(marshal.dumps(sheets))
     return 0
 

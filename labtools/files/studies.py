@@ -1,5 +1,6 @@
 """Study files: TOML, by itself or inside a report."""
 
+import functools
 import html
 import os
 import re
@@ -10,13 +11,16 @@ from typing import Any
 import tomli_w
 
 from labtools.base import limits
+from labtools.base.columns import known_names
 from labtools.base.errors import InputError, quoted, suggestion
 from labtools.base.paths import Data
 from labtools.base.resources import shipped
 from labtools.base.table import Table
 from labtools.base.version import FORMAT, __version__
 from labtools.files import disk, spreadsheet, tables, text
-from labtools.methods import study_class
+from labtools.files.header import Knows
+from labtools.files.options import TableOptions
+from labtools.methods import METHODS, study_class
 from labtools.methods.study import Study
 
 EMBEDDED = '<pre id="labtools-study" hidden>'
@@ -32,13 +36,16 @@ def load(
     data = parse_data(disk.read_bytes(path), path.name)
     own_sheet = data.pop("sheet", None)
     try:
+        options, own = _table_options(data), data.get("readings")
+        if readings is not None and own is not None:  # what was said of its own table is void
+            options = TableOptions()
+            data.pop("exclude", None)
+        elif isinstance(own, str):
+            readings = path.parent / own.replace("\\", "/")
+            sheet = sheet or (own_sheet and str(own_sheet))
         if readings is not None:
-            data["readings"] = tables.read_table(readings, sheet)
-        elif isinstance(data.get("readings"), str):
-            table_path = path.parent / data["readings"].replace("\\", "/")
-            data["readings"] = tables.read_table(
-                table_path, sheet or (own_sheet and str(own_sheet))
-            )
+            content, name = disk.read_bytes(Path(readings)), Path(readings).name
+            data["readings"] = tables.parse_table(content, name, sheet, options, knows(data))
         return from_data(data)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
@@ -49,9 +56,25 @@ def loads(content: bytes, name: str) -> Study:
     data = parse_data(content, name)
     data.pop("sheet", None)
     try:
+        _table_options(data)
         return from_data(data)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def _table_options(data: Data) -> TableOptions:
+    """Take them out of the study: they are of no use once its table has been read."""
+    try:
+        return TableOptions.parse(data.pop("table", {}))
+    except InputError as error:
+        raise InputError(error.problem, f"table.{error.key}".rstrip(".")) from None
+
+
+def knows(data: Data) -> Knows:
+    """Tells the reader which names the study expects in a header."""
+    roles = study_class(data["method"]).roles if data.get("method") in METHODS else ()
+    chosen = data.get("columns")
+    return functools.partial(known_names, roles, chosen if isinstance(chosen, dict) else {})
 
 
 def parse_data(content: bytes, name: str) -> Data:
@@ -114,6 +137,7 @@ def dumps(study: Study) -> str:
     if table is not None:
         rows = (f"    {_inline(row)}," for row in table.rows)
         sections += ["\n[readings]", f"header = {_inline(table.header)}", "rows = [", *rows, "]"]
+        sections += _pairs({"notes": table.notes}) if table.notes else []
     return "\n".join([*keys, *sections, ""])
 
 

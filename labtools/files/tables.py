@@ -1,12 +1,22 @@
 """The one reader for uploaded, pasted and named tables."""
 
 import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from labtools.base import limits
 from labtools.base.errors import InputError, listing, quoted, suggestion
-from labtools.base.table import Table
-from labtools.files import disk, layout, text
+from labtools.base.headings import is_label
+from labtools.base.table import Cell, Table
+from labtools.files import disk, text
+from labtools.files.cells import doubts, typed_column, with_decimal_mark
+from labtools.files.header import Knows
+from labtools.files.layout import Layout, find_layout, has_data
+from labtools.files.options import TableOptions
+from labtools.files.runs import is_filled
+from labtools.files.source import RowError, Source
 from labtools.files.spreadsheet import is_spreadsheet, read_sheets
 
 
@@ -21,27 +31,149 @@ class SheetNeededError(InputError):
         self.sheets = sheets
 
 
-def read_table(path: str | os.PathLike[str], sheet: str | None = None) -> Table:
-    """A table from a CSV, other delimited text, xlsx, xls or ods file."""
-    return parse_table(disk.read_bytes(Path(path)), Path(path).name, sheet)
+def _knows_none(_: Sequence[str]) -> int:
+    return 0
 
 
-def parse_table(content: bytes, name: str, sheet: str | None = None) -> Table:
+def read_table(
+    path: str | os.PathLike[str],
+    sheet: str | None = None,
+    *,
+    header_row: int | None = None,
+    last_row: int | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """A table from a CSV, other delimited text, xlsx, xls or ods file.
+
+    The further arguments overrule the reader, as the `[table]` section of a study does.
+    """
+    given = {
+        "header_row": header_row,
+        "last_row": last_row,
+        "separator": separator,
+        "decimal": decimal,
+    }
+    path = Path(path)
+    return parse_table(disk.read_bytes(path), path.name, sheet, TableOptions.parse(given))
+
+
+def parse_table(
+    content: bytes,
+    name: str,
+    sheet: str | None = None,
+    options: TableOptions | None = None,
+    knows: Knows = _knows_none,
+) -> Table:
     """The content decides the format, whatever the name says."""
+    options = options or TableOptions()
+    source = open_source(content, name, sheet, options.separator)
+    return as_table(source, find_layout(source, options, knows), options.decimal)
+
+
+def open_source(
+    content: bytes,
+    name: str,
+    sheet: str | None = None,
+    separator: str | None = None,
+    corrected: Mapping[int, str] = {},
+) -> Source:
+    """`corrected` has rows to take in place of the file's own, written as `Source.written` is."""
     limits.check_file_size(len(content), name)
-    if not is_spreadsheet(content):
-        lines, separator = text.split(text.decode(content, name), name)
-        return layout.arrange(lines, name, separator)
+    if is_spreadsheet(content):
+        source = _sheet(content, name, sheet)
+        if corrected:
+            lines = dict(source.lines) | {n: row.split("\t") for n, row in corrected.items()}
+            source = replace(source, lines=sorted(lines.items()))
+    else:
+        source = text.cut(text.decode(content, name), name, separator, corrected)
+    if any(len(cells) > limits.COLUMNS for _, cells in source.lines):
+        raise InputError(f"{source.name} has more than {limits.COLUMNS:,} columns. Remove some.")
+    return source
+
+
+def _sheet(content: bytes, name: str, title: str | None) -> Source:
     sheets = read_sheets(content, name)
-    if sheet is None:
-        tables = [title for title, rows in sheets.items() if layout.has_data(rows)]
+    notes = []
+    if title is None:
+        tables = [title for title, sheet in sheets.items() if has_data(sheet.rows)]
+        if shown := [title for title in tables if not sheets[title].is_hidden]:
+            tables = shown
+        elif tables:
+            notes.append(f"{name}: the only table is on a hidden sheet, {quoted(tables[0])}.")
         if len(tables) > 1:
             raise SheetNeededError(name, tables)
-        sheet = next(iter(tables or sheets), "")
-    if sheet not in sheets:
-        raise InputError(f"{name} has no sheet {quoted(sheet)}. {suggestion(sheet, sheets)}")
-    return layout.arrange(sheets[sheet], sheet_source(name, sheet))
+        title = next(iter(tables or sheets), "")
+    if title not in sheets:
+        raise InputError(f"{name} has no sheet {quoted(title)}. {suggestion(title, sheets)}")
+    sheet = sheets[title]
+    if sheet.hidden_rows is None:
+        notes.append(
+            f"{name}: in this kind of file, errors such as #N/A look like empty cells, and hidden "
+            "rows like the others. Save it as xlsx to have them checked."
+        )
+    hidden = sheet.hidden_rows or ()
+    return Source(sheet_source(name, title), sheet.rows, hidden=hidden, notes=tuple(notes))
 
 
 def sheet_source(name: str, sheet: str) -> str:
     return f"{name}, sheet {quoted(sheet)}"
+
+
+def as_table(source: Source, layout: Layout, decimal: str | None) -> Table:
+    header, body = layout.header.names, layout.body
+    limits.check_rows(len(body), source.name)
+    widths = Counter(len(cells) for _, cells in body)
+    width = max(len(header), *widths)
+    if width * len(body) > limits.CELLS:
+        raise InputError(
+            f"{source.name} has too many cells. Remove the columns that are not needed."
+        )
+    _check_widths(source, layout, widths)
+
+    padded = (
+        cells if len(cells) == width else [*cells, *[""] * (width - len(cells))]
+        for _, cells in body
+    )
+    named = zip([*header, *[""] * (width - len(header))], zip(*padded, strict=True), strict=True)
+    kept = [(name, cells) for name, cells in named if name or any(map(is_filled, cells))]
+    table = Table(tuple(name for name, _ in kept), (), source.name, [number for number, _ in body])
+    written = [cells for _, cells in kept]
+
+    def typed(column: int) -> list[Cell]:
+        cells = written[column]
+        if is_label(table.header[column]):
+            return [cell.strip() if isinstance(cell, str) else cell for cell in cells]
+        return typed_column(with_decimal_mark(cells, decimal, table, column) if decimal else cells)
+
+    table = replace(table, rows=tuple(zip(*map(typed, range(len(kept))), strict=True)))
+    notes = [*source.notes, *layout.notes]
+    if (
+        hidden := [number for number in table.lines if number in source.hidden]
+        if source.hidden
+        else []
+    ):
+        notes.append(
+            f"{source.name} has {len(hidden):,} hidden row{'s' * (len(hidden) > 1)} "
+            f"({listing(hidden, 6)}). What is hidden is used like the rest: leave it out if it "
+            "should not be."
+        )
+    return replace(
+        table, notes=(*notes, *(() if decimal else doubts(table, written, source.separator)))
+    )
+
+
+def _check_widths(source: Source, layout: Layout, widths: Counter[int]) -> None:
+    """With commas and spaces, a row of another length has its cells in the wrong columns."""
+    separator, expected = source.separator, len(layout.header.names) or widths.most_common(1)[0][0]
+    if separator not in (",", " ") or widths.keys() == {expected}:
+        return
+    for number, cells in layout.body:
+        if separator == "," and any(map(is_filled, cells[expected:])):
+            mend = "If commas are decimal marks here, separate the cells by semicolons."
+        elif separator == " " and len(cells) != expected:
+            mend = "Spaces cannot show which is missing: separate the cells by tabs or semicolons."
+        else:
+            continue
+        problem = f"{source.name}, row {number} has {len(cells)} cells, not {expected}. {mend}"
+        raise RowError(problem, number)

@@ -1,0 +1,173 @@
+"""What the spreadsheet library does not tell: errors, formulas with no value, and hidden rows.
+
+It gives an error such as #REF! as an empty cell. This file is run by the process that reads
+spreadsheets, and so imports nothing of the package.
+"""
+
+import contextlib
+import io
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import IO, NamedTuple
+from xml.etree import ElementTree
+
+NO_VALUE = "#FORMULA without a stored value"
+
+
+class Marks(NamedTuple):
+    errors: dict[tuple[int, int], str]  # by row, from 1, and column, from 0
+    hidden: list[tuple[int, int]]  # the first and last row of each stretch
+
+
+def read_marks(content: bytes) -> dict[str, Marks] | None:
+    """For each sheet; None for a format in which they cannot be seen."""
+    if not content.startswith(b"PK"):
+        return _in_xls(content)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if "content.xml" in archive.namelist():
+            return _in_ods(archive)
+        books = [name for name in archive.namelist() if name.lower().endswith("workbook.xml")]
+        return _in_xlsx(archive, books[0]) if books else None
+
+
+def _local(name: str) -> str:
+    return name.rpartition("}")[2]
+
+
+def _attributes(element: ElementTree.Element) -> dict[str, str]:
+    return {_local(name): value for name, value in element.items()}
+
+
+def _holds(archive: zipfile.ZipFile, name: str, *patterns: bytes) -> bool:
+    """Most sheets have no mark, and a search is many times quicker than a parser."""
+    with archive.open(name) as file:
+        piece = b""
+        while more := file.read(2**20):
+            piece = piece[-1000:] + more
+            if any(re.search(pattern, piece) for pattern in patterns):
+                return True
+    return False
+
+
+def _ended(file: IO[bytes], *names: str) -> Iterator[ElementTree.Element]:
+    """The elements of these names, each forgotten once it has been looked at."""
+    for _, element in ElementTree.iterparse(file):
+        if _local(element.tag) in names:
+            yield element
+            element.clear()
+
+
+def _in_xlsx(archive: zipfile.ZipFile, book: str) -> dict[str, Marks]:
+    folder, name = posixpath.split(book)
+    members = {member.lower(): member for member in archive.namelist()}
+    links = archive.read(members[posixpath.join(folder, "_rels", f"{name}.rels").lower()])
+    paths = {
+        link.get("Id"): posixpath.normpath(posixpath.join("/", folder, link.get("Target", "")))
+        for link in ElementTree.fromstring(links)
+    }
+    parts = [
+        (_local(part.tag), _attributes(part))
+        for part in ElementTree.fromstring(archive.read(book)).iter()
+    ]
+    # A program that cannot calculate stores 0, and asks the spreadsheet to calculate on opening.
+    is_uncalculated = any(given.get("fullCalcOnLoad") in ("1", "true") for _, given in parts)
+    signs = [
+        rb"""t=["']e["']""",
+        rb"""hidden=["'][1t]""",
+        rb"f>\s*</",
+        rb"v\s*/>",
+        rb"v></",
+        rb'"/></(?:\w+:)?c>',
+    ]
+    found = {}
+    for sheet in (given for kind, given in parts if kind == "sheet"):
+        path = members.get(paths.get(sheet.get("id"), "").lstrip("/").lower())
+        if path and _holds(archive, path, *signs, *[rb"f><(?:\w+:)?v>0<"] * is_uncalculated):
+            with archive.open(path) as file:
+                found[sheet["name"]] = _in_worksheet(file, is_uncalculated)
+    return found
+
+
+def _in_worksheet(file: IO[bytes], is_uncalculated: bool) -> Marks:
+    marks, zeros, number = Marks({}, []), [], 0
+    for row in _ended(file, "row"):
+        number, column = int(row.get("r", number + 1)), -1
+        if row.get("hidden") in ("1", "true"):
+            marks.hidden.append((number, number))
+        for cell in row:
+            column = _column(cell.get("r", "")) if cell.get("r") else column + 1
+            parts = {_local(part.tag): part.text or "" for part in cell}
+            if cell.get("t") == "e":
+                marks.errors[number, column] = parts.get("v") or "#N/A"
+            elif "f" in parts and "is" not in parts:
+                # A formula may well give empty text, and says so by its type.
+                if not parts.get("v") and not (cell.get("t") == "str" and "v" in parts):
+                    marks.errors[number, column] = NO_VALUE
+                elif parts["v"] == "0":
+                    zeros.append((number, column))
+                else:
+                    is_uncalculated = False
+    marks.errors.update(dict.fromkeys(zeros if is_uncalculated else (), NO_VALUE))
+    return marks
+
+
+def _column(reference: str) -> int:
+    number = 0
+    for letter in reference.rstrip("0123456789").upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+def _in_ods(archive: zipfile.ZipFile) -> dict[str, Marks]:
+    found: dict[str, Marks] = {}
+    if not _holds(archive, "content.xml", rb":formula=", rb":visibility=", rb'="error"'):
+        return found
+    marks, number = Marks({}, []), 1
+    with archive.open("content.xml") as file:
+        for element in _ended(file, "table-row", "table"):
+            given = _attributes(element)
+            if _local(element.tag) == "table":
+                found[given.get("name", "")], marks, number = marks, Marks({}, []), 1
+                continue
+            count = int(given.get("number-rows-repeated", 1))
+            if given.get("visibility", "visible") != "visible":
+                marks.hidden.append((number, number + count - 1))
+            for column, error in _ods_errors(element):
+                marks.errors.update({(number + i, column): error for i in range(count)})
+            number += count
+    return found
+
+
+def _ods_errors(row: ElementTree.Element) -> Iterator[tuple[int, str]]:
+    column = 0
+    for cell in row:
+        given, text = _attributes(cell), "".join(cell.itertext()).strip()
+        count = int(given.get("number-columns-repeated", 1))
+        shows_error = re.fullmatch(r"#[A-Z/0!?]+|Err:\d+", text)
+        is_empty = not (len(cell) or "value-type" in given)
+        if "error" in cell.attrib.values() or ("formula" in given and (shows_error or is_empty)):
+            yield from ((column + i, text or NO_VALUE) for i in range(count))
+        column += count
+
+
+def _in_xls(content: bytes) -> dict[str, Marks] | None:
+    import xlrd
+
+    found = {}
+    with contextlib.suppress(xlrd.XLRDError, xlrd.compdoc.CompDocError, NotImplementedError):
+        options = {"formatting_info": True, "ragged_rows": True, "logfile": io.StringIO()}
+        for sheet in xlrd.open_workbook(file_contents=content, **options).sheets():
+            errors = {
+                (row + 1, column): xlrd.error_text_from_code.get(
+                    sheet.cell_value(row, column), "#N/A"
+                )
+                for row in range(sheet.nrows)
+                for column, kind in enumerate(sheet.row_types(row))
+                if kind == xlrd.XL_CELL_ERROR
+            }
+            hidden = [(row + 1, row + 1) for row, info in sheet.rowinfo_map.items() if info.hidden]
+            found[sheet.name] = Marks(errors, hidden)
+        return found
+    return None

@@ -10,15 +10,22 @@ from benchmarks.measure import median_run, median_time, table
 from labtools.methods.model import STUDY
 
 
+def line_study(folder: Path, count: int) -> Path:
+    """A study of a simulated line with so many points, saved with decimal commas."""
+    gaps = np.linspace(70, 170, count)
+    pressures = 167 - 0.46 * gaps + np.random.default_rng(1).normal(0, 0.2, count)
+    lines = (f"{s:.4f};{p:.3f}".replace(".", ",") for s, p in zip(gaps, pressures, strict=True))
+    (folder / "line.csv").write_text("\n".join(["gap;pressure", *lines]))
+    (study := folder / "line.toml").write_text(
+        'format = 1\nmethod = "air-gauge"\nreadings = "line.csv"\n'
+    )
+    return study
+
+
 def _tables(folder: Path) -> None:
-    study, rows = folder / "line.toml", []
-    study.write_text('format = 1\nmethod = "air-gauge"\nreadings = "line.csv"\n')
+    rows = []
     for count in (5_000, 50_000, 500_000):
-        gaps = np.linspace(70, 170, count)
-        pressures = 167 - 0.46 * gaps + np.random.default_rng(1).normal(0, 0.2, count)
-        lines = (f"{s:.4f};{p:.3f}".replace(".", ",") for s, p in zip(gaps, pressures, strict=True))
-        (folder / "line.csv").write_text("\n".join(["gap;pressure", *lines]))
-        run = median_run("-m", "labtools", "run", study, "--json")
+        run = median_run("-m", "labtools", "run", line_study(folder, count), "--json")
         rows.append([f"{count:,}", run.seconds, run.mebibytes])
     table(["Rows, with decimal commas", "Whole run (s)", "Peak (MiB)"], rows)
 

@@ -226,6 +226,8 @@ def worst_ratio(evaluation: HeatMeterEvaluation) -> list[Block]:
     places["marker"] |= {"size": (4 + 24 * np.sqrt(hits / count)).tolist()}
     title = f"The pair conforms with a probability of {percent(conforming)}"
     note, field = f"From the first {count:,} Monte Carlo draws.", evaluation.study.field
+    if evaluation.drawn.distances.too_far.any():
+        note += f" One with a sensor over {FAR_OFF_K} K off does not conform, whatever its ratio."
     return [
         Figure(title, "Worst ratio", "Probability density", [bars, limit], note, 300),
         _over_field("Where the worst point falls", field, [places], "Larger is more often.", 300),

@@ -153,12 +153,46 @@ class HintControl {
   }
 }
 
+/** A file's lines, each marked with its part. A line's number makes it the header. */
+class LinesControl {
+  element = make("div", { className: "lt-lines" });
+
+  constructor(act) {
+    this.act = act;
+    this.element.onkeydown = (event) => {
+      const next = { ArrowDown: "nextSibling", ArrowUp: "previousSibling" }[event.key];
+      if (!next) return;
+      event.preventDefault();
+      event.target.closest("tr")?.[next]?.querySelector("button").focus();
+    };
+  }
+
+  update({ label, lines }) {
+    if (!changed(this, "lines", lines)) return;
+    const hadFocus = this.element.contains(document.activeElement);
+    const rows = lines.map(([number, text, part], i) => {
+      const title = `Take row ${number} as the header`;
+      const button = make("button", { title, ariaLabel: title, tabIndex: -1, onclick: () => this.act(number) }, number);
+      const row = make("tr", {}, make("td", {}, button), make("td", {}, part), make("td", {}, text));
+      row.dataset.part = part;
+      row.classList.toggle("lt-after-gap", i > 0 && lines[i - 1][0] < number - 1);
+      return row;
+    });
+    this.element.replaceChildren(make("table", { ariaLabel: label }, ...rows));
+    const chief = ["refused", "header", "data"].map((part) => rows.find((row) => row.dataset.part === part)).find(Boolean) ?? rows[0];
+    chief.querySelector("button").tabIndex = 0;
+    if (hadFocus) chief.querySelector("button").focus();
+    requestAnimationFrame(() => (this.element.scrollTop = chief.offsetTop - 3 * chief.offsetHeight));
+  }
+}
+
 /** Its controls are built when it is first opened, so two hundred folded inputs cost nothing. */
 class GroupControl {
   constructor(act, spec, edit) {
     this.form = new Form(edit);
     this.aside = make("span", { className: "lt-aside" });
-    const summary = make("summary", {}, spec.label, this.aside);
+    this.label = make("span");
+    const summary = make("summary", {}, this.label, this.aside);
     this.element = make("details", { open: spec.open }, summary, this.form.element);
     this.element.ontoggle = () => this.update(this.spec, false, this.fault);
   }
@@ -167,6 +201,7 @@ class GroupControl {
     const holds = (control) => control.id === fault?.id || control.children?.some(holds);
     if (changed(this, "faultId", fault?.id) && holds(spec)) this.element.open = true;
     Object.assign(this, { spec, fault });
+    setText(this.label, spec.label);
     if (changed(this, "html", spec.aside)) this.aside.innerHTML = spec.aside;
     if (this.element.open) this.form.update(spec.children, waiting, fault);
   }
@@ -180,6 +215,7 @@ const CONTROLS = {
   button: ButtonControl,
   upload: UploadControl,
   hint: HintControl,
+  lines: LinesControl,
   group: GroupControl,
   grid: Grid,
 };

@@ -60,10 +60,15 @@ class Grid {
     if (!grows) return make("tr", {}, ...cells);
     const onclick = () => this.act({ action: "delete", row: this.spec.first + row });
     const remove = make("button", { onclick, title: "Delete this row", ariaLabel: "Delete this row" }, "×");
-    return make("tr", {}, make("th", { className: "lt-line" }), ...cells, make("td", {}, remove));
+    const line = make("tr", {}, make("th", { className: "lt-line" }), ...cells, make("td", {}, remove));
+    if (!this.spec.leftOut) return line;
+    const tick = make("input", { type: "checkbox" });
+    tick.onchange = () => this.act({ action: "leave", row: this.spec.first + row, out: tick.checked });
+    line.lastChild.before(make("td", { className: "lt-leave" }, tick));
+    return line;
   }
 
-  update(spec) {
+  update(spec, waiting) {
     this.spec = spec;
     const { header, rows, lines, names, grows, first, total, pageRows } = spec;
     setText(this.caption, spec.label);
@@ -71,7 +76,12 @@ class Grid {
       const heads = header.map((name, i) => make("th", {}, spec.headings ? this.cell(-1, i) : name));
       this.head.replaceChildren(make("tr", {}, ...(grows ? [make("th"), ...heads, make("th")] : heads)));
       this.body.replaceChildren();
+      if (spec.parts) {
+        this.head.firstChild.lastChild.before(make("th", { className: "lt-leave", rowSpan: 2 }, "Leave", make("br"), "out"));
+        this.head.append(make("tr", { className: "lt-parts" }, make("td"), ...header.map(() => make("td"))));
+      }
     }
+    spec.parts?.forEach((part, i) => setText(this.head.lastChild.cells[i + 1], part));
     while (this.body.rows.length > rows.length) this.body.lastChild.remove();
     while (this.body.rows.length < rows.length) this.body.append(this.line(this.body.rows.length));
 
@@ -93,6 +103,12 @@ class Grid {
       if (grows) {
         setText(cells.shift(), String(lines[r]));
         cells.at(-1).firstChild.hidden = lines[r] === "+";
+      }
+      if (spec.leftOut) {
+        const tick = cells.at(-2).firstChild;
+        Object.assign(tick, { hidden: lines[r] === "+", ariaLabel: `Leave out row ${lines[r]}` });
+        if (!waiting) tick.checked = spec.leftOut[r];
+        this.body.rows[r].classList.toggle("lt-left-out", spec.leftOut[r]);
       }
       row.forEach((text, i) => {
         if (i < names) setText(cells[i], text);

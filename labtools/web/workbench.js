@@ -6,7 +6,8 @@ function saveFile(name, bytes) {
 
 /** The result sentence, and whatever must be read with it. */
 class Headline {
-  constructor() {
+  constructor(mendButton) {
+    this.mendButton = mendButton;
     const line = (className) => make("div", { className });
     this.lines = {
       sentence: line("lt-sentence"),
@@ -20,13 +21,13 @@ class Headline {
     this.element = make("div", { className: "lt-headline" }, ...Object.values(this.lines), this.warnings);
   }
 
-  update(headline) {
+  update(headline, mends) {
     const texts = { ...headline, remarks: headline.remarks.join(" ") };
     for (const [name, element] of Object.entries(this.lines)) setText(element, texts[name]);
     this.lines.verdict.dataset.outcome = headline.outcome ?? "";
-    this.lines.remarks.classList.toggle("lt-fails", texts.remarks.includes("✗"));
-    if (changed(this, "shown", headline.warnings)) {
-      this.warnings.replaceChildren(...headline.warnings.map((text) => make("li", {}, text)));
+    this.lines.remarks.classList.toggle("lt-fails", headline.fails);
+    if (changed(this, "shown", [headline.warnings, mends])) {
+      this.warnings.replaceChildren(...headline.warnings.map((text) => make("li", {}, text, ...this.mendButton(text))));
     }
   }
 }
@@ -68,7 +69,7 @@ class Workbench {
     });
     const edit = (id, value, content, gesture) => this.act({ action: "edit", id, value, gesture }, content);
     this.forms = { controls: new Form(edit), above: new Form(edit), below: new Form(edit) };
-    this.headline = new Headline();
+    this.headline = new Headline((text) => this.mendButton(text));
     this.tabs = new Tabs((value) => this.act({ action: "tab", value }));
     this.blocks = new Blocks(model);
     this.alert = make("p", { className: "lt-alert", role: "alert" });
@@ -115,6 +116,13 @@ class Workbench {
     );
   }
 
+  /** The button for a warning or a fault that has an obvious mend. */
+  mendButton(value) {
+    if (!Object.hasOwn(this.frame.mends, value)) return [];
+    const onclick = () => this.act({ action: "mend", value });
+    return [make("button", { className: "lt-mend", onclick }, this.frame.mends[value])];
+  }
+
   async act(message, content) {
     this.refusal = "";
     if ((content?.size ?? content?.byteLength) > this.frame.mostBytes) {
@@ -144,7 +152,10 @@ class Workbench {
   showStatus() {
     const { state, refusal, fault } = this.frame ?? {};
     const stale = fault && `The results below are stale: ${fault.text}`;
-    setText(this.alert, this.silent ? GONE : this.refusal || refusal || stale);
+    const text = (this.silent ? GONE : this.refusal || refusal || stale) || "";
+    if (changed(this, "alerted", text)) {
+      this.alert.replaceChildren(...(text ? [text] : []), ...(text === stale ? this.mendButton(fault.message) : []));
+    }
     this.root.dataset.state = this.silent ? "gone" : this.link.waiting ? "waiting" : state;
     this.root.classList.toggle("lt-stale", state === "stale" || Boolean(this.silent));
   }
@@ -162,7 +173,7 @@ class Workbench {
     setText(this.notice, frame.notice);
     this.progress.hidden = true;
     for (const [name, form] of Object.entries(this.forms)) form.update(frame[name], waiting, frame.fault);
-    this.headline.update(frame.headline);
+    this.headline.update(frame.headline, frame.mends);
     this.tabs.update(frame.tabs, frame.tab);
     this.showStatus();
     if (changed(this, "tab", frame.tab)) this.blocks.update([]);

@@ -2,9 +2,9 @@
 
 from labtools.widgets.controls import Box, Choice, Group, Slider, Text, Toggle
 from labtools.widgets.exercises import Exercises
-from labtools.widgets.grid import Readings
 from labtools.widgets.page import Tab
 from labtools.widgets.panels import coverage, guard_band, planning_tab, result_picker, uncertainty
+from labtools.widgets.readings import Readings
 from labtools.widgets.workbench import Step, Workbench, show
 
 __all__ = [

@@ -6,7 +6,7 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from labtools.base.errors import InputError
-from labtools.base.numbers import parse_number
+from labtools.base.numbers import in_full, parse_number
 from labtools.base.paths import Data, get_path, set_path
 from labtools.base.tabular import Markup
 
@@ -70,12 +70,15 @@ def describe_all(controls: Controls, page: "Page") -> list[Data]:
 class Group(Control):
     """Controls under a heading, which folds them away."""
 
-    def __init__(self, label: str, *controls: Controls, open: bool = True, aside: str = "") -> None:
+    def __init__(
+        self, label: str, *controls: Controls, open: bool = True, aside: str = "", name: str = ""
+    ) -> None:
         self.label, self.controls, self.open, self.aside = label, controls, open, aside
+        self.name = name  # where the label changes
 
     @property
     def key(self) -> str:
-        return f"group:{self.label}"
+        return f"group:{self.name or self.label}"
 
     def describe(self, page: "Page") -> Data:
         children = describe_all(self.controls, page)
@@ -153,7 +156,7 @@ class Box(Field):
         value = self.value(page)
         if isinstance(value, int | float):
             value = value if self.scale == 1 else value / self.scale
-            value = str(value) if isinstance(value, int) else f"{value:.15g}"
+            value = in_full(value)
         return {"type": "number", "unit": self.unit, "empty": self.empty, "value": value or ""}
 
     def read(self, entered: Any) -> Any:

@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
-from labtools.base.errors import InputError
+from labtools.base.errors import Advice, InputError, Mend
 from labtools.base.numbers import figure
-from labtools.base.paths import Data, get_path
+from labtools.base.paths import Data, get_path, set_path
 from labtools.base.table import Table
+from labtools.base.tabular import Failure
 from labtools.files import studies
+from labtools.files.upload import Upload
 from labtools.methods.study import Evaluation, Study
 from labtools.views import common
 from labtools.views.blocks import Block, View, as_json, beside_pinned, flatten
@@ -18,6 +20,7 @@ from labtools.views.sheet import sheet_of
 from labtools.widgets.controls import Control, Controls, Group, describe_all, expand
 
 UNDO_STEPS = 200
+MOST_WARNINGS = 8
 
 
 class Tab:
@@ -46,11 +49,12 @@ class Page:
         self.refusal = ""  # why it did nothing
         self.download: tuple[str, bytes] | None = None
         self.first_rows: dict[str, int] = {}  # of each grid
-        self.workbook: tuple[str, bytes, list[str]] | None = None  # uploaded, with several sheets
+        self.upload: Upload | None = None  # the file or block that the table came from
         self._study, self._evaluated, self._complete = study, self.draft, False
-        self._history: deque[tuple[Data, Data, str]] = deque(maxlen=UNDO_STEPS)
+        self._history: deque[tuple[Data, Data, str, Upload | None]] = deque(maxlen=UNDO_STEPS)
         self._saved = self.draft
         self._gesture: object = None
+        self._upload_before: Upload | None = None  # the present action
         self._pinned_blocks: dict[View, list[Block]] = {}
 
     @cached_property
@@ -88,6 +92,7 @@ class Page:
         """Carry out one action. If it is refused, the page stays as it was and says why."""
         self.notice = self.refusal = ""
         action, value = message["action"], message.get("value")
+        self._upload_before = self.upload
         try:
             if action == "edit":
                 self._edit(message["id"], value, content, message.get("gesture"))
@@ -99,8 +104,11 @@ class Page:
                 self._open(str(value)[:200], content)
             elif action == "reset":
                 self._change(self.start)
+                self.upload = None
+            elif action == "mend":
+                self._mend(str(value))
             elif action == "undo" and self._history:
-                self.draft, self.start, self.example = self._history.pop()
+                self.draft, self.start, self.example, self.upload = self._history.pop()
                 self._gesture = None
             elif action == "pin":
                 self.pinned = None if self.pinned else self._finished("pinned")
@@ -117,17 +125,34 @@ class Page:
                 self._change(control.apply(self, value, content), gesture)
                 return
 
+    def _mends(self) -> dict[str, Mend]:
+        """By the message that offers them. A stale result's warnings offer none."""
+        if self.fault:
+            return {str(self.fault): self.fault.mend} if self.fault.mend else {}
+        warnings = self.evaluation.warnings
+        return {text: text.mend for text in warnings if isinstance(text, Advice) and text.mend}
+
+    def _mend(self, text: str) -> None:
+        self.evaluate(complete=False)
+        if mend := self._mends().get(text):
+            draft = self.draft
+            for path, value in mend.changes.items():
+                draft = set_path(draft, path, value)
+            rows = sorted({*draft.get("exclude", ()), *mend.rows})
+            self._change(set_path(draft, "exclude", rows or None))
+
     def _change(self, draft: Data, gesture: object = None) -> None:
         """A whole drag is one step to undo."""
-        if draft == self.draft:
+        tables = [each.get("readings") for each in (draft, self.draft)]
+        if draft == self.draft and len({(t.source, t.notes) for t in tables if t}) < 2:
             return
         if gesture is None or gesture != self._gesture:
-            self._history.append((self.draft, self.start, self.example))
+            self._history.append((self.draft, self.start, self.example, self._upload_before))
         self.draft, self._gesture = draft, gesture
 
     def _start_from(self, study: Study, example: str) -> None:
         self._change(study.to_data())
-        self.start, self.example, self.workbook = self.draft, example, None
+        self.start, self.example, self.upload = self.draft, example, None
         self.first_rows.clear()
 
     def _open(self, name: str, content: bytes) -> None:
@@ -209,15 +234,19 @@ class Page:
             if key == fault.key and key in labels and not is_shared_label
             else str(fault)
         )
-        return {"id": key, "text": text}
+        return {"id": key, "text": text, "message": str(fault)}
 
     def _headline(self) -> Data:
         evaluation = self.evaluation
+        warnings, remarks = evaluation.warnings, sheet_of(evaluation.study).remarks(evaluation)
+        if (more := len(warnings) - MOST_WARNINGS) > 1:
+            warnings[MOST_WARNINGS:] = [f"There are {more} more, which the report lists."]
         headline = {
             "sentence": "There is nothing to state yet.",
-            "warnings": evaluation.warnings[:8],
+            "warnings": warnings,
+            "remarks": remarks,
+            "fails": any(isinstance(remark, Failure) for remark in remarks),
         }
-        headline["remarks"] = sheet_of(evaluation.study).remarks(evaluation)
         if not evaluation.results:
             return headline
         result = evaluation.result
@@ -246,6 +275,7 @@ class Page:
             "unsaved": self.unsaved,
             "isPinned": self.pinned is not None,
             "fault": self._fault(),
+            "mends": {text: mend.label for text, mend in self._mends().items()},
             "notice": self.notice,
             "refusal": self.refusal,
             "headline": self._headline(),

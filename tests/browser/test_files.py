@@ -50,6 +50,34 @@ def test_unsaved_readings_are_not_left_without_a_question(visit):
     expect(gauge.sentence).to_contain_text("= (3.0 ± ")
 
 
+def test_a_misjudged_file_is_mended_saved_and_opened_again(visit, tmp_path):
+    settings = [f"{step};{2 * step}" for step in range(30)]
+    readings = ["0;100", "1;110,5", "2;555", "3;130", "4;140,5"]
+    lines = ["step;level", *settings, "", "load (kN);output (V)", *readings]
+    (upload := tmp_path / "run.csv").write_text("\n".join(lines))
+    gauge = visit("02_air_gauge")
+    gauge.click("Readings", "tab")
+    gauge.upload("Load a table…", upload)
+    expect(gauge.root.locator("[data-part=header]")).to_contain_text("step;level")
+    expect(gauge.root.locator(".lt-warnings")).to_contain_text("the table ends with row 31")
+
+    gauge.click("Take row 33 as the header")
+    expect(gauge.root.locator(".lt-parts")).to_contain_text("gap, kN")
+    gauge.click("Leave out row 36", "checkbox")
+    gauge.type("measure.0.reading", "120,25")  # the mean of the other four
+    expect(gauge.sentence).to_contain_text("= (2.00 ± ")
+    assert gauge.plot("data.some((trace) => trace.name === 'Left out')")[2]["y"] == [555]
+    stated, study = gauge.sentence.inner_text(), gauge.download("Save", tmp_path)
+
+    gauge.example("set-2")
+    gauge.upload("open", study)
+    expect(gauge.sentence).to_have_text(stated)
+    expect(gauge.root.get_by_label("Leave out row 3")).to_be_checked()
+    gauge.click("Leave out row 3", "checkbox")
+    gauge.click("Leave it out")
+    expect(gauge.sentence).to_have_text(stated)
+
+
 def test_users_text_stays_text(visit, tmp_path):
     cmm = visit("03_cmm")
     cmm.click("Part", "tab")

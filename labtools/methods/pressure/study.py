@@ -70,6 +70,7 @@ class PressureStudy(Study):
         return layouts.run_columns(table, self.columns)
 
     def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
+        table = layouts.with_shared_unit(table, columns, self.unit, [])
         return layouts.column_units(table, columns, self.unit)
 
     def evaluate(self) -> "PressureEvaluation":

@@ -1,0 +1,155 @@
+"""A table on its way in: its lines as they came, and the controls that overrule the reader."""
+
+from dataclasses import replace
+from html import escape
+from typing import Any
+
+from labtools.base.errors import InputError
+from labtools.base.paths import Data, set_path
+from labtools.base.table import Table
+from labtools.base.tabular import Markup
+from labtools.files import studies
+from labtools.files.options import TableOptions
+from labtools.files.text import SEPARATORS
+from labtools.files.upload import LONGEST_LINE, Upload
+from labtools.widgets.controls import Binding, Box, Choice, Control, Controls, Group, Hint, Text
+from labtools.widgets.page import Page
+
+_PARTS = {"header": "header", "data": "data", "fault": "refused", "": ""}
+_TAB = "⇥"  # a tab cannot be seen, or typed in a box
+
+
+def with_table(page: Page, table: Table | None) -> Data:
+    """The draft with another table, and without the choices that belonged to the old one."""
+    page.first_rows.clear()
+    draft = page.untitled
+    for key in ("columns", "exclude", "pair", "view.page"):
+        draft = set_path(draft, key, None)
+    return set_path(draft, "readings", table)
+
+
+def take_in(page: Page, upload: Upload) -> Data:
+    """The draft with the upload's table; or as it was, if that is refused or needs a sheet."""
+    page.upload = upload = upload.read(studies.knows({"method": page.method}))
+    if upload.fault:
+        page.refusal = str(upload.fault)
+    elif upload.table is None:
+        page.notice = f"{upload.name} has tables on several sheets. Choose one."
+    else:
+        table, header = upload.table, page.draft.get("readings", page.template).header
+        draft = with_table(page, table)
+        if upload.is_pasted and not any(table.header) and len(table.header) == len(header):
+            kept = {"columns": page.draft["columns"], "readings": replace(table, header=header)}
+            draft |= kept  # bare numbers go under the headings that are there
+        page.notice = f"The table is replaced by {len(table.rows):,} rows from {upload.name}."
+        return draft
+    return page.draft
+
+
+class LoadTable(Control):
+    label = "Load a table…"
+
+    def describe(self, page: Page) -> Data:
+        return {"type": "upload", "accept": ".csv,.tsv,.txt,.dat,.prn,.lvm,.xlsx,.xlsm,.xls,.ods"}
+
+    def apply(self, page: Page, value: Any, content: bytes) -> Data:
+        return take_in(page, Upload(str(value)[:200], content))
+
+
+class _Lines(Control):
+    """The file's lines. Clicking a line's number makes it the header."""
+
+    label = "The lines as they came"
+
+    def __init__(self, upload: Upload, header_row: Binding) -> None:
+        self.upload, self.header_row = upload, header_row
+
+    def describe(self, page: Page) -> Data:
+        lines = [
+            [line.number, line.text[:200].replace("\t", f" {_TAB} "), _PARTS[line.part]]
+            for line in self.upload.lines
+        ]
+        return {"type": "lines", "lines": lines}
+
+    def apply(self, page: Page, value: Any, content: bytes) -> Data:
+        return self.header_row.set(page, value)
+
+
+def _option(upload: Upload, name: str) -> Binding:
+    def store(page: Page, value: Any) -> Data:
+        try:
+            options = TableOptions.parse(upload.options.model_dump() | {name: value})
+        except InputError as error:
+            raise InputError(f"{name.replace('_', ' ').capitalize()}: {error.problem}") from None
+        return _again(page, upload, options=options)
+
+    return Binding(f"table.{name}", lambda _: getattr(upload.options, name), store)
+
+
+def _again(page: Page, upload: Upload, **changes: Any) -> Data:
+    before = page.draft.get("readings")
+    is_edited = (
+        upload.table and before and (before.rows != upload.table.rows or "exclude" in page.draft)
+    )
+    draft = take_in(page, replace(upload, **changes))
+    if is_edited and draft is not page.draft:
+        page.notice = f"{upload.name} is read afresh. Undo has the table as you had changed it."
+    return draft
+
+
+def _correction(upload: Upload) -> Controls:
+    def control(number: int, text: str) -> Text:
+        def store(page: Page, new: str) -> Data:
+            if len(new) > LONGEST_LINE:
+                raise InputError(
+                    f"A row typed here may have {LONGEST_LINE:,} characters. Shorten it."
+                )
+            row = " ".join(new.splitlines()).replace(_TAB, "\t")
+            return _again(page, upload, corrected={**upload.corrected, number: row})
+
+        binding = Binding("table.row", lambda _: text.replace("\t", _TAB), store)
+        return Text(binding, f"Correct row {number} here, or empty it")
+
+    faulty = (line for line in upload.lines if line.part == "fault")
+    return [control(line.number, line.text) for line in faulty if len(line.text) < LONGEST_LINE]
+
+
+def how_it_was_read(page: Page) -> Controls:
+    if not (upload := page.upload):
+        return []
+    found: list[Controls] = []
+    if upload.sheets:
+        sheet = Binding(
+            "sheet",
+            lambda _: upload.sheet,
+            lambda page, title: (
+                _again(page, upload, sheet=title, options=TableOptions(), corrected={})
+                if title
+                else page.draft
+            ),
+        )
+        titles = {None: "Choose a sheet…"} | {title: title for title in upload.sheets}
+        found.append(Choice(sheet, f"Sheet of {upload.name}", titles))
+    if upload.fault:
+        problem = escape(f"{upload.fault.problem} Until then, the old table stays.")
+        found.append(Hint("refused", Markup(f'<span class="lt-refused">{problem}</span>')))
+    if upload.lines:
+        header_row, usual = _option(upload, "header_row"), SEPARATORS.get(upload.separator, "")
+        is_automatic = upload.options.separator is None and usual
+        automatic = f"Automatic: {usual}" if is_automatic else "Automatic"
+        separators = dict([(None, automatic), *SEPARATORS.items()])
+        marks = {None: "Automatic", ".": "point: 1.5", ",": "comma: 1,5"}
+        found += [
+            _Lines(upload, header_row),
+            _correction(upload),
+            Box(header_row, "Header row (0: none)", empty=_automatic(upload.header_row)),
+            Box(_option(upload, "last_row"), "Last row", empty=_automatic(upload.last_row)),
+            [Choice(_option(upload, "separator"), "Separator", separators, half=True)]
+            * bool(upload.separator),
+            Choice(_option(upload, "decimal"), "Decimal mark", marks, half=True),
+        ]
+    return Group(f"How {upload.name} is read", found, name="reading")
+
+
+def _automatic(row: int | None) -> str:
+    return "auto" if row is None else f"auto: {row}"

@@ -1,0 +1,143 @@
+"""The study's table on a page: load, paste or type it, choose its columns, and leave rows out."""
+
+import contextlib
+from dataclasses import dataclass, replace
+from typing import Any
+
+from labtools.base.errors import InputError, listing
+from labtools.base.paths import Data, set_path
+from labtools.base.table import Table, typed_cell
+from labtools.base.tabular import Tabular
+from labtools.files import text
+from labtools.files.upload import Upload
+from labtools.views.workbook import workbook
+from labtools.widgets.controls import Binding, Button, Choice, Controls, Hint
+from labtools.widgets.grid import MOST_COLUMNS, Grid
+from labtools.widgets.importing import LoadTable, how_it_was_read, take_in, with_table
+from labtools.widgets.page import Page
+
+
+def _present_table(page: Page) -> Table:
+    if (table := page.draft.get("readings")) is None:
+        return Table(page.template.header, ())
+    assert isinstance(table, Table)
+    return table
+
+
+def _parts(page: Page, table: Table) -> dict[str, tuple[int, str]]:
+    """Each part's column, and in words the unit in which it is read."""
+    typed: Data = {key: page.draft[key] for key in ("columns", "unit") if key in page.draft}
+    study = page.evaluation.study.model_copy(update=typed)
+    with contextlib.suppress(InputError):
+        found = study.find_columns(table) if table.rows else {}
+        words = {
+            part: f"{given} → {wanted}"
+            if given and wanted and given != wanted
+            else given or (f"taken as {wanted}" if wanted else "no unit given")
+            for part, (given, wanted) in study.column_units(table, found).items()
+        }
+        return {part: (column, words.get(part, "")) for part, column in found.items()}
+    return {}
+
+
+def _is_whole_table(content: bytes) -> bool:
+    """A block of several rows and columns is a table, and no old reading is left beside it."""
+    if content.strip().count(b"\n") < 1 or not any(sign in content for sign in b"\t;,| "):
+        return False
+    lines = text.decode(content, "The pasted block").splitlines()[1:50]
+    # One column with decimal commas is none.
+    return any(isinstance(typed_cell(line), str) for line in lines if line.strip())
+
+
+class _ReadingsGrid(Grid):
+    def describe(self, page: Page) -> Data:
+        spec, out = super().describe(page), set(page.draft.get("exclude", ()))
+        parts = _parts(page, self.value(page))
+        words = ["not used" if parts else ""] * len(spec["header"])
+        for column in range(len(words)):
+            if own := [part for part, (at, _) in parts.items() if at == column]:
+                further = (part.split()[-1] for part in own[1:])  # as in "reference M2 M4"
+                name, unit = " ".join([own[0], *further]), parts[own[0]][1]
+                words[column] = f"{name}, {unit}" if unit else name
+        left_out = [spec["first"] + row + 1 in out for row in range(len(spec["rows"]))]
+        return spec | {"headings": True, "parts": words, "leftOut": left_out}
+
+    def apply(self, page: Page, value: Any, content: bytes) -> Data:
+        action, out = value["action"], set(page.draft.get("exclude", ()))
+        if action == "paste" and value["row"] <= 0 == value["column"] and _is_whole_table(content):
+            return take_in(page, Upload("the pasted block", content, is_pasted=True))
+        number = int(value.get("row", 0)) + 1
+        if action == "leave":
+            out = out | {number} if value["out"] else out - {number}
+            is_there = 1 <= number <= len(self.value(page).rows)
+            return set_path(page.draft, "exclude", sorted(out) or None) if is_there else page.draft
+        draft = super().apply(page, value, content)
+        if action == "paste":
+            page.notice = f"Pasted. The cells around the block are as they were. {page.notice}"
+        elif action == "delete":
+            moved = sorted(n - (n > number) for n in out - {number})
+            draft = set_path(draft, "exclude", moved or None)
+        return draft
+
+
+def _template(page: Page) -> Data:
+    table = Tabular("Readings", page.template.header, page.template.rows)
+    page.download = f"{page.method}-template.xlsx", workbook([table])
+    return page.draft
+
+
+def _add_column(page: Page) -> Data:
+    table = _present_table(page)
+    wider = replace(table, header=(*table.header, ""), rows=tuple((*row, "") for row in table.rows))
+    return set_path(page.draft, "readings", wider)
+
+
+def _clear(page: Page) -> Data:
+    page.upload = None
+    return with_table(page, None)
+
+
+def _what_was_read(page: Page) -> Controls:
+    table = _present_table(page)
+    if not table.rows:
+        return Hint(
+            "read",
+            "No table yet. Paste a block from a spreadsheet into the first cell, or load a file.",
+        )
+    headings = [table.heading(i) for i in range(min(MOST_COLUMNS, len(table.header)))]
+    found = {part: table.heading(column) for part, (column, _) in _parts(page, table).items()}
+    parts = listing((f"{part} from “{heading}”" for part, heading in found.items()), 4)
+    said = f"Read {len(table.rows):,} rows and {len(table.header)} columns from {table.source}"
+    options = {
+        h if headings.count(h) == 1 else f"column {i + 1}": h for i, h in enumerate(headings)
+    }
+    choices = [
+        Choice(
+            f"columns.{role.name}",
+            f"Column of the {role.name}",
+            {None: f"Automatic: {found.get(role.name, 'none')}", **options},
+        )
+        for role in page.evaluation.study.roles
+    ]
+    return [Hint("read", f"{said}: {parts}." if parts else f"{said}."), *choices]
+
+
+@dataclass(frozen=True)
+class Readings:
+    """The study's table, with how its file was read and which column plays which part."""
+
+    label: str = "Readings"
+
+    def __call__(self, page: Page) -> Controls:
+        def store(page: Page, table: Table) -> Data:
+            return set_path(page.draft, "readings", table)
+
+        return [
+            LoadTable(),
+            Button("Download a template", _template),
+            Button("Add a column", _add_column),
+            Button("Clear the table", _clear),
+            _what_was_read,
+            how_it_was_read,
+            _ReadingsGrid(Binding("readings", _present_table, store), self.label),
+        ]

@@ -24,7 +24,7 @@ def line_study(folder: Path, count: int) -> Path:
 
 def _tables(folder: Path) -> None:
     rows = []
-    for count in (5_000, 50_000, 500_000):
+    for count in (5_000, 50_000):
         run = median_run("-m", "labtools", "run", line_study(folder, count), "--json")
         rows.append([f"{count:,}", run.seconds, run.mebibytes])
     table(["Rows, with decimal commas", "Whole run (s)", "Peak (MiB)"], rows)

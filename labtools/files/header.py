@@ -33,8 +33,9 @@ def texts(cells: Sequence[Cell]) -> list[str]:
 def is_wordy(row: Shape, data: Shape) -> bool:
     """Whether a row could be a line of the header: over the numbers it has words, and no number."""
     over = row.filled & data.numbers
-    is_faulty_data = over and over <= row.faults
-    return bool(row.words) and not over & (row.numbers | row.stamps) and not is_faulty_data
+    is_data = over & row.numbers or row.stamps & (data.numbers | data.stamps)
+    is_faulty_data = 2 * len(over & row.faults) > len(over)
+    return bool(over & row.words) and not (is_data or is_faulty_data)
 
 
 def is_full(row: Shape, data: Shape) -> bool:
@@ -54,7 +55,7 @@ def numbers_channels(cells: Sequence[Cell], below: Sequence[Sequence[Cell]], dat
     if not all(isinstance(number, int) and number >= 0 for number in own):
         return False
     if row.words & (data.numbers | data.stamps):
-        return len(own) > 1 or own == [1]
+        return len(own) > 1 or (own == [1] and not row.is_labelled)
     # Without such a word, only 1, 2, 3 over nothing but fractions is plain enough.
     under = (parse_number(str(cell)) for cells in below for cell in cells[columns[0] :])
     is_counted = len(own) > 2 and own[-1] - own[0] == len(own) - 1 and own[0] > 0
@@ -188,10 +189,8 @@ def chosen_header(stack: Sequence[tuple[int, list[str]]], data: Shape) -> Header
     notes = []
     if len(lines) == 1 and _is_one_word(lines[0]) and is_unit_row(lines[0], data):
         return Header([f"({_bare(cell)})" if cell else "" for cell in lines[0]], rows)
-    if (
-        len(lines) > 1
-        and _is_one_word(lines[-1])
-        and not any(is_unit_row(each, data) for each in lines[1:])
-    ):
+    over = [cell for i, cell in enumerate(lines[-1]) if i in data.numbers and _bare(cell)]
+    has_units = any(is_unit_row(line, data) for line in lines[1:])
+    if len(lines) > 1 and not has_units and (_is_one_word(over) or Shape.of(over).faults):
         notes.append(f"row {rows[-1]} has no numbers, and is taken as a line of the header.")
     return Header(_names(lines, data), rows, notes)

@@ -139,7 +139,9 @@ class _Sheet:
         number, cells = self.rows[at]
         if not self.is_spaced or number not in self.written:
             return texts(cells)
-        line = re.sub(r"^(\s*)#", r"\1 ", self.written[number])
+        line = self.written[number]
+        if not str(cells[0]).startswith("#"):  # it may have been written as a comment
+            line = re.sub(r"^(\s*)#", r"\1 ", line)
         below = self.written.get(self.rows[run.start][0], "")
         return texts(headers.recut(line, below, run.shape.width) or [])
 
@@ -148,7 +150,7 @@ class _Sheet:
         rows = self.rows[run.start : run.stop][:20]
         return 2 * sum(bool(_SUMMARY.fullmatch(_label(cells))) for _, cells in rows) > len(rows)
 
-    def _is_remark(self, at: int, run: Run, *, apart: bool) -> bool:
+    def _is_remark(self, at: int, run: Run, header: Header, *, apart: bool) -> bool:
         """Whether a row at the edge of a table is plainly no reading of it."""
         row, data, label = self.shapes[at], run.shape, _label(self.rows[at][1])
         if not row.is_labelled:
@@ -161,14 +163,19 @@ class _Sheet:
         first = min(row.filled)
         if _SUMMARY.fullmatch(label) and not self._is_label(run):
             return True
+        if row.faults & data.numbers and not apart:
+            return False
         if first in data.words and first not in data.numbers and row.agrees(data):
             return apart and row.width != data.width
         if not row.filled & data.numbers - {first} or (self.is_spaced and row.width != data.width):
             return True
         if first not in data.numbers | data.stamps:
             return apart or bool(_EXTREME.fullmatch(label))
-        # In a table of two columns both are used, so a word in one is refused in its place.
-        return apart or bool(_EXTREME.fullmatch(label)) or len(data.numbers | data.stamps) > 2
+        # In a column that is used, a word is refused in its place. Of two columns, both are.
+        is_used = len(data.numbers | data.stamps) <= 2 or self.knows(
+            header.names[first : first + 1]
+        )
+        return apart or bool(_EXTREME.fullmatch(label)) or not is_used
 
     def _header_above(self, run: Run) -> tuple[Header, int, int]:
         """The nearest header, where it begins, and where what it heads begins."""
@@ -180,6 +187,8 @@ class _Sheet:
                     break
                 cells = self._headings(at, run)
                 is_wordy_row = is_wordy(Shape.of(cells), data)
+                if stack and self.is_spaced and "  " not in self.written.get(self.rows[at][0], ""):
+                    break  # a sentence may have as many words as the table has columns
                 if is_wordy_row or self._numbers_channels(at, run):
                     stack.insert(0, (self.rows[at][0], cells))
                 if not is_wordy_row:
@@ -195,7 +204,7 @@ class _Sheet:
         return Header(), run.start, run.start
 
     def _numbers_channels(self, at: int, run: Run) -> bool:
-        if at and self._touches(at) and is_full(self.shapes[at - 1], run.shape):
+        if at and is_full(self.shapes[at - 1], run.shape):
             return False  # then it is the first reading
         below = [cells for _, cells in self.rows[max(at + 1, run.start) : run.stop]]
         return at <= run.start and headers.numbers_channels(self.rows[at][1], below, run.shape)
@@ -219,7 +228,9 @@ class _Sheet:
                 row, apart = self.shapes[at], not self._touches(at + 1)
                 if row.agrees(run.shape) or (
                     row.filled & run.shape.numbers
-                    and not self._is_remark(at, run, apart=apart or not row.numbers | row.faults)
+                    and not self._is_remark(
+                        at, run, header, apart=apart or not row.numbers | row.faults
+                    )
                     and not (apart and row.words)
                 ):
                     top = start = at
@@ -252,7 +263,7 @@ class _Sheet:
                 and row.is_labelled
                 and (not row.is_like(run.shape) or _EXTREME.fullmatch(_label(cells)))
             )
-            if not (is_further or self._is_remark(at, run, apart=apart)):
+            if not (is_further or self._is_remark(at, run, header, apart=apart)):
                 stop, apart = at + 1, False
         return stop
 
@@ -314,10 +325,14 @@ class _Sheet:
 
     def layout(self, table: _Candidate) -> Layout:
         start, notes = table.start, list(table.header.notes)
-        while start < table.run.start and self._is_remark(start, table.run, apart=False):
+        body, remarks = [], []
+        while start < table.run.start and table.header.rows:
+            if not set(texts(self.rows[start][1])) <= {"-", "–", ""}:  # or it says: no units
+                if not self._is_remark(start, table.run, table.header, apart=False):
+                    break
+                remarks.append(self.rows[start][0])
             start += 1
         own = [cells for _, cells in self.rows[table.top : table.start]]
-        body, remarks = [], [number for number, _ in self.rows[table.start : start]]
         stop, has_summaries = self._among_all(table.stop - 1) + 1, not self._is_label(table.run)
         for line in self.lines[self._among_all(start) : stop]:
             first = line[1][0]

@@ -14,6 +14,13 @@ from typing import IO, NamedTuple
 from xml.etree import ElementTree
 
 NO_VALUE = "#FORMULA without a stored value"
+# An error, a hidden row, a formula that ends its cell, and an empty value.
+_XLSX_SIGNS = (
+    rb"t=[\"']e[\"']",
+    rb"hidden=[\"'][1t]",
+    *(rb"f>\s*</", rb"/>\s*</(?:\w+:)?c>"),
+    *(rb"<v></", rb":v></"),
+)
 
 
 class Marks(NamedTuple):
@@ -73,18 +80,10 @@ def _in_xlsx(archive: zipfile.ZipFile, book: str) -> dict[str, Marks]:
     ]
     # A program that cannot calculate stores 0, and asks the spreadsheet to calculate on opening.
     is_uncalculated = any(given.get("fullCalcOnLoad") in ("1", "true") for _, given in parts)
-    signs = [
-        rb"""t=["']e["']""",
-        rb"""hidden=["'][1t]""",
-        rb"f>\s*</",
-        rb"v\s*/>",
-        rb"v></",
-        rb'"/></(?:\w+:)?c>',
-    ]
     found = {}
     for sheet in (given for kind, given in parts if kind == "sheet"):
         path = members.get(paths.get(sheet.get("id"), "").lstrip("/").lower())
-        if path and _holds(archive, path, *signs, *[rb"f><(?:\w+:)?v>0<"] * is_uncalculated):
+        if path and _holds(archive, path, *_XLSX_SIGNS, *[rb"f><(?:\w+:)?v>0<"] * is_uncalculated):
             with archive.open(path) as file:
                 found[sheet["name"]] = _in_worksheet(file, is_uncalculated)
     return found

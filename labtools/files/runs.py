@@ -34,8 +34,7 @@ def is_decoration(cells: Sequence[Cell]) -> bool:
     if first.lstrip()[:2].strip() == "#" and not any(map(is_number, cells[1:2])) and first != "#":
         return True
     text = "".join(map(str, cells)).strip()
-    is_drawn_across = len(text) >= 3 or all(map(is_filled, cells[1:] or [""]))
-    return not text or (is_drawn_across and bool(_RULER.fullmatch(text)))
+    return not text or (len(text) >= 3 and bool(_RULER.fullmatch(text)))
 
 
 class Shape(NamedTuple):

@@ -142,7 +142,7 @@ def how_it_was_read(page: Page) -> Controls:
         found += [
             _Lines(upload, header_row),
             _correction(upload),
-            Box(header_row, "Header row (0: none)", empty=_automatic(upload.header_row)),
+            Box(header_row, "Header row", empty=_automatic(upload.header_row)),
             Box(_option(upload, "last_row"), "Last row", empty=_automatic(upload.last_row)),
             [Choice(_option(upload, "separator"), "Separator", separators, half=True)]
             * bool(upload.separator),

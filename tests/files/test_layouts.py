@@ -77,6 +77,7 @@ LAYOUTS = {
         "Setting;Min;Max\n" + "Range;0;10\n" * 9 + "\ngap;pressure\n" + lines("{};{}\n"),
         None,
     ),
+    "dashes for no units": ("gap;pressure\n-;-\n" + lines("{};{}\n"), None),
     "standards by name": ("sample,x,y\n" + lines("Std {0},{0},{1}\n"), None),
     "every row a mean": ("kind,x,y\n" + lines("Avg,{0},{1}\n"), None),
     "a header on each page": (
@@ -125,6 +126,9 @@ def test_a_row_of_means_is_no_reading_whatever_labels_the_others(label):
     ("text", "message"),
     [
         ("5,OVLD\n" + lines("{},{}\n"), 'row 1, column 2: "OVLD"'),
+        ("gap,pressure,t\n" + lines("{},{},20\n") + "hoch,120,20", 'row 6, column "gap"'),
+        ("t,gap,pressure\n10:00,x,x\n" + lines("10:01,{},{}\n"), 'row 2, column "gap"'),
+        ("#REF! #REF!\n" + lines("{} {}\n"), "row 1, column 1"),
         ("5,hoch\n" + lines("{},{}\n"), 'row 1, column 2: "hoch"'),
         ("gap,pressure\n" + lines("{},{}\n") + "OVLD,120", 'row 6, column "gap"'),
         ("gap,pressure\n" + lines("{},{}\n") + "9o,120", 'row 6, column "gap"'),

@@ -3,8 +3,9 @@ name: metrology-workbooks
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.16  # those for which constraints.txt has wheels
   - pip
   - pip:
+      - --only-binary=:all:
       - --constraint constraints.txt
       - --editable .[test]

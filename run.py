@@ -3,6 +3,7 @@
 python run.py          open the dashboards
 python run.py lab      open JupyterLab
 python run.py test     run the tests
+python run.py lowest   run them with the lowest versions that pyproject.toml allows
 
 Further arguments are passed on, as in: python run.py --port 9000
 """
@@ -16,8 +17,15 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-COMMANDS = ("serve", "lab", "test", "run", "answers", "validate")
+COMMANDS = ("serve", "lab", "test", "lowest", "run", "answers", "validate")
+WINDOWS = os.name == "nt"
+
+
+def python_of(folder: Path) -> Path:
+    return folder / ("Scripts/python.exe" if WINDOWS else "bin/python")
+
+
+PYTHON = python_of(VENV)
 
 
 def fingerprint() -> str:
@@ -31,26 +39,66 @@ def has(extra: str) -> bool:
     return PYTHON.exists() and stamp.exists() and stamp.read_text() == fingerprint()
 
 
+def make_venv(folder: Path) -> None:
+    try:
+        venv.create(folder, clear=True, with_pip=True, symlinks=not WINDOWS)
+    except (OSError, subprocess.CalledProcessError, SystemExit) as error:
+        sys.exit(
+            f"Could not make {folder}: {error}\nClose any program that uses it. On Debian or "
+            "Ubuntu, install python3-venv. Then run this again."
+        )
+
+
+def pip(python: Path, extra: str, *more: str) -> bool:
+    """Wheels only: a build from source takes minutes, and needs a compiler that few people have."""
+    line = [str(python), "-m", "pip", "install", "--disable-pip-version-check"]
+    line += ["--only-binary=:all:", "--editable", "." if extra == "base" else f".[{extra}]"]
+    return subprocess.call([*line, *more], cwd=ROOT) == 0
+
+
 def install(extra: str) -> None:
     """A stamp is written last, so an install that was cut short is made again from nothing."""
     if not has("base"):
         print("Step 1 of 2: making .venv", flush=True)
-        try:
-            venv.create(VENV, clear=True, with_pip=True, symlinks=os.name != "nt")
-        except (OSError, subprocess.CalledProcessError, SystemExit) as error:
-            sys.exit(
-                f"Could not make {VENV}: {error}\nClose any program that uses it. On Debian or "
-                "Ubuntu, install python3-venv. Then run this again."
-            )
+        make_venv(VENV)
     print("Step 2 of 2: installing. This needs the internet, and a few minutes, once.", flush=True)
-    pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "--editable"]
-    pip.append("." if extra == "base" else f".[{extra}]")
-    if subprocess.call([*pip, "--constraint", "constraints.txt"], cwd=ROOT):
+    if not pip(PYTHON, extra, "--constraint", "constraints.txt"):
         print("The tested versions could not be installed. Trying the nearest ones.", flush=True)
-        if subprocess.call(pip, cwd=ROOT):
-            sys.exit("The install failed: see above. Check the connection, and run this again.")
+        if not pip(PYTHON, extra):
+            sys.exit(
+                "The install failed: see above. Check the connection, and run this again. If a "
+                "package has no version for this Python yet, use one from 3.11 to 3.15."
+                + " If a path is too long, move this folder nearer the drive's root."
+                * WINDOWS
+            )
     for name in (extra, "base"):
         (VENV / f"installed-{name}").write_text(fingerprint())
+
+
+def lowest_versions() -> list[str]:
+    import tomllib  # an old Python has none, and must get as far as its message
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    return [needed.partition(",")[0].replace(">=", "==") for needed in project["dependencies"]]
+
+
+def install_lowest() -> Path:
+    make_venv(folder := ROOT / ".venv-lowest")
+    if not pip(python_of(folder), "test", *lowest_versions()):
+        sys.exit("The lowest versions could not be installed: see above. They need Python 3.11.")
+    return python_of(folder)
+
+
+def start(python: Path, command: list[str]) -> int:
+    line = [str(python), "-m", *command]
+    if not WINDOWS:  # where exec would split a path with spaces, and give up the console
+        os.execv(python, line)
+    child = subprocess.Popen(line)
+    while True:
+        try:
+            return child.wait()
+        except KeyboardInterrupt:  # the child has had it too, and is closing its kernels
+            continue
 
 
 def main(arguments: list[str]) -> int:
@@ -60,20 +108,15 @@ def main(arguments: list[str]) -> int:
         arguments = ["serve", *arguments]
     if arguments[0] not in COMMANDS:
         sys.exit(__doc__)
-    testing = arguments[0] == "test"
-    if not has(extra := "test" if testing else "base"):
-        install(extra)
-    command = ["pytest", *arguments[1:]] if testing else ["labtools", *arguments]
-    if testing:
-        os.chdir(ROOT)
-    if os.name != "nt":
-        os.execv(PYTHON, [str(PYTHON), "-m", *command])
-    child = subprocess.Popen([str(PYTHON), "-m", *command])
-    while True:
-        try:
-            return child.wait()
-        except KeyboardInterrupt:  # the child has had it too, and is closing its kernels
-            continue
+    if arguments[0] not in ("test", "lowest"):
+        if not has("base"):
+            install("base")
+        return start(PYTHON, ["labtools", *arguments])
+    if arguments[0] == "test" and not has("test"):
+        install("test")
+    python = PYTHON if arguments[0] == "test" else install_lowest()
+    os.chdir(ROOT)
+    return start(python, ["pytest", *arguments[1:]])
 
 
 if __name__ == "__main__":

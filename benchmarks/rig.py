@@ -62,11 +62,16 @@ class Server:
 
 @contextlib.contextmanager
 def server(
-    *arguments: object, python: str = sys.executable, folder: Path | None = None
+    *arguments: object, python: str = sys.executable, folder: Path | None = None, before: str = ""
 ) -> Iterator[Server]:
-    """Run `python -m ARGUMENTS` on a free port, until it answers; stop it afterwards."""
+    """Run `python -m ARGUMENTS` on a free port, until it answers; stop it afterwards.
+
+    `before` is a shell's command to run first, such as one that sets a limit.
+    """
     port = unused_port()
     command = [python, "-m", *map(str, arguments), f"--port={port}", "--no-browser"]
+    if before:
+        command = ["sh", "-c", f'{before} && exec "$@"', "sh", *command]
     with tempfile.TemporaryDirectory() as scratch:
         log = Path(scratch, "log")
         with log.open("w") as output:

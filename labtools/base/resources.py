@@ -1,5 +1,7 @@
 """Where the notebooks, the examples and plotly.js are, in a checkout or an installed wheel."""
 
+import functools
+import gzip
 import importlib.util
 from pathlib import Path
 from typing import Literal
@@ -21,3 +23,8 @@ def plotly_script() -> Path:
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError("plotly")
     return Path(spec.origin).parent / "package_data" / "plotly.min.js"
+
+
+@functools.cache
+def packed_plotly() -> bytes:
+    return gzip.compress(plotly_script().read_bytes(), compresslevel=1)

@@ -1,7 +1,9 @@
 """Reading a file within the size limit, and writing one whole or not at all."""
 
+import contextlib
 import os
 import shutil
+import time
 from pathlib import Path
 
 from labtools.base import limits
@@ -32,12 +34,22 @@ def write_whole(path: Path, content: bytes) -> None:
             os.fsync(file.fileno())
         if path.is_file():
             shutil.copymode(path, partial)
-        partial.replace(path)
+        _replace(partial, path)
     except OSError as error:
         raise InputError(
             f"{path} cannot be written ({error.strerror}). Check that its folder exists, and "
             "close it in other programs."
         ) from None
     finally:
-        if partial.exists():
+        with contextlib.suppress(OSError):
             partial.unlink()
+
+
+def _replace(partial: Path, path: Path) -> None:
+    """On Windows a virus scanner holds a new file open for a moment, and then it cannot move."""
+    for pause in (0.05, 0.2, 0.5):
+        with contextlib.suppress(PermissionError):
+            partial.replace(path)
+            return
+        time.sleep(pause)
+    partial.replace(path)

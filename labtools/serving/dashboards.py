@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import gzip
 import logging
 import os
 import secrets
@@ -20,8 +19,8 @@ from voila.app import Voila
 
 from labtools.base import limits
 from labtools.base.errors import InputError
-from labtools.base.resources import plotly_script, shipped
-from labtools.serving import handlers
+from labtools.base.resources import packed_plotly, shipped
+from labtools.serving import handlers, machine
 from labtools.serving.kernels import PageKernels
 from labtools.serving.launch import EXTENSIONS, FRONT_PAGE, free_port, use_own_jupyter_data
 
@@ -57,12 +56,11 @@ def _config(folder: Path, token: str, most_pages: int, idle_minutes: float) -> C
 def _routes(voila: Voila) -> list[Any]:
     all_routes = voila.init_handlers()
     options = next(route[2] for route in all_routes if route[0].startswith("/voila/render/"))
-    plotly = gzip.compress(plotly_script().read_bytes(), compresslevel=1)
     return [
         *(route for route in all_routes if route[0].startswith(_KEPT_ROUTES)),
         (r"/(?:voila/?|voila/tree.*)?", handlers.Front),
         (r"/login", handlers.NoEntry),
-        (r"/labtools/plotly\.js", handlers.Packed, {"content": plotly}),
+        (r"/labtools/plotly\.js", handlers.Packed, {"content": packed_plotly()}),
         (r"/(?:voila/render|voila/files|files)/pictures/(.*)", handlers.Picture),
         (r"/voila/render/(.*)", handlers.Dashboard, options),
     ]
@@ -83,14 +81,19 @@ def serve(
     port = free_port(address, port, 8866)
     use_own_jupyter_data()
     os.environ.update(limits.SHARED_MACHINE)
-    voila = Voila(config=_config(folder, token, most_pages, idle_minutes))
+    machine.set_file_types()
+    if (room := machine.room_for(most_pages)) < most_pages:
+        print(
+            f"This system's limit on open files and sockets leaves room for {room} pages at once."
+        )
+    voila = Voila(config=_config(folder, token, room, idle_minutes))
     voila.initialize([])
     logging.getLogger("tornado").setLevel(logging.ERROR)
 
     name = socket.gethostname() if address in ("0.0.0.0", "::") else address
     link = f"http://[{name}]:{port}/" if ":" in name else f"http://{name}:{port}/"
     link += f"?token={token}" if token else ""
-    with tempfile.TemporaryDirectory(prefix="labtools-") as connections:
+    with tempfile.TemporaryDirectory(prefix="labtools-", ignore_cleanup_errors=True) as connections:
         voila.connection_dir = connections
         with contextlib.suppress(KeyboardInterrupt):
             asyncio.run(_run(voila, address, port, link, open_browser), debug=False)
@@ -105,15 +108,18 @@ async def _run(voila: Voila, address: str, port: int, link: str, open_browser: b
     server = tornado.web.Application(_routes(voila), **settings).listen(port, address)
     stop, loop = asyncio.Event(), asyncio.get_running_loop()
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: loop.call_soon_threadsafe(stop.set))
+        number = getattr(signal, name, None)
+        is_under_nohup = name == "SIGHUP" and number and signal.getsignal(number) == signal.SIG_IGN
+        if number and not is_under_nohup:
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
     voila.kernel_manager.warm_a_spare()
     invitation = "Hand out this link" if voila.token else "The workbooks are at"
     print(f"{invitation}: {link}\nPress Ctrl-C to stop.", flush=True)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
     try:
-        await stop.wait()
+        while not stop.is_set():  # on Windows, Ctrl-C does not wake a loop that is waiting
+            await asyncio.sleep(0.25)
     finally:
         server.stop()
         await voila.kernel_manager.close()

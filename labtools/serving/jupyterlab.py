@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from labtools.base.resources import in_checkout, shipped
+from labtools.serving import machine
 from labtools.serving.launch import (
     FRONT_PAGE,
     OWN_FOLDER,
@@ -26,6 +27,7 @@ def launch(port: int | None, open_browser: bool, folder: Path | None) -> None:
         folder = working_copy((folder or OWN_FOLDER).expanduser().resolve())
     print(f"Your notebooks are in {folder}", flush=True)
     use_own_jupyter_data()
+    machine.set_file_types()
     from jupyterlab.labapp import LabApp
 
     LabApp.launch_instance(  # type: ignore[no-untyped-call]

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import traitlets
+import zmq
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
 KERNEL = "python3"
@@ -18,6 +19,9 @@ class PageKernels(AsyncMappingKernelManager):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)  # type: ignore[no-untyped-call]
+        self.context.set(
+            zmq.MAX_SOCKETS, min(16 * (self.most_pages + 64), self.context.get(zmq.SOCKET_LIMIT))
+        )
         self.starting = 0  # pages that have a place, but no kernel yet
         self._unattended: dict[str, datetime] = {}
         self._spare = ""
@@ -35,7 +39,9 @@ class PageKernels(AsyncMappingKernelManager):
                 if self._spare not in self:
                     extension = ["--ext=labtools.serving.warm_up"]
                     self._spare = await self._async_start_kernel(
-                        kernel_name=KERNEL, extra_arguments=extension
+                        kernel_name=KERNEL,
+                        path="",
+                        extra_arguments=extension,  # in the served folder
                     )
 
         if self._warming is None or self._warming.done():

@@ -72,7 +72,10 @@ def working_copy(folder: Path) -> Path:
         if original.is_dir() or ".ipynb_checkpoints" in name:
             continue
         copy, content = folder / name, original.read_bytes()
-        if not copy.exists() or digest(copy.read_bytes()) == given.get(name):
+        present = digest(copy.read_bytes()) if copy.exists() else None
+        if present == digest(content):  # not written again: another JupyterLab may hold it open
+            given[name] = digest(content)
+        elif present in (None, given.get(name)):
             try:
                 copy.parent.mkdir(parents=True, exist_ok=True)
             except OSError as error:

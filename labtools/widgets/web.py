@@ -1,13 +1,11 @@
 """The browser's side of the widgets: scripts, styles, and plotly.js."""
 
-import functools
-import gzip
 from typing import Any
 
 import anywidget
 
 from labtools.base.paths import Data
-from labtools.base.resources import PACKAGE, plotly_script
+from labtools.base.resources import PACKAGE, packed_plotly
 
 _PATIENCE = PACKAGE / "serving/share/voila/templates/workbooks/patience.js"  # for JupyterLab too
 
@@ -16,11 +14,6 @@ def assets(*names: str) -> str:
     """Files of `labtools/web`, joined. A widget is one module, so its parts share a scope."""
     paths = [_PATIENCE, *(PACKAGE / "web" / name for name in names)]
     return "\n".join(path.read_text("utf-8") for path in paths)
-
-
-@functools.cache
-def packed_plotly() -> bytes:
-    return gzip.compress(plotly_script().read_bytes(), compresslevel=1)
 
 
 class WebWidget(anywidget.AnyWidget):

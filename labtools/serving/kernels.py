@@ -6,6 +6,7 @@ from typing import Any
 
 import traitlets
 import zmq
+from jupyter_server.utils import ApiPath
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
 KERNEL = "python3"
@@ -40,7 +41,7 @@ class PageKernels(AsyncMappingKernelManager):
                     extension = ["--ext=labtools.serving.warm_up"]
                     self._spare = await self._async_start_kernel(
                         kernel_name=KERNEL,
-                        path="",
+                        path=ApiPath(""),
                         extra_arguments=extension,  # in the served folder
                     )
 

@@ -15,6 +15,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 import labtools
 import run as launcher
@@ -36,7 +37,7 @@ def test_each_python_has_one_tested_version_of_each_dependency(python):
     ]
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     for needed in map(Requirement, project["dependencies"]):
-        (pin,) = (pin for pin in pins if pin.name.lower() == needed.name)
+        (pin,) = (pin for pin in pins if canonicalize_name(pin.name) == needed.name)
         assert str(pin.specifier).removeprefix("==") in needed.specifier
 
 
@@ -88,8 +89,8 @@ def test_an_editable_install_reads_the_same_in_any_code_page(tmp_path, name):
 @pytest.mark.parametrize(
     ("how", "path"),
     [
-        ("serve", "voila/labextensions/anywidget/static/style.js"),
-        ("lab", "lab/extensions/anywidget/static/style.js"),
+        ("serve", "voila/labextensions"),
+        ("lab", "lab/extensions"),
     ],
 )
 def test_scripts_are_served_as_scripts_whatever_the_system_calls_them(
@@ -100,9 +101,10 @@ def test_scripts_are_served_as_scripts_whatever_the_system_calls_them(
     )
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     monkeypatch.setenv("JUPYTER_CONFIG_DIR", str(tmp_path / "settings"))
+    script = next(Path(sys.prefix, "share/jupyter/labextensions/anywidget/static").glob("*.js"))
     with server("labtools", how) as running:
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with opener.open(running.url(path)) as response:
+        with opener.open(running.url(f"{path}/anywidget/static/{script.name}")) as response:
             assert "javascript" in response.headers["Content-Type"]
 
 

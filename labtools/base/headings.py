@@ -30,9 +30,13 @@ def split_unit(heading: str, like: str = "") -> tuple[str, str]:
 
     A bare word, as in "gap_µm" or "Spalt in µm", is a unit only if it is of the kind of `like`.
     """
-    heading = one_line(heading).strip()
+    lines, heading = heading.split("\n"), one_line(heading).strip()
     if len(heading) >= 200:
         return heading, ""
+    if len(lines) > 1 and not _UNIT.fullmatch(lines[-1]):
+        names, given = zip(*map(split_unit, lines), strict=True)
+        if unit := next(filter(units.is_usual, reversed(given)), ""):
+            return " ".join(filter(None, names)), unit
     marked = like and _MARKED.search(heading)  # in "gauge_bar(a)", the brackets hold no unit
     if marked and units.zero_of(marked[0]):
         return _without(marked), marked[0]
@@ -84,6 +88,17 @@ def other_names(heading: str, like: str | None = "") -> list[str]:
         else:
             names += [plain_name(line, like or ""), plain_name(name, like or "")]
     return list(dict.fromkeys(names))
+
+
+def stated_units(text: str) -> list[str]:
+    """The units that a title or a setting states. In "air 1013 hPa" it only uses one."""
+    return [
+        units.header_unit(word[0])
+        for word in _unit_words(text[:200])
+        if len(word[0]) > 1 and word[0].lower() != "in" and units.is_usual(word[0])
+        if not re.search(r"(?<![-–….\d,])\d[\d.,]*\W{0,2}$", text[: word.start()])
+        or re.search(r"\d ?(?:[-–…]|\.\.+|to) ?\d[\d.,]*\s*$", text[: word.start()])
+    ]
 
 
 def is_uncertainty(heading: str) -> bool:

@@ -37,6 +37,7 @@ class Table:
     source: str = field(default="the table", compare=False)
     lines: Sequence[int] = field(default=(), compare=False)  # each row's number in its file
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the reader had to assume
+    mentioned: tuple[str, ...] = field(default=(), compare=False)  # units that its titles state
     positions: Sequence[int] = field(default=(), compare=False)  # in the table it was taken from
 
     def __repr__(self) -> str:
@@ -49,9 +50,9 @@ class Table:
     def from_data(cls, data: Data) -> Self:
         """From the `[readings]` section of a study."""
         header, rows = data.get("header", []), data.get("rows")
-        for key in data.keys() - {"header", "rows", "notes"}:
+        for key in data.keys() - {"header", "rows", "notes", "mentioned"}:
             raise InputError('this key is not known. Use "header" and "rows".', key)
-        for key, what in (("header", "columns' names"), ("notes", "notes")):
+        for key, what in (("header", "columns' names"), ("notes", "notes"), ("mentioned", "units")):
             texts = data.get(key, [])
             if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
                 raise InputError(f"write the {what} as a list, each in quotes.", key)
@@ -65,8 +66,10 @@ class Table:
                     f'row {number} has {len(row)} cells, not {len(header)}. Write "" for no entry.'
                 )
         cells = tuple(tuple(map(_stored_cell, row)) for row in rows)
-        notes = tuple(note[:1000] for note in data.get("notes", [])[:20])
-        return cls(tuple(header), cells, notes=notes)
+        notes, mentioned = (
+            tuple(text[:1000] for text in data.get(key, [])[:20]) for key in ("notes", "mentioned")
+        )
+        return cls(tuple(header), cells, notes=notes, mentioned=mentioned)
 
     def heading(self, column: int) -> str:
         return one_line(self.header[column]) or f"column {column + 1}"

@@ -27,7 +27,12 @@ _HABITS = {
     "μ": "µ",
     "₂": "2",
     r"(?i:%\s?r\.?h\.?)": "%",
-    r"\b([mck]?N)(m|cm|mm)\b": r"(\1·\2)",  # to Pint, Nm is a count of yarn
+    r"\b(?:r|U|tr)/min\b": "rpm",
+    r"\b(mm|cm|m|in)(?:WS|WC|Aq)\b": r"\1H2O",
+    r"\b([mkµ]?[VA])(?:DC|AC|dc|ac|rms)\b": r"\1",
+    r"\b(ft|in)-lbf?\b|\blbf?-(ft|in)\b": r"(\1\2·lbf)",
+    r"(?<=[^\W\d])-([123])\b": r"^-\1",
+    r"\b((?:[mck]|da)?N)-?(m|cm|mm)\b": r"(\1·\2)",  # to Pint, Nm is a count of yarn
     r"\b(m?(?:Pa|N|V|A|W))s\b": r"(\1·s)",  # and Pas a plural
     r"\b([kdcmµu]?m|s)([23])\b": r"\1^\2",
 }

@@ -90,7 +90,8 @@ def _likelihood(text: str, page: str) -> float:
         shares = {c: share for group, share in zip(language, _SHARES, strict=True) for c in group}
         return sum(math.log(shares.get(letter, _FOREIGN)) for letter in letters)
 
-    return -signs + max(map(chance, _LANGUAGES[page])) - sum(map(_oddness, words))
+    rarity = 1.5 * (not page.startswith("cp125"))  # Windows has its own code pages
+    return -signs - rarity + max(map(chance, _LANGUAGES[page])) - sum(map(_oddness, words))
 
 
 def _oddness(word: str) -> float:

@@ -149,26 +149,40 @@ def _spread(line: Sequence[str], width: int) -> list[str]:
     return list(itertools.accumulate(cells, lambda left, cell: cell or left, initial=""))[1:]
 
 
+def _has_unit(cell: str) -> bool:
+    """As in "Indication (psi)" or "Pressure in kPa"."""
+    return units.is_usual(split_unit(cell)[1] or cell.partition(" in ")[2])
+
+
+def _is_merged(line: Sequence[str], below: Sequence[str], data: Shape) -> bool:
+    """Whether a line heads groups of columns, whose own headings lack a name or a unit."""
+    filled, named = [i for i, cell in enumerate(line) if cell], list(filter(None, below))
+    if filled[-1] >= len(below) or (len(filled) == len(below) and len(set(named)) == len(named)):
+        return False
+    has_own_names = all(split_unit(below[i])[0] for i in data.numbers if i < len(below))
+    is_needed = len(set(named)) < len(named) or not has_own_names
+    return (len(filled) > 1 and is_needed) or (filled != [0] and any(map(_has_unit, line)))
+
+
 def header_from(stack: Sequence[tuple[int, list[str]]], data: Shape, knows: Knows) -> Header:
     """The header at the foot of some lines of words. A line above it may be a title."""
     lines: list[list[str]] = []
     for _, line in reversed(stack[-MOST_LINES:]):
         shape = Shape.of(line)
         names = _names(lines, data)
-        filled = list(filter(None, names))
         has_names = any(
             is_full(Shape.of(each), data) and not (is_unit_row(each, data) or _is_one_word(each))
             for each in lines
         )
-        if has_names and len(set(filled)) < len(filled) and len(shape.filled) > 1:
+        is_setting = shape.faults or shape.numbers or any(c.endswith((":", "=")) for c in line)
+        if has_names and not is_setting and _is_merged(line, names, data):
             line = _spread(line, len(names))
         elif has_names:
-            is_setting = shape.faults or shape.numbers or any(c.endswith((":", "=")) for c in line)
             is_wider = max(shape.filled) >= max(len(names), data.width)
             if is_setting or is_wider or not is_full(shape, data):
                 break
             is_known = knows(names) >= max(2, knows(_names([line, *lines], data)))
-            if is_known and not is_unit_row(line, data):
+            if is_known and not (is_unit_row(line, data) or any(map(_has_unit, line))):
                 break
         lines.insert(0, line)
     while lines and not is_full(Shape.of(lines[0]), data) and not any(Shape.of(lines[0]).numbers):

@@ -6,10 +6,12 @@ passed over and might have been one is named in a warning.
 
 import itertools
 import re
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from labtools.base.errors import InputError, listing, quoted
+from labtools.base.numbers import parse_number
 from labtools.base.table import Cell
 from labtools.files import header as headers
 from labtools.files.header import Header, Knows, is_full, is_wordy, texts
@@ -18,10 +20,12 @@ from labtools.files.runs import Run, Shape, find_runs, is_decoration, is_number,
 from labtools.files.source import Line, Source
 
 ENDS = 1000  # rows at each end of a file among which the table's own ends are sought
-_SUMMARY = re.compile(
-    r"(?i:mean|average|avg|median|sum|total|st(?:an)?d(?:ard)?\W*dev\w*|mittel(?:wert)?|summe|"
-    r"moyenne|somme|średnia|suma|průměr|ortalama|toplam|среднее|итого|сумма)(?: value)?\W*|.*[:=]"
+_SUMMARY_WORD = re.compile(
+    r"(?i:mean|average|avg|median|sum|total|st(?:an)?d(?:ard)?\W*dev\w*|mpe|limits?|tolerance|"
+    r"mittel(?:wert)?|summe|standardabw\w*|moyenne|somme|[eé]cart.type|średnia|suma|průměr|ortalama|"
+    r"toplam|среднее|итого|сумма)(?: value)?\W*"
 )
+_SUMMARY = re.compile(rf"{_SUMMARY_WORD.pattern}|.*[:=]")
 _EXTREME = re.compile(r"(?i:(?:min|max)(?:imum)?|range|span|count|std|sd|s|n)\W*")
 _NUMBERS_ONLY = re.compile(r"\s*[-+]?\d[\d.,]*(?:[\s;|]+[-+]?\d[\d.,]*)+\s*")
 _CHOOSE = "Choose the header row (in a study file: header_row, under [table])."
@@ -102,6 +106,23 @@ def _label(cells: Sequence[Cell]) -> str:
     return next((text for cell in cells if (text := str(cell).strip())), "")
 
 
+def _pattern(label: str) -> str:
+    return re.sub(r"\d+", "0", label)
+
+
+def _is_mean_row(rows: Sequence[Line]) -> bool:
+    """Whether the last row has the means of the others, to its last digit and with no label."""
+    *above, last = ([parse_number(str(cell)) for cell in cells[:50]] for _, cells in rows)
+    found = []
+    for column, number in enumerate(last):
+        others = [row[column] for row in above if column < len(row) and row[column] is not None]
+        if number is not None and len(others) > 3 and len(set(others)) > 1:
+            step = 10.0 ** -len(f"{number:.9f}".rstrip("0").partition(".")[2])
+            is_mean = abs(number - statistics.fmean(x or 0 for x in others)) <= 0.51 * step
+            found.append((is_mean, number not in others and step < 1))
+    return len(found) > 1 and all(mean for mean, _ in found) and any(new for _, new in found)
+
+
 def _spans(numbers: Sequence[int]) -> str:
     if len(numbers) > 3 and numbers[-1] - numbers[0] < 2 * len(numbers):
         return f"rows {numbers[0]} to {numbers[-1]}"
@@ -148,12 +169,16 @@ class _Sheet:
     def _is_label(self, run: Run) -> bool:
         """Whether a word such as "Avg" or "Point 1:" begins the table's own rows."""
         rows = self.rows[run.start : run.stop][:20]
-        return 2 * sum(bool(_SUMMARY.fullmatch(_label(cells))) for _, cells in rows) > len(rows)
+        has_one = (any(map(_SUMMARY.fullmatch, texts(cells[:20]))) for _, cells in rows)
+        return len(rows) > 1 and 2 * sum(has_one) > len(rows)
 
     def _is_remark(self, at: int, run: Run, header: Header, *, apart: bool) -> bool:
         """Whether a row at the edge of a table is plainly no reading of it."""
         row, data, label = self.shapes[at], run.shape, _label(self.rows[at][1])
         if not row.is_labelled:
+            words = (str(self.rows[at][1][i]).strip() for i in row.words - data.numbers)
+            if any(map(_SUMMARY_WORD.fullmatch, words)) and not self._is_label(run):
+                return True
             first = min(row.filled)
             is_lone_stamp = row.filled == row.stamps and first not in data.stamps
             is_sentence = (
@@ -241,12 +266,14 @@ class _Sheet:
         if self.options.last_row:
             return len(self.rows)
         own = [cells for number, cells in self.rows if number in header.rows]
-        stop, apart = run.start + 1, False
+        stop, apart, labels = run.start + 1, False, {_pattern(_label(self.rows[run.start][1]))}
         starts = {other.start: other for other in self.runs if likeness(other, self.shapes) == 2}
         for at in range(run.start + 1, len(self.rows)):
             row, cells = self.shapes[at], self.rows[at][1]
             apart = apart or not self._touches(at)
             if cells in own:
+                if stop < at and cells == own[0] and self._starts_over(at + len(own), run):
+                    break  # under a title of its own, it heads another table
                 continue
             below = next((starts[i] for i in range(at + 1, at + 4) if i in starts), None)
             is_words = not row.numbers | row.faults and len(set(texts(cells)) - {""}) > 1
@@ -261,11 +288,20 @@ class _Sheet:
             is_further = (
                 stop < at
                 and row.is_labelled
-                and (not row.is_like(run.shape) or _EXTREME.fullmatch(_label(cells)))
+                and not (row.is_like(run.shape) and _pattern(_label(cells)) in labels)
             )
             if not (is_further or self._is_remark(at, run, header, apart=apart)):
                 stop, apart = at + 1, False
-        return stop
+                labels.add(_pattern(_label(cells)))
+        return stop - (not self.skipped and _is_mean_row(self.rows[run.start : stop]))
+
+    def _starts_over(self, at: int, run: Run) -> bool:
+        """Whether a row is at the set point, or has the number, of the table's first."""
+        first, column = self.rows[run.start][1], min(run.shape.numbers)
+        return (
+            at < len(self.rows)
+            and self.rows[at][1][column : column + 1] == first[column : column + 1]
+        )
 
     def under_first_row(self) -> _Candidate:
         """The table whose header the user has chosen."""
@@ -345,6 +381,13 @@ class _Sheet:
                 body.append(line)
         if not body:
             raise InputError(f"{self.source.name} has no rows of readings. {_CHOOSE}")
+        for at in range(table.run.start + 1, table.stop if own else 0):
+            if self.rows[at][1] == own[0] and self._starts_over(at + len(own), table.run):
+                notes.append(
+                    f"row {self.rows[at][0]} repeats the header, and the readings start over. They "
+                    "are all taken as one run. If they are two, choose a header row and a last row."
+                )
+                break
         if remarks:
             notes.append(
                 f"no reading is taken from {_spans(remarks)}, labelled like a summary or a setting."

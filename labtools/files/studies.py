@@ -137,7 +137,8 @@ def dumps(study: Study) -> str:
     if table is not None:
         rows = (f"    {_inline(row)}," for row in table.rows)
         sections += ["\n[readings]", f"header = {_inline(table.header)}", "rows = [", *rows, "]"]
-        sections += _pairs({"notes": table.notes}) if table.notes else []
+        seen = {"notes": table.notes, "mentioned": table.mentioned}
+        sections += _pairs({key: texts for key, texts in seen.items() if texts})
     return "\n".join([*keys, *sections, ""])
 
 

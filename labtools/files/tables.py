@@ -8,7 +8,7 @@ from pathlib import Path
 
 from labtools.base import limits
 from labtools.base.errors import InputError, listing, quoted, suggestion
-from labtools.base.headings import is_label
+from labtools.base.headings import is_label, stated_units
 from labtools.base.table import Cell, Table
 from labtools.files import disk, text
 from labtools.files.cells import doubts, typed_column, with_decimal_mark
@@ -147,6 +147,10 @@ def as_table(source: Source, layout: Layout, decimal: str | None) -> Table:
         return typed_column(with_decimal_mark(cells, decimal, table, column) if decimal else cells)
 
     table = replace(table, rows=tuple(zip(*map(typed, range(len(kept))), strict=True)))
+    top = min(layout.header.rows, default=body[0][0])
+    titles = (cells for number, cells in source.lines[:100] if number < top)
+    stated = (unit for cells in titles for unit in stated_units(" ".join(map(str, cells[:20]))))
+    table = replace(table, mentioned=tuple(dict.fromkeys(stated)))
     notes = [*source.notes, *layout.notes]
     if (
         hidden := [number for number in table.lines if number in source.hidden]

@@ -8,10 +8,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from labtools.base import limits, units
+from labtools.base import limits, table_checks
 from labtools.base.columns import Role, find_columns
-from labtools.base.errors import InputError, listing, quoted
-from labtools.base.headings import is_uncertainty
+from labtools.base.errors import InputError, listing
 from labtools.base.paths import Data, set_path
 from labtools.base.schema import Count, Index, Name, Positive, Section
 from labtools.base.table import Table
@@ -121,31 +120,14 @@ class Study(Settings):
 
     def table_notes(self, table: Table, columns: Mapping[str, int]) -> list[str]:
         """The warnings about its table that every method gives."""
-        notes = [
-            doubt
-            for given, wanted in self.column_units(table, columns).values()
-            if given and wanted
-            for doubt in units.conversion_doubts(given, wanted)
+        assert self.readings is not None
+        read_in = self.column_units(table, columns)
+        return [
+            *table_checks.doubtful_units(read_in),
+            *table_checks.units_stated_elsewhere(self.readings, columns, read_in),
+            *table_checks.unused_uncertainties(table, columns),
+            *table_checks.several_instruments(table, columns),
         ]
-        if unused := [
-            quoted(table.heading(i))
-            for i, heading in enumerate(table.header)
-            if i not in columns.values() and is_uncertainty(heading)
-        ]:
-            notes.append(
-                f"Not used: the uncertainties in the column {listing(unused)}. Every row has the "
-                "same weight, and U does not include them."
-            )
-        return list(dict.fromkeys(notes))
-
-
-def _left_out_note(rows: Table) -> list[str]:
-    if not rows.rows:
-        return []
-    plural, count = "s" * (len(rows.rows) > 1), range(len(rows.rows))
-    numbers, lines = [rows.position(i) + 1 for i in count], [rows.line(i) for i in count]
-    in_file = f" (row{plural} {listing(lines)} of {rows.source})" * (lines != numbers)
-    return [f"Left out of the result: data row{plural} {listing(numbers)}{in_file}."]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -181,7 +163,7 @@ class Evaluation:
             for text in result.warnings:
                 about[text].append(result.name)
         read = self.study.readings.notes if self.study.readings else ()
-        warnings = [*read, *_left_out_note(self.study.left_out()), *self.notes]
+        warnings = [*read, *table_checks.left_out(self.study.left_out()), *self.notes]
         if (
             self.study.coverage.k != 2
             and not self.study.coverage.rule

@@ -6,8 +6,8 @@ from typing import Any
 
 import traitlets
 import zmq
-from jupyter_server.utils import ApiPath
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+from jupyter_server.utils import ApiPath
 
 KERNEL = "python3"
 ABANDONED_SECONDS = 90  # enough for a slow page to connect, or a dropped one to come back

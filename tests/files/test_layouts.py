@@ -107,6 +107,9 @@ def test_a_loggers_units_are_kept():
         ("gap;pressure\n" + lines("{};{}\n") + "\n" + SETTINGS, "ends with row 5"),
         ("gap;pressure\n" + lines("{};{}\n") + "Mean;128.5\n", '"Mean 128.5" in row 6'),
         ("gap;pressure\n" + lines("{};{}\n") + "\nSamples;4\nRate;1\n", "ends with row 5"),
+        ("gap;pressure\n" + lines("{};{}\n") + "83;128.49", "ends with row 5"),
+        ("gap;pressure;note\n" + lines("{};{};\n") + "80;120;Mean", "ends with row 5"),
+        ("n;gap;pressure\n" + lines("P1;{};{}\n") + "Moyenne;1;2\nEtendue;3;4", "ends with row 5"),
         ("gap pressure\n" + lines("{} {}\n") + "\n4 rows were written\n", "ends with row 5"),
     ],
 )
@@ -141,6 +144,13 @@ def test_a_row_of_means_is_no_reading_whatever_labels_the_others(label):
 def test_what_may_be_a_reading_is_never_dropped(text, message):
     with refused(message):
         read(text)
+
+
+def test_two_runs_under_one_header():
+    run = "gap;pressure\n" + lines("{};{}\n")
+    assert "start over" in read(f"{run}\n{run}")[1]
+    with refused("several tables, in rows 2 to 6 and rows 9 to 13"):
+        read(f"As found\n{run}\nAs left\n{run}")
 
 
 def test_channels_without_a_word():

@@ -46,6 +46,10 @@ def given(**quantities):
         ("x", given(x=(1, "bar(a)")), "kPa", 100),
         ("p + b", given(p=(1, "barg"), b=(1013, "mbar abs")), "bara", 2.013),
         ("p - b", given(p=(30, "psia"), b=(14.7, "psi")), "psig", 15.3),
+        ("x", given(x=(60, "U/min")), "s-1", 1),
+        ("x", given(x=(1, "ft-lb")), "N-m", 1.3558179483),
+        ("x", given(x=(1, "mmWS")), "Pa", 9.80665),
+        ("pi*d^2/4", given(d=(20, "mm")), "cm²", math.pi),
         ("x", given(x=(1, "mPas")), "cP", 1),
         ("x", given(x=(1, "W/(m·K)")), "W/m/K", 1),
         ("x", given(x=(3, "millimetres")), "μm", 3000),
@@ -68,6 +72,11 @@ def test_a_unit_of_the_trade_is_read_without_a_warning(formula, inputs, unit, va
         ("p/q", given(p=(1, "barg"), q=(2, "bara")), "", 0.5, ["gauge and absolute"]),
         ("n*M", given(n=(1, "rps"), M=(10, "Nm")), "W", 10, ["multiply by 2*pi"]),
         ("r*a", given(r=(1, "m"), a=(0.5, "turn")), "m", math.pi, ["angle of 2π"]),
+        ("(a - b)/b*100", given(a=(101, "V"), b=(100, "V")), "%", 100, ["factor 100", "twice"]),
+        ("2*pi*n*M/60", given(n=(60, "rpm"), M=(30, "Nm")), "W", math.pi, ["twice"]),
+        ("pi*d*n/1000", given(d=(100, "mm"), n=(10, "rpm")), "m/min", math.pi / 1000, ["twice"]),
+        ("a*180/pi", given(a=(1, "rad")), "°", (180 / math.pi) ** 2, ["factor 57.3", "twice"]),
+        ("p/T", given(p=(3, "barg"), T=(300, "K")), "Pa/K", 1000, ["gas law"]),
         ("f", given(f=(50, "Hz")), "rad/s", 50, ["ω = 2πf"]),
     ],
 )
@@ -76,6 +85,11 @@ def test_any_other_is_said_back_in_words(formula, inputs, unit, value, words):
     (warning,) = evaluation.warnings
     assert evaluation.result.value == approx(value, rel=1e-9, abs=0)
     assert all(word in warning for word in words)
+
+
+def test_a_unit_that_does_not_fit_is_said_back_in_the_refusal():
+    with refused(r"cannot be converted to W.*/\(m·K\)"):
+        model("k*L*T", given(k=(1, "W/mK"), L=(1, "m"), T=(1, "K")), "W")
 
 
 def test_two_units_run_together_are_refused_with_the_spelling():

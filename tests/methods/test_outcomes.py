@@ -182,6 +182,44 @@ def test_kilopascals_are_not_stated_as_bar():
     assert (top.details["reference"], top.value) == approx((3, 0.005))
 
 
+RUN = "\n0,0,0\n300,300.4,300.6"
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ",Indication (kPa),\nReference,up 1,down 1",
+        "Reference,Cycle 1,\nkPa,up,down",
+        "Reference,Indication,\n(kPa),up 1,down 1",
+    ],
+)
+def test_a_unit_on_any_line_of_the_header(header):
+    top = pressure(header + RUN).results[1]
+    assert (top.details["reference"], top.value) == approx((3, 0.005))
+
+
+@pytest.mark.parametrize("title", ["Unit,kPa\n", "# unit: kPa", "All in kPa", "Gauge 0-600 kPa"])
+def test_a_unit_that_only_a_title_states_is_offered(title):
+    evaluation = pressure(f"{title}\nreference,up,down{RUN}")
+    (warning,) = evaluation.warnings
+    assert "speaks of kPa" in warning
+    mended = evaluation.study.replace(warning.mend.changes).evaluate()
+    assert (mended.results[1].value, mended.warnings) == (approx(0.005), [])
+    assert studies.loads(studies.study_bytes(evaluation.study), "a").evaluate().warnings == [
+        warning
+    ]
+
+
+@pytest.mark.parametrize("title", ["Air 1013.2 hPa, 21 °C", "All in bar", "Lengths in mm"])
+def test_a_title_with_a_unit_that_is_beside_the_point(title):
+    assert pressure(f"{title}\nreference,up,down{RUN}").warnings == []
+
+
+def test_two_instruments_are_not_pooled_in_silence():
+    rows = "".join(f"\n{name},{p},{p},{p}" for name in ("A100", "A200") for p in range(4))
+    assert 'names "A100" and "A200"' in pressure("serial,reference,up,down" + rows).warnings[0]
+
+
 def test_gauge_is_never_converted_to_absolute():
     text = "reference (barg),M1,M2\n0,0,0\n1,1,1"
     assert pressure(text).warnings == []

@@ -55,13 +55,13 @@ class AirGaugeStudy(Study):
     roles: ClassVar[tuple[Role, ...]] = (
         Role(
             "gap",
-            ("s", "slot", "distance", "displacement", "szczelina", "spalt", "x"),
+            ("s", "slot", "distance", "displacement", "szczelina", "spalt", "зазор", "x"),
             unit="m",
             converted=False,
         ),
         Role(
             "pressure",
-            ("p", "pk", "back pressure", "reading", "ciśnienie", "druck", "y"),
+            ("p", "pk", "back pressure", "reading", "ciśnienie", "druck", "давление", "y"),
             unit="Pa",
             converted=False,
         ),
@@ -85,7 +85,8 @@ class AirGaugeStudy(Study):
         notes = [*self.table_notes(table, columns), *checks.suspect_points(line, table)]
         if not self.measure:  # or else each result has them
             notes += checks.assumptions(line)
-        if gap.unit.endswith(("Pa", "bar", "psi")) and pressure.unit in ("µm", "mm"):
+        as_gap, as_pressure = table.unit(columns["gap"], "Pa"), table.unit(columns["pressure"], "m")
+        if as_gap.endswith(("Pa", "bar", "psi")) and as_pressure in ("µm", "mm"):
             notes.append(
                 f"{gap.name} is taken as the gap. If it is the pressure, choose the columns."
             )

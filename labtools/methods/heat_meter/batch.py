@@ -65,6 +65,8 @@ def read_batch(table: Table, whole: Table, columns: Mapping[str, int], r0_ohm: f
     for i in np.flatnonzero((np.diff(baths) < SAME_BATH_K) & (np.diff(pair_of) == 0)):
         lines = listing(sorted(table.line(int(row)) for row in rows[i : i + 2]))
         problem = f"the bath at {baths[i]:g} °C is repeated (rows {lines}). Keep one row for each."
+        if "pair" not in columns:
+            problem += ' For several pairs, choose the column of their names, or head it "pair".'
         raise refusal(pair_of[i], problem)
     for i in np.flatnonzero((counts < 3) | (counts > MOST_BATHS)):
         found = "one bath" if counts[i] == 1 else f"{counts[i]} baths"

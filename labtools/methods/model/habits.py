@@ -1,9 +1,13 @@
 """Formulas that are legal, but that people often write with another meaning in mind."""
 
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
 
 from labtools.base.errors import InputError, listing
+from labtools.base.numbers import figure
 from labtools.base.units import Unit
 from labtools.methods.model.formula import (
     Call,
@@ -13,6 +17,7 @@ from labtools.methods.model.formula import (
     Sum,
     Symbol,
     children,
+    compute,
     names,
     walk,
 )
@@ -51,6 +56,28 @@ class Habits:
                     for reading in self._rescaled(children(part))
                 ]
 
+    def check_factors(self, name: str, node: Node, computed: Node) -> None:
+        """A textbook's formula has the 100, 60 or 180/π that converts its units. So have we."""
+        factors = list(_factors(node))
+        numbers = [(sign, f) for sign, f in factors if not self.units.keys() & names(f)][:6]
+        if not numbers:
+            return
+        typed = {
+            n: np.float64(1.3 + 0.37 * i) for i, n in enumerate(names(node)) if n in self.units
+        }
+        in_si = {n: x * self.units[n].factor for n, x in typed.items()}
+        ours = compute(computed, in_si) / self.units[name].factor / compute(node, typed)
+        if math.isclose(ours, 1, rel_tol=0.01):
+            return
+        for count in (1, 2, 3):
+            for chosen in itertools.combinations(numbers, count):
+                if math.isclose(compute(Product(chosen), {}), ours, rel_tol=0.002):
+                    self.notes.append(
+                        f"In {name}, the factor {figure(float(ours), 4)} converts the units, "
+                        "but they are converted already, so it counts twice. Take it out."
+                    )
+                    return
+
     def _rescaled(self, nodes: Sequence[Node]) -> list[str]:
         """How the degrees and per cents that these nodes add up are read."""
         summed = (name for node in nodes for name in _summed_names(node) if name in self.units)
@@ -60,6 +87,14 @@ class Habits:
     def _pressures(self, name: str, node: Node, unit: Unit) -> None:
         """Gauge and absolute pressures are never shifted either: only a sum converts them."""
         used = {n: self.units[n] for n in names(node) if n in self.units}
+        for factors in (list(_factors(part)) for part in walk(node) if isinstance(part, Product)):
+            direct = [used[f.name] for _, f in factors if isinstance(f, Symbol) and f.name in used]
+            has_temperature = any(each.dimension == (("[temperature]", 1),) for each in direct)
+            if has_temperature and any(each.zero == "gauge" for each in direct):
+                self.notes.append(
+                    f"In {name}, a gauge pressure is not shifted by the air's. A gas law needs "
+                    "the absolute pressure."
+                )
         if len({each.zero for each in (unit, *used.values())} - {""}) < 2:
             return
         absolute = {n: 1.0 for n, each in used.items() if each.zero == "absolute"}
@@ -97,6 +132,15 @@ class Habits:
                 f"{name} is in {scale}, but {listing(absolute)} in K is not shifted. For a "
                 f"temperature in {scale}, subtract an input that holds the scale's zero in K."
             )
+
+
+def _factors(node: Node, sign: int = 1) -> Iterator[tuple[int, Node]]:
+    """Those of a product, through any brackets."""
+    if isinstance(node, Product):
+        for own, factor in node.factors:
+            yield from _factors(factor, sign * own)
+    else:
+        yield sign, node
 
 
 def _summed_names(node: Node) -> list[str]:

@@ -145,10 +145,14 @@ class ModelStudy(Study):
                     )
                 habits.check(output.name, node, unit)
             except InputError as error:
-                raise InputError(error.problem, f"output.{i}.{key}") from None
+                # A unit that was misread is the likeliest cause of a unit that does not fit.
+                doubts = dict.fromkeys(doubt for each in units.values() for doubt in each.doubts)
+                problem = " ".join([error.problem, *(doubts if "unit" in error.problem else ())])
+                raise InputError(problem, f"output.{i}.{key}") from None
             measurand = Measurand(output.name, text, output.lower, output.upper)
             computed, reading = with_turns(node, units, unit)
             notes += [*unit.doubts, *[f"In {output.name}, {reading}"] * bool(reading)]
+            habits.check_factors(output.name, node, computed)
             formulas.append(Formula(measurand, node, unit.factor, computed))
         looks = Counter(map(letters, units))
         notes += [

@@ -37,6 +37,7 @@ def _qualifiers(heading: str, role: Role) -> Iterator[str]:
 
 
 def _numbered(name: str) -> int | None:
+    name = re.sub(r"^(?:cycle|run|zyklus) ?([0-9]{1,4}) ([a-z]+)$", r"\2 \1", name)
     if not (match := _SERIES.fullmatch(name)):
         return None
     word, number = match[1], max(1, int(match[2] or 1))

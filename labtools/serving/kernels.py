@@ -50,6 +50,9 @@ class PageKernels(AsyncMappingKernelManager):
 
     async def start_kernel(self, **options: Any) -> str:  # type: ignore[override]
         async with self._launching:
+            if self._spare in self and not await self._kernels[self._spare].is_alive():
+                # The system has ended it, as it does when memory runs out.
+                await self.shutdown_kernel(self._spare, now=True)  # type: ignore[no-untyped-call]
             self.warm_a_spare(after=5)  # once this page no longer needs the processor
         if options.get("kernel_name") != KERNEL or self._spare not in self:
             return await self._async_start_kernel(**options)

@@ -6,6 +6,6 @@ dependencies:
   - python>=3.11,<3.16  # those for which constraints.txt has wheels
   - pip
   - pip:
-      - --only-binary=:all:
+      - "--only-binary=:all:"
       - --constraint constraints.txt
       - --editable .[test]

@@ -14,6 +14,7 @@ from types import SimpleNamespace
 
 import psutil
 import pytest
+import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -50,6 +51,12 @@ def test_no_install_builds_from_source(monkeypatch):
             install()
     assert ["--only-binary=:all:" in line for line in lines] == [True] * 3
     assert {"pint==0.24.4", "typer==0.15.4"} <= set(lines[-1])
+
+
+def test_the_conda_environment_takes_wheels_for_a_python_that_has_them():
+    python, _, more = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"]
+    assert "3.15" in Requirement(python).specifier and "3.16" not in Requirement(python).specifier
+    assert {"--only-binary=:all:", "--constraint constraints.txt"} < set(more["pip"])
 
 
 def test_on_windows_the_launcher_outlives_ctrl_c_and_keeps_a_path_whole(monkeypatch):

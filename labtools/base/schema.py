@@ -28,6 +28,7 @@ Index = Annotated[int, Field(ge=0), BeforeValidator(_number)]
 # A name such as pair 7 or grade 0 may be written without quotes.
 Name = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
 
+UNKNOWN_KEY = "this key is not known."
 _PROBLEMS = {
     "missing": "this is missing. Enter it.",
     "greater_than": "{given} is too small. Enter a number above {gt:g}.",
@@ -71,7 +72,7 @@ class Section(BaseModel):
             for key in data:
                 if key not in cls.model_fields:
                     hint = suggestion(str(key), cls.model_fields)
-                    raise InputError(f"this key is not known. {hint}", str(key))
+                    raise InputError(f"{UNKNOWN_KEY} {hint}", str(key))
         return data
 
     @classmethod

@@ -53,13 +53,16 @@ def load(
 
 def loads(content: bytes, name: str) -> Study:
     """A study that came through a browser, and so may not name a file."""
-    data = parse_data(content, name)
-    data.pop("sheet", None)
+    data = browser_data(content, name)
     try:
-        _table_options(data)
         return from_data(data)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def browser_data(content: bytes, name: str) -> Data:
+    """A study's keys, without those that are for a file which it names."""
+    return {k: v for k, v in parse_data(content, name).items() if k not in ("sheet", "table")}
 
 
 def _table_options(data: Data) -> TableOptions:
@@ -106,11 +109,15 @@ def from_data(data: Data) -> Study:
     try:
         return study_class(data.get("method")).parse(data)
     except InputError as error:
-        writer = str(data.get("written_by", ""))
-        if _release(writer) > _release(__version__):
+        if is_newer(data):
+            writer = str(data["written_by"])
             newer = f" The study was made by a newer version ({writer[:20]}): upgrade to open it."
             raise InputError(error.problem + newer, error.key) from None
         raise
+
+
+def is_newer(data: Data) -> bool:
+    return _release(str(data.get("written_by", ""))) > _release(__version__)
 
 
 def _release(version: str) -> list[int]:
@@ -119,34 +126,40 @@ def _release(version: str) -> list[int]:
 
 def dumps(study: Study) -> str:
     """The study as one readable file, with its table inside."""
-    data: Data = study.to_data() | {"written_by": __version__}
+    return draft_text(study.to_data() | {"view": study.view.model_dump(exclude_defaults=True)})
+
+
+def draft_text(draft: Data) -> str:
+    """The same for a study's keys as they were typed, right or wrong."""
+    data: Data = draft | {"written_by": __version__}
     table: Table | None = data.pop("readings", None)
-    view = study.view.model_dump(exclude_defaults=True)
-    opening = {key: data.pop(key) for key in ("format", "method", "title", "written_by")}
-    settings = {key: data.pop(key, None) for key in ("coverage", "monte_carlo", "decision")}
-    data = opening | data | settings | {"view": view}
+    opening = {key: data.pop(key, None) for key in ("format", "method", "title", "written_by")}
+    closing = {key: data.pop(key, None) for key in ("coverage", "monte_carlo", "decision", "view")}
     keys, sections = [], []
-    for key, value in data.items():
+    for key, value in (opening | data | closing).items():
         if isinstance(value, dict):
-            sections += [f"\n[{key}]", *_pairs(value)] if value else []
-        elif isinstance(value, tuple) and value and isinstance(value[0], dict):
+            sections += [f"\n[{_key(key)}]", *_pairs(value)] if value else []
+        elif isinstance(value, list | tuple) and value and all(isinstance(e, dict) for e in value):
             for entry in value:
-                sections += [f"\n[[{key}]]", *_pairs(entry)]
+                sections += [f"\n[[{_key(key)}]]", *_pairs(entry)]
         elif value is not None:
             keys += _pairs({key: value})
-    if table is not None:
-        rows = (f"    {_inline(row)}," for row in table.rows)
-        sections += ["\n[readings]", f"header = {_inline(table.header)}", "rows = [", *rows, "]"]
-        seen = {"notes": table.notes, "mentioned": table.mentioned}
-        sections += _pairs({key: texts for key, texts in seen.items() if texts})
-    return "\n".join([*keys, *sections, ""])
+    return "\n".join([*keys, *sections, table_text(table) if table else ""])
+
+
+def table_text(table: Table) -> str:
+    rows = (f"    {_inline(row)}," for row in table.rows)
+    seen = {"notes": table.notes or None, "mentioned": table.mentioned or None}
+    lines = ["\n[readings]", f"header = {_inline(table.header)}", "rows = [", *rows, "]"]
+    return "\n".join([*lines, *_pairs(seen), ""])
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _inline(name)
 
 
 def _pairs(section: Data) -> list[str]:
-    return [
-        f"{key if re.fullmatch(r'[A-Za-z0-9_-]+', key) else _inline(key)} = {_inline(value)}"
-        for key, value in section.items()
-    ]
+    return [f"{_key(key)} = {_inline(item)}" for key, item in section.items() if item is not None]
 
 
 def _inline(value: Any) -> str:
@@ -160,8 +173,10 @@ def _inline(value: Any) -> str:
     return tomli_w.dumps({"x": value}).removeprefix("x = ").rstrip("\n")
 
 
-def study_bytes(study: Study) -> bytes:
-    content = dumps(study).encode("utf-8", "replace")
+def study_bytes(study: Study | Data) -> bytes:
+    content = (dumps(study) if isinstance(study, Study) else draft_text(study)).encode(
+        "utf-8", "replace"
+    )
     limits.check_file_size(len(content), "The study with its table")  # or it could not be opened
     return content
 

@@ -19,6 +19,17 @@ from labtools.gum.result import Result
 from labtools.gum.settings import Settings
 
 
+def as_table(given: object) -> Table:
+    if isinstance(given, Table):
+        return given
+    if isinstance(given, dict):
+        return Table.from_data(given)
+    raise InputError(
+        "this study must hold its table, not name a file. Remove the line and upload the "
+        "table, or give it as [readings] with header and rows."
+    )
+
+
 class View(Section):
     """What a page is looking at. It is saved with the study, and changes no result."""
 
@@ -45,14 +56,7 @@ class Study(Settings):
     @field_validator("readings", mode="before")
     @classmethod
     def _as_table(cls, given: Any) -> Any:
-        if given is None or isinstance(given, Table):
-            return given
-        if isinstance(given, dict):
-            return Table.from_data(given)
-        raise InputError(
-            "this study must hold its table, not name a file. Remove the line and upload the "
-            "table, or give it as [readings] with header and rows."
-        )
+        return None if given is None else as_table(given)
 
     @model_validator(mode="after")
     def _takes_a_table(self) -> Self:

@@ -22,6 +22,10 @@ class Sheet:
 
 
 def sheet_of(study: Study) -> Sheet:
-    module = importlib.import_module(f"labtools.views.{study.method.replace('-', '_')}")
+    return sheet_named(study.method)
+
+
+def sheet_named(method: str) -> Sheet:
+    module = importlib.import_module(f"labtools.views.{method.replace('-', '_')}")
     sheet: Sheet = module.SHEET
     return sheet

@@ -9,6 +9,7 @@ function roundStep(span) {
 /** A box whose text the kernel may replace, except while someone is typing in it. */
 function textBox(tag, act) {
   const box = make(tag, { spellcheck: false, autocomplete: "off" });
+  box.entry = () => box.value;
   box.oninput = () => (box.typing = true);
   box.onblur = () => (box.typing = false);
   box.onchange = () => {

@@ -26,11 +26,12 @@ class Grid {
     const place = () => ({ row: row < 0 ? row : this.spec.first + row, column });
     const input = make("input", { spellcheck: false, autocomplete: "off", size: 1 });
     Object.assign(input.dataset, { row, column });
+    input.entry = () => ({ action: row < 0 ? "heading" : "cell", ...place(), text: input.value });
     input.oninput = () => (input.typing = true);
     input.onblur = () => (input.typing = false);
     input.onchange = () => {
       input.typing = false;
-      this.act({ action: row < 0 ? "heading" : "cell", ...place(), text: input.value });
+      this.act(input.entry());
     };
     input.onfocus = () => input.select();
     input.onkeydown = (event) => {

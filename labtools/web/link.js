@@ -1,8 +1,7 @@
 const PART_BYTES = 1_000_000;
 const SILENCE_MS = 8000;
-const GONE =
-  "The kernel behind this page is not answering. It may be busy, or it was closed after a long " +
-  "pause. If this stays, reload the page (in JupyterLab, run the cells again).";
+const SILENT = "The kernel behind this page is not answering. It may be busy, or it was closed after a long pause.";
+const GONE = `${SILENT} If this stays, ${globalThis.labtoolsDashboard ? "reload the page" : "run the cells again"}.`;
 
 /** The way to the kernel. It keeps a drag from piling up, and notices when nobody answers. */
 class Link {

@@ -81,7 +81,11 @@ class Workbench {
     const left = make("section", { className: "lt-controls", ariaLabel: "Controls" }, controls.element);
     const right = make("section", { className: "lt-results", ariaLabel: "Results" });
     right.append(this.alert, this.headline.element, this.tabs.element, pane);
-    this.root.append(this.toolbar(), make("div", { className: "lt-columns" }, left, right));
+    this.frame = JSON.parse(model.get("frame"));
+    this.draft = new Draft(this);
+    this.root.append(this.toolbar(), this.draft.keeper.element, make("div", { className: "lt-columns" }, left, right));
+    // A dashboard asks this before it is left.
+    this.root.wouldLose = () => this.frame.unsaved && !this.frame.compact && !this.draft.isKept && !this.isLeaving;
 
     model.on("change:frame", () => this.show());
     model.on("msg:custom", (message, buffers) => this.hear(message, buffers));
@@ -130,10 +134,15 @@ class Workbench {
       this.refusal = `${content.name ?? "The block"} is larger than the limit of ${limit}. Split it, or remove what is not needed.`;
     } else if (message.gesture) {
       this.link.drag(message);
+      this.draft.sending(message);
+    } else if (this.silent && message.value === "toml" && this.draft.file) {
+      saveFile(`${this.frame.draft.key}.toml`, this.draft.file);
     } else {
       this.root.dataset.state = "waiting";
       try {
-        this.link.send(message, content instanceof File ? await content.arrayBuffer() : content);
+        const bytes = content instanceof File ? await content.arrayBuffer() : content;
+        this.link.send(message, bytes);
+        this.draft.sending(message, bytes);
       } catch {
         this.refusal = `${content.name} cannot be read. Close it in other programs, and try again.`;
       }
@@ -143,18 +152,33 @@ class Workbench {
 
   hear(message, buffers) {
     if (message.event === "download" && message.view === this.link.view) saveFile(message.name, buffers[0]);
+    if (message.event === "table" && message.view === this.link.view) this.draft.hearTable(message.version, buffers[0]);
     if (message.event === "progress") {
       Object.assign(this.progress, { hidden: false, value: message.fraction, ariaLabel: message.task });
       setText(this.notice, `${message.task}…`);
     }
   }
 
+  /** What to say when the kernel has gone, and the button that brings the page back. */
+  wayBack() {
+    if (!this.draft.keeper.warning.hidden) return [`${GONE} Save still works: use it first.`];
+    if (!isDashboard()) return [`${GONE} They then offer your work.`];
+    const onclick = async () => {
+      this.draft.write();
+      await this.draft.keeper.writing;
+      this.isLeaving = this.draft.keeper.isSafe;
+      location.reload();
+    };
+    return [`${SILENT} Your work is kept: restoring it will reload the page.`, make("button", { className: "lt-mend", onclick }, "Restore")];
+  }
+
   showStatus() {
     const { state, refusal, fault } = this.frame ?? {};
     const stale = fault && `The results below are stale: ${fault.text}`;
-    const text = (this.silent ? GONE : this.refusal || refusal || stale) || "";
+    const [gone, ...restore] = this.silent ? this.wayBack() : [];
+    const text = gone || this.refusal || refusal || stale || "";
     if (changed(this, "alerted", text)) {
-      this.alert.replaceChildren(...(text ? [text] : []), ...(text === stale ? this.mendButton(fault.message) : []));
+      this.alert.replaceChildren(...(text ? [text] : []), ...(text === stale ? this.mendButton(fault.message) : restore));
     }
     this.root.dataset.state = this.silent ? "gone" : this.link.waiting ? "waiting" : state;
     this.root.classList.toggle("lt-stale", state === "stale" || Boolean(this.silent));
@@ -165,7 +189,6 @@ class Workbench {
     this.link.answer(frame.handled); // first, so that the kernel works while this frame is drawn
     const waiting = this.link.waiting;
     this.root.classList.toggle("lt-step", frame.compact);
-    this.root.classList.toggle("lt-unsaved", frame.unsaved && !frame.compact);
     const own = frame.example ? [] : [["", frame.title || "Your own study"]];
     this.examples.update({ label: "Example", options: [...own, ...frame.examples], value: frame.example }, waiting);
     this.undo.ariaDisabled = String(!frame.canUndo);
@@ -178,12 +201,16 @@ class Workbench {
     this.showStatus();
     if (changed(this, "tab", frame.tab)) this.blocks.update([]);
     this.blocks.update(frame.blocks);
+    this.draft.update();
   }
 }
 
 export default {
   render({ model, el }) {
     const workbench = new Workbench(model, el);
-    return () => workbench.blocks.update([]);
+    return () => {
+      workbench.blocks.update([]);
+      workbench.draft.keeper.close();
+    };
   },
 };

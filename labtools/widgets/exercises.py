@@ -1,6 +1,9 @@
 """The exercises of a workbook, checked on the page."""
 
+import zlib
 from collections.abc import Sequence
+
+import traitlets
 
 from labtools.base.paths import Data
 from labtools.course import Exercise, Task, exercises_of, pose
@@ -13,13 +16,16 @@ class Exercises(WebWidget):
     Nothing is computed until they are scrolled into view.
     """
 
-    _esm = assets("dom.js", "link.js", "exercises.js")
+    _esm = assets("dom.js", "link.js", "store.js", "exercises.js")
     _css = assets("results.css", "controls.css", "exercises.css")
+    kept_as = traitlets.Unicode().tag(sync=True)  # under which the browser keeps the answers
 
     def __init__(self, exercises: str | Sequence[Exercise]) -> None:
         self._exercises = exercises_of(exercises) if isinstance(exercises, str) else exercises
         self._posed: tuple[str, list[Task]] | None = None
-        super().__init__()
+        names = " ".join(getattr(each, "__name__", "") for each in self._exercises)
+        own = exercises if isinstance(exercises, str) else f"{zlib.crc32(names.encode()):08x}"
+        super().__init__(kept_as=f"exercises {own}")
 
     def tasks(self, student: str) -> list[Task]:
         if self._posed is None or self._posed[0] != student:

@@ -1,8 +1,11 @@
 """A workbench's state, and what each action does to it. It knows no browser and no thread."""
 
+import copy
+import json
 import re
 from collections import deque
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,12 +14,12 @@ from labtools.base.numbers import figure
 from labtools.base.paths import Data, get_path, set_path
 from labtools.base.table import Table
 from labtools.base.tabular import Failure
-from labtools.files import studies
+from labtools.files import drafts, studies
 from labtools.files.upload import Upload
 from labtools.methods.study import Evaluation, Study
 from labtools.views import common
 from labtools.views.blocks import Block, View, as_json, beside_pinned, flatten
-from labtools.views.sheet import sheet_of
+from labtools.views.sheet import sheet_named, sheet_of
 from labtools.widgets.controls import Control, Controls, Group, describe_all, expand
 
 UNDO_STEPS = 200
@@ -90,7 +93,8 @@ class Page:
 
     def handle(self, message: Data, content: bytes = b"") -> None:
         """Carry out one action. If it is refused, the page stays as it was and says why."""
-        self.notice = self.refusal = ""
+        if not message.get("replayed"):  # what was said of a restored draft is to stay
+            self.notice = self.refusal = ""
         action, value = message["action"], message.get("value")
         self._upload_before = self.upload
         try:
@@ -99,9 +103,11 @@ class Page:
             elif action == "tab":
                 self.tab = int(message["value"]) % len(self.tabs)
             elif action == "example":
-                self._start_from(studies.example(self.method, str(value)), str(value))
+                self._start_from(studies.example(self.method, str(value)).to_data(), str(value))
             elif action == "open":
                 self._open(str(value)[:200], content)
+            elif action == "restore":
+                self._restore(message["value"], content)
             elif action == "reset":
                 self._change(self.start)
                 self.upload = None
@@ -150,18 +156,49 @@ class Page:
             self._history.append((self.draft, self.start, self.example, self._upload_before))
         self.draft, self._gesture = draft, gesture
 
-    def _start_from(self, study: Study, example: str) -> None:
-        self._change(study.to_data())
+    def _start_from(self, draft: Data, example: str) -> None:
+        self._change(draft)
         self.start, self.example, self.upload = self.draft, example, None
         self.first_rows.clear()
 
-    def _open(self, name: str, content: bytes) -> None:
-        study = studies.loads(content, name)
-        if study.method != self.method:
-            title = sheet_of(study).title
+    def _draft_in(self, content: bytes, name: str) -> Data:
+        draft, fault = drafts.loads(content, name)
+        if draft["method"] != self.method:
+            title = sheet_named(draft["method"]).title
             raise InputError(f"{name} is a study for the workbook “{title}”. Open it there.")
-        self._start_from(study, "")
+        if fault and not self._can_show(draft):
+            raise fault
+        return draft
+
+    def _can_show(self, draft: Data) -> bool:
+        """A file may be wrong in ways that no entry is, such as a number in place of a section."""
+        trial = copy.copy(self)
+        trial.draft = trial.start = draft
+        try:
+            every = [self.controls, *((tab.controls, tab.below) for tab in self.tabs)]
+            json.dumps(describe_all(every, trial), allow_nan=False)
+            studies.draft_text(draft)
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+            return False
+        return True
+
+    def _open(self, name: str, content: bytes) -> None:
+        self._start_from(self._draft_in(content, name), "")
         self.notice = f"Opened {name}."
+
+    def _restore(self, about: Data, content: bytes) -> None:
+        """A draft that the browser kept. Reset still leads back to its example."""
+        draft, example = self._draft_in(content, "The kept work"), str(about.get("example"))
+        if (table := draft.get("readings")) and (first := about.get("firstLine")):
+            lines = range(int(first), int(first) + len(table.rows))
+            draft["readings"] = replace(table, source=str(about["source"])[:300], lines=lines)
+        is_step = not self.tabs[0].title
+        start = (
+            studies.example(self.method, example).to_data() if example in self.examples else None
+        )
+        start = start or (self.start if is_step else draft)
+        self._start_from(start if draft == start else draft, example * (example in self.examples))
+        self.start, self.notice = start, "Your work is back."
 
     def _file(self, kind: str) -> tuple[str, bytes]:
         stem = (
@@ -169,11 +206,10 @@ class Page:
         )
         if kind == "toml":
             try:
-                return f"{stem}.toml", studies.study_bytes(studies.from_data(self.draft))
-            except InputError as error:
-                raise InputError(
-                    f"Not saved, because it could not be opened again. {error}"
-                ) from None
+                study: Study | Data = studies.from_data(self.draft)
+            except InputError:
+                study, self.notice = self.draft, "Saved unfinished. Open it here to go on."
+            return f"{stem}.toml", studies.study_bytes(study)
         from labtools.views import report  # slow to import, and seldom needed
 
         evaluation = self._finished("reported")

@@ -19,7 +19,7 @@ def _share_of_span(page: Page, share: float) -> tuple[str, float, float]:
     """The unit, and the ends of a slider that reaches about this share of the largest pressure."""
     assert isinstance(page.evaluation, PressureEvaluation)
     largest = max(abs(point.reference) for point in page.evaluation.run.points)
-    return page.evaluation.study.unit, 0, round_up(largest * share / 2)
+    return str(page.draft["unit"]), 0, round_up(largest * share / 2)
 
 
 def transducer(page: Page) -> Controls:

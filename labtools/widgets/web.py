@@ -4,6 +4,7 @@ from typing import Any
 
 import anywidget
 
+from labtools.base import limits
 from labtools.base.paths import Data
 from labtools.base.resources import PACKAGE, packed_plotly
 
@@ -20,6 +21,7 @@ class WebWidget(anywidget.AnyWidget):
     """Answers the requests that any of our widgets may get. The rest go to `receive`."""
 
     def __init__(self, **state: Any) -> None:
+        self._parts = bytearray()
         super().__init__(**state)
         self.on_msg(self._on_message)
 
@@ -28,8 +30,15 @@ class WebWidget(anywidget.AnyWidget):
             self.send({"event": "plotly"}, [packed_plotly()])
         elif message.get("action") == "ping":
             self.send({"event": "pong"})
+        elif message.get("action") == "part":  # a server drops a large message without a word
+            if message.get("first"):
+                self._parts.clear()
+            self._parts += b"".join(buffers)[: max(0, limits.FILE_BYTES + 1 - len(self._parts))]
+        elif message.get("attached"):
+            content, self._parts = bytes(self._parts), bytearray()
+            self.receive(message, content)
         else:
-            self.receive(message, b"".join(buffers))
+            self.receive(message, b"")
 
     def receive(self, message: Data, content: bytes) -> None:
         """A widget that only shows something ignores its messages."""

@@ -16,6 +16,7 @@ from labtools.files import studies
 from labtools.methods.study import Evaluation, Study
 from labtools.views.blocks import Blocks, View, as_json, flatten
 from labtools.widgets.controls import Controls, Group, Text
+from labtools.widgets.keeping import Keeping
 from labtools.widgets.page import Page, Tab
 from labtools.widgets.web import WebWidget, assets
 
@@ -35,7 +36,9 @@ class Workbench(WebWidget):
     `start` is a method's name, to open on its first example or the one named, or else a study.
     """
 
-    _esm = assets(*_DRAWING, "link.js", "grid.js", "controls.js", "workbench.js")
+    _esm = assets(
+        *_DRAWING, "link.js", "store.js", "draft.js", "grid.js", "controls.js", "workbench.js"
+    )
     _css = assets("results.css", "controls.css", "workbench.css")
     frame = traitlets.Unicode().tag(sync=True)
     _compact = False
@@ -50,7 +53,7 @@ class Workbench(WebWidget):
         self.page = Page(start, controls if self._compact else [controls, title], tabs, example)
         self.failure: Exception | None = None  # the last fault of the software itself
         self._inbox: queue.Queue[tuple[Data, bytes]] = queue.Queue()
-        self._parts = bytearray()
+        self._keeping = Keeping(self.page, self._compact)
         self._worker: threading.Thread | None = None
         self._handled: Data = {}
         super().__init__(frame=self._encoded())
@@ -65,15 +68,7 @@ class Workbench(WebWidget):
         return self.study.evaluate()
 
     def receive(self, message: Data, content: bytes) -> None:
-        # Files come in parts, because a server drops a large message without a word.
-        if message.get("action") == "part":
-            if message.get("first"):
-                self._parts.clear()
-            self._parts += content[: max(0, limits.FILE_BYTES + 1 - len(self._parts))]
-            return
-        self._inbox.put((message, bytes(self._parts) if message.get("attached") else b""))
-        if message.get("attached"):
-            self._parts.clear()
+        self._inbox.put((message, content))
         if self._worker is None:
             self._worker = threading.Thread(target=self._work, daemon=True)
             self._worker.start()
@@ -105,6 +100,12 @@ class Workbench(WebWidget):
         self.failure = None
         try:
             for message, content in messages:
+                if message.get("action") == "table":
+                    version, rows = self._keeping.table()
+                    self.send(
+                        {"event": "table", "view": message["view"], "version": version}, [rows]
+                    )
+                    continue
                 self._handled = {"view": message.get("view"), "number": message.get("number")}
                 with progress.watching(self._watcher(give_way_after=None)):
                     self.page.handle(message, content)
@@ -148,6 +149,7 @@ class Workbench(WebWidget):
 
     def _encoded(self) -> str:
         extra = {"handled": self._handled, "mostBytes": limits.FILE_BYTES, "compact": self._compact}
+        extra["draft"] = self._keeping.description()
         extra["made"] = time.monotonic()  # so that even an unchanged frame is sent
         return json.dumps(self.page.frame() | extra, allow_nan=False)
 

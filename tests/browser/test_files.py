@@ -2,7 +2,6 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.visit import Bench
 from tests.files.test_tables import HEADER, ROWS, xlsx
 from tests.views.test_reports import HOSTILE, sheets
 
@@ -20,8 +19,7 @@ def test_upload_save_reload_open_and_report(visit, tmp_path):
         gauge.download("Save", tmp_path),
     )
 
-    gauge.page.reload()
-    gauge = Bench(gauge.page)
+    gauge = visit("02_air_gauge")
     (huge := tmp_path / "huge.toml").write_bytes(b"#" * 25_000_001)
     gauge.upload("open", huge)
     expect(gauge.alert).to_contain_text("larger than the limit of 25 MB")
@@ -37,17 +35,6 @@ def test_upload_save_reload_open_and_report(visit, tmp_path):
     gauge.page.goto(report.as_uri())
     expect(gauge.page.locator("body[data-drawn] .lt-sentence")).to_have_text(sentence)
     expect(gauge.page.locator(".main-svg").first).to_be_visible()
-
-
-def test_unsaved_readings_are_not_left_without_a_question(visit):
-    gauge = visit("02_air_gauge")
-    gauge.click("Readings", "tab")
-    gauge.paste("readings", "0\t100\n1\t110,5\n2\t120\n")
-    with gauge.page.expect_event("dialog") as asked:
-        gauge.page.evaluate("setTimeout(() => location.reload())")
-    asked.value.dismiss()
-    gauge.type("measure.0.reading", "130,17")
-    expect(gauge.sentence).to_contain_text("= (3.0 ± ")
 
 
 def test_a_misjudged_file_is_mended_saved_and_opened_again(visit, tmp_path):

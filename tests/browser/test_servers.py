@@ -30,6 +30,11 @@ def test_a_workbook_in_jupyterlab(page, tmp_path, monkeypatch):
         gauge.click("Readings", "tab")
         gauge.paste("readings", "0\t100\n1\t110,5\n2\t120\n")
         assert gauge.plot("data[1].y.length === 3")[1]["y"] == [100, 110.5, 120]
+
+        page.locator(".jp-Cell", has=gauge.root).locator(".cm-content").click()
+        page.keyboard.press("Control+Enter")
+        page.get_by_role("button", name="Continue").click()
+        expect(gauge.sentence).to_contain_text("Gap at 132.69 kPa = (3.3 ± ")
         page.goto("about:blank")
 
 
@@ -40,5 +45,5 @@ def test_a_page_whose_kernel_is_culled_says_so(page):
         oldest = min(running.kernels(), key=psutil.Process.create_time)
         oldest.wait(60)
         block.control("nominal_mm").get_by_role("slider").press("Home")
-        expect(block.alert).to_contain_text("reload the page")
+        expect(block.alert).to_contain_text("is not answering")
         page.goto("about:blank")

@@ -1,0 +1,69 @@
+/* global make, setText, widgetRoot, Link, GONE, handOver, isDashboard */
+
+const MOST_BYTES = 25_000_000; // the kernel refuses more, and says so
+
+/** Call `take` with a file that is dropped on `area`. */
+function takeDrops(area, root, take, signal) {
+  const listen = (name, act) => {
+    const listener = (event) => {
+      if (!event.dataTransfer.types.includes("Files")) return;
+      event.preventDefault();
+      event.stopPropagation();
+      root.classList.toggle("lt-dropping", name === "dragover");
+      act?.(event.dataTransfer.files[0]);
+    };
+    area.addEventListener(name, listener, { signal, capture: true });
+  };
+  listen("dragover");
+  listen("dragleave");
+  listen("drop", (file) => file && take(file));
+}
+
+export default {
+  render({ model, el }) {
+    const root = widgetRoot(el, "lt-opener");
+    const picker = make("input", { type: "file", accept: ".toml,.html,.htm", hidden: true });
+    const alert = make("p", { className: "lt-alert", role: "alert", hidden: true });
+    const hint = make("span", { role: "status" }, `or drop a study or a report ${isDashboard() ? "on this page" : "here"}: it opens in its own workbook.`);
+    root.append(make("button", { onclick: () => picker.click() }, "Open a saved study…"), " ", hint, picker, alert);
+    const say = (text) => {
+      setText(alert, text);
+      alert.hidden = !text;
+    };
+
+    const link = new Link(model, (silent) => silent && say(GONE));
+    let chosen;
+    const take = async (file) => {
+      chosen = file;
+      say("");
+      try {
+        link.send({ action: "find", value: file.name, size: file.size }, file.size > MOST_BYTES ? null : await file.arrayBuffer());
+      } catch {
+        say(`${file.name} cannot be read. Close it in other programs, and try again.`);
+      }
+    };
+    picker.onchange = () => {
+      if (picker.files[0]) take(picker.files[0]);
+      picker.value = "";
+    };
+
+    model.on("msg:custom", async (message) => {
+      if (message.view !== link.view) return;
+      link.answer(message);
+      if (message.refusal) return say(message.refusal);
+      const { method, notebook } = message;
+      try {
+        await handOver(method, chosen);
+      } catch {
+        return say(`This browser's storage is full or switched off. Go to the workbook ${notebook}, and use Open there.`);
+      }
+      if (isDashboard()) return location.assign(encodeURIComponent(notebook));
+      setText(hint, `Run the cells of ${notebook}, and ${chosen.name} opens there.`);
+      // JupyterLab opens a notebook only from the links that it has made itself.
+      [...document.querySelectorAll(".jp-RenderedMarkdown a")].find((a) => a.pathname.endsWith(`/${encodeURIComponent(notebook)}`))?.click();
+    });
+    const removal = new AbortController();
+    takeDrops(isDashboard() ? document : root, root, take, removal.signal);
+    return () => removal.abort();
+  },
+};

@@ -8,6 +8,7 @@ from typing import Any
 from labtools.base.paths import Data
 from labtools.base.tabular import Markup, Tabular
 from labtools.views.figure import GREY, Figure
+from labtools.views.scene import Scene
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Panel:
         return f'<div class="lt-title">{escape(self.title)}</div>{self.markup}'
 
 
-Block = Figure | Tabular | Panel | Markup | str
+Block = Figure | Scene | Tabular | Panel | Markup | str
 Blocks = Block | Sequence[Block]
 View = Callable[[Any], Blocks]  # of an evaluation
 
@@ -33,6 +34,8 @@ def flatten(blocks: Blocks) -> list[Block]:
 def as_json(block: Block) -> Data:
     if isinstance(block, Figure):
         return {"figure": block.spec(), "title": block.title, "note": block.note}
+    if isinstance(block, Scene):
+        return {"scene": block.shapes(), "title": block.title, "note": block.note}
     if isinstance(block, Panel):
         return {"html": block.html(), "half": True}
     if isinstance(block, Tabular):

@@ -1,82 +1,64 @@
-"""The 3D view of a characteristic: its points, datum, tolerance zone and difference vectors."""
+"""The scene of a characteristic: a part, its points, datum, tolerance zone and vectors."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from labtools.base.numbers import Array, Value, figure
-from labtools.base.paths import Data
+from labtools.base.numbers import Array, figure
 from labtools.methods.cmm import CmmEvaluation
 from labtools.views import figure as draw
-from labtools.views.figure import Figure
+from labtools.views.cmm_part import Points, arc, centre_of, normal_of, part_around
+from labtools.views.scene import Line, Point, Scene, Solid, across, cylinder, ring, unit
 
-_TURN = np.linspace(0, 2 * np.pi, 37)[:, None]
-_GAP = np.full((1, 3), np.nan)
-
-
-def _unit(vector: Value) -> Array:
-    return np.asarray(vector / (np.linalg.norm(vector) or np.float64(1)))
+_ZONE = "Tolerance zone"
 
 
-def _across(axis: Array) -> tuple[Array, Array]:
-    """Two unit vectors square to an axis and to each other."""
-    first = _unit(np.cross(axis, np.eye(3)[np.argmin(abs(axis))]))
-    return first, _unit(np.cross(axis, first))
+def _round_down(number: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(number))
+    return max(step * decade for step in (0.5, 1, 2, 5) if step * decade <= number)
 
 
-def _xyz(points: Value) -> Data:
-    return dict(zip("xyz", draw.numbers(np.transpose(points)), strict=True))
+def _axis(evaluation: CmmEvaluation) -> Array:
+    """The normal of the plane, or the direction of the line, that S is measured from."""
+    _, *others = evaluation.geometry.vectors(evaluation.geometry.inputs)
+    return unit(evaluation.kind.model.formula(*others))
 
 
-def _path(points: Value, name: str, colour: str, width: float = 3) -> Data:
-    pen = {"color": colour, "width": width}
-    named = {"name": name, "showlegend": bool(name), "hoverinfo": "skip"}
-    return {"type": "scatter3d", "mode": "lines", **_xyz(points), "line": pen, **named}
-
-
-def _ring(centre: Array, axis: Array, radius: float) -> Array:
-    first, second = _across(axis)
-    return centre + radius * (np.cos(_TURN) * first + np.sin(_TURN) * second)
-
-
-def _square(centre: Array, normal: Array, half: float) -> Array:
-    first, second = _across(normal)
-    corners = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1], [1, 1]])
-    return np.asarray(centre + half * (corners @ np.array([first, second])))
-
-
-def _datum(evaluation: CmmEvaluation, points: dict[str, Array]) -> list[Data]:
-    model = evaluation.kind.model
-    a, b = points["A"], points["B"]
-    if model.shape == "size" and "C" in points:
-        ab, ac = b - a, points["C"] - a
-        normal = np.cross(ab, ac)
-        to_centre = np.cross(ab @ ab * ac - ac @ ac * ab, normal) / (2 * normal @ normal)
-        ring = _ring(a + to_centre, _unit(normal), float(np.linalg.norm(to_centre)))
-        return [_path(ring, "Circle", draw.GREEN)]
-    if "C" not in points:
-        beyond = 0 if model.shape in ("size", "chord") else 0.15 * (b - a)
-        name = "Datum axis" if model.shape in ("plane", "line") else "A to B"
-        return [_path([a - beyond, b + beyond], name, draw.GREEN, 5)]
-    face = {"type": "mesh3d", "i": [0], "j": [1], "k": [2], "color": draw.GREEN, "opacity": 0.3}
-    return [
-        face | _xyz([points[name] for name in triple])
-        | {"name": "Datum plane", "showlegend": triple == "ABC", "hoverinfo": "skip"}
+def _datum(evaluation: CmmEvaluation, points: Points, size: float) -> list[Line]:
+    model, a, b = evaluation.kind.model, points["A"], points["B"]
+    if model.shape == "chord":
+        return [Line(arc(points, "ABS"), draw.GREEN, "Arc")]
+    if model.shape == "size":
+        if "C" not in points:
+            return []
+        centre = centre_of(points, "ABC")
+        if (radius := float(np.linalg.norm(a - centre))) > 3 * size:
+            return [Line(arc(points, "ABC"), draw.GREEN, "Circle")]
+        circle = ring(centre, normal_of(points, "ABC"), radius)
+        return [Line([*circle, circle[0]], draw.GREEN, "Circle")]
+    if "C" not in points or "parallelism-axes" in evaluation.characteristic.kind:
+        axis = unit(b - a)
+        reach = [(point - a) @ axis for point in points.values()]
+        ends = a + np.outer([min(reach) - size / 8, max(reach) + size / 8], axis)
+        return [Line(ends, draw.GREEN, "Datum axis", 2, "axis")]
+    faces = [
+        Line([points[name] for name in triple], draw.GREEN, "Datum plane", style="face")
         for triple in model.spanning.split()
-    ]  # fmt: skip
+    ]
+    if "E" in points:
+        faces.append(Line([points["D"], points["E"]], draw.GREEN, "Secondary datum", 2, "axis"))
+    return faces
 
 
 def _zone(
-    evaluation: CmmEvaluation, points: dict[str, Array], size: float
-) -> tuple[list[Data], str]:
-    """The tolerance zone around S, magnified; S is moved in `points` to match."""
+    evaluation: CmmEvaluation, points: Points, size: float
+) -> tuple[Array, list[Solid], list[Line], float]:
+    """Where S is drawn, the zone around it, its deviation, and how much these are magnified."""
     geometry, kind, characteristic = evaluation.geometry, evaluation.kind, evaluation.characteristic
-    if kind.model.shape not in ("plane", "line"):
-        return [], ""
-    _, *others = geometry.vectors(geometry.inputs)
-    axis = _unit(kind.model.formula(*others))
-    flat = kind.model.shape == "plane"
-    outward = axis * geometry.direction[0] if flat else _unit(np.cross(axis, geometry.direction))
+    axis, flat = _axis(evaluation), kind.model.shape == "plane"
+    outward = axis * geometry.direction[0] if flat else unit(np.cross(axis, geometry.direction))
     distance = float(geometry.measure(geometry.inputs))
     has_size = kind.group == "Size" or kind.use in ("position", "two radii")
     ideal = (characteristic.nominal or distance) if has_size else 0
@@ -86,75 +68,82 @@ def _zone(
     if kind.group in ("Form", "Orientation") or (kind.group == "Run-out" and flat):
         low = 0
     largest = max(abs(deviation), width) / 1000
-    scale = 1.0
-    if 1e-6 < largest < size / 20:
-        decade = 10 ** math.floor(math.log10(size / 5 / largest))
-        scale = max(step * decade for step in (1, 2, 5) if step * decade * largest <= size / 5)
-    foot = points["S"] - outward * deviation / 1000
-    per_um = outward * scale / 1000
-    points["S"] = foot + deviation * per_um
+    room = size / (10 if flat else 5)
+    scale = _round_down(room / largest) if 1e-6 < largest < size / 20 else 1
+    foot, per_um = points["S"] - outward * deviation / 1000, outward * scale / 1000
+    drawn = foot + deviation * per_um
 
-    traces = [_path([foot, points["S"]], "Deviation", draw.RED, 6)]
-    if width:
-        if flat or kind.group == "Size":
-            faces = [_square(foot + at * per_um, outward, size / 6) for at in (low, low + width)]
-        else:
-            centre, radii = foot + (low + width / 2) * per_um, [width * scale / 2000]
-            if has_size:  # the zone lies between two cylinders about the datum axis
-                centre = foot - outward * ideal / 1000
-                radii = [(ideal + at * scale) / 1000 for at in (low, low + width)]
-            along = axis * size / 8 * np.array([[-1], [0], [1]])
-            faces = [_ring(centre + shift, axis, radius) for radius in radii for shift in along]
-        traces.append(
-            _path(np.vstack([np.vstack([f, _GAP]) for f in faces]), "Tolerance zone", draw.ORANGE)
-        )
-    return traces, f"The deviation and the zone are magnified {figure(scale, 9)} times. " * (
-        scale > 1
-    )
+    solids = []
+    if width and kind.use == "two radii":  # between two cylinders about the datum axis
+        centre, half = foot - outward * ideal / 1000, axis * size / 14
+        radii = [(ideal + at * scale) / 1000 for at in (low, low + width)]
+        solids = [cylinder(centre - half, centre + half, radius) for radius in radii]
+    elif width and (flat or has_size):
+        square = size / 6 * np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]]) @ across(outward)
+        solids = [Solid(foot + low * per_um + square, width * per_um)]
+    elif width:
+        centre, half = foot + (low + width / 2) * per_um, axis * size / 8
+        solids = [cylinder(centre - half, centre + half, width * scale / 2000)]
+    solids = [replace(solid, colour=draw.ORANGE, name=_ZONE) for solid in solids]
+    lines = [Line([foot, drawn], draw.RED, "Deviation", 3)] * (abs(deviation) > 1e-3)
+    return drawn, solids, lines, scale
 
 
-def scene(evaluation: CmmEvaluation) -> Figure:
-    geometry = evaluation.geometry
-    points = {name: geometry.points_mm[name].astype(float) for name in geometry.model.points}
+def _ways(evaluation: CmmEvaluation, points: Points, name: str) -> Array:
+    """A hand is a thousand times too coarse for a deviation, so it moves a point over its feature.
+
+    That changes the budget and leaves the deviation as it is. Only a size may grow.
+    """
+    kind, along = evaluation.kind, unit(points["B"] - points["A"])
+    if kind.model.spanning == "ABK":  # two axes in one plane
+        return np.array([along])
+    for triple in kind.model.spanning.split():
+        if name in triple:
+            return across(normal_of(points, triple))
+    if name in "AB":
+        return np.array([along])
+    if name in "DE":
+        return across(unit(np.cross(normal_of(points, "ABC"), points["E"] - points["D"])))
+    axis = _axis(evaluation)
+    if kind.model.shape == "plane":
+        return across(axis)
+    if kind.group == "Size" or kind.use == "two radii":
+        return np.array([axis, unit(np.cross(axis, evaluation.geometry.direction))])
+    return np.array([axis])
+
+
+def _vectors(evaluation: CmmEvaluation, drawn: Points) -> list[Line]:
+    lines, rows = [], evaluation.result.rows
+    for i, name in enumerate(evaluation.geometry.vector_names):
+        own = [row.share for row in rows if row.name.startswith(f"{name.lower()}_")]
+        share = sum(own) if own else rows[i].share
+        label = f"{name}: {100 * share:.0f} %"
+        lines.append(Line([drawn[name[0]], drawn[name[1]]], draw.BLUE, label, 1.2 + 7 * share))
+    return lines
+
+
+def scene(evaluation: CmmEvaluation) -> Scene:
+    model = evaluation.kind.model
+    points = {name: evaluation.geometry.points_mm[name].astype(float) for name in model.points}
     size = float(np.ptp(list(points.values()), axis=0).max())
-    zone, magnified = _zone(evaluation, points, size)
-    traces = [*_datum(evaluation, points), *zone]
-    for i, name in enumerate(geometry.vector_names):
-        own = [
-            row.share for row in evaluation.result.rows if row.name.startswith(f"{name.lower()}_")
-        ]
-        share = sum(own) if own else evaluation.result.rows[i].share
-        ends = [points[name[0]], points[name[1]]]
-        traces.append(
-            _path(ends, f"{name}: {share:.0%}".replace("%", " %"), draw.BLUE, 1.5 + 10 * share)
-        )
-    colours = [draw.RED if name == evaluation.point else draw.GREY for name in points]
-    labels = {"text": list(points), "textfont": {"size": 15}, "hoverinfo": "text"}
-    marks = {"mode": "markers+text", "marker": {"size": 4, "color": colours}}
-    traces.append(_path(list(points.values()), "", draw.GREY) | marks | labels)
-
-    drawn = np.hstack([np.array([t["x"], t["y"], t["z"]], dtype=float) for t in traces])
-    low, high = np.nanmin(drawn, axis=1), np.nanmax(drawn, axis=1)
-    spans = np.maximum(high - low, 0.25 * (high - low).max()) + 0.1 * (high - low).max()
-    axes = {
-        f"{axis}axis": {
-            "title": {"text": f"{axis} (mm)"},
-            "range": [mid - span / 2, mid + span / 2],
-            "nticks": 4,
-        }
-        for axis, mid, span in zip("xyz", ((low + high) / 2).tolist(), spans.tolist(), strict=True)
-    }
-    proportions = dict(zip("xyz", (1.45 * spans / np.linalg.norm(spans)).tolist(), strict=True))
-    camera = {"eye": {"x": 0.75, "y": -1.7, "z": 0.75}}
-    return Figure(
-        f"{evaluation.kind.name}: drag to turn",
-        "",
-        "",
-        traces,
-        note=f"{magnified}A vector is as thick as its share of u².",
-        layout={
-            "scene": axes | {"aspectmode": "manual", "aspectratio": proportions, "camera": camera}
-        },
-        height=330,
-        comparable=False,
+    drawn, note = dict(points), "A vector is as thick as its share of u². The part is a sketch."
+    solids = part_around(evaluation.characteristic.kind, points, size)
+    lines = _datum(evaluation, points, size)
+    if model.shape in ("plane", "line"):
+        drawn["S"], zone, deviation, scale = _zone(evaluation, points, size)
+        solids, lines = [*solids, *zone], [*lines, *deviation]
+        if scale > 1 and (zone or deviation):
+            note = f"The deviation and the zone are magnified {figure(scale, 9)} times. {note}"
+    marks = [
+        Point(name, at, drawn[name], _ways(evaluation, points, name), name == evaluation.point)
+        for name, at in points.items()
+    ]
+    return Scene(
+        evaluation.kind.name,
+        solids,
+        [*lines, *_vectors(evaluation, drawn)],
+        marks,
+        step=_round_down(size / 100),
+        note=note,
+        moves=f"characteristic.{evaluation.position}.points",
     )

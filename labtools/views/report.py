@@ -17,13 +17,13 @@ from labtools.files import disk, studies
 from labtools.methods.study import Evaluation, Study
 from labtools.views import common
 from labtools.views.blocks import Block, as_json, flatten
-from labtools.views.figure import Figure
 from labtools.views.sheet import sheet_of
 from labtools.views.workbook import workbook
 
 MOST_PRINTED_ROWS = 2000
 MOST_PLOTTED_RESULTS = 5
 WEB = PACKAGE / "web"
+_SCRIPTS = ("dom.js", "theme.js", "projection.js")
 
 
 def write_report(evaluation: Evaluation, path: str | os.PathLike[str]) -> None:
@@ -128,11 +128,7 @@ def html_report(evaluation: Evaluation) -> bytes:
     def printed(block: Block) -> dict[str, Any]:
         if isinstance(block, Tabular):
             return {"html": replace(block, marked=None).html(MOST_PRINTED_ROWS)}
-        return as_json(
-            replace(block, title=block.title.removesuffix(": drag to turn"))
-            if isinstance(block, Figure)
-            else block
-        )
+        return as_json(block)
 
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(WEB), autoescape=True)
     page = environment.get_template("report.html").render(
@@ -154,7 +150,7 @@ def html_report(evaluation: Evaluation) -> bytes:
         study=studies.dumps(study),
         style=(WEB / "results.css").read_text("utf-8"),
         plotly=plotly_script().read_text("utf-8").replace("</script", "<\\/script"),
-        theme=(WEB / "theme.js").read_text("utf-8"),
+        scripts="\n".join((WEB / name).read_text("utf-8") for name in _SCRIPTS),
     )
     return page.encode("utf-8", "replace")
 

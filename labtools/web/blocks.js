@@ -17,15 +17,17 @@ class Blocks {
   element = make("div", { className: "lt-blocks" });
   items = [];
 
-  constructor(model) {
+  /** With `edit`, a scene's points can be moved. */
+  constructor(model, edit) {
     this.model = model;
+    this.edit = edit;
   }
 
   update(blocks) {
     const old = this.items;
     this.items = blocks.map((block, i) => {
-      const Kind = block.figure ? Plot : Passage;
-      const item = old[i] instanceof Kind ? old[i] : new Kind(this.model);
+      const Kind = block.figure ? Plot : block.scene ? Scene : Passage;
+      const item = old[i] instanceof Kind ? old[i] : new Kind(this.model, this.edit);
       item.update(block);
       return item;
     });

@@ -64,9 +64,6 @@ class Plot {
     if (!width || !(changed(this, "look", look) | (this.drawn !== this.figure))) return;
     this.drawn = this.figure;
     const { data, layout } = JSON.parse(this.figure);
-    // Plotly keeps a camera that was dragged, but not one that is being dragged.
-    const camera = this.canvas._fullLayout?.scene?._scene?.getCamera();
-    if (layout.scene && camera) layout.scene.camera = camera;
     this.plotly.react(this.canvas, data, themedLayout(layout, width), PLOT_CONFIG);
   }
 

@@ -15,7 +15,7 @@ function themedLayout(layout, width) {
     ...own,
     title: { standoff: 6, ...own.title },
   });
-  const themed = {
+  return {
     font: { color: ink, size: 12, family: "system-ui, sans-serif" },
     separators: ".\u202f", // a comma between thousands would pass for a decimal mark
     paper_bgcolor: clear,
@@ -28,14 +28,6 @@ function themedLayout(layout, width) {
     yaxis: axis(layout.yaxis),
     width,
   };
-  if (layout.scene) {
-    const { xaxis, yaxis, zaxis } = layout.scene;
-    const wall = (own) => ({ ...axis(own), gridcolor: "#999", tickfont: { size: 10 } });
-    themed.scene = { ...layout.scene, xaxis: wall(xaxis), yaxis: wall(yaxis), zaxis: wall(zaxis) };
-    themed.margin = { l: 0, r: 0, t: 0, b: 0 };
-    themed.legend = { orientation: "h", x: 0, y: 1, yanchor: "top", font: { size: 11 } };
-  }
-  return themed;
 }
 
 const PLOT_CONFIG = {

@@ -71,7 +71,7 @@ class Workbench {
     this.forms = { controls: new Form(edit), above: new Form(edit), below: new Form(edit) };
     this.headline = new Headline((text) => this.mendButton(text));
     this.tabs = new Tabs((value) => this.act({ action: "tab", value }));
-    this.blocks = new Blocks(model);
+    this.blocks = new Blocks(model, edit);
     this.alert = make("p", { className: "lt-alert", role: "alert" });
     this.notice = make("span", { className: "lt-notice", role: "status" });
     this.progress = make("progress", { hidden: true });

@@ -57,6 +57,25 @@ def characteristic(page: Page) -> Controls:
     ]
 
 
+class _Points(Grid):
+    """It also hears the scene: a point is chosen, dragged `to` a place, or nudged `by` a step."""
+
+    def apply(self, page: Page, value: Any, content: bytes) -> Data:
+        if value["action"] != "move":
+            return super().apply(page, value, content)
+        name = value["point"]
+        if (at := get_path(page.draft, self.key).get(name)) is None:  # the kind has just changed
+            return page.draft
+        draft = set_path(page.draft, "view.point", name)
+        if "by" in value:
+            moved = zip(at, value["by"], strict=True)
+            value = {"to": [x if isinstance(x, str) else x + step for x, step in moved]}
+        if "to" not in value:
+            return draft
+        to = [x if isinstance(x, str) else round(float(x), 9) for x in value["to"]]
+        return set_path(draft, f"{self.key}.{name}", to)
+
+
 def points(page: Page) -> Controls:
     """Sliders for the chosen point, and a grid of them all."""
     path, own = _in_view(page)
@@ -91,7 +110,7 @@ def points(page: Page) -> Controls:
     return [
         Choice(chosen, "Point to move", {name: name for name in kind.model.points}),
         sliders,
-        Grid(Binding(f"{path}.points", lambda _: table, store), "Points", grows=False, names=1),
+        _Points(Binding(f"{path}.points", lambda _: table, store), "Points", grows=False, names=1),
     ]
 
 

@@ -19,6 +19,7 @@ from labtools.files.upload import Upload
 from labtools.methods.study import Evaluation, Study
 from labtools.views import common
 from labtools.views.blocks import Block, View, as_json, beside_pinned, flatten
+from labtools.views.scene import Scene
 from labtools.views.sheet import sheet_named, sheet_of
 from labtools.widgets.controls import Control, Controls, Group, describe_all, expand
 
@@ -245,7 +246,7 @@ class Page:
 
     def _blocks(self, view: View) -> list[Block]:
         try:
-            blocks = flatten(view(self.evaluation))
+            blocks = [self._movable(block) for block in flatten(view(self.evaluation))]
             if self.pinned is None:
                 return blocks
             if view not in self._pinned_blocks:
@@ -255,6 +256,12 @@ class Page:
         except InputError as error:
             return [str(error)]
         return [beside_pinned(block, self._pinned_blocks[view]) for block in blocks]
+
+    def _movable(self, block: Block) -> Block:
+        """A scene's points stay still on a page that has no control for them."""
+        if isinstance(block, Scene) and all(c.key != block.moves for c in self.every_control()):
+            return replace(block, moves="")
+        return block
 
     def _fault(self) -> Data | None:
         """The fault in the words of the page, with the control that is nearest to it."""

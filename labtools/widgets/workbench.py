@@ -23,7 +23,7 @@ from labtools.widgets.web import WebWidget, assets
 REST = 0.25  # seconds without an action before Monte Carlo runs
 LONGEST_REST = 5
 PATIENCE = 0.3  # seconds before work shows its progress, and gives way to a newer action
-_DRAWING = ("dom.js", "theme.js", "plot.js", "blocks.js")
+_DRAWING = ("dom.js", "theme.js", "plot.js", "projection.js", "scene.js", "blocks.js")
 
 
 class _OvertakenError(Exception):

@@ -1,7 +1,5 @@
 """Each workbook as a dashboard."""
 
-import math
-
 import pytest
 from playwright.sync_api import expect
 from pytest import approx
@@ -41,29 +39,6 @@ def test_the_air_gauge_takes_a_pasted_block(visit):
     gauge.page.keyboard.press("Enter")
     expect(gauge.sentence).to_contain_text("= (3.0 ± ")
     assert gauge.plot("data[1].y.length === 3")[1]["y"] == [100, 110.5, 120]
-
-
-def test_the_cmm_follows_a_coordinate_and_keeps_its_camera(visit):
-    cmm = visit("03_cmm")
-    cmm.plot()
-    scene, eye = (
-        cmm.root.locator(".lt-plot"),
-        "plot => plot._fullLayout.scene._scene.getCamera().eye",
-    )
-    before, box = scene.evaluate(eye), scene.bounding_box()
-    cmm.page.mouse.move(box["x"] + 200, box["y"] + 200)
-    cmm.page.mouse.down()
-    cmm.page.mouse.move(box["x"] + 300, box["y"] + 220, steps=5)
-    cmm.page.mouse.up()
-    cmm.page.wait_for_timeout(500)
-    turned = scene.evaluate(eye)
-    assert turned != approx(before, abs=0.1)
-
-    cmm.cell("characteristic.0.points", 2, 1).fill("320")
-    cmm.page.keyboard.press("Enter")
-    expect(cmm.root.locator("tfoot")).to_contain_text(f"{4 / 3 * math.hypot(1, 200 / 20):.1f}")
-    assert cmm.plot("data.at(-1).x[2] > 300")[-1]["x"] == approx([100, 120, 320])
-    assert scene.evaluate(eye) == approx(turned, abs=0.01)
 
 
 def test_a_pasted_pressure_run_and_its_resolution(visit):
@@ -134,7 +109,7 @@ def test_the_front_page_leads_through_every_workbook_and_back(page, voila):
     page.get_by_role("link", name="1. Primer").click()
     for notebook in NOTEBOOKS:
         page.wait_for_url(f"**/{notebook}.ipynb*")
-        Bench(page).plot()
+        Bench(page).root.locator(".main-svg, .lt-scene svg").first.wait_for()
         expect(page.get_by_label("Student number")).to_be_attached()
         expect(page.locator("[data-mime-type$=stderr]")).to_have_count(0)
         assert page.locator("img").first.evaluate("image => image.naturalWidth")
@@ -145,7 +120,8 @@ def test_the_front_page_leads_through_every_workbook_and_back(page, voila):
 @pytest.mark.parametrize("notebook", NOTEBOOKS[1:])
 def test_a_control_and_its_effect_are_seen_together(visit, notebook):
     bench = visit(notebook)
-    for part in (bench.root.get_by_role("slider"), bench.sentence, bench.root.locator(".lt-plot")):
+    drawing = bench.root.locator(".lt-plot, .lt-scene")
+    for part in (bench.root.get_by_role("slider"), bench.sentence, drawing):
         expect(part.first).to_be_in_viewport(ratio=0.99)
     bench.page.set_viewport_size({"width": 800, "height": 1100})
     bench.page.wait_for_function("document.documentElement.scrollWidth <= innerWidth")

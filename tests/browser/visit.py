@@ -55,6 +55,19 @@ class Bench:
         started.value.save_as(path := Path(folder, started.value.suggested_filename))
         return path
 
+    def point(self, name):
+        return self.root.get_by_role("button", name=f"Point {name},")
+
+    def drag(self, start, right, down):
+        """From the middle of an element."""
+        box, mouse = start.bounding_box(), self.page.mouse
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        mouse.move(x, y)
+        mouse.down()
+        mouse.move(x + right, y + down, steps=8)
+        mouse.up()
+        self.settle()
+
     def plot(self, test="true", number=0):
         """Wait until the plot's drawn `data` pass the test, and return them."""
         self.root.locator(".lt-plot").nth(number).scroll_into_view_if_needed()

@@ -66,8 +66,7 @@ def test_every_tab_of_every_example_is_valid_plotly_with_labelled_axes(hand, not
             blocks = hand.do("tab", tab)["blocks"]
             assert blocks
             for spec in (block["figure"] for block in blocks if "figure" in block):
-                layout = go.Figure(spec).layout
-                assert layout.scene.xaxis.title.text or layout.xaxis.title.text
+                assert go.Figure(spec).layout.xaxis.title.text
 
 
 @pytest.mark.parametrize("notebook", NOTEBOOKS[1:])

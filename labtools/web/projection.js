@@ -59,6 +59,10 @@ class Projection {
     return plus(this.origin, times(this.flat(point), this.scale));
   }
 
+  shows(point) {
+    return this.pixel(point).every((x, i) => x > MARGIN / 2 && x < this.box[i] - MARGIN / 2);
+  }
+
   path(points, isClosed) {
     return `M${points.map((point) => this.pixel(point).map((x) => x.toFixed(1))).join("L")}${isClosed ? "z" : ""}`;
   }

@@ -18,7 +18,7 @@ function distancesFor(shift, [first, second = [0, 0]]) {
 class Scene {
   camera = HOME;
   handles = new Map();
-  /** The point that is being dragged. The view stands still meanwhile, so that it stays under the hand. */
+  /** The point that is being dragged. The view stands still while it has room for it, so that it stays under the hand. */
   held = null;
 
   constructor(_model, edit) {
@@ -86,7 +86,7 @@ class Scene {
     const { at, drawn, ways, is_chosen: isChosen } = this.point(name);
     const gesture = `${name} ${event.timeStamp}`;
     const guide = (way) => ({ points: [-300, 300].map((n) => plus(drawn, times(way, n * scene.step))), colour: "#8a8a8a", width: 0.7 });
-    this.held = { guides: ways.map(guide) };
+    this.held = { view, guides: ways.map(guide) };
     const whole = (distance) => Math.round(distance / scene.step) * scene.step;
     let last = at;
     const move = (pixels, { shiftKey }) => {
@@ -142,7 +142,8 @@ class Scene {
   draw() {
     const { scene, camera, width, held } = this;
     if (!width || !changed(this, "drawn", [scene, camera, width, held])) return;
-    if (!held) this.view = new Projection(scene, camera, width);
+    const hasRoom = held && scene.points.every(({ drawn }) => held.view.shows(drawn));
+    this.view = hasRoom ? held.view : new Projection(scene, camera, width);
     this.table.replaceChildren(this.view.draw({ ...scene, lines: [...(held?.guides ?? []), ...scene.lines] }));
     arrange(this.canvas, [this.table, ...(this.isMovable ? scene.points.map((point) => this.handle(point)) : [])]);
   }

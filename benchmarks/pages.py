@@ -37,9 +37,11 @@ ipywidgets.VBox([slider, figure])""",
 
 # From a key press on the slider to the frame that is painted after the plot's redraw.
 _STOPWATCH = """() => {
-  const plot = document.querySelector(".js-plotly-plot");
+  const plot = document.querySelector(".js-plotly-plot, .lt-turntable");
+  const afterRedraw = (then) => plot.once ? plot.once("plotly_afterplot", then)
+    : new MutationObserver((_, seen) => then(seen.disconnect())).observe(plot, { childList: true });
   addEventListener("keydown", (event) => {
-    window.lap = new Promise((resolve) => plot.once("plotly_afterplot", () =>
+    window.lap = new Promise((resolve) => afterRedraw(() =>
       requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - event.timeStamp)))));
   }, true);
 }"""
@@ -84,7 +86,7 @@ def _open(browser: Browser, url: str) -> tuple[Page, float, float]:
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     start, times = time.perf_counter(), []
     page.goto(url, wait_until="commit")
-    for selector in (".lt-workbench, .js-plotly-plot", ".main-svg"):
+    for selector in (".lt-workbench, .js-plotly-plot", ".main-svg, .lt-turntable svg"):
         page.wait_for_function(f"document.querySelector('{selector}')", polling=20, timeout=90_000)
         times.append(time.perf_counter() - start)
     page.wait_for_timeout(6000)  # for the rest of the page, and the server's next spare kernel

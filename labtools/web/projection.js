@@ -95,7 +95,7 @@ class Projection {
       });
     });
     const outlines = [false, true].map((isSeen) => svg("path", { d: edges[isSeen], stroke: colour, fill: "none", opacity: isSeen ? 1 : 0.3 }));
-    return svg("g", {}, svg("g", { opacity: 0.42 }, ...painted), ...outlines);
+    return svg("g", {}, svg("g", { class: "lt-glass" }, ...painted), ...outlines);
   }
 
   /** Each letter goes on the side of its point that is clearest of the other points and letters. */

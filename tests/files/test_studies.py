@@ -15,7 +15,7 @@ from labtools.files import studies
 from labtools.methods import METHODS
 from tests.helpers import EXAMPLES, linear, refused
 
-SAVED = sorted((Path(__file__).parent / "saved").glob("*/*.toml"))
+SAVED = sorted((Path(__file__).parent / "saved").glob("format-*/*.toml"))
 SMALL = [example for example in EXAMPLES if example[1] not in ("batch", "every-kind", "slides")]
 
 

@@ -62,3 +62,11 @@ def test_a_misspelt_key_is_still_refused(hand):
 @pytest.mark.parametrize("notebook", NOTEBOOKS[1:])
 def test_each_method_is_found_in_its_workbook(hand, notebook):
     assert workbook_of(hand(notebook).page.method, ROOT / "notebooks") == f"{notebook}.ipynb"
+
+
+def test_an_unfinished_study_of_format_1_opens_whole(hand):
+    gauge = hand("02_air_gauge")
+    content = (ROOT / "tests/files/saved/unfinished-1/air-gauge.toml").read_bytes()
+    assert '"12o" is not a number' in gauge.do("open", "a.toml", content)["fault"]["text"]
+    assert gauge.page.draft["readings"].rows == ((0, 100), (1, "OVLD"), (2, 120.5), (3, 130))
+    assert gauge.edit("measure.0.reading", "120")["fault"] is None  # so row 2 is still left out

@@ -9,6 +9,8 @@ import zmq
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from jupyter_server.utils import ApiPath
 
+from labtools.serving import machine
+
 KERNEL = "python3"
 ABANDONED_SECONDS = 90  # enough for a slow page to connect, or a dropped one to come back
 
@@ -31,7 +33,9 @@ class PageKernels(AsyncMappingKernelManager):
 
     @property
     def is_full(self) -> bool:
-        return len(self) - (self._spare in self) + self.starting >= self.most_pages
+        pages = [key for key in self.list_kernel_ids() if key != self._spare]
+        loading = self.starting + sum(not self._kernel_connections.get(key) for key in pages)
+        return len(pages) + self.starting >= self.most_pages or not machine.can_load(loading + 1)
 
     def warm_a_spare(self, after: float = 0) -> None:
         async def warm() -> None:

@@ -1,11 +1,14 @@
 """What a computer may lack for serving pages: the right file types, and enough open files."""
 
 import contextlib
+import errno
 import mimetypes
+import os
 import sys
 
 # As counted for a page in a browser, with room for the connections of those that are loading.
 FILES_A_PAGE, SOCKETS_A_PAGE, RESERVE = 21, 13, 45
+FILES_TO_LOAD = 36  # a page has a second client of its kernel until all its cells have run
 WINDOWS_SOCKETS = 512  # the most that select() watches
 _TYPES = {
     ".js": "text/javascript",
@@ -31,6 +34,20 @@ def room_for(pages: int) -> int:
     else:
         allowed = (_raise_open_files(RESERVE + FILES_A_PAGE * pages) - RESERVE) // FILES_A_PAGE
     return max(1, min(pages, allowed))
+
+
+def can_load(pages: int) -> bool:
+    """Whether enough files are left for so many pages to load at once, as when a class arrives."""
+    if sys.platform == "win32":
+        return True
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    try:
+        in_use = len(os.listdir("/dev/fd"))  # noqa: PTH208 (only the count is wanted)
+    except OSError as error:
+        return error.errno != errno.EMFILE
+    return limit == resource.RLIM_INFINITY or in_use + FILES_TO_LOAD * pages <= limit
 
 
 def _raise_open_files(needed: int) -> int:

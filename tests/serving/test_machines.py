@@ -17,6 +17,7 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+from tornado.httpclient import HTTPClientError
 
 import labtools
 import run as launcher
@@ -122,20 +123,26 @@ def test_a_low_limit_on_open_files_is_raised():
 
 
 @posix
-def test_a_limit_that_cannot_be_raised_caps_the_pages():
-    async def fill(running):
-        visitors = [Visitor(running) for _ in range(3)]
-        for visitor in visitors:
+@pytest.mark.parametrize("at_once", [1, 10])
+def test_under_a_limit_that_cannot_be_raised_a_page_works_or_is_asked_to_wait(at_once):
+    async def arrive(visitor):
+        try:
             await visitor.open("05_gauge_block")
-        turned_away = await asyncio.to_thread(fetch, running.page("05_gauge_block"))
-        for visitor in visitors:
+        except HTTPClientError as error:
+            assert (error.code, b"The room is full" in error.response.body) == (503, True)
+
+    async def fill(running):
+        visitors = [Visitor(running) for _ in range(10)]
+        for first in range(0, 10, at_once):
+            await asyncio.gather(*map(arrive, visitors[first : first + at_once]))
+        inside = [visitor for visitor in visitors if visitor.frame]
+        for visitor in inside:
             assert "± 52)" in (await visitor.edit("nominal_mm", "0.5"))["headline"]["sentence"]
             visitor.vanish()
-        return turned_away
+        return len(inside)
 
-    with server("labtools", "serve", before="ulimit -n 110") as running:
-        status, page = asyncio.run(fill(running))
-    assert (status, "The room is full" in page) == (503, True)
+    with server("labtools", "serve", before="ulimit -n 180") as running:
+        assert 3 <= asyncio.run(fill(running)) < 10
 
 
 def test_windows_gets_no_more_pages_than_select_can_watch(monkeypatch):

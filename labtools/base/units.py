@@ -82,7 +82,8 @@ def _registry() -> "pint.UnitRegistry[Any]":
 
     registry: pint.UnitRegistry[Any] = pint.UnitRegistry()
     for definition in DEFINITIONS:
-        registry.define(definition)
+        if definition.split()[0] not in registry:
+            registry.define(definition)
     return registry
 
 

@@ -16,6 +16,14 @@ FORBIDDEN = """for (const name of ["indexedDB", "localStorage", "sessionStorage"
   Object.defineProperty(window, name, { get() { throw new DOMException("", "SecurityError"); } });
 }"""
 
+# A read waits for the write before it, and one more write may be waiting for that.
+WRITTEN = """async () => {
+  const database = await globalThis.labtoolsStore?.catch(() => null);
+  for (let i = 0; database && i < 3; i++) {
+    await new Promise((done) => (database.transaction("drafts").oncomplete = done));
+  }
+}"""
+
 
 def pasted(gauge, reading="130,17", run=RUN):
     gauge.click("Readings", "tab")
@@ -26,6 +34,7 @@ def pasted(gauge, reading="130,17", run=RUN):
 
 def reloaded(bench):
     bench.page.wait_for_timeout(200)
+    bench.page.evaluate(WRITTEN)
     bench.page.reload()
     return Bench(bench.page)
 

@@ -12,6 +12,7 @@ from labtools.base.version import __version__
 from labtools.files.studies import example, examples, load, save
 from labtools.files.tables import read_table
 from labtools.gum.result import Result
+from labtools.interactive import new_study, plots
 from labtools.methods.function import propagate
 from labtools.methods.study import Evaluation, Study
 
@@ -25,6 +26,8 @@ __all__ = [
     "example",
     "examples",
     "load",
+    "new_study",
+    "plots",
     "propagate",
     "read_table",
     "report",

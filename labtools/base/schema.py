@@ -1,6 +1,9 @@
 """Frozen, validated sections of a study, and their faults in plain words."""
 
 import re
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -9,6 +12,26 @@ from pydantic_core import ErrorDetails
 
 from labtools.base.errors import InputError, quoted, suggestion
 from labtools.base.limits import MAGNITUDE
+
+
+def plain(given: Any) -> Any:
+    """What a script gave, with Python's own numbers and lists for those of NumPy and pandas."""
+    if isinstance(given, np.float32 | np.float16):
+        return float(str(given))  # 0.1, not 0.100000001
+    if isinstance(given, np.floating | Decimal | Fraction):
+        return float(given)
+    if isinstance(given, np.integer | np.bool_ | np.str_):
+        return given.item()
+    if isinstance(given, np.ma.MaskedArray):  # a masked reading must not pass for a number
+        return given.tolist()
+    if isinstance(given, np.ndarray) or (hasattr(given, "iloc") and given.ndim == 1):
+        array = np.asarray(given)
+        if array.dtype.kind in "biu" or array.dtype == float:
+            return array.tolist()
+        return [plain(item) for item in array] if array.ndim else plain(array[()])
+    if isinstance(given, Mapping):
+        return {key: plain(item) for key, item in given.items()}
+    return [plain(item) for item in given] if isinstance(given, list | tuple | range) else given
 
 
 def _number(given: Any) -> Any:
@@ -64,6 +87,21 @@ class Section(BaseModel):
     """A part of a study. It is frozen, and refuses keys that it does not know."""
 
     model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True, defer_build=True)
+
+    def __init__(self, /, *unnamed: Any, **keys: Any) -> None:
+        if unnamed:
+            raise InputError(f"{type(self).__name__} takes its keys by name, as in key=value.")
+        try:
+            super().__init__(**self._from_python(keys))
+        except ValidationError as error:
+            raise _refusal(error.errors()[0]) from None
+
+    # So that `parse`, which also gets what a browser sends, does not go through it.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @classmethod
+    def _from_python(cls, keys: dict[str, Any]) -> dict[str, Any]:
+        return {key: plain(given) for key, given in keys.items()}
 
     @model_validator(mode="before")
     @classmethod

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from labtools.base import limits, units
 from labtools.base.errors import InputError, Mend, quoted
-from labtools.base.headings import one_line, split_unit
+from labtools.base.headings import is_label, one_line, split_unit
 from labtools.base.numbers import Array, parse_number
 from labtools.base.paths import Data
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Cell = int | float | str  # an empty cell is ""
 Row = tuple[Cell, ...]
@@ -65,11 +68,27 @@ class Table:
                 raise InputError(
                     f'row {number} has {len(row)} cells, not {len(header)}. Write "" for no entry.'
                 )
-        cells = tuple(tuple(map(_stored_cell, row)) for row in rows)
+        cells = tuple(tuple(map(stored_cell, row)) for row in rows)
         notes, mentioned = (
             tuple(text[:1000] for text in data.get(key, [])[:20]) for key in ("notes", "mentioned")
         )
         return cls(tuple(header), cells, notes=notes, mentioned=mentioned)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Every row, with numbers as numbers and an empty cell as NaN."""
+        import pandas as pd
+
+        def column(i: int) -> list[Cell]:
+            is_text = is_label(self.header[i])
+            cells = (
+                c if is_text or not isinstance(c, str) else typed_cell(c) for c in self.cells(i)
+            )
+            return [np.nan if cell == "" else cell for cell in cells]
+
+        frame = pd.DataFrame({i: column(i) for i in range(len(self.header))})
+        if any(self.header):
+            frame.columns = pd.Index(map(self.heading, range(len(self.header))))
+        return frame
 
     def heading(self, column: int) -> str:
         return one_line(self.header[column]) or f"column {column + 1}"
@@ -177,7 +196,7 @@ def _is_code(values: Array, code: float) -> Any:
     return abs(abs(values) - code) < 1e-4 * code  # some loggers keep it in single precision
 
 
-def _stored_cell(cell: Any) -> Cell:
+def stored_cell(cell: Any) -> Cell:
     """Anything but a finite number stays text, and is refused if a number is needed there."""
     if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) <= 1e100:
         return cell

@@ -76,11 +76,11 @@ class Tabular:
         )
         return replace(self, header=[self.header[i] for i in kept], rows=rows, footer=footer)
 
-    def html(self, most: int = 250) -> str:
-        """The table as HTML, with its first `most` rows."""
-        return self.without_empty_columns()._html(most)
+    def html(self, most: int = 250, whole: str = "the xlsx") -> str:
+        """The table as HTML, with its first `most` rows. `whole` says where the rest are."""
+        return self.without_empty_columns()._html(most, whole)
 
-    def _html(self, most: int) -> str:
+    def _html(self, most: int, whole: str) -> str:
         align = [' class="lt-number"' * self.is_numeric(i) for i in range(len(self.header))]
 
         def line(row: Sequence[Entry], tag: str = "td", marked: bool = False) -> str:
@@ -94,7 +94,7 @@ class Tabular:
         body = "".join(line(row, marked=i == self.marked) for i, row in enumerate(self.rows[:most]))
         note = self.note
         if len(self.rows) > most:
-            note += f" The first {most} of {len(self.rows)} rows are shown; the xlsx has them all."
+            note += f" The first {most} of {len(self.rows)} rows are shown; {whole} has them all."
         return (
             f'<div class="lt-table"><table><caption>{escape(self.title)}</caption>'
             f"<thead>{line(self.header, 'th')}</thead><tbody>{body}</tbody>"

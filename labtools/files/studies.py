@@ -34,21 +34,31 @@ def load(
     """A study from its file, or from a report. `readings` names a table to replace its own."""
     path = Path(path)
     data = parse_data(disk.read_bytes(path), path.name)
-    own_sheet = data.pop("sheet", None)
     try:
-        options, own = _table_options(data), data.get("readings")
+        own = data.get("readings")
         if readings is not None and own is not None:  # what was said of its own table is void
-            options = TableOptions()
-            data.pop("exclude", None)
-        elif isinstance(own, str):
-            readings = path.parent / own.replace("\\", "/")
-            sheet = sheet or (own_sheet and str(own_sheet))
+            data = {key: item for key, item in data.items() if key not in ("table", "exclude")}
         if readings is not None:
-            content, name = disk.read_bytes(Path(readings)), Path(readings).name
-            data["readings"] = tables.parse_table(content, name, sheet, options, knows(data))
+            data = with_file(data | {"sheet": sheet}, readings)
+        elif isinstance(own, str):
+            data["sheet"] = sheet or data.get("sheet")
+            data = with_file(data, path.parent / own.replace("\\", "/"))
+        data.pop("sheet", None)
+        _table_options(data)
         return from_data(data)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
+
+
+def with_file(data: Data, path: str | os.PathLike[str]) -> Data:
+    """A study's keys with the table in a file, read as its `sheet` and `table` say."""
+    data, path = dict(data), Path(path)
+    sheet, options = data.pop("sheet", None), _table_options(data)
+    content = disk.read_bytes(path)
+    table = tables.parse_table(
+        content, path.name, str(sheet) if sheet else None, options, knows(data)
+    )
+    return data | {"readings": table}
 
 
 def loads(content: bytes, name: str) -> Study:
@@ -126,6 +136,8 @@ def _release(version: str) -> list[int]:
 
 def dumps(study: Study) -> str:
     """The study as one readable file, with its table inside."""
+    if not study.can_be_saved:
+        raise InputError("A Python function cannot be saved. Keep the notebook, or a report.")
     return draft_text(study.to_data() | {"view": study.view.model_dump(exclude_defaults=True)})
 
 

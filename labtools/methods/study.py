@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -17,6 +17,9 @@ from labtools.base.table import Table
 from labtools.base.version import FORMAT
 from labtools.gum.result import Result
 from labtools.gum.settings import Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def as_table(given: object) -> Table:
@@ -52,6 +55,17 @@ class Study(Settings):
     view: View = Field(default_factory=View)
 
     roles: ClassVar[tuple[Role, ...]] = ()  # the columns of the table, if the method takes one
+    can_be_saved: ClassVar[bool] = True
+
+    @classmethod
+    def _from_python(cls, keys: Data) -> Data:
+        from labtools import interactive
+
+        if cls.roles:
+            keys = interactive.with_table({"method": cls.model_fields["method"].default} | keys)
+        elif keys.get("readings") is not None:
+            keys = keys | {"readings": Table((), ())}  # to be refused as any table is
+        return super()._from_python(keys)
 
     @field_validator("readings", mode="before")
     @classmethod
@@ -79,10 +93,12 @@ class Study(Settings):
 
         `study.replace({"inputs.drift_nm.standard": 3}, nominal_mm=50)`
         """
+        if not isinstance(changes, Mapping | None):
+            raise InputError('give the changes by name, or as a dict such as {"title": "Mine"}.')
         data = self.to_data()
         for path, value in {**(changes or {}), **keys}.items():
-            data = set_path(data, path, value)
-        return self.parse(data)
+            data = set_path(data, str(path), value)
+        return type(self)(**data)
 
     def table(self) -> Table:
         """The rows that count: neither empty nor left out."""
@@ -190,6 +206,26 @@ class Evaluation:
             "details": _strict(dict(self.details)),
             "results": [_strict(result.to_json()) for result in self.results],
         }
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each result, with its figures unrounded."""
+        import pandas as pd
+
+        rows = [
+            (r.name, r.value, r.u, r.k, r.U, r.unit, r.conformity and r.conformity.decision)
+            for r in self.results
+        ]
+        return pd.DataFrame(rows, columns=["name", "value", "u", "k", "U", "unit", "decision"])
+
+    def _repr_html_(self) -> str:
+        from labtools import interactive
+
+        return interactive.summary_html(self)
+
+    def _repr_mimebundle_(self, **_: object) -> Data:
+        from labtools import interactive
+
+        return interactive.shown(self)
 
     def __repr__(self) -> str:
         return "\n".join([*map(repr, self.results), *(f"Warning: {w}" for w in self.warnings)])

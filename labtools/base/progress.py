@@ -1,5 +1,7 @@
 """Long work reports how far it is; whoever watches may show that, or stop it by raising."""
 
+import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -21,10 +23,33 @@ def watching(watcher: Watcher) -> Iterator[None]:
         _watcher.reset(token)
 
 
+@contextmanager
+def shown() -> Iterator[None]:
+    """Print how far work is once it has taken a second, on a terminal or in a notebook."""
+    in_notebook = type(sys.stdout).__module__.startswith("ipykernel")
+    stream, due, width = sys.stdout if in_notebook else sys.stderr, time.monotonic() + 1, 0
+
+    def watch(task: str, fraction: float) -> None:
+        nonlocal due, width
+        if (in_notebook or stream.isatty()) and time.monotonic() > due:
+            due, width = time.monotonic() + 0.2, 50
+            print(f"\r{task}: {fraction:.0%}".ljust(width), end="", file=stream, flush=True)
+
+    try:
+        with watching(_watcher.get() or watch):
+            yield
+    finally:
+        if width:
+            print("\r".ljust(width), end="\r", file=stream)
+
+
+def report(task: str, fraction: float) -> None:
+    if watcher := _watcher.get():
+        watcher(task, fraction)
+
+
 def steps(task: str, items: Sequence[T]) -> Iterator[T]:
     """The items, with a report before each."""
-    watcher = _watcher.get()
     for done, item in enumerate(items):
-        if watcher:
-            watcher(task, done / len(items))
+        report(task, done / len(items))
         yield item

@@ -1,5 +1,6 @@
 """A model's derivatives at its estimates."""
 
+import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -34,10 +35,9 @@ def expand(model: Model, inputs: Sequence[Input], at: Mapping[str, float]) -> li
         jets[quantity.name] = Jet(at[quantity.name], gradient, variances)
         jets[quantity.name].depends = 1 << i
     with np.errstate(all="ignore"):
-        try:
+        with contextlib.suppress(TypeError, AttributeError, ValueError):
             return [_from_jet(output, variances) for output in model(jets)]
-        except (TypeError, AttributeError, ValueError):
-            return _by_differences(model, inputs, at)
+        return _by_differences(model, inputs, at)
 
 
 def _from_jet(jet: Value, variances: Array) -> Expansion:

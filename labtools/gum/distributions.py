@@ -25,6 +25,7 @@ class Shape:
     kurtosis: Callable[[float], float]
     transform: Callable[[Array, float], Array]  # of a normal draw, or a uniform one if bounded
     half_width: Callable[[float], float] | None = None  # in standard deviations, if bounded
+    draw: Callable[[np.random.Generator, int], Array] | None = None  # if quicker than `transform`
 
 
 def _trapezoid_width(beta: float) -> float:

@@ -1,8 +1,9 @@
 """Input quantities: as a study gives them, and as the engine takes them."""
 
+import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Self
 
 import numpy as np
@@ -10,9 +11,11 @@ from pydantic import Field, model_validator
 
 from labtools.base.errors import InputError, listing
 from labtools.base.schema import NonNegative, Number, Positive, Section
-from labtools.gum.distributions import SHAPES, Distribution
+from labtools.gum.distributions import SHAPES, Distribution, Shape
 
 WAYS = ("standard", "expanded", "half_width", "resolution", "readings")
+
+next_serial = itertools.count().__next__
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,13 @@ class Input:
     label: str = ""  # the name in words; inputs that share one are planned together
     data_set: str = ""  # inputs estimated from one set of data share its name and dof
     relative: bool = False  # whether u follows the value
+    own_shape: Shape | None = field(default=None, repr=False)  # of a distribution that we lack
+    # Inputs of two problems are one quantity only if they have one serial.
+    serial: int = field(default_factory=next_serial, compare=False, repr=False)
+
+    @property
+    def shape(self) -> Shape:
+        return self.own_shape or SHAPES[self.distribution]
 
     @property
     def is_student(self) -> bool:
@@ -39,7 +49,7 @@ class Input:
         """The excess kurtosis, which a t distribution has only above four degrees of freedom."""
         if self.is_student:
             return 6 / (self.dof - 4) if self.dof > 4 else math.inf
-        return SHAPES[self.distribution].kurtosis(self.parameter)
+        return self.shape.kurtosis(self.parameter)
 
 
 def type_a(readings: Sequence[float]) -> tuple[float, float]:

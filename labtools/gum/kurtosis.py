@@ -42,8 +42,11 @@ def obstacle(problem: Problem, parts: Array, probability: float) -> str:
         return "it is given for 95 % and 95.45 % only"
     if problem.correlated([bool(part) for part in parts]):
         return "it needs independent inputs"
-    if any(part and math.isinf(q.kurtosis) for part, q in zip(parts, problem.inputs, strict=True)):
-        return "it needs six readings or more (over four degrees of freedom)"
+    for part, quantity in zip(parts, problem.inputs, strict=True):
+        if part and math.isinf(quantity.kurtosis):
+            if quantity.own_shape:
+                return f"the distribution of {quantity.name} has no kurtosis"
+            return "it needs six readings or more (over four degrees of freedom)"
     return ""
 
 

@@ -3,15 +3,16 @@
 import math
 import os
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from labtools.base import progress
 from labtools.base.errors import InputError
-from labtools.base.numbers import Array, last_place
+from labtools.base.numbers import Array, Value, last_place
 from labtools.gum.problem import Problem
 from labtools.gum.sampling import Sampler
 from labtools.gum.settings import MonteCarlo
@@ -20,6 +21,7 @@ from labtools.gum.tally import Interval, Sieve, Tally
 BLOCK = 32_768
 SAMPLE_BLOCKS = 4  # kept whole, for histograms and scatter plots
 MOST_THREADS = 4
+SLOW_PIECE = 256  # trials of a slow model between two reports of progress
 
 Intervals = Sequence[Mapping[str, Interval]]  # for each measurand, by name
 
@@ -73,12 +75,28 @@ class _Blocks:
         """They may live in this thread's buffer, until its next block."""
         if not hasattr(self._own, "buffer"):
             self._own.buffer = self.sampler.buffer(self.size)
-        values = self.problem.model(self.sampler.draw(block, self._own.buffer))
-        wanted = self.trials - block * self.size
-        draws = [np.broadcast_to(np.asarray(y, dtype=float), self.size)[:wanted] for y in values]
+        inputs = self.sampler.draw(block, self._own.buffer)
+        wanted = min(self.size, self.trials - block * self.size)
+        if self.problem.is_slow:
+            draws = self._in_pieces(inputs, block * self.size, wanted)
+        else:
+            values = self.problem.model(inputs)
+            draws = [np.broadcast_to(np.asarray(y, float), self.size)[:wanted] for y in values]
         if block < SAMPLE_BLOCKS:
             self.samples[block] = [column.copy() for column in draws]
         return draws
+
+    def _in_pieces(self, inputs: Mapping[str, Value], before: int, count: int) -> list[Array]:
+        draws = np.empty((len(self.problem.measurands), count))
+        for start in range(0, count, SLOW_PIECE):
+            progress.report("Monte Carlo", (before + start) / self.trials)
+            piece = slice(start, min(count, start + SLOW_PIECE))
+            values = self.problem.model(
+                {n: x[piece] if np.ndim(x) else x for n, x in inputs.items()}
+            )
+            for row, y in zip(draws, values, strict=True):
+                row[piece] = y
+        return list(draws)
 
     @np.errstate(all="ignore")
     def sieves(self) -> list[Sieve]:
@@ -94,6 +112,26 @@ class _Blocks:
         return [s.tally(column) for s, column in zip(ready, draws or self.samples[0], strict=True)]
 
 
+@contextmanager
+def _started(blocks: _Blocks) -> Iterator[tuple[list[Sieve], Iterator[list[Tally]]]]:
+    """The sieves, and each block's tallies in turn."""
+    numbers = range(math.ceil(blocks.trials / blocks.size))
+    if blocks.problem.is_slow:  # threads would gain nothing, and could not be interrupted
+        pilot: Future[list[Sieve]] = Future()
+        pilot.set_result(blocks.sieves())
+        yield pilot.result(), (blocks.tally(block, pilot) for block in numbers)
+        return
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        pilot = pool.submit(blocks.sieves)
+        order = [*numbers[1:]]
+        order.insert(1, 0)  # so that a second thread draws while the first makes the sieves
+        futures = {block: pool.submit(blocks.tally, block, pilot) for block in order}
+        yield pilot.result(), (futures[b].result() for b in progress.steps("Monte Carlo", numbers))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def simulate(
     problem: Problem, run: MonteCarlo, probability: float, intervals: Intervals
 ) -> list[Simulation]:
@@ -102,23 +140,16 @@ def simulate(
         problem_text = "that is too few trials for this coverage probability. Enter at least "
         raise InputError(f"{problem_text}{100 / (1 - probability):,.0f}.", "monte_carlo.trials")
     blocks, done = _Blocks(problem, run, probability, intervals), []
-    pool = ThreadPoolExecutor(thread_count())
-    try:
-        pilot = pool.submit(blocks.sieves)
-        order = [*range(1, math.ceil(run.trials / blocks.size))]
-        order.insert(1, 0)  # so that a second thread draws while the first makes the sieves
-        futures = {block: pool.submit(blocks.tally, block, pilot) for block in order}
-        watches = [_Convergence(sieve, probability) for sieve in pilot.result()]
-        for block in progress.steps("Monte Carlo", range(len(futures))):
-            done.append(futures[block].result())
+    with _started(blocks) as (sieves, tallied):
+        watches = [_Convergence(sieve, probability) for sieve in sieves]
+        for tallies in tallied:
+            done.append(tallies)
             trials = min(run.trials, len(done) * blocks.size)
             if run.adaptive:
                 for watch, tally in zip(watches, done[-1], strict=True):
                     watch.add(tally, trials)
                 if all(watch.stable for watch in watches):
                     break
-    finally:
-        pool.shutdown(cancel_futures=True)
 
     simulations = []
     for i, watch in enumerate(watches):

@@ -8,7 +8,7 @@ import numpy as np
 
 from labtools.base.errors import InputError
 from labtools.base.numbers import Array, Value
-from labtools.gum.inputs import Input
+from labtools.gum.inputs import Input, next_serial
 
 Model = Callable[[Mapping[str, Value]], Sequence[Value]]
 
@@ -34,6 +34,8 @@ class Problem:
     second_order: bool = False  # whether the stated u includes the second-order terms
     smooth_model: Model | None = None  # to differentiate, where the model itself folds at zero
     slopes_at: Mapping[str, float] = field(default_factory=dict)  # instead of the estimates
+    is_slow: bool = False  # whether the model goes through an array one number at a time
+    serial: int = field(default_factory=next_serial, compare=False, repr=False)
 
     @property
     def estimates(self) -> dict[str, float]:

@@ -3,14 +3,13 @@
 import numpy as np
 
 from labtools.base.numbers import Array, Value
-from labtools.gum.distributions import SHAPES
 from labtools.gum.inputs import Input
 from labtools.gum.problem import Problem
 
 
 def from_normal(quantity: Input, z: Array) -> Array:
     """Standard normal values, carried to the input's standardised shape by their quantiles."""
-    shape = SHAPES[quantity.distribution]
+    shape = quantity.shape
     if not (quantity.is_student or shape.half_width):
         return shape.transform(z, quantity.parameter)
     from scipy.special import ndtr, stdtrit
@@ -65,10 +64,12 @@ class Sampler:
 
 
 def _draw_alone(quantity: Input, rng: np.random.Generator, row: Array) -> Array:
-    shape = SHAPES[quantity.distribution]
+    shape = quantity.shape
     scale, centre = quantity.u, quantity.value
     if quantity.is_student:
         row = rng.standard_t(quantity.dof, len(row))
+    elif shape.draw:
+        row = shape.draw(rng, len(row))
     elif quantity.distribution == "rectangular":  # the commonest shape, so without temporaries
         rng.random(out=row)
         scale, centre = scale * 12**0.5, centre - scale * 3**0.5

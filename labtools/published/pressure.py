@@ -20,12 +20,13 @@ def _mix(count: int, share: float, other: str = "rectangular") -> Result:
         "readings": {"standard": math.sqrt(share), "dof": count - 1},
         "rest": {"standard": math.sqrt(1 - share), "distribution": other},
     }
-    return propagate(
+    result: Result = propagate(
         lambda readings, rest: readings + rest,
         inputs,
         coverage={"rule": "kurtosis", "probability": 0.95},
         monte_carlo={"trials": 150_000, "seed": 1},
     )
+    return result
 
 
 def _excess_percent(result: Result) -> float:

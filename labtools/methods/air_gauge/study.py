@@ -46,6 +46,10 @@ class Axis:
     unit: str
 
 
+def _fitted(line: Line, name: str, label: str, value: float, u: float, unit: str) -> Input:
+    return Input(name, value, u, dof=line.dof, unit=unit, label=label, data_set="line")
+
+
 class AirGaugeStudy(Study):
     method: Literal["air-gauge"] = "air-gauge"
     measure: tuple[Measure, ...] = ()
@@ -92,9 +96,10 @@ class AirGaugeStudy(Study):
             )
         if not line.residual_sd:
             notes.append("The points lie exactly on a line, so their scatter gives no uncertainty.")
+        shared = self._calibration(line, gap, pressure)
         return AirGaugeEvaluation(
             study=self,
-            results=[self._read_back(line, gap, pressure, measure) for measure in self.measure],
+            results=[self._read_back(line, shared, gap, pressure, each) for each in self.measure],
             notes=notes,
             details=details | {"suspects": [table.position(i) + 1 for i in line.suspects]},
             line=line,
@@ -103,24 +108,27 @@ class AirGaugeStudy(Study):
             left_out=[self.left_out().drawable(columns[role.name]) for role in self.roles],
         )
 
-    def _read_back(self, line: Line, gap: Axis, pressure: Axis, measure: Measure) -> Result:
+    def _calibration(self, line: Line, gap: Axis, pressure: Axis) -> list[Input]:
+        """The inputs that every gap shares."""
+        mean, u_mean = float(line.pressures.mean()), line.residual_sd / len(line.gaps) ** 0.5
+        inputs = [
+            _fitted(line, "mean", "Height of the line p̄", mean, u_mean, pressure.unit),
+            _fitted(line, "slope", "Slope K", line.slope, line.u_slope, slope_unit(gap, pressure)),
+        ]
+        if self.reference:
+            inputs.append(self.reference.as_input("reference", gap.unit, "Reference"))
+        return inputs
+
+    def _read_back(
+        self, line: Line, shared: list[Input], gap: Axis, pressure: Axis, measure: Measure
+    ) -> Result:
         mean_gap, sigma = float(line.gaps.mean()), line.residual_sd
 
         def model(x: Mapping[str, Value]) -> list[Value]:
             return [mean_gap + (x["reading"] - x["mean"]) / x["slope"] + x.get("reference", 0)]
 
-        def fitted(name: str, label: str, value: float, u: float, unit: str) -> Input:
-            return Input(name, value, u, dof=line.dof, unit=unit, label=label, data_set="line")
-
-        unit, per_gap = pressure.unit, slope_unit(gap, pressure)
-        mean, count = float(line.pressures.mean()), len(line.gaps)
-        inputs = [
-            fitted("reading", "Reading p", measure.reading, sigma / measure.repeats**0.5, unit),
-            fitted("mean", "Height of the line p̄", mean, sigma / count**0.5, unit),
-            fitted("slope", "Slope K", line.slope, line.u_slope, per_gap),
-        ]
-        if self.reference:
-            inputs.append(self.reference.as_input("reference", gap.unit, "Reference"))
+        unit, u = pressure.unit, sigma / measure.repeats**0.5
+        inputs = [_fitted(line, "reading", "Reading p", measure.reading, u, unit), *shared]
         reading = f"{figure(measure.reading, 10)} {unit}".strip()
         name = f"{gap.name[:1].upper()}{gap.name[1:]} at {reading}"
         name += f" (mean of {measure.repeats})" * (measure.repeats > 1)

@@ -1,70 +1,57 @@
 """A plain Python function as a model."""
 
-import inspect
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
-from labtools.base.errors import InputError, listing
-from labtools.base.numbers import Value
-from labtools.gum import engine
-from labtools.gum.problem import Measurand, Problem
-from labtools.gum.result import Result
-from labtools.gum.settings import Settings
-from labtools.methods.model.quantities import UnitQuantity, correlate
-from labtools.methods.model.study import Coefficient
+from labtools.base import progress
+from labtools.base.errors import InputError, suggestion
+from labtools.methods.function.study import FunctionStudy, function_study
 
+__all__ = ["FunctionStudy", "function_study", "propagate"]
 
-class _Arguments(Settings):
-    inputs: dict[str, UnitQuantity]
-    correlations: tuple[tuple[str, str, Coefficient], ...] = ()
-    simultaneous: tuple[tuple[str, ...], ...] = ()
+ForEach = Sequence[Any] | Mapping[str, Any]  # one entry for each of several outputs
 
 
 def propagate(
-    function: Callable[..., Value],
-    inputs: Mapping[str, Mapping[str, Any] | float],
+    function: Callable[..., Any],
+    inputs: Mapping[str, Any],
     *,
-    name: str = "y",
-    unit: str = "",
-    lower: float | None = None,
-    upper: float | None = None,
+    name: str | ForEach = "y",
+    unit: str | ForEach = "",
+    lower: float | ForEach | None = None,
+    upper: float | ForEach | None = None,
     correlations: Sequence[tuple[str, str, float]] = (),
     simultaneous: Sequence[Sequence[str]] = (),
     second_order: bool = False,
     coverage: Mapping[str, Any] | None = None,
-    monte_carlo: Mapping[str, Any] | None = None,
+    monte_carlo: Mapping[str, Any] | bool | None = None,
     decision: Mapping[str, Any] | None = None,
-) -> Result:
-    """The uncertainty of `function(**inputs)`, which must work on NumPy arrays.
+    **unknown: Any,
+) -> Any:
+    """The `Result` of `function(**inputs)`; for a dict or a tuple of outputs, one of results.
 
-    The inputs and the options are written as in a study; a bare number is an exact input.
-    The function gets each input in its own unit, and `unit` only labels its result.
+    An input is written as in a study, or is an exact number, a frozen SciPy distribution or an
+    earlier result. The function gets each in its own unit, and `unit` only labels what it returns.
     """
-    given = _Arguments.parse(
-        {
-            "inputs": {
-                k: dict(q) if isinstance(q, Mapping) else {"value": q} for k, q in inputs.items()
-            },
-            "correlations": correlations,
-            "simultaneous": simultaneous,
-            "coverage": dict(coverage or {}),
-            "monte_carlo": None if monte_carlo is None else dict(monte_carlo),
-            "decision": dict(decision or {}),
-        }
-    )
-    try:
-        inspect.signature(function).bind(**inputs)
-    except TypeError as error:
-        problem = f"the function cannot take {listing(inputs)}: {error}. Name them as it does."
-        raise InputError(problem, "inputs") from None
-    coefficients, sets = correlate(given.inputs, given.correlations, given.simultaneous)
-    resolved = [replace(q.as_input(k), data_set=sets.get(k, "")) for k, q in given.inputs.items()]
-    measurand = Measurand(name, unit, lower, upper)
-    result = engine.propagate(
-        Problem(lambda x: [function(**x)], resolved, [measurand], coefficients, second_order), given
-    )[0]
-    # The function gets each input as it is, so a unit matters only to an uncertainty with another.
-    written = {k: q for k, q in given.inputs.items() if q.has_written_amount}
-    doubts = [doubt for key, quantity in written.items() for doubt in quantity.doubts(key)]
-    return replace(result, warnings=(*dict.fromkeys(doubts), *result.warnings))
+    options = {
+        "name": name,
+        "unit": unit,
+        "lower": lower,
+        "upper": upper,
+        "correlations": correlations,
+        "simultaneous": simultaneous,
+        "second_order": second_order,
+        "coverage": coverage,
+        "monte_carlo": monte_carlo,
+        "decision": decision,
+    }
+    for key in unknown:
+        raise InputError(f"this option is not known. {suggestion(key, options)}", key)
+    study = function_study(function, inputs, options)
+    with progress.shown() if study.function.is_slow else nullcontext():
+        evaluation = study.evaluate()
+    general = replace(evaluation, results=()).warnings
+    results = [replace(r, warnings=(*general, *r.warnings)) for r in evaluation.results]
+    return study.function.call.as_returned(results)

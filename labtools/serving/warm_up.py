@@ -7,7 +7,7 @@ from labtools.methods import METHODS
 
 
 def load_ipython_extension(_: object) -> None:
-    views = [f"labtools.views.{method.replace('-', '_')}" for method in METHODS]
-    for name in ("labtools.widgets", "labtools.published", "scipy.special", *views):
+    pages = [f"labtools.widgets.{method.replace('-', '_')}" for method in METHODS]
+    for name in ("labtools.published", "scipy.special", *pages):
         importlib.import_module(name)
     parse_unit("m")  # builds Pint's registry

@@ -233,4 +233,5 @@ SHEET = Sheet(
     [scene, lambda e: machine(e)[: 1 + bool(e.test)]],
     [part],
     budget,
+    sums_up_results=True,
 )

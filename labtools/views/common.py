@@ -27,21 +27,40 @@ def budget(evaluation: Evaluation) -> Tabular:
     return evaluation.result.budget_table()
 
 
-def contributions(evaluation: Evaluation) -> Panel:
-    """Bars of |cᵢ|·uᵢ, the largest first."""
-    result = evaluation.result
-    rows = [(row[0], row[-2]) for row in result.budget_table().rows]
-    sizes = [(str(name), abs(part)) for name, part in rows if isinstance(part, float)]
+def _sizes(result: Result) -> list[tuple[str, float]]:
+    """|cᵢ|·uᵢ, the largest first, and then the combined u."""
+    rows = [(str(row[0]).partition(" (")[0], row[-2]) for row in result.budget_table().rows]
+    sizes = [(name, abs(part)) for name, part in rows if isinstance(part, float)]
     noise = 1e-12 * max((size for _, size in sizes if math.isfinite(size)), default=0)
     sizes = sorted((entry for entry in sizes if entry[1] > noise), key=lambda entry: -entry[1])
     if len(sizes) > MOST_BARS:
         rest = math.hypot(*(size for _, size in sizes[MOST_BARS - 1 :]))
         sizes[MOST_BARS - 1 :] = [("All the others", rest)]
-    if math.isfinite(result.u):
-        sizes.append(("Combined u", result.u))
+    return [*sizes, ("Combined u", result.u)] if math.isfinite(result.u) else sizes
+
+
+def contribution_bars(evaluation: Evaluation) -> Figure:
+    """As `contributions`, for plotly."""
+    sizes = _sizes(result := evaluation.result)
+    places = list(range(len(sizes)))  # not the names, since plotly would join two that are alike
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": draw.numbers([size for _, size in sizes]),
+        "y": places,
+        "marker": {"color": [draw.BLUE if name == "Combined u" else draw.SKY for name, _ in sizes]},
+    }
+    names = {"tickvals": places, "ticktext": [draw.literal(name) for name, _ in sizes]}
+    layout = {"yaxis": names | {"autorange": "reversed"}}
+    return Figure("Contributions", with_unit("|c|·u", result.unit), "", [bars], layout=layout)
+
+
+def contributions(evaluation: Evaluation) -> Panel:
+    """Bars of |cᵢ|·uᵢ, the largest first."""
+    sizes = _sizes(result := evaluation.result)
     longest = max((size for _, size in sizes), default=0) or 1
     bars = "".join(
-        f'<span>{escape(name.partition(" (")[0])}</span><span class="lt-track">'
+        f'<span>{escape(name)}</span><span class="lt-track">'
         f'<i style="width:{100 * size / longest:.1f}%"></i></span><span>{figure(size)}</span>'
         for name, size in sizes
     )

@@ -9,6 +9,7 @@ from labtools.gum.inputs import Input
 from labtools.gum.sampling import from_normal
 from labtools.methods.model import ModelEvaluation, symbolic, typeset
 from labtools.methods.model.formula import names, walk
+from labtools.methods.study import Evaluation
 from labtools.views import common
 from labtools.views import figure as draw
 from labtools.views.blocks import Block, Panel
@@ -33,7 +34,7 @@ def formulas_and_contributions(evaluation: ModelEvaluation) -> Panel:
     return Panel(model.title, Markup(model.markup + bars.html()))
 
 
-def distribution(evaluation: ModelEvaluation) -> Block:
+def distribution(evaluation: Evaluation) -> Block:
     """The histogram once Monte Carlo has run; until then, the stated distribution."""
     result = evaluation.result
     if (density := common.density(result, prefer_draws=True)) is None:
@@ -115,7 +116,7 @@ def sensitivities(evaluation: ModelEvaluation) -> Tabular:
     )
 
 
-def correlations(evaluation: ModelEvaluation) -> Tabular:
+def correlations(evaluation: Evaluation) -> Tabular:
     outputs = [result.name for result in evaluation.results]
     matrix = evaluation.details["correlation"]
     rows: list[list[Entry]] = [
@@ -126,12 +127,12 @@ def correlations(evaluation: ModelEvaluation) -> Tabular:
     )
 
 
-def joint(evaluation: ModelEvaluation) -> list[Block]:
+def joint(evaluation: Evaluation) -> list[Block]:
     """How the outputs vary together, if there are several."""
     return [correlations(evaluation), scatter(evaluation)] if len(evaluation.results) > 1 else []
 
 
-def scatter(evaluation: ModelEvaluation) -> Block:
+def scatter(evaluation: Evaluation) -> Block:
     """The draws of the output in view against those of the next."""
     first = evaluation.result
     second = evaluation.results[(evaluation.position + 1) % len(evaluation.results)]

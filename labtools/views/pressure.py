@@ -204,4 +204,6 @@ def _model(evaluation: PressureEvaluation) -> str:
     )
 
 
-SHEET = Sheet("Pressure transducer", _model, [error_curve], [points_table], budget)
+SHEET = Sheet(
+    "Pressure transducer", _model, [error_curve], [points_table], budget, sums_up_results=True
+)

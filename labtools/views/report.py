@@ -52,7 +52,7 @@ def _entries(key: str, node: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _inputs(study: Study) -> list[tuple[str, Any]]:
-    hidden = ("format", "method", "title", "written_by", "view", "readings", "exclude")
+    hidden = ("format", "method", "title", "written_by", "view", "readings", "exclude", "function")
     return list(_entries("", {k: v for k, v in study.to_data().items() if k not in hidden}))
 
 
@@ -147,7 +147,7 @@ def html_report(evaluation: Evaluation) -> bytes:
             for name, blocks in sections
             if blocks
         ],
-        study=studies.dumps(study),
+        study=study.can_be_saved and studies.dumps(study),
         style=(WEB / "results.css").read_text("utf-8"),
         plotly=plotly_script().read_text("utf-8").replace("</script", "<\\/script"),
         scripts="\n".join((WEB / name).read_text("utf-8") for name in _SCRIPTS),

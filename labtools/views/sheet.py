@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from labtools.base.tabular import Tabular
-from labtools.methods.study import Study
+from labtools.methods.study import Evaluation, Study
 from labtools.views import common
 from labtools.views.blocks import View
 
@@ -19,6 +19,7 @@ class Sheet:
     summary: Sequence[Callable[[Any], Tabular]] = ()
     budget: Callable[[Any], Tabular] = common.budget
     remarks: Callable[[Any], list[str]] = common.overall_verdict  # to be read with the result
+    sums_up_results: bool = False  # whether the summary has a row for each
 
 
 def sheet_of(study: Study) -> Sheet:
@@ -29,3 +30,12 @@ def sheet_named(method: str) -> Sheet:
     module = importlib.import_module(f"labtools.views.{method.replace('-', '_')}")
     sheet: Sheet = module.SHEET
     return sheet
+
+
+def remarks_on(evaluation: Evaluation) -> list[str]:
+    """A study class of the user's own has no sheet, and gets the usual remarks."""
+    try:
+        remarks = sheet_of(evaluation.study).remarks
+    except ModuleNotFoundError:
+        remarks = common.overall_verdict
+    return remarks(evaluation)

@@ -13,9 +13,9 @@ class Draft {
 
   constructor(workbench) {
     this.workbench = workbench;
-    const { draft, canUndo, compact } = workbench.frame;
+    const { draft, canUndo, canSave, compact } = workbench.frame;
     this.keeper = new Keeper(draft, (record) => this.restore(record), compact ? "" : "Use Save before you leave.");
-    this.keeper.begin(!canUndo);
+    if (canSave) this.keeper.begin(!canUndo);
     // What is still being typed in a box has not been sent anywhere.
     workbench.root.addEventListener("input", ({ target }) => {
       if (!target.entry) return;
@@ -65,7 +65,7 @@ class Draft {
   }
 
   write() {
-    if (this.restoredBy) return;
+    if (this.restoredBy || !this.workbench.frame.canSave) return;
     const actions = [...this.pending, ...(this.typing ? [{ message: this.typing }] : [])];
     const isEntered = actions.some(({ message }) => !["tab", "example"].includes(message.action));
     const record = { label: "your work", ...this.state, tab: this.tab, actions };

@@ -104,15 +104,15 @@ class Workbench {
       accept: ".toml,.html,.htm",
     });
     open.element.dataset.id = "open";
+    const files = [open.element, button("Save", "Download the study as one file", "download", "toml")];
     return make(
       "div",
       { className: "lt-toolbar" },
-      this.examples.element,
+      ...(this.frame.canSave ? [this.examples.element] : []),
       Object.assign(button("Reset", "Back to where this started", "reset"), { className: "lt-reset" }),
       this.undo,
       this.pin,
-      open.element,
-      button("Save", "Download the study as one file", "download", "toml"),
+      ...(this.frame.canSave ? files : []),
       button("Report", "Download a report to print", "download", "html"),
       button("xlsx", "Download the tables as a spreadsheet", "download", "xlsx"),
       this.progress,
@@ -161,6 +161,7 @@ class Workbench {
 
   /** What to say when the kernel has gone, and the button that brings the page back. */
   wayBack() {
+    if (!this.frame.canSave) return [GONE];
     if (!this.draft.keeper.warning.hidden) return [`${GONE} Save still works: use it first.`];
     if (!isDashboard()) return [`${GONE} They then offer your work.`];
     const onclick = async () => {
@@ -202,6 +203,7 @@ class Workbench {
     if (changed(this, "tab", frame.tab)) this.blocks.update([]);
     this.blocks.update(frame.blocks);
     this.draft.update();
+    if (frame.isObserved) this.link.post({ action: "shown" });
   }
 }
 

@@ -1,11 +1,12 @@
 """The workbench and its controls, for notebooks. docs/architecture.md shows how they fit."""
 
 from labtools.widgets.controls import Box, Choice, Group, Slider, Text, Toggle
+from labtools.widgets.display import show
 from labtools.widgets.exercises import Exercises
 from labtools.widgets.page import Tab
 from labtools.widgets.panels import coverage, guard_band, planning_tab, result_picker, uncertainty
 from labtools.widgets.readings import Readings
-from labtools.widgets.workbench import Step, Workbench, show
+from labtools.widgets.workbench import Step, Workbench, explore
 
 __all__ = [
     "Box",
@@ -20,6 +21,7 @@ __all__ = [
     "Toggle",
     "Workbench",
     "coverage",
+    "explore",
     "guard_band",
     "planning_tab",
     "result_picker",

@@ -1,10 +1,13 @@
-"""The air gauge's controls that depend on its table."""
+"""The air gauge's controls and tabs."""
 
 from labtools.base.paths import Data, get_path, set_path
 from labtools.methods.air_gauge import AirGaugeEvaluation
-from labtools.widgets.controls import Button, Controls, Slider
-from labtools.widgets.page import Page
-from labtools.widgets.panels import result_picker, uncertainty
+from labtools.views import air_gauge as views
+from labtools.views import common
+from labtools.widgets.controls import Button, Controls, Group, Slider
+from labtools.widgets.page import Page, Tab
+from labtools.widgets.panels import coverage, planning_tab, result_picker, uncertainty
+from labtools.widgets.readings import Readings
 
 
 def _evaluation(page: Page) -> AirGaugeEvaluation:
@@ -40,3 +43,28 @@ def reference(page: Page) -> Controls:
     """The uncertainty of the gaps at calibration, which the paper neglects."""
     given = get_path(page.draft, "reference", {})
     return uncertainty("reference", _evaluation(page).gap.unit, 0 if any(given.values()) else 1)
+
+
+_NOZZLES = (
+    Slider("view.measuring_mm", "Measuring nozzle", "mm", 0.8, 2.5, 0.002),
+    Slider("view.inlet_mm", "Inlet nozzle", "mm", 0.4, 1.2, 0.002),
+    Slider("view.supply_kpa", "Supply pressure", "kPa", 100, 300, 1),
+    Slider("view.nonlinearity_percent", "Nonlinearity allowed", "%", 0.2, 5, 0.1),
+)
+_PLAN = Slider("view.plan_points", "Calibration points N", "", 3, 40, 1)
+
+CONTROLS: Controls = (
+    Group("Measurement", measurement),
+    Group("Reference gaps", reference),
+    coverage,
+)
+TABS = (
+    Tab("Result", views.characteristic, common.contributions, common.budget),
+    Tab("Readings", views.characteristic, controls=Readings()),
+    Tab("Fit", views.residuals, views.sensitivity, views.fit_table),
+    Tab("Error limits", views.error_limits, views.plans, controls=_PLAN),
+    Tab("Two sets", views.two_sets),
+    Tab("Nozzle designer", views.designer, controls=_NOZZLES),
+    Tab("Monte Carlo", common.monte_carlo),
+    planning_tab(),
+)

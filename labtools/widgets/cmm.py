@@ -1,4 +1,4 @@
-"""The CMM's controls that depend on the characteristic in view."""
+"""The CMM's controls and tabs."""
 
 import functools
 from typing import Any
@@ -8,10 +8,23 @@ from labtools.base.table import Table
 from labtools.files.studies import example
 from labtools.methods.cmm.kinds import KINDS
 from labtools.methods.cmm.study import limit_keys, point_in_view
-from labtools.widgets.controls import Binding, Box, Button, Choice, Controls, Hint, Slider, Text
+from labtools.views import cmm as views
+from labtools.views import common
+from labtools.widgets.controls import (
+    Binding,
+    Box,
+    Button,
+    Choice,
+    Controls,
+    Group,
+    Hint,
+    Slider,
+    Text,
+)
 from labtools.widgets.grid import Grid
-from labtools.widgets.page import Page
-from labtools.widgets.panels import round_up
+from labtools.widgets.page import Page, Tab
+from labtools.widgets.panels import coverage, guard_band, planning_tab, round_up
+from labtools.widgets.readings import Readings
 
 
 @functools.cache
@@ -153,3 +166,31 @@ def part(page: Page) -> Controls:
     )
     name = Text(f"{path}.name", "Name of the one in view", empty=KINDS[own["kind"]].name)
     return [name, Button("Add a characteristic", add), [remove] * (len(listed) > 1)]
+
+
+_MACHINE = (
+    Slider("machine.mpe_constant_um", "MPE, constant term", "µm", 0.1, 10, 0.1),
+    Slider("machine.mpe_um_per_m", "MPE, per length", "µm/m", 0, 20, 0.1),
+    Slider("machine.divisor", "Divisor λ = MPE/u", "", 1, 5, 0.01, empty="from test"),
+)
+_DIRECTIONS = (
+    Choice("view.axis", "Sweep the point along", {axis: axis for axis in "xyz"}),
+    Choice("view.plane", "Map over the plane", {plane: plane for plane in ("xy", "xz", "yz")}),
+)
+
+CONTROLS: Controls = (
+    Group("Characteristic", characteristic),
+    Group("Points", points),
+    Group("Decision", limits, guard_band),
+    Group("Machine", _MACHINE),
+    coverage,
+)
+TABS = (
+    Tab("Result", views.scene, views.budget),
+    Tab("Sweep and map", views.sweep, views.position_map, controls=_DIRECTIONS),
+    Tab("Machine", views.machine, below=Readings("Length errors")),
+    Tab("Part", views.part, common.contributions, controls=part),
+    Tab("Decision", common.decision),
+    Tab("Monte Carlo", common.monte_carlo, views.folding),
+    planning_tab(values=False),
+)

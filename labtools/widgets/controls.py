@@ -1,11 +1,11 @@
 """Controls. Each edits one field of the study, and describes itself for the browser to draw."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from labtools.base.errors import InputError
+from labtools.base.errors import InputError, quoted
 from labtools.base.numbers import in_full, parse_number
 from labtools.base.paths import Data, get_path, set_path
 from labtools.base.tabular import Markup
@@ -58,9 +58,14 @@ def expand(controls: Controls, page: "Page") -> Iterator[Control]:
         yield controls
     elif callable(controls):
         yield from expand(controls(page), page)
-    else:
+    elif isinstance(controls, Iterable) and not isinstance(controls, str):
         for item in controls:
             yield from expand(item, page)
+    else:
+        problem = (
+            f"{quoted(controls)} is no control. Give those of labtools.widgets, such as Slider."
+        )
+        raise InputError(problem, "controls")
 
 
 def describe_all(controls: Controls, page: "Page") -> list[Data]:

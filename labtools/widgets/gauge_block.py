@@ -1,9 +1,11 @@
-"""The gauge block's controls: a group for each input."""
+"""The gauge block's controls, with a group for each input, and its tabs."""
 
 from labtools.methods.gauge_block import LABELS
-from labtools.widgets.controls import Box, Controls, Group, Slider
-from labtools.widgets.page import Page
-from labtools.widgets.panels import uncertainty
+from labtools.views import common
+from labtools.views import gauge_block as views
+from labtools.widgets.controls import Box, Choice, Controls, Group, Slider
+from labtools.widgets.page import Page, Tab
+from labtools.widgets.panels import coverage, guard_band, planning_tab, uncertainty
 
 # The model is linear in the other inputs, so a limit of theirs would change no sensitivity.
 _THERMAL = ("alpha", "temperature")
@@ -35,3 +37,31 @@ def quantity(
     return Group(
         LABELS[key][0], value, uncertainty(path, unit, most, scale=scale), limit, open=open
     )
+
+
+_WAYS = {"estimates": "At the estimates (GUM)", "limits": "At the limits (the paper)"}
+_GRADES = {None: "None", "K": "K", "0": "0", "1": "1", "2": "2"}
+
+CONTROLS: Controls = (
+    Slider("nominal_mm", "Nominal length L", "mm", 0.5, 100, 0.5),
+    Choice("sensitivities", "Take the sensitivities", _WAYS),
+    quantity("temperature_difference_k", "K", 0.3, 0.1, open=True),
+    quantity("temperature_deviation_k", "K", 1, 0.5, open=True),
+    quantity("alpha_difference_per_k", "10⁻⁶/K", 3, 2, scale=1e-6),
+    quantity("alpha_per_k", "10⁻⁶/K", 20, 2, scale=1e-6),
+    quantity("reference_nm", "nm", 500, 100),
+    quantity("difference_nm", "nm", 1000, 100),
+    quantity("off_centre_nm", "nm", 50, 50),
+    quantity("drift_nm", "nm", 50, 100),
+    Group("Decision", Choice("grade", "ISO 3650 grade", _GRADES), guard_band, open=False),
+    coverage,
+)
+TABS = (
+    Tab("Result", views.against_length, common.contributions, common.budget),
+    Tab("Two ways", views.two_ways),
+    Tab("Manual and automated", views.manual_and_automated),
+    Tab("Temperature map", views.temperature_maps),
+    Tab("Decision", common.decision),
+    Tab("Monte Carlo", common.monte_carlo),
+    planning_tab(),
+)

@@ -1,4 +1,4 @@
-"""The heat meter's controls that depend on the pair in view."""
+"""The heat meter's controls and tabs."""
 
 from dataclasses import replace
 from typing import Any
@@ -12,9 +12,23 @@ from labtools.base.table import Table
 from labtools.methods.heat_meter import HeatMeterEvaluation
 from labtools.methods.heat_meter.batch import SIDES, TYPES
 from labtools.methods.heat_meter.sensors import standard_ratio, temperature
-from labtools.widgets.controls import Binding, Choice, Controls, Hint, Slider, Text, Toggle
+from labtools.views import common
+from labtools.views import heat_meter as views
+from labtools.widgets.controls import (
+    Binding,
+    Box,
+    Choice,
+    Controls,
+    Group,
+    Hint,
+    Slider,
+    Text,
+    Toggle,
+)
 from labtools.widgets.grid import Grid
-from labtools.widgets.page import Page
+from labtools.widgets.page import Page, Tab
+from labtools.widgets.panels import coverage, guard_band, planning_tab
+from labtools.widgets.readings import Readings
 
 _SOURCE_HEADER = (
     "Source",
@@ -146,3 +160,35 @@ sources: Controls = [
         "baths and both sensors.",
     ),
 ]
+
+_SEARCH = Choice(
+    "search", "Search", {"fast": "Exact", "paper": "The paper's", "grid": "0.1 K grid"}, half=True
+)
+_FIELD = (
+    Slider("field.t_min", "Lowest temperature", "°C", 0, 50, 1),
+    Slider("field.t_max", "Highest temperature", "°C", 60, 200, 1),
+    Slider("field.dt_min", "Least difference Δt_min", "K", 1, 10, 0.1),
+    Slider("field.dt_max", "Largest difference", "K", 20, 180, 1),
+    Toggle("field.skip_hot_outlet", "Outlets above 80 °C count only from 10 K"),
+)
+_LIST_PAGE = Box("view.page", "Page of the list")
+
+CONTROLS: Controls = (
+    Group("Pair", pair_picker, sensor_type, _SEARCH),
+    Group("Each sensor reads too high by", deviations),
+    Group("Uncertainty", Toggle("calibrated_together", "Calibrated together"), point),
+    Group("Field", _FIELD, open=False),
+    Group("Decision", guard_band, open=False),
+    coverage,
+)
+TABS = (
+    Tab("Result", views.ratio_map, views.deviations, common.budget),
+    Tab("Readings", views.sensors_table, controls=Readings("Resistances")),
+    Tab("Slices", views.slices),
+    Tab("Searches", views.searches),
+    Tab("Sources", views.u_map, common.contributions, below=sources),
+    Tab("Batch", views.batch_histogram, views.batch_page, controls=_LIST_PAGE),
+    Tab("Decision", views.worst_ratio, common.decision),
+    Tab("Monte Carlo", common.monte_carlo),
+    planning_tab(values=False),
+)

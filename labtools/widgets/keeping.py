@@ -32,7 +32,7 @@ class Keeping:
         """For a frame. `study` is None while there is nothing to keep."""
         page, draft = self.page, self.page.draft
         found = self.place | {"study": None, "example": page.example, "table": 0}
-        if draft is self.opening:
+        if draft is self.opening or not page.study.can_be_saved:
             return found
         table: Table | None = draft.get("readings")
         if table and len(table.rows) * len(table.header) > SMALL_TABLE:

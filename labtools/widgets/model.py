@@ -1,4 +1,4 @@
-"""The own-model controls: formulas, and a row for every name in them."""
+"""The own model's controls, with a row for every name in its formulas, and its tabs."""
 
 import re
 from typing import Any
@@ -11,11 +11,29 @@ from labtools.methods.model.formula import CONSTANTS, names
 from labtools.methods.model.parser import parse, respelt
 from labtools.methods.model.quantities import UnitQuantity
 from labtools.methods.model.study import MOST_INPUTS
-from labtools.views.model import sketch
-from labtools.widgets.controls import Binding, Box, Button, Controls, Group, Hint, Slider, Text
+from labtools.views import common
+from labtools.views import model as views
+from labtools.widgets.controls import (
+    Binding,
+    Box,
+    Button,
+    Controls,
+    Group,
+    Hint,
+    Slider,
+    Text,
+    Toggle,
+)
 from labtools.widgets.grid import Grid
-from labtools.widgets.page import Page
-from labtools.widgets.panels import round_up, uncertainty
+from labtools.widgets.page import Page, Tab
+from labtools.widgets.panels import (
+    coverage,
+    guard_band,
+    planning_tab,
+    result_picker,
+    round_up,
+    uncertainty,
+)
 
 _NEW_INPUT = {"value": 1, "unit": ""}
 
@@ -79,26 +97,27 @@ def formulas(page: Page) -> Controls:
     return [rows, Button("Add a formula", add), [remove] * (len(outputs) > 1)]
 
 
+def value_slider(path: str, quantity: Data, reach: float) -> Controls:
+    """Up to `reach`, and below zero only if the value is not above it. Readings need none."""
+    key, value = f"{path}.value", quantity.get("value", 0)
+    shown = Binding(key, lambda _: value, lambda page, new: set_path(page.draft, key, new))
+    low = 0 if isinstance(value, int | float) and value > 0 else -reach
+    slider = Slider(shown, "Value", str(quantity.get("unit", "")), low, reach)
+    return [slider] * ("readings" not in quantity)
+
+
 def _input_row(name: str, quantity: Data, in_use: bool, is_open: bool) -> Group:
-    path, unit, value = f"inputs.{name}", str(quantity.get("unit", "")), quantity.get("value", 0)
+    path, unit = f"inputs.{name}", str(quantity.get("unit", ""))
     try:
-        aside: str = sketch(UnitQuantity.parse(quantity).as_input(name))
+        aside: str = views.sketch(UnitQuantity.parse(quantity).as_input(name))
     except InputError:
         aside = Markup("")
-    reach = round_up(value)
-    positive = isinstance(value, int | float) and value > 0
-    shown = Binding(
-        f"{path}.value",
-        lambda _: value,
-        lambda page, new: set_path(page.draft, f"{path}.value", new),
-    )
     remove = Button(
         "Remove this input", lambda page: set_path(page.draft, path, None), f"{path}.remove"
     )
     return Group(
         f"Input {name}",
-        [Slider(shown, "Value", unit, 0 if positive else -reach, reach)]
-        * ("readings" not in quantity),
+        value_slider(path, quantity, round_up(quantity.get("value", 0))),
         Text(f"{path}.unit", "Unit"),
         uncertainty(path, unit),
         [remove] * (not in_use),
@@ -156,3 +175,19 @@ correlations: Controls = [
     ),
     Hint("together", "Name them as V, I, phi. A semicolon starts another set."),
 ]
+
+OPTIONS: Controls = (
+    Group("Correlations", correlations, open=False),
+    Group("Decision", limits, guard_band, open=False),
+    Group("Nonlinearity", Toggle("second_order", "Include second-order terms"), open=False),
+    coverage,
+)
+CONTROLS: Controls = (Group("Formulas", formulas, result_picker("Output in view")), inputs, OPTIONS)
+TABS = (
+    Tab("Result", views.formulas_and_contributions, views.distribution, common.budget),
+    Tab("Sensitivities", views.sensitivities),
+    Tab("Outputs", common.results_table, views.joint),
+    Tab("Decision", common.decision),
+    Tab("Monte Carlo", common.monte_carlo, common.convergence),
+    planning_tab(),
+)

@@ -16,11 +16,13 @@ from labtools.base.table import Table
 from labtools.base.tabular import Failure
 from labtools.files import drafts, studies
 from labtools.files.upload import Upload
+from labtools.methods import METHODS
+from labtools.methods.function.calling import errors_refused
 from labtools.methods.study import Evaluation, Study
 from labtools.views import common
 from labtools.views.blocks import Block, View, as_json, beside_pinned, flatten
 from labtools.views.scene import Scene
-from labtools.views.sheet import sheet_named, sheet_of
+from labtools.views.sheet import remarks_on, sheet_named
 from labtools.widgets.controls import Control, Controls, Group, describe_all, expand
 
 UNDO_STEPS = 200
@@ -44,7 +46,8 @@ class Page:
     ) -> None:
         self.method = study.method
         self.controls, self.tabs, self.tab = controls, tabs, 0
-        self.examples, self.example = studies.examples(self.method), example
+        self.examples = studies.examples(self.method) if self.method in METHODS else {}
+        self.example = example
         self.draft = self.start = study.to_data()
         self.evaluation = _preview(study).evaluate()
         self.pinned: Evaluation | None = None
@@ -54,7 +57,10 @@ class Page:
         self.download: tuple[str, bytes] | None = None
         self.first_rows: dict[str, int] = {}  # of each grid
         self.upload: Upload | None = None  # the file or block that the table came from
-        self._study, self._evaluated, self._complete = study, self.draft, False
+        self.study = study  # the last right one
+        self._evaluated, self._complete = self.draft, False
+        # The last complete evaluation with its draft, as one thing for another thread to read.
+        self.finished = self.draft if self.settled else None, self.evaluation
         self._history: deque[tuple[Data, Data, str, Upload | None]] = deque(maxlen=UNDO_STEPS)
         self._saved = self.draft
         self._gesture: object = None
@@ -65,7 +71,10 @@ class Page:
     def template(self) -> Table:
         """The table of the method's first example that has one."""
         found = (studies.example(self.method, name).readings for name in self.examples)
-        return next(filter(None, found), Table(tuple(role.name for role in self._study.roles), ()))
+        return next(filter(None, found), Table(tuple(role.name for role in self.study.roles), ()))
+
+    def parse(self, draft: Data) -> Study:
+        return studies.from_data(draft) if self.method in METHODS else self.study.parse(draft)
 
     def position(self, count: int) -> int:
         """Which of `count` entries is in view."""
@@ -125,6 +134,22 @@ class Page:
                 self._saved = self._saved if value == "xlsx" else self.draft
         except InputError as error:
             self.refusal = str(error)
+
+    def adopt(self, evaluation: Evaluation) -> None:
+        """Show a study that a cell has set. Several in a row are one step to undo."""
+        draft = evaluation.study.to_data()
+        self.notice = self.refusal = ""
+        self._upload_before = self.upload
+        if draft.get("readings") != self.draft.get("readings"):
+            self.upload = None
+            self.first_rows.clear()
+        is_another = draft["title"] != self.draft.get("title")
+        self._change(draft, gesture=Study)
+        if is_another:
+            self.start, self.example = self.draft, ""
+        self.study, self.evaluation, self.fault = evaluation.study, evaluation, None
+        self._evaluated, self._complete = self.draft, True
+        self.finished = self.draft, evaluation
 
     def _edit(self, key: str, value: Any, content: bytes, gesture: object) -> None:
         for control in self.every_control():
@@ -207,8 +232,10 @@ class Page:
         )
         if kind == "toml":
             try:
-                study: Study | Data = studies.from_data(self.draft)
+                study: Study | Data = self.parse(self.draft)
             except InputError:
+                if not self.study.can_be_saved:
+                    raise
                 study, self.notice = self.draft, "Saved unfinished. Open it here to go on."
             return f"{stem}.toml", studies.study_bytes(study)
         from labtools.views import report  # slow to import, and seldom needed
@@ -229,7 +256,7 @@ class Page:
         """Whether nothing is left to compute, Monte Carlo included."""
         if self._evaluated is not self.draft:
             return False
-        wanted = self._study.monte_carlo or any(r.monte_carlo for r in self.evaluation.results)
+        wanted = self.study.monte_carlo or any(r.monte_carlo for r in self.evaluation.results)
         return self._complete or bool(self.fault) or not wanted
 
     def evaluate(self, *, complete: bool) -> None:
@@ -237,16 +264,20 @@ class Page:
         if self._evaluated is self.draft and (self._complete or self.fault or not complete):
             return
         try:
-            study = studies.from_data(self.draft)
-            self.evaluation = (study if complete else _preview(study)).evaluate()
-            self._study, self.fault = study, None
+            study = self.parse(self.draft)
+            with errors_refused():
+                self.evaluation = (study if complete else _preview(study)).evaluate()
+            self.study, self.fault = study, None
         except InputError as error:
             self.fault = error
         self._evaluated, self._complete = self.draft, complete
+        if self.settled and not self.fault:
+            self.finished = self.draft, self.evaluation
 
     def _blocks(self, view: View) -> list[Block]:
         try:
-            blocks = [self._movable(block) for block in flatten(view(self.evaluation))]
+            with errors_refused():
+                blocks = [self._movable(block) for block in flatten(view(self.evaluation))]
             if self.pinned is None:
                 return blocks
             if view not in self._pinned_blocks:
@@ -281,7 +312,7 @@ class Page:
 
     def _headline(self) -> Data:
         evaluation = self.evaluation
-        warnings, remarks = evaluation.warnings, sheet_of(evaluation.study).remarks(evaluation)
+        warnings, remarks = evaluation.warnings, remarks_on(evaluation)
         if (more := len(warnings) - MOST_WARNINGS) > 1:
             warnings[MOST_WARNINGS:] = [f"There are {more} more, which the report lists."]
         headline = {
@@ -314,6 +345,7 @@ class Page:
             "title": self.draft.get("title", ""),
             "examples": list(self.examples.items()),
             "example": self.example,
+            "canSave": self.study.can_be_saved,
             "canUndo": bool(self._history),
             "unsaved": self.unsaved,
             "isPinned": self.pinned is not None,

@@ -1,13 +1,16 @@
-"""The pressure controls, whose unit and reach depend on the run."""
+"""The pressure controls, whose unit and reach depend on the run, and the tabs."""
 
 import numpy as np
 
 from labtools.base import units
 from labtools.base.paths import Data, get_path, set_path
 from labtools.methods.pressure import PressureEvaluation, PressureStudy
-from labtools.widgets.controls import Binding, Box, Controls, Slider, Text, Toggle
-from labtools.widgets.page import Page
-from labtools.widgets.panels import round_up
+from labtools.views import common
+from labtools.views import pressure as views
+from labtools.widgets.controls import Binding, Box, Choice, Controls, Group, Slider, Text, Toggle
+from labtools.widgets.page import Page, Tab
+from labtools.widgets.panels import coverage, guard_band, planning_tab, result_picker, round_up
+from labtools.widgets.readings import Readings
 
 _PRESSURES = (
     *("resolution", "zero_error", "mpe", "same_point_within", "view.target"),
@@ -76,3 +79,24 @@ def table_options(page: Page) -> Controls:
             empty="automatic",
         ),
     ]
+
+
+_PROCEDURES = {"paper": "The paper's: pooled readings", "dkd": "The scheme of DKD-R 6-1"}
+
+CONTROLS: Controls = (
+    Group("Run", result_picker("Point in view"), Choice("procedure", "Procedure", _PROCEDURES)),
+    Group("Transducer", transducer),
+    Group("Standard", standard),
+    Group("Decision", mpe, guard_band, open=False),
+    coverage,
+)
+TABS = (
+    Tab("Result", views.error_curve, common.contributions, views.budget),
+    Tab("Readings", views.error_curve, controls=[Readings(), table_options]),
+    Tab("All points", views.points_table),
+    Tab("Coverage factor", views.k_against_kurtosis, views.coverage_table),
+    Tab("DKD scheme", views.two_procedures),
+    Tab("Decision", common.decision),
+    Tab("Monte Carlo", common.monte_carlo),
+    planning_tab(values=False),
+)

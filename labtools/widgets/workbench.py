@@ -6,24 +6,31 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import traitlets
 
 from labtools.base import limits, progress
+from labtools.base.errors import InputError, quoted
 from labtools.base.paths import Data
 from labtools.files import studies
+from labtools.methods.function import function_study
 from labtools.methods.study import Evaluation, Study
-from labtools.views.blocks import Blocks, View, as_json, flatten
+from labtools.views.blocks import View
 from labtools.widgets.controls import Controls, Group, Text
 from labtools.widgets.keeping import Keeping
 from labtools.widgets.page import Page, Tab
-from labtools.widgets.web import WebWidget, assets
+from labtools.widgets.standard import standard
+from labtools.widgets.traits import Live, News
+from labtools.widgets.web import DRAWING, WebWidget, assets
 
 REST = 0.25  # seconds without an action before Monte Carlo runs
 LONGEST_REST = 5
 PATIENCE = 0.3  # seconds before work shows its progress, and gives way to a newer action
-_DRAWING = ("dom.js", "theme.js", "plot.js", "projection.js", "scene.js", "blocks.js")
+
+# A message from the browser with its file, or a study that a cell has set and evaluated.
+Action = tuple[Data, bytes] | Evaluation
 
 
 class _OvertakenError(Exception):
@@ -34,48 +41,93 @@ class Workbench(WebWidget):
     """Controls on the left; the result, and tabs of views, on the right.
 
     `start` is a method's name, to open on its first example or the one named, or else a study.
+    Without `controls` or `tabs` it has the method's standard ones.
     """
 
     _esm = assets(
-        *_DRAWING, "link.js", "store.js", "draft.js", "grid.js", "controls.js", "workbench.js"
+        *DRAWING, "link.js", "store.js", "draft.js", "grid.js", "controls.js", "workbench.js"
     )
     _css = assets("results.css", "controls.css", "workbench.css")
     frame = traitlets.Unicode().tag(sync=True)
     _compact = False
+    _is_observed = False
 
     def __init__(
-        self, start: str | Study, controls: Controls, tabs: Sequence[Tab], example: str = ""
+        self,
+        start: str | Study,
+        controls: Controls | None = None,
+        tabs: Sequence[Tab] | None = None,
+        example: str = "",
     ) -> None:
         if isinstance(start, str):
             example = example or next(iter(studies.examples(start)), "")
             start = studies.example(start, example)
-        title = Group("Title", Text("title", "For the file and the report"), open=False)
+        if not isinstance(start, Study):
+            problem = f'{quoted(start)} is no study. Give one, or a method such as "gauge-block".'
+            raise InputError(problem, "start")
+        if controls is None or tabs is None:
+            usual = standard(start)
+            controls = usual[0] if controls is None else controls
+            tabs = usual[1] if tabs is None else tabs
+        if not (isinstance(tabs, Sequence) and tabs and all(isinstance(t, Tab) for t in tabs)):
+            raise InputError('give a list of tabs, as in [Tab("Result", common.budget)].', "tabs")
+        purpose = "For the file and the report" if start.can_be_saved else "For the report"
+        title = Group("Title", Text("title", purpose), open=False)
         self.page = Page(start, controls if self._compact else [controls, title], tabs, example)
         self.failure: Exception | None = None  # the last fault of the software itself
-        self._inbox: queue.Queue[tuple[Data, bytes]] = queue.Queue()
+        self._inbox: queue.Queue[Action] = queue.Queue()
         self._keeping = Keeping(self.page, self._compact)
+        self._news = News(self, start, self.page.evaluation)
         self._worker: threading.Thread | None = None
         self._handled: Data = {}
         super().__init__(frame=self._encoded())
 
-    @property
-    def study(self) -> Study:
-        """The study as the controls now have it."""
-        return studies.from_data(self.page.draft)
+    def _get_study(self) -> Study:
+        """The study as the controls now have it. Set it, and the page follows."""
+        return self.page.parse(self.page.draft)
 
-    @property
-    def evaluation(self) -> Evaluation:
-        return self.study.evaluate()
+    def _set_study(self, study: Study) -> None:
+        if not isinstance(study, Study) or study.method != self.page.method:
+            given = f"one of {study.method}" if isinstance(study, Study) else quoted(study)
+            problem = f"this workbench takes a study of the method {self.page.method}, not {given}."
+            raise InputError(f"{problem} Make one with bench.study.replace(…).", "study")
+        with progress.shown():
+            self._post(study.evaluate())
+        self.wait()
+
+    def _get_evaluation(self) -> Evaluation:
+        """That of the study, Monte Carlo included."""
+        draft, finished = self.page.finished
+        with progress.shown():
+            return finished if draft is self.page.draft else self.study.evaluate()
+
+    study = Live(_get_study, _set_study)
+    evaluation = Live(_get_evaluation)
+
+    def observe(self, handler: Any, names: Any = traitlets.All, type: Any = "change") -> None:
+        wanted = {names} if isinstance(names, str) else names
+        if wanted is traitlets.All or {"study", "evaluation"} & set(wanted):
+            self._news.tell()  # or what happened before would pass for news
+            self._is_observed = True
+        super().observe(handler, names, type)
 
     def receive(self, message: Data, content: bytes) -> None:
-        self._inbox.put((message, content))
+        if message.get("action") == "shown":
+            self._news.tell()
+        else:
+            self._post((message, content))
+
+    def _post(self, action: Action) -> None:
+        self._inbox.put(action)
         if self._worker is None:
             self._worker = threading.Thread(target=self._work, daemon=True)
             self._worker.start()
 
     def wait(self) -> None:
-        """Return once every action so far has been answered."""
-        self._inbox.join()
+        """Return once every action so far has been answered, and observers have heard of it."""
+        if threading.current_thread() is not self._worker:  # which would wait for itself
+            self._inbox.join()
+            self._news.tell()
 
     def _work(self) -> None:
         """Everything is computed here, so that the kernel stays free to hear of newer actions."""
@@ -95,27 +147,28 @@ class Workbench(WebWidget):
             for _ in messages:
                 self._inbox.task_done()
 
-    def _answer(self, messages: list[tuple[Data, bytes]]) -> None:
+    def _act(self, message: Data, content: bytes) -> None:
+        if message.get("action") == "table":
+            version, rows = self._keeping.table()
+            self.send({"event": "table", "view": message["view"], "version": version}, [rows])
+            return
+        self._handled = {"view": message.get("view"), "number": message.get("number")}
+        with progress.watching(self._watcher(give_way_after=None)):
+            self.page.handle(message, content)
+        if download := self.page.download:
+            self.page.download = None
+            self.send({"event": "download", "name": download[0], **self._handled}, [download[1]])
+
+    def _answer(self, messages: list[Action]) -> None:
         """Act on the messages and draw the quick result; without any, draw the complete one."""
-        self.failure = None
+        self.failure, page = None, self.page
         try:
-            for message, content in messages:
-                if message.get("action") == "table":
-                    version, rows = self._keeping.table()
-                    self.send(
-                        {"event": "table", "view": message["view"], "version": version}, [rows]
-                    )
-                    continue
-                self._handled = {"view": message.get("view"), "number": message.get("number")}
-                with progress.watching(self._watcher(give_way_after=None)):
-                    self.page.handle(message, content)
-                if download := self.page.download:
-                    self.page.download = None
-                    self.send(
-                        {"event": "download", "name": download[0], **self._handled}, [download[1]]
-                    )
+            for action in messages:
+                page.adopt(action) if isinstance(action, Evaluation) else self._act(*action)
             with progress.watching(self._watcher(PATIENCE if messages else 0)):
-                self.page.evaluate(complete=not messages)
+                page.evaluate(complete=not messages)
+                if not page.fault:
+                    self._news.post(page.study, page.evaluation if page.settled else None)
                 self.frame = self._encoded()
         except _OvertakenError:
             pass
@@ -148,8 +201,9 @@ class Workbench(WebWidget):
         return watch
 
     def _encoded(self) -> str:
-        extra = {"handled": self._handled, "mostBytes": limits.FILE_BYTES, "compact": self._compact}
-        extra["draft"] = self._keeping.description()
+        extra: Data = {"handled": self._handled, "mostBytes": limits.FILE_BYTES}
+        extra["compact"] = self._compact
+        extra |= {"draft": self._keeping.description(), "isObserved": self._is_observed}
         extra["made"] = time.monotonic()  # so that even an unchanged frame is sent
         return json.dumps(self.page.frame() | extra, allow_nan=False)
 
@@ -163,13 +217,6 @@ class Step(Workbench):
         super().__init__(start, controls, [Tab("", *views)])
 
 
-class _Shown(WebWidget):
-    _esm = assets(*_DRAWING, "show.js")
-    _css = assets("results.css")
-    blocks = traitlets.Unicode().tag(sync=True)
-
-
-def show(*views: Blocks) -> WebWidget:
-    """Display figures and tables in a cell, without sending plotly.js with each."""
-    blocks = [as_json(block) for view in views for block in flatten(view)]
-    return _Shown(blocks=json.dumps(blocks, allow_nan=False))
+def explore(function: Callable[..., Any], inputs: Mapping[str, Any], **options: Any) -> Workbench:
+    """A workbench for a Python function. It takes what `labtools.propagate` takes, and a title."""
+    return Workbench(function_study(function, inputs, options))

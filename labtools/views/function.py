@@ -1,0 +1,37 @@
+"""Views of a Python function."""
+
+import inspect
+import textwrap
+from html import escape
+
+from labtools.base.tabular import Markup
+from labtools.methods.function import FunctionStudy
+from labtools.methods.study import Evaluation
+from labtools.views.blocks import Block
+from labtools.views.model import joint
+from labtools.views.sheet import Sheet
+
+LONGEST_SOURCE = 20_000  # characters
+
+
+def source(evaluation: Evaluation) -> list[Block]:
+    """The function as it was written, and the inputs that no key of a study describes."""
+    assert isinstance(evaluation.study, FunctionStudy)
+    parts = evaluation.study.function
+    function = parts.call.function
+    code: Block
+    try:
+        text = textwrap.dedent(inspect.getsource(function))
+        text = text[:LONGEST_SOURCE] + "…" * (len(text) > LONGEST_SOURCE)
+        code = Markup(f'<pre style="white-space: pre-wrap">{escape(text)}</pre>')
+    except (OSError, TypeError):
+        name = getattr(function, "__name__", type(function).__name__)
+        code = f"The Python function {name}, whose source is not at hand."
+    return [
+        code,
+        *(f"{n} has the shape of a {d.name} distribution." for n, d in parts.distributions.items()),
+        *(f"{n} is the earlier result {result.text}." for n, result in parts.earlier.items()),
+    ]
+
+
+SHEET = Sheet("Python function", source, [joint])

@@ -1,0 +1,31 @@
+"""An evaluation in brief, for a notebook's cell."""
+
+from html import escape
+
+from labtools.base.tabular import Markup
+from labtools.methods.study import Evaluation
+from labtools.views import common
+from labtools.views.sheet import remarks_on
+
+MOST_ROWS = 30
+
+
+def summary(evaluation: Evaluation) -> Markup:
+    """Its title, results and warnings."""
+
+    def line(text: str, kind: str = "", more: str = "") -> str:
+        return f'<div class="{kind}"{more}>{escape(text)}</div>' if text else ""
+
+    parts = [line(evaluation.study.title, "lt-title"), *map(line, remarks_on(evaluation))]
+    if evaluation.results:
+        result = evaluation.result
+        outcome = f' data-outcome="{result.conformity.decision}"' if result.conformity else ""
+        parts.append(line(result.text, "lt-sentence"))
+        parts.append(line(common.verdict(result, evaluation.study), "lt-verdict", outcome))
+    else:
+        parts.append(line("There is nothing to state yet."))
+    warnings = "".join(f"<li>{escape(text)}</li>" for text in evaluation.warnings)
+    parts.append(f'<ul class="lt-warnings">{warnings}</ul>')
+    if len(evaluation.results) > 1:
+        parts.append(common.results_table(evaluation).html(MOST_ROWS, "to_frame()"))
+    return Markup(f'<div class="mathjax_ignore tex2jax_ignore">{"".join(parts)}</div>')

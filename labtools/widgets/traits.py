@@ -1,0 +1,56 @@
+"""A page's study and evaluation as traits, for other widgets and cells to follow."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import traitlets
+from traitlets.utils.bunch import Bunch
+
+from labtools.methods.study import Evaluation, Study
+
+T = TypeVar("T")
+
+
+class Live(traitlets.TraitType[T, T]):
+    """A trait that holds no value, but asks for it as a property does."""
+
+    def __init__(
+        self, getter: Callable[[Any], T], setter: Callable[[Any, T], None] | None = None
+    ) -> None:
+        super().__init__(read_only=setter is None, help=getter.__doc__)
+        self.getter, self.setter = getter, setter
+
+    def get(self, obj: traitlets.HasTraits, cls: type[Any] | None = None) -> T:
+        return self.getter(obj)
+
+    def set(self, obj: traitlets.HasTraits, value: T) -> None:
+        assert self.setter
+        self.setter(obj, value)
+
+
+class News:
+    """What observers have yet to hear.
+
+    The worker only posts it. It is told from the kernel's own thread, since what a callback prints
+    or displays from any other may land in the wrong cell.
+    """
+
+    def __init__(self, owner: traitlets.HasTraits, study: Study, evaluation: Evaluation) -> None:
+        self.owner = owner
+        self._latest: dict[str, tuple[Study, object]] = {}
+        self.post(study, evaluation)
+        self._told = dict(self._latest)
+
+    def post(self, study: Study, evaluation: Evaluation | None) -> None:
+        """Without an evaluation while Monte Carlo is still to come."""
+        self._latest["study"] = study, study
+        if evaluation:
+            self._latest["evaluation"] = study, evaluation
+
+    def tell(self) -> None:
+        for name in self._told:
+            (before, old), (study, new) = self._told[name], self._latest[name]
+            self._told[name] = study, new
+            if study is not before and study != before:
+                change = Bunch(name=name, old=old, new=new, owner=self.owner, type="change")
+                self.owner.notify_change(change)

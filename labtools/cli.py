@@ -11,7 +11,10 @@ from typing import Annotated
 import typer
 
 import labtools
+from labtools.base import progress
 from labtools.base.errors import InputError
+
+MOST_STUDIES = 10_000
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -47,32 +50,77 @@ def main(
             stream.reconfigure(encoding="utf-8", errors="replace")
 
 
+def _evaluated(path: Path, readings: Path | None, sheet: str | None) -> labtools.Evaluation:
+    with progress.shown():
+        study = labtools.load(path, readings, sheet)
+        try:
+            return study.evaluate()
+        except InputError as error:
+            raise InputError(f"{path.name}: {error}") from None
+
+
+def _as_json(content: object) -> str:
+    return json.dumps(content, ensure_ascii=False, allow_nan=False)
+
+
+def _run_several(
+    paths: list[Path], readings: Path | None, sheet: str | None, as_json: bool, whole: bool
+) -> None:
+    """A refused study keeps its place in the output, and does not stop the others."""
+    from labtools.views import terminal
+
+    status = 0
+    for i, path in enumerate(paths):
+        before, after = "," if i else "[", "]" * (i == len(paths) - 1)
+        try:
+            evaluation = _evaluated(path, readings, sheet)
+        except InputError as error:
+            status = 2
+            print(error, file=sys.stderr)
+            if as_json:
+                print(before + _as_json({"file": str(path), "error": str(error)}) + after)
+            else:
+                terminal.print_line(str(path), "refused")
+            continue
+        if as_json:
+            print(before + _as_json({"file": str(path)} | evaluation.to_json()) + after)
+            continue
+        terminal.print_line(str(path), terminal.one_line(evaluation))
+        if whole:
+            terminal.print_evaluation(evaluation)
+    raise typer.Exit(status)
+
+
 @app.command()
 def run(
-    study: Annotated[Path, typer.Argument(help="A study file, or an HTML report.")],
+    studies: Annotated[list[Path], typer.Argument(help="Study files, or HTML reports.")],
     readings: Annotated[Path | None, typer.Option(help="A table to replace the study's.")] = None,
     sheet: Annotated[str | None, typer.Option(help="Which sheet holds the table.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     report: Annotated[list[Path] | None, typer.Option(help="Write FILE.html or FILE.xlsx.")] = None,
+    whole: Annotated[bool, typer.Option("--all", help="Print every budget.")] = False,
 ) -> None:
-    """Evaluate a study, and print its result and budget."""
+    """Evaluate a study, and print its result and budget. Several get a line each."""
     from labtools.views import terminal
 
-    with _refusals(), terminal.progress_bar():
-        loaded = labtools.load(study, readings, sheet)
-        try:
-            evaluation = labtools.evaluate(loaded)
-        except InputError as error:
-            raise InputError(f"{study.name}: {error}") from None
+    with _refusals():
+        if len(studies) > MOST_STUDIES:
+            raise InputError(f"That is over {MOST_STUDIES:,} studies. Run them in parts.")
+        if len(studies) > 1 and report:
+            raise InputError("A report is of one study. Run each with a --report of its own.")
+        if len(studies) > 1:
+            _run_several(studies, readings, sheet, as_json, whole)
+        evaluation = _evaluated(studies[0], readings, sheet)
         for path in report or ():
-            source = loaded.readings.source if loaded.readings else ""
-            if path.exists() and (source.startswith(path.name) or path.samefile(study)):
+            source = table.source if (table := evaluation.study.readings) else ""
+            if path.exists() and (source.startswith(path.name) or path.samefile(studies[0])):
                 raise InputError(f"{path} is the input of this run. Give the report another name.")
-            labtools.report(evaluation, path)
+            with progress.shown():
+                labtools.report(evaluation, path)
     if as_json:
-        print(json.dumps(evaluation.to_json(), ensure_ascii=False, allow_nan=False))
+        print(_as_json(evaluation.to_json()))
     else:
-        terminal.print_evaluation(evaluation)
+        terminal.print_evaluation(evaluation, whole=whole or not sys.stdout.isatty())
 
 
 @app.command()

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import subprocess
@@ -9,13 +10,12 @@ from pytest import approx
 from tests.helpers import ROOT, command
 
 MANUAL = ROOT / "data/gauge-block/2_manual.toml"
+RUN = ROOT / "data/pressure/1_reference-transducer.toml"
 LINE = ROOT / "data/air-gauge/1_set-1.toml"
 
 
 def test_the_json_keeps_its_keys():
-    output = json.loads(
-        command("run", ROOT / "data/pressure/1_reference-transducer.toml", "--json").stdout
-    )
+    output = json.loads(command("run", RUN, "--json").stdout)
     result = output["results"][0]
     for part, keys in [
         (output, "format method title warnings details results"),
@@ -57,6 +57,7 @@ def test_other_readings_and_both_reports(tmp_path):
         (["nowhere.toml"], "nowhere.toml does not exist"),
         ([LINE, "--readings=bad.csv"], 'bad.csv, row 3, column "pressure": "OVLD" is not a number'),
         ([MANUAL, "--readings=bad.csv"], "takes no table"),
+        ([MANUAL, LINE, "--report=a.html"], "A report is of one study"),
         ([MANUAL, "--report=missing/a.html"], "cannot be written"),
     ],
 )
@@ -65,6 +66,45 @@ def test_a_refusal_is_one_message_and_status_2(tmp_path, arguments, message):
     run = command("run", *arguments, cwd=tmp_path)
     assert (run.returncode, run.stdout, run.stderr.count("\n")) == (2, "", 1)
     assert message in run.stderr
+
+
+def on_a_terminal(*arguments):
+    pty = pytest.importorskip("pty")
+    screen, device = pty.openpty()
+    line = [sys.executable, "-m", "labtools", "run", *map(str, arguments)]
+    settings = os.environ | {"COLUMNS": "120", "NO_COLOR": "1"}
+    shown = b""
+    with subprocess.Popen(line, stdout=device, env=settings), os.fdopen(screen, "rb", 0) as reader:
+        os.close(device)
+        with contextlib.suppress(OSError):  # how Linux says that the other end has closed
+            while piece := reader.read(4096):
+                shown += piece
+    return shown.decode()
+
+
+def test_a_terminal_gets_the_summary_and_one_budget_and_a_pipe_gets_all():
+    brief, whole = on_a_terminal(RUN), on_a_terminal(RUN, "--all")
+    piped = command("run", RUN).stdout
+    assert [text.count("Resolution r") for text in (brief, whole, piped)] == [1, 6, 6]
+    assert "Error at 12 bar = " in brief and "--all" in brief
+    assert brief.count("\n") < 45
+
+
+def test_several_studies_get_a_line_each_and_a_refused_one_stops_no_other():
+    run = command("run", MANUAL, "nowhere.toml", RUN)
+    first, second, third = run.stdout.splitlines()
+    assert first.startswith(f"{MANUAL}: Deviation from nominal = (0 ± 88) nm")
+    assert second == "nowhere.toml: refused" and "does not exist" in run.stderr
+    assert "Error at 12 bar" in third and "1 of 6 results" in third
+    assert run.returncode == 2
+
+
+def test_several_studies_as_json_are_a_list():
+    run = command("run", MANUAL, LINE, "--json")
+    alone = json.loads(command("run", LINE, "--json").stdout)
+    assert (json.loads(run.stdout)[1], run.returncode) == (alone | {"file": str(LINE)}, 0)
+    refused, _ = json.loads(command("run", "nowhere.toml", MANUAL, "--json").stdout)
+    assert refused.keys() == {"file", "error"}
 
 
 def test_computing_loads_no_heavy_library():

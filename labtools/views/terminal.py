@@ -1,42 +1,41 @@
 """An evaluation for a person at a terminal."""
 
 import sys
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 
-from labtools.base import progress
 from labtools.base.tabular import Tabular, entry_text
 from labtools.methods.study import Evaluation
 
 MOST_ROWS = 200
+BRIEF_ROWS = 30
 
 
 def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-@contextmanager
-def progress_bar() -> Iterator[None]:
-    """Show work that has taken over a second, if a person is watching."""
-    shown = time.monotonic() + 0.8
-    width = 0
+def one_line(evaluation: Evaluation) -> str:
+    """The result in view, with all that could tell against it."""
+    from labtools.views import common
+    from labtools.views.sheet import remarks_on
 
-    def watch(task: str, fraction: float) -> None:
-        nonlocal shown, width
-        if sys.stderr.isatty() and time.monotonic() > shown + 0.2:
-            shown, width = time.monotonic(), 50
-            print(f"\r{task}: {fraction:.0%}".ljust(width), end="", file=sys.stderr, flush=True)
-
-    try:
-        with progress.watching(watch):
-            yield
-    finally:
-        if width:
-            print("\r".ljust(width), end="\r", file=sys.stderr)
+    count, warnings = len(evaluation.results), len(evaluation.warnings)
+    parts = ["There is nothing to state yet."]
+    if count:
+        result = evaluation.result
+        parts = [result.text + f" (1 of {count} results)" * (count > 1)]
+        if conformity := result.conformity:
+            parts.append(f"{common.MARKS[conformity.decision]} {conformity.decision}")
+    parts += remarks_on(evaluation)
+    parts += [f"{warnings} warning{'s' * (warnings > 1)}"] * bool(warnings)
+    return " | ".join(parts)
 
 
-def print_evaluation(evaluation: Evaluation) -> None:
+def print_line(name: str, text: str) -> None:
+    print(_printable(f"{name}: {text}"), flush=True)
+
+
+def print_evaluation(evaluation: Evaluation, *, whole: bool = True) -> None:
+    """Unless `whole`, only the result in view gets its budget, and long tables are cut short."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -50,7 +49,7 @@ def print_evaluation(evaluation: Evaluation) -> None:
     def say(text: str, style: str = "") -> None:
         console.print(_printable(text), style=style, soft_wrap=True)
 
-    def show(table: Tabular) -> None:
+    def show(table: Tabular, most: int = MOST_ROWS) -> None:
         table = table.without_empty_columns()
         grid = Table(title=_printable(table.title), title_justify="left", box=box.SIMPLE_HEAD)
         for i, name in enumerate(table.header):
@@ -58,26 +57,34 @@ def print_evaluation(evaluation: Evaluation) -> None:
             grid.add_column(
                 _printable(name), justify="right" if justify else "left", overflow="fold"
             )
-        for row in (*table.rows[:MOST_ROWS], *table.footer):
+        for row in (*table.rows[:most], *table.footer):
             grid.add_row(*(_printable(entry_text(entry)) for entry in row))
         console.print(grid)
-        if len(table.rows) > MOST_ROWS:
-            say(f"The first {MOST_ROWS} of {len(table.rows)} rows; --json and --report give all.")
+        if len(table.rows) > most:
+            say(f"The first {most} of {len(table.rows)} rows; --json and --report give all.")
 
     sheet = sheet_of(evaluation.study)
     if evaluation.study.title:
         say(evaluation.study.title + "\n", "bold")
     for line in sheet.remarks(evaluation):
         say(line)
-    for view in sheet.summary:
-        show(view(evaluation))
-    for one in evaluation.each_in_view():
+    summary = [view(evaluation) for view in sheet.summary]
+    is_cut = not whole and len(evaluation.results) > 1
+    if is_cut and not sheet.sums_up_results:
+        summary.append(common.results_table(evaluation))
+    for table in summary:
+        show(table, MOST_ROWS if whole else BRIEF_ROWS)
+    for one in [evaluation] if is_cut else evaluation.each_in_view():
         result = one.result
         say(result.text, "bold")
         if result.conformity:
             say(common.verdict(result, evaluation.study))
         show(sheet.budget(one))
-        if result.monte_carlo:
+        if result.monte_carlo and whole:
             show(common.methods_table(result))
+        elif result.monte_carlo:
+            say(common.three_answers(result))
+    if is_cut:
+        say(f"That is one budget of {len(evaluation.results)}; --all prints them all.", "dim")
     for warning in evaluation.warnings:
         say(f"Warning: {warning}", "yellow")

@@ -4,8 +4,9 @@ import os
 import sys
 
 from labtools.base import limits
+from labtools.serving.copies import working_copy
 from labtools.serving.jupyterlab import OFFLINE
-from labtools.serving.launch import EXTENSIONS, OWN_FOLDER, use_own_jupyter_data, working_copy
+from labtools.serving.launch import EXTENSIONS, OWN_FOLDER, use_own_jupyter_data
 
 SETTINGS = [
     "--VoilaConfiguration.template=workbooks",

@@ -4,12 +4,12 @@ from pathlib import Path
 
 from labtools.base.resources import in_checkout, shipped
 from labtools.serving import machine
+from labtools.serving.copies import working_copy
 from labtools.serving.launch import (
     FRONT_PAGE,
     OWN_FOLDER,
     free_port,
     use_own_jupyter_data,
-    working_copy,
 )
 
 # Laboratories are often offline, so JupyterLab is not to look for updates or extensions.

@@ -1,8 +1,6 @@
-"""What every way of serving needs: a port, a folder of notebooks, and this Python as the kernel."""
+"""What every way of serving needs: a port, the front page, and this Python as the kernel."""
 
 import errno
-import hashlib
-import json
 import os
 import socket
 import sys
@@ -11,9 +9,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from labtools.base.errors import InputError
-from labtools.base.resources import shipped
 from labtools.base.tabular import Markup
-from labtools.files.disk import write_whole
 
 FRONT_PAGE = "00_start.ipynb"
 SHARE = Path(__file__).parent / "share"  # for Jupyter: the template, the kernel, and no news
@@ -24,7 +20,6 @@ EXTENSIONS = [
     "@voila-dashboards/widgets-manager8",
     "anywidget",
 ]
-_RECORD = ".as-shipped.json"
 
 
 def use_own_jupyter_data() -> None:
@@ -54,40 +49,6 @@ def free_port(host: str, chosen: int | None, usual: int) -> int:
         f"Port {chosen or usual} is already in use, or not allowed. Stop the program that has it, "
         "or choose another with --port."
     )
-
-
-def working_copy(folder: Path) -> Path:
-    """Copy the notebooks to `folder`. A file that the user has changed is never overwritten."""
-
-    def digest(content: bytes) -> str:
-        return hashlib.sha256(content).hexdigest()
-
-    try:
-        given: dict[str, str] = json.loads((folder / _RECORD).read_bytes())
-    except (OSError, ValueError):
-        given = {}
-    source = shipped("notebooks")
-    for original in sorted(source.rglob("*")):
-        name = original.relative_to(source).as_posix()
-        if original.is_dir() or ".ipynb_checkpoints" in name:
-            continue
-        copy, content = folder / name, original.read_bytes()
-        present = digest(copy.read_bytes()) if copy.exists() else None
-        if present == digest(content):  # not written again: another JupyterLab may hold it open
-            given[name] = digest(content)
-        elif present in (None, given.get(name)):
-            try:
-                copy.parent.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise InputError(
-                    f"{folder} cannot be made ({error.strerror}). Choose another with --folder."
-                ) from None
-            write_whole(copy, content)
-            given[name] = digest(content)
-        elif given.get(name) != digest(content):
-            print(f"Kept your {name}. Delete or rename it to get the new version.")
-    write_whole(folder / _RECORD, json.dumps(given, indent=1).encode())
-    return folder
 
 
 def further_notebooks() -> Markup | None:

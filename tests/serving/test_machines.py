@@ -23,7 +23,7 @@ import labtools
 import run as launcher
 from benchmarks.rig import server
 from benchmarks.visitor import Visitor
-from labtools.serving import launch, machine
+from labtools.serving import copies, launch, machine
 from tests.helpers import ROOT, command, linear, refused
 from tests.serving.test_dashboards import fetch
 
@@ -165,7 +165,7 @@ def test_a_hard_limit_that_is_not_reported_is_found(monkeypatch):
 
 
 def test_every_kernel_runs_in_the_served_folder(tmp_path):
-    folder = launch.working_copy(tmp_path / "Mein Kurs für Иван")
+    folder = copies.working_copy(tmp_path / "Mein Kurs für Иван")
     with server("labtools", "serve", "--folder", folder) as running:
         statuses = [fetch(running.page("00_start"))[0] for _ in range(2)]  # the first has the spare
         assert statuses == [200, 200]
@@ -213,7 +213,7 @@ def test_a_file_that_is_held_open_is_waited_for_and_then_refused(tmp_path, monke
 
 
 def test_a_notebook_that_is_up_to_date_is_not_replaced(tmp_path):
-    notebook = launch.working_copy(tmp_path) / launch.FRONT_PAGE
+    notebook = copies.working_copy(tmp_path) / launch.FRONT_PAGE
     with notebook.open("rb") as held:
-        launch.working_copy(tmp_path)
+        copies.working_copy(tmp_path)
         assert os.fstat(held.fileno()).st_ino == notebook.stat().st_ino

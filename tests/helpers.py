@@ -12,6 +12,7 @@ from labtools.files.tables import parse_table
 from labtools.methods import METHODS
 
 ROOT = Path(__file__).parent.parent
+WORKBOOKS = [path.stem for path in sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))[1:]]
 EXAMPLES = [(method, name) for method in METHODS for name in labtools.examples(method)]
 
 

@@ -1,41 +1,88 @@
 """JupyterLab, and a dashboard whose kernel goes."""
 
+import re
+
+import nbformat
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.rig import server
 from tests.browser.visit import Bench
 
 
-def test_a_workbook_in_jupyterlab(page, tmp_path, monkeypatch):
+@pytest.fixture
+def lab(page, tmp_path, monkeypatch):
     monkeypatch.setenv("JUPYTER_CONFIG_DIR", str(tmp_path / "settings"))
-    with server("labtools", "lab", "--folder", tmp_path / "mine") as lab:
-        page.goto(lab.url("lab/tree/00_start.ipynb"))
-        page.get_by_role("link", name="2. Air gauge").click()
-        expect(page.get_by_role("heading", name="Air gauge")).to_be_visible()
-        expect(page.locator(".jp-StatusBar-TextItem", has_text="| Idle")).to_be_visible()
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.get_by_text("Run All Cells", exact=True).click()
-        expect(page.locator(".jp-InputPrompt", has_text="[6]")).to_be_attached()
-        page.get_by_role("heading", name="Air gauge").evaluate(
-            "heading => heading.scrollIntoView()"
-        )
-
-        gauge = Bench(page)
-        gauge.type("measure.0.reading", "abc")
-        expect(gauge.alert).to_contain_text("is not a number")
-        gauge.type("measure.0.reading", "132,69")
-        expect(gauge.sentence).to_contain_text("(74.00 ± 0.89) µm")  # 2.195 · 0.4076
-        gauge.plot("data.at(-1).y[0] === 132.69")
-        gauge.click("Readings", "tab")
-        gauge.paste("readings", "0\t100\n1\t110,5\n2\t120\n")
-        assert gauge.plot("data[1].y.length === 3")[1]["y"] == [100, 110.5, 120]
-
-        page.locator(".jp-Cell", has=gauge.root).locator(".cm-content").click()
-        page.keyboard.press("Control+Enter")
-        page.get_by_role("button", name="Continue").click()
-        expect(gauge.sentence).to_contain_text("Gap at 132.69 kPa = (3.3 ± ")
+    with server("labtools", "lab", "--folder", tmp_path / "mine") as running:
+        yield running
         page.goto("about:blank")
+
+
+def run_all(page):
+    idle = page.locator(".jp-StatusBar-TextItem", has_text="| Idle")
+    expect(idle).to_be_visible()
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.get_by_text("Run All Cells", exact=True).click()
+    expect(page.locator(".jp-InputPrompt", has_text=re.compile(r"\[\d")).first).to_be_attached()
+    expect(page.locator(".jp-InputPrompt", has_text="[*]")).to_have_count(0)
+    expect(idle).to_be_visible()
+
+
+def test_a_workbook_in_jupyterlab(page, lab):
+    page.goto(lab.url("lab/tree/00_start.ipynb"))
+    page.get_by_role("link", name="2. Air gauge").click()
+    expect(page.get_by_role("heading", name="Air gauge")).to_be_visible()
+    run_all(page)
+    page.get_by_role("heading", name="Air gauge").evaluate("heading => heading.scrollIntoView()")
+
+    gauge = Bench(page)
+    gauge.type("measure.0.reading", "abc")
+    expect(gauge.alert).to_contain_text("is not a number")
+    gauge.type("measure.0.reading", "132,69")
+    expect(gauge.sentence).to_contain_text("(74.00 ± 0.89) µm")  # 2.195 · 0.4076
+    gauge.plot("data.at(-1).y[0] === 132.69")
+    gauge.click("Readings", "tab")
+    gauge.paste("readings", "0\t100\n1\t110,5\n2\t120\n")
+    assert gauge.plot("data[1].y.length === 3")[1]["y"] == [100, 110.5, 120]
+
+    page.locator(".jp-Cell", has=gauge.root).locator(".cm-content").click()
+    page.keyboard.press("Control+Enter")
+    page.get_by_role("button", name="Continue").click()
+    expect(gauge.sentence).to_contain_text("Gap at 132.69 kPa = (3.3 ± ")
+
+
+def test_cells_and_a_workbench_follow_each_other(page, lab, tmp_path):
+    cells = [
+        'from labtools.widgets import Workbench\nbench = Workbench("gauge-block")\nbench',
+        "import ipywidgets\n"
+        "label, slider = ipywidgets.Label(), ipywidgets.IntSlider(100, min=1)\n"
+        "def follow(change): label.value = f'u is {change.new.result.u:.1f}'\n"
+        "def lead(change): bench.study = bench.study.replace(nominal_mm=change.new)\n"
+        'bench.observe(follow, "evaluation")\n'
+        'slider.observe(lead, "value")\n'
+        "ipywidgets.HBox([slider, label])",
+        "bench.study = bench.study.replace(nominal_mm=25)\nbench.evaluation",
+    ]
+    notebook = nbformat.read(tmp_path / "mine/tour.ipynb", 4)
+    notebook.cells = [nbformat.v4.new_code_cell(source) for source in cells]
+    nbformat.write(notebook, tmp_path / "mine/cells.ipynb")
+    page.set_viewport_size({"width": 1366, "height": 2400})
+    page.goto(lab.url("lab/tree/cells.ipynb"))
+    run_all(page)
+
+    # u² = 20² + 15.9² + 5² + (22² + 4.64² + 0.8²)·(L/100 mm)²
+    block, label = Bench(page), page.locator(".widget-label", has_text="u is")
+    length = block.control("nominal_mm").get_by_role("slider")
+    expect(length).to_have_value("25")
+    expect(block.sentence).to_contain_text("(0 ± 53) nm")
+    expect(page.locator(".lt-shown .lt-sentence")).to_contain_text("(0 ± 53) nm")
+    expect(page.locator(".lt-shown .main-svg").first).to_be_visible()
+    length.press("End")
+    expect(label).to_have_text("u is 34.4")
+    page.locator(".noUi-handle").press("Home")
+    expect(length).to_have_value("1")
+    expect(label).to_have_text("u is 26.0")
 
 
 def test_a_page_whose_kernel_is_culled_says_so(page):

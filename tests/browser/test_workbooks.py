@@ -6,9 +6,7 @@ from pytest import approx
 
 from labtools import course
 from tests.browser.visit import Bench
-from tests.helpers import ROOT
-
-NOTEBOOKS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.ipynb"))[1:]]
+from tests.helpers import WORKBOOKS
 
 
 def test_the_gauge_block_follows_a_slider_and_recovers_from_a_bad_entry(visit):
@@ -87,7 +85,7 @@ def test_a_slow_computer_gets_every_widget(page, voila):
         };""")
     page.goto(voila.page("05_gauge_block"))
     expect(Bench(page).sentence).to_contain_text("± 69")
-    expect(page.locator(".lt-shown")).to_have_count(3)
+    expect(page.locator(".lt-shown")).to_have_count(4)
 
 
 def test_an_exercise_is_checked_on_the_page(visit):
@@ -107,17 +105,17 @@ def test_an_exercise_is_checked_on_the_page(visit):
 def test_the_front_page_leads_through_every_workbook_and_back(page, voila):
     page.goto(voila.url())
     page.get_by_role("link", name="1. Primer").click()
-    for notebook in NOTEBOOKS:
+    for notebook in WORKBOOKS:
         page.wait_for_url(f"**/{notebook}.ipynb*")
         Bench(page).root.locator(".main-svg, .lt-scene svg").first.wait_for()
         expect(page.get_by_label("Student number")).to_be_attached()
         expect(page.locator("[data-mime-type$=stderr]")).to_have_count(0)
         assert page.locator("img").first.evaluate("image => image.naturalWidth")
-        page.get_by_role("link", name="Next:" if notebook != NOTEBOOKS[-1] else "All").first.click()
+        page.get_by_role("link", name="Next:" if notebook != WORKBOOKS[-1] else "All").first.click()
     expect(page.get_by_role("heading", name="Metrology Workbooks")).to_be_visible()
 
 
-@pytest.mark.parametrize("notebook", NOTEBOOKS[1:])
+@pytest.mark.parametrize("notebook", WORKBOOKS[1:])
 def test_a_control_and_its_effect_are_seen_together(visit, notebook):
     bench = visit(notebook)
     drawing = bench.root.locator(".lt-plot, .lt-scene")

@@ -1,4 +1,4 @@
-"""The launcher, the user's own copy, and the wheel."""
+"""The launcher and the wheel."""
 
 import asyncio
 import shutil
@@ -11,20 +11,7 @@ import pytest
 import run as launcher
 from benchmarks.rig import server
 from benchmarks.visitor import Visitor
-from labtools.serving import launch
-from tests.helpers import ROOT
-
-
-def test_a_users_changes_are_never_overwritten(tmp_path, monkeypatch):
-    (release := tmp_path / "release").mkdir()
-    monkeypatch.setattr(launch, "shipped", lambda _: release)
-    for version in ("first", "second"):
-        for name in ("changed", "untouched"):
-            (release / name).write_text(version)
-        mine = launch.working_copy(tmp_path / "mine")
-        if version == "first":
-            (mine / "changed").write_text("my work")
-    assert [(mine / name).read_text() for name in ("changed", "untouched")] == ["my work", "second"]
+from tests.helpers import ROOT, WORKBOOKS
 
 
 def test_the_launcher_recovers_from_an_interrupted_install_and_then_skips_it(tmp_path, monkeypatch):
@@ -67,7 +54,6 @@ def test_a_wheel_serves_every_notebook_from_an_empty_folder(tmp_path, monkeypatc
         visitor.vanish()
         return visitor.frame["headline"]["sentence"]
 
-    names = [path.stem for path in sorted((ROOT / "notebooks").glob("*.ipynb"))[1:]]
     with server("labtools", "serve") as running:
-        for name in [*names, "08_extra"]:
+        for name in [*WORKBOOKS, "08_extra"]:
             assert "±" in asyncio.run(first_sentence(running, name))

@@ -18,7 +18,7 @@ def _workbenches(notebook):
         if "## How it works" in body:
             break
         if cell["cell_type"] == "code":
-            is_widget = last.startswith(("Workbench(", "Step("))
+            is_widget = last == "bench" or last.startswith("Step(")
             exec("\n".join([*body, f"shown = {last}" if is_widget else last]), names)
             with contextlib.suppress(KeyError):
                 made.append(names.pop("shown"))

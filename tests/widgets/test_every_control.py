@@ -3,9 +3,8 @@
 import plotly.graph_objects as go
 import pytest
 
-from tests.helpers import ROOT
+from tests.helpers import WORKBOOKS
 
-NOTEBOOKS = [path.stem for path in sorted((ROOT / "notebooks").glob("*.ipynb"))[1:]]
 WRONG = ["", "abc", "0", "-1", "1e99"]
 
 
@@ -41,7 +40,7 @@ def try_all(hand, seen, depth=0):
     return changed
 
 
-@pytest.mark.parametrize("notebook", NOTEBOOKS)
+@pytest.mark.parametrize("notebook", WORKBOOKS)
 def test_every_control(hands, notebook):
     for hand in hands(notebook):
         seen = set()
@@ -52,7 +51,7 @@ def test_every_control(hands, notebook):
         assert changed >= len(seen)
 
 
-@pytest.mark.parametrize("notebook", NOTEBOOKS[1:])
+@pytest.mark.parametrize("notebook", WORKBOOKS[1:])
 def test_every_tab_of_every_example_is_valid_plotly_with_labelled_axes(hand, notebook):
     hand = hand(notebook)
     hand.do("pin")
@@ -69,7 +68,7 @@ def test_every_tab_of_every_example_is_valid_plotly_with_labelled_axes(hand, not
                 assert go.Figure(spec).layout.xaxis.title.text
 
 
-@pytest.mark.parametrize("notebook", NOTEBOOKS[1:])
+@pytest.mark.parametrize("notebook", WORKBOOKS[1:])
 def test_every_tab_with_every_slider_at_either_end(hand, notebook):
     hand = hand(notebook)
     for end in (0, 1):

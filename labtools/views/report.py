@@ -109,7 +109,8 @@ def _provenance(evaluation: Evaluation) -> str:
 def html_report(evaluation: Evaluation) -> bytes:
     study, sheet = evaluation.study, sheet_of(evaluation.study)
     summary: list[Block] = [view(evaluation) for view in sheet.summary]
-    summary += [block for view in sheet.plots for block in flatten(view(evaluation))]
+    plots = (block for view in sheet.plots for block in flatten(view(evaluation)))
+    summary += [block for block in plots if block is not common.NO_RUN]
     sections: list[tuple[str, list[Block]]] = [
         ("Model", flatten(sheet.model(evaluation))),
         ("Overview", summary),

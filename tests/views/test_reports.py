@@ -85,3 +85,8 @@ def test_users_text_stays_text():
 def test_a_report_is_html_or_xlsx(tmp_path):
     with refused("End its name with .html or .xlsx"):
         labtools.report(linear("cmm").evaluate(), tmp_path / "report.pdf")
+
+
+def test_a_report_without_monte_carlo_does_not_speak_of_the_controls():
+    text = Read(html_report(linear("model", "gum-h2").evaluate())).text
+    assert "Correlations of the outputs" in text and "the controls" not in text

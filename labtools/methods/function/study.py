@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal
 
 from pydantic import model_validator
 
@@ -17,7 +17,7 @@ from labtools.methods.function.calling import Call
 from labtools.methods.function.chain import chained, check_unchanged
 from labtools.methods.function.frozen import Frozen, frozen, is_distribution
 from labtools.methods.model.quantities import UnitQuantity, correlate
-from labtools.methods.model.study import Coefficient, output_correlation
+from labtools.methods.model.study import Coefficient, limits_in_order, output_correlation
 from labtools.methods.study import Evaluation, Study
 
 
@@ -37,11 +37,7 @@ class Output(Section):
     lower: Number | None = None
     upper: Number | None = None
 
-    @model_validator(mode="after")
-    def _limits_in_order(self) -> Self:
-        if self.lower is not None and self.upper is not None and self.lower > self.upper:
-            raise InputError("the lower limit is above the upper. Swap them.", "lower")
-        return self
+    _limits = model_validator(mode="after")(limits_in_order)
 
 
 class _Inputs(Section):

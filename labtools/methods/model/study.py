@@ -28,6 +28,12 @@ MOST_INPUTS, MOST_OUTPUTS = 200, 50
 Coefficient = Annotated[Number, Field(ge=-1, le=1)]
 
 
+def limits_in_order(output: Any) -> Any:
+    if output.lower is not None and output.upper is not None and output.lower > output.upper:
+        raise InputError("the lower limit is above the upper. Swap them.", "lower")
+    return output
+
+
 class Output(Section):
     name: Annotated[str, Field(min_length=1, max_length=200)]
     formula: Annotated[str, Field(min_length=1)]
@@ -35,11 +41,7 @@ class Output(Section):
     lower: Number | None = None
     upper: Number | None = None
 
-    @model_validator(mode="after")
-    def _limits_in_order(self) -> Self:
-        if self.lower is not None and self.upper is not None and self.lower > self.upper:
-            raise InputError("the lower limit is above the upper. Swap them.", "lower")
-        return self
+    _limits = model_validator(mode="after")(limits_in_order)
 
 
 @dataclass(frozen=True)

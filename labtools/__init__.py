@@ -9,6 +9,7 @@ import os
 
 from labtools.base.errors import InputError
 from labtools.base.version import __version__
+from labtools.files import disk
 from labtools.files.studies import example, examples, load, save
 from labtools.files.tables import read_table
 from labtools.gum.result import Result
@@ -37,6 +38,8 @@ __all__ = [
 
 def evaluate(study: Study) -> Evaluation:
     """The study's results. The same study gives the same digits every time."""
+    if not isinstance(study, Study):
+        raise InputError("evaluate takes a study. Make one with new_study, load or example.")
     return study.evaluate()
 
 
@@ -44,4 +47,9 @@ def report(evaluation: Evaluation, path: str | os.PathLike[str]) -> None:
     """Write a report, as HTML or as xlsx according to the file's name."""
     from labtools.views.report import write_report  # slow to import, and seldom needed
 
-    write_report(evaluation, path)
+    if not isinstance(evaluation, Evaluation):
+        raise InputError(
+            "report takes an evaluation, and then a path. Make one with study.evaluate(); for a "
+            "function, with labtools.widgets.explore(function, inputs).evaluation."
+        )
+    write_report(evaluation, disk.as_path(path))

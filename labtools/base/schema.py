@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from labtools.base.errors import InputError, quoted, suggestion
+from labtools.base.errors import InputError, listing, quoted, suggestion
 from labtools.base.limits import MAGNITUDE
 
 
@@ -99,6 +99,11 @@ class Section(BaseModel):
     # So that `parse`, which also gets what a browser sends, does not go through it.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise InputError("a study does not change. Make a changed copy with replace.", name)
+        super().__setattr__(name, value)
+
     @classmethod
     def _from_python(cls, keys: dict[str, Any]) -> dict[str, Any]:
         return {key: plain(given) for key, given in keys.items()}
@@ -111,6 +116,9 @@ class Section(BaseModel):
                 if key not in cls.model_fields:
                     hint = suggestion(str(key), cls.model_fields)
                     raise InputError(f"{UNKNOWN_KEY} {hint}", str(key))
+        elif not isinstance(data, Mapping | BaseModel):
+            keys = listing(cls.model_fields, 6)
+            raise InputError(f"{quoted(data)} is not a set of keys. Give it by its keys: {keys}.")
         return data
 
     @classmethod

@@ -10,12 +10,21 @@ from labtools.base import limits
 from labtools.base.errors import InputError
 
 
+def as_path(given: object) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        problem = f"a {type(given).__name__} is no path. Give a file's name here; a table in "
+        raise InputError(problem + "memory goes to new_study or replace, as readings.")
+    return Path(given)
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file. Name a file.")
         with path.open("rb") as file:
             content = file.read(limits.FILE_BYTES + 1)
+    except InputError:
+        raise
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check its name and folder.") from None
     except (OSError, ValueError) as error:

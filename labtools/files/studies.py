@@ -32,7 +32,7 @@ def load(
     sheet: str | None = None,
 ) -> Study:
     """A study from its file, or from a report. `readings` names a table to replace its own."""
-    path = Path(path)
+    path = disk.as_path(path)
     data = parse_data(disk.read_bytes(path), path.name)
     try:
         own = data.get("readings")
@@ -52,7 +52,7 @@ def load(
 
 def with_file(data: Data, path: str | os.PathLike[str]) -> Data:
     """A study's keys with the table in a file, read as its `sheet` and `table` say."""
-    data, path = dict(data), Path(path)
+    data, path = dict(data), disk.as_path(path)
     sheet, options = data.pop("sheet", None), _table_options(data)
     content = disk.read_bytes(path)
     table = tables.parse_table(
@@ -195,7 +195,9 @@ def study_bytes(study: Study | Data) -> bytes:
 
 def save(study: Study, path: str | os.PathLike[str]) -> None:
     """Write the study as one TOML file, whole or not at all."""
-    disk.write_whole(Path(path), study_bytes(study))
+    if not isinstance(study, Study):
+        raise InputError("save takes a study, and then a path. An evaluation has its .study.")
+    disk.write_whole(disk.as_path(path), study_bytes(study))
 
 
 def examples(method: str) -> dict[str, str]:
@@ -216,7 +218,7 @@ def example(method: str, name: str | None = None) -> Study:
     """One of a method's examples; by default the first."""
     study_class(method)
     paths = {_example_name(p): p for p in sorted((shipped("data") / method).glob("*.toml"))}
-    name = next(iter(paths), "") if name is None else name
+    name = next(iter(paths), "") if name is None else str(name)
     if name not in paths:
         raise InputError(f"{method} has no example {quoted(name)}. {suggestion(name, paths)}")
     return load(paths[name])

@@ -4,7 +4,6 @@ import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from labtools.base import limits
 from labtools.base.errors import InputError, listing, quoted, suggestion
@@ -54,7 +53,7 @@ def read_table(
         "separator": separator,
         "decimal": decimal,
     }
-    path = Path(path)
+    path = disk.as_path(path)
     return parse_table(disk.read_bytes(path), path.name, sheet, TableOptions.parse(given))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from labtools.base.numbers import Array
 from labtools.gum import student
-from labtools.gum.derivatives import Expansion
+from labtools.gum.expansion import Expansion
 from labtools.gum.problem import Problem
 
 MOST_SECOND_ORDER_ROWS = 20

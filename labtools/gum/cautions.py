@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from labtools.base.errors import listing
 from labtools.base.numbers import figure
 from labtools.gum import student
 from labtools.gum.budget import Linear, contributions
-from labtools.gum.derivatives import Expansion
+from labtools.gum.expansion import Expansion
 from labtools.gum.problem import Measurand, Problem
 
 NOTABLE = 1.05  # what changes u or k by more than this factor is reported
@@ -50,10 +51,16 @@ def linear_cautions(
             )
     if slopes.near_corner:
         yield (
-            "The model has a corner or a jump (abs, min, max, where) within three standard "
+            "The model has a corner or a jump (abs, min, max, where, if) within three standard "
             "uncertainties of the estimates. Compare with Monte Carlo."
         )
-    if slopes.numerical:
+    if slopes.rough:
+        yield (
+            f"The model is not smooth in {listing(slopes.rough)}: it has steps, noise or a corner "
+            "close to the estimates. The sensitivity is a mean over the input's uncertainty. "
+            "Compare with Monte Carlo."
+        )
+    if slopes.unchecked:
         yield (
             "The model calls a function that cannot be differentiated exactly, so the "
             "sensitivities are numerical and there are no second-order terms."

@@ -2,28 +2,16 @@
 
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from labtools.base.numbers import Array, Value
+from labtools.gum.differences import by_differences
+from labtools.gum.expansion import Expansion
 from labtools.gum.inputs import Input
 from labtools.gum.jet import Jet
 from labtools.gum.problem import Model
-
-
-@dataclass(frozen=True)
-class Expansion:
-    """One output's Taylor expansion. A sensitivity that does not exist is NaN."""
-
-    sensitivities: Array
-    depends: NDArray[np.bool_]
-    hessian: Array | None = None  # None for a linear model
-    third: Value = 0.0  # see Jet
-    has_curvature: bool = True  # whether the higher derivatives exist
-    near_corner: bool = False
-    numerical: bool = False
 
 
 def expand(model: Model, inputs: Sequence[Input], at: Mapping[str, float]) -> list[Expansion]:
@@ -37,7 +25,7 @@ def expand(model: Model, inputs: Sequence[Input], at: Mapping[str, float]) -> li
     with np.errstate(all="ignore"):
         with contextlib.suppress(TypeError, AttributeError, ValueError):
             return [_from_jet(output, variances) for output in model(jets)]
-        return _by_differences(model, inputs, at)
+        return by_differences(model, inputs, at)
 
 
 def _from_jet(jet: Value, variances: Array) -> Expansion:
@@ -56,25 +44,6 @@ def _from_jet(jet: Value, variances: Array) -> Expansion:
         has_curvature=not (marked(jet.no_curvature) & uncertain).any(),
         near_corner=bool((marked(jet.near_corner) & uncertain).any()),
     )
-
-
-def _by_differences(
-    model: Model, inputs: Sequence[Input], at: Mapping[str, float]
-) -> list[Expansion]:
-    """Five-point differences, with a step that follows each input's value and uncertainty."""
-    offsets = np.array([-2.0, -1, 1, 2])
-    centre = {name: np.full(4, float(value)) for name, value in at.items()}
-    columns = []
-    for quantity in inputs:
-        size = abs(at[quantity.name])
-        step = 2 ** np.round(np.log2(max(quantity.u / 100, size * 1e-7) or 1e-7))
-        outputs = model(centre | {quantity.name: centre[quantity.name] + offsets * step})
-        y = np.array([np.broadcast_to(output, 4) for output in outputs]).T
-        columns.append((8 * (y[2] - y[1]) - (y[3] - y[0])) / (12 * step))
-    every = np.ones(len(inputs), dtype=bool)
-    return [
-        Expansion(row, every, has_curvature=False, numerical=True) for row in np.array(columns).T
-    ]
 
 
 def complex_step(

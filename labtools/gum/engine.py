@@ -10,7 +10,8 @@ from labtools.base.numbers import figure
 from labtools.gum import budget, kurtosis, student
 from labtools.gum.cautions import linear_cautions
 from labtools.gum.conformity import Belief, Conformity, decide, limits_of
-from labtools.gum.derivatives import Expansion, expand
+from labtools.gum.derivatives import expand
+from labtools.gum.expansion import Expansion
 from labtools.gum.monte_carlo import Simulation, simulate, tolerance
 from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
@@ -39,7 +40,7 @@ def propagate(problem: Problem, settings: Settings) -> list[Result]:
         analyses = _analyse_all(problem, settings)
     run = settings.monte_carlo
     if any(analysis.rule == "monte-carlo" for analysis in analyses):
-        run = run or MonteCarlo()
+        run = run or _unasked_run(problem, settings)
     elif run is None or run.only_if_stated:
         return [_state(problem, settings, analysis, None) for analysis in analyses]
     intervals = [_intervals(analysis) for analysis in analyses]
@@ -48,6 +49,13 @@ def propagate(problem: Problem, settings: Settings) -> list[Result]:
         _state(problem, settings, analysis, _review(problem, settings, analysis, simulation))
         for analysis, simulation in zip(analyses, simulations, strict=True)
     ]
+
+
+def _unasked_run(problem: Problem, settings: Settings) -> MonteCarlo:
+    """A slow model gets fewer trials, but still a thousand outside its interval."""
+    usual = MonteCarlo()
+    enough = max(20_000, math.ceil(1000 / (1 - settings.coverage.probability)))
+    return MonteCarlo(trials=min(usual.trials, enough)) if problem.is_slow else usual
 
 
 def _analyse_all(problem: Problem, settings: Settings) -> list[_Analysis]:
@@ -188,7 +196,8 @@ def _review(
         gap = max(abs(linear - drawn) for linear, drawn in zip(ends, run.symmetric, strict=True))
         run = replace(run, gum_validated=gap <= tolerance(gum.u))
         drawn, linear = (run.symmetric[1] - run.symmetric[0]) / 2, gum.k * analysis.u
-        is_news = analysis.rule != "monte-carlo" and not analysis.warnings
+        said = any("Compare" in text for text in analysis.warnings)
+        is_news = analysis.rule != "monte-carlo" and not said
         if is_news and drawn > 1.5 * linear + 1e-13 * abs(analysis.estimate):
             warn("Monte Carlo's interval is far wider than the stated one. Compare them.")
     return run

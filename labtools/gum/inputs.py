@@ -10,10 +10,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from labtools.base.errors import InputError, listing
-from labtools.base.schema import NonNegative, Number, Positive, Section
+from labtools.base.schema import UNKNOWN_KEY, NonNegative, Number, Positive, Section
 from labtools.gum.distributions import SHAPES, Distribution, Shape
 
 WAYS = ("standard", "expanded", "half_width", "resolution", "readings")
+_VAGUE = {"u", "U", "uncertainty", "error", "sigma", "std", "sd"}
 
 next_serial = itertools.count().__next__
 
@@ -73,6 +74,14 @@ class Quantity(Section):
     distribution: Distribution | None = None
     beta: Annotated[NonNegative, Field(le=1)] | None = None
     inexactness: NonNegative | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _says_which_uncertainty(cls, data: object) -> object:
+        for key in _VAGUE & data.keys() if isinstance(data, dict) else ():
+            problem = f"{UNKNOWN_KEY} Say which kind it is: {listing(WAYS[:-1])}."
+            raise InputError(problem, key)
+        return data
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

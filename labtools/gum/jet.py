@@ -56,7 +56,12 @@ class Jet(NDArrayOperatorsMixin):
         return NotImplemented
 
     def __bool__(self) -> bool:
-        raise TypeError("a model works on arrays, so it must branch with numpy.where")
+        """An `if` may go its way where no likely value of the inputs would go the other."""
+        switch = _mark(self, 0) if self.gradient.any() else self
+        in_doubt = switch.near_corner | switch.no_slope
+        if any(in_doubt >> i & 1 for i, variance in enumerate(self.variances) if variance):
+            raise TypeError("a Jet cannot follow both branches")
+        return bool(self.value)
 
     def chain(self, value: Value, slopes: Slopes) -> "Jet":
         """The Jet of φ(self), from φ's value and derivatives there."""

@@ -57,13 +57,13 @@ class Result:
     @property
     def text(self) -> str:
         """The sentence for a certificate."""
-        value, expanded = beside(self.value, self.U), beside(self.U, self.U)
+        value, expanded = beside(self.value, self.U or self.u), beside(self.U, self.U)
         unit = f" {self.unit}" if self.unit else ""
         coverage = f"{figure(100 * self.probability, 9)} % coverage"
         if not self.U and not self.u:
             return f"{self.name} = {value}{unit}, exact"
         if self.rule == "monte-carlo" and self.monte_carlo:
-            low, high = (beside(end, self.U) for end in self.monte_carlo.symmetric)
+            low, high = (beside(end, self.U or self.u) for end in self.monte_carlo.symmetric)
             interval = f"{coverage} interval [{low}, {high}]{unit}"
             return f"{self.name} = {value}{unit}, {interval}, by Monte Carlo"
         stated = f"({value} ± {expanded}){unit}" if unit else f"{value} ± {expanded}"

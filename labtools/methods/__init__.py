@@ -19,6 +19,8 @@ def study_class(method: object) -> type[Study]:
     """A method's module is imported only when a study needs it."""
     if not isinstance(method, str) or method not in METHODS:
         problem = "this is missing" if method is None else f"{quoted(method)} is not known"
-        raise InputError(f"{problem}. {suggestion(str(method or ''), METHODS)}", "method")
+        raise InputError(
+            f"{problem}. {suggestion('' if method is None else str(method), METHODS)}", "method"
+        )
     found: type[Study] = importlib.import_module(f"{__name__}.{method.replace('-', '_')}").STUDY
     return found

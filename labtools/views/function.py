@@ -29,6 +29,7 @@ def source(evaluation: Evaluation) -> list[Block]:
         code = f"The Python function {name}, whose source is not at hand."
     return [
         code,
+        *(f"{name} is {count}." for name, count in parts.call.counts.items()),
         *(f"{n} has the shape of a {d.name} distribution." for n, d in parts.distributions.items()),
         *(f"{n} is the earlier result {result.text}." for n, result in parts.earlier.items()),
     ]

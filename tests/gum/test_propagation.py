@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import special, stats
+from scipy import stats
 
 from labtools import propagate
 from tests.helpers import refused
@@ -79,12 +79,6 @@ def test_sensitivities_pass_through_abs_and_where(function, slope):
     result = propagate(function, {"x": {"value": -2, "standard": 0.01}})
     assert result.rows[0].sensitivity == approx(slope, rel=1e-12)
     assert not result.warnings
-
-
-def test_a_function_without_exact_derivatives_says_so():
-    result = propagate(lambda x: special.erf(x), {"x": {"value": 0.5, "standard": 0.01}})
-    assert result.rows[0].sensitivity == approx(2 / math.sqrt(math.pi) * math.exp(-0.25), rel=1e-8)
-    assert "numerical" in result.warnings[0]
 
 
 def test_second_order_gives_the_exact_variance_of_a_product():

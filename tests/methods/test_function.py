@@ -1,6 +1,7 @@
 """A Python function as the model."""
 
 import collections
+import copy
 import math
 import traceback
 
@@ -174,6 +175,26 @@ def test_a_function_for_single_numbers_gives_what_one_for_arrays_does(function):
     assert result.monte_carlo.symmetric == approx(arrays.monte_carlo.symmetric, rel=0.002)
 
 
+def test_a_whole_number_stays_whole_where_the_function_needs_it():
+    result = propagate(lambda x, n: sum(x**i for i in range(n)), {"x": X, "n": 3})
+    assert (result.value, result.u) == approx((13, 0.7))
+    assert propagate(lambda x, n: n * x, {"x": X, "n": 2}).rows[1].sensitivity == 3
+
+
+def test_a_relative_uncertainty_without_a_value_is_pointed_out():
+    assert "has no value" in propagate(same, {"x": {"standard": "1 %"}}).warnings[0]
+
+
+def test_a_copy_of_a_result_is_the_same_quantity():
+    y = propagate(math.sqrt, {"x": X})
+    assert propagate(lambda a, b: a - b, {"a": y, "b": copy.deepcopy(y)}).u == 0
+
+
+def test_a_slow_function_that_needs_monte_carlo_gets_a_short_run():
+    result = propagate(lambda x: math.pow(x, 2), {"x": {"value": 0, "standard": 1}})
+    assert result.monte_carlo.trials < 30_000 and result.u == approx(2**0.5, rel=0.03)
+
+
 def test_a_slow_function_reports_its_progress_and_can_be_stopped():
     fractions = []
 
@@ -222,7 +243,7 @@ def test_an_error_in_the_function_comes_with_its_own_traceback(error, limit):
         (same, {"x": None}, {}, "inputs.x"),
         (same, {"x": object()}, {}, "inputs.x"),
         (same, {"x": np.nan}, {}, "inputs.x"),
-        (same, {"x": {"value": 3, "std": 1}}, {}, "inputs.x.std"),
+        (same, {"x": {"value": 3, "std": 1}}, {}, "inputs.x.std: .* which kind"),
         (same, {"x": scipy.stats.beta}, {}, "has no parameters"),
         (same, {"x": scipy.stats.cauchy()}, {}, "no finite mean"),
         (same, {"x": scipy.stats.norm(0, -1)}, {}, "no finite mean"),
@@ -237,12 +258,12 @@ def test_an_error_in_the_function_comes_with_its_own_traceback(error, limit):
         (lambda x: (x, x), {"x": X}, {"unit": ["m"]}, "one for each of the 2"),
         (lambda x: {"area": x}, {"x": X}, {"unit": {"aera": "m"}}, 'Did you mean "area"'),
         (same, {"x": X}, {"montecarlo": True}, 'Did you mean "monte_carlo"'),
-        (same, {"x": X}, {"monte_carlo": 1000}, "monte_carlo"),
+        (same, {"x": X}, {"monte_carlo": 1000}, "monte_carlo: .* trials"),
         (same, {"x": X}, {"coverage": 0.95}, "coverage"),
         (same, {"x": X}, {"lower": 2, "upper": 1}, "Swap them"),
         (same, {"x": X}, {"lower": "low"}, "lower"),
         (same, {"x": X}, {"unit": 5}, "unit"),
-        (same, {"x": X}, {"correlations": 0.5}, "correlations"),
+        (same, {"x": X}, {"correlations": np.eye(3)}, "correlations: give a list such as"),
         (same, {"x": X}, {"correlations": [("x", "w", 0.5)]}, "correlations"),
         (same, {"x": X}, {"simultaneous": "x"}, "simultaneous"),
     ],

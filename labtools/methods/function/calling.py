@@ -2,7 +2,6 @@
 
 import inspect
 import re
-import threading
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -25,10 +24,15 @@ class Call:
     """The function as a `Model`. It is tried at the estimates, so its own errors come at once."""
 
     def __init__(
-        self, function: Callable[..., Any], estimates: Mapping[str, float], u: Mapping[str, float]
+        self,
+        function: Callable[..., Any],
+        estimates: Mapping[str, float],
+        u: Mapping[str, float],
+        counts: Mapping[str, int],
     ) -> None:
         self.function, self._positional = function, _positional(function, estimates)
-        self._lock = threading.RLock()
+        self.counts = counts  # arguments that must stay whole numbers, and so are no inputs
+        estimates = {name: x for name, x in estimates.items() if name not in counts}
         with np.errstate(all="ignore"):
             self._sample = self._once({name: np.float64(x) for name, x in estimates.items()})
             self.keys = _keys(self._sample)
@@ -86,6 +90,7 @@ class Call:
         return list(map(str, found)) if (found := getattr(self._sample, "_fields", named)) else None
 
     def _once(self, x: Mapping[str, Value]) -> Any:
+        x = {**x, **self.counts}
         try:
             if not self._positional:
                 return self.function(**x)
@@ -100,20 +105,19 @@ class Call:
         """A draw outside the domain of `math` counts as NumPy's NaN does."""
         columns = np.broadcast_arrays(*x.values())
         rows = np.full((columns[0].size, len(self.keys or [0])), np.nan)
-        with self._lock:
-            for i, values in enumerate(zip(*(c.ravel() for c in columns), strict=True)):
-                try:
-                    returned = self._once(dict(zip(x, values, strict=True)))
-                except (OverflowError, ZeroDivisionError):
+        for i, values in enumerate(zip(*(c.ravel() for c in columns), strict=True)):
+            try:
+                returned = self._once(dict(zip(x, values, strict=True)))
+            except (OverflowError, ZeroDivisionError):
+                continue
+            except ValueError as error:
+                if _OUT_OF_DOMAIN.match(str(error)):
                     continue
-                except ValueError as error:
-                    if _OUT_OF_DOMAIN.match(str(error)):
-                        continue
-                    raise
-                if self.keys is None and isinstance(returned, float):
-                    rows[i, 0] = returned
-                else:
-                    rows[i] = self._numbers(returned)
+                raise
+            if self.keys is None and isinstance(returned, float):
+                rows[i, 0] = returned
+            else:
+                rows[i] = self._numbers(returned)
         return [column.reshape(columns[0].shape) for column in rows.T]
 
     def _numbers(self, returned: Any) -> list[float]:

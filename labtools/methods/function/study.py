@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar, Literal
 
+import numpy as np
 from pydantic import model_validator
 
 from labtools.base.errors import InputError, listing, quoted, suggestion
@@ -109,14 +110,33 @@ def function_study(function: Callable[..., Any], inputs: Any, options: Data) -> 
     known = {name: quantity.as_input(name) for name, quantity in quantities.items()}
     estimates = {n: known[n].value if n in known else earlier[n].estimate for n in inputs}
     u = {n: known[n].u if n in known else earlier[n].U / 2 for n in inputs}
-    call = Call(function, estimates, u)
+    counts = {n: plain(given) for n, given in inputs.items() if isinstance(given, int | np.integer)}
+    call = _call(function, estimates, u, counts)
+    quantities = {name: given for name, given in quantities.items() if name not in call.counts}
 
     keys = {key: value for key, value in plain(options).items() if value is not None}
+    pairs = keys.get("correlations", [])
+    if not isinstance(pairs, list) or not all(_is_pair(entry) for entry in pairs):
+        raise InputError('give a list such as [("x", "y", 0.5)].', "correlations")
     output = _outputs(call, {k: keys.pop(k) for k in Output.model_fields if k in keys})
     if isinstance(run := keys.get("monte_carlo"), bool):
         keys["monte_carlo"] = {} if run else None
     parts = {"function": Function(call, earlier, distributions), "inputs": quantities}
     return FunctionStudy.parse(keys | parts | {"output": output})
+
+
+def _call(function: Callable[..., Any], estimates: Data, u: Data, counts: Data) -> Call:
+    """A whole number is an exact input, unless the function needs it whole, as range(n) does."""
+    try:
+        return Call(function, estimates, u, {})
+    except (TypeError, IndexError):
+        if not counts:
+            raise
+    return Call(function, estimates, u, counts)
+
+
+def _is_pair(entry: Any) -> bool:
+    return isinstance(entry, list) and len(entry) == 3 and isinstance(entry[0], str)
 
 
 def _as_keys(given: Any) -> Any:

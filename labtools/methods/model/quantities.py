@@ -77,6 +77,8 @@ class UnitQuantity(Quantity):
         for text in (getattr(self, key) for key in AMOUNTS):
             if isinstance(text, str) and (match := _WITH_UNIT.fullmatch(text)):
                 doubts += parse_unit(match[2]).doubts
+                if self.value is None and self._in_own_unit(text)[1]:
+                    doubts.append(f"{name} has no value, so {text} of it is zero. Enter the value.")
                 if "," in match[1] and TWO_WAYS.fullmatch(match[1]):
                     doubts.append(
                         f"In the uncertainty of {name}, the comma is read as a decimal mark, so "

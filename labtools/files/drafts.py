@@ -1,5 +1,7 @@
 """A study as it was typed, right or wrong: a file that can be opened again to finish it."""
 
+from typing import Any
+
 from pydantic import BaseModel
 
 from labtools.base.errors import InputError
@@ -51,7 +53,8 @@ def _filled(section: type[BaseModel], given: Data) -> Data:
     """With the defaults, which the controls expect to find."""
     filled = dict(given)
     for key, field in section.model_fields.items():
-        default = None if field.is_required() else field.get_default(call_default_factory=True)
+        make: Any = field.default_factory  # get_default cannot call it in pydantic 2.10.0
+        default = make() if make else None if field.is_required() else field.default
         if isinstance(default, BaseModel) and isinstance(given.get(key, {}), dict):
             filled[key] = _filled(type(default), given.get(key, {}))
         elif isinstance(default, tuple) and key not in given:

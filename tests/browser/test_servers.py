@@ -27,6 +27,8 @@ def run_all(page):
     expect(page.locator(".jp-InputPrompt", has_text=re.compile(r"\[\d")).first).to_be_attached()
     expect(page.locator(".jp-InputPrompt", has_text="[*]")).to_have_count(0)
     expect(idle).to_be_visible()
+    page.wait_for_timeout(1000)  # JupyterLab scrolls to the last cell
+    page.locator(".jp-WindowedPanel-outer:visible").evaluate("panel => panel.scrollTo(0, 0)")
 
 
 def test_a_workbook_in_jupyterlab(page, lab):
@@ -34,7 +36,6 @@ def test_a_workbook_in_jupyterlab(page, lab):
     page.get_by_role("link", name="2. Air gauge").click()
     expect(page.get_by_role("heading", name="Air gauge")).to_be_visible()
     run_all(page)
-    page.get_by_role("heading", name="Air gauge").evaluate("heading => heading.scrollIntoView()")
 
     gauge = Bench(page)
     gauge.type("measure.0.reading", "abc")

@@ -101,7 +101,7 @@ def test_a_first_row_that_pandas_took_for_a_header_is_pointed_out():
         (FRAME.replace(120, np.nan), 'row 3, column "pressure .*empty'),
         (FRAME.replace(120, np.inf), 'row 3, column "pressure .*"inf" is not a number'),
         (FRAME.assign(**{"gap (µm)": [True, False] * 2}), '"True" is not a number'),
-        (FRAME.assign(**{"gap (µm)": pd.to_timedelta(GAPS, "s")}), "is not a number"),
+        (FRAME.assign(**{"gap (µm)": pd.to_timedelta(GAPS, "ns")}), "is not a number"),
         (COLUMNS | {"gap (µm)": np.ma.masked_equal(GAPS, 2)}, "row 3, column .*empty"),
         (COLUMNS | {"gap (µm)": [0, 1]}, "equally long"),
         (COLUMNS | {"gap (µm)": 5}, "is no list"),

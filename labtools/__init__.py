@@ -5,7 +5,9 @@
 Deviation from nominal = (0 ± 63) nm, k = 2.00, 95.45 % coverage
 """
 
+import importlib
 import os
+from types import ModuleType
 
 from labtools.base.errors import InputError
 from labtools.base.version import __version__
@@ -53,3 +55,10 @@ def report(evaluation: Evaluation, path: str | os.PathLike[str]) -> None:
             "function, with labtools.widgets.explore(function, inputs).evaluation."
         )
     write_report(evaluation, disk.as_path(path))
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`labtools.widgets` needs no import of its own, yet costs nothing until it is used."""
+    if name != "widgets":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return importlib.import_module(f"{__name__}.widgets")

@@ -112,3 +112,8 @@ def test_computing_loads_no_heavy_library():
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "numpy" in loaded
     assert not loaded & {"plotly", "ipywidgets", "pandas", "pint", "scipy"}
+
+
+def test_the_widgets_need_no_import_of_their_own():
+    code = "import labtools; print(labtools.widgets.explore(abs, {'x': -2}).evaluation)"
+    assert subprocess.check_output([sys.executable, "-c", code]).startswith(b"y = 2")

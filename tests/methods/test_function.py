@@ -163,6 +163,7 @@ def in_place(x, z):
         lambda x, z: np.sqrt(np.sum(np.array([x, z]) ** 2)),
         branch,
         in_place,
+        lambda *sides: math.hypot(*sides),
         math.hypot,
         np.hypot,
     ],

@@ -171,7 +171,9 @@ def _positional(function: Callable[..., Any], names: Mapping[str, float]) -> lis
     except ValueError:
         return list(names)
     only = [n for n, p in signature.parameters.items() if p.kind is p.POSITIONAL_ONLY]
-    if isinstance(function, np.ufunc) or (only and len(names) == 1):
+    kinds = [parameter.kind for parameter in signature.parameters.values()]
+    is_nameless = isinstance(function, np.ufunc) or kinds == [inspect.Parameter.VAR_POSITIONAL]
+    if is_nameless or (only and len(names) == 1):
         return list(names)
     positional = [name for name in only if name in names]
     try:

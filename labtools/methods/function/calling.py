@@ -12,8 +12,8 @@ import numpy as np
 from labtools.base.errors import InputError, listing, quoted
 from labtools.base.numbers import Array, Value
 from labtools.gum.jet import Jet
+from labtools.methods.model.study import MOST_OUTPUTS
 
-MOST_OUTPUTS = 50
 _NOTE = "The function was called with "
 _TRIED_AT = np.array([0.0, 0.9, -0.4, 0.2, -1.0, 0.6, -0.7])  # in standard uncertainties
 # What `math` raises where NumPy gives NaN, before Python 3.14 and since.
@@ -36,6 +36,7 @@ class Call:
         with np.errstate(all="ignore"):
             self._sample = self._once({name: np.float64(x) for name, x in estimates.items()})
             self.keys = _keys(self._sample)
+            self.output_count = 1 if self.keys is None else len(self.keys)
             self._check_outputs()
             near = {
                 name: x + u[name] * np.roll(_TRIED_AT, i)
@@ -44,7 +45,7 @@ class Call:
             self.takes_arrays = self._takes_arrays(near)
 
     def _check_outputs(self) -> None:
-        if not 0 < len(self.keys or [0] * (self.keys is None)) <= MOST_OUTPUTS:
+        if not 0 < self.output_count <= MOST_OUTPUTS:
             raise InputError(f"the function must return 1 to {MOST_OUTPUTS} outputs.", "function")
         for output in self._outputs(self._sample):
             is_number = isinstance(output, int | float | np.number | np.bool_ | np.ndarray)
@@ -104,7 +105,7 @@ class Call:
     def _one_by_one(self, x: Mapping[str, Value]) -> list[Array]:
         """A draw outside the domain of `math` counts as NumPy's NaN does."""
         columns = np.broadcast_arrays(*x.values())
-        rows = np.full((columns[0].size, len(self.keys or [0])), np.nan)
+        rows = np.full((columns[0].size, self.output_count), np.nan)
         for i, values in enumerate(zip(*(c.ravel() for c in columns), strict=True)):
             try:
                 returned = self._once(dict(zip(x, values, strict=True)))
@@ -130,16 +131,17 @@ class Call:
 
     def _differentiated(self, x: Mapping[str, Value]) -> list[Value]:
         """A TypeError tells the engine to take differences instead."""
-        at = {name: v.value if isinstance(v, Jet) else v for name, v in x.items()}
         try:
             outputs = self._outputs(self._once(x))
             values = [y.value if isinstance(y, Jet) else float(y) for y in outputs]
-            is_same = np.allclose(
-                values, self._numbers(self._once(at)), 1e-6, 1e-12, equal_nan=True
-            )
+            if self.takes_arrays:
+                return outputs
+            at = {name: v.value if isinstance(v, Jet) else v for name, v in x.items()}
+            expected = self._numbers(self._once(at))
         except Exception as error:
             raise TypeError("the function takes no Jet") from error
-        if not (self.takes_arrays or (is_same and any(isinstance(y, Jet) for y in outputs))):
+        is_same = np.allclose(values, expected, 1e-6, 1e-12, equal_nan=True)
+        if not (is_same and any(isinstance(y, Jet) for y in outputs)):
             raise TypeError("the function has caught an error that a Jet gave")
         return outputs
 

@@ -72,22 +72,31 @@ def _position(result: Result) -> int:
 
 
 @np.errstate(all="ignore")
-def check_unchanged(name: str, result: Result) -> None:
-    """Its function is called again, and may use a variable that has since got a new value."""
-    problem, position = result.problem, _position(result)
-    if not isinstance(problem.model, Chain):
-        return
-    value = problem.model({n: np.float64(x) for n, x in problem.estimates.items()})[position]
-    slopes = expand(problem.smooth_model or problem.model, problem.inputs, problem.estimates)
-    u = budget.combine(budget.contributions(problem, slopes[position]), problem.correlation)[0]
-    sizes = np.nan_to_num(slopes[position].sensitivities * list(problem.estimates.values()))
-    noise = 1e-12 * float(np.max(abs(sizes), initial=abs(value)))
-    if abs(value - result.estimate) > noise or (result.gum and not math.isclose(u, result.gum.u)):
-        raise InputError(
-            "its function no longer gives this result, so it uses a variable that has changed "
-            "since. Make that an input, or bind it, as in lambda x, k=k: k * x.",
-            f"inputs.{name}",
-        )
+def check_unchanged(earlier: Mapping[str, Result]) -> None:
+    """Their functions are called again, and may use a variable that has since got a new value."""
+    again = {}  # once for all the outputs of one call
+    for name, result in earlier.items():
+        problem, position = result.problem, _position(result)
+        if not isinstance(problem.model, Chain):
+            continue
+        at = problem.estimates
+        if id(problem) not in again:
+            again[id(problem)] = (
+                problem.model({n: np.float64(x) for n, x in at.items()}),
+                expand(problem.smooth_model or problem.model, problem.inputs, at),
+            )
+        values, expansions = again[id(problem)]
+        value, slopes = values[position], expansions[position]
+        u = budget.combine(budget.contributions(problem, slopes), problem.correlation)[0]
+        sizes = np.nan_to_num(slopes.sensitivities * list(at.values()))
+        noise = 1e-12 * float(np.max(abs(sizes), initial=abs(value)))
+        has_other_u = result.gum and not math.isclose(u, result.gum.u)
+        if abs(value - result.estimate) > noise or has_other_u:
+            raise InputError(
+                "its function no longer gives this result, so it uses a variable that has changed "
+                "since. Make that an input, or bind it, as in lambda x, k=k: k * x.",
+                f"inputs.{name}",
+            )
 
 
 def chained(own: Problem, earlier: Mapping[str, Result]) -> tuple[Problem, list[str]]:

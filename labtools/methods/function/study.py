@@ -68,8 +68,7 @@ class FunctionStudy(Study):
         for name in (name for entry in self.correlations for name in entry[:2] if name in earlier):
             problem = f"{name} is an earlier result, whose correlations follow from its own inputs."
             raise InputError(f"{problem} Give them where it is computed.", "correlations")
-        for name, result in earlier.items():
-            check_unchanged(name, result)
+        check_unchanged(earlier)
         coefficients, sets = correlate(self.inputs, self.correlations, self.simultaneous)
         own = Problem(
             call,
@@ -156,7 +155,7 @@ def _as_keys(given: Any) -> Any:
 
 def _outputs(call: Call, given: Data) -> list[Output]:
     """Each option is one for all outputs, a list with one for each, or a dict by their names."""
-    count, name = len(call.keys or [0]), given.pop("name", "y")
+    count, name = call.output_count, given.pop("name", "y")
     names = call.names or [name if call.keys is None else f"{name}{i + 1}" for i in range(count)]
     if isinstance(name, list | tuple):
         names = _for_each("name", name, names)

@@ -58,10 +58,11 @@ def working_copy(folder: Path) -> Path:
             continue
         copy, new = folder / name, original.read_bytes()
         old = copy.read_bytes() if copy.exists() else None
+        present, wanted = None if old is None else fingerprint(old), fingerprint(new)
         as_shipped = {given.get(name), FIRST_RELEASE.get(name)}
-        if old is None or fingerprint(old) != fingerprint(new):
-            if old is not None and not as_shipped & {fingerprint(old), _digest(old)}:
-                if not as_shipped & {fingerprint(new), _digest(new)}:
+        if present != wanted:  # or else it stays: it may have outputs, or be held open
+            if old is not None and not as_shipped & {present, _digest(old)}:
+                if not as_shipped & {wanted, _digest(new)}:
                     print(f"Kept your {name}. Delete or rename it to get the new version.")
                 continue
             try:
@@ -71,6 +72,6 @@ def working_copy(folder: Path) -> Path:
                     f"{folder} cannot be made ({error.strerror}). Choose another with --folder."
                 ) from None
             write_whole(copy, new)
-        given[name] = fingerprint(new)
+        given[name] = wanted
     write_whole(folder / _RECORD, json.dumps(given, indent=1).encode())
     return folder

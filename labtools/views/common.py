@@ -20,6 +20,7 @@ from labtools.views.figure import Figure
 
 MOST_BARS = 10
 MARKS = {"pass": "✓", "conditional pass": "(✓)", "conditional fail": "(✗)", "fail": "✗"}
+NO_RESULT = "There is nothing to state yet."
 NO_RUN = "Monte Carlo follows when the controls rest, if it is switched on under “Coverage”."
 
 

@@ -23,7 +23,7 @@ def summary(evaluation: Evaluation) -> Markup:
         parts.append(line(result.text, "lt-sentence"))
         parts.append(line(common.verdict(result, evaluation.study), "lt-verdict", outcome))
     else:
-        parts.append(line("There is nothing to state yet."))
+        parts.append(line(common.NO_RESULT))
     warnings = "".join(f"<li>{escape(text)}</li>" for text in evaluation.warnings)
     parts.append(f'<ul class="lt-warnings">{warnings}</ul>')
     if len(evaluation.results) > 1:

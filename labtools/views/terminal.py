@@ -19,7 +19,7 @@ def one_line(evaluation: Evaluation) -> str:
     from labtools.views.sheet import remarks_on
 
     count, warnings = len(evaluation.results), len(evaluation.warnings)
-    parts = ["There is nothing to state yet."]
+    parts = [common.NO_RESULT]
     if count:
         result = evaluation.result
         parts = [result.text + f" (1 of {count} results)" * (count > 1)]

@@ -316,7 +316,7 @@ class Page:
         if (more := len(warnings) - MOST_WARNINGS) > 1:
             warnings[MOST_WARNINGS:] = [f"There are {more} more, which the report lists."]
         headline = {
-            "sentence": "There is nothing to state yet.",
+            "sentence": common.NO_RESULT,
             "warnings": warnings,
             "remarks": remarks,
             "fails": any(isinstance(remark, Failure) for remark in remarks),

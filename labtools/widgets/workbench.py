@@ -164,7 +164,10 @@ class Workbench(WebWidget):
         self.failure, page = None, self.page
         try:
             for action in messages:
-                page.adopt(action) if isinstance(action, Evaluation) else self._act(*action)
+                if isinstance(action, Evaluation):
+                    page.adopt(action)
+                else:
+                    self._act(*action)
             with progress.watching(self._watcher(PATIENCE if messages else 0)):
                 page.evaluate(complete=not messages)
                 if not page.fault:
@@ -201,10 +204,14 @@ class Workbench(WebWidget):
         return watch
 
     def _encoded(self) -> str:
-        extra: Data = {"handled": self._handled, "mostBytes": limits.FILE_BYTES}
-        extra["compact"] = self._compact
-        extra |= {"draft": self._keeping.description(), "isObserved": self._is_observed}
-        extra["made"] = time.monotonic()  # so that even an unchanged frame is sent
+        extra = {
+            "handled": self._handled,
+            "mostBytes": limits.FILE_BYTES,
+            "compact": self._compact,
+            "draft": self._keeping.description(),
+            "isObserved": self._is_observed,
+            "made": time.monotonic(),  # so that even an unchanged frame is sent
+        }
         return json.dumps(self.page.frame() | extra, allow_nan=False)
 
 

@@ -6,6 +6,8 @@ import importlib.util
 from pathlib import Path
 from typing import Literal
 
+from labtools.base import browser
+
 PACKAGE = Path(__file__).resolve().parent.parent
 
 
@@ -25,6 +27,10 @@ def plotly_script() -> Path:
     return Path(spec.origin).parent / "package_data" / "plotly.min.js"
 
 
+def plotly_source() -> bytes:
+    return browser.worker.fetch("plotly.js") if browser.worker else plotly_script().read_bytes()
+
+
 @functools.cache
 def packed_plotly() -> bytes:
-    return gzip.compress(plotly_script().read_bytes(), compresslevel=1)
+    return gzip.compress(plotly_source(), compresslevel=1)

@@ -9,7 +9,7 @@ from typing import Any
 
 from labtools.base.errors import InputError
 from labtools.base.numbers import in_full
-from labtools.base.resources import plotly_script
+from labtools.base.resources import plotly_source
 from labtools.base.tabular import Entry, Markup, Shown, Tabular
 from labtools.base.version import __version__
 from labtools.documents import trades
@@ -161,7 +161,7 @@ def html_report(evaluation: Evaluation) -> bytes:
         sections={name: [*map(printed, filter(None, each))] for name, each in sections.items()},
         study=study.can_be_saved and studies.dumps(study),
         style=(WEB / "results.css").read_text("utf-8"),
-        plotly=plotly_script().read_text("utf-8").replace("</script", "<\\/script"),
+        plotly=plotly_source().decode().replace("</script", "<\\/script"),
         scripts="\n".join((WEB / name).read_text("utf-8") for name in _SCRIPTS),
     )
     return page.encode("utf-8", "replace")

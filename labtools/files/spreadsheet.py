@@ -1,25 +1,28 @@
 """Reading xlsx, xls and ods, within limits.
 
 A few bytes can claim a sheet of billions of cells, and the library then ends the whole process.
-So this file also runs as a script, and does the reading in a process of its own.
+So this file also runs as a script, and does the reading in a process of its own, where it can.
 """
 
 import bisect
 import contextlib
+import importlib
 import io
 import marshal
 import runpy
 import subprocess
 import sys
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 Rows = list[tuple[int, list[Any]]]
+Outcome = dict[str, Any] | int  # the sheets by their names, or why there are none
 
 SECONDS = 120
 MEMORY_BYTES = 3 * 2**30
-_TOO_MANY_ROWS = 3
+_DAMAGED, _TOO_MANY_ROWS = 1, 3
 
 
 class Worksheet(NamedTuple):
@@ -34,7 +37,7 @@ def is_spreadsheet(content: bytes) -> bool:
 
 def read_sheets(content: bytes, name: str, with_percentages: bool = False) -> dict[str, Worksheet]:
     """`with_percentages` gives a cell that shows 0.05 % as that text, and not as 0.0005."""
-    from labtools.base import limits
+    from labtools.base import browser, limits
     from labtools.base.errors import InputError
 
     damaged = InputError(
@@ -51,23 +54,34 @@ def read_sheets(content: bytes, name: str, with_percentages: bool = False) -> di
                 f"{name} unpacks to more than {limits.UNPACKED_BYTES // 10**6} MB. "
                 "Copy the table to a new file."
             )
-    command = [
-        sys.executable,
-        "-P",
-        __file__,
-        str(limits.ROWS + limits.ROWS_AROUND),
-        str(limits.CELLS),
-        str(int(with_percentages)),
-    ]
+    most = limits.ROWS + limits.ROWS_AROUND, limits.CELLS
+    sheets = (_read_here if browser.worker else _read_apart)(content, *most, with_percentages)
+    if sheets == _TOO_MANY_ROWS:
+        limits.check_rows(limits.ROWS + 1, name)
+    if isinstance(sheets, int):
+        raise damaged
+    return {title: Worksheet(*parts) for title, parts in sheets.items()}
+
+
+def _read_apart(content: bytes, *options: int) -> Outcome:
+    command = [sys.executable, "-P", __file__, *(str(int(option)) for option in options)]
     try:
         child = subprocess.run(command, input=content, capture_output=True, timeout=SECONDS)
     except subprocess.TimeoutExpired:
-        raise damaged from None
-    if child.returncode == _TOO_MANY_ROWS:
-        limits.check_rows(limits.ROWS + 1, name)
-    if child.returncode:
-        raise damaged
-    return {title: Worksheet(*parts) for title, parts in marshal.loads(child.stdout).items()}
+        return _DAMAGED
+    outcome: Outcome = child.returncode or marshal.loads(child.stdout)
+    return outcome
+
+
+def _read_here(content: bytes, *options: int) -> Outcome:
+    """If this ends a browser's worker, its page starts another."""
+    from labtools.files.marks import read_marks
+
+    importlib.import_module("python_calamine")  # a part that will not load is no fault of the file
+    try:
+        return _read(content, read_marks, *options)
+    except BaseException:  # the library's panics are no Exception
+        return _DAMAGED
 
 
 def _unpacked_size(content: bytes, most: int) -> int:
@@ -112,17 +126,15 @@ def _within(rows: Rows, stretches: list[tuple[int, int]]) -> set[int]:
     }
 
 
-def _main(most_rows: int, most_cells: int, with_percentages: int) -> int:
-    if sys.platform != "win32":
-        import resource
-
-        with contextlib.suppress(ValueError, OSError):  # a lower limit may be in force already
-            resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+def _read(
+    content: bytes,
+    read_marks: Callable[[bytes, bool], Any],
+    most_rows: int,
+    most_cells: int,
+    with_percentages: int,
+) -> Outcome:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    content = sys.stdin.buffer.read()
-    # Importing the package would take longer than most files take to read.
-    read_marks = runpy.run_path(str(Path(__file__).with_name("marks.py")))["read_marks"]
     marks = read_marks(content, bool(with_percentages))
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = {}
@@ -131,7 +143,7 @@ def _main(most_rows: int, most_cells: int, with_percentages: int) -> int:
         if sheet.height > most_rows:
             return _TOO_MANY_ROWS
         if sheet.height * sheet.width > most_cells:
-            return 1
+            return _DAMAGED
         top, left = sheet.start or (0, 0)
         numbered = enumerate(sheet.to_python(), top + 1)
         rows = [(n, list(map(_plain, row))) for n, row in numbered if row.count("") < len(row)]
@@ -141,6 +153,20 @@ def _main(most_rows: int, most_cells: int, with_percentages: int) -> int:
         rows = _with_errors(rows, left, errors) if errors else rows
         hidden = None if marks is None else _within(rows, stretches)
         sheets[about.name] = rows, about.visible != SheetVisibleEnum.Visible, hidden
+    return sheets
+
+
+def _main(*options: int) -> int:
+    if sys.platform != "win32":
+        import resource
+
+        with contextlib.suppress(ValueError, OSError):  # a lower limit may be in force already
+            resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+    # Importing the package would take longer than most files take to read.
+    read_marks = runpy.run_path(str(Path(__file__).with_name("marks.py")))["read_marks"]
+    sheets = _read(sys.stdin.buffer.read(), read_marks, *options)
+    if isinstance(sheets, int):
+        return sheets
     sys.stdout.buffer.write(marshal.dumps(sheets))
     return 0
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from labtools.base import progress
+from labtools.base import browser, progress
 from labtools.base.errors import InputError
 from labtools.base.numbers import Array, Value, last_place
 from labtools.gum.problem import Problem
@@ -116,10 +116,12 @@ class _Blocks:
 def _started(blocks: _Blocks) -> Iterator[tuple[list[Sieve], Iterator[list[Tally]]]]:
     """The sieves, and each block's tallies in turn."""
     numbers = range(math.ceil(blocks.trials / blocks.size))
-    if blocks.problem.is_slow:  # threads would gain nothing, and could not be interrupted
+    # On a slow model threads would gain nothing, and could not be interrupted.
+    if blocks.problem.is_slow or browser.worker:
         pilot: Future[list[Sieve]] = Future()
         pilot.set_result(blocks.sieves())
-        yield pilot.result(), (blocks.tally(block, pilot) for block in numbers)
+        each = numbers if blocks.problem.is_slow else progress.steps("Monte Carlo", numbers)
+        yield pilot.result(), (blocks.tally(block, pilot) for block in each)
         return
     pool = ThreadPoolExecutor(thread_count())
     try:

@@ -6,6 +6,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 
+from labtools.base import browser
 from labtools.base.paths import Data
 from labtools.base.table import Table
 from labtools.files import studies
@@ -24,7 +25,9 @@ class Keeping:
         if is_step:
             parts = [control.key for control in page.every_control()]
             self.key += f" step {zlib.crc32(' '.join(parts).encode()):08x}"
-        self.place = {"key": self.key, "ordinal": next(_made[self.key]), "id": uuid.uuid4().hex}
+        self.place: Data = {"key": self.key, "ordinal": next(_made[self.key])}
+        if not browser.worker:  # on the site all visitors get the same first frame
+            self.place["id"] = uuid.uuid4().hex
         self._table: Table | None = None
         self._version = 0
 

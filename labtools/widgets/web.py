@@ -2,11 +2,10 @@
 
 from typing import Any
 
-import anywidget
-
 from labtools.base import limits
 from labtools.base.paths import Data
 from labtools.base.resources import PACKAGE, packed_plotly
+from labtools.widgets.hosts import Widget
 
 _PATIENCE = PACKAGE / "serving/share/voila/templates/workbooks/patience.js"  # for JupyterLab too
 DRAWING = (
@@ -21,7 +20,7 @@ def assets(*names: str) -> str:
     return "\n".join(path.read_text("utf-8") for path in paths)
 
 
-class WebWidget(anywidget.AnyWidget):
+class WebWidget(Widget):
     """Answers the requests that any of our widgets may get. The rest go to `receive`."""
 
     def __init__(self, **state: Any) -> None:

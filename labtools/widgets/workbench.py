@@ -1,10 +1,8 @@
 """The workbench widget: it carries the browser's actions to a Page, and the Page's frames back."""
 
-import contextlib
+import itertools
 import json
 import logging
-import queue
-import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -21,6 +19,7 @@ from labtools.methods.study import Evaluation, Study
 from labtools.views.blocks import View
 from labtools.widgets import certificate
 from labtools.widgets.controls import Controls, Group, Text
+from labtools.widgets.hosts import Inbox
 from labtools.widgets.keeping import Keeping
 from labtools.widgets.opener import workbook_of
 from labtools.widgets.page import Page, Tab
@@ -28,8 +27,6 @@ from labtools.widgets.standard import standard
 from labtools.widgets.traits import Live, News
 from labtools.widgets.web import DRAWING, WebWidget, assets
 
-REST = 0.25  # seconds without an action before Monte Carlo runs
-LONGEST_REST = 5
 PATIENCE = 0.3  # seconds before work shows its progress, and gives way to a newer action
 
 # A message from the browser with its file, or a study that a cell has set and evaluated.
@@ -90,10 +87,10 @@ class Workbench(WebWidget):
             controls, tabs = [controls, title], [*tabs, certificate.TAB]
         self.page = Page(start, controls, tabs, example)
         self.failure: Exception | None = None  # the last fault of the software itself
-        self._inbox: queue.Queue[Action] = queue.Queue()
+        self._inbox: Inbox[Action] = Inbox(self._answer, self._is_done)
         self._keeping = Keeping(self.page, self._compact)
         self._news = News(self, start, self.page.evaluation)
-        self._worker: threading.Thread | None = None
+        self._frames = itertools.count()
         self._handled: Data = {}
         super().__init__(frame=self._encoded())
 
@@ -107,7 +104,7 @@ class Workbench(WebWidget):
             problem = f"this workbench takes a study of the method {self.page.method}, not {given}."
             raise InputError(f"{problem} Make one with bench.study.replace(…).", "study")
         with progress.shown():
-            self._post(study.evaluate())
+            self._inbox.post(study.evaluate())
         self.wait()
 
     def _get_evaluation(self) -> Evaluation:
@@ -130,37 +127,15 @@ class Workbench(WebWidget):
         if message.get("action") == "shown":
             self._news.tell()
         else:
-            self._post((message, content))
-
-    def _post(self, action: Action) -> None:
-        self._inbox.put(action)
-        if self._worker is None:
-            self._worker = threading.Thread(target=self._work, daemon=True)
-            self._worker.start()
+            self._inbox.post((message, content))
 
     def wait(self) -> None:
         """Return once every action so far has been answered, and observers have heard of it."""
-        if threading.current_thread() is not self._worker:  # which would wait for itself
-            self._inbox.join()
+        if self._inbox.wait():
             self._news.tell()
 
-    def _work(self) -> None:
-        """Everything is computed here, so that the kernel stays free to hear of newer actions."""
-        rest = REST
-        while True:
-            messages = []
-            with contextlib.suppress(queue.Empty):
-                is_done = self.page.settled or self.failure
-                messages.append(self._inbox.get(timeout=None if is_done else rest))
-                while True:
-                    messages.append(self._inbox.get_nowait())
-            began, worked = time.monotonic(), time.process_time()
-            self._answer(messages)
-            # On a crowded machine Monte Carlo waits longer, and leaves room for others' sliders.
-            crowding = (time.monotonic() - began) / max(0.02, time.process_time() - worked)
-            rest = min(LONGEST_REST, max(REST * crowding**2, 0.8 * rest, REST))
-            for _ in messages:
-                self._inbox.task_done()
+    def _is_done(self) -> bool:
+        return self.page.settled or bool(self.failure)
 
     def _act(self, message: Data, content: bytes) -> None:
         if message.get("action") == "table":
@@ -217,11 +192,8 @@ class Workbench(WebWidget):
         def watch(task: str, fraction: float) -> None:
             nonlocal reported
             now = time.monotonic()
-            if (
-                give_way_after is not None
-                and now - began >= give_way_after
-                and not self._inbox.empty()
-            ):
+            is_due = give_way_after is not None and now - began >= give_way_after
+            if is_due and self._inbox.has_news():
                 raise _OvertakenError
             if now - reported > PATIENCE:
                 reported = now
@@ -236,7 +208,7 @@ class Workbench(WebWidget):
             "compact": self._compact,
             "draft": self._keeping.description(),
             "isObserved": self._is_observed,
-            "made": time.monotonic(),  # so that even an unchanged frame is sent
+            "made": next(self._frames),  # so that even an unchanged frame is sent
         }
         return json.dumps(self.page.frame() | extra, allow_nan=False)
 

@@ -2,6 +2,7 @@
 
 python run.py          open the dashboards
 python run.py lab      open JupyterLab
+python run.py site DIR write the course as a web site
 python run.py test     run the tests
 python run.py lowest   run them with the lowest versions that pyproject.toml allows
 
@@ -17,7 +18,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-COMMANDS = ("serve", "lab", "test", "lowest", "run", "answers", "validate")
+COMMANDS = ("serve", "lab", "site", "test", "lowest", "run", "answers", "validate")
 WINDOWS = os.name == "nt"
 
 
@@ -109,8 +110,8 @@ def main(arguments: list[str]) -> int:
     if arguments[0] not in COMMANDS:
         sys.exit(__doc__)
     if arguments[0] not in ("test", "lowest"):
-        if not has("base"):
-            install("base")
+        if not has(extra := "site" if arguments[0] == "site" else "base"):
+            install(extra)
         return start(PYTHON, ["labtools", *arguments])
     if arguments[0] == "test" and not has("test"):
         install("test")

@@ -1,16 +1,20 @@
 """Servers and a browser on this machine, for the benchmarks and the browser tests."""
 
 import contextlib
+import functools
+import http.server
 import re
 import shutil
 import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import psutil
 from playwright.sync_api import Browser, Playwright
@@ -93,3 +97,33 @@ def server(
             if process.poll() is None:
                 process.terminate()
                 process.wait(60)
+
+
+class _Files(http.server.SimpleHTTPRequestHandler):
+    server: "FileServer"
+
+    def copyfile(self, source: Any, outputfile: Any) -> None:
+        self.server.sent.append(len(content := source.read()))
+        with contextlib.suppress(ConnectionError):
+            outputfile.write(content)
+
+    def log_message(self, format: str, *args: Any) -> None:
+        """Nothing is printed."""
+
+
+class FileServer(http.server.ThreadingHTTPServer):
+    """Python's own plain server, which notes the size of each file that it sends."""
+
+    request_queue_size = 64
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__(("127.0.0.1", 0), functools.partial(_Files, directory=str(folder)))
+        self.sent: list[int] = []
+        threading.Thread(target=self.serve_forever, daemon=True).start()
+
+    def url(self, path: str) -> str:
+        return f"http://127.0.0.1:{self.server_port}/{path}"
+
+    def server_close(self) -> None:
+        self.shutdown()
+        super().server_close()

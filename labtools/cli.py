@@ -182,6 +182,18 @@ def lab(
 
 
 @app.command()
+def site(
+    directory: Annotated[Path, typer.Argument(help="A new folder, or that of an earlier build.")],
+    folder: Annotated[Path | None, typer.Option(help="Use your own copy of the notebooks.")] = None,
+) -> None:
+    """Write the course as plain files for any web server. Its pages run in the browser."""
+    from labtools.serving.site.build import build
+
+    with _refusals():
+        build(directory, folder)
+
+
+@app.command()
 def answers(
     students: Annotated[list[str], typer.Argument(help="Student numbers.")],
     workbook: Annotated[str | None, typer.Option(help="Only this one, such as cmm.")] = None,

@@ -43,7 +43,7 @@ def write_whole(path: Path, content: bytes) -> None:
             os.fsync(file.fileno())
         if path.is_file():
             shutil.copymode(path, partial)
-        _replace(partial, path)
+        move(partial, path)
     except OSError as error:
         raise InputError(
             f"{path} cannot be written ({error.strerror}). Check that its folder exists, and "
@@ -54,7 +54,7 @@ def write_whole(path: Path, content: bytes) -> None:
             partial.unlink()
 
 
-def _replace(partial: Path, path: Path) -> None:
+def move(partial: Path, path: Path) -> None:
     """On Windows a virus scanner holds a new file open for a moment, and then it cannot move."""
     for pause in (0.05, 0.2, 0.5):
         with contextlib.suppress(PermissionError):

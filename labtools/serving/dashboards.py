@@ -18,11 +18,10 @@ from traitlets.config import Config
 from voila.app import Voila
 
 from labtools.base import limits
-from labtools.base.errors import InputError
 from labtools.base.resources import packed_plotly, shipped
 from labtools.serving import handlers, machine
 from labtools.serving.kernels import PageKernels
-from labtools.serving.launch import EXTENSIONS, FRONT_PAGE, free_port, use_own_jupyter_data
+from labtools.serving.launch import EXTENSIONS, check_front_page, free_port, use_own_jupyter_data
 
 _KEPT_ROUTES = (
     "/api/kernels/",
@@ -75,8 +74,7 @@ def serve(
     folder: Path | None,
 ) -> None:
     folder = (folder or shipped("notebooks")).resolve()
-    if not (folder / FRONT_PAGE).is_file():
-        raise InputError(f"{folder} has no {FRONT_PAGE}. Make a copy: labtools lab --folder NAME")
+    check_front_page(folder)
     address, token = host or "127.0.0.1", secrets.token_hex(16) if host else ""
     port = free_port(address, port, 8866)
     use_own_jupyter_data()

@@ -22,6 +22,11 @@ EXTENSIONS = [
 ]
 
 
+def check_front_page(folder: Path) -> None:
+    if not (folder / FRONT_PAGE).is_file():
+        raise InputError(f"{folder} has no {FRONT_PAGE}. Make a copy: labtools lab --folder NAME")
+
+
 def use_own_jupyter_data() -> None:
     """Our kernel runs the Python that runs us, whatever other kernels the user has installed."""
     first = {

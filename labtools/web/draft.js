@@ -27,7 +27,7 @@ class Draft {
 
   /** Note an action on its way to the kernel. */
   sending(message, content) {
-    if (!["edit", "tab", "example", "open", "mend"].includes(message.action)) return;
+    if (!["edit", "tab", "example", "open", "follow", "mend"].includes(message.action)) return;
     const { link } = this.workbench;
     const isSameDrag = message.gesture && this.pending.at(-1)?.message.gesture === message.gesture;
     if (isSameDrag) this.pending.pop();
@@ -74,15 +74,32 @@ class Draft {
     this.written = actions.length ? null : this.written;
   }
 
-  async restore({ name, content, parts, actions = [], tab, example, source, firstLine }) {
+  /**
+   * The site has started another Python. It gets the draft, but no file that the last never took
+   * in, and after a second stop no entry either. This returns whether something is left out.
+   */
+  recover(isAgain) {
+    const record = this.restoredBy ? this.restoring : { ...this.state, tab: this.tab, actions: this.pending };
+    const isTaken = ({ number }) => !this.restoredBy && number <= this.workbench.link.lastAnswered;
+    const actions = (record.actions ?? []).filter((action) => isTaken(action) || !(action.content || isAgain));
+    const isLeftOut = Boolean(record.content) || actions.length < record.actions?.length;
+    Object.assign(this, { pending: actions, table: { version: 0, content: null } });
+    this.restore({ ...record, content: null, actions });
+    return isLeftOut;
+  }
+
+  async restore(record) {
+    const { name, content, parts, actions = [], tab, example, source, firstLine } = (this.restoring = record);
     const { link } = this.workbench;
     const send = async (message, blob) => link.send(message, await blob?.arrayBuffer());
     this.restoredBy = Infinity; // until then, the old record is the whole one
     this.workbench.root.dataset.state = "waiting";
+    this.workbench.root.classList.add("lt-behind");
     if (content) await send({ action: "open", value: name }, content);
     if (parts) await send({ action: "restore", value: { example, source, firstLine } }, new Blob(parts));
     if (tab) await send({ action: "tab", value: tab, replayed: true });
     for (const { message, content } of actions) await send({ ...message, gesture: null, replayed: true }, content);
+    if (!link.waiting) await send({ action: "look", replayed: true });
     this.restoredBy = link.sent;
   }
 

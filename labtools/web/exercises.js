@@ -62,6 +62,7 @@ export default {
     keeper.begin(true);
     root.append(keeper.element, label, alert, list);
     model.on("msg:custom", (message) => {
+      if (message.event === "restarted" && link.lastAnswered < link.sent) ask();
       if (message.view !== link.view) return;
       link.answer(message);
       if (message.event === "posed") {

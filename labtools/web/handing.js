@@ -9,7 +9,7 @@ async function openIn(notebook, method, file) {
     return { refusal: `This browser's storage is full or switched off. Go to the workbook ${notebook}, and use Open there.` };
   }
   if (isDashboard()) {
-    location.assign(encodeURIComponent(notebook));
+    location.assign(encodeURIComponent(globalThis.labtoolsSite ? notebook.replace(/ipynb$/, "html") : notebook));
     return {};
   }
   // JupyterLab opens a notebook only from the links that it has made itself.

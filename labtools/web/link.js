@@ -1,6 +1,8 @@
 const PART_BYTES = 1_000_000;
 const SILENCE_MS = 8000;
-const SILENT = "The kernel behind this page is not answering. It may be busy, or it was closed after a long pause.";
+const SILENT = globalThis.labtoolsSite
+  ? "Python is not running in this page."
+  : "The kernel behind this page is not answering. It may be busy, or it was closed after a long pause.";
 const GONE = `${SILENT} If this stays, ${globalThis.labtoolsDashboard ? "reload the page" : "run the cells again"}.`;
 
 /** The way to the kernel. It keeps a drag from piling up, and notices when nobody answers. */
@@ -13,7 +15,11 @@ class Link {
   constructor(model, onSilence) {
     this.model = model;
     this.onSilence = onSilence;
-    model.on("msg:custom", () => this.heard());
+    model.on("msg:custom", ({ event }) => {
+      if (event === "stopped") this.onSilence(true);
+      else this.heard();
+      if (event === "restarted") Object.assign(this, { held: null, lastAnswered: this.answered, answered: this.sent });
+    });
   }
 
   get waiting() {

@@ -63,7 +63,7 @@ class Keeper {
   offers = [];
 
   /** `restore(record)` puts a record on the page. `mend` says what to do if nothing can be kept. */
-  constructor({ key, ordinal = 0, id }, restore, mend) {
+  constructor({ key, ordinal = 0, id = `${Date.now()} ${Math.random()}` }, restore, mend) {
     Object.assign(this, { key, id, restore, mend, slot: `${location.pathname} ${key} ${ordinal}` });
     this.element.append(this.offer, this.warning);
     this.elsewhere = new Set();

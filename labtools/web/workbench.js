@@ -83,7 +83,8 @@ class Workbench {
     right.append(this.alert, this.headline.element, this.tabs.element, pane);
     this.frame = JSON.parse(model.get("frame"));
     this.draft = new Draft(this);
-    this.root.append(this.toolbar(), this.draft.keeper.element, make("div", { className: "lt-columns" }, left, right));
+    if (globalThis.labtoolsSite && this.frame.canSave && !this.frame.compact) this.sharing = new Sharing(this);
+    this.root.append(this.toolbar(), this.sharing?.element ?? "", this.draft.keeper.element, make("div", { className: "lt-columns" }, left, right));
     // A dashboard asks this before it is left.
     this.root.wouldLose = () => this.frame.unsaved && !this.frame.compact && !this.draft.isKept && !this.isLeaving;
 
@@ -91,6 +92,7 @@ class Workbench {
     model.on("msg:custom", (message, buffers) => this.hear(message, buffers));
     this.show();
     this.link.send({ action: "look" });
+    this.sharing?.follow();
   }
 
   toolbar() {
@@ -118,6 +120,7 @@ class Workbench {
         ["Certificate…", "For the customer: to print, or as XML", () => this.act({ action: "tab", value: -1 })],
         ["xlsx", "The tables as a spreadsheet", () => this.act({ action: "download", value: "xlsx" })],
       ]).element,
+      this.sharing?.button ?? "",
       this.progress,
       this.notice,
     );
@@ -132,6 +135,8 @@ class Workbench {
 
   async act(message, content) {
     this.refusal = "";
+    this.root.classList.add("lt-behind");
+    if (this.sharing) this.sharing.element.hidden = true;
     if ((content?.size ?? content?.byteLength) > this.frame.mostBytes) {
       const limit = `${this.frame.mostBytes / 1e6} MB`;
       this.refusal = `${content.name ?? "The block"} is larger than the limit of ${limit}. Split it, or remove what is not needed.`;
@@ -157,6 +162,11 @@ class Workbench {
     if (message.event === "download" && message.view === this.link.view) saveFile(message.name, buffers[0]);
     if (message.event === "hand" && message.view === this.link.view) this.hand(message, buffers[0]);
     if (message.event === "table" && message.view === this.link.view) this.draft.hearTable(message.version, buffers[0]);
+    if (message.event === "link" && message.view === this.link.view) this.sharing.offer(message.packed);
+    if (message.event === "restarted" && this.draft.recover(message.isAgain)) {
+      this.refusal = "Python stopped over your last step, which is undone. If that was a spreadsheet, copy its table to a new file, or save it as CSV.";
+      this.showStatus();
+    }
     if (message.event === "progress") {
       Object.assign(this.progress, { hidden: false, value: message.fraction, ariaLabel: message.task });
       setText(this.notice, `${message.task}…`);
@@ -202,6 +212,7 @@ class Workbench {
     const frame = (this.frame = JSON.parse(this.model.get("frame")));
     this.link.answer(frame.handled); // first, so that the kernel works while this frame is drawn
     const waiting = this.link.waiting;
+    if (!waiting) this.root.classList.remove("lt-behind");
     this.root.classList.toggle("lt-step", frame.compact);
     this.root.classList.toggle("lt-at-a-form", frame.isForm);
     const own = frame.example ? [] : [["", frame.title || "Your own study"]];

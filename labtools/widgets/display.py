@@ -43,12 +43,16 @@ def _blocks(evaluation: Evaluation, views: Iterable[View]) -> Iterator[Block]:
             yield from flatten(view(evaluation))
 
 
-def bundle(evaluation: Evaluation) -> Data:
+def widget_of(evaluation: Evaluation) -> WebWidget:
     """The results and warnings, above the first plot of its workbench and the contributions."""
     first = _blocks(evaluation, standard(evaluation.study)[1][0].views)
     plot = [block for block in first if isinstance(block, Figure | Scene)][:1]
-    widget = show(summary(evaluation), plot, [*_blocks(evaluation, [common.contributions])])
-    return {_WIDGET: {"version_major": 2, "version_minor": 1, "model_id": widget.model_id}}
+    return show(summary(evaluation), plot, [*_blocks(evaluation, [common.contributions])])
+
+
+def bundle(evaluation: Evaluation) -> Data:
+    model = widget_of(evaluation).model_id
+    return {_WIDGET: {"version_major": 2, "version_minor": 1, "model_id": model}}
 
 
 def plots(evaluation: Evaluation) -> dict[str, "go.Figure"]:

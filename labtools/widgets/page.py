@@ -13,7 +13,7 @@ from labtools.base.errors import Advice, InputError, Mend
 from labtools.base.paths import Data, get_path, set_path
 from labtools.base.table import Table
 from labtools.base.tabular import Tabular
-from labtools.files import drafts, studies
+from labtools.files import drafts, links, studies
 from labtools.files.upload import Upload
 from labtools.methods import METHODS
 from labtools.methods.function.calling import errors_refused
@@ -62,6 +62,7 @@ class Page:
         self.notice = ""  # what the last action did
         self.refusal = ""  # why it did nothing
         self.download: tuple[str, bytes] | None = None
+        self.link = ""  # the study, packed for an address
         self.handed: tuple[str, str, bytes] | None = None  # a method, and a file for its workbook
         self.first_rows: dict[str, int] = {}  # of each grid
         self.upload: Upload | None = None  # the file or block that the table came from
@@ -144,6 +145,11 @@ class Page:
                 self._start_from(studies.example(self.method, str(value)).to_data(), str(value))
             elif action == "open":
                 self._open(str(value)[:200], content)
+            elif action == "follow":
+                self._open("the link", links.unpacked(content))
+            elif action == "link":
+                self.link = links.packed(self._file("toml")[1])
+                self.notice = ""
             elif action == "restore":
                 self._restore(message["value"], content)
             elif action == "reset":

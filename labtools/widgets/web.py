@@ -23,6 +23,9 @@ def assets(*names: str) -> str:
 class WebWidget(Widget):
     """Answers the requests that any of our widgets may get. The rest go to `receive`."""
 
+    _esm: str
+    _css: str
+
     def __init__(self, **state: Any) -> None:
         self._parts = bytearray()
         super().__init__(**state)

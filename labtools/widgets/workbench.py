@@ -54,6 +54,7 @@ class Workbench(WebWidget):
         "rows.js",
         "remembered.js",
         "menu.js",
+        "sharing.js",
         "controls.js",
         "workbench.js",
     )
@@ -148,6 +149,9 @@ class Workbench(WebWidget):
         if handed := self.page.handed:
             self.page.handed = None
             self._hand_over(*handed)
+        if link := self.page.link:
+            self.page.link = ""
+            self.send({"event": "link", "packed": link, **self._handled})
         if download := self.page.download:
             self.page.download = None
             self.send({"event": "download", "name": download[0], **self._handled}, [download[1]])

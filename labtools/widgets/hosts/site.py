@@ -19,10 +19,10 @@ def _worker() -> browser.Worker:
 
 
 class Widget(traitlets.HasTraits):
-    """`place` is its number on the page. Until it has one, it says nothing."""
+    """`place` says where the page shows it. Until it has one, it says nothing."""
 
     def __init__(self, **state: Any) -> None:
-        self.place: int | None = None
+        self.place: str | None = None
         self._handlers: list[Handler] = []
         super().__init__(**state)
         traitlets.HasTraits.observe(self, self._changed, list(self.get_state()))

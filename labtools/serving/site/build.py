@@ -1,0 +1,136 @@
+"""Building the site. Each notebook is run once, in the Python that its visitors will have."""
+
+import os
+import posixpath
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+from bs4 import BeautifulSoup
+
+from labtools.base.errors import InputError
+from labtools.base.paths import Data
+from labtools.base.resources import plotly_source, shipped
+from labtools.files import disk
+from labtools.serving.launch import FRONT_PAGE, check_front_page
+from labtools.serving.site import downloads, folder, lessons, node, packs
+from labtools.serving.site.lessons import Lesson
+from labtools.serving.site.licences import licences
+from labtools.serving.site.packs import Files
+from labtools.serving.site.pages import Site
+
+MOST_NOTEBOOKS = 200
+NOTEBOOK_SECONDS = 300
+_TAKEN = ("index", "licences")
+
+
+def build(target: Path, notebooks: Path | None) -> None:
+    source = (notebooks or shipped("notebooks")).resolve()
+    check_front_page(source)
+    paths = sorted(source.glob("[!.]*.ipynb"))
+    if len(paths) > MOST_NOTEBOOKS:
+        raise InputError(f"{source} has over {MOST_NOTEBOOKS} notebooks. Make several sites.")
+    folder.own_files(target)
+    node.programs()
+    downloads.get_all()
+    pyodide, katex = downloads.npm_package("pyodide"), downloads.npm_package("katex")
+    with tempfile.TemporaryDirectory() as temporary:
+        scratch = _filled(Path(temporary), pyodide | {"katex.mjs": katex["dist/katex.mjs"]})
+        archives, modules = packs.compiled(scratch)
+        parts = _filled(scratch / "parts", archives | {"plotly.js": plotly_source()})
+        job = {"pyodide": scratch, "parts": parts, "modules": modules, "folder": source}
+        looks = dict(_looks(paths, job))
+    site = Site(archives, pyodide, katex, plotly_source())
+    _add_pages(site, looks, source, modules)
+    site.files["licences.html"] = site.licences(licences(pyodide, katex))
+    folder.replace(target, files := site.finished())
+    size = sum(map(len, files.values())) / 1e6
+    print(
+        f"{target} now has the site: {len(looks)} notebooks, {size:.0f} MB. Put it on any web "
+        f'server, or try it with: python -m http.server --bind 127.0.0.1 --directory "{target}"'
+    )
+
+
+def _filled(directory: Path, files: Files) -> Path:
+    directory.mkdir(exist_ok=True)
+    for name, content in files.items():
+        (directory / name).write_bytes(content)
+    return directory
+
+
+def _look(path: Path, job: Data) -> tuple[Lesson, Data] | str:
+    """The lesson with its formulas set, and what its cells show; or why it is left out."""
+    if path.stem.lower() in _TAKEN:
+        return "the site needs its name. Rename it"
+    try:
+        lesson = lessons.read(path)
+        formulas = [[tag.text, tag["data-formula"] == "block"] for tag in lesson.formulas]
+        look = node.run(job | {"notebook": path.name, "formulas": formulas}, NOTEBOOK_SECONDS)
+    except (InputError, node.StoppedError) as error:
+        return str(error).rstrip(".")
+    for tag, html in zip(lesson.formulas, look["formulas"], strict=True):
+        tag.replace_with(lessons.parsed(html))
+    return str(look["fault"]) if "fault" in look else (lesson, look)
+
+
+def _looks(paths: list[Path], job: Data) -> Iterator[tuple[str, tuple[Lesson, Data]]]:
+    pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1))
+    try:
+        for number, found in enumerate(pool.map(lambda path: _look(path, job), paths)):
+            name, count = paths[number].name, f"[{number + 1}/{len(paths)}]"
+            if not isinstance(found, str):
+                print(count, name, flush=True)
+                yield name, found
+            elif name == FRONT_PAGE:
+                raise InputError(f"There is no site without {name}, and {found}.")
+            else:
+                print(f"{count} {name} is left out: {found}.", flush=True)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _add_pages(
+    site: Site, looks: dict[str, tuple[Lesson, Data]], source: Path, modules: Data
+) -> None:
+    course = {name: lesson.code for name, (lesson, _) in looks.items()}
+    for name, (_, look) in looks.items():
+        for read in (read for read in look["reads"] if not read.endswith(".ipynb")):
+            print(f"The site will hold {read}, which {name} reads.")
+            course[read] = disk.read_bytes(source / read)
+    site.parts["course"] = site.part("course.zip", packs.zipped(course))
+    pages = {"licences.html", *map(lessons.page_name, looks)}
+    for name, (lesson, look) in looks.items():
+        cells = [*_cells(lesson, look["outputs"])]
+        for html in (cell["html"] for cell in cells if "html" in cell):
+            lessons.relink(html, looks)
+            site.files |= _linked(html, source, name, pages)
+        python = {"notebook": name, "modules": modules, "withoutLast": look["without_last"]}
+        page = site.page(lesson.title, cells, look["widgets"], python)
+        site.files[lessons.page_name(name)] = site.files[f"{lesson.path.stem}.html"] = page
+
+
+def _cells(lesson: Lesson, outputs: dict[str, list[Data]]) -> Iterator[Data]:
+    for number in sorted([*lesson.texts, *map(int, outputs)]):
+        if number in lesson.texts:
+            yield {"html": lesson.texts[number]}
+        for output in outputs.get(str(number), []):
+            yield {"html": lessons.parsed(output["html"])} if "html" in output else output
+
+
+def _linked(html: BeautifulSoup, source: Path, notebook: str, pages: set[str]) -> Files:
+    """The pictures and other files of the notebooks' folder that this text shows or links to."""
+    found = {}
+    for address, is_loaded in lessons.addresses(html):
+        scheme, host, path, *_ = urlsplit(address)
+        name = posixpath.normpath(unquote(path))
+        if host and is_loaded:
+            print(f"{notebook}: the site asks no other host, so save {address} in the folder.")
+        if scheme or host or not path or name in pages:
+            continue
+        if (source / name).resolve().is_relative_to(source) and (source / name).is_file():
+            found[name] = disk.read_bytes(source / name)
+        else:
+            print(f"{notebook}: {address} is not in the notebooks' folder, so the site lacks it.")
+    return found

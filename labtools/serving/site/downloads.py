@@ -1,0 +1,80 @@
+"""Pyodide, KaTeX and the wheels: got through npm and pip, checked against their pins, and kept."""
+
+import hashlib
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+import tomllib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import platformdirs
+
+from labtools.base.errors import InputError
+from labtools.files import disk
+from labtools.serving.site import node
+
+PINS = tomllib.loads((node.HERE / "pins.toml").read_text("utf-8"))
+WHEELS: dict[str, str] = {n: pin for group in PINS["wheels"].values() for n, pin in group.items()}
+
+
+def cache() -> Path:
+    usual = platformdirs.user_cache_path("labtools", appauthor=False)
+    folder = Path(os.environ.get("LABTOOLS_CACHE") or usual).resolve() / "site"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{folder} cannot be made ({error.strerror}). Name another in LABTOOLS_CACHE."
+        ) from None
+    return folder
+
+
+def _is_sound(path: Path, checksum: str) -> bool:
+    return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == checksum
+
+
+def _npm(names: list[str]) -> list[str]:
+    wanted = ["@".join(name.removesuffix(".tgz").rsplit("-", 1)) for name in names]
+    return [*node.programs()[1], "pack", "--ignore-scripts", "--loglevel=error", *wanted]
+
+
+def _pip(names: list[str]) -> list[str]:
+    line = [sys.executable, "-m", "pip", "download", "--disable-pip-version-check", "--no-deps"]
+    line += ["--only-binary=:all:", f"--python-version={PINS['python']}"]
+    line += [f"--platform={platform}" for platform in PINS["platforms"]]
+    return line + ["==".join(name.split("-")[:2]) for name in names]
+
+
+def _get(tool: str, command: Callable[[list[str]], list[str]], pins: Mapping[str, str]) -> None:
+    if not (missing := [n for n, checksum in pins.items() if not _is_sound(cache() / n, checksum)]):
+        return
+    print(f"Getting {len(missing)} of {len(pins)} packages through {tool}, once.", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        if subprocess.call(command(missing), cwd=scratch):
+            raise InputError(
+                f"{tool} could not get them: see above. The first build needs the internet. "
+                "Check the connection, and run this again."
+            )
+        for name in missing:
+            if not _is_sound(path := Path(scratch, name), pins[name]):
+                raise InputError(
+                    f"What {tool} gave for {name} does not have its checksum, so it is not used. "
+                    f"Check which registry or proxy {tool} is set to use, and run this again."
+                )
+            disk.write_whole(cache() / name, path.read_bytes())
+
+
+def get_all() -> None:
+    _get("npm", _npm, PINS["npm"])
+    _get("pip", _pip, WHEELS)
+
+
+def npm_package(name: str) -> dict[str, bytes]:
+    """Its files, by their paths within it."""
+    path = cache() / next(file for file in PINS["npm"] if file.rsplit("-", 1)[0] == name)
+    with tarfile.open(path) as archive:
+        members = ((member.name, archive.extractfile(member)) for member in archive)
+        return {inner.partition("/")[2]: file.read() for inner, file in members if file}

@@ -1,0 +1,67 @@
+"""The licences of all that a site holds, read from the packages themselves."""
+
+import importlib.metadata
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from labtools.serving.site import downloads, packs
+
+_NOTICE = re.compile(r"\.dist-info/(.*/)?(LICEN[CS]E|COPYING|NOTICE|AUTHORS)[^/]*$", re.IGNORECASE)
+# What Pyodide's own files are built from. Its package names one licence, and has no text.
+_IN_PYODIDE = {
+    "CPython": "Python-2.0.1",
+    "Emscripten, musl, libffi and Expat": "MIT",
+    "LLVM's run-time libraries, and HACL*": "Apache-2.0",
+    "zlib": "Zlib",
+    "bzip2": "bzip2-1.0.6",
+    "XZ Utils": "0BSD",
+    "Zstandard": "BSD-3-Clause",
+    "mpdecimal": "BSD-2-Clause",
+}
+
+
+class Licence(NamedTuple):
+    holder: str
+    text: str
+
+
+def _of_wheel(files: Mapping[str, bytes]) -> str:
+    texts = [files[name].decode("utf-8", "replace") for name in files if _NOTICE.search(name)]
+    for name in (name for name in files if name.endswith(".cyclonedx.json")):
+        lines = (
+            f"{part['name']} {part['version']}: "
+            + ", ".join(each.get("expression", "") for each in part.get("licenses", []))
+            for part in json.loads(files[name])["components"]
+        )
+        texts.append("\n".join(["It is built from these Rust crates:", *lines]))
+    return "\n\n".join(texts)
+
+
+def _installed(name: str, holder: str) -> Licence:
+    package = importlib.metadata.distribution(name)
+    files = {f.as_posix(): f.read_binary() for f in package.files or () if _NOTICE.search(str(f))}
+    return Licence(f"{holder} {package.version}", _of_wheel(files))
+
+
+def licences(pyodide: Mapping[str, bytes], katex: Mapping[str, bytes]) -> Iterator[Licence]:
+    listed = downloads.npm_package("spdx-license-list")
+
+    def standard(name: str) -> str:
+        return str(json.loads(listed[f"licenses/{name}.json"])["licenseText"])
+
+    yield _installed("metrology-workbooks", "Metrology Workbooks")
+    about = json.loads(pyodide["package.json"])
+    source = f"Its source is at {about['homepage']}, under this version.\n\n"
+    yield Licence(f"Pyodide {about['version']}", source + standard(about["license"]))
+    for holder, name in _IN_PYODIDE.items():
+        yield Licence(f"{holder}, in Pyodide", standard(name))
+    for wheel in sorted(downloads.WHEELS):
+        files = packs.unzipped((downloads.cache() / wheel).read_bytes())
+        yield Licence(" ".join(wheel.split("-")[:2]), _of_wheel(files))
+    yield _installed("plotly", "plotly.js, from plotly")
+    yield Licence(
+        f"KaTeX {json.loads(katex['package.json'])['version']}", katex["LICENSE"].decode()
+    )
+    yield Licence("KaTeX's fonts", standard("OFL-1.1"))

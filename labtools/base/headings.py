@@ -3,6 +3,7 @@
 A heading that stood on several lines keeps its line breaks, since any of them may be the name.
 """
 
+import functools
 import re
 
 from labtools.base import units
@@ -25,6 +26,7 @@ def one_line(heading: str) -> str:
     return heading.replace("\n", " ")
 
 
+@functools.lru_cache(1024)
 def split_unit(heading: str, like: str = "") -> tuple[str, str]:
     """The name and the unit in "gap (µm)", "gap [µm]", "gap / µm" or "gap/µm".
 

@@ -4,8 +4,10 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Literal
 
+import numpy as np
+
 from labtools.base.errors import Advice, InputError, Mend
-from labtools.base.numbers import figure
+from labtools.base.numbers import Array, Value, figure
 from labtools.base.paths import Data
 from labtools.gum import special, student
 from labtools.gum.problem import Measurand
@@ -48,12 +50,18 @@ class Belief:
         return cls(value, u * math.sqrt(1 - 2 / dof), dof)
 
     def below(self, limit: float) -> float:
-        t = (limit - self.centre) / self.scale
         if self.excess > -1e-6:
-            return student.below(t, self.dof)
+            return student.below((limit - self.centre) / self.scale, self.dof)
+        return float(self.below_each(np.asarray(limit)))
+
+    @np.errstate(over="ignore")
+    def below_each(self, limits: Array) -> Value:
+        t = (limits - self.centre) / self.scale
+        if self.excess > -1e-6:
+            return special.t_below(t, self.dof) if self.dof <= 1e12 else special.normal_below(t)
         shape = (-6 / self.excess - 3) / 2
         position = 0.5 + t / (2 * math.sqrt(2 * shape + 1))
-        return special.beta_below(min(1, max(0, position)), shape, shape)
+        return special.beta_below(np.clip(position, 0, 1), shape, shape)
 
     def between(self, lower: float, upper: float) -> float:
         if not self.scale:

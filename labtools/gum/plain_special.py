@@ -8,7 +8,7 @@ that does not grow with the degrees of freedom.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -113,6 +113,7 @@ class _Hump:
         return s.reshape(np.shape(p))[()]
 
 
+@lru_cache(64)
 def _student(dof: float) -> _Hump:
     """For t = √ν·sinh(s)."""
 
@@ -127,7 +128,7 @@ def _gamma(a: float) -> _Hump:
     return _Hump(lambda s: a * (s - np.expm1(s)), lambda s: -a * np.expm1(s), a**-0.5)
 
 
-def _odds_below(odds: float, a: float, b: float) -> Value:
+def _odds_below(odds: Value, a: float, b: float) -> Value:
     """The beta distribution, for x/(1 − x) = (a/b)·exp(s). The smaller of a and b leads."""
     sign, least, both = 1 if a <= b else -1, min(a, b), a + b
 
@@ -153,7 +154,7 @@ def stdtrit(dof: float, p: Value) -> Value:
 
 
 @np.errstate(all="ignore")
-def betainc(a: float, b: float, x: float) -> Value:
+def betainc(a: float, b: float, x: Value) -> Value:
     return _odds_below(np.divide(x, 1 - x), a, b)
 
 

@@ -34,8 +34,8 @@ def t_quantile(probability: Value, dof: float) -> Value:
     return _library().stdtrit(dof, probability)
 
 
-def beta_below(x: float, a: float, b: float) -> float:
-    return float(_library().betainc(a, b, x))
+def beta_below(x: Value, a: float, b: float) -> Value:
+    return _library().betainc(a, b, x)
 
 
 def f_above(f: float, dof_above: float, dof_below: float) -> float:

@@ -1,5 +1,6 @@
 """Student's t, which with infinite degrees of freedom is the normal distribution."""
 
+import functools
 import math
 from statistics import NormalDist
 
@@ -7,6 +8,7 @@ from labtools.base.errors import InputError
 from labtools.gum import special
 
 
+@functools.lru_cache(1024)
 def quantile(probability: float, dof: float) -> float:
     if dof > 1e12:
         return NormalDist().inv_cdf(probability)

@@ -1,11 +1,13 @@
 """Views of the user's own model."""
 
+import functools
 from statistics import NormalDist
 
 import numpy as np
 
-from labtools.base.numbers import figure
+from labtools.base.numbers import Array, figure
 from labtools.base.tabular import Entry, Markup, Tabular, digits, rounded, with_unit
+from labtools.gum.distributions import student_from_normal
 from labtools.gum.inputs import Input
 from labtools.gum.sampling import from_normal
 from labtools.methods.model import ModelEvaluation, symbolic, typeset
@@ -61,12 +63,18 @@ def distribution(evaluation: Evaluation) -> Block:
     )
 
 
+@functools.lru_cache(256)
+def _student(dof: float) -> Array:
+    return student_from_normal(_NORMAL, dof)
+
+
 def sketch(quantity: Input) -> Markup:
     """An input's distribution, small enough for a line of text."""
     if not quantity.u:
         outline = "M40 22V2"
     else:
-        x = np.clip(from_normal(quantity, _NORMAL), -1e6, 1e6)
+        x = _student(quantity.dof) if quantity.is_student else from_normal(quantity, _NORMAL)
+        x = np.clip(x, -1e6, 1e6)
         density = 1 / np.maximum(np.diff(x), 1e-12)
         height = np.minimum(1, density / min(density.max(), 3 * np.median(density)))
         across = np.clip(40 + 12 * (x[1:] + x[:-1]) / 2, 0, 80)

@@ -52,7 +52,9 @@ def _search(pairs: Pair, field: Field, worst: Worst, visited: list[Corner] | Non
 
     errors = {corner: look(slice(None), *corner) for corner in field.corners()}
     for start, end in field.edges():
-        look(*_edge_extremum(pairs, field, (start, end), errors[start], errors[end], worst.ratio))
+        found = _edge_extremum(pairs, field, (start, end), errors[start], errors[end], worst.ratio)
+        if len(found[0]):
+            look(*found)
 
     # An inner extremum needs one sensor's d to bend up and the other's down.
     middle = (field.t_min + field.t_max) / 2
@@ -83,6 +85,8 @@ def _edge_extremum(
     chosen = np.flatnonzero((s > -0.25) & (s < 1.25))
     s = np.clip(s[chosen], 0, 1)
     for _ in range(3):  # Newton on the exact error
+        if not len(chosen):
+            break
         near = pairs.take(chosen)
         d1, slope1, bend1 = near.inlet.derivatives(t1 + run1 * s)
         d2, slope2, bend2 = near.outlet.derivatives(t2 + run2 * s)

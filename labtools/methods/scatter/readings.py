@@ -110,7 +110,7 @@ def _cube(source: str, values: Array, parts: Labels, operators: Labels) -> Array
             f"{source} has one part, but a gauge study needs several. Add some; or, to compare the "
             "operators on this one, remove the column of parts."
         )
-    cells = parts.codes * o + operators.codes
+    cells = parts.codes.astype(np.int64) * o + operators.codes  # a browser's codes have 32 bits
     present, counts = np.unique(cells, return_counts=True)
 
     def called(cell: int) -> str:

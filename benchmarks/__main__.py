@@ -10,6 +10,7 @@ NAMES = (
     "monte_carlo",
     "start_up",
     "pages",
+    "site",
     "heat_meter",
     "curve",
     "risk",

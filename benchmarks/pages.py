@@ -24,6 +24,7 @@ SLIDERS = {
     "07_own_model": "inputs.m.value.twin",
     "08_curve": "measure.0.reading",
 }
+PLOT = ".main-svg, .lt-turntable svg"
 _RESISTORS = labtools.example("model", "resistors")
 # With a study of their own: the workbook, its slider, and the tab whose plot is watched.
 _LOADED = {
@@ -90,7 +91,7 @@ _DRAG = """async (slider) => {
 }"""
 
 
-def _write_bare_pages(folder: Path) -> None:
+def write_bare_pages(folder: Path) -> None:
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     for name, source in _BARE.items():
         cell: dict[str, object] = {
@@ -109,19 +110,19 @@ def _write_bare_pages(folder: Path) -> None:
         (folder / f"{name}.ipynb").write_text(json.dumps(notebook))
 
 
-def _open(browser: Browser, url: str) -> tuple[Page, float, float]:
+def open_page(browser: Browser, url: str) -> tuple[Page, float, float]:
     """With an empty cache: the seconds until the first widget is there, and the first plot."""
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     start, times = time.perf_counter(), []
     page.goto(url, wait_until="commit")
-    for selector in (".lt-workbench, .js-plotly-plot", ".main-svg, .lt-turntable svg"):
+    for selector in (".lt-workbench, .js-plotly-plot", PLOT):
         page.wait_for_function(f"document.querySelector('{selector}')", polling=20, timeout=90_000)
         times.append(time.perf_counter() - start)
     page.wait_for_timeout(6000)  # for the rest of the page, and the server's next spare kernel
     return page, times[0], times[1]
 
 
-def _leave(page: Page) -> None:
+def leave(page: Page) -> None:
     page.goto("about:blank")
     page.wait_for_timeout(1000)
     page.close()
@@ -136,7 +137,7 @@ def _load(page: Page, study: labtools.Study, tab: str) -> None:
     page.wait_for_timeout(5000)
 
 
-def _latencies(page: Page, slider: str) -> list[float]:
+def latencies(page: Page, slider: str) -> list[float]:
     page.locator(slider).first.focus()
     page.evaluate(_STOPWATCH)
     laps = []
@@ -152,9 +153,9 @@ def _openings(browser: Browser, bare: Server, ours: Server) -> None:
     urls = {"Bare Voila": bare.page("figure")} | {name: ours.page(name) for name in SLIDERS}
     times: dict[str, list[list[float]]] = {name: [] for name in urls}
     for name in [*urls] * 5:
-        page, *seconds = _open(browser, urls[name])
+        page, *seconds = open_page(browser, urls[name])
         times[name].append(seconds)
-        _leave(page)
+        leave(page)
     medians = {name: np.median(runs, axis=0) for name, runs in times.items()}
     rows = [[name, *both, both[1] / medians["Bare Voila"][1]] for name, both in medians.items()]
     table(["Page", "To the widget (s)", "To the first plot (s)", "Ratio"], rows)
@@ -166,17 +167,17 @@ def _sliders(browser: Browser, bare: Server, ours: Server) -> None:
     laps: dict[str, list[float]] = {name: [] for name in ["Bare Voila", *pages]}
     behind: dict[str, list[float]] = {name: [] for name in pages}
     for _round in range(3):
-        page, *_ = _open(browser, bare.page("slider"))
-        laps["Bare Voila"] += _latencies(page, ".noUi-handle")
-        _leave(page)
+        page, *_ = open_page(browser, bare.page("slider"))
+        laps["Bare Voila"] += latencies(page, ".noUi-handle")
+        leave(page)
         for name, (notebook, control, tab, study) in pages.items():
-            page, *_ = _open(browser, ours.page(notebook))
+            page, *_ = open_page(browser, ours.page(notebook))
             if study:
                 _load(page, study, tab)
             slider = f'[data-id="{control}"] [type=range]'
-            laps[name] += _latencies(page, slider)
+            laps[name] += latencies(page, slider)
             behind[name].append(float(page.locator(slider).first.evaluate(_DRAG)))
-            _leave(page)
+            leave(page)
     usual = statistics.median(laps["Bare Voila"])
     rows = []
     for name, times in laps.items():
@@ -189,7 +190,7 @@ def _sliders(browser: Browser, bare: Server, ours: Server) -> None:
 def main() -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = launch_chromium(playwright)
-        _write_bare_pages(Path(folder))
+        write_bare_pages(Path(folder))
         with (
             server("labtools", "serve") as ours,
             server("voila", folder, "--Voila.ip=127.0.0.1") as bare,

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -41,7 +42,16 @@ def refused(match):
     return pytest.raises(labtools.InputError, match=match)
 
 
-def command(*arguments, **options):
+def command(*arguments, timeout=120, **options):
     """Run `labtools` in a process of its own."""
     line = [sys.executable, "-m", "labtools", *map(str, arguments)]
-    return subprocess.run(line, capture_output=True, encoding="utf-8", timeout=120, **options)
+    return subprocess.run(line, capture_output=True, encoding="utf-8", timeout=timeout, **options)
+
+
+def unpacked_wheel(folder):
+    """The folder in it that has the package as an install would."""
+    build = [sys.executable, "-m", "hatchling", "build", "--target=wheel", f"-d={folder}"]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
+        wheel.extractall(folder / "site")
+    return folder / "site"

@@ -2,16 +2,13 @@
 
 import asyncio
 import shutil
-import subprocess
-import sys
-import zipfile
 
 import pytest
 
 import run as launcher
 from benchmarks.rig import server
 from benchmarks.visitor import Visitor
-from tests.helpers import ROOT, WORKBOOKS
+from tests.helpers import WORKBOOKS, unpacked_wheel
 
 
 def test_the_launcher_recovers_from_an_interrupted_install_and_then_skips_it(tmp_path, monkeypatch):
@@ -40,10 +37,7 @@ def test_the_launcher_recovers_from_an_interrupted_install_and_then_skips_it(tmp
 
 
 def test_a_wheel_serves_every_notebook_from_an_empty_folder(tmp_path, monkeypatch):
-    build = [sys.executable, "-m", "hatchling", "build", "--target=wheel", f"-d={tmp_path}"]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(site := tmp_path / "site")
+    site = unpacked_wheel(tmp_path)
     # This notebook is only in the unpacked wheel, so the checkout cannot be what answers.
     notebooks = site / "labtools/shipped/notebooks"
     shutil.copy(notebooks / "01_primer.ipynb", notebooks / "08_extra.ipynb")

@@ -12,7 +12,7 @@ from bs4 import BeautifulSoup
 
 from labtools.base.errors import InputError
 from labtools.base.paths import Data
-from labtools.base.resources import plotly_source, shipped
+from labtools.base.resources import shipped
 from labtools.files import disk
 from labtools.serving.launch import FRONT_PAGE, check_front_page
 from labtools.serving.site import downloads, folder, lessons, node, packs
@@ -36,15 +36,16 @@ def build(target: Path, notebooks: Path | None) -> None:
     node.programs()
     downloads.get_all()
     pyodide, katex = downloads.npm_package("pyodide"), downloads.npm_package("katex")
+    plotly = downloads.npm_package(downloads.PLOTLY)["plotly-cartesian.min.js"]
     with tempfile.TemporaryDirectory() as temporary:
         scratch = _filled(Path(temporary), pyodide | {"katex.mjs": katex["dist/katex.mjs"]})
         archives, modules = packs.compiled(scratch)
-        parts = _filled(scratch / "parts", archives | {"plotly.js": plotly_source()})
+        parts = _filled(scratch / "parts", archives | {"plotly.js": plotly})
         job = {"pyodide": scratch, "parts": parts, "modules": modules, "folder": source}
         looks = dict(_looks(paths, job))
-    site = Site(archives, pyodide, katex, plotly_source())
+    site = Site(archives, pyodide, katex, plotly)
     _add_pages(site, looks, source, modules)
-    site.files["licences.html"] = site.licences(licences(pyodide, katex))
+    site.files["licences.html"] = site.licences(licences())
     folder.replace(target, files := site.finished())
     size = sum(map(len, files.values())) / 1e6
     print(

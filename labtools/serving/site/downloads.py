@@ -1,4 +1,4 @@
-"""Pyodide, KaTeX and the wheels: got through npm and pip, checked against their pins, and kept."""
+"""What a site is built from: got through npm and pip, checked against its pins, and kept."""
 
 import hashlib
 import os
@@ -17,6 +17,7 @@ from labtools.files import disk
 from labtools.serving.site import node
 
 PINS = tomllib.loads((node.HERE / "pins.toml").read_text("utf-8"))
+PLOTLY = "plotly.js-cartesian-dist-min"
 WHEELS: dict[str, str] = {n: pin for group in PINS["wheels"].values() for n, pin in group.items()}
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from labtools.base.version import __version__
 from labtools.serving.site import downloads, packs
 
 _NOTICE = re.compile(r"\.dist-info/(.*/)?(LICEN[CS]E|COPYING|NOTICE|AUTHORS)[^/]*$", re.IGNORECASE)
@@ -39,20 +40,16 @@ def _of_wheel(files: Mapping[str, bytes]) -> str:
     return "\n\n".join(texts)
 
 
-def _installed(name: str, holder: str) -> Licence:
-    package = importlib.metadata.distribution(name)
-    files = {f.as_posix(): f.read_binary() for f in package.files or () if _NOTICE.search(str(f))}
-    return Licence(f"{holder} {package.version}", _of_wheel(files))
-
-
-def licences(pyodide: Mapping[str, bytes], katex: Mapping[str, bytes]) -> Iterator[Licence]:
+def licences() -> Iterator[Licence]:
     listed = downloads.npm_package("spdx-license-list")
 
     def standard(name: str) -> str:
         return str(json.loads(listed[f"licenses/{name}.json"])["licenseText"])
 
-    yield _installed("metrology-workbooks", "Metrology Workbooks")
-    about = json.loads(pyodide["package.json"])
+    own = importlib.metadata.distribution("metrology-workbooks").files or ()
+    notices = {file.as_posix(): file.read_binary() for file in own if _NOTICE.search(str(file))}
+    yield Licence(f"Metrology Workbooks {__version__}", _of_wheel(notices))
+    about = json.loads(downloads.npm_package("pyodide")["package.json"])
     source = f"Its source is at {about['homepage']}, under this version.\n\n"
     yield Licence(f"Pyodide {about['version']}", source + standard(about["license"]))
     for holder, name in _IN_PYODIDE.items():
@@ -60,8 +57,8 @@ def licences(pyodide: Mapping[str, bytes], katex: Mapping[str, bytes]) -> Iterat
     for wheel in sorted(downloads.WHEELS):
         files = packs.unzipped((downloads.cache() / wheel).read_bytes())
         yield Licence(" ".join(wheel.split("-")[:2]), _of_wheel(files))
-    yield _installed("plotly", "plotly.js, from plotly")
-    yield Licence(
-        f"KaTeX {json.loads(katex['package.json'])['version']}", katex["LICENSE"].decode()
-    )
+    for holder, name in (("plotly.js", downloads.PLOTLY), ("KaTeX", "katex")):
+        files = downloads.npm_package(name)
+        version = json.loads(files["package.json"])["version"]
+        yield Licence(f"{holder} {version}", files["LICENSE"].decode())
     yield Licence("KaTeX's fonts", standard("OFL-1.1"))

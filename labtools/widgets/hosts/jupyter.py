@@ -8,10 +8,11 @@ from collections.abc import Callable
 
 from anywidget import AnyWidget as Widget
 
-from labtools.widgets.hosts.turns import REST, Action, Turns
+from labtools.widgets.hosts.turns import Action, Turns
 
 __all__ = ["Inbox", "Widget"]
 
+REST = 0.25  # seconds without an action before Monte Carlo runs
 LONGEST_REST = 5
 
 

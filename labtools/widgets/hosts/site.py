@@ -8,7 +8,9 @@ import traitlets
 
 from labtools.base import browser
 from labtools.base.paths import Data
-from labtools.widgets.hosts.turns import REST, Action, Turns
+from labtools.widgets.hosts.turns import Action, Turns
+
+REST = 0.5  # seconds before Monte Carlo. With one thread, a slider would wait for its next block.
 
 Handler = Callable[[object, Data, Sequence[bytes]], None]
 

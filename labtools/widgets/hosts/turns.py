@@ -6,8 +6,6 @@ from typing import Generic, TypeVar
 
 Action = TypeVar("Action")
 
-REST = 0.25  # seconds without an action before Monte Carlo runs
-
 
 class Turns(ABC, Generic[Action]):
     """Calls `answer` with the actions that wait; after a rest, with none, until `is_done`."""

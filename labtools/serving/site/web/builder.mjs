@@ -2,6 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { setFlagsFromString } from "node:v8";
 
 import { startWorker } from "./python.mjs";
 
@@ -18,6 +19,7 @@ async function compile() {
 }
 
 async function firstLook() {
+  setFlagsFromString("--liftoff-only"); // optimising would double the work of so short a run
   const fetch = (name) => read(join(job.parts, name));
   const pyodide = await loadPyodide({ stdLibURL: join(job.parts, "stdlib") });
   const script = { fetch, post() {}, later() {}, isWanted: () => false };

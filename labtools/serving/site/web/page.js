@@ -32,7 +32,8 @@ class Python {
     const worker = (this.worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" }));
     worker.onmessage = ({ data }) => worker === this.worker && this.hear(data);
     worker.onerror = () => worker === this.worker && this.died();
-    this.line = this.drawn.then(() => worker.postMessage({ ...notebook, base: document.baseURI }));
+    const isFirstVisit = navigator.serviceWorker?.controller === null;
+    this.line = this.drawn.then(() => worker.postMessage({ ...notebook, base: document.baseURI, isFirstVisit }));
   }
 
   hear({ news, content, pulse, ready, died, isTooOld }) {
@@ -140,8 +141,8 @@ async function draw() {
 
 const plotly = document.getElementById("plotly");
 if (plotly) globalThis.labtoolsPlotly = loadPlotly(plotly);
-const paused = () => new Promise((resolve) => setTimeout(resolve, 50));
-const python = new Python(Promise.allSettled([globalThis.labtoolsPlotly]).then(paused));
+const idle = () => new Promise((resolve) => (globalThis.requestIdleCallback ?? setTimeout)(resolve, { timeout: 500 }));
+const python = new Python(Promise.allSettled([globalThis.labtoolsPlotly]).then(idle));
 
 addEventListener("beforeunload", (event) => {
   if ([...document.querySelectorAll(".lt-workbench")].some((root) => root.wouldLose())) event.preventDefault();

@@ -4,7 +4,7 @@ import { startWorker } from "./python.js";
 const ASK_EVERY_MS = 25;
 const AT_THE_START = ["stdlib", "core", "labtools", "course"];
 
-let python, ticket;
+let python, ticket, shelf;
 let asked = 0;
 
 function die(error) {
@@ -23,10 +23,18 @@ async function call(work) {
   }
 }
 
+// A browser's own cache may drop a large file, and `offline.js` would then fetch it again.
+const usualFetch = fetch;
+globalThis.fetch = async (...request) => {
+  const response = await usualFetch(...request);
+  if (!response.ok) throw new Error(`${response.url}: ${response.status}`);
+  const copy = shelf && response.clone();
+  shelf?.then((cache) => cache.put(copy.url, copy)).catch(() => {});
+  return response;
+};
+
 async function get(address) {
-  const response = await fetch(address);
-  if (!response.ok) throw new Error(`${address}: ${response.status}`);
-  return new Uint8Array(await response.arrayBuffer());
+  return new Uint8Array(await (await fetch(address)).arrayBuffer());
 }
 
 /** Without waiting, for Python in the midst of its work. It gives nothing if it fails. */
@@ -57,7 +65,6 @@ const streaming = WebAssembly.instantiateStreaming;
 WebAssembly.instantiateStreaming = async (pending, imports) => {
   try {
     const response = await pending;
-    if (!response.ok) throw new Error(`${response.url}: ${response.status}`);
     if (response.headers.get("Content-Type") === "application/wasm") return await streaming(response, imports);
     return await WebAssembly.instantiate(await response.arrayBuffer(), imports);
   } catch (error) {
@@ -66,10 +73,11 @@ WebAssembly.instantiateStreaming = async (pending, imports) => {
   }
 };
 
-async function start({ base, pyodide: runtime, parts, modules, notebook, withoutLast }) {
+async function start({ base, isFirstVisit, pyodide: runtime, parts, modules, notebook, withoutLast }) {
   const address = (name) => new URL(parts[name], base).href;
   const indexURL = new URL(runtime, base).href;
   const loaded = new Map();
+  if (isFirstVisit) shelf = caches.open(`labtools ${new URL(".", base)} first`);
   const script = {
     post: (news, content) => postMessage({ news: JSON.parse(news), content: content?.toJs() }),
     later: (seconds, number) => void setTimeout(() => call((worker) => worker.wake(number)), 1000 * seconds),

@@ -149,11 +149,16 @@ def test_files_drafts_links_and_a_worker_that_dies(page, address, tmp_path):
 
     (upload := tmp_path / "vast.xlsx").write_bytes(stray_cell())
     gauge.upload("Load a table…", upload)
-    expect(gauge.alert).to_contain_text("save it as CSV")
-    expect(started(page).sentence).to_have_text(sentence)
-    page.workers[-1].evaluate("setTimeout(() => close())")
-    gauge.type("measure.0.reading", "121")
-    expect(gauge.sentence).to_contain_text("at 121")
+    expect(gauge.alert).to_contain_text("stray cell")
+    with page.workers[-1].expect_event("close"):
+        page.workers[-1].evaluate("setTimeout(() => close())")
+    gauge.control("measure.0.reading").get_by_role("textbox").fill("121")
+    page.keyboard.press("Enter")
+    gauge.control("Load a table…").locator("input").set_input_files(upload)
+    expect(page.locator("#status")).to_contain_text("started again")
+    expect(gauge.alert).to_contain_text("your last step, which is undone")
+    expect(started(page).sentence).to_contain_text("at 121")
+    assert labtools.load(gauge.download("Save", tmp_path)).readings.rows[0] == tuple(ROWS[0])
 
     gauge.menu("Certificate…")
     for key, value in ENTRIES.items():

@@ -12,7 +12,7 @@ from benchmarks.measure import Run, python, table
 from benchmarks.sizes import line_study
 from labtools import read_table
 from labtools.base.limits import ROWS
-from labtools.base.tabular import Tabular
+from labtools.base.presentation import Tabular
 from labtools.documents.xlsx import as_xlsx
 
 RELEASE = "0f50bca"

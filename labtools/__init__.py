@@ -10,11 +10,12 @@ import os
 import warnings
 from types import ModuleType
 
+from labtools import former_names
 from labtools.base.errors import InputError
 from labtools.base.version import __version__
 from labtools.files import disk
+from labtools.files.reader import read_table
 from labtools.files.studies import example, examples, load, save
-from labtools.files.tables import read_table
 from labtools.gum.result import Result
 from labtools.interactive import new_study, plots
 from labtools.methods.function import propagate
@@ -38,6 +39,8 @@ __all__ = [
     "report",
     "save",
 ]
+
+former_names.install()
 
 
 def evaluate(study: Study) -> Evaluation:

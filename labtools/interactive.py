@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from labtools.base.errors import InputError
 from labtools.base.paths import Data
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.base.version import FORMAT
 from labtools.files import frames, studies
 from labtools.methods import study_class

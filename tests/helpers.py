@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import labtools
+from labtools.files.reader import parse_table
 from labtools.files.studies import from_data
-from labtools.files.tables import parse_table
 from labtools.methods import METHODS
 
 ROOT = Path(__file__).parent.parent

@@ -1,5 +1,6 @@
 """Imports point down the list of layers only."""
 
+import importlib
 import re
 
 import pytest
@@ -18,3 +19,20 @@ def test_a_layer_imports_none_above_it(layer):
     # So that a study takes a DataFrame, and an evaluation shows itself.
     assert ("from labtools import interactive" in source) == (layer == "methods")
     assert imported <= set(LAYERS[: LAYERS.index(layer) + 1])
+
+
+@pytest.mark.parametrize(
+    ("module", "names"),
+    [
+        ("base.table", "Table"),
+        ("base.tabular", "Tabular Markup Shown"),
+        ("files.tables", "read_table parse_table"),
+        ("views.report", "write_report html_report xlsx_report"),
+        ("views.sheet", "Sheet sheet_of"),
+        ("views.terminal", "progress_bar print_evaluation"),
+        ("views.workbook", "workbook"),
+    ],
+)
+def test_the_first_releases_modules_still_import(module, names):
+    found = importlib.import_module(f"labtools.{module}")
+    assert all(callable(getattr(found, name)) for name in names.split())

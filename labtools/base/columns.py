@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from labtools.base.errors import InputError, listing, quoted, suggestion
 from labtools.base.headings import is_uncertainty, other_names, plain_name
 from labtools.base.numbers import parse_number
-from labtools.base.table import Table
+from labtools.base.readings import Table
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.course.exercise import Dice, Task, linear_example, solve
 from labtools.gum.result import Result
 from labtools.methods.study import Study

@@ -1,6 +1,6 @@
 """Exercises on the heat meter's sensor pair."""
 
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.course.exercise import Dice, Task, linear_example, solve
 from labtools.methods.heat_meter import HeatMeterEvaluation
 from labtools.methods.heat_meter.sensors import standard_ratio, temperature

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from labtools.base.numbers import displayed, in_full
 from labtools.base.paths import Data, set_path
-from labtools.base.tabular import Tabular
+from labtools.base.presentation import Tabular
 from labtools.gum.settings import Settings
 from labtools.methods.study import Evaluation, Study
 from labtools.views.common import RULES

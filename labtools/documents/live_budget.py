@@ -4,7 +4,7 @@ import itertools
 import math
 from dataclasses import replace
 
-from labtools.base.tabular import Computed, Entry, Shown, Tabular, entry_text
+from labtools.base.presentation import Computed, Entry, Shown, Tabular, entry_text
 from labtools.gum.result import Result
 
 FIRST_ROW = 2  # of the table's body, as a spreadsheet counts

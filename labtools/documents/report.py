@@ -9,8 +9,8 @@ from typing import Any
 
 from labtools.base.errors import InputError
 from labtools.base.numbers import in_full
+from labtools.base.presentation import Entry, Markup, Shown, Tabular
 from labtools.base.resources import plotly_source
-from labtools.base.tabular import Entry, Markup, Shown, Tabular
 from labtools.base.version import __version__
 from labtools.documents import trades
 from labtools.documents.certificate.content import Stated, how_u_is_stated

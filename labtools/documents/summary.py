@@ -2,7 +2,7 @@
 
 from html import escape
 
-from labtools.base.tabular import Markup
+from labtools.base.presentation import Markup
 from labtools.methods.study import Evaluation
 from labtools.views import common
 from labtools.views.outline import remarks_on

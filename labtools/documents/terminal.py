@@ -2,7 +2,7 @@
 
 import sys
 
-from labtools.base.tabular import Tabular, entry_text
+from labtools.base.presentation import Tabular, entry_text
 from labtools.methods.study import Evaluation
 
 MOST_ROWS = 200

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from labtools.base import progress
-from labtools.base.tabular import Computed, Shown, Tabular, entry_text
+from labtools.base.presentation import Computed, Shown, Tabular, entry_text
 
 
 def as_xlsx(tables: Sequence[Tabular]) -> bytes:

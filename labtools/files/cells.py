@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from labtools.base.errors import quoted
 from labtools.base.numbers import TWO_WAYS, parse_number
-from labtools.base.table import Cell, Table, typed_cell
+from labtools.base.readings import Cell, Table, typed_cell
 from labtools.files.source import RowError
 
 _SIMPLE = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,13})(?:\.[0-9]{1,30})?\n)*+")

@@ -8,8 +8,8 @@ from labtools.base import limits
 from labtools.base.errors import InputError, listing, quoted
 from labtools.base.headings import is_label
 from labtools.base.numbers import parse_number
+from labtools.base.readings import Cell, Table, stored_cell
 from labtools.base.schema import plain
-from labtools.base.table import Cell, Table, stored_cell
 from labtools.files.cells import doubts, typed_column
 
 

@@ -10,8 +10,8 @@ from labtools.base import units
 from labtools.base.columns import Expected
 from labtools.base.headings import split_unit
 from labtools.base.numbers import parse_number
-from labtools.base.table import Cell
-from labtools.base.tabular import with_unit
+from labtools.base.presentation import with_unit
+from labtools.base.readings import Cell
 from labtools.files.runs import WORD, Shape
 
 MOST_LINES = 4

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from labtools.base.columns import Expected
 from labtools.base.errors import InputError, listing, quoted
 from labtools.base.numbers import parse_number
-from labtools.base.table import Cell
+from labtools.base.readings import Cell
 from labtools.files import header as headers
 from labtools.files.header import Header, is_full, is_wordy, texts
 from labtools.files.named_rows import find_named_rows

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from labtools.base.numbers import parse_number
-from labtools.base.table import Cell
+from labtools.base.readings import Cell
 
 WIDEST = 256  # columns that are looked at
 # What stands in a table for a reading that failed, or a reading with something stuck to it.

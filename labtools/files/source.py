@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from labtools.base.errors import InputError
-from labtools.base.table import Cell
+from labtools.base.readings import Cell
 
 Line = tuple[int, Sequence[Cell]]  # a row's number in the file, and its cells
 

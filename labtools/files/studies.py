@@ -13,10 +13,10 @@ from labtools.base import limits
 from labtools.base.columns import Expected
 from labtools.base.errors import InputError, quoted, suggestion
 from labtools.base.paths import Data
+from labtools.base.readings import Table
 from labtools.base.resources import shipped
-from labtools.base.table import Table
 from labtools.base.version import FORMAT, __version__
-from labtools.files import disk, spreadsheet, tables, text
+from labtools.files import disk, reader, spreadsheet, text
 from labtools.files.options import TableOptions
 from labtools.methods import METHODS, study_class
 from labtools.methods.study import Study, TableOfKeys
@@ -53,7 +53,7 @@ def with_file(data: Data, path: str | os.PathLike[str]) -> Data:
     data, path = dict(data), disk.as_path(path)
     sheet, options = data.pop("sheet", None), _table_options(data)
     content = disk.read_bytes(path)
-    table = tables.parse_table(
+    table = reader.parse_table(
         content, path.name, str(sheet) if sheet else None, options, knows(data)
     )
     return data | {"readings": table}
@@ -77,7 +77,7 @@ def with_keys_of_file(data: Data, path: str | os.PathLike[str], kind: TableOfKey
     own = {} if isinstance(data.get("readings"), str | os.PathLike) else data
     sheet, options = own.pop("sheet", None), _table_options(own)
     content, expected = disk.read_bytes(path), Expected(kind.roles)
-    table = tables.parse_table(content, path.name, str(sheet) if sheet else None, options, expected)
+    table = reader.parse_table(content, path.name, str(sheet) if sheet else None, options, expected)
     return data | kind.keys(table)
 
 

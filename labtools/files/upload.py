@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 from labtools.base.columns import Expected
 from labtools.base.errors import InputError
-from labtools.base.table import Table
-from labtools.files import tables
+from labtools.base.readings import Table
+from labtools.files import reader
 from labtools.files.layout import Layout, find_layout
 from labtools.files.options import TableOptions
 from labtools.files.source import RowError, Source
@@ -45,12 +45,12 @@ class Upload:
         source = layout = table = fault = None
         sheets = self.sheets
         try:
-            source = tables.open_source(
+            source = reader.open_source(
                 self.content, self.name, self.sheet, self.options.separator, self.corrected, knows
             )
             layout = find_layout(source, self.options, knows)
-            table = tables.as_table(source, layout, self.options.decimal)
-        except tables.SheetNeededError as error:
+            table = reader.as_table(source, layout, self.options.decimal)
+        except reader.SheetNeededError as error:
             sheets = error.sheets
         except InputError as error:
             fault = error.with_traceback(None)  # which would keep every row alive

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from labtools.base.numbers import beside, figure, round_result
 from labtools.base.paths import Data
-from labtools.base.tabular import Entry, Shown, Tabular, digits, rounded, with_unit
+from labtools.base.presentation import Entry, Shown, Tabular, digits, rounded, with_unit
 from labtools.gum.budget import BudgetRow, Linear
 from labtools.gum.conformity import Belief, Conformity, Outcome
 from labtools.gum.kurtosis import Kurtosis, widening

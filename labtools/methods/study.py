@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple,
 
 from pydantic import Field, field_validator, model_validator
 
-from labtools.base import limits, table_checks
+from labtools.base import limits, readings_checks
 from labtools.base.columns import Expected, Role, find_columns
 from labtools.base.errors import InputError, listing, quoted, suggestion
 from labtools.base.paths import Data, set_path
+from labtools.base.readings import Table
 from labtools.base.schema import Count, Index, Name, Positive, Section
-from labtools.base.table import Table
 from labtools.base.version import FORMAT
 from labtools.gum.result import Result
 from labtools.gum.settings import Settings
@@ -185,10 +185,10 @@ class Study(Settings):
         assert self.readings is not None
         read_in = self.column_units(table, columns)
         return [
-            *table_checks.doubtful_units(read_in),
-            *table_checks.units_stated_elsewhere(self.readings, columns, read_in),
-            *table_checks.unused_uncertainties(table, columns),
-            *table_checks.several_instruments(table, columns),
+            *readings_checks.doubtful_units(read_in),
+            *readings_checks.units_stated_elsewhere(self.readings, columns, read_in),
+            *readings_checks.unused_uncertainties(table, columns),
+            *readings_checks.several_instruments(table, columns),
         ]
 
 
@@ -226,7 +226,7 @@ class Evaluation:
             for text in result.warnings:
                 about[text].append(result.name)
         read = self.study.readings.notes if self.study.readings else ()
-        warnings = [*read, *table_checks.left_out(self.study.left_out()), *self.notes]
+        warnings = [*read, *readings_checks.left_out(self.study.left_out()), *self.notes]
         if (
             self.study.coverage.k != 2
             and not self.study.coverage.rule

@@ -3,7 +3,7 @@
 import importlib
 import importlib.util
 
-from labtools.base.tabular import Tabular
+from labtools.base.presentation import Tabular
 from labtools.methods import METHODS
 from labtools.published.comparison import Comparison, MovedError, Row
 

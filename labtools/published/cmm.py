@@ -1,6 +1,6 @@
 """The worked budgets and the summary of Jakubiec, Płowucha, Rosner and Wojtyła's slides."""
 
-from labtools.base.tabular import Entry, Tabular, rounded
+from labtools.base.presentation import Entry, Tabular, rounded
 from labtools.files.studies import example
 from labtools.methods.cmm.kinds import KINDS
 from labtools.published.comparison import Comparison, Row

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from labtools.base.errors import listing
 from labtools.base.numbers import beside
-from labtools.base.tabular import Entry, Shown, Tabular, entry_text
+from labtools.base.presentation import Entry, Shown, Tabular, entry_text
 
 
 class MovedError(AssertionError):

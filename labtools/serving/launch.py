@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from labtools.base.errors import InputError
-from labtools.base.tabular import Markup
+from labtools.base.presentation import Markup
 
 FRONT_PAGE = "00_start.ipynb"
 SHARE = Path(__file__).parent / "share"  # for Jupyter: the template, the kernel, and no news

@@ -7,7 +7,7 @@ import numpy as np
 
 from labtools.base.errors import listing
 from labtools.base.numbers import Array, figure
-from labtools.base.tabular import Entry, Tabular, digits, rounded, with_unit
+from labtools.base.presentation import Entry, Tabular, digits, rounded, with_unit
 from labtools.files.studies import example
 from labtools.gum import student
 from labtools.methods.air_gauge import AirGaugeEvaluation

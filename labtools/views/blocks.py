@@ -6,7 +6,7 @@ from html import escape
 from typing import Any
 
 from labtools.base.paths import Data
-from labtools.base.tabular import Markup, Tabular
+from labtools.base.presentation import Markup, Tabular
 from labtools.views.figure import GREY, Figure
 from labtools.views.scene import Scene
 

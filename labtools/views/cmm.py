@@ -6,7 +6,7 @@ import numpy as np
 
 from labtools.base.errors import listing
 from labtools.base.numbers import Array, figure
-from labtools.base.tabular import Entry, Shown, Tabular, digits, rounded
+from labtools.base.presentation import Entry, Shown, Tabular, digits, rounded
 from labtools.gum.result import Result
 from labtools.methods.cmm import CmmEvaluation
 from labtools.methods.cmm.characteristic import Characteristic

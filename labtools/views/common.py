@@ -8,7 +8,7 @@ import numpy as np
 from labtools.base.errors import listing
 from labtools.base.numbers import Array, beside, figure, is_typed, percent, risk_percent
 from labtools.base.paths import Data
-from labtools.base.tabular import Entry, Failure, Markup, Shown, Tabular, rounded, with_unit
+from labtools.base.presentation import Entry, Failure, Markup, Shown, Tabular, rounded, with_unit
 from labtools.gum.conformity import acceptance_limits, limits_of
 from labtools.gum.monte_carlo import Simulation, tolerance
 from labtools.gum.result import Result

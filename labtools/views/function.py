@@ -4,7 +4,7 @@ import inspect
 import textwrap
 from html import escape
 
-from labtools.base.tabular import Markup
+from labtools.base.presentation import Markup
 from labtools.methods.function import FunctionStudy
 from labtools.methods.study import Evaluation
 from labtools.views.blocks import Block

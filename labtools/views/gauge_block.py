@@ -8,7 +8,7 @@ import numpy as np
 
 from labtools.base import progress
 from labtools.base.numbers import Array, beside, figure
-from labtools.base.tabular import Entry, Tabular, digits
+from labtools.base.presentation import Entry, Tabular, digits
 from labtools.files.studies import example
 from labtools.gum import planning
 from labtools.gum.engine import propagate

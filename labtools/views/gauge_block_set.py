@@ -5,7 +5,7 @@ import numpy as np
 from labtools.base.errors import listing
 from labtools.base.numbers import Array
 from labtools.base.paths import Data
-from labtools.base.tabular import Entry, Failure, Tabular, digits, rounded
+from labtools.base.presentation import Entry, Failure, Tabular, digits, rounded
 from labtools.methods.gauge_block import GaugeBlockEvaluation
 from labtools.methods.gauge_block.grades import (
     GRADE_LENGTHS_MM,

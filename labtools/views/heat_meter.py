@@ -7,7 +7,7 @@ import numpy as np
 
 from labtools.base.numbers import Array, Value, beside, figure, percent
 from labtools.base.paths import Data
-from labtools.base.tabular import Entry, Failure, Shown, Tabular, digits, rounded
+from labtools.base.presentation import Entry, Failure, Shown, Tabular, digits, rounded
 from labtools.methods.heat_meter import HeatMeterEvaluation, grid
 from labtools.methods.heat_meter.batch import SAME_BATH_K
 from labtools.methods.heat_meter.field import Corner, Field

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from labtools.base.numbers import Array, figure
-from labtools.base.tabular import Entry, Markup, Tabular, digits, rounded, with_unit
+from labtools.base.presentation import Entry, Markup, Tabular, digits, rounded, with_unit
 from labtools.gum.distributions import student_from_normal
 from labtools.gum.inputs import Input
 from labtools.gum.sampling import from_normal

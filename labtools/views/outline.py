@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from labtools.base.tabular import Tabular
+from labtools.base.presentation import Tabular
 from labtools.methods.study import Evaluation, Study
 from labtools.views import common
 from labtools.views.blocks import View

@@ -6,7 +6,7 @@ import numpy as np
 
 from labtools.base import progress
 from labtools.base.numbers import figure
-from labtools.base.tabular import Entry, Tabular, with_unit
+from labtools.base.presentation import Entry, Tabular, with_unit
 from labtools.gum import planning
 from labtools.gum.result import Result
 from labtools.gum.settings import Settings

@@ -6,7 +6,7 @@ from statistics import fmean
 import numpy as np
 
 from labtools.base.numbers import figure
-from labtools.base.tabular import Entry, Shown, Tabular, digits, rounded
+from labtools.base.presentation import Entry, Shown, Tabular, digits, rounded
 from labtools.gum import kurtosis
 from labtools.methods.pressure import PressureEvaluation, dkd
 from labtools.methods.pressure.run import Point

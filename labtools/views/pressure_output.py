@@ -3,7 +3,7 @@
 import numpy as np
 
 from labtools.base.numbers import figure
-from labtools.base.tabular import Entry, Tabular, rounded
+from labtools.base.presentation import Entry, Tabular, rounded
 from labtools.methods.pressure import PressureEvaluation
 from labtools.views import figure as draw
 from labtools.views.figure import Figure

@@ -7,7 +7,7 @@ import numpy as np
 
 from labtools.base.numbers import Array, beside, figure, percent, risk_percent
 from labtools.base.paths import Data
-from labtools.base.tabular import Entry, Shown, Tabular, digits, with_unit
+from labtools.base.presentation import Entry, Shown, Tabular, digits, with_unit
 from labtools.gum.conformity import inspection
 from labtools.gum.result import Result
 from labtools.gum.risk import Inspection

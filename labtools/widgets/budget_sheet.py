@@ -6,7 +6,7 @@ from typing import Any
 
 from labtools.base.errors import InputError
 from labtools.base.paths import Data, set_path
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.files.cells import with_last_zeros
 from labtools.methods.model.budget_sheet.rows import Kind
 from labtools.methods.model.budget_sheet.sheet import MOST_ROWS, as_budget_sheet, find_rows

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from labtools.base.errors import Advice, InputError, listing
 from labtools.base.paths import Data, get_path, set_path
-from labtools.base.tabular import Markup
+from labtools.base.presentation import Markup
 from labtools.methods.identity import PLACES, WORDS
 from labtools.methods.study import Evaluation
 from labtools.views.blocks import Paper

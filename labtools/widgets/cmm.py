@@ -5,7 +5,7 @@ from typing import Any
 
 from labtools.base.errors import InputError
 from labtools.base.paths import Data, get_path, set_path
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.files.studies import example
 from labtools.methods.cmm.characteristic import limit_keys, measured_key
 from labtools.methods.cmm.drawing import MOST_CHARACTERISTICS

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from labtools.base.errors import InputError, quoted
 from labtools.base.numbers import in_full, parse_number
 from labtools.base.paths import Data, get_path, set_path
-from labtools.base.tabular import Markup
+from labtools.base.presentation import Markup
 
 if TYPE_CHECKING:
     from labtools.widgets.page import Page

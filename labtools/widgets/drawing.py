@@ -6,8 +6,8 @@ from typing import Any
 from labtools.base.columns import Expected
 from labtools.base.errors import InputError, listing, quoted
 from labtools.base.paths import Data, set_path
-from labtools.base.table import Table
-from labtools.base.tabular import Tabular
+from labtools.base.presentation import Tabular
+from labtools.base.readings import Table
 from labtools.documents.xlsx import as_xlsx
 from labtools.files.studies import example
 from labtools.files.upload import Upload

@@ -8,7 +8,7 @@ from labtools.base.errors import InputError
 from labtools.base.headings import one_line
 from labtools.base.numbers import in_full
 from labtools.base.paths import Data
-from labtools.base.table import Cell, Table, typed_cell
+from labtools.base.readings import Cell, Table, typed_cell
 from labtools.files import cells, text
 from labtools.widgets.controls import Field
 from labtools.widgets.page import Page

@@ -2,7 +2,7 @@
 
 from labtools.base.numbers import figure
 from labtools.base.paths import Data
-from labtools.base.tabular import Failure
+from labtools.base.presentation import Failure
 from labtools.methods.study import Evaluation
 from labtools.views import common
 from labtools.views.outline import remarks_on

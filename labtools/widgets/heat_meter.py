@@ -8,7 +8,7 @@ import numpy as np
 from labtools.base import units
 from labtools.base.errors import InputError, quoted
 from labtools.base.paths import Data, get_path, set_path
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.documents.xlsx import as_xlsx
 from labtools.methods.heat_meter import HeatMeterEvaluation
 from labtools.methods.heat_meter.batch import SIDES, TYPES

@@ -6,8 +6,8 @@ from typing import Any
 
 from labtools.base.errors import InputError
 from labtools.base.paths import Data, set_path
-from labtools.base.table import Table
-from labtools.base.tabular import Markup
+from labtools.base.presentation import Markup
+from labtools.base.readings import Table
 from labtools.files.options import TableOptions
 from labtools.files.text import SEPARATORS
 from labtools.files.upload import LONGEST_LINE, Upload

@@ -8,7 +8,7 @@ from labtools.base.errors import InputError, listing, quoted
 from labtools.base.headings import plain_name
 from labtools.base.numbers import parse_number
 from labtools.base.paths import Data
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.files import cells as typing
 from labtools.gum.distributions import SHAPES, our_name
 from labtools.gum.inputs import Quantity

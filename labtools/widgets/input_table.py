@@ -6,7 +6,7 @@ from typing import Any
 
 from labtools.base.numbers import beside, figure, in_full
 from labtools.base.paths import Data, set_path
-from labtools.base.tabular import Markup
+from labtools.base.presentation import Markup
 from labtools.base.units import is_degrees
 from labtools.files import text
 from labtools.gum.inputs import Input

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from labtools.base import browser
 from labtools.base.paths import Data
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.files import studies
 from labtools.widgets.page import Page
 

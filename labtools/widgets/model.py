@@ -5,7 +5,7 @@ from typing import Any
 
 from labtools.base.errors import InputError
 from labtools.base.paths import Data, get_path, set_path
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.methods.model.formula import CONSTANTS, names
 from labtools.methods.model.parser import parse, respelt
 from labtools.methods.model.study import MOST_INPUTS

@@ -11,8 +11,8 @@ from typing import Any
 
 from labtools.base.errors import Advice, InputError, Mend
 from labtools.base.paths import Data, get_path, set_path
-from labtools.base.table import Table
-from labtools.base.tabular import Tabular
+from labtools.base.presentation import Tabular
+from labtools.base.readings import Table
 from labtools.files import drafts, links, studies
 from labtools.files.upload import Upload
 from labtools.methods import METHODS

@@ -7,8 +7,8 @@ from typing import Any
 
 from labtools.base.errors import InputError, listing
 from labtools.base.paths import Data, set_path
-from labtools.base.table import Table, typed_cell
-from labtools.base.tabular import Tabular
+from labtools.base.presentation import Tabular
+from labtools.base.readings import Table, typed_cell
 from labtools.documents.xlsx import as_xlsx
 from labtools.files import text
 from labtools.files.upload import Upload

@@ -11,7 +11,7 @@ import labtools
 from labtools import InputError
 from labtools.files import studies
 from labtools.files.options import TableOptions
-from labtools.files.tables import parse_table
+from labtools.files.reader import parse_table
 from tests.files.test_tables import ROWS, WITH_TABLES, lines
 from tests.helpers import linear, refused, study, table
 

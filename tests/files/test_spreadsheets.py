@@ -13,7 +13,7 @@ import pytest
 import xlsxwriter
 
 import labtools
-from labtools.files.tables import parse_table
+from labtools.files.reader import parse_table
 from tests.files.test_tables import HEADER, ROWS, xlsx
 from tests.helpers import refused
 

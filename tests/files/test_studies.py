@@ -10,7 +10,7 @@ from pytest import approx
 
 import labtools
 from labtools import InputError
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.files import studies
 from labtools.methods import METHODS
 from tests.helpers import EXAMPLES, linear, refused

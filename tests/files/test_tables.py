@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from labtools import InputError
-from labtools.files.tables import parse_table
+from labtools.files.reader import parse_table
 from labtools.methods import METHODS
 from tests.helpers import linear, refused, study, table
 

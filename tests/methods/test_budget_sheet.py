@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from labtools import InputError
-from labtools.base.table import Table
-from labtools.base.tabular import Tabular
+from labtools.base.presentation import Tabular
+from labtools.base.readings import Table
 from labtools.documents.xlsx import as_xlsx
 from labtools.files import studies
-from labtools.files.tables import parse_table
+from labtools.files.reader import parse_table
 from tests.helpers import linear, refused, study
 
 HEADER = "Source;Value;Uncertainty;Unit;Distribution;Divisor;Sensitivity;dof\n"

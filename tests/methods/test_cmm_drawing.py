@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import labtools
-from labtools.base.tabular import Tabular
+from labtools.base.presentation import Tabular
 from labtools.documents.xlsx import as_xlsx
 from labtools.files import studies
 from labtools.methods.cmm.kinds import KINDS

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import optimize, stats
 
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.methods.curve import carrying, equation
 from labtools.methods.curve.ready import READY, kind_of
 from labtools.methods.model import formula, parser

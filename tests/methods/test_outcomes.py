@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import stats
 
 import labtools
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.documents import report
 from labtools.files import studies
 from labtools.methods.air_gauge import checks

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from labtools.base.numbers import displayed, round_result, significant
-from labtools.base.tabular import Entry, Markup, Shown, Tabular, with_unit
+from labtools.base.presentation import Entry, Markup, Shown, Tabular, with_unit
 from labtools.documents.certificate.content import Amount, Cell, Listing, Stated, how_u_is_stated
 from labtools.documents.certificate.issue import EXAMPLE, SCOPE, Issue
 from labtools.documents.certificate.text import visible

@@ -3,7 +3,7 @@
 import numpy as np
 
 from labtools.base.numbers import figure
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.gum.fitting.residuals import LEVEL
 from labtools.methods.air_gauge.line import Line
 from labtools.methods.curve import checks

@@ -11,8 +11,8 @@ from labtools.base.columns import Role, find_columns
 from labtools.base.errors import InputError
 from labtools.base.headings import split_unit
 from labtools.base.numbers import Array, Value
+from labtools.base.readings import Table
 from labtools.base.schema import Count, Number, Section
-from labtools.base.table import Table
 from labtools.gum.engine import propagate
 from labtools.gum.fitting.shapes import Polynomial
 from labtools.gum.fitting.solver import FitError

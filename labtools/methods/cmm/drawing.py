@@ -12,7 +12,7 @@ from labtools.base.errors import InputError, listing, quoted, suggestion
 from labtools.base.headings import one_line
 from labtools.base.numbers import in_full, parse_number
 from labtools.base.paths import Data
-from labtools.base.table import Cell, Row, Table
+from labtools.base.readings import Cell, Row, Table
 from labtools.methods.cmm.characteristic import Characteristic
 from labtools.methods.cmm.kinds import KINDS, Kind
 

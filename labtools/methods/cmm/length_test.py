@@ -9,7 +9,7 @@ import numpy as np
 from labtools.base.columns import Role, find_columns, named_columns
 from labtools.base.errors import InputError, quoted
 from labtools.base.numbers import Array, figure
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.methods.cmm.geometry import Accuracy
 
 LENGTH = Role("length", ("l", "test length", "nominal", "nominal length"), unit="mm")

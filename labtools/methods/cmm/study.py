@@ -12,8 +12,8 @@ from pydantic import Field, model_validator
 from labtools.base.columns import Role
 from labtools.base.errors import Advice, InputError, Mend
 from labtools.base.numbers import Array, Value
+from labtools.base.readings import Table
 from labtools.base.schema import NonNegative, Positive, Section
-from labtools.base.table import Table
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input
 from labtools.gum.problem import Model, Problem

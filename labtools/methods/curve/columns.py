@@ -9,7 +9,7 @@ import numpy as np
 from labtools.base.columns import Role, chosen_columns, named_columns, unsettled
 from labtools.base.errors import InputError, quoted
 from labtools.base.headings import is_label, plain_name
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.base.uncertainty_headings import announces_uncertainty, as_uncertainty
 
 MOST_REPLICATES = 50

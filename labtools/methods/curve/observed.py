@@ -11,7 +11,7 @@ from labtools.base import units
 from labtools.base.errors import Advice, InputError, Mend, listing, quoted
 from labtools.base.headings import plain_name, split_unit
 from labtools.base.numbers import Array, figure
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.base.uncertainty_headings import as_uncertainty
 from labtools.methods.curve import columns as parts
 

@@ -7,13 +7,13 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from labtools.base import table_checks
+from labtools.base import readings_checks
 from labtools.base.columns import Role
 from labtools.base.errors import InputError, Mend, listing, quoted
 from labtools.base.numbers import Array
 from labtools.base.paths import Data, set_path
+from labtools.base.readings import Table
 from labtools.base.schema import Count, Number, Positive
-from labtools.base.table import Table
 from labtools.gum.fitting.shapes import MOST_DEGREE, MOST_PARAMETERS, Polynomial, Shape
 from labtools.gum.inputs import Quantity
 from labtools.methods.curve import checks, columns
@@ -95,7 +95,7 @@ class CurveStudy(Study):
         calibration = calibrate(observed, self.shape(observed.x), self.weights)
         notes = [
             *about_the_columns(table, found, "y" in self.columns),
-            *table_checks.several_instruments(table, found),
+            *readings_checks.several_instruments(table, found),
             *checks.about_the_weights(calibration),
             *([] if checks.has_wrong_weights(calibration) else checks.suspect_points(calibration)),
         ]

@@ -12,7 +12,7 @@ from labtools.base.columns import Role
 from labtools.base.errors import InputError, listing, quoted
 from labtools.base.headings import one_line
 from labtools.base.numbers import Array, figure, in_full
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.base.uncertainty_headings import Uncertainty, announces_uncertainty, as_uncertainty
 from labtools.methods.gauge_block.grades import LONGEST_MM
 

@@ -12,7 +12,7 @@ from labtools.base.columns import unused_numbers
 from labtools.base.errors import Advice, Mend, listing, quoted
 from labtools.base.headings import plain_name
 from labtools.base.numbers import figure
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.gum import special
 from labtools.methods.gauge_block.blocks import Block, Columns, stated_uncertainty, unit_of
 

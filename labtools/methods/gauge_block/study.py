@@ -11,8 +11,8 @@ from pydantic import Field, field_validator, model_validator
 from labtools.base.columns import Role
 from labtools.base.errors import InputError
 from labtools.base.numbers import figure
+from labtools.base.readings import Table
 from labtools.base.schema import Positive
-from labtools.base.table import Table
 from labtools.gum import planning
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input

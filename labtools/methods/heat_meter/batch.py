@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from labtools.base.errors import InputError, listing, quoted
 from labtools.base.numbers import Array, figure
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.methods.heat_meter.sensors import A, Pair, Sensor, fit_sensor, standard_ratio
 
 SIDES = ("inlet", "outlet")

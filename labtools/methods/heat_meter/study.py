@@ -12,8 +12,8 @@ import pydantic
 from labtools.base.columns import Role, unused_columns
 from labtools.base.errors import Advice, InputError, Mend, listing, quoted, suggestion
 from labtools.base.numbers import Array, beside, figure
+from labtools.base.readings import Table
 from labtools.base.schema import Count, Name, Positive, Section
-from labtools.base.table import Table
 from labtools.gum.conformity import Belief
 from labtools.gum.derivatives import complex_step
 from labtools.gum.engine import propagate

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from labtools.base import table_checks
+from labtools.base import readings_checks
 from labtools.base.columns import chosen_column
 from labtools.base.errors import Advice, InputError, Mend, listing, quoted
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.base.units import degree_scale, header_unit, is_unit, parse_unit
 from labtools.methods.model.parser import respelt
 from labtools.methods.model.quantities import UnitQuantity
@@ -42,7 +42,7 @@ def with_columns(
         for which, row in np.argwhere(gaps & ~gaps.all(axis=0))[:1].tolist():
             fault = f"the cell is empty, but {listing(names)} were read together"
             raise table.refusal(row, columns[names[which]], fault, "Fill it in")
-    notes = table_checks.doubtful_units(units)
+    notes = readings_checks.doubtful_units(units)
     for name, column in columns.items():
         readings = numbers[name][~np.isnan(numbers[name])]
         place = f"the column {quoted(table.heading(column))}"

@@ -8,13 +8,13 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from labtools.base import table_checks
+from labtools.base import readings_checks
 from labtools.base.columns import Expected, Role
 from labtools.base.errors import Advice, InputError, Mend, listing, quoted
 from labtools.base.headings import one_line, other_names
 from labtools.base.paths import Data
+from labtools.base.readings import Table
 from labtools.base.schema import Number
-from labtools.base.table import Table
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Quantity
 from labtools.gum.problem import Problem
@@ -117,8 +117,8 @@ class ModelStudy(Study):
         quantities, notes = readings.with_columns(self.inputs, table, self.simultaneous)
         columns = self.find_columns(table)
         units = self.column_units(table, columns)
-        notes += table_checks.units_stated_elsewhere(self.readings, columns, units)
-        return quantities, notes + table_checks.several_instruments(table, columns)
+        notes += readings_checks.units_stated_elsewhere(self.readings, columns, units)
+        return quantities, notes + readings_checks.several_instruments(table, columns)
 
     def _about_an_unused_table(self) -> list[str]:
         if not (self.readings and self.readings.rows):

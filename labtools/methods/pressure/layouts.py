@@ -10,7 +10,7 @@ from labtools.base import units
 from labtools.base.columns import Role, chosen_columns, find_columns, named_columns, unsettled
 from labtools.base.errors import InputError, listing, quoted
 from labtools.base.headings import is_uncertainty, plain_name, split_unit
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.methods.pressure.series import (
     WAYS,
     assigned_columns,

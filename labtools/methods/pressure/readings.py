@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labtools.base.numbers import Array, Value
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.methods.pressure.layouts import is_falling, is_reading, source_of
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from labtools.base.errors import InputError, listing
 from labtools.base.numbers import Array, figure
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.methods.pressure.readings import Readings
 from labtools.methods.pressure.turns import with_directions
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from labtools.base.columns import Role
 from labtools.base.errors import InputError, listing, quoted
 from labtools.base.headings import other_names
-from labtools.base.table import Table
+from labtools.base.readings import Table
 
 _RISING = {"up", "u", "rising", "rise", "increasing", "inc", "ascending", "auf", "↑", "+"}
 _FALLING = {"down", "d", "falling", "fall", "decreasing", "dec", "descending", "ab", "↓", "-", "−"}

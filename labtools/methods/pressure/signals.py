@@ -9,7 +9,7 @@ from labtools.base import units
 from labtools.base.errors import InputError, Mend, quoted
 from labtools.base.headings import split_unit
 from labtools.base.numbers import Array, Value, figure, last_place
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.methods.pressure.equipment import Output
 from labtools.methods.pressure.layouts import is_reading, signal_unit
 from labtools.methods.pressure.series import tidied

@@ -13,8 +13,8 @@ from labtools.base.columns import Expected, Role, unused_columns
 from labtools.base.errors import Advice, InputError, Mend
 from labtools.base.numbers import Array, Value, figure
 from labtools.base.paths import Data, get_path
+from labtools.base.readings import Table
 from labtools.base.schema import NonNegative, Number
-from labtools.base.table import Table
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input, type_a
 from labtools.gum.problem import Measurand, Problem

@@ -9,7 +9,7 @@ from labtools.base.columns import Role, chosen_columns, named_columns, not_used,
 from labtools.base.errors import Advice, InputError, Mend, listing, quoted
 from labtools.base.headings import is_uncertainty, plain_name
 from labtools.base.numbers import parse_number
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.methods.scatter import words
 from labtools.methods.scatter.words import GROUP, MEAN, OPERATOR, PART, VALUE
 

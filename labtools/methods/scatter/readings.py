@@ -11,7 +11,7 @@ from labtools.base import units
 from labtools.base.errors import InputError, listing, quoted
 from labtools.base.headings import one_line, plain_name, split_unit
 from labtools.base.numbers import Array, in_full
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.gum.anova import Codes, Groups
 from labtools.methods.scatter.columns import Layout, find_layout
 from labtools.methods.scatter.words import VALUE, is_derived_row

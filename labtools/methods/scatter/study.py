@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 from labtools.base.columns import Role
 from labtools.base.errors import Advice, Mend, listing, quoted
 from labtools.base.paths import Data
+from labtools.base.readings import Table
 from labtools.base.schema import Count, Index, NonNegative, Number, Positive
-from labtools.base.table import Table
 from labtools.gum.anova import Crossed, Groups
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input

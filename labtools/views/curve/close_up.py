@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from labtools.base.numbers import Array, beside
-from labtools.base.tabular import Markup
+from labtools.base.presentation import Markup
 from labtools.methods.curve import CurveEvaluation
 from labtools.methods.curve.observed import Axis
 from labtools.methods.curve.use import Measure

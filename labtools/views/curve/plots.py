@@ -6,7 +6,7 @@ import numpy as np
 
 from labtools.base.numbers import Array, Value, figure
 from labtools.base.paths import Data
-from labtools.base.tabular import with_unit
+from labtools.base.presentation import with_unit
 from labtools.methods.curve import CurveEvaluation
 from labtools.methods.curve.calibration import Calibration
 from labtools.methods.curve.use import Measure

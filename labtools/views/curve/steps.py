@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from labtools.base.numbers import figure, in_full
-from labtools.base.tabular import Entry, Shown, Tabular, rounded, with_unit
+from labtools.base.presentation import Entry, Shown, Tabular, rounded, with_unit
 from labtools.methods.curve import CurveEvaluation
 from labtools.methods.curve.along import MOST_STEPS
 from labtools.methods.curve.observed import Axis

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from labtools.base.errors import listing
 from labtools.base.numbers import figure
-from labtools.base.tabular import Entry, Shown, Tabular, digits
+from labtools.base.presentation import Entry, Shown, Tabular, digits
 from labtools.gum.fitting.residuals import Residuals
 from labtools.methods.curve import CurveEvaluation, equation
 from labtools.methods.curve.calibration import Calibration

@@ -6,7 +6,7 @@ import numpy as np
 
 from labtools.base.numbers import Array
 from labtools.base.paths import Data
-from labtools.base.tabular import with_unit
+from labtools.base.presentation import with_unit
 from labtools.methods.scatter import ScatterEvaluation
 from labtools.views import figure as draw
 from labtools.views.figure import Figure

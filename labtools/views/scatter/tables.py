@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from labtools.base.numbers import beside, figure
-from labtools.base.tabular import Entry, Failure, Tabular, digits, rounded, with_unit
+from labtools.base.presentation import Entry, Failure, Tabular, digits, rounded, with_unit
 from labtools.gum.anova import Groups, Source
 from labtools.methods.scatter import ScatterEvaluation
 from labtools.methods.scatter.study import SOURCES

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from labtools.base.errors import InputError, quoted
 from labtools.base.numbers import NUMBER, parse_number
-from labtools.base.table import Cell
+from labtools.base.readings import Cell
 from labtools.base.units import is_unit
 
 _DISTRIBUTIONS = {

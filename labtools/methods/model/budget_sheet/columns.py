@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from labtools.base.columns import Role, chosen_columns, unsettled
 from labtools.base.headings import one_line, other_names, split_unit
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.base.units import is_reviewed
 from labtools.methods.model.budget_sheet import cells
 

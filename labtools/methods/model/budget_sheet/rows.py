@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Literal
 
 from labtools.base.errors import Advice, Mend, quoted
-from labtools.base.table import Table
+from labtools.base.readings import Table
 from labtools.base.units import is_reviewed
 from labtools.methods.model.budget_sheet import cells
 

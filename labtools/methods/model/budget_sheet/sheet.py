@@ -9,8 +9,8 @@ from pydantic import Field, model_validator
 from labtools.base.errors import Advice, InputError, Mend, quoted
 from labtools.base.numbers import Value
 from labtools.base.paths import Data
+from labtools.base.readings import Table
 from labtools.base.schema import Name, Number, Section
-from labtools.base.table import Table
 from labtools.gum.problem import Measurand, Problem, limits_in_order
 from labtools.methods.model.budget_sheet import audit, columns
 from labtools.methods.model.budget_sheet.rows import Rows

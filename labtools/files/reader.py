@@ -9,7 +9,7 @@ from labtools.base import limits
 from labtools.base.columns import Expected
 from labtools.base.errors import InputError, listing, quoted, suggestion
 from labtools.base.headings import is_label, plain_name, stated_units
-from labtools.base.table import Cell, Table
+from labtools.base.readings import Cell, Table
 from labtools.files import disk, text
 from labtools.files.cells import doubts, typed_column, with_decimal_mark, with_last_zeros
 from labtools.files.layout import Layout, find_layout, has_data

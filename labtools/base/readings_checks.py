@@ -7,7 +7,7 @@ from dataclasses import replace
 from labtools.base import units
 from labtools.base.errors import Advice, Mend, listing, quoted
 from labtools.base.headings import is_label, is_uncertainty
-from labtools.base.table import Table
+from labtools.base.readings import Table
 
 Columns = Mapping[str, int]
 ReadIn = Mapping[str, tuple[str, str]]  # each part's own unit, and the one that it is wanted in

@@ -1,4 +1,4 @@
-"""Tables of results, which keep their numbers as numbers until they are displayed."""
+"""What is shown to people: text, and tables whose numbers stay numbers until then."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -6,7 +6,7 @@ from labtools.views import air_gauge as views
 from labtools.views import common
 from labtools.views.curve import degrees
 from labtools.widgets.controls import Button, Controls, Group, Slider
-from labtools.widgets.page import Page, Tab
+from labtools.widgets.page import Tab
 from labtools.widgets.panels import (
     coverage,
     decision_tab,
@@ -17,19 +17,20 @@ from labtools.widgets.panels import (
     uncertainty,
 )
 from labtools.widgets.readings import Readings
+from labtools.widgets.state import State
 
 
-def _evaluation(page: Page) -> AirGaugeEvaluation:
+def _evaluation(page: State) -> AirGaugeEvaluation:
     assert isinstance(page.evaluation, AirGaugeEvaluation)
     return page.evaluation
 
 
-def measurement(page: Page) -> Controls:
+def measurement(page: State) -> Controls:
     """The reading and its repeats. The slider spans the calibrated pressures."""
     evaluation, measures = _evaluation(page), list(page.draft.get("measure", ()))
     pressures, at = evaluation.line.pressures, page.position(len(measures))
 
-    def add(page: Page) -> Data:
+    def add(page: State) -> Data:
         new = {"reading": float(f"{pressures.mean():.4g}"), "repeats": 1}
         return set_path(page.draft | {"measure": [*measures, new]}, "view.result", len(measures))
 
@@ -48,13 +49,13 @@ def measurement(page: Page) -> Controls:
     ]
 
 
-def reference(page: Page) -> Controls:
+def reference(page: State) -> Controls:
     """The uncertainty of the gaps at calibration, which the paper neglects."""
     given = get_path(page.draft, "reference", {})
     return uncertainty("reference", _evaluation(page).gap.unit, 0 if any(given.values()) else 1)
 
 
-def limits(page: Page) -> Controls:
+def limits(page: State) -> Controls:
     count = len(page.draft.get("measure", ()))
     return limits_of(f"measure.{page.position(count)}" * bool(count), _evaluation(page).gap.unit)
 

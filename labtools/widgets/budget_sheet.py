@@ -14,7 +14,7 @@ from labtools.widgets import readings
 from labtools.widgets.controls import Binding, Button, Controls, Text
 from labtools.widgets.grid import PAGE_ROWS
 from labtools.widgets.importing import LoadTable, how_it_was_read
-from labtools.widgets.page import Page
+from labtools.widgets.state import State
 
 _FIRST = Table(
     ("Source", "Value", "Uncertainty", "Unit", "Distribution", "Divisor", "Sensitivity", "dof"),
@@ -22,7 +22,7 @@ _FIRST = Table(
 )
 
 
-def _kinds(page: Page, table: Table) -> dict[int, Kind]:
+def _kinds(page: State, table: Table) -> dict[int, Kind]:
     """Of the rows that count, by their places in the whole table."""
     left_out = set(page.draft.get("exclude", ()))
     with contextlib.suppress(InputError):
@@ -32,13 +32,13 @@ def _kinds(page: Page, table: Table) -> dict[int, Kind]:
     return {}
 
 
-def _end_of_sources(page: Page, table: Table) -> int:
+def _end_of_sources(page: State, table: Table) -> int:
     kinds = _kinds(page, table)
     last = max((row for row, kind in kinds.items() if kind == "source"), default=-1)
     return min((row for row in kinds if row > last), default=len(table.rows))
 
 
-def _add_source(page: Page) -> Data:
+def _add_source(page: State) -> Data:
     table = readings.present_table(page)
     at = _end_of_sources(page, table)
     rows = (*table.rows[:at], ("",) * len(table.header), *table.rows[at:])
@@ -49,14 +49,14 @@ def _add_source(page: Page) -> Data:
 
 
 class _SheetGrid(readings.ReadingsGrid):
-    def describe(self, page: Page) -> Data:
+    def describe(self, page: State) -> Data:
         spec, table = super().describe(page), self.value(page)
         if _end_of_sources(page, table) < len(table.rows) and spec["lines"][-1] == "+":
             spec |= {key: spec[key][:-1] for key in ("rows", "lines")}  # none under the totals
         kinds, shown = _kinds(page, table), range(spec["first"], spec["first"] + len(spec["rows"]))
         return spec | {"passedOver": [kinds.get(row, "source") != "source" for row in shown]}
 
-    def apply(self, page: Page, value: Any, content: bytes) -> Data:
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
         draft = super().apply(page, value, content)
         if value["action"] != "cell":
             return draft
@@ -66,12 +66,12 @@ class _SheetGrid(readings.ReadingsGrid):
         return draft | {"readings": table.with_block(row, column, [typed])}
 
 
-def start_a_sheet(page: Page) -> Data:
+def start_a_sheet(page: State) -> Data:
     page.notice, page.upload = "Load, paste or type your sheet. Undo brings the formula back.", None
     return as_budget_sheet(page.untitled) | {"readings": _FIRST}
 
 
-def result(page: Page) -> Controls:
+def result(page: State) -> Controls:
     found = page.evaluation.result.unit
     unit = Binding(
         "budget.unit",
@@ -84,7 +84,7 @@ def result(page: Page) -> Controls:
     ]
 
 
-def sheet(page: Page) -> Controls:
+def sheet(page: State) -> Controls:
     """For the first tab, where there is a sheet."""
     if "budget" not in page.draft:
         return []
@@ -98,7 +98,7 @@ def sheet(page: Page) -> Controls:
     ]
 
 
-def table(page: Page) -> Controls:
+def table(page: State) -> Controls:
     """The sheet with how it was read; or a table of readings for the inputs."""
     if "budget" not in page.draft:
         return readings.Readings(choices=False)

@@ -21,7 +21,8 @@ from labtools.widgets.controls import (
     Text,
     Toggle,
 )
-from labtools.widgets.page import Page, Tab
+from labtools.widgets.page import Tab
+from labtools.widgets.state import State
 
 if TYPE_CHECKING:
     from labtools.documents.certificate.issue import Issue
@@ -30,18 +31,18 @@ if TYPE_CHECKING:
 class Remembered(Group):
     """Entries that the browser keeps, and fills in for the next job."""
 
-    def describe(self, page: Page) -> Data:
+    def describe(self, page: State) -> Data:
         return super().describe(page) | {"type": "remembered"}
 
 
 def _entry(key: str) -> Binding:
     path = f"certificate.{key}"
 
-    def get(page: Page) -> Any:
+    def get(page: State) -> Any:
         given = get_path(page.draft, path)
         return "\n".join(map(str, given)) if isinstance(given, list | tuple) else given
 
-    def store(page: Page, value: Any) -> Data:
+    def store(page: State, value: Any) -> Data:
         draft = set_path(page.draft, path, value or None)
         return set_path(draft, "certificate", draft["certificate"] or None)
 
@@ -68,8 +69,8 @@ def preview(evaluation: Evaluation) -> Paper:
     return Paper(paper.preview(_issue(evaluation)))
 
 
-def _download(ending: str) -> Callable[[Page], Data]:
-    def download(page: Page) -> Data:
+def _download(ending: str) -> Callable[[State], Data]:
+    def download(page: State) -> Data:
         from labtools.documents.certificate.files import FORMS
         from labtools.documents.certificate.issue import MissingEntries
 
@@ -85,14 +86,14 @@ def _download(ending: str) -> Callable[[Page], Data]:
     return download
 
 
-def _cautions(page: Page) -> Controls:
+def _cautions(page: State) -> Controls:
     """The evaluation's own warnings stand above, as in any tab."""
     found: list[Controls] = []
     for number, text in enumerate(_issue(page.evaluation).cautions()):
         warning = f'<span class="lt-caution"><b>Warning:</b> {escape(text)}</span>'
         found.append(Hint(f"certificate.caution.{number}", Markup(warning)))
         if isinstance(text, Advice) and (mend := text.mend):
-            found.append(Button(mend.label, partial(Page.mended, mend=mend)))
+            found.append(Button(mend.label, partial(State.mended, mend=mend)))
     return found
 
 

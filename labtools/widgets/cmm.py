@@ -26,9 +26,10 @@ from labtools.widgets.controls import (
 )
 from labtools.widgets.drawing import drawing_files
 from labtools.widgets.grid import Grid
-from labtools.widgets.page import Page, Tab
+from labtools.widgets.page import Tab
 from labtools.widgets.panels import coverage, decision_tab, guard_band, planning_tab, round_up
 from labtools.widgets.readings import Readings
+from labtools.widgets.state import State
 
 
 @functools.cache
@@ -36,12 +37,12 @@ def _example_parts() -> dict[str, Data]:
     return {part["kind"]: part for part in example("cmm", "every-kind").to_data()["characteristic"]}
 
 
-def _in_view(page: Page) -> tuple[str, Data]:
+def _in_view(page: State) -> tuple[str, Data]:
     path = f"characteristic.{page.position(len(page.draft['characteristic']))}"
     return path, get_path(page.draft, path)
 
 
-def characteristic(page: Page) -> Controls:
+def characteristic(page: State) -> Controls:
     """Which characteristic is in view, and its kind."""
     path, own = _in_view(page)
     all_of_them = page.draft["characteristic"]
@@ -54,7 +55,7 @@ def characteristic(page: Page) -> Controls:
         lambda page, chosen: set_path(page.draft, "view.result", chosen),
     )
 
-    def change_kind(page: Page, new: str) -> Data:
+    def change_kind(page: State, new: str) -> Data:
         if new == own["kind"]:
             return page.draft
         part, old = _example_parts()[new], _example_parts()[own["kind"]]
@@ -77,7 +78,7 @@ def characteristic(page: Page) -> Controls:
 class _Points(Grid):
     """It also hears the scene: a point is chosen, dragged `to` a place, or nudged `by` a step."""
 
-    def apply(self, page: Page, value: Any, content: bytes) -> Data:
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
         if value["action"] != "move":
             return super().apply(page, value, content)
         name = value["point"]
@@ -93,7 +94,7 @@ class _Points(Grid):
         return set_path(draft, f"{self.key}.{name}", to)
 
 
-def points(page: Page) -> Controls:
+def points(page: State) -> Controls:
     """Sliders for the chosen point, and a grid of them all."""
     path, own = _in_view(page)
     kind = KINDS[own["kind"]]
@@ -102,7 +103,7 @@ def points(page: Page) -> Controls:
         tuple((n, *own["points"][n]) for n in kind.model.points),
     )
 
-    def store(page: Page, new: Table) -> Data:
+    def store(page: State, new: Table) -> Data:
         moved = {name: list(row[1:]) for name, row in zip(kind.model.points, new.rows, strict=True)}
         return set_path(page.draft, f"{path}.points", moved)
 
@@ -131,13 +132,13 @@ def points(page: Page) -> Controls:
     ]
 
 
-def limits(page: Page) -> Controls:
+def limits(page: State) -> Controls:
     """The drawing's nominal and tolerance, as far as the kind takes them."""
     path, own = _in_view(page)
     keys = limit_keys(KINDS[own["kind"]])
 
     def deviation(side: int, label: str) -> Box:
-        def store(page: Page, value: Any) -> Data:
+        def store(page: State, value: Any) -> Data:
             pair = list(own.get("deviations", (0, 0)))
             pair[side] = value
             return set_path(page.draft, f"{path}.deviations", None if value is None else pair)
@@ -158,13 +159,13 @@ def limits(page: Page) -> Controls:
     return [*(boxes[key] for key in keys), value]
 
 
-def part(page: Page) -> Controls:
+def part(page: State) -> Controls:
     """Name, add and remove characteristics."""
     path, own = _in_view(page)
     listed = list(page.draft["characteristic"])
     at = page.position(len(listed))
 
-    def add(page: Page) -> Data:
+    def add(page: State) -> Data:
         if len(listed) >= MOST_CHARACTERISTICS:
             raise InputError(f"A part has at most {MOST_CHARACTERISTICS:,} characteristics.")
         like = {key: own[key] for key in own if not key.startswith("measured")} | {"name": ""}

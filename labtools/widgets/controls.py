@@ -4,15 +4,13 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from labtools.base.errors import InputError, quoted
 from labtools.base.numbers import in_full, parse_number
 from labtools.base.paths import Data, get_path, set_path
 from labtools.base.presentation import Markup
-
-if TYPE_CHECKING:
-    from labtools.widgets.page import Page
+from labtools.widgets.state import State
 
 
 @dataclass(frozen=True)
@@ -20,8 +18,8 @@ class Binding:
     """For a control that is not simply one key: how to read its value, and the draft it makes."""
 
     key: str
-    get: Callable[["Page"], Any]
-    set: Callable[["Page", Any], Data]
+    get: Callable[[State], Any]
+    set: Callable[[State, Any], Data]
 
 
 def bound(at: str | Binding) -> Binding:
@@ -51,19 +49,19 @@ class Control:
         """Names the control in messages to and from the browser."""
         return self.label
 
-    def describe(self, page: "Page") -> Data:
+    def describe(self, page: State) -> Data:
         raise NotImplementedError
 
-    def apply(self, page: "Page", value: Any, content: bytes) -> Data:
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
         """The draft after the user's action. `content` is a file or a pasted block."""
         return page.draft
 
 
 # A function gives the controls that depend on the study, such as a row for each input.
-Controls = Control | Sequence["Controls"] | Callable[["Page"], "Controls"]
+Controls = Control | Sequence["Controls"] | Callable[[State], "Controls"]
 
 
-def expand(controls: Controls, page: "Page") -> Iterator[Control]:
+def expand(controls: Controls, page: State) -> Iterator[Control]:
     if isinstance(controls, Control):
         yield controls
     elif callable(controls):
@@ -78,7 +76,7 @@ def expand(controls: Controls, page: "Page") -> Iterator[Control]:
         raise InputError(problem, "controls")
 
 
-def describe_all(controls: Controls, page: "Page") -> list[Data]:
+def describe_all(controls: Controls, page: State) -> list[Data]:
     return [{"id": c.key, "label": c.label, **c.describe(page)} for c in expand(controls, page)]
 
 
@@ -95,7 +93,7 @@ class Group(Control):
     def key(self) -> str:
         return f"group:{self.name or self.label}"
 
-    def describe(self, page: "Page") -> Data:
+    def describe(self, page: State) -> Data:
         children = describe_all(self.controls, page)
         return {
             "type": "group",
@@ -116,24 +114,24 @@ class Hint(Control):
     label: str
     text: str
 
-    def describe(self, page: "Page") -> Data:
+    def describe(self, page: State) -> Data:
         return {"type": "hint", "html": _html(self.text)}
 
 
 @dataclass
 class Button(Control):
     label: str
-    action: Callable[["Page"], Data]
+    action: Callable[[State], Data]
     name: str = ""  # where the label is not the only one of its kind
 
     @property
     def key(self) -> str:
         return self.name or self.label
 
-    def describe(self, page: "Page") -> Data:
+    def describe(self, page: State) -> Data:
         return {"type": "button"}
 
-    def apply(self, page: "Page", value: Any, content: bytes) -> Data:
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
         return self.action(page)
 
 
@@ -148,13 +146,13 @@ class Field(Control):
     def key(self) -> str:
         return bound(self.at).key
 
-    def value(self, page: "Page") -> Any:
+    def value(self, page: State) -> Any:
         return bound(self.at).get(page)
 
     def read(self, entered: Any) -> Any:
         return entered
 
-    def apply(self, page: "Page", value: Any, content: bytes) -> Data:
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
         return bound(self.at).set(page, self.read(value))
 
 
@@ -167,7 +165,7 @@ class Box(Field):
     scale: float = 1  # the study's number for 1 in the box
     empty: str = ""  # what an empty box means; without this it may not be empty
 
-    def describe(self, page: "Page") -> Data:
+    def describe(self, page: State) -> Data:
         value = self.value(page)
         if isinstance(value, int | float):
             value = value if self.scale == 1 else value / self.scale
@@ -209,7 +207,7 @@ class Slider(Box):
         super().__init__(at, label, unit, scale=scale, empty=empty)
         self.low, self.high, self.step = low, high, step
 
-    def describe(self, page: "Page") -> Data:
+    def describe(self, page: State) -> Data:
         return super().describe(page) | {"range": [self.low, self.high, self.step]}
 
 
@@ -221,7 +219,7 @@ class Text(Field):
     half: bool = False
     is_prose: bool = False  # whether Enter starts a line, as in an address
 
-    def describe(self, page: "Page") -> Data:
+    def describe(self, page: State) -> Data:
         shape = {"empty": self.empty, "lines": self.lines, "half": self.half}
         return {
             "type": "text",
@@ -236,7 +234,7 @@ class Text(Field):
 
 @dataclass
 class Toggle(Field):
-    def describe(self, page: "Page") -> Data:
+    def describe(self, page: State) -> Data:
         return {"type": "toggle", "value": bool(self.value(page))}
 
     def read(self, entered: Any) -> Any:
@@ -251,7 +249,7 @@ class Choice(Field):
     _: KW_ONLY
     half: bool = False
 
-    def describe(self, page: "Page") -> Data:
+    def describe(self, page: State) -> Data:
         value = self.value(page)
         options = [["" if key is None else str(key), words] for key, words in self.options.items()]
         if value not in self.options:

@@ -26,7 +26,7 @@ from labtools.widgets.controls import (
     Toggle,
     usually,
 )
-from labtools.widgets.page import Page, Tab
+from labtools.widgets.page import Tab
 from labtools.widgets.panels import (
     carry,
     coverage,
@@ -38,6 +38,7 @@ from labtools.widgets.panels import (
     uncertainty,
 )
 from labtools.widgets.readings import Readings
+from labtools.widgets.state import State
 
 _KINDS = {
     "polynomial": "Polynomial",
@@ -47,17 +48,17 @@ _KINDS = {
 _CURVE_KEYS = ("degree", "through_zero", "origin", "formula", "parameters")
 
 
-def _evaluation(page: Page) -> CurveEvaluation:
+def _evaluation(page: State) -> CurveEvaluation:
     assert isinstance(page.evaluation, CurveEvaluation)
     return page.evaluation
 
 
-def _kind(page: Page) -> str:
+def _kind(page: State) -> str:
     text = page.draft.get("formula")
     return "polynomial" if text is None else kind_of(str(text)) or "own"
 
 
-def _choose(page: Page, kind: str) -> Data:
+def _choose(page: State, kind: str) -> Data:
     draft = {key: value for key, value in page.draft.items() if key not in _CURVE_KEYS}
     if kind == "polynomial":
         return page.draft if _kind(page) == kind else draft
@@ -79,7 +80,7 @@ def _choose(page: Page, kind: str) -> Data:
     return draft | {"formula": text, "parameters": start}
 
 
-def _store_formula(page: Page, text: Any) -> Data:
+def _store_formula(page: State, text: Any) -> Data:
     """The parameters follow the formula. A new one starts at 1."""
     start = page.draft.get("parameters", {})
     with contextlib.suppress(InputError):
@@ -89,12 +90,12 @@ def _store_formula(page: Page, text: Any) -> Data:
     return page.draft | {"formula": text, "parameters": start}
 
 
-def weights(page: Page) -> Controls:
+def weights(page: State) -> Controls:
     usual = "given" if "u_y" in _evaluation(page).calibration.observed.columns else "equal"
     return Choice("weights", "Weights", {None: f"Automatic: {usual}", **WEIGHTS})
 
 
-def shape(page: Page) -> Controls:
+def shape(page: State) -> Controls:
     kind = Choice(Binding("curve", _kind, _choose), "Kind of curve", _KINDS)
     if _kind(page) == "polynomial":
         return [
@@ -113,19 +114,19 @@ def shape(page: Page) -> Controls:
     return [kind, Text(typed, "y =", lines=2), Group("Starting values", starts, open=False)]
 
 
-def _entries(page: Page) -> list[tuple[str, int]]:
+def _entries(page: State) -> list[tuple[str, int]]:
     """Each result's list and its place there."""
     lists = ("predict", "measure")
     return [(key, i) for key in lists for i in range(len(page.draft.get(key, ())))]
 
 
-def _in_view(page: Page) -> tuple[str, int] | None:
+def _in_view(page: State) -> tuple[str, int] | None:
     entries = _entries(page)
     return entries[page.position(len(entries))] if entries else None
 
 
-def _add(key: str) -> Callable[[Page], Data]:
-    def add(page: Page) -> Data:
+def _add(key: str) -> Callable[[State], Data]:
+    def add(page: State) -> Data:
         fit = _evaluation(page).calibration.fit
         x = (fit.low + fit.high) / 2
         ends = abs(float(fit(fit.high) - fit(fit.low))), fit.high - fit.low
@@ -146,7 +147,7 @@ def _round(value: float, span: float) -> float:
     return next((number for number in near if abs(number - value) <= span / 50), value)
 
 
-def asked(page: Page) -> Controls:
+def asked(page: State) -> Controls:
     """The reading or the x in view. Its slider spans the calibration."""
     observed = _evaluation(page).calibration.observed
     adding = [Button("Add a reading", _add("measure")), Button("Add an x", _add("predict"))]
@@ -171,19 +172,19 @@ def asked(page: Page) -> Controls:
     return [result_picker("Result in view"), own, adding, remove]
 
 
-def reference(page: Page) -> Controls:
+def reference(page: State) -> Controls:
     given = get_path(page.draft, "reference", {})
     unit = _evaluation(page).calibration.observed.x_axis.unit
     return uncertainty("reference", unit, 0 if any(given.values()) else 1)
 
 
-def limits(page: Page) -> Controls:
+def limits(page: State) -> Controls:
     observed, entry = _evaluation(page).calibration.observed, _in_view(page)
     axis = observed.x_axis if entry and entry[0] == "measure" else observed.y_axis
     return limits_of("{}.{}".format(*entry) if entry else "", axis.unit)
 
 
-def _table(page: Page) -> Controls:
+def _table(page: State) -> Controls:
     observed = _evaluation(page).calibration.observed
     axis = (
         observed.y_axis if get_path(page.draft, "view.table_by") == "reading" else observed.x_axis

@@ -13,7 +13,8 @@ from labtools.gum.result import Result
 from labtools.views import common, risk
 from labtools.views.blocks import View
 from labtools.widgets.controls import Binding, Box, Choice, Controls, Slider, Toggle, round_up
-from labtools.widgets.page import Page, Tab
+from labtools.widgets.page import Tab
+from labtools.widgets.state import State
 from labtools.widgets.uncertainty import shaped
 
 _BAND, _TARGET = "decision.guard_band", "decision.consumer_risk"
@@ -25,14 +26,14 @@ _FURTHER = {
 }
 
 
-def _band(page: Page) -> Any:
+def _band(page: State) -> Any:
     """With a target, the band that meets it."""
     if get_path(page.draft, _TARGET) is None or page.fault or not page.evaluation.results:
         return get_path(page.draft, _BAND)
     return round(common.band_in_us(page.evaluation.result, page.evaluation.study), 3)
 
 
-def _with_band(page: Page, band: Any) -> Data:
+def _with_band(page: State, band: Any) -> Data:
     return set_path(set_path(page.draft, _TARGET, None), _BAND, band)
 
 
@@ -52,7 +53,7 @@ binary = Toggle(
 target = Box(_TARGET, "Or the consumer's risk to meet", "%", scale=0.01, empty="none")
 
 
-def _named_band(page: Page) -> Choice:
+def _named_band(page: State) -> Choice:
     band, has_target = get_path(page.draft, _BAND), get_path(page.draft, _TARGET) is not None
     now = None if has_target else next((usual for usual in _USUAL if usual == band), None)
     other = (
@@ -77,7 +78,7 @@ def _first_guess(result: Result) -> Data:
     return {"value": float(f"{mean:.12g}"), "standard": float(f"{spread:.3g}")}
 
 
-def _switch(page: Page, is_on: bool) -> Data:
+def _switch(page: State, is_on: bool) -> Data:
     """Results of another unit or size cannot come from the same process."""
     draft = page.draft
     for key in (_PROCESS, _OWNER, _TARGET):
@@ -93,14 +94,14 @@ def _switch(page: Page, is_on: bool) -> Data:
     return set_path(set_path(draft, _PROCESS, guess), _OWNER, None if is_shared else result.name)
 
 
-def _items(page: Page) -> Input | None:
+def _items(page: State) -> Input | None:
     try:
         return Process.parse(get_path(page.draft, _PROCESS)).items()
     except InputError:
         return None
 
 
-def _plain(page: Page) -> Data:
+def _plain(page: State) -> Data:
     """The process by its mean and standard deviation, however the study's file gave it."""
     given: Data = get_path(page.draft, _PROCESS)
     ways = set(WAYS) - {"standard"}
@@ -110,7 +111,7 @@ def _plain(page: Page) -> Data:
     return kept | {"value": items.value, "standard": items.u, "distribution": items.distribution}
 
 
-def process(page: Page) -> Controls:
+def process(page: State) -> Controls:
     """How the items scatter. The sliders span the tolerance."""
     result, given = page.evaluation.result, _plain(page)
     (unit, size), guess = result.measurand.for_people, _first_guess(result)
@@ -123,7 +124,7 @@ def process(page: Page) -> Controls:
             lambda page, new: set_path(page.draft, _PROCESS, given | {key: new}),
         )
 
-    def reshape(page: Page, new: str) -> Data:
+    def reshape(page: State, new: str) -> Data:
         was = {key: value for key, value in given.items() if key != "dof"}
         return set_path(page.draft, _PROCESS, shaped(was, new, guess["standard"]))
 
@@ -143,7 +144,7 @@ def process(page: Page) -> Controls:
     ]
 
 
-def _controls(page: Page) -> Controls:
+def _controls(page: State) -> Controls:
     has_process = get_path(page.draft, _PROCESS) is not None
     switch = Toggle(
         Binding(_PROCESS, lambda _: has_process, _switch), "I know how the items scatter"

@@ -15,7 +15,7 @@ from labtools.methods.cmm import CmmStudy, drawing
 from labtools.methods.study import Study
 from labtools.widgets.controls import Button, Controls
 from labtools.widgets.importing import LoadTable
-from labtools.widgets.page import Page
+from labtools.widgets.state import State
 
 _EXPECTED = Expected(drawing.ROLES)
 
@@ -39,7 +39,7 @@ def _table_in(upload: Upload) -> Table:
 
 
 class LoadDrawing(LoadTable):
-    def apply(self, page: Page, value: Any, content: bytes) -> Data:
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
         upload = Upload(str(value)[:200], content)
         keys = drawing.keys_from(_table_in(upload))
         draft = set_path(page.untitled, "view.result", 0)
@@ -50,7 +50,7 @@ class LoadDrawing(LoadTable):
         return draft
 
 
-def _download(page: Page, study: Study, name: str) -> Data:
+def _download(page: State, study: Study, name: str) -> Data:
     assert isinstance(study, CmmStudy)
     table = study.to_drawing()
     page.download = name, as_xlsx([Tabular("Drawing", table.header, table.rows)])

@@ -9,8 +9,9 @@ from labtools.views import model as views
 from labtools.widgets.controls import Controls, Group, Hint, Slider
 from labtools.widgets.input_table import value_slider
 from labtools.widgets.model import OPTIONS
-from labtools.widgets.page import Page, Tab
+from labtools.widgets.page import Tab
 from labtools.widgets.panels import decision_tab, planning_tab, result_picker, round_up
+from labtools.widgets.state import State
 from labtools.widgets.uncertainty import Given
 
 MOST_OPEN = 20
@@ -25,7 +26,7 @@ def _reach(quantity: Data) -> tuple[float, float]:
     return round_up(max(abs(given.value), 2 * given.u)), round_up(given.u)
 
 
-def inputs(page: Page) -> Controls:
+def inputs(page: State) -> Controls:
     study = page.evaluation.study
     assert isinstance(study, FunctionStudy)
 

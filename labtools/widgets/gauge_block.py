@@ -5,7 +5,7 @@ from labtools.views import common
 from labtools.views import gauge_block as views
 from labtools.views import gauge_block_set as sets
 from labtools.widgets.controls import Box, Choice, Controls, Group, Hint, Slider
-from labtools.widgets.page import Page, Tab
+from labtools.widgets.page import Tab
 from labtools.widgets.panels import (
     coverage,
     decision_tab,
@@ -15,6 +15,7 @@ from labtools.widgets.panels import (
     uncertainty,
 )
 from labtools.widgets.readings import Readings
+from labtools.widgets.state import State
 
 # The model is linear in the other inputs, so a limit of theirs would change no sensitivity.
 _THERMAL = ("alpha", "temperature")
@@ -26,13 +27,13 @@ def quantity(
     """An input's value, up to ±`reach`; its uncertainty, up to `most`; and its limit."""
     path = f"inputs.{key}"
 
-    def limit(page: Page) -> Controls:
+    def limit(page: State) -> Controls:
         counts = key.startswith(_THERMAL) and page.draft["sensitivities"] == "limits"
         return [
             Box(f"{path}.limit", "Limit for the sensitivities", unit, scale=scale, empty="none")
         ] * counts
 
-    def value(page: Page) -> Controls:
+    def value(page: State) -> Controls:
         slider = Slider(
             f"{path}.value",
             "Value",
@@ -45,7 +46,7 @@ def quantity(
             return Hint(f"{path}.in-table", "Each block's value comes from the table.")
         return [slider] * ("readings" not in page.draft["inputs"][key])
 
-    def doubt(page: Page) -> Controls:
+    def doubt(page: State) -> Controls:
         if _is_in_table(page, f"u {key.removesuffix('_nm')}"):
             return Hint(f"{path}.u-in-table", "Each block's u comes from the table.")
         return uncertainty(path, unit, most, scale=scale)
@@ -53,13 +54,13 @@ def quantity(
     return Group(LABELS[key][0], value, doubt, limit, open=open)
 
 
-def _is_in_table(page: Page, part: str) -> bool:
+def _is_in_table(page: State, part: str) -> bool:
     assert isinstance(page.evaluation, GaugeBlockEvaluation)
     field = f"{part.replace(' ', '_')}_nm"
     return "readings" in page.draft and getattr(page.evaluation.block, field, None) is not None
 
 
-def length_or_block(page: Page) -> Controls:
+def length_or_block(page: State) -> Controls:
     if "readings" in page.draft:
         return result_picker("Block in view")
     return Slider("nominal_mm", "Nominal length L", "mm", 0.5, 100, 0.5)

@@ -11,7 +11,7 @@ from labtools.base.paths import Data
 from labtools.base.readings import Cell, Table, typed_cell
 from labtools.files import cells, text
 from labtools.widgets.controls import Field
-from labtools.widgets.page import Page
+from labtools.widgets.state import State
 
 PAGE_ROWS = 20
 MOST_COLUMNS = 60
@@ -29,7 +29,7 @@ class Grid(Field):
     grows: bool = True  # whether rows can be added and deleted
     names: int = 0  # how many columns at the left are labels, and cannot be edited
 
-    def describe(self, page: Page) -> Data:
+    def describe(self, page: State) -> Data:
         table: Table = self.value(page)
         count = len(table.rows) + self.grows
         first = min(page.first_rows.get(self.key, 0), (count - 1) // PAGE_ROWS * PAGE_ROWS)
@@ -60,7 +60,7 @@ class Grid(Field):
         row = max(0, min(int(action.get("row", 0)), len(table.rows)))
         return row, max(0, min(int(action.get("column", 0)), len(table.header) - 1))
 
-    def apply(self, page: Page, value: Any, content: bytes) -> Data:
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
         table: Table = self.value(page)
         action = value["action"]
         row, column = self.place(table, value)
@@ -81,7 +81,7 @@ class Grid(Field):
             raise InputError("The block has more rows than there is room for. Paste it higher up.")
         return super().apply(page, table, content)
 
-    def pasted(self, page: Page, table: Table, row: int, column: int, content: bytes) -> Table:
+    def pasted(self, page: State, table: Table, row: int, column: int, content: bytes) -> Table:
         """A block of cells, written over the table from one cell on."""
         source = text.decode(content, "The pasted block").rstrip("\r\n")
         written: Sequence[Sequence[str]] = [line.split("\t") for line in source.splitlines()]

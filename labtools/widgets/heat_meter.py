@@ -29,9 +29,10 @@ from labtools.widgets.controls import (
     usually,
 )
 from labtools.widgets.grid import Grid
-from labtools.widgets.page import Page, Tab
+from labtools.widgets.page import Tab
 from labtools.widgets.panels import coverage, decision_tab, guard_band, planning_tab
 from labtools.widgets.readings import Readings
+from labtools.widgets.state import State
 
 _SOURCE_HEADER = (
     "Source",
@@ -51,12 +52,12 @@ sensor_type = Choice(
 )
 
 
-def _evaluation(page: Page) -> HeatMeterEvaluation:
+def _evaluation(page: State) -> HeatMeterEvaluation:
     assert isinstance(page.evaluation, HeatMeterEvaluation)
     return page.evaluation
 
 
-def pair_picker(page: Page) -> Controls:
+def pair_picker(page: State) -> Controls:
     names = _evaluation(page).batch.names
     if len(names) > 200:
         return Text("pair", "Pair in view, by name", empty="the worst")
@@ -65,7 +66,7 @@ def pair_picker(page: Page) -> Controls:
     )
 
 
-def deviations(page: Page) -> Controls:
+def deviations(page: State) -> Controls:
     """A slider for each sensor in each bath, which moves its resistances in the table."""
     evaluation = _evaluation(page)
     study, batch = evaluation.study, evaluation.batch
@@ -81,7 +82,7 @@ def deviations(page: Page) -> Controls:
     def slider(side: int, reading: int) -> Slider:
         bath, column = float(batch.baths[reading]), columns[SIDES[side]]
 
-        def store(page: Page, mk: Any) -> Data:
+        def store(page: State, mk: Any) -> Data:
             if isinstance(mk, str):
                 raise InputError(f"{quoted(mk)} is not a number. Enter the deviation in mK.")
             latest: Table = page.draft["readings"]
@@ -112,7 +113,7 @@ def deviations(page: Page) -> Controls:
     return [slider(side, reading) for side in (0, 1) for reading in range(own.start, own.stop)]
 
 
-def point(page: Page) -> Controls:
+def point(page: State) -> Controls:
     """Where the budget is drawn up: at the worst point, or at one of the user's."""
     evaluation = _evaluation(page)
     field, (inlet, outlet) = evaluation.study.field, evaluation.point
@@ -133,7 +134,7 @@ def point(page: Page) -> Controls:
     return [Toggle(own, "At my own point, not the worst"), sliders * ("point" in page.draft)]
 
 
-def _source_table(page: Page) -> Table:
+def _source_table(page: State) -> Table:
     rows = (
         (
             s["name"],
@@ -147,7 +148,7 @@ def _source_table(page: Page) -> Table:
     return Table(_SOURCE_HEADER, tuple(rows))
 
 
-def _store_sources(page: Page, table: Table) -> Data:
+def _store_sources(page: State, table: Table) -> Data:
     answers = {"yes": True, "no": False, "": False}
     sources = [
         {
@@ -177,7 +178,7 @@ sources: Controls = [
 ]
 
 
-def _download_verdicts(page: Page) -> Data:
+def _download_verdicts(page: State) -> Data:
     page.evaluate(complete=False)
     if page.fault:
         raise InputError("Stale verdicts cannot be downloaded. Correct the entry first.")

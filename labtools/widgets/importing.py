@@ -12,7 +12,7 @@ from labtools.files.options import TableOptions
 from labtools.files.text import SEPARATORS
 from labtools.files.upload import LONGEST_LINE, Upload
 from labtools.widgets.controls import Binding, Box, Choice, Control, Controls, Group, Hint, Text
-from labtools.widgets.page import Page
+from labtools.widgets.state import State
 
 SMALL_FILE = 1_000_000  # bytes of a file that is tried for another use first
 WELL_KNOWN = 3  # parts that its header must then name
@@ -20,7 +20,7 @@ _PARTS = {"header": "header", "data": "data", "fault": "refused", "": ""}
 _TAB = "⇥"  # a tab cannot be seen, or typed in a box
 
 
-def with_table(page: Page, table: Table | None, draft: Data | None = None) -> Data:
+def with_table(page: State, table: Table | None, draft: Data | None = None) -> Data:
     """The draft with another table, and without the choices that belonged to the old one."""
     page.first_rows.clear()
     draft = draft or page.untitled
@@ -29,7 +29,7 @@ def with_table(page: Page, table: Table | None, draft: Data | None = None) -> Da
     return set_path(draft, "readings", table)
 
 
-def _read(page: Page, upload: Upload) -> tuple[Upload, Data]:
+def _read(page: State, upload: Upload) -> tuple[Upload, Data]:
     """The upload as it is read, and the draft that it goes into."""
     draft = page.untitled
     *others, usual = page.study.uses_of_a_table(draft | {"columns": {}}, draft is not page.draft)
@@ -40,7 +40,7 @@ def _read(page: Page, upload: Upload) -> tuple[Upload, Data]:
     return upload.read(page.study.expected(usual)), usual
 
 
-def take_in(page: Page, upload: Upload) -> Data:
+def take_in(page: State, upload: Upload) -> Data:
     """The draft with the upload's table; or as it was, if that is refused or needs a sheet."""
     upload, draft = _read(page, upload)
     page.upload = upload
@@ -71,10 +71,10 @@ class LoadTable(Control):
     def key(self) -> str:
         return self.name
 
-    def describe(self, page: Page) -> Data:
+    def describe(self, page: State) -> Data:
         return {"type": "upload", "accept": ".csv,.tsv,.txt,.dat,.prn,.lvm,.xlsx,.xlsm,.xls,.ods"}
 
-    def apply(self, page: Page, value: Any, content: bytes) -> Data:
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
         return take_in(page, Upload(str(value)[:200], content))
 
 
@@ -86,19 +86,19 @@ class _Lines(Control):
     def __init__(self, upload: Upload, header_row: Binding) -> None:
         self.upload, self.header_row = upload, header_row
 
-    def describe(self, page: Page) -> Data:
+    def describe(self, page: State) -> Data:
         lines = [
             [line.number, line.text[:200].replace("\t", f" {_TAB} "), _PARTS[line.part]]
             for line in self.upload.lines
         ]
         return {"type": "lines", "lines": lines}
 
-    def apply(self, page: Page, value: Any, content: bytes) -> Data:
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
         return self.header_row.set(page, value)
 
 
 def _option(upload: Upload, name: str) -> Binding:
-    def store(page: Page, value: Any) -> Data:
+    def store(page: State, value: Any) -> Data:
         try:
             options = TableOptions.parse(upload.options.model_dump() | {name: value})
         except InputError as error:
@@ -108,7 +108,7 @@ def _option(upload: Upload, name: str) -> Binding:
     return Binding(f"table.{name}", lambda _: getattr(upload.options, name), store)
 
 
-def _again(page: Page, upload: Upload, **changes: Any) -> Data:
+def _again(page: State, upload: Upload, **changes: Any) -> Data:
     before = page.draft.get("readings")
     is_edited = (
         upload.table and before and (before.rows != upload.table.rows or "exclude" in page.draft)
@@ -121,7 +121,7 @@ def _again(page: Page, upload: Upload, **changes: Any) -> Data:
 
 def _correction(upload: Upload) -> Controls:
     def control(number: int, text: str) -> Text:
-        def store(page: Page, new: str) -> Data:
+        def store(page: State, new: str) -> Data:
             if len(new) > LONGEST_LINE:
                 raise InputError(
                     f"A row typed here may have {LONGEST_LINE:,} characters. Shorten it."
@@ -136,7 +136,7 @@ def _correction(upload: Upload) -> Controls:
     return [control(line.number, line.text) for line in faulty if len(line.text) < LONGEST_LINE]
 
 
-def how_it_was_read(page: Page) -> Controls:
+def how_it_was_read(page: State) -> Controls:
     if not (upload := page.upload):
         return []
     found: list[Controls] = []

@@ -27,7 +27,7 @@ from labtools.widgets.controls import (
     round_up,
 )
 from labtools.widgets.importing import LoadTable
-from labtools.widgets.page import Page
+from labtools.widgets.state import State
 from labtools.widgets.uncertainty import Given
 
 HEADER = ("Input", "Value", "Unit", "Uncertainty", "How given", "Distribution", "Share")
@@ -42,13 +42,13 @@ class _Row(Group):
         super().__init__(title, cells, details, aside=aside, name=path)
         self.cells, self.details = cells, details
 
-    def describe(self, page: Page) -> Data:
+    def describe(self, page: State) -> Data:
         cells, details = describe_all(self.cells, page), describe_all(self.details, page)
         return {"aside": self.aside, "cells": cells, "details": details}
 
 
 class _Table(Group):
-    def describe(self, page: Page) -> Data:
+    def describe(self, page: State) -> Data:
         *rows, paste = describe_all(self.controls, page)
         return {"type": "rows", "header": HEADER, "rows": rows, "paste": paste}
 
@@ -58,18 +58,18 @@ class _Paste(Control):
 
     label = "New rows"
 
-    def __init__(self, finish: Callable[[Page, Data], Data]) -> None:
+    def __init__(self, finish: Callable[[State, Data], Data]) -> None:
         self.finish = finish
 
     @property
     def key(self) -> str:
         return "inputs"
 
-    def describe(self, page: Page) -> Data:
+    def describe(self, page: State) -> Data:
         empty = "Paste rows from a spreadsheet here or above: name, value, unit, uncertainty, …"
         return {"type": "text", "value": "", "empty": empty, "lines": 1}
 
-    def apply(self, page: Page, value: Any, content: bytes) -> Data:
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
         place = value if isinstance(value, dict) else {}
         block = text.decode(content, "The pasted block") if place else str(value)
         start = str(place.get("row", "")).removeprefix("group:inputs.")
@@ -117,7 +117,7 @@ def _share(path: str, share: float | None) -> Hint:
 def _uncertainty_cells(given: Given, called: str, now: Input | None) -> list[Control]:
     quantity, key = given.quantity, given.amount_key or "standard"
 
-    def store(page: Page, size: Any) -> Data:
+    def store(page: State, size: Any) -> Data:
         """Emptied, an input is exact. A number in an exact one's is a standard uncertainty."""
         is_exact = size is None and not given.is_component
         entry = given.in_way(None) if is_exact else quantity | {key: size or 0}
@@ -139,7 +139,7 @@ def _uncertainty_cells(given: Given, called: str, now: Input | None) -> list[Con
     return [size, way, given.distribution_choice(f"Distribution of {called}") or by_readings]
 
 
-def _rows(page: Page, name: str, in_use: bool, shares: dict[str, float]) -> list[_Row]:
+def _rows(page: State, name: str, in_use: bool, shares: dict[str, float]) -> list[_Row]:
     path, quantity = f"inputs.{name}", page.draft["inputs"][name]
     given = Given(page, path, str(quantity.get("unit", "")), takes=("data sheet", "column"))
     now = given.as_input()
@@ -186,7 +186,7 @@ def _rows(page: Page, name: str, in_use: bool, shares: dict[str, float]) -> list
 
 
 def input_table(
-    page: Page, used: Sequence[str] | None, finish: Callable[[Page, Data], Data]
+    page: State, used: Sequence[str] | None, finish: Callable[[State, Data], Data]
 ) -> Controls:
     """`used` is None while a formula cannot be read. `finish` tidies the draft after a paste."""
     results = page.evaluation.results

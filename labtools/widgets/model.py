@@ -24,7 +24,7 @@ from labtools.widgets.controls import (
 )
 from labtools.widgets.grid import Grid
 from labtools.widgets.input_table import absolute_toggle, input_table
-from labtools.widgets.page import Page, Tab
+from labtools.widgets.page import Tab
 from labtools.widgets.panels import (
     coverage,
     decision_tab,
@@ -32,6 +32,7 @@ from labtools.widgets.panels import (
     planning_tab,
     result_picker,
 )
+from labtools.widgets.state import State
 
 _NEW_INPUT = {"value": 1, "unit": ""}
 
@@ -60,14 +61,14 @@ def _with_rows(draft: Data) -> Data:
     return draft | {"inputs": inputs | dict.fromkeys(new, _NEW_INPUT)}
 
 
-def _start_a_formula(page: Page) -> Data:
+def _start_a_formula(page: State) -> Data:
     page.notice, page.upload = "Undo brings the sheet back.", None
     gone = ("budget", "readings", "columns", "exclude", "correlations")
     kept = {key: value for key, value in page.untitled.items() if key not in gone}
     return _with_rows(kept | {"output": [{"name": "y", "formula": "x"}]})
 
 
-def formulas(page: Page) -> Controls:
+def formulas(page: State) -> Controls:
     if "budget" in page.draft:
         return [budget_sheet.result, Button("Use a formula instead", _start_a_formula)]
     outputs = list(page.draft["output"])
@@ -75,7 +76,7 @@ def formulas(page: Page) -> Controls:
     def entry(i: int, key: str) -> Binding:
         path = f"output.{i}.{key}"
 
-        def store(page: Page, text: str) -> Data:
+        def store(page: State, text: str) -> Data:
             draft = page.untitled
             if key == "formula" and (whole := re.fullmatch(r"(\w+)\s*=([^=]+)", text)):
                 draft, text = set_path(draft, f"output.{i}.name", whole[1]), whole[2].strip()
@@ -83,7 +84,7 @@ def formulas(page: Page) -> Controls:
 
         return Binding(path, lambda page: get_path(page.draft, path), store)
 
-    def add(page: Page) -> Data:
+    def add(page: State) -> Data:
         taken = {output["name"] for output in outputs} | page.draft.get("inputs", {}).keys()
         name = next(name for n in range(2, 1000) if (name := f"y{n}") not in taken)
         return page.draft | {"output": [*outputs, {"name": name, "formula": outputs[-1]["name"]}]}
@@ -106,13 +107,13 @@ def formulas(page: Page) -> Controls:
     return [rows, Button("Add a formula", add), [remove] * (len(outputs) > 1), sheet]
 
 
-def inputs(page: Page) -> Controls:
+def inputs(page: State) -> Controls:
     if "budget" in page.draft:
         return []
     return input_table(page, _used(page.draft), lambda _, draft: _with_rows(draft))
 
 
-def limits(page: Page) -> Controls:
+def limits(page: State) -> Controls:
     at = page.position(len(page.draft.get("output", ())))
     path = "budget" if "budget" in page.draft else f"output.{at}"
     results = page.evaluation.results
@@ -123,12 +124,12 @@ def limits(page: Page) -> Controls:
     ]
 
 
-def _store_correlations(page: Page, table: Table) -> Data:
+def _store_correlations(page: State, table: Table) -> Data:
     rows = table.without_empty_rows().rows
     return page.draft | {"correlations": [[str(a), str(b), r] for a, b, r in rows]}
 
 
-def _store_simultaneous(page: Page, text: Any) -> Data:
+def _store_simultaneous(page: State, text: Any) -> Data:
     groups = (re.findall(r"[^\s,]+", group) for group in text.split(";"))
     return page.draft | {"simultaneous": [group for group in groups if group]}
 

@@ -1,21 +1,17 @@
-"""A workbench's state, and what each action does to it. It knows no browser and no thread."""
+"""What each action does to a workbench, and its frame. It knows no browser and no thread."""
 
 import copy
 import json
-import re
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 from labtools.base.errors import Advice, InputError, Mend
-from labtools.base.paths import Data, get_path, set_path
+from labtools.base.paths import Data, get_path
 from labtools.base.presentation import Tabular
-from labtools.base.readings import Table
 from labtools.files import drafts, links, studies
 from labtools.files.upload import Upload
-from labtools.methods import METHODS
 from labtools.methods.function.calling import errors_refused
 from labtools.methods.study import Evaluation, Study
 from labtools.views.blocks import Block, View, as_json, beside_pinned, flatten
@@ -23,6 +19,7 @@ from labtools.views.outline import outline_named
 from labtools.views.scene import Scene
 from labtools.widgets.controls import Control, Controls, Group, describe_all, expand
 from labtools.widgets.headline import headline
+from labtools.widgets.state import State
 
 UNDO_STEPS = 200
 
@@ -45,70 +42,20 @@ class Tab:
         self.is_form = is_form
 
 
-class Page:
-    """`draft` is the study as typed, right or wrong; `evaluation` is that of the last right one."""
-
+class Page(State):
     def __init__(
         self, study: Study, controls: Controls, tabs: Sequence[Tab], example: str = ""
     ) -> None:
-        self.method = study.method
+        super().__init__(study, example, is_step=not tabs[0].title)
         self.controls, self.tabs, self.tab = controls, tabs, 0
-        self.examples = studies.examples(self.method) if self.method in METHODS else {}
-        self.example = example
-        self.draft = self.start = study.to_data()
-        self.evaluation = _preview(study).evaluate_in_view()
         self.pinned: Evaluation | None = None
-        self.fault: InputError | None = None  # in the draft
-        self.notice = ""  # what the last action did
-        self.refusal = ""  # why it did nothing
-        self.download: tuple[str, bytes] | None = None
         self.link = ""  # the study, packed for an address
-        self.handed: tuple[str, str, bytes] | None = None  # a method, and a file for its workbook
-        self.first_rows: dict[str, int] = {}  # of each grid
-        self.upload: Upload | None = None  # the file or block that the table came from
-        self.study = study  # the last right one
-        self._evaluated, self._complete = self.draft, False
-        # The last complete evaluation with its draft, as one thing for another thread to read.
-        self.finished = self.draft if self.settled else None, self.evaluation
         self._history: deque[tuple[Data, Data, str, Upload | None]] = deque(maxlen=UNDO_STEPS)
         self._saved = self.draft
         self._gesture: object = None
         self._upload_before: Upload | None = None  # the present action
         self._pinned_blocks: dict[View, list[Block]] = {}
         self._lists: dict[View, list[Data]] = {}  # the open tab's tables with a row for each result
-
-    @property
-    def template(self) -> Table:
-        """The table of the present example, or of the first, that has one of the wanted kind."""
-        kind = self.study.kind_of_table(self.draft)
-        tables = self._example_tables
-        found = (tables.get((name, kind)) for name in (self.example, *self.examples))
-        return next(filter(None, found), Table(tuple(r.name for r in self.study.roles), ()))
-
-    @cached_property
-    def _example_tables(self) -> dict[tuple[str, str], Table]:
-        found = {name: studies.example(self.method, name) for name in self.examples}
-        return {
-            (n, s.kind_of_table(s.to_data())): s.readings for n, s in found.items() if s.readings
-        }
-
-    @property
-    def is_step(self) -> bool:
-        """Whether it is a step of a lesson, and no whole workbench."""
-        return not self.tabs[0].title
-
-    def parse(self, draft: Data) -> Study:
-        return studies.from_data(draft) if self.method in METHODS else self.study.parse(draft)
-
-    def position(self, count: int) -> int:
-        """Which of `count` entries is in view."""
-        return max(0, min(int(get_path(self.draft, "view.result", 0)), count - 1))
-
-    @property
-    def untitled(self) -> Data:
-        """The draft without its example's title, for when the user's own data goes in."""
-        is_examples = self.draft.get("title") == self.examples.get(self.example)
-        return self.draft | {"title": ""} if is_examples else self.draft
 
     @property
     def unsaved(self) -> bool:
@@ -203,15 +150,6 @@ class Page:
         if mend := self._mends().get(text):
             self._change(self.mended(mend))
 
-    def mended(self, mend: Mend) -> Data:
-        draft = self.draft
-        for path, value in mend.changes.items():
-            draft = set_path(draft, path, value)
-        for row, column, cell in mend.cells:
-            draft = draft | {"readings": draft["readings"].with_block(row, column, [[cell]])}
-        rows = sorted({*draft.get("exclude", ()), *mend.rows})
-        return set_path(draft, "exclude", rows or None)
-
     def _change(self, draft: Data, gesture: object = None) -> None:
         """A whole drag is one step to undo."""
         tables = [each.get("readings") for each in (draft, self.draft)]
@@ -264,9 +202,6 @@ class Page:
         self._start_from(start if draft == start else draft, example * (example in self.examples))
         self.start, self.notice = start, "Your work is back."
 
-    def file_name(self, words: str, ending: str) -> str:
-        return (re.sub(r"[^\w-]+", "-", words)[:60].strip("-") or self.method) + ending
-
     def _file(self, kind: str) -> tuple[str, bytes]:
         stem = self.file_name(str(self.draft.get("title", "")), "")
         if kind == "toml":
@@ -283,54 +218,6 @@ class Page:
         if kind == "html":
             return f"{stem}.html", report.html_report(evaluation)
         return f"{stem}.xlsx", report.xlsx_report(evaluation)
-
-    def completed(self, purpose: str, *, whole: bool = False) -> Evaluation:
-        self.evaluate(complete=True, whole=whole)
-        if self.fault:
-            raise InputError(f"A stale result cannot be {purpose}. Correct the entry first.")
-        return self.evaluation
-
-    @property
-    def settled(self) -> bool:
-        """Whether nothing is left to compute, Monte Carlo included."""
-        if self._evaluated is not self.draft:
-            return False
-        wanted = (
-            self.study.monte_carlo
-            or self.evaluation.lacks
-            or any(r.monte_carlo for r in self.evaluation.results)
-        )
-        return self._complete or bool(self.fault) or not wanted
-
-    def evaluate(self, *, complete: bool, whole: bool = False) -> None:
-        """Bring the evaluation up to date; unless `complete`, without the full Monte Carlo.
-
-        Of many results, only the one in view gets that, unless the `whole` is wanted.
-        """
-        is_enough = self._complete and not (whole and self.evaluation.lacks)
-        if self._evaluated is self.draft and (is_enough or self.fault or not complete):
-            return
-        try:
-            study = self.parse(self.draft)
-            with errors_refused():
-                if is_enough and self._has_same_results():
-                    self.evaluation, complete = replace(self.evaluation, study=study), True
-                elif not complete:
-                    self.evaluation = _preview(study).evaluate_in_view(self.evaluation)
-                else:
-                    self.evaluation = study.evaluate() if whole else study.evaluate_in_view()
-            self.study, self.fault = study, None
-        except InputError as error:
-            self.fault = error
-        self._evaluated, self._complete = self.draft, complete
-        if self.settled and not self.fault and not self.evaluation.lacks:
-            self.finished = self.draft, self.evaluation
-
-    def _has_same_results(self) -> bool:
-        """Whether only the certificate's entries have changed, so that Monte Carlo need not run."""
-        old, new = self._evaluated, self.draft
-        changed = {key for key in old | new if old.get(key) is not new.get(key)}
-        return changed == {"certificate"} and not self.fault
 
     def _blocks(self, view: View) -> list[Block]:
         try:
@@ -409,7 +296,3 @@ class Page:
             "below": describe_all(tab.below, self),
             "blocks": self._drawn(tab.views),
         }
-
-
-def _preview(study: Study) -> Study:
-    return study.model_copy(update={"monte_carlo": study.preview_run()})

@@ -25,7 +25,8 @@ from labtools.widgets.controls import (
     usually,
 )
 from labtools.widgets.decision import decision_tab, guard_band
-from labtools.widgets.page import Page, Tab
+from labtools.widgets.page import Tab
+from labtools.widgets.state import State
 from labtools.widgets.uncertainty import uncertainty
 
 __all__ = [
@@ -42,7 +43,7 @@ __all__ = [
 ]
 
 
-def coverage(page: Page) -> Controls:
+def coverage(page: State) -> Controls:
     """The rule, the probability and Monte Carlo."""
     rule = get_path(page.draft, "coverage.rule")
     usual = page.evaluation.study.model_copy(
@@ -90,10 +91,10 @@ def limits_of(path: str, unit: str) -> Controls:
     ]
 
 
-def result_picker(label: str) -> Callable[[Page], Controls]:
+def result_picker(label: str) -> Callable[[State], Controls]:
     """Chooses the result in view, where there are several."""
 
-    def controls(page: Page) -> Controls:
+    def controls(page: State) -> Controls:
         results = page.evaluation.results[:2000]
         position = Binding(
             "view.result",
@@ -109,7 +110,7 @@ def result_picker(label: str) -> Callable[[Page], Controls]:
 def carry(label: str, make: Callable[[Any], Study], file_name: str) -> Button:
     """Opens another workbook on the study that is made of this one's evaluation."""
 
-    def hand_over(page: Page) -> Data:
+    def hand_over(page: State) -> Data:
         page.evaluate(complete=False)
         if page.fault:
             raise InputError("A stale result cannot be carried. Correct the entry first.")
@@ -123,7 +124,7 @@ def carry(label: str, make: Callable[[Any], Study], file_name: str) -> Button:
 def planning_tab(*, values: bool = True) -> Tab:
     """A sweep and a target U. Without `values`, only uncertainties are swept."""
 
-    def controls(page: Page) -> Controls:
+    def controls(page: State) -> Controls:
         if not page.evaluation.results:
             return []
         result = page.evaluation.result

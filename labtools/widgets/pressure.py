@@ -23,7 +23,7 @@ from labtools.widgets.controls import (
     Toggle,
     usually,
 )
-from labtools.widgets.page import Page, Tab
+from labtools.widgets.page import Tab
 from labtools.widgets.panels import (
     coverage,
     decision_tab,
@@ -33,6 +33,7 @@ from labtools.widgets.panels import (
     round_up,
 )
 from labtools.widgets.readings import Readings, column_choice, headings_found, present_table
+from labtools.widgets.state import State
 
 MOST_SERIES = 40  # that have a choice on the page
 _PRESSURES = (
@@ -42,14 +43,14 @@ _PRESSURES = (
 )
 
 
-def _share_of_span(page: Page, share: float) -> tuple[str, float, float]:
+def _share_of_span(page: State, share: float) -> tuple[str, float, float]:
     """The unit, and the ends of a slider that reaches about this share of the largest pressure."""
     assert isinstance(page.evaluation, PressureEvaluation)
     largest = max(abs(point.reference) for point in page.evaluation.run.points)
     return str(page.draft["unit"]), 0, round_up(largest * share / 2)
 
 
-def transducer(page: Page) -> Controls:
+def transducer(page: State) -> Controls:
     unit, _, reach = _share_of_span(page, 0.0005)
     is_dkd = page.draft["procedure"] == "dkd"
     is_signals = get_path(page.draft, "output.resolution") is not None
@@ -63,7 +64,7 @@ def transducer(page: Page) -> Controls:
     ]
 
 
-def standard(page: Page) -> Controls:
+def standard(page: State) -> Controls:
     """Its certificate's U: a constant plus a share of the pressure, with a minimum."""
     return [
         Slider("reference.constant", "U, constant part", *_share_of_span(page, 0.001)),
@@ -73,7 +74,7 @@ def standard(page: Page) -> Controls:
     ]
 
 
-def mpe(page: Page) -> Controls:
+def mpe(page: State) -> Controls:
     return [
         Slider("mpe", "Permissible error ±", *_share_of_span(page, 0.005), empty="none"),
         Slider("mpe_percent_of_span", "plus, of the span", "%", 0, 2.5, 0.01, empty="none"),
@@ -81,12 +82,12 @@ def mpe(page: Page) -> Controls:
     ]
 
 
-def _end_of_range(page: Page, end: int, label: str) -> Box:
+def _end_of_range(page: State, end: int, label: str) -> Box:
     """The other end is the run's until it is typed too."""
     assert isinstance(page.evaluation, PressureEvaluation)
     ends = list(page.draft.get("range") or page.evaluation.ends)
 
-    def store(page: Page, value: Any) -> Data:
+    def store(page: State, value: Any) -> Data:
         ends[end] = value
         return set_path(page.draft, "range", None if value is None else ends)
 
@@ -105,14 +106,14 @@ _OUTPUTS = {
 _ENDS = ("unit", "low", "high")
 
 
-def _output_kind(page: Page) -> str | None:
+def _output_kind(page: State) -> str | None:
     if not (output := page.draft.get("output")):
         return None
     given = tuple(output.get(key) for key in _ENDS)
     return next((name for name, usual in _OUTPUTS.items() if usual == given), "Another signal")
 
 
-def _with_output(page: Page, kind: str | None) -> Data:
+def _with_output(page: State, kind: str | None) -> Data:
     """The meter and the resolution are kept only with their unit."""
     old = page.draft.get("output") or {}
     new = dict(zip(_ENDS, _OUTPUTS[kind], strict=True)) if kind in _OUTPUTS else old
@@ -120,7 +121,7 @@ def _with_output(page: Page, kind: str | None) -> Data:
     return set_path(page.draft, "output", kept | new if kind else None)
 
 
-def range_and_output(page: Page) -> Controls:
+def range_and_output(page: State) -> Controls:
     kinds = {None: "A pressure"} | {name: name for name in (*_OUTPUTS, _output_kind(page)) if name}
     controls: list[Controls] = [
         _end_of_range(page, 0, "Range from"),
@@ -143,7 +144,7 @@ def range_and_output(page: Page) -> Controls:
     return Group("Range and output", controls, open=bool(output), name=f"output.{bool(output)}")
 
 
-def head(page: Page) -> Controls:
+def head(page: State) -> Controls:
     given = page.draft.get("head")
     switch = Binding(
         "head",
@@ -163,7 +164,7 @@ def head(page: Page) -> Controls:
     return Group("Head", toggle, controls * is_on, open=is_on, name=f"head.{is_on}")
 
 
-def series_columns(page: Page) -> Controls:
+def series_columns(page: State) -> Controls:
     """Any column can be made any series: there is a choice for each, and for one more."""
     table, found, chosen = present_table(page), headings_found(page), page.draft.get("columns", {})
     by_hand, automatic = (
@@ -183,7 +184,7 @@ def series_columns(page: Page) -> Controls:
     return [group] * bool(table.rows)
 
 
-def _in_unit(page: Page, unit: str) -> Data:
+def _in_unit(page: State, unit: str) -> Data:
     """A table with units of its own is converted, so the controls are too."""
     study, draft = page.evaluation.study, page.draft | {"unit": unit}
     assert isinstance(study, PressureStudy)
@@ -200,7 +201,7 @@ def _in_unit(page: Page, unit: str) -> Data:
     return draft
 
 
-def table_options(page: Page) -> Controls:
+def table_options(page: State) -> Controls:
     unit = Binding("unit", lambda page: page.draft["unit"], _in_unit)
     return [
         Text(unit, "Unit of the results and the controls"),

@@ -15,17 +15,17 @@ from labtools.files.upload import Upload
 from labtools.widgets.controls import Binding, Button, Choice, Controls, Hint
 from labtools.widgets.grid import MOST_COLUMNS, Grid
 from labtools.widgets.importing import LoadTable, how_it_was_read, take_in, with_table
-from labtools.widgets.page import Page
+from labtools.widgets.state import State
 
 
-def present_table(page: Page) -> Table:
+def present_table(page: State) -> Table:
     if (table := page.draft.get("readings")) is None:
         return Table(page.template.header, ())
     assert isinstance(table, Table)
     return table
 
 
-def _parts(page: Page, table: Table) -> dict[str, tuple[int, str]]:
+def _parts(page: State, table: Table) -> dict[str, tuple[int, str]]:
     """Each part's column, and in words the unit in which it is read."""
     typed: Data = {
         key: page.draft[key] for key in ("columns", "unit", "budget") if key in page.draft
@@ -53,7 +53,7 @@ def _is_whole_table(content: bytes) -> bool:
 
 
 class ReadingsGrid(Grid):
-    def describe(self, page: Page) -> Data:
+    def describe(self, page: State) -> Data:
         spec, out = super().describe(page), set(page.draft.get("exclude", ()))
         parts = _parts(page, self.value(page))
         words = ["not used" if parts else ""] * len(spec["header"])
@@ -65,7 +65,7 @@ class ReadingsGrid(Grid):
         left_out = [spec["first"] + row + 1 in out for row in range(len(spec["rows"]))]
         return spec | {"headings": True, "parts": words, "leftOut": left_out}
 
-    def apply(self, page: Page, value: Any, content: bytes) -> Data:
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
         action, out = value["action"], set(page.draft.get("exclude", ()))
         if action == "paste" and value["row"] <= 0 == value["column"] and _is_whole_table(content):
             return take_in(page, Upload("the pasted block", content, is_pasted=True))
@@ -83,24 +83,24 @@ class ReadingsGrid(Grid):
         return draft
 
 
-def _template(page: Page) -> Data:
+def _template(page: State) -> Data:
     table = Tabular("Readings", page.template.header, page.template.rows)
     page.download = f"{page.method}-template.xlsx", as_xlsx([table])
     return page.draft
 
 
-def _add_column(page: Page) -> Data:
+def _add_column(page: State) -> Data:
     table = present_table(page)
     wider = replace(table, header=(*table.header, ""), rows=tuple((*row, "") for row in table.rows))
     return set_path(page.draft, "readings", wider)
 
 
-def _clear(page: Page) -> Data:
+def _clear(page: State) -> Data:
     page.upload = None
     return with_table(page, None)
 
 
-def headings_found(page: Page) -> dict[str, str]:
+def headings_found(page: State) -> dict[str, str]:
     """The heading of each part's column."""
     table = present_table(page)
     return {part: table.heading(column) for part, (column, _) in _parts(page, table).items()}
@@ -115,7 +115,7 @@ def column_choice(table: Table, part: str, label: str, found: Mapping[str, str])
     return Choice(f"columns.{part}", label, {None: automatic, **options})
 
 
-def _what_was_read(page: Page, with_choices: bool) -> Controls:
+def _what_was_read(page: State, with_choices: bool) -> Controls:
     table = present_table(page)
     if not table.rows:
         return Hint(
@@ -146,7 +146,7 @@ class Readings:
     grid: type[ReadingsGrid] = ReadingsGrid
     further: Controls = ()  # choices of the method's own
 
-    def __call__(self, page: Page) -> Controls:
+    def __call__(self, page: State) -> Controls:
         return [
             LoadTable(),
             TEMPLATE,

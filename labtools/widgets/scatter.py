@@ -8,9 +8,10 @@ from labtools.views import common
 from labtools.views import scatter as views
 from labtools.views.scatter.experiment import LARGEST
 from labtools.widgets.controls import Box, Button, Controls, Group, Hint, Slider, round_up
-from labtools.widgets.page import Page, Tab
+from labtools.widgets.page import Tab
 from labtools.widgets.panels import carry, coverage, decision_tab, guard_band
 from labtools.widgets.readings import Readings
+from labtools.widgets.state import State
 
 _LAYOUTS = (
     "Give a column of values, and one of groups, or two of parts and operators. A column for each "
@@ -18,12 +19,12 @@ _LAYOUTS = (
 )
 
 
-def _evaluation(page: Page) -> ScatterEvaluation:
+def _evaluation(page: State) -> ScatterEvaluation:
     assert isinstance(page.evaluation, ScatterEvaluation)
     return page.evaluation
 
 
-def verdict(page: Page) -> Controls:
+def verdict(page: State) -> Controls:
     """The slider reaches a tolerance against which the scatter is good."""
     found = _evaluation(page)
     reach = round_up(40 * found.details["grr" if found.crossed else "one_reading"])
@@ -34,7 +35,7 @@ def verdict(page: Page) -> Controls:
     return [tolerance, [pooling] * bool(found.crossed)]
 
 
-def limits(page: Page) -> Controls:
+def limits(page: State) -> Controls:
     found = _evaluation(page)
     if found.crossed and not {"lower", "upper"} & page.draft.keys():
         return Hint("limits", "A gauge study is judged by the tolerance's width, above.")

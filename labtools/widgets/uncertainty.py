@@ -23,7 +23,7 @@ from labtools.widgets.controls import (
     Text,
     round_up,
 )
-from labtools.widgets.page import Page
+from labtools.widgets.state import State
 
 # Besides the study's own ways, a page names U at a probability and a data sheet's text.
 WORDS = {
@@ -103,7 +103,7 @@ def _listed(text: str) -> list[float | str]:
 class Given:
     """An input of the draft, or one of its components."""
 
-    page: Page
+    page: State
     path: str
     unit: str = ""
     scale: float = 1
@@ -306,10 +306,10 @@ class Given:
 
 def uncertainty(
     path: str, unit: str = "", most: float = 0, *, scale: float = 1
-) -> Callable[[Page], Controls]:
+) -> Callable[[State], Controls]:
     """Controls for an input's uncertainty, distribution and components. `most` ends its slider."""
 
-    def controls(page: Page) -> Controls:
+    def controls(page: State) -> Controls:
         given = Given(page, path, unit, scale)
         add = [] if page.is_step else given.add_component("+ Component")
         return [given.controls(most), add, given.component_groups(most)]

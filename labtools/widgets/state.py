@@ -1,0 +1,128 @@
+"""What a workbench's controls read and change: the study as it is typed, and its evaluation."""
+
+import re
+from dataclasses import replace
+from functools import cached_property
+
+from labtools.base.errors import InputError, Mend
+from labtools.base.paths import Data, get_path, set_path
+from labtools.base.readings import Table
+from labtools.files import studies
+from labtools.files.upload import Upload
+from labtools.methods import METHODS
+from labtools.methods.function.calling import errors_refused
+from labtools.methods.study import Evaluation, Study
+
+
+class State:
+    """`draft` is the study as typed, right or wrong; `evaluation` is that of the last right one."""
+
+    def __init__(self, study: Study, example: str, *, is_step: bool) -> None:
+        self.method, self.example = study.method, example
+        self.is_step = is_step  # of a lesson, and no whole workbench
+        self.examples = studies.examples(self.method) if self.method in METHODS else {}
+        self.draft = self.start = study.to_data()
+        self.evaluation = _preview(study).evaluate_in_view()
+        self.fault: InputError | None = None  # in the draft
+        self.notice = ""  # what the last action did
+        self.refusal = ""  # why it did nothing
+        self.download: tuple[str, bytes] | None = None
+        self.handed: tuple[str, str, bytes] | None = None  # a method, and a file for its workbook
+        self.first_rows: dict[str, int] = {}  # of each grid
+        self.upload: Upload | None = None  # the file or block that the table came from
+        self.study = study  # the last right one
+        self._evaluated, self._complete = self.draft, False
+        # The last complete evaluation with its draft, as one thing for another thread to read.
+        self.finished = self.draft if self.settled else None, self.evaluation
+
+    @property
+    def template(self) -> Table:
+        """The table of the present example, or of the first, that has one of the wanted kind."""
+        kind = self.study.kind_of_table(self.draft)
+        tables = self._example_tables
+        found = (tables.get((name, kind)) for name in (self.example, *self.examples))
+        return next(filter(None, found), Table(tuple(r.name for r in self.study.roles), ()))
+
+    @cached_property
+    def _example_tables(self) -> dict[tuple[str, str], Table]:
+        found = {name: studies.example(self.method, name) for name in self.examples}
+        return {
+            (n, s.kind_of_table(s.to_data())): s.readings for n, s in found.items() if s.readings
+        }
+
+    def parse(self, draft: Data) -> Study:
+        return studies.from_data(draft) if self.method in METHODS else self.study.parse(draft)
+
+    def position(self, count: int) -> int:
+        """Which of `count` entries is in view."""
+        return max(0, min(int(get_path(self.draft, "view.result", 0)), count - 1))
+
+    @property
+    def untitled(self) -> Data:
+        """The draft without its example's title, for when the user's own data goes in."""
+        is_examples = self.draft.get("title") == self.examples.get(self.example)
+        return self.draft | {"title": ""} if is_examples else self.draft
+
+    def mended(self, mend: Mend) -> Data:
+        draft = self.draft
+        for path, value in mend.changes.items():
+            draft = set_path(draft, path, value)
+        for row, column, cell in mend.cells:
+            draft = draft | {"readings": draft["readings"].with_block(row, column, [[cell]])}
+        rows = sorted({*draft.get("exclude", ()), *mend.rows})
+        return set_path(draft, "exclude", rows or None)
+
+    def file_name(self, words: str, ending: str) -> str:
+        return (re.sub(r"[^\w-]+", "-", words)[:60].strip("-") or self.method) + ending
+
+    def completed(self, purpose: str, *, whole: bool = False) -> Evaluation:
+        self.evaluate(complete=True, whole=whole)
+        if self.fault:
+            raise InputError(f"A stale result cannot be {purpose}. Correct the entry first.")
+        return self.evaluation
+
+    @property
+    def settled(self) -> bool:
+        """Whether nothing is left to compute, Monte Carlo included."""
+        if self._evaluated is not self.draft:
+            return False
+        wanted = (
+            self.study.monte_carlo
+            or self.evaluation.lacks
+            or any(r.monte_carlo for r in self.evaluation.results)
+        )
+        return self._complete or bool(self.fault) or not wanted
+
+    def evaluate(self, *, complete: bool, whole: bool = False) -> None:
+        """Bring the evaluation up to date; unless `complete`, without the full Monte Carlo.
+
+        Of many results, only the one in view gets that, unless the `whole` is wanted.
+        """
+        is_enough = self._complete and not (whole and self.evaluation.lacks)
+        if self._evaluated is self.draft and (is_enough or self.fault or not complete):
+            return
+        try:
+            study = self.parse(self.draft)
+            with errors_refused():
+                if is_enough and self._has_same_results():
+                    self.evaluation, complete = replace(self.evaluation, study=study), True
+                elif not complete:
+                    self.evaluation = _preview(study).evaluate_in_view(self.evaluation)
+                else:
+                    self.evaluation = study.evaluate() if whole else study.evaluate_in_view()
+            self.study, self.fault = study, None
+        except InputError as error:
+            self.fault = error
+        self._evaluated, self._complete = self.draft, complete
+        if self.settled and not self.fault and not self.evaluation.lacks:
+            self.finished = self.draft, self.evaluation
+
+    def _has_same_results(self) -> bool:
+        """Whether only the certificate's entries have changed, so that Monte Carlo need not run."""
+        old, new = self._evaluated, self.draft
+        changed = {key for key in old | new if old.get(key) is not new.get(key)}
+        return changed == {"certificate"} and not self.fault
+
+
+def _preview(study: Study) -> Study:
+    return study.model_copy(update={"monte_carlo": study.preview_run()})

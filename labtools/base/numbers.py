@@ -72,6 +72,17 @@ def beside(value: float, uncertainty: float) -> str:
     return round_result(value, uncertainty)[0].replace("-", "−")
 
 
+def span(lower: str | None, upper: str | None) -> str:
+    """Two limits in words, either of which may be missing."""
+    return (
+        f"{lower} to {upper}"
+        if lower and upper
+        else f"at least {lower}"
+        if lower
+        else f"at most {upper}"
+    )
+
+
 def figure(number: float, digits: int = 3) -> str:
     """A number for display, to `digits` significant digits."""
     if math.isnan(number):

@@ -15,6 +15,10 @@ from labtools.gum.problem import Measurand, Problem
 NOTABLE = 1.05  # what changes u or k by more than this factor is reported
 
 
+class Doubt(str):
+    """A caution that sends the reader to Monte Carlo, whose disagreement is then no news."""
+
+
 def linear_cautions(
     problem: Problem,
     measurand: Measurand,
@@ -28,34 +32,34 @@ def linear_cautions(
     second, unit = gum.u_second_order, f" {measurand.unit}".rstrip()
     bent = math.hypot(gum.u, curvature) > NOTABLE * max(u, second or 0, gum.u)
     if second is None and problem.second_order:
-        yield (
+        yield Doubt(
             "The second-order terms are left out: they need independent inputs and a smooth "
             "model that is not too curved. Compare with Monte Carlo."
         )
     elif second is not None and second > NOTABLE * u:
-        yield (
+        yield Doubt(
             f"Second-order terms are left out, and would raise u from {figure(u)} to "
             f"{figure(second)}{unit}. Include them, or compare with Monte Carlo."
         )
     elif bent or _unseen_effect(problem, measurand, slopes) > u / 3:
-        yield (
+        yield Doubt(
             "The model is far from linear over the inputs' uncertainties: second-order and "
             "higher terms matter. Compare with Monte Carlo."
         )
     if u > gum.u > 0 and math.isfinite(gum.dof):
         k = student.coverage_factor(probability, gum.dof * min(u / gum.u, 1e6) ** 4)
         if gum.k > NOTABLE * k:
-            yield (
+            yield Doubt(
                 "Student's k has the degrees of freedom of the first-order terms alone, and is "
                 "too large where the second-order terms matter. Compare with Monte Carlo."
             )
     if slopes.near_corner:
-        yield (
+        yield Doubt(
             "The model has a corner or a jump (abs, min, max, where, if) within three standard "
             "uncertainties of the estimates. Compare with Monte Carlo."
         )
     if slopes.rough:
-        yield (
+        yield Doubt(
             f"The model is not smooth in {listing(slopes.rough)}: it has steps, noise or a corner "
             "close to the estimates. The sensitivity is a mean over the input's uncertainty. "
             "Compare with Monte Carlo."
@@ -76,7 +80,7 @@ def linear_cautions(
         min(a.dof, b.dof) < math.inf and not (a.data_set and a.data_set == b.data_set)
         for a, b in pairs
     ):
-        yield (
+        yield Doubt(
             "Correlated inputs have finite degrees of freedom, where the Welch–Satterthwaite "
             "formula does not hold. Compare k with Monte Carlo."
         )

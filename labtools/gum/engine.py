@@ -8,7 +8,7 @@ import numpy as np
 from labtools.base.errors import InputError, listing
 from labtools.base.numbers import figure
 from labtools.gum import budget, kurtosis, student
-from labtools.gum.cautions import linear_cautions
+from labtools.gum.cautions import Doubt, linear_cautions
 from labtools.gum.conformity import Belief, judge, limits_of
 from labtools.gum.derivatives import expand
 from labtools.gum.expansion import Expansion
@@ -198,7 +198,7 @@ def _review(
         gap = max(abs(linear - drawn) for linear, drawn in zip(ends, run.symmetric, strict=True))
         run = replace(run, gum_validated=gap <= tolerance(gum.u))
         drawn, linear = (run.symmetric[1] - run.symmetric[0]) / 2, gum.k * analysis.u
-        said = any("compare" in text.lower() for text in analysis.warnings)
+        said = any(isinstance(text, Doubt) for text in analysis.warnings)
         is_news = analysis.rule != "monte-carlo" and not said
         if is_news and drawn > 1.5 * linear + 1e-13 * abs(analysis.estimate):
             warn("Monte Carlo's interval is far wider than the stated one. Compare them.")

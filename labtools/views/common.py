@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 
 from labtools.base.errors import listing
-from labtools.base.numbers import Array, beside, figure, is_typed, percent, risk_percent
+from labtools.base.numbers import Array, beside, figure, is_typed, percent, risk_percent, span
 from labtools.base.paths import Data
 from labtools.base.presentation import Entry, Failure, Markup, Shown, Tabular, rounded, with_unit
 from labtools.gum.conformity import acceptance_limits, limits_of
@@ -190,10 +190,8 @@ def limits_text(result: Result) -> str:
         """A typed limit keeps its digits; a computed one ends where U does."""
         return figure(limit, 9) if is_typed(limit) else beside(limit, result.U / size)
 
-    lower, upper = result.measurand.lower, result.measurand.upper
-    ends = " to ".join(written(limit / size) for limit in (lower, upper) if limit is not None)
-    span = f"at most {ends}" if lower is None else f"at least {ends}" if upper is None else ends
-    return f"{span} {unit}".strip()
+    ends = result.measurand.lower, result.measurand.upper
+    return f"{span(*(None if end is None else written(end / size) for end in ends))} {unit}".strip()
 
 
 def band_in_us(result: Result, settings: Settings) -> float:

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from labtools.base.numbers import Array, beside, figure, percent, risk_percent
+from labtools.base.numbers import Array, beside, figure, percent, risk_percent, span
 from labtools.base.paths import Data
 from labtools.base.presentation import Entry, Shown, Tabular, digits, with_unit
 from labtools.gum.conformity import inspection
@@ -43,8 +43,8 @@ def _accepted(result: Result) -> str:
     (low, high), (unit, size) = result.conformity.acceptance, result.measurand.for_people
     if low is not None and high is not None and low > high:
         return "nothing"
-    ends = " to ".join(beside(x / size, result.U / size / 10) for x in (low, high) if x is not None)
-    return f"{'up to ' * (low is None)}{'from ' * (high is None)}{ends} {unit}".strip()
+    ends = (None if x is None else beside(x / size, result.U / size / 10) for x in (low, high))
+    return f"{span(*ends)} {unit}".strip()
 
 
 def in_words(evaluation: Evaluation) -> list[Block]:

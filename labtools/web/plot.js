@@ -69,7 +69,7 @@ class Plot {
     const figure = JSON.parse(this.figure);
     const redraw = () => this.plotly.react(this.canvas, figure.data, themedLayout(figure.layout, width), PLOT_CONFIG);
     // Hovering, zooming and the saved picture need plotly.js to know of the move, once it rests.
-    if (!isRestyled && slidePointer(this.canvas, JSON.parse(shown), figure)) this.rest = setTimeout(redraw, 400);
+    if (!isRestyled && shown.includes('"pointer"') && slidePointer(this.canvas, JSON.parse(shown), figure)) this.rest = setTimeout(redraw, 400);
     else redraw();
   }
 

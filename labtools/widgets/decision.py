@@ -15,15 +15,11 @@ from labtools.views.blocks import View
 from labtools.widgets.controls import Binding, Box, Choice, Controls, Slider, Toggle, round_up
 from labtools.widgets.page import Tab
 from labtools.widgets.state import State
-from labtools.widgets.uncertainty import shaped
+from labtools.widgets.uncertainty import degrees_of_freedom, shape_parameter, shaped
 
 _BAND, _TARGET = "decision.guard_band", "decision.consumer_risk"
 _PROCESS, _OWNER = "decision.process", "decision.process_of"
 _USUAL = {0: "None: simple acceptance", 0.83: "0.83 U", 1: "U", 1.5: "1.5 U", 3: "3 U"}
-_FURTHER = {
-    "trapezoidal": Slider(f"{_PROCESS}.beta", "Top over base β", "", 0, 1),
-    "t": Box(f"{_PROCESS}.dof", "Degrees of freedom ν"),
-}
 
 
 def _band(page: State) -> Any:
@@ -130,7 +126,6 @@ def process(page: State) -> Controls:
 
     ends = ((guess["value"] + side * reach) / size for side in (-1, 1))
     shapes = {name: name for name in get_args(Distribution)}
-    inexactness = Box(f"{_PROCESS}.inexactness", "Inexactness of the limits ±d", result.unit)
     return [
         Slider(entry("value"), "The items' mean", unit, *ends, scale=size),
         [Slider(entry("standard"), "Their standard deviation", result.unit, 0, reach)]
@@ -140,7 +135,8 @@ def process(page: State) -> Controls:
             "Their distribution",
             shapes,
         ),
-        (_FURTHER | {"curvilinear": inexactness}).get(shape, []),
+        shape_parameter(_PROCESS, shape, result.unit),
+        [degrees_of_freedom(_PROCESS)] * (shape == "t"),
     ]
 
 

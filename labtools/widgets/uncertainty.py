@@ -80,6 +80,17 @@ def given_as(quantity: Data, way: str | None, value: Any, u: float) -> Data:
     return kept | extra.get(way, {})
 
 
+def shape_parameter(path: str, shape: object, unit: str, scale: float = 1) -> Controls:
+    if shape == "trapezoidal":
+        return Slider(f"{path}.beta", "Top over base β", "", 0, 1)
+    inexactness = Box(f"{path}.inexactness", "Inexactness of the limits ±d", unit, scale=scale)
+    return [inexactness] * (shape == "curvilinear")
+
+
+def degrees_of_freedom(path: str, empty: str = "") -> Box:
+    return Box(f"{path}.dof", "Degrees of freedom ν", empty=empty)
+
+
 def shaped(quantity: Data, distribution: str, u: float) -> Data:
     kept = {key: value for key, value in quantity.items() if key not in ("beta", "inexactness")}
     if distribution in SETTLED_BY_THE_MEAN:
@@ -256,13 +267,9 @@ class Given:
                 Box(f"{path}.range", "Range", self.unit, empty="none"),
                 Box(f"{path}.digit", "Last digit", self.unit, empty="none"),
             ]
-        if shape == "trapezoidal":
-            found.append(Slider(f"{path}.beta", "Top over base β", "", 0, 1))
-        if shape == "curvilinear":
-            label = "Inexactness of the limits ±d"
-            found.append(Box(f"{path}.inexactness", label, self.unit, scale=self.scale))
+        found.append(shape_parameter(path, shape, self.unit, self.scale))
         if self.way not in (None, "readings", "column"):
-            found.append(Box(f"{path}.dof", "Degrees of freedom ν", empty="∞"))
+            found.append(degrees_of_freedom(path, empty="∞"))
         return found
 
     def add_component(self, label: str = "Add a component") -> Controls:

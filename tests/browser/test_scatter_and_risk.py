@@ -39,5 +39,5 @@ def test_the_risks_follow_the_band_and_a_target_gives_the_band(visit):
     bench.choose("decision.named", "0")
     expect(pane).to_contain_text("Consumer's risk 0.802 %")
     bench.type("decision.consumer_risk", "0,1")
-    expect(pane).to_contain_text("Accepted: up to 1.672 µm")
+    expect(pane).to_contain_text("Accepted: at most 1.672 µm")
     expect(bench.root.locator(".lt-plot").nth(1)).to_be_in_viewport(ratio=0.5)

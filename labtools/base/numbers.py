@@ -74,13 +74,9 @@ def beside(value: float, uncertainty: float) -> str:
 
 def span(lower: str | None, upper: str | None) -> str:
     """Two limits in words, either of which may be missing."""
-    return (
-        f"{lower} to {upper}"
-        if lower and upper
-        else f"at least {lower}"
-        if lower
-        else f"at most {upper}"
-    )
+    if lower and upper:
+        return f"{lower} to {upper}"
+    return f"at least {lower}" if lower else f"at most {upper}"
 
 
 def figure(number: float, digits: int = 3) -> str:

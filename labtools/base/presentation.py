@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from html import escape
+from typing import Self
 
 from labtools.base.numbers import beside, figure
 
@@ -29,8 +30,19 @@ class Markup(str):
         return str(self)
 
 
-class Failure(str):
-    """A remark that says that something fails, and is set off as such."""
+class Verdict(str):
+    """A remark that judges the study. `outcome` is one of a decision's four.
+
+    One that `leads` is the method's own judgement of the result in view, and goes before the usual.
+    """
+
+    outcome: str
+    leads: bool
+
+    def __new__(cls, text: str, outcome: str = "pass", *, leads: bool = False) -> Self:
+        verdict = super().__new__(cls, text)
+        verdict.outcome, verdict.leads = outcome, leads
+        return verdict
 
 
 Entry = str | float | Shown | None

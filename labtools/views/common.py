@@ -8,7 +8,7 @@ import numpy as np
 from labtools.base.errors import listing
 from labtools.base.numbers import Array, beside, figure, is_typed, percent, risk_percent, span
 from labtools.base.paths import Data
-from labtools.base.presentation import Entry, Failure, Markup, Shown, Tabular, rounded, with_unit
+from labtools.base.presentation import Entry, Markup, Shown, Tabular, Verdict, rounded, with_unit
 from labtools.gum.conformity import acceptance_limits, limits_of
 from labtools.gum.monte_carlo import Simulation, tolerance
 from labtools.gum.result import Result
@@ -89,6 +89,12 @@ def intervals(result: Result) -> dict[str, tuple[float, float]]:
     if result.monte_carlo:
         found["Monte Carlo"] = result.monte_carlo.symmetric
     return found
+
+
+def stated(evaluation: Evaluation) -> str:
+    """For a step of a lesson, which has no headline."""
+    result = evaluation.result
+    return f"{result.text}, with u = {figure(result.u)} {result.unit}".strip()
 
 
 def three_answers(result: Result) -> str:
@@ -224,11 +230,10 @@ def overall_verdict(evaluation: Evaluation) -> list[str]:
         return []
     worst = max((decision for _, decision in judged), key=list(MARKS).index)
     if worst == "pass":
-        return [f"✓ All {len(judged)} results with limits pass."] * (len(judged) > 1)
+        return [Verdict(f"✓ All {len(judged)} results with limits pass.")] * (len(judged) > 1)
     names = listing((name for name, decision in judged if decision == worst), 3)
     which = f"worst of all {len(judged)} decisions" if judged[1:] else "only decision"
-    remark = f"{MARKS[worst]} The {which} is a {worst}: {names}."
-    return [Failure(remark) if worst.endswith("fail") else remark]
+    return [Verdict(f"{MARKS[worst]} The {which} is a {worst}: {names}.", worst)]
 
 
 def decision_rule(settings: Settings) -> str:

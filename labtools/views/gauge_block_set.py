@@ -5,7 +5,7 @@ import numpy as np
 from labtools.base.errors import listing
 from labtools.base.numbers import Array
 from labtools.base.paths import Data
-from labtools.base.presentation import Entry, Failure, Tabular, digits, rounded
+from labtools.base.presentation import Entry, Tabular, Verdict, digits, rounded
 from labtools.methods.gauge_block import GaugeBlockEvaluation
 from labtools.methods.gauge_block.grades import (
     GRADE_LENGTHS_MM,
@@ -186,6 +186,6 @@ def remarks(evaluation: GaugeBlockEvaluation) -> list[str]:
         return [*common.overall_verdict(evaluation), whole]
     miss = f"{'does' if len(names) == 1 else 'do'} not meet grade {grade or 2}"
     return [
-        Failure(f"✗ {len(names)} of {count} blocks {miss}. Replace {listing(names, 6)}."),
+        Verdict(f"✗ {len(names)} of {count} blocks {miss}. Replace {listing(names, 6)}.", "fail"),
         whole,
     ]

@@ -7,7 +7,7 @@ import numpy as np
 
 from labtools.base.numbers import Array, Value, beside, figure, percent
 from labtools.base.paths import Data
-from labtools.base.presentation import Entry, Failure, Shown, Tabular, digits, rounded
+from labtools.base.presentation import Entry, Shown, Tabular, Verdict, digits, rounded
 from labtools.methods.heat_meter import HeatMeterEvaluation, grid
 from labtools.methods.heat_meter.batch import SAME_BATH_K
 from labtools.methods.heat_meter.field import Corner, Field
@@ -326,19 +326,20 @@ def _yield(evaluation: HeatMeterEvaluation) -> str:
     return f"Yield: {good:,} of {count:,} pairs conform ({beside(100 * good / count, 1)} %)"
 
 
+def verdict(evaluation: HeatMeterEvaluation) -> Verdict:
+    name = evaluation.batch.names[evaluation.chosen]
+    worst = f"worst error is {beside(evaluation.ratio, 1e-3)} of the MPE."
+    if evaluation.verdicts.conforms[evaluation.chosen]:
+        return Verdict(f"✓ Pair {name} conforms: its {worst}", leads=True)
+    why = f"a sensor is over {FAR_OFF_K} K off. Its" if evaluation.result.fails_because else "its"
+    return Verdict(f"✗ Pair {name} does not conform: {why} {worst}", "fail", leads=True)
+
+
 def _remarks(evaluation: HeatMeterEvaluation) -> list[str]:
-    search, name = evaluation.study.search, evaluation.batch.names[evaluation.chosen]
+    search = evaluation.study.search
     aid = ", an aid: the paper says that verification prescribes the grid" * (search != "grid")
-    worst = (
-        f"worst error is {beside(evaluation.ratio, 1e-3)} of the MPE (by the "
-        f"{SEARCH_NAMES[search]}{aid})."
-    )
-    remarks = [f"Pair {name} conforms ✓: its {worst}"]
-    if not evaluation.verdicts.conforms[evaluation.chosen]:
-        why = (
-            f"a sensor is over {FAR_OFF_K} K off. Its" if evaluation.result.fails_because else "its"
-        )
-        remarks = [Failure(f"Pair {name} does not conform ✗: {why} {worst}")]
+    remarks: list[str] = [verdict(evaluation)]
+    remarks.append(f"The worst error is by the {SEARCH_NAMES[search]}{aid}.")
     if len(evaluation.batch.names) > 1:
         remarks.append(f"{_yield(evaluation)}.")
     if (most := np.diff(evaluation.batch.logged_starts).max()) > 1:

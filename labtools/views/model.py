@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from labtools.base.numbers import Array, figure
-from labtools.base.presentation import Entry, Markup, Tabular, digits, rounded, with_unit
+from labtools.base.presentation import Entry, Markup, Tabular, Verdict, digits, rounded, with_unit
 from labtools.gum.distributions import student_from_normal
 from labtools.gum.inputs import Input
 from labtools.gum.sampling import from_normal
@@ -191,7 +191,7 @@ def table_use(evaluation: ModelEvaluation) -> list[Block]:
 def remarks(evaluation: ModelEvaluation) -> list[str]:
     if evaluation.details.get("sheet_agrees"):
         theirs = figure(evaluation.details["sheet_u"], 6)
-        return [f"✓ The sheet's own combined u, {theirs}, agrees with ours."]
+        return [Verdict(f"✓ The sheet's own combined u, {theirs}, agrees with ours.")]
     return common.overall_verdict(evaluation)
 
 

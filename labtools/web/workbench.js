@@ -4,34 +4,6 @@ function saveFile(name, bytes) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-/** The result sentence, and whatever must be read with it. */
-class Headline {
-  constructor(mendButton) {
-    this.mendButton = mendButton;
-    const line = (className) => make("div", { className });
-    this.lines = {
-      sentence: line("lt-sentence"),
-      verdict: line("lt-verdict"),
-      remarks: line("lt-remarks"),
-      methods: line("lt-methods"),
-      pinned: line("lt-pinned"),
-    };
-    this.lines.sentence.role = "status";
-    this.warnings = make("ul", { className: "lt-warnings" });
-    this.element = make("div", { className: "lt-headline" }, ...Object.values(this.lines), this.warnings);
-  }
-
-  update(headline, mends) {
-    const texts = { ...headline, remarks: headline.remarks.join(" ") };
-    for (const [name, element] of Object.entries(this.lines)) setText(element, texts[name]);
-    this.lines.verdict.dataset.outcome = headline.outcome ?? "";
-    this.lines.remarks.classList.toggle("lt-fails", headline.fails);
-    if (changed(this, "shown", [headline.warnings, mends])) {
-      this.warnings.replaceChildren(...headline.warnings.map((text) => make("li", {}, text, ...this.mendButton(text))));
-    }
-  }
-}
-
 class Tabs {
   element = make("div", { className: "lt-tabs", role: "tablist" });
 

@@ -1,8 +1,11 @@
-"""What stands above a workbench's tabs: the result, and whatever must be read with it."""
+"""What stands above a workbench's tabs: the result, one verdict, and any warnings.
+
+The other remarks, and U by each method, are folded away.
+"""
 
 from labtools.base.numbers import figure
 from labtools.base.paths import Data
-from labtools.base.presentation import Failure
+from labtools.base.presentation import Verdict
 from labtools.methods.study import Evaluation
 from labtools.views import common
 from labtools.views.outline import remarks_on
@@ -10,17 +13,32 @@ from labtools.views.outline import remarks_on
 MOST_WARNINGS = 8
 
 
+def _weight(verdict: Verdict, is_own: bool) -> tuple[bool, bool, int, bool]:
+    """A failure is never folded away. Of equals, a pass speaks for all, and any other for one."""
+    severity = list(common.MARKS).index(verdict.outcome)
+    return verdict.outcome.endswith("fail"), verdict.leads, severity, is_own == bool(severity)
+
+
+def _verdict_and_others(evaluation: Evaluation) -> Data:
+    remarks, own = remarks_on(evaluation), None
+    if evaluation.results and (outcome := evaluation.result.decision):
+        own = Verdict(common.verdict(evaluation.result, evaluation.study), outcome)
+        remarks = [own, *remarks]
+    verdicts = [remark for remark in remarks if isinstance(remark, Verdict)]
+    chosen = max(verdicts, key=lambda each: _weight(each, each is own), default=None)
+    others = [remark for remark in remarks if remark is not chosen]
+    if chosen is None:
+        return {"verdict": "", "outcome": "", "remarks": others}
+    is_provisional = chosen is not own and evaluation.lacks == "others"
+    text = chosen + " (provisional)" * is_provisional
+    return {"verdict": text, "outcome": chosen.outcome, "remarks": others}
+
+
 def headline(evaluation: Evaluation, pinned: Evaluation | None, is_settled: bool) -> Data:
-    warnings, remarks = evaluation.warnings, remarks_on(evaluation)
+    warnings = evaluation.warnings
     if (more := len(warnings) - MOST_WARNINGS) > 1:
         warnings[MOST_WARNINGS:] = [f"There are {more} more, which the report lists."]
-    is_provisional = bool(remarks) and evaluation.lacks == "others"
-    lines = {
-        "sentence": common.NO_RESULT,
-        "warnings": warnings,
-        "remarks": remarks + ["(provisional)"] * is_provisional,
-        "fails": any(isinstance(remark, Failure) for remark in remarks),
-    }
+    lines = {"sentence": common.NO_RESULT, "warnings": warnings} | _verdict_and_others(evaluation)
     if not evaluation.results:
         return lines
     result = evaluation.result
@@ -33,6 +51,4 @@ def headline(evaluation: Evaluation, pinned: Evaluation | None, is_settled: bool
         "sentence": result.sentence
         + " (provisional)" * (result.rule == "monte-carlo" and not is_settled),
         "methods": common.three_answers(result),
-        "verdict": common.verdict(result, evaluation.study),
-        "outcome": result.decision or "",
     }

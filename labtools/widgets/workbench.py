@@ -54,6 +54,7 @@ class Workbench(WebWidget):
         "rows.js",
         "remembered.js",
         "menu.js",
+        "headline.js",
         "sharing.js",
         "controls.js",
         "workbench.js",

@@ -16,7 +16,7 @@ def test_a_gauge_study_is_loaded_judged_and_carried_on(visit, page, tmp_path):
     bench.click("Readings", "tab")
     bench.upload("Load a table…", path)
     bench.type("tolerance", "50")
-    expect(bench.root.locator(".lt-remarks")).to_contain_text("takes 32.9 % of the tolerance")
+    expect(bench.root.locator(".lt-verdict")).to_contain_text("takes 32.9 % of the tolerance")
     bench.click("Result", "tab")
     assert [line["y"] for line in bench.plot("data.length === 2")] == [[0, 12], [5, 13]]
     bench.root.get_by_role("button", name="Carry the result").click()

@@ -55,11 +55,11 @@ def test_a_pasted_pressure_run_and_its_resolution(visit):
 
 def test_a_deviation_turns_the_heat_meters_verdict(visit):
     meter = visit("06_heat_meter")
-    verdict = meter.root.locator(".lt-remarks")
-    expect(verdict).to_contain_text("conforms ✓")
+    verdict = meter.root.locator(".lt-verdict")
+    expect(verdict).to_contain_text("✓ Pair P001 conforms")
     for _ in range(3):
         meter.control("deviation.inlet.2").get_by_role("slider").press("PageUp")
-    expect(verdict).to_contain_text("does not conform ✗")
+    expect(verdict).to_contain_text("✗ Pair P001 does not conform")
 
 
 def test_a_model_from_nothing(visit):
@@ -104,7 +104,7 @@ def test_a_pasted_budget_sheet_is_changed_and_reported(visit, tmp_path):
     ]
     own.paste("readings", "\r\n".join(lines))
     expect(own.sentence).to_contain_text("± 0.76) mg")
-    expect(own.root.locator(".lt-remarks")).to_contain_text("0.379, agrees")
+    expect(own.root.locator(".lt-verdict")).to_contain_text("0.379, agrees")
     own.cell("readings", 1, 4).fill("2√3")
     own.page.keyboard.press("Enter")
     expect(own.sentence).to_contain_text("± 0.64) mg")  # 2·√(0.3² + 0.4²/12)

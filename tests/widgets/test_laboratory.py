@@ -30,7 +30,7 @@ def test_while_a_slider_moves_the_other_blocks_are_provisional(blocks):
     before = [result.U for result in blocks.page.evaluation.results]
     frame = blocks.edit(SLIDER, "0.05")
     assert frame["state"] == "provisional"
-    assert frame["headline"]["remarks"][-1] == "(provisional)"
+    assert frame["headline"]["verdict"].endswith("(provisional)")
     moving = [result.U for result in blocks.page.evaluation.results]
     assert moving[0] > before[0] and moving[1:] == before[1:]
     blocks.page.evaluate(complete=True)

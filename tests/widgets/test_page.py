@@ -109,8 +109,9 @@ def test_a_pasted_run_keeps_nothing_of_the_example_and_no_failing_point_is_hidde
     frame = run.paste("readings", "0\t0,001\t0,001\n4\t4,07\t4,07\n8\t8,001\t8,001\n")
     assert [r.value for r in run.page.evaluation.results] == approx([0.001, 0.07, 0.001])
     assert (frame["title"], frame["unsaved"]) == ("", True)
-    assert frame["headline"]["outcome"] == "pass"
-    assert "fail: Error at 4 bar" in frame["headline"]["remarks"][0]
+    assert frame["headline"]["outcome"] == "fail"
+    assert "fail: Error at 4 bar" in frame["headline"]["verdict"]
+    assert frame["headline"]["remarks"][0].startswith("✓ Pass")  # the point in view
     assert not run.do("download", "toml")["unsaved"]
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from labtools.base.numbers import beside, figure
-from labtools.base.presentation import Entry, Failure, Tabular, digits, rounded, with_unit
+from labtools.base.presentation import Entry, Tabular, Verdict, digits, rounded, with_unit
 from labtools.gum.anova import Groups, Source
 from labtools.methods.scatter import ScatterEvaluation
 from labtools.methods.scatter.study import SOURCES
@@ -133,10 +133,12 @@ def verdict(evaluation: ScatterEvaluation) -> list[str]:
     who = "The gauge's scatter" if evaluation.crossed else "One reading's scatter"
     said = f"{who} takes {figure(share, 3)} % of {of}"
     if share < GOOD:
-        return [f"✓ {said}: good, as that is under {GOOD} %."]
+        return [Verdict(f"✓ {said}: good, as that is under {GOOD} %.")]
     if share <= MARGINAL:
-        return [f"(✓) {said}: marginal, between {GOOD} and {MARGINAL} %."]
-    return [Failure(f"✗ {said}: too much, as that is over {MARGINAL} %.")]
+        return [
+            Verdict(f"(✓) {said}: marginal, between {GOOD} and {MARGINAL} %.", "conditional pass")
+        ]
+    return [Verdict(f"✗ {said}: too much, as that is over {MARGINAL} %.", "fail")]
 
 
 def remarks(evaluation: ScatterEvaluation) -> list[str]:

@@ -18,7 +18,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-COMMANDS = ("serve", "lab", "site", "test", "lowest", "run", "answers", "validate")
+COMMANDS = ("serve", "lab", "site", "test", "lowest", "run", "answers", "quiz", "validate")
 WINDOWS = os.name == "nt"
 
 

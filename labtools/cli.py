@@ -206,6 +206,26 @@ def answers(
 
 
 @app.command()
+def quiz(
+    variants: Annotated[int, typer.Option(help="Questions for each exercise.")],
+    seed: Annotated[str, typer.Option(help="A word of your own, which decides the figures.")],
+    workbook: Annotated[str | None, typer.Option(help="Only this one, such as cmm.")] = None,
+    output: Annotated[Path | None, typer.Option(help="Write this file instead.")] = None,
+) -> None:
+    """Print the exercises as questions for Moodle, in its XML."""
+    from labtools.course import moodle
+    from labtools.files import disk
+
+    with _refusals():
+        with progress.shown():
+            text = moodle.quiz(variants, seed, workbook, lambda said: print(said, file=sys.stderr))
+        if output:
+            disk.write_whole(output, text.encode())
+        else:
+            print(text, end="")
+
+
+@app.command()
 def validate() -> None:
     """Print every published figure beside ours, as Markdown. Fails if one has moved."""
     from labtools import published

@@ -8,14 +8,43 @@ from collections.abc import Sequence
 
 from labtools.base.errors import InputError, quoted, suggestion
 from labtools.base.numbers import figure
-from labtools.course.exercise import Dice, Exercise, Task, pose
+from labtools.course.exercise import Dice, Exercise, Start, Task, pose
 
-__all__ = ["Dice", "Exercise", "Task", "answer_sheet", "exercises_of", "pose", "workbooks"]
+__all__ = [
+    "Dice",
+    "Exercise",
+    "Start",
+    "Task",
+    "answer_sheet",
+    "exercises_of",
+    "pose",
+    "titles",
+    "workbooks",
+]
+
+# As the front page numbers and names them.
+_TITLES = {
+    "primer": "Primer",
+    "air-gauge": "Air gauge",
+    "cmm": "Coordinate measuring machine",
+    "pressure": "Pressure transducer",
+    "gauge-block": "Gauge block",
+    "heat-meter": "Heat-meter sensor pair",
+    "model": "Your own model",
+    "curve": "Calibration curve",
+    "scatter": "Scatter",
+    "risk": "Risk",
+}
 
 
 def workbooks() -> list[str]:
     modules = (module.name for module in pkgutil.iter_modules(__path__))
-    return [name.replace("_", "-") for name in modules if name != "exercise"]
+    return [name.replace("_", "-") for name in modules if name not in ("exercise", "moodle")]
+
+
+def titles() -> dict[str, str]:
+    """Of the workbooks in the order of the course, and then of any that were added."""
+    return _TITLES | {name: name for name in workbooks() if name not in _TITLES}
 
 
 def exercises_of(workbook: str) -> Sequence[Exercise]:

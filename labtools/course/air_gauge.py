@@ -2,7 +2,7 @@
 
 import math
 
-from labtools.course.exercise import Dice, Task, linear_example, solve
+from labtools.course.exercise import Dice, Start, Task, linear_example, solve
 from labtools.gum.result import Result
 from labtools.methods.air_gauge.nozzles import Nozzles
 
@@ -34,6 +34,7 @@ def repeats(dice: Dice) -> Task:
         by_hand=_STEP * math.sqrt(1 / count + 1 / 16 + lever),
         mistake=_STEP * math.sqrt((1 + 1 / 16 + lever) / count),
         hint="Repeats shrink only the reading's own term. The line stays as uncertain as it was.",
+        start=Start("set-1"),
     )
 
 
@@ -51,6 +52,7 @@ def student_limit(dice: Dice) -> Task:
         mistake=3 * u,
         hint="Under “Coverage”, keep Student's t and set p to 95 %. A fixed k = 3 is the paper's.",
         tolerance=0.01,
+        start=Start("set-1"),
     )
 
 
@@ -69,6 +71,9 @@ def misprinted_equation(dice: Dice) -> Task:
         by_hand=_STEP * math.sqrt(1 / count + 1 / 16 + lever),
         mistake=_STEP * math.sqrt(1 / count / 16 + 1 / 16 + lever),
         hint="More calibration points cannot make a new reading scatter less.",
+        start=Start("set-1"),
+        given="The paper's equation 19 gives u² of a gap that is read back from the mean of M "
+        "readings, by a line through N points.",
     )
 
 
@@ -85,6 +90,7 @@ def enough_repeats(dice: Dice) -> Task:
         by_hand=math.ceil(1 / ((target / _STEP) ** 2 - 1 / 16)),
         mistake=math.ceil((_STEP / target) ** 2),
         hint="The line's own term, 1/N, uses up part of what is allowed.",
+        start=Start("set-1"),
     )
 
 
@@ -101,6 +107,9 @@ def inlet_nozzle(dice: Dice) -> Task:
         by_hand=math.sqrt(4 * 0.705 * measuring * gap / 1000),
         mistake=math.sqrt(4 * measuring * gap / 1000),
         hint="The two openings do not pass air equally well: keep the factor r.",
+        start=Start("set-1", "Nozzle designer"),
+        given="Our model is p = p_supply/(1 + (4·r·dₘ·s/dᵢ²)²), with r = 0.705, the gap s, and the "
+        "diameters dₘ of the measuring nozzle and dᵢ of the inlet.",
     )
 
 

@@ -3,9 +3,11 @@
 import math
 
 from labtools.base.readings import Table
-from labtools.course.exercise import Dice, Task, linear_example, solve
+from labtools.course.exercise import Dice, Start, Task, linear_example, solve
 from labtools.gum.result import Result
 from labtools.methods.study import Study
+
+_MACHINE = "The machine's MPE is (2 + 4L/1000) µm for L in mm, and u = MPE/3."
 
 
 def _part(kind: str, **points: tuple[float, float, float]) -> Study:
@@ -32,6 +34,8 @@ def overhang(dice: Dice) -> Task:
         by_hand=4 / 3 * math.hypot(1, lever),
         mistake=2 / 3 * math.hypot(1, lever),
         hint="Coaxiality is a diameter: twice the distance from the datum axis.",
+        start=Start("coaxiality"),
+        given=_MACHINE,
     )
 
 
@@ -48,6 +52,8 @@ def diagonal(dice: Dice) -> Task:
         by_hand=(2 + 4 * side / 1000) / 3,
         mistake=(2 + 4 * math.sqrt(3) * side / 1000) / 3,
         hint="The method puts each coordinate difference into the MPE, not the whole length.",
+        start=Start("coaxiality"),
+        given=_MACHINE,
     )
 
 
@@ -66,6 +72,8 @@ def misprinted_divisor(dice: Dice) -> Task:
         by_hand=math.sqrt(105 / total),
         mistake=105 / math.sqrt(total),
         hint="Take the mean of the squares first, and then the root.",
+        start=Start("housing", "Machine"),
+        given="The divisor λ turns a machine's MPE into a standard uncertainty: u = MPE/λ.",
     )
 
 
@@ -81,6 +89,8 @@ def datum_length(dice: Dice) -> Task:
         by_hand=reach / math.sqrt((target * 3 / 8) ** 2 - 1),
         mistake=reach / math.sqrt((target * 3 / 4) ** 2 - 1),
         hint="There are two factors of 2: the diameter's, and the coverage factor.",
+        start=Start("coaxiality"),
+        given=_MACHINE,
     )
 
 

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from labtools.course.exercise import Dice, Task, linear_example
+from labtools.course.exercise import Dice, Start, Task, linear_example
 from labtools.gum.result import Result
 
 
@@ -27,6 +27,7 @@ def correlated_coefficients(dice: Dice) -> Task:
         by_hand=math.sqrt(squares - 2 * 0.9304 * 0.002878 * offset * 0.0006679),
         mistake=math.sqrt(squares),
         hint="A line that starts too high is tilted down to meet the points: keep the term with r.",
+        start=Start("gum-h3", "Coefficients"),
     )
 
 
@@ -48,6 +49,7 @@ def reading_back(dice: Dice) -> Task:
         mistake=1000 * (curved - straight),
         hint="The cell's output bends downwards, so in the middle it lies above the line.",
         tolerance=0.06,  # the page rounds the line's result to 1 N
+        start=Start("load-cell"),
     )
 
 
@@ -68,6 +70,7 @@ def weights(dice: Dice) -> Task:
         by_hand=0.2429 / 12.532 * math.sqrt(c**2 + curve),
         mistake=_result("concentration", measure=asked, weights="equal").u,
         hint="Equal weights give a small reading the scatter of the large ones.",
+        start=Start("concentration"),
     )
 
 
@@ -87,6 +90,7 @@ def common_reference(dice: Dice) -> Task:
         by_hand=math.hypot(own, expanded / 2),
         mistake=math.hypot(own, expanded / 2 / math.sqrt(30)),
         hint="An error that all 30 points share does not average out. Enter it as the reference.",
+        start=Start("load-cell"),
     )
 
 

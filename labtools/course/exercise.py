@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from labtools.base.numbers import NUMBER, figure, parse_number
 from labtools.base.units import header_unit
@@ -23,6 +24,13 @@ class Dice:
         return round(low + steps * step, 9)
 
 
+class Start(NamedTuple):
+    """What "Set up" opens: one of the workbook's examples, and the title of a tab."""
+
+    example: str
+    tab: str = "Result"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Task:
     """One student's version of an exercise."""
@@ -36,10 +44,16 @@ class Task:
     mistake: float  # what the usual mistake gives
     hint: str
     tolerance: float = 0.02  # a fraction of the answer
+    start: Start | None = None
+    given: str = ""  # what the lesson has said, for a question that must stand alone
 
     @property
     def margin(self) -> float:
         return self.tolerance * abs(self.answer)
+
+    @property
+    def margin_of_mistake(self) -> float:
+        return max(self.margin, self.tolerance * abs(self.mistake))
 
     @property
     def solution(self) -> str:
@@ -59,7 +73,7 @@ class Task:
         is_rounded = self.tolerance >= 0.01 and number == short != wrong
         if is_rounded or abs(number - self.answer) <= self.margin:
             return True, "✓ Right."
-        if abs(number - self.mistake) <= max(self.margin, self.tolerance * abs(self.mistake)):
+        if abs(number - self.mistake) <= self.margin_of_mistake:
             return False, f"✗ That is the usual mistake. {self.hint}"
         if abs(number - self.answer) <= 3 * self.margin:
             return False, "✗ Close. Keep more digits on the way."

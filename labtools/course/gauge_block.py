@@ -2,7 +2,7 @@
 
 import math
 
-from labtools.course.exercise import Dice, Task, linear_example, solve
+from labtools.course.exercise import Dice, Start, Task, linear_example, solve
 from labtools.methods.study import Study
 
 _START = "Start from the first example. "
@@ -28,6 +28,7 @@ def warm_hand(dice: Dice) -> Task:
         mistake=-length * 11 * difference,
         hint="Mind the sign. A block that is colder than the reference measures too short, so "
         "the correction is positive.",
+        start=Start("manual-at-estimates"),
     )
 
 
@@ -43,6 +44,7 @@ def drift(dice: Dice) -> Task:
         by_hand=math.sqrt(34.4**2 + limit**2 / 3),
         mistake=math.hypot(34.4, limit),
         hint="Limits are not a standard uncertainty. Choose “Limits ±a” for the drift.",
+        start=Start("manual-at-estimates"),
     )
 
 
@@ -62,6 +64,9 @@ def misprinted_sensitivity(dice: Dice) -> Task:
         by_hand=200 * u,
         mistake=1200 * u,
         hint="With ᾱ·Δt, two identical blocks would differ in a warm room. They do not.",
+        start=Start("manual"),
+        given="Both blocks are Δt from 20 °C. Their expansion coefficients have the mean ᾱ and the "
+        "difference δα, whose limits are 12·10⁻⁶/K and 2·10⁻⁶/K.",
     )
 
 
@@ -76,6 +81,7 @@ def longest_block(dice: Dice) -> Task:
         by_hand=math.sqrt(target**2 - 52.07**2) / 0.45,
         mistake=(target - 52.07) / 0.45,
         hint="Q[a, b·L] is √(a² + (b·L)²), not a + b·L.",
+        start=Start("manual-at-estimates"),
     )
 
 
@@ -97,6 +103,7 @@ def thermometer(dice: Dice) -> Task:
         by_hand=math.sqrt((target / 2) ** 2 - 26.44**2) / 1.1,
         mistake=(target / 2 - 26.44) / 1.1,
         hint="Subtract variances, not uncertainties: the room left is √(u² − rest²).",
+        start=Start("manual-at-estimates", "Planning"),
     )
 
 

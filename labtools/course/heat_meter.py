@@ -1,10 +1,12 @@
 """Exercises on the heat meter's sensor pair."""
 
 from labtools.base.readings import Table
-from labtools.course.exercise import Dice, Task, linear_example, solve
+from labtools.course.exercise import Dice, Start, Task, linear_example, solve
 from labtools.methods.heat_meter import HeatMeterEvaluation
 from labtools.methods.heat_meter.sensors import standard_ratio, temperature
 from labtools.methods.study import Study
+
+_MPE = "The MPE of a temperature difference Δt is (0.5 + 3·Δt_min/Δt) % of it."
 
 
 def _evaluate(study: Study) -> HeatMeterEvaluation:
@@ -36,6 +38,8 @@ def offset(dice: Dice) -> Task:
         by_hand=mk / 105,
         mistake=mk / 15,
         hint="The MPE has two terms: 0.5 % of Δt, and 3 % of the least difference.",
+        start=Start("perfect"),
+        given=_MPE,
     )
 
 
@@ -52,6 +56,9 @@ def other_sensor(dice: Dice) -> Task:
         by_hand=excess / (r0 * 3.862e-3),
         mistake=excess / 0.385,
         hint="0.385 Ω/K is a Pt100's slope. The slope grows with R₀.",
+        start=Start("perfect"),
+        given="The standard curve is R = R₀·(1 + A·t + B·t²), with A = 3.9083·10⁻³/K and B = "
+        "−5.775·10⁻⁷/K².",
     )
 
 
@@ -74,6 +81,7 @@ def maximum_inside(dice: Dice) -> Task:
         mistake=_evaluate(study.replace(search="paper")).ratio,
         hint="The paper's search looks only along the edges. Ask the grid.",
         tolerance=0.0006,
+        start=Start("maximum-inside", "Searches"),
     )
 
 
@@ -94,6 +102,8 @@ def rate_the_pair(dice: Dice) -> Task:
         by_hand=mk / 35,
         mistake=mk / 30,
         hint="At the least difference, the 0.5 % term counts too.",
+        start=Start("perfect"),
+        given=_MPE,
     )
 
 

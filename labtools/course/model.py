@@ -2,7 +2,7 @@
 
 import math
 
-from labtools.course.exercise import Dice, Task
+from labtools.course.exercise import Dice, Start, Task
 from labtools.gum.result import Result
 from labtools.methods.model import STUDY
 
@@ -28,6 +28,7 @@ def power(dice: Dice) -> Task:
         by_hand=0.005 * milliwatts,
         mistake=math.hypot(0.002, 0.003) * milliwatts,
         hint="A square doubles a relative uncertainty.",
+        start=Start("empty"),
     )
 
 
@@ -44,6 +45,7 @@ def difference(dice: Dice) -> Task:
         by_hand=u * math.sqrt(2 - 2 * r),
         mistake=u * math.sqrt(2),
         hint="What the two weighings share cancels in their difference.",
+        start=Start("empty"),
     )
 
 

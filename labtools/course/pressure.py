@@ -3,7 +3,7 @@
 import math
 
 from labtools.base.readings import Table
-from labtools.course.exercise import Dice, Task, linear_example, solve
+from labtools.course.exercise import Dice, Start, Task, linear_example, solve
 from labtools.methods.function import propagate
 
 
@@ -21,6 +21,7 @@ def coarse_display(dice: Dice) -> Task:
         by_hand=1.673 * math.hypot(step / math.sqrt(12), 0.0025),
         mistake=2 * step / math.sqrt(12),
         hint="k = 2 suits a normal distribution. For a rectangle, 2u reaches beyond its ends.",
+        start=Start("coarse-display"),
     )
 
 
@@ -37,6 +38,7 @@ def few_readings(dice: Dice) -> Task:
         by_hand=s / math.sqrt(count) * math.sqrt((count - 1) / (count - 3)),
         mistake=s / math.sqrt(count),
         hint="The method takes the t distribution's own standard deviation, which is wider.",
+        start=Start("reference-transducer"),
     )
 
 
@@ -58,6 +60,7 @@ def sign_of_correction(dice: Dice) -> Task:
         by_hand=excess - correction,
         mistake=excess + correction,
         hint="First find the pressure that was really applied. Then subtract it from the reading.",
+        start=Start("reference-transducer", "Readings"),
     )
 
 
@@ -74,6 +77,7 @@ def choose_display(dice: Dice) -> Task:
         by_hand=math.sqrt(12 * ((target / 2) ** 2 - 0.0025**2)),
         mistake=math.sqrt(3 * ((target / 2) ** 2 - 0.0025**2)),
         hint="The resolution is the rectangle's full width, so u = r/(2√3).",
+        start=Start("coarse-display"),
     )
 
 

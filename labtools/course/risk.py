@@ -8,6 +8,11 @@ from typing import Any
 from labtools.course.exercise import Dice, Task, linear_example, solve
 from labtools.gum.conformity import Conformity
 
+_RESISTORS = (
+    "Resistors of 1500 Ω have a tolerance of ±0.2 Ω, and their values are normal about "
+    "1500 Ω. Each is measured with a normal error of u = 0.04 Ω."
+)
+
 
 def _judged(example: str, changes: dict[str, Any]) -> Conformity:
     conformity = linear_example("model", example).replace(changes).evaluate().result.conformity
@@ -44,6 +49,7 @@ def bad_and_accepted(dice: Dice) -> Task:
         by_hand=_bad_resistors_accepted(spread),
         mistake=200 * NormalDist(0, spread).cdf(-0.2),
         hint="Most resistors that are out of tolerance are caught. Count only those that are not.",
+        given=_RESISTORS,
     )
 
 
@@ -64,6 +70,7 @@ def among_the_accepted(dice: Dice) -> Task:
         by_hand=bad / accepted,
         mistake=100 * consumer,
         hint="The consumer's risk is a share of all items, but only the accepted are delivered.",
+        given=_RESISTORS,
     )
 
 
@@ -109,6 +116,8 @@ def the_price_of_safety(dice: Dice) -> Task:
         by_hand=100 * _summed(lambda x: share(x) * error.cdf(x - limit), 0, 2),
         mistake=100 * (by_none.producer_risk or 0),
         hint="The band that protects the customer rejects more good bearings too.",
+        given="A ball bearing's radial error may be at most 2 µm. It has a gamma distribution, "
+        "with a mean of 1 µm and a standard deviation of 0.5 µm.",
     )
 
 

@@ -5,7 +5,7 @@ import statistics
 
 import numpy as np
 
-from labtools.course.exercise import Dice, Task, linear_example
+from labtools.course.exercise import Dice, Start, Task, linear_example
 from labtools.gum.anova import Groups
 from labtools.methods.scatter.study import ScatterView
 from labtools.views.scatter.experiment import true_u
@@ -27,6 +27,7 @@ def eight_days(dice: Dice) -> Task:
         by_hand=s / math.sqrt(8),
         mistake=s / math.sqrt(40),
         hint="The five readings of a day share that day's error, so there are 8 values, not 40.",
+        start=Start("gum-h5", "Readings"),
     )
 
 
@@ -45,6 +46,7 @@ def the_days_own_part(dice: Dice) -> Task:
         by_hand=math.sqrt(of_means**2 - within**2 / count),
         mistake=of_means,
         hint="Part of the means' scatter is only that of the repeats. Take its square away.",
+        start=Start("gum-h5", "Figures"),
     )
 
 
@@ -62,6 +64,7 @@ def more_repeats(dice: Dice) -> Task:
         by_hand=math.sqrt(between**2 / 3 + within**2 / 90),
         mistake=math.sqrt((between**2 + within**2) / 90),
         hint="Only more days average out the days' effect. Divide its square by 3, not by 90.",
+        start=Start("days", "Experiment"),
     )
 
 
@@ -81,6 +84,7 @@ def is_the_gauge_good(dice: Dice) -> Task:
         by_hand=600 * math.hypot(0.00202, 0.00423) / tolerance,
         mistake=600 * details["repeatability"] / tolerance,
         hint="Any of the three operators may measure a pin, so their differences count too.",
+        start=Start("gauge-study"),
     )
 
 

@@ -5,8 +5,11 @@ from dataclasses import replace
 
 import pytest
 
+import labtools
 from labtools import course
-from tests.helpers import ROOT, command
+from labtools.methods import METHODS
+from labtools.widgets.standard import standard
+from tests.helpers import ROOT, WORKBOOKS, command
 
 EXERCISES = [e for workbook in course.workbooks() for e in course.exercises_of(workbook)]
 PAPERS = ("02_air_gauge", "03_cmm", "04_pressure", "05_gauge_block", "06_heat_meter")
@@ -22,6 +25,20 @@ def test_the_worked_solution_passes_and_a_wrong_answer_fails(exercise):
         assert task.check(str(task.mistake)) == (False, f"✗ That is the usual mistake. {task.hint}")
         assert not task.check(str(1.2 * task.answer))[0]
     assert len({task.question for task in tasks}) > 3
+
+
+@pytest.mark.parametrize("workbook", METHODS)
+def test_each_exercise_starts_from_an_example_and_a_tab_that_exist(workbook):
+    for exercise in course.exercises_of(workbook):
+        example, tab = course.pose(exercise, "").start
+        assert tab in [each.title for each in standard(labtools.example(workbook, example))[1]]
+
+
+def test_the_course_names_its_workbooks_as_their_notebooks_do():
+    paths = (ROOT / "notebooks" / f"{name}.ipynb" for name in WORKBOOKS)
+    titles = [json.loads(path.read_bytes())["metadata"]["title"] for path in paths]
+    assert [*course.titles().values()] == titles
+    assert sorted(course.titles()) == course.workbooks()
 
 
 def test_two_digits_from_the_page_are_enough_and_a_slip_of_unit_is_named():
@@ -56,4 +73,6 @@ def test_a_papers_notebook_has_all_its_parts(name):
     )
     assert sorted(parts, key=text.index) == list(parts)
     assert len(course.exercises_of(name[3:].replace("_", "-"))) >= 4
+    lesson = text[text.index("## How it works") : text.index("## Against the paper")]
+    assert 2 <= lesson.count("Step(") == lesson.lower().count("guess") <= 3
     assert not any(cell.get("outputs") for cell in cells)

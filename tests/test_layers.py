@@ -15,6 +15,7 @@ LAYERS += ["published", "course", "widgets", "serving"]
 def test_a_layer_imports_none_above_it(layer):
     source = "".join(path.read_text("utf-8") for path in (ROOT / "labtools" / layer).rglob("*.py"))
     imported = set(re.findall(r"(?:from|import) labtools\.(\w+)", source))
+    imported |= set(re.findall(rf"from labtools import ({'|'.join(LAYERS)})", source))
     assert "base" in imported
     # So that a study takes a DataFrame, and an evaluation shows itself.
     assert ("from labtools import interactive" in source) == (layer == "methods")

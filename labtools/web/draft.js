@@ -27,7 +27,7 @@ class Draft {
 
   /** Note an action on its way to the kernel. */
   sending(message, content) {
-    if (!["edit", "tab", "example", "open", "follow", "mend"].includes(message.action)) return;
+    if (!["edit", "tab", "example", "set up", "open", "follow", "mend"].includes(message.action)) return;
     const { link } = this.workbench;
     const isSameDrag = message.gesture && this.pending.at(-1)?.message.gesture === message.gesture;
     if (isSameDrag) this.pending.pop();

@@ -1,39 +1,8 @@
-const STUDENT_KEY = "labtools-student";
-
-/** The student number goes from page to page, where the browser allows that. */
-function remembered(number) {
-  try {
-    if (number !== undefined) localStorage.setItem(STUDENT_KEY, number);
-    return localStorage.getItem(STUDENT_KEY) ?? "";
-  } catch {
-    return "";
-  }
-}
-
-/** `answer` is what is kept of it: the text, and whether that was checked. */
-function exercise(task, number, check, answer, keep) {
-  const box = make("input", { autocomplete: "off", value: answer.text, ariaLabel: `Answer to exercise ${number}` });
-  const reply = make("span", { className: "lt-reply", role: "status" });
-  const form = make("form", {}, box, task.unit, make("button", {}, "Check"), reply);
-  form.onsubmit = (event) => {
-    event.preventDefault();
-    setText(reply, "…");
-    check(box.value);
-    keep({ text: box.value, isChecked: true });
-  };
-  box.oninput = () => {
-    setText(reply, "");
-    keep({ text: box.value, isChecked: false });
-  };
-  if (answer.isChecked) check(answer.text);
-  const solution = make("details", {}, make("summary", {}, "Worked solution"), make("p", {}, task.solution));
-  return make("li", {}, make("p", {}, make("b", {}, `${task.title}. `), task.question), form, solution);
-}
-
 export default {
   render({ model, el }) {
     const root = widgetRoot(el, "lt-exercises");
-    const student = make("input", { autocomplete: "off", value: remembered() });
+    const student = studentBox();
+    const names = JSON.parse(model.get("names"));
     const alert = make("p", { className: "lt-alert", role: "alert", hidden: true }, GONE);
     if (isDashboard()) alert.append(make("button", { className: "lt-mend", onclick: () => location.reload() }, "Restore"));
     const list = make("ol");
@@ -45,16 +14,21 @@ export default {
       link.send({ action: "pose", student: (posedFor = student.value) });
       posedBy = link.sent;
     };
-    student.onchange = () => {
-      remembered(student.value);
-      ask();
+    const tick = () => [...list.children].forEach((item, i) => item.classList.toggle("lt-solved", solved(posedFor).has(names[i])));
+    const removal = new AbortController();
+    onSolving(() => {
+      tick();
+      if (studentNumber() === (posedFor ?? student.value)) return;
+      student.value = studentNumber();
+      if (posedFor !== undefined) ask();
       if (answers.size) keepAll();
-    };
+    }, removal.signal);
     let answers = new Map(); // by student number and exercise
     const restore = (record) => {
       answers = new Map([...answers, ...record.answers]);
       student.value = record.student;
       ask();
+      studentNumber(record.student);
       keepAll();
     };
     const keeper = new Keeper({ key: model.get("kept_as"), id: link.view }, restore, "");
@@ -73,13 +47,14 @@ export default {
             answers.set(place, answer);
             keepAll();
           };
-          return exercise(task, i + 1, check(i), answers.get(place) ?? { text: "" }, keep);
+          const form = answerForm(task, `Answer to exercise ${i + 1}`, check(i), answers.get(place) ?? { text: "" }, keep);
+          return make("li", {}, make("p", {}, make("b", {}, `${task.title}. `), task.question), form, workedSolution(task));
         };
         if (message.number === posedBy) list.replaceChildren(...message.tasks.map(item));
+        tick();
       } else {
-        const reply = list.children[message.task].querySelector(".lt-reply");
-        setText(reply, message.text);
-        reply.dataset.right = message.right;
+        if (message.student === posedFor) list.children[message.task].querySelector("form").show(message);
+        if (message.right) markSolved(message.student, names[message.task]);
       }
     });
     const observer = new IntersectionObserver(
@@ -93,6 +68,7 @@ export default {
     observer.observe(root);
     return () => {
       observer.disconnect();
+      removal.abort();
       keeper.close();
     };
   },

@@ -1,5 +1,5 @@
 /* global make, setText */
-/* exported Keeper, handOver, isDashboard */
+/* exported Keeper, handOver, inTab, isDashboard */
 
 const KEPT_DAYS = 30;
 const NOT_KEPT = "This browser's storage is full or switched off, so what you enter here is not kept.";

@@ -56,7 +56,8 @@ class Workbench {
     this.frame = JSON.parse(model.get("frame"));
     this.draft = new Draft(this);
     if (globalThis.labtoolsSite && this.frame.canSave && !this.frame.compact) this.sharing = new Sharing(this);
-    this.root.append(this.toolbar(), this.sharing?.element ?? "", this.draft.keeper.element, make("div", { className: "lt-columns" }, left, right));
+    if (this.frame.exercises?.length) this.strip = new Strip(this);
+    this.root.append(this.toolbar(), this.sharing?.element ?? "", this.draft.keeper.element, this.strip?.element ?? "", make("div", { className: "lt-columns" }, left, right));
     // A dashboard asks this before it is left.
     this.root.wouldLose = () => this.frame.unsaved && !this.frame.compact && !this.draft.isKept && !this.isLeaving;
 
@@ -65,6 +66,7 @@ class Workbench {
     this.show();
     this.link.send({ action: "look" });
     this.sharing?.follow();
+    this.strip?.begin();
   }
 
   toolbar() {
@@ -93,6 +95,7 @@ class Workbench {
         ["xlsx", "The tables as a spreadsheet", () => this.act({ action: "download", value: "xlsx" })],
       ]).element,
       this.sharing?.button ?? "",
+      this.strip?.button ?? "",
       this.progress,
       this.notice,
     );
@@ -139,6 +142,7 @@ class Workbench {
       this.refusal = "Python stopped over your last step, which is undone. If that was a spreadsheet, copy its table to a new file, or save it as CSV.";
       this.showStatus();
     }
+    this.strip?.hear(message);
     if (message.event === "progress") {
       Object.assign(this.progress, { hidden: false, value: message.fraction, ariaLabel: message.task });
       setText(this.notice, `${message.task}…`);
@@ -210,6 +214,7 @@ export default {
     return () => {
       workbench.blocks.update([]);
       workbench.draft.keeper.close();
+      workbench.strip?.removal.abort();
     };
   },
 };

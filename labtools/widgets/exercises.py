@@ -1,46 +1,85 @@
-"""The exercises of a workbook, checked on the page."""
+"""Exercises on a page: posed and checked for a workbench's strip or a list, and counted."""
 
+import json
 import zlib
 from collections.abc import Sequence
 
 import traitlets
 
 from labtools.base.paths import Data
-from labtools.course import Exercise, Task, exercises_of, pose
+from labtools.course import Exercise, Task, exercises_of, pose, titles
 from labtools.widgets.web import WebWidget, assets
+
+Chosen = str | Sequence[Exercise]  # a workbook's name, or exercises of your own
+
+
+class Teacher:
+    """Answers the browser's requests about some exercises. It computes only those asked for."""
+
+    def __init__(self, exercises: Chosen) -> None:
+        self.exercises = exercises_of(exercises) if isinstance(exercises, str) else exercises
+        self._student = ""
+        self._posed: dict[int, Task] = {}
+
+    @property
+    def names(self) -> list[str]:
+        """By which a browser remembers which are solved."""
+        return [f"{each.__module__.rpartition('.')[2]}.{each.__name__}" for each in self.exercises]
+
+    def task(self, student: str, number: int) -> Task:
+        if student != self._student:
+            self._student, self._posed = student, {}
+        if number not in self._posed:
+            self._posed[number] = pose(self.exercises[number], student)
+        return self._posed[number]
+
+    def asked(self, message: Data) -> Task:
+        return self.task(str(message["student"])[:100], int(message.get("task", 0)))
+
+    def reply(self, message: Data) -> Data:
+        """To "check", or to "pose", which without a `task` asks for all."""
+        reply = {key: message.get(key) for key in ("view", "number", "student", "task")}
+        if message["action"] == "check":
+            right, text = self.asked(message).check(str(message["entered"])[:100])
+            return reply | {"event": "checked", "right": right, "text": text}
+        numbers = [message["task"]] if "task" in message else range(len(self.exercises))
+        tasks = [self.asked(message | {"task": number}) for number in numbers]
+        parts = ("title", "question", "unit", "solution", "start")
+        posed = [{part: getattr(task, part) for part in parts} for task in tasks]
+        return reply | {"event": "posed", "tasks": posed}
 
 
 class Exercises(WebWidget):
-    """`exercises` is a workbook's name, or exercises of your own.
+    """All of them in a list. `exercises` is a workbook's name, or exercises of your own.
 
     Nothing is computed until they are scrolled into view.
     """
 
-    _esm = assets("dom.js", "link.js", "store.js", "exercises.js")
+    _esm = assets("dom.js", "link.js", "store.js", "solving.js", "exercises.js")
     _css = assets("results.css", "controls.css", "exercises.css")
     kept_as = traitlets.Unicode().tag(sync=True)  # under which the browser keeps the answers
+    names = traitlets.Unicode().tag(sync=True)
 
-    def __init__(self, exercises: str | Sequence[Exercise]) -> None:
-        self._exercises = exercises_of(exercises) if isinstance(exercises, str) else exercises
-        self._posed: tuple[str, list[Task]] | None = None
-        names = " ".join(getattr(each, "__name__", "") for each in self._exercises)
+    def __init__(self, exercises: Chosen) -> None:
+        self._teacher = Teacher(exercises)
+        names = json.dumps(self._teacher.names)
         own = exercises if isinstance(exercises, str) else f"{zlib.crc32(names.encode()):08x}"
-        super().__init__(kept_as=f"exercises {own}")
+        super().__init__(kept_as=f"exercises {own}", names=names)
 
     def tasks(self, student: str) -> list[Task]:
-        if self._posed is None or self._posed[0] != student:
-            self._posed = student, [pose(exercise, student) for exercise in self._exercises]
-        return self._posed[1]
+        return [self._teacher.task(student, i) for i in range(len(self._teacher.exercises))]
 
     def receive(self, message: Data, content: bytes) -> None:
-        tasks = self.tasks(str(message["student"])[:100])
-        reply = {"view": message["view"], "number": message["number"]}
-        if message["action"] == "check":
-            right, text = tasks[message["task"]].check(str(message["entered"])[:100])
-            self.send(
-                reply | {"event": "checked", "task": message["task"], "right": right, "text": text}
-            )
-        else:
-            parts = ("title", "question", "unit", "solution")
-            posed = [{part: getattr(task, part) for part in parts} for task in tasks]
-            self.send(reply | {"event": "posed", "tasks": posed})
+        self.send(self._teacher.reply(message))
+
+
+class Progress(WebWidget):
+    """For the front page: how many of each workbook's exercises were solved in this browser."""
+
+    _esm = assets("dom.js", "solving.js", "progress.js")
+    _css = assets("results.css", "controls.css", "exercises.css")
+    course = traitlets.Unicode().tag(sync=True)
+
+    def __init__(self) -> None:
+        course = [(title, Teacher(workbook).names) for workbook, title in titles().items()]
+        super().__init__(course=json.dumps(course))

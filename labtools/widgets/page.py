@@ -90,6 +90,8 @@ class Page(State):
                 self.tab = int(message["value"]) % len(self.tabs)
             elif action == "example":
                 self._start_from(studies.example(self.method, str(value)).to_data(), str(value))
+            elif action == "set up":
+                self._set_up(*message["value"])
             elif action == "open":
                 self._open(str(value)[:200], content)
             elif action == "follow":
@@ -163,6 +165,12 @@ class Page(State):
         self._change(draft)
         self.start, self.example, self.upload = self.draft, example, None
         self.first_rows.clear()
+
+    def _set_up(self, example: str, tab: str) -> None:
+        before = self.draft
+        self._start_from(studies.example(self.method, example).to_data(), example)
+        self.tab = next((i for i, each in enumerate(self.tabs) if each.title == tab), 0)
+        self.notice = "Set up." + " Undo brings your study back." * (self.draft is not before)
 
     def _draft_in(self, content: bytes, name: str) -> Data:
         draft, fault = drafts.loads(content, name)

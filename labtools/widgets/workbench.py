@@ -10,6 +10,7 @@ from typing import Any
 
 import traitlets
 
+from labtools import course
 from labtools.base import limits, progress
 from labtools.base.errors import InputError, quoted
 from labtools.base.paths import Data
@@ -19,6 +20,7 @@ from labtools.methods.study import Evaluation, Study
 from labtools.views.blocks import View
 from labtools.widgets import certificate
 from labtools.widgets.controls import Controls, Group, Text
+from labtools.widgets.exercises import Chosen, Teacher
 from labtools.widgets.hosts import Inbox
 from labtools.widgets.keeping import Keeping
 from labtools.widgets.opener import workbook_of
@@ -41,7 +43,8 @@ class Workbench(WebWidget):
     """Controls on the left; the result, and tabs of views, on the right.
 
     `start` is a method's name, to open on its first example or the one named, or else a study.
-    Without `controls` or `tabs` it has the method's standard ones.
+    Without `controls` or `tabs` it has the method's standard ones. `exercises` are offered in a
+    strip; with a method's name, they are its workbook's unless others are given.
     """
 
     _esm = assets(
@@ -56,10 +59,15 @@ class Workbench(WebWidget):
         "menu.js",
         "headline.js",
         "sharing.js",
+        "solving.js",
+        "strip.js",
         "controls.js",
         "workbench.js",
     )
-    _css = assets("results.css", "controls.css", "workbench.css", "rows.css", "certificate.css")
+    _css = assets(
+        *("results.css", "controls.css", "workbench.css"),
+        *("rows.css", "certificate.css", "exercises.css"),
+    )
     frame = traitlets.Unicode().tag(sync=True)
     _compact = False
     _is_observed = False
@@ -70,8 +78,11 @@ class Workbench(WebWidget):
         controls: Controls | None = None,
         tabs: Sequence[Tab] | None = None,
         example: str = "",
+        *,
+        exercises: Chosen | None = None,
     ) -> None:
         if isinstance(start, str):
+            exercises = start if exercises is None and start in course.workbooks() else exercises
             example = example or next(iter(studies.examples(start)), "")
             start = studies.example(start, example)
         if not isinstance(start, Study):
@@ -90,6 +101,7 @@ class Workbench(WebWidget):
         self.page = Page(start, controls, tabs, example)
         self.failure: Exception | None = None  # the last fault of the software itself
         self._inbox: Inbox[Action] = Inbox(self._answer, self._is_done)
+        self._teacher = Teacher(exercises or ())
         self._keeping = Keeping(self.page, self._compact)
         self._news = News(self, start, self.page.evaluation)
         self._frames = itertools.count()
@@ -145,6 +157,11 @@ class Workbench(WebWidget):
             self.send({"event": "table", "view": message["view"], "version": version}, [rows])
             return
         self._handled = {"view": message.get("view"), "number": message.get("number")}
+        if message.get("action") in ("pose", "check"):
+            self.send(self._teacher.reply(message))
+            return
+        if message.get("action") == "set up":
+            message = message | {"value": self._teacher.asked(message).start}
         with progress.watching(self._watcher(give_way_after=None)):
             self.page.handle(message, content)
         if handed := self.page.handed:
@@ -212,6 +229,7 @@ class Workbench(WebWidget):
             "mostBytes": limits.FILE_BYTES,
             "compact": self._compact,
             "draft": self._keeping.description(),
+            "exercises": self._teacher.names,
             "isObserved": self._is_observed,
             "made": next(self._frames),  # so that even an unchanged frame is sent
         }
@@ -223,8 +241,10 @@ class Step(Workbench):
 
     _compact = True
 
-    def __init__(self, start: Study, controls: Controls, *views: View) -> None:
-        super().__init__(start, controls, [Tab("", *views)])
+    def __init__(
+        self, start: Study, controls: Controls, *views: View, exercises: Chosen = ()
+    ) -> None:
+        super().__init__(start, controls, [Tab("", *views)], exercises=exercises)
 
 
 def explore(function: Callable[..., Any], inputs: Mapping[str, Any], **options: Any) -> Workbench:

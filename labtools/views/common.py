@@ -93,8 +93,7 @@ def intervals(result: Result) -> dict[str, tuple[float, float]]:
 
 def stated(evaluation: Evaluation) -> str:
     """For a step of a lesson, which has no headline."""
-    result = evaluation.result
-    return f"{result.text}, with u = {figure(result.u)} {result.unit}".strip()
+    return evaluation.result.sentence
 
 
 def three_answers(result: Result) -> str:

@@ -158,6 +158,10 @@ def coverage_table(evaluation: PressureEvaluation) -> Tabular:
     )
 
 
+def two_procedures_plot(evaluation: PressureEvaluation) -> list[Block]:
+    return [block for block in two_procedures(evaluation) if isinstance(block, Figure)]
+
+
 def two_procedures(evaluation: PressureEvaluation) -> list[Block]:
     """The paper's procedure beside the DKD-R 6-1 scheme."""
     study, run, unit = evaluation.study, evaluation.run, evaluation.study.unit

@@ -70,6 +70,7 @@ class Workbench(WebWidget):
     )
     frame = traitlets.Unicode().tag(sync=True)
     _compact = False
+    _warns = True
     _is_observed = False
 
     def __init__(
@@ -233,17 +234,29 @@ class Workbench(WebWidget):
             "isObserved": self._is_observed,
             "made": next(self._frames),  # so that even an unchanged frame is sent
         }
-        return json.dumps(self.page.frame() | extra, allow_nan=False)
+        frame = self.page.frame()
+        if not self._warns:
+            frame["headline"]["warnings"] = []
+        return json.dumps(frame | extra, allow_nan=False)
 
 
 class Step(Workbench):
-    """A few controls and their views, to stand between the paragraphs of a lesson."""
+    """A few controls and their views, to stand between the paragraphs of a lesson.
+
+    A lesson that deals with the study's warnings in its own words can turn `warns` off.
+    """
 
     _compact = True
 
     def __init__(
-        self, start: Study, controls: Controls, *views: View, exercises: Chosen = ()
+        self,
+        start: Study,
+        controls: Controls,
+        *views: View,
+        exercises: Chosen = (),
+        warns: bool = True,
     ) -> None:
+        self._warns = warns
         super().__init__(start, controls, [Tab("", *views)], exercises=exercises)
 
 

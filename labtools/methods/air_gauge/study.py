@@ -46,6 +46,7 @@ class AirGaugeView(View):
     inlet_mm: Size = 0.83
     supply_kpa: Size = 150
     nonlinearity_percent: Annotated[Number, Field(ge=0.05, le=10)] = 1.5
+    simulation: Count = 1  # the seed of the lesson's hundred calibrations
 
 
 def _fitted(line: Line, name: str, label: str, value: float, u: float, unit: str) -> Input:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
-from typing import ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -12,7 +12,7 @@ from labtools.base.columns import Role
 from labtools.base.errors import InputError
 from labtools.base.numbers import figure
 from labtools.base.readings import Table
-from labtools.base.schema import Positive
+from labtools.base.schema import Number, Positive
 from labtools.gum import planning
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input
@@ -24,9 +24,13 @@ from labtools.methods.gauge_block.blocks import ROLES, Block, read_blocks, unit_
 from labtools.methods.gauge_block.grades import LONGEST_MM, Face, best_grade, tolerances
 from labtools.methods.gauge_block.model import LABELS, Inputs, deviation
 from labtools.methods.several import Focus, each_result
-from labtools.methods.study import Evaluation, Study
+from labtools.methods.study import Evaluation, Study, View
 
 _ALONE = "Deviation from nominal"
+
+
+class GaugeBlockView(View):
+    minutes: Annotated[Number, Field(ge=0, le=12)] = 3  # when the lesson's blocks are compared
 
 
 class GaugeBlockStudy(Study):
@@ -35,6 +39,7 @@ class GaugeBlockStudy(Study):
     sensitivities: Literal["estimates", "limits"] = "estimates"
     grade: Literal["K", "0", "1", "2"] | None = None
     inputs: Inputs = Field(default_factory=Inputs)
+    view: GaugeBlockView = Field(default_factory=GaugeBlockView)
 
     roles: ClassVar[tuple[Role, ...]] = ROLES
 

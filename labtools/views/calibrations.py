@@ -1,0 +1,65 @@
+"""A hundred simulated calibrations of an air gauge, to count how often an interval is right."""
+
+import numpy as np
+
+from labtools.base.numbers import Array, figure
+from labtools.gum import student
+from labtools.methods.air_gauge import AirGaugeEvaluation
+from labtools.views import figure as draw
+from labtools.views.blocks import Block
+from labtools.views.figure import Figure
+
+COUNT = 100
+
+
+def _factor(evaluation: AirGaugeEvaluation) -> float:
+    study = evaluation.study
+    if study.rule == "fixed":
+        return study.coverage.k
+    return student.coverage_factor(study.coverage.probability, study.view.plan_points - 2)
+
+
+def simulated(evaluation: AirGaugeEvaluation, count: int = COUNT) -> tuple[Array, Array]:
+    """Each calibration's gap, and its U. The truth is the study's line, its σ, and its result."""
+    study, line = evaluation.study, evaluation.line
+    gaps, repeats = line.plans(study.view.plan_points)["Even"], study.measure[0].repeats
+    offsets, rng = gaps - gaps.mean(), np.random.default_rng(study.view.simulation)
+    new = line.residual_sd * rng.standard_normal(count) / np.sqrt(repeats)
+    reading = line.fit(np.array(evaluation.result.value)) + new
+    pressures = line.fit(gaps) + line.residual_sd * rng.standard_normal((count, len(gaps)))
+
+    height, slope = pressures.mean(axis=1), pressures @ offsets / (offsets @ offsets)
+    residuals = pressures - height[:, None] - slope[:, None] * offsets
+    sigma = np.sqrt(np.sum(residuals**2, axis=1) / (len(gaps) - 2))
+    along = (reading - height) / slope
+    u = sigma / abs(slope) * np.sqrt(1 / repeats + 1 / len(gaps) + along**2 / (offsets @ offsets))
+    return gaps.mean() + along, _factor(evaluation) * u
+
+
+def hundred_calibrations(evaluation: AirGaugeEvaluation) -> list[Block]:
+    (gaps, expanded), true = simulated(evaluation), evaluation.result.value
+    holds, k = abs(gaps - true) <= expanded, _factor(evaluation)
+    numbers = np.arange(1, COUNT + 1)
+    traces = [draw.line([0, COUNT + 1], true, "The true gap", draw.GREY)]
+    for which, name, colour, symbol in (
+        (holds, "Holds it", draw.SKY, "circle"),
+        (~holds, "Misses it", draw.RED, "x"),
+    ):
+        bars = {"array": draw.numbers(expanded[which]), "color": colour, "width": 0}
+        traces.append(
+            draw.dots(numbers[which], gaps[which], name, colour, symbol, size=5, error_y=bars)
+        )
+    usual = 100 * student.covered(k, evaluation.study.view.plan_points - 2)
+    reach = 9 * evaluation.line.residual_sd / abs(evaluation.line.slope)
+    return [
+        f"{holds.sum()} of these {COUNT} intervals hold the true gap. With k = {figure(k)}, "
+        f"{figure(usual, 4)} % would in the long run.",
+        Figure(
+            "A hundred simulated calibrations, each with its ±U",
+            "Calibration",
+            f"Gap read back ({evaluation.gap.unit})",
+            traces,
+            "The simulated gauge is exactly linear, and scatters as set 1 does about its line.",
+            layout={"yaxis": {"range": [true - reach, true + reach]}},
+        ),
+    ]

@@ -29,6 +29,7 @@ class Strip {
 
   toggle() {
     const firstUnsolved = Math.max(0, this.names.findIndex((name) => !solved().has(name)));
+    this.isSought = this.element.hidden;
     this.open(this.element.hidden ? firstUnsolved : null);
   }
 
@@ -94,5 +95,7 @@ class Strip {
     const question = make("p", {}, make("b", {}, `${task.title}. `), task.question);
     this.body.replaceChildren(question, make("div", { className: "lt-answer" }, setUp, this.form, workedSolution(task)));
     this.body.inert = false;
+    if (this.isSought) this.element.scrollIntoView({ block: "nearest" });
+    this.isSought = false;
   }
 }

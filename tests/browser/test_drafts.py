@@ -120,7 +120,7 @@ def test_without_storage_the_page_says_so_works_on_and_asks_before_it_is_left(pa
     asked.value.dismiss()
     gauge.type("measure.0.reading", "140,17")
     expect(gauge.sentence).to_contain_text("= (4.0 ± ")
-    page.get_by_label("Student number").fill("7")
+    page.locator(".lt-exercises").get_by_label("Student number").fill("7")
     page.keyboard.press("Enter")
     expect(page.get_by_label("Answer to exercise 1")).to_be_visible()
 
@@ -129,7 +129,7 @@ def test_answers_and_a_lessons_step_come_back(visit):
     step = visit("01_primer")
     step.type("inputs.reading.readings.0", "25,07")
     page, task = step.page, course.pose(course.exercises_of("primer")[0], "2024017")
-    page.get_by_label("Student number").fill("2024017")
+    page.locator(".lt-exercises").get_by_label("Student number").fill("2024017")
     page.keyboard.press("Enter")
     expect(page.locator(".lt-exercises li").first).to_contain_text(task.question)
     page.get_by_label("Answer to exercise 1").fill(str(task.by_hand))

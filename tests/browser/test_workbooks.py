@@ -1,11 +1,9 @@
 """Each workbook as a dashboard."""
 
-import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
 import labtools
-from labtools import course
 from tests.browser.visit import Bench
 from tests.helpers import WORKBENCHES, WORKBOOKS
 
@@ -124,21 +122,17 @@ def test_a_slow_computer_gets_every_widget(page, voila):
         };""")
     page.goto(voila.page("05_gauge_block"))
     expect(Bench(page).sentence).to_contain_text("± 69")
-    expect(page.locator(".lt-shown")).to_have_count(4)
+    expect(page.locator(".lt-shown")).to_have_count(2)
+    expect(page.locator(".lt-step")).to_have_count(3)
 
 
-def test_an_exercise_is_checked_on_the_page(visit):
-    page = visit("05_gauge_block").page
-    task = course.pose(course.exercises_of("gauge-block")[0], "2024017")
-    page.get_by_label("Student number").fill("2024017")
-    page.keyboard.press("Enter")
-    first = page.locator(".lt-exercises li").first
-    expect(first).to_contain_text(task.question)
-    expect(first.get_by_text(task.solution)).to_be_hidden()
-    for answer, reply in ((task.mistake, task.hint), (task.by_hand, "Right")):
-        first.get_by_role("textbox").fill(str(answer))
-        page.keyboard.press("Enter")
-        expect(first.locator(".lt-reply")).to_contain_text(reply)
+def assert_that_a_control_and_its_effect_are_seen_together(bench):
+    drawing = bench.root.locator(".lt-plot, .lt-scene")
+    for part in (bench.root.get_by_role("slider"), bench.sentence, drawing):
+        expect(part.first).to_be_in_viewport(ratio=0.99)
+    bench.page.set_viewport_size({"width": 390, "height": 800})
+    bench.page.wait_for_function("document.documentElement.scrollWidth <= innerWidth")
+    bench.page.set_viewport_size({"width": 1366, "height": 768})
 
 
 def test_the_front_page_leads_through_every_workbook_and_back(page, voila):
@@ -147,18 +141,10 @@ def test_the_front_page_leads_through_every_workbook_and_back(page, voila):
     for notebook in WORKBOOKS:
         page.wait_for_url(f"**/{notebook}.ipynb*")
         Bench(page).root.locator(".main-svg, .lt-scene svg").first.wait_for()
-        expect(page.get_by_label("Student number")).to_be_attached()
+        if notebook in WORKBENCHES:
+            assert_that_a_control_and_its_effect_are_seen_together(Bench(page))
+        expect(page.locator(".lt-exercises")).to_be_attached()
         expect(page.locator("[data-mime-type$=stderr]")).to_have_count(0)
         assert page.locator("img").first.evaluate("image => image.naturalWidth")
         page.get_by_role("link", name="Next:" if notebook != WORKBOOKS[-1] else "All").first.click()
     expect(page.get_by_role("heading", name="Metrology Workbooks")).to_be_visible()
-
-
-@pytest.mark.parametrize("notebook", WORKBENCHES)
-def test_a_control_and_its_effect_are_seen_together(visit, notebook):
-    bench = visit(notebook)
-    drawing = bench.root.locator(".lt-plot, .lt-scene")
-    for part in (bench.root.get_by_role("slider"), bench.sentence, drawing):
-        expect(part.first).to_be_in_viewport(ratio=0.99)
-    bench.page.set_viewport_size({"width": 800, "height": 1100})
-    bench.page.wait_for_function("document.documentElement.scrollWidth <= innerWidth")

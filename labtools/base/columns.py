@@ -1,5 +1,6 @@
 """Which column of a table plays which part."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -24,6 +25,10 @@ class Role:
     def is_word(self) -> bool:
         """Or else a symbol, such as x or u_y."""
         return len(self.name.partition("_")[0]) > 1
+
+    @property
+    def in_words(self) -> str:
+        return f"the {self.name}" if self.is_word else re.sub(r"_(.+)", r"(\1)", self.name)
 
     def rank(self, heading: str) -> int:
         """How plainly a heading announces this part: 0 for not at all."""

@@ -30,6 +30,10 @@ class Markup(str):
         return str(self)
 
 
+class Assumption(str):
+    """A remark on what had to be guessed, which a page does not fold away."""
+
+
 class Verdict(str):
     """A remark that judges the study. `outcome` is one of a decision's four.
 

@@ -52,7 +52,7 @@ def student_limit(dice: Dice) -> Task:
         mistake=3 * u,
         hint="Under “Coverage”, keep Student's t and set p to 95 %. A fixed k = 3 is the paper's.",
         tolerance=0.01,
-        start=Start("set-1"),
+        start=Start("set-1", group="Coverage"),
     )
 
 

@@ -72,7 +72,7 @@ def misprinted_divisor(dice: Dice) -> Task:
         by_hand=math.sqrt(105 / total),
         mistake=105 / math.sqrt(total),
         hint="Take the mean of the squares first, and then the root.",
-        start=Start("housing", "Machine"),
+        start=Start("coaxiality"),
         given="The divisor λ turns a machine's MPE into a standard uncertainty: u = MPE/λ.",
     )
 

@@ -25,10 +25,11 @@ class Dice:
 
 
 class Start(NamedTuple):
-    """What "Set up" opens: one of the workbook's examples, and the title of a tab."""
+    """What "Set up" opens: an example of the workbook, a tab, and a folded group of controls."""
 
     example: str
     tab: str = "Result"
+    group: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,8 +77,8 @@ class Task:
         if abs(number - self.mistake) <= self.margin_of_mistake:
             return False, f"✗ That is the usual mistake. {self.hint}"
         if abs(number - self.answer) <= 3 * self.margin:
-            return False, "✗ Close. Keep more digits on the way."
-        return False, f"✗ Not yet. {self.hint}"
+            return False, "✗ Close. Use every figure of the question, and keep more digits."
+        return False, f"✗ Not yet. Have you used every figure of the question? {self.hint}"
 
 
 Exercise = Callable[[Dice], Task]

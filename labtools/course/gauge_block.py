@@ -44,7 +44,7 @@ def drift(dice: Dice) -> Task:
         by_hand=math.sqrt(34.4**2 + limit**2 / 3),
         mistake=math.hypot(34.4, limit),
         hint="Limits are not a standard uncertainty. Choose “Limits ±a” for the drift.",
-        start=Start("manual-at-estimates"),
+        start=Start("manual-at-estimates", group="Drift d"),
     )
 
 

@@ -81,7 +81,7 @@ def maximum_inside(dice: Dice) -> Task:
         mistake=_evaluate(study.replace(search="paper")).ratio,
         hint="The paper's search looks only along the edges. Ask the grid.",
         tolerance=0.0006,
-        start=Start("maximum-inside", "Searches"),
+        start=Start("maximum-inside", "Searches", "Field"),
     )
 
 
@@ -102,7 +102,7 @@ def rate_the_pair(dice: Dice) -> Task:
         by_hand=mk / 35,
         mistake=mk / 30,
         hint="At the least difference, the 0.5 % term counts too.",
-        start=Start("perfect"),
+        start=Start("perfect", group="Field"),
         given=_MPE,
     )
 

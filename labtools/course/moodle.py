@@ -1,6 +1,7 @@
 """The exercises as a question bank in Moodle's XML: a category of numerical questions for each."""
 
 import itertools
+import re
 from collections.abc import Callable, Iterator
 from html import escape
 from xml.etree import ElementTree
@@ -63,8 +64,10 @@ def _question(task: Task, name: str, workbook: str) -> Element:
     question = Element("question", type="numerical")
     _text(question, "name", name)
     setting = f"This is for the workbook “{titles()[workbook]}” of Metrology Workbooks"
+    if re.search("paper|slides", task.question):
+        setting += ", and the publication that it follows"
     if task.start:
-        setting += f", and its example “{examples(workbook)[task.start.example]}”"
+        setting += f". If you use the page, start from “{examples(workbook)[task.start.example]}”"
     asked = f"Enter the number alone{f', in {task.unit}' * bool(task.unit)}"
     asked += f". It may be off by {figure(100 * task.tolerance)} %."
     _paragraphs(question, "questiontext", f"{setting}.", task.given, task.question, asked)

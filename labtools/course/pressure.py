@@ -77,7 +77,7 @@ def choose_display(dice: Dice) -> Task:
         by_hand=math.sqrt(12 * ((target / 2) ** 2 - 0.0025**2)),
         mistake=math.sqrt(3 * ((target / 2) ** 2 - 0.0025**2)),
         hint="The resolution is the rectangle's full width, so u = r/(2√3).",
-        start=Start("coarse-display"),
+        start=Start("coarse-display", group="Coverage"),
     )
 
 

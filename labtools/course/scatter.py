@@ -65,6 +65,7 @@ def more_repeats(dice: Dice) -> Task:
         mistake=math.sqrt((between**2 + within**2) / 90),
         hint="Only more days average out the days' effect. Divide its square by 3, not by 90.",
         start=Start("days", "Experiment"),
+        given="Only the u of the first plan below is to be entered.",
     )
 
 

@@ -210,7 +210,7 @@ class Evaluation:
     def result(self) -> Result:
         """The result in view: the first, unless the study chooses another."""
         if not self.results:
-            raise InputError("This study has nothing to state yet. Add a measurement.")
+            raise InputError("This study has nothing to state yet. Add a reading to evaluate.")
         return self.results[self.position]
 
     def each_in_view(self) -> Iterator[Self]:

@@ -116,11 +116,14 @@ def deviations(evaluation: HeatMeterEvaluation) -> Figure:
         traces.append(draw.dots(baths, 1000 * sensor.deviation(baths), colour=colour))
     left_baths, left_deviations = evaluation.left_out()
     traces += draw.left_out(left_baths, 1000 * left_deviations)
+    level = 1000 * float(np.mean([sensor.deviation(baths) for sensor in evaluation.pair]))
     return Figure(
         "Each sensor against the standard curve",
         "Temperature (°C)",
         "Read too high by (mK)",
         traces,
+        # Or the rounding of the resistances would fill the plot, and pass for a trend.
+        layout={"yaxis": {"autorangeoptions": {"include": [level - 1, level + 1]}}},
     )
 
 

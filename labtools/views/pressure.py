@@ -6,7 +6,7 @@ from statistics import fmean
 import numpy as np
 
 from labtools.base.numbers import figure
-from labtools.base.presentation import Entry, Shown, Tabular, digits, rounded
+from labtools.base.presentation import Assumption, Entry, Shown, Tabular, digits, rounded
 from labtools.gum import kurtosis
 from labtools.methods.pressure import PressureEvaluation, dkd
 from labtools.methods.pressure.run import Point
@@ -47,7 +47,7 @@ def error_curve(evaluation: PressureEvaluation) -> Figure:
     ]
     traces += draw.left_out(*evaluation.left_out())
     if results[0].conformity:
-        traces.append(draw.band(x, [r.measurand.upper for r in results], "±MPE", draw.RED))
+        traces.append(draw.band(x, [r.measurand.upper for r in results], "Permissible", draw.RED))
     return Figure("The error curve", f"Reference ({study.unit})", f"Error ({study.unit})", traces)
 
 
@@ -150,7 +150,7 @@ def coverage_table(evaluation: PressureEvaluation) -> Tabular:
         else common.NO_RUN
     )
     return Tabular(
-        "Four ways to U",
+        "U by each way",
         [f"Reference ({unit})", *header],
         rows,
         note=note,
@@ -240,15 +240,14 @@ def _model(evaluation: PressureEvaluation) -> str:
 
 def assumptions(evaluation: PressureEvaluation) -> list[str]:
     """What the study assumes, and a reader could not guess from the result."""
-    study, remarks = evaluation.study, []
+    study, remarks = evaluation.study, list[str]()
     ends = [f"{figure(end, 9)} {study.unit}" for end in evaluation.ends]
     if signal := study.output:
         low, high = (f"{figure(end, 9)} {signal.unit}" for end in (signal.low, signal.high))
-        remarks.append(
-            f"The errors are from the nominal line: {low} at {ends[0]}, {high} at {ends[1]}."
-        )
+        line = f"The errors are from the nominal line: {low} at {ends[0]}, {high} at {ends[1]}."
+        remarks.append(line if study.range else Assumption(line))
     elif study.mpe_percent_of_span and not study.range:
-        remarks.append(f"The span is that of the references, {ends[0]} to {ends[1]}.")
+        remarks.append(Assumption(f"The span is that of the references, {ends[0]} to {ends[1]}."))
     if head := study.head:
         added = figure(head.height_m * head.per_metre(study.unit), 4)
         vented = ", except at the zero point, where the instrument is taken as vented"

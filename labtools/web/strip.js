@@ -85,12 +85,23 @@ class Strip {
     if (message.event === "checked") this.form?.show(message);
   }
 
+  /** Bring a group of controls into view, and leave the page where it is. */
+  unfold(label) {
+    const controls = this.workbench.root.querySelector(".lt-controls");
+    const group = controls.querySelector(`[data-id="group:${CSS.escape(label)}"]`);
+    if (group) group.open = true;
+    controls.scrollTop += group ? group.getBoundingClientRect().top - controls.getBoundingClientRect().top : -controls.scrollTop;
+  }
+
   show(task) {
     const place = `${this.posedFor} ${this.kept.at}`;
     const keep = (answer) => this.keep({ answers: { ...this.kept.answers, [place]: answer } });
     const check = (entered) => this.send({ action: "check", entered });
     this.form = answerForm(task, "Your answer", check, this.kept.answers[place] ?? { text: "" }, keep);
-    const onclick = () => this.workbench.act({ action: "set up", ...this.about });
+    const onclick = () => {
+      this.workbench.act({ action: "set up", ...this.about });
+      this.unfold(task.start.at(-1));
+    };
     const setUp = make("button", { title: "Open the study that this exercise starts from", hidden: !task.start || this.isInStep, onclick }, "Set up");
     const question = make("p", {}, make("b", {}, `${task.title}. `), task.question);
     this.body.replaceChildren(question, make("div", { className: "lt-answer" }, setUp, this.form, workedSolution(task)));

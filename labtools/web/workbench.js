@@ -191,8 +191,9 @@ class Workbench {
     if (!waiting) this.root.classList.remove("lt-behind");
     this.root.classList.toggle("lt-step", frame.compact);
     this.root.classList.toggle("lt-at-a-form", frame.isForm);
-    const own = frame.example ? [] : [["", frame.title || "Your own study"]];
-    this.examples.update({ label: "Example", options: [...own, ...frame.examples], value: frame.example }, waiting);
+    const example = frame.title ? frame.example : ""; // the user's own data takes away its title
+    const own = example ? [] : [["", frame.title || "Your own study"]];
+    this.examples.update({ label: "Example", options: [...own, ...frame.examples], value: example }, waiting);
     this.undo.ariaDisabled = String(!frame.canUndo);
     setText(this.pin, frame.isPinned ? "Unpin" : "Pin");
     setText(this.notice, frame.notice);

@@ -155,7 +155,7 @@ def limits(page: State) -> Controls:
     }
     measured = measured_key(KINDS[own["kind"]])
     unit = "mm" if measured == "measured_mm" else "°"
-    value = Box(f"{path}.{measured}", "Measured value", unit, empty="from points")
+    value = Box(f"{path}.{measured}", "Measured value", unit, empty="as drawn")
     return [*(boxes[key] for key in keys), value]
 
 

@@ -1,11 +1,11 @@
 """What stands above a workbench's tabs: the result, one verdict, and any warnings.
 
-The other remarks, and U by each method, are folded away.
+What had to be assumed stands there too. Other remarks, and U by each method, are folded away.
 """
 
 from labtools.base.numbers import figure
 from labtools.base.paths import Data
-from labtools.base.presentation import Verdict
+from labtools.base.presentation import Assumption, Verdict
 from labtools.methods.study import Evaluation
 from labtools.views import common
 from labtools.views.outline import remarks_on
@@ -26,12 +26,15 @@ def _verdict_and_others(evaluation: Evaluation) -> Data:
         remarks = [own, *remarks]
     verdicts = [remark for remark in remarks if isinstance(remark, Verdict)]
     chosen = max(verdicts, key=lambda each: _weight(each, each is own), default=None)
-    others = [remark for remark in remarks if remark is not chosen]
+    others = {
+        "assumed": " ".join(remark for remark in remarks if isinstance(remark, Assumption)),
+        "remarks": [r for r in remarks if r is not chosen and not isinstance(r, Assumption)],
+    }
     if chosen is None:
-        return {"verdict": "", "outcome": "", "remarks": others}
+        return {"verdict": "", "outcome": ""} | others
     is_provisional = chosen is not own and evaluation.lacks == "others"
     text = chosen + " (provisional)" * is_provisional
-    return {"verdict": text, "outcome": chosen.outcome, "remarks": others}
+    return {"verdict": text, "outcome": chosen.outcome} | others
 
 
 def headline(evaluation: Evaluation, pinned: Evaluation | None, is_settled: bool) -> Data:

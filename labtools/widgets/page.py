@@ -137,7 +137,13 @@ class Page(State):
     def _edit(self, key: str, value: Any, content: bytes, gesture: object) -> None:
         for control in self.every_control():
             if control.key == key:
+                before = self.draft
                 self._change(control.apply(self, value, content), gesture)
+                is_examples = before.get("title") == self.examples.get(self.example)
+                if is_examples and not self.draft.get("title") and key != "title":
+                    self.notice += (
+                        " Check the settings: those that you have not entered are the example's."
+                    )
                 return
 
     def _mends(self) -> dict[str, Mend]:
@@ -166,11 +172,12 @@ class Page(State):
         self.start, self.example, self.upload = self.draft, example, None
         self.first_rows.clear()
 
-    def _set_up(self, example: str, tab: str) -> None:
+    def _set_up(self, example: str, tab: str, _group: str) -> None:
         before = self.draft
         self._start_from(studies.example(self.method, example).to_data(), example)
         self.tab = next((i for i, each in enumerate(self.tabs) if each.title == tab), 0)
-        self.notice = "Set up." + " Undo brings your study back." * (self.draft is not before)
+        self.notice = "Now enter the question's figures."
+        self.notice += " Undo brings your study back." * (self.draft is not before)
 
     def _draft_in(self, content: bytes, name: str) -> Data:
         draft, fault = drafts.loads(content, name)

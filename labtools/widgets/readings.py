@@ -126,7 +126,7 @@ def _what_was_read(page: State, with_choices: bool) -> Controls:
     parts = listing((f"{part} from “{heading}”" for part, heading in found.items()), 4)
     said = f"Read {len(table.rows):,} rows and {len(table.header)} columns from {table.source}"
     choices = [
-        column_choice(table, role.name, f"Column of {'the ' * role.is_word}{role.name}", found)
+        column_choice(table, role.name, f"Column of {role.in_words}", found)
         for role in page.evaluation.study.roles
         if with_choices
     ]

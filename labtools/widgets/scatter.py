@@ -64,7 +64,7 @@ EXPERIMENT: Controls = (
 )
 CONTROLS: Controls = (
     Group("Verdict", verdict),
-    Group("Decision on the mean", limits, open=False),
+    Group("Decision", limits, open=False),
     coverage,
     Group(
         "Use in my own model",

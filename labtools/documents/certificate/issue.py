@@ -66,7 +66,7 @@ class Issue:
         if self.evaluation.lacks == "others":
             raise InputError("A stale result cannot be certified. Evaluate the whole study.")
         if not self.certified.listings:
-            raise InputError("This study has nothing to certify yet. Add a measurement.")
+            raise InputError("This study has nothing to certify yet. Add a reading to evaluate.")
         if missing := [key for key in keys if not getattr(self.identity, key)]:
             raise MissingEntries(missing, form)
 

@@ -34,15 +34,15 @@ def assumptions(line: Line, calibration: Calibration | None = None) -> list[str]
     if (test := tests.lack_of_fit) and test.probability < LEVEL:
         text = (
             f"The characteristic curves, so the {'line' if is_straight else 'polynomial'} does not "
-            f"fit (p = {figure(test.probability, 2)}). Repeats do not average that away, so U may "
-            "be optimistic."
+            f"fit (p-value {figure(test.probability, 2)}). Repeats do not average that away, so "
+            "U may be optimistic."
         )
         warnings.append(checks.with_a_degree(calibration, text) if calibration else text)
     if (trend := tests.scatter_trend) and trend.probability < LEVEL:
         small, large = ("small", "large") if trend.grows else ("large", "small")
         warnings.append(
-            f"The scatter grows towards one end of the line (p = {figure(trend.probability, 2)}), "
-            f"but every point has the same weight. So U is too large at {small} values, and too "
-            f"small at {large} ones. Calibrate a narrower range."
+            f"The scatter grows towards one end of the line (p-value "
+            f"{figure(trend.probability, 2)}), but every point has the same weight. So U is too "
+            f"large at {small} values, and too small at {large} ones. Calibrate a narrower range."
         )
     return warnings

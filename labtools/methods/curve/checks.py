@@ -78,15 +78,15 @@ def assumptions(calibration: Calibration) -> list[str]:
     if (test := residuals.lack_of_fit) and residuals.is_misfit:
         text = (
             f"The curve does not fit: its residuals follow a pattern "
-            f"(p = {figure(test.probability, 2)}). Repeats do not average that away, so U may be "
-            "optimistic."
+            f"(p-value {figure(test.probability, 2)}). Repeats do not average that away, so U "
+            "may be optimistic."
         )
         warnings.append(with_a_degree(calibration, text, "Try another curve, or a narrower range."))
     if (trend := residuals.scatter_trend) and trend.probability < LEVEL:
         small, large = ("small", "large") if trend.grows else ("large", "small")
         text = (
-            f"The scatter does not follow the weights (p = {figure(trend.probability, 2)}). So U "
-            f"is too large at {small} x, and too small at {large} x."
+            f"The scatter does not follow the weights (p-value {figure(trend.probability, 2)}). "
+            f"So U is too large at {small} x, and too small at {large} x."
         )
         if better := _weights_that_fit(calibration):
             mend = Mend(f"Use the weights {better}", {"weights": better})

@@ -43,6 +43,11 @@ def build(target: Path, notebooks: Path | None) -> None:
         parts = _filled(scratch / "parts", archives | {"plotly.js": plotly})
         job = {"pyodide": scratch, "parts": parts, "modules": modules, "folder": source}
         looks = dict(_looks(paths, job))
+    if {path.name for path in paths} - looks.keys() - {"tour.ipynb"}:
+        print(
+            "A page can use labtools, NumPy and the standard library. To display things, it has "
+            "print, display, and labtools.widgets.show for tables and figures."
+        )
     site = Site(archives, pyodide, katex, plotly)
     _add_pages(site, looks, source, modules)
     site.files["licences.html"] = site.licences(licences())

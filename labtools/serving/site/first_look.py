@@ -1,6 +1,7 @@
 """What a notebook shows before anything is moved. The build runs this in the browser's Python."""
 
 import os
+import re
 import sys
 from html import escape
 from pathlib import Path
@@ -11,6 +12,8 @@ from labtools.methods.study import Evaluation
 from labtools.serving.site import cells
 from labtools.widgets import Workbench, display
 from labtools.widgets.web import WebWidget
+
+_MAGIC = re.compile(r"\s*([%!]+\w*)")
 
 
 class _Reads:
@@ -62,6 +65,8 @@ def first_look(notebook: Path) -> Data:
     except ModuleNotFoundError as error:
         return {"fault": f"cell {number + 1} needs {str(error.name).partition('.')[0]}"}
     except (Exception, SystemExit) as error:
+        if isinstance(error, SyntaxError) and (magic := _MAGIC.match(error.text or "")):
+            return {"fault": f"cell {number + 1} has {magic[1]}, which only Jupyter knows"}
         return {"fault": f"cell {number + 1} fails ({type(error).__name__}: {error})"}
     return {
         "outputs": outputs,

@@ -5,7 +5,15 @@ import math
 import numpy as np
 
 from labtools.base.numbers import beside, figure
-from labtools.base.presentation import Entry, Tabular, Verdict, digits, rounded, with_unit
+from labtools.base.presentation import (
+    Assumption,
+    Entry,
+    Tabular,
+    Verdict,
+    digits,
+    rounded,
+    with_unit,
+)
 from labtools.gum.anova import Groups, Source
 from labtools.methods.scatter import ScatterEvaluation
 from labtools.methods.scatter.study import SOURCES
@@ -150,5 +158,5 @@ def remarks(evaluation: ScatterEvaluation) -> list[str]:
         n, o, r = readings.crossed.shape
         read = f"There are {n} parts and {o} operator{'s' * (o > 1)}, with {r} readings each."
     if count := readings.layout.passed_over:
-        read += f" Rows of means or ranges are passed over: {count}."
+        read = Assumption(f"{read} Rows of means or ranges are passed over: {count}.")
     return [*verdict(evaluation), read]

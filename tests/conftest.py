@@ -1,4 +1,8 @@
+import compileall
+
 from hypothesis import HealthCheck, settings
+
+from labtools.base.resources import PACKAGE
 
 settings.register_profile(
     "seeded",
@@ -12,3 +16,8 @@ settings.register_profile(
     "long", settings.get_profile("seeded"), max_examples=3000, derandomize=False
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    """Hundreds of processes import the package. Each would compile it, where none may save that."""
+    compileall.compile_dir(PACKAGE, quiet=1)

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-import labtools
 from labtools import course
 from labtools.methods import METHODS
-from labtools.widgets.standard import standard
+from labtools.widgets import Workbench
 from tests.helpers import ROOT, WORKBOOKS, command
 
 EXERCISES = [e for workbook in course.workbooks() for e in course.exercises_of(workbook)]
@@ -28,10 +27,12 @@ def test_the_worked_solution_passes_and_a_wrong_answer_fails(exercise):
 
 
 @pytest.mark.parametrize("workbook", METHODS)
-def test_each_exercise_starts_from_an_example_and_a_tab_that_exist(workbook):
+def test_each_exercise_starts_from_an_example_a_tab_and_a_group_that_exist(workbook):
     for exercise in course.exercises_of(workbook):
-        example, tab = course.pose(exercise, "").start
-        assert tab in [each.title for each in standard(labtools.example(workbook, example))[1]]
+        example, tab, group = course.pose(exercise, "").start
+        frame = json.loads(Workbench(workbook, example=example).frame)
+        assert tab in frame["tabs"]
+        assert group in ["", *(control["label"] for control in frame["controls"])]
 
 
 def test_the_course_names_its_workbooks_as_their_notebooks_do():
@@ -74,5 +75,6 @@ def test_a_papers_notebook_has_all_its_parts(name):
     assert sorted(parts, key=text.index) == list(parts)
     assert len(course.exercises_of(name[3:].replace("_", "-"))) >= 4
     lesson = text[text.index("## How it works") : text.index("## Against the paper")]
-    assert 2 <= lesson.count("Step(") == lesson.lower().count("guess") <= 3
+    before_each = lesson.lower().split("step(")[:-1]
+    assert 2 <= len(before_each) <= 3 and all("guess" in part for part in before_each)
     assert not any(cell.get("outputs") for cell in cells)

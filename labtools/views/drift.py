@@ -28,7 +28,7 @@ def difference_k(minutes: Value) -> Value:
 def drifting_apart(evaluation: GaugeBlockEvaluation) -> list[Block]:
     study, expanded = evaluation.study, evaluation.result.U
     now, warm = study.view.minutes, _warming_k(_MINUTES)
-    nm_per_k = 1e6 * evaluation.block.nominal_mm * study.inputs.alpha_per_k.value
+    nm_per_k = 1e6 * evaluation.block.nominal_mm * study.inputs.alpha_per_k.as_input("alpha").value
     apart, error = float(difference_k(now)), nm_per_k * float(difference_k(now))
     said = (
         f"At {now:g} min the blocks are {abs(apart):.3f} K apart. Taken as zero, that makes the "

@@ -90,7 +90,8 @@ class Strip {
     const controls = this.workbench.root.querySelector(".lt-controls");
     const group = controls.querySelector(`[data-id="group:${CSS.escape(label)}"]`);
     if (group) group.open = true;
-    controls.scrollTop += group ? group.getBoundingClientRect().top - controls.getBoundingClientRect().top : -controls.scrollTop;
+    const below = () => group.getBoundingClientRect().top - controls.getBoundingClientRect().top;
+    setTimeout(() => (controls.scrollTop = group ? controls.scrollTop + below() : 0), 50); // a group fills once it is open
   }
 
   show(task) {

@@ -22,6 +22,7 @@ from labtools.widgets.headline import headline
 from labtools.widgets.state import State
 
 UNDO_STEPS = 200
+_LEFT_OVER = "Check the limits and uncertainties: until you enter yours, they are the example's."
 
 
 class Tab:
@@ -141,9 +142,7 @@ class Page(State):
                 self._change(control.apply(self, value, content), gesture)
                 is_examples = before.get("title") == self.examples.get(self.example)
                 if is_examples and not self.draft.get("title") and key != "title":
-                    self.notice += (
-                        " Check the settings: those that you have not entered are the example's."
-                    )
+                    self.notice = f"{self.notice} {_LEFT_OVER}".strip()
                 return
 
     def _mends(self) -> dict[str, Mend]:

@@ -47,7 +47,7 @@ def test_a_workbook_in_jupyterlab(page, lab):
     gauge.paste("readings", "0\t100\n1\t110,5\n2\t120\n")
     assert gauge.plot("data[1].y.length === 3")[1]["y"] == [100, 110.5, 120]
 
-    page.locator(".jp-Cell", has=gauge.root).locator(".cm-content").click()
+    page.locator(".jp-Cell", has=gauge.root).first.locator(".cm-content").click()
     page.keyboard.press("Control+Enter")
     page.get_by_role("button", name="Continue").click()
     expect(gauge.sentence).to_contain_text("Gap at 132.69 kPa = (3.3 ± ")

@@ -242,11 +242,13 @@ def test_a_teachers_folder_is_built_and_built_again(page, served, tmp_path):
     notebook(tmp_path / "00_start.ipynb", "# First term", f"{front}\nfurther_notebooks()")
     notebook(tmp_path / "my lever.ipynb", "# Lever $T = l\\,m$", OWN)
     notebook(tmp_path / "plots.ipynb", "def later():\n    import matplotlib.pyplot")
+    notebook(tmp_path / "timed.ipynb", "%%time\n1")
     (tmp_path / "broken.ipynb").write_text("[")
     for name, text in {"helper.py": "LEVER = 3", "masses.txt": "1 2", "marks.csv": "A"}.items():
         (tmp_path / name).write_text(text)
     said = command("site", site, "--folder", tmp_path, timeout=900).stdout
     assert "plots.ipynb is left out: it needs matplotlib." in said
+    assert "timed.ipynb is left out: cell 1 has %%time, which only Jupyter knows." in said
     assert "broken.ipynb is left out: it cannot be read" in said
     assert re.findall(r"will hold (\S+),", said) == ["helper.py", "masses.txt"]
     page.goto(served.url("own/"))
@@ -257,7 +259,7 @@ def test_a_teachers_folder_is_built_and_built_again(page, served, tmp_path):
     expect(page.locator(".lt-sentence")).to_contain_text("y = 60.00 ± 0.60")
     expect(page.locator("#offline")).to_be_visible()
 
-    for name in ("plots.ipynb", "my lever.ipynb"):
+    for name in ("plots.ipynb", "timed.ipynb", "my lever.ipynb"):
         (tmp_path / name).unlink()
     (site / "CNAME").write_text("kept")
     before = {path: path.read_bytes() for path in site.rglob("*") if path.is_file()}

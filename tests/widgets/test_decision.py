@@ -87,6 +87,6 @@ def test_on_a_drawing_the_process_is_that_of_the_characteristic_in_view(hand):
 def test_reports_state_the_rule_and_the_risks():
     evaluation = labtools.example("model", "ball-bearings").evaluate()
     text = Read(html_report(evaluation)).text
-    for part in ("at most 0.1 % of all items", "binary", "up to 1.672 µm", "mean: 1 µm"):
+    for part in ("at most 0.1 % of all items", "binary", "at most 1.672 µm", "mean: 1 µm"):
         assert part in text
     assert sheets(xlsx_report(evaluation))["Risks"][1][-2:] == approx([0.1, 7.549388])

@@ -24,3 +24,9 @@ def test_one_verdict_is_shown_and_never_a_pass_in_place_of_a_failure(
     assert lines["verdict"].startswith(verdict) and bool(lines["verdict"]) == bool(verdict)
     assert any(folded in remark for remark in lines["remarks"])
     assert lines["verdict"] not in lines["remarks"]
+
+
+def test_a_range_that_was_not_given_is_not_folded_away():
+    given = linear("pressure", "transmitter")
+    lines = [headline(s.evaluate(), None, True) for s in (given, given.replace(range=None))]
+    assert not lines[0]["assumed"] and "20 mA at 40 bar" in lines[1]["assumed"]

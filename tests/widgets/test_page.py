@@ -109,6 +109,7 @@ def test_a_pasted_run_keeps_nothing_of_the_example_and_no_failing_point_is_hidde
     frame = run.paste("readings", "0\t0,001\t0,001\n4\t4,07\t4,07\n8\t8,001\t8,001\n")
     assert [r.value for r in run.page.evaluation.results] == approx([0.001, 0.07, 0.001])
     assert (frame["title"], frame["unsaved"]) == ("", True)
+    assert "are the example's" in frame["notice"]
     assert frame["headline"]["outcome"] == "fail"
     assert "fail: Error at 4 bar" in frame["headline"]["verdict"]
     assert frame["headline"]["remarks"][0].startswith("✓ Pass")  # the point in view

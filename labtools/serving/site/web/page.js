@@ -32,8 +32,7 @@ class Python {
     const worker = (this.worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" }));
     worker.onmessage = ({ data }) => worker === this.worker && this.hear(data);
     worker.onerror = () => worker === this.worker && this.died();
-    const isFirstVisit = navigator.serviceWorker?.controller === null;
-    this.line = this.drawn.then(() => worker.postMessage({ ...notebook, base: document.baseURI, isFirstVisit }));
+    this.line = this.drawn.then(() => worker.postMessage({ ...notebook, base: document.baseURI }));
   }
 
   hear({ news, content, pulse, ready, died, isTooOld }) {

@@ -4,7 +4,7 @@ import { startWorker } from "./python.js";
 const ASK_EVERY_MS = 25;
 const AT_THE_START = ["stdlib", "core", "labtools", "course"];
 
-let python, ticket, shelf;
+let python, ticket;
 let asked = 0;
 
 function die(error) {
@@ -23,13 +23,11 @@ async function call(work) {
   }
 }
 
-// A browser's own cache may drop a large file, and `offline.js` would then fetch it again.
+// Pyodide would take an error page for the file that it asked for.
 const usualFetch = fetch;
 globalThis.fetch = async (...request) => {
   const response = await usualFetch(...request);
   if (!response.ok) throw new Error(`${response.url}: ${response.status}`);
-  const copy = shelf && response.clone();
-  shelf?.then((cache) => cache.put(copy.url, copy)).catch(() => {});
   return response;
 };
 
@@ -73,11 +71,10 @@ WebAssembly.instantiateStreaming = async (pending, imports) => {
   }
 };
 
-async function start({ base, isFirstVisit, pyodide: runtime, parts, modules, notebook, withoutLast }) {
+async function start({ base, pyodide: runtime, parts, modules, notebook, withoutLast }) {
   const address = (name) => new URL(parts[name], base).href;
   const indexURL = new URL(runtime, base).href;
   const loaded = new Map();
-  if (isFirstVisit) shelf = caches.open(`labtools ${new URL(".", base)} first`);
   const script = {
     post: (news, content) => postMessage({ news: JSON.parse(news), content: content?.toJs() }),
     later: (seconds, number) => void setTimeout(() => call((worker) => worker.wake(number)), 1000 * seconds),

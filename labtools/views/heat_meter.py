@@ -57,16 +57,16 @@ def _over_field(
 
 
 def _surface(field: Field, function: Callable[[Array, Array], Array], label: str) -> Data:
-    outlet = np.linspace(field.t_min, field.t_max - field.dt_min, 50)
-    # Rows crowd towards small differences, where the MPE is tight and the ratio changes fast.
+    outlet = np.linspace(field.t_min, field.t_max - field.dt_min, 36)
     widest = min(field.dt_max, field.t_max - field.t_min)
-    difference = field.dt_min + (widest - field.dt_min) * np.linspace(0, 1, 40) ** 1.5
+    # Even rows, which a browser draws as one image. The ratio changes fastest across them.
+    difference = np.linspace(field.dt_min, widest, 56)
     inlet = outlet + difference[:, None]
     values = np.where(field.contains(inlet, outlet), function(inlet, outlet), np.nan)
     cells = {"x": np.round(outlet, 3).tolist(), "y": np.round(difference, 3).tolist()}
     surface = draw.contours([], [], np.round(values, 4), label) | cells
     del surface["line"]
-    return surface | {"type": "heatmap", "hoverongaps": False}
+    return surface | {"type": "heatmap", "hoverongaps": False, "zsmooth": "fast"}
 
 
 def _worst_point(evaluation: HeatMeterEvaluation) -> Corner:

@@ -34,6 +34,12 @@ class Blocks {
     });
     old.filter((item) => !this.items.includes(item)).forEach((item) => item.remove());
     arrange(this.element, this.items.map((item) => item.element));
-    this.items.forEach((item) => item.draw());
+    // Further plots follow the first, while the kernel is at work on the next step of a drag.
+    const later = this.items.filter((item) => item instanceof Plot && item.drawn).slice(1);
+    this.items.filter((item) => !later.includes(item)).forEach((item) => item.draw());
+    this.timer ??= setTimeout(() => {
+      this.timer = null;
+      this.items.filter((item) => item instanceof Plot).forEach((item) => item.draw());
+    }, 50);
   }
 }

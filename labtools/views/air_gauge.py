@@ -16,6 +16,7 @@ from labtools.methods.air_gauge.nozzles import FLOW_RATIO, Nozzles
 from labtools.methods.air_gauge.study import slope_unit
 from labtools.methods.curve.along import Along
 from labtools.methods.curve.calibration import Calibration
+from labtools.methods.study import Study
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.curve import coefficients, goodness
@@ -36,13 +37,17 @@ def _repeats(evaluation: AirGaugeEvaluation) -> int:
     return evaluation.study.measure[evaluation.position].repeats if evaluation.results else 1
 
 
+def coverage_factor(study: Study, dof: float) -> float:
+    """For a line alone: the fixed k, or else Student's t."""
+    fixed = study.rule == "fixed"
+    return study.coverage.k if fixed else student.coverage_factor(study.coverage.probability, dof)
+
+
 def error_limit(
     evaluation: AirGaugeEvaluation, line: Line, repeats: int, plan: Array | None = None
 ) -> Array:
-    """U along the range from the line alone: by the fixed k, or else by Student's t."""
-    study, dof = evaluation.study, line.dof if plan is None else len(plan) - 2
-    fixed = study.rule == "fixed"
-    k = study.coverage.k if fixed else student.coverage_factor(study.coverage.probability, dof)
+    """U along the range from the line alone."""
+    k = coverage_factor(evaluation.study, line.dof if plan is None else len(plan) - 2)
     return np.asarray(k * line.u_gap(_along(line), repeats, plan))
 
 

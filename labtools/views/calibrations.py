@@ -6,17 +6,11 @@ from labtools.base.numbers import Array, figure
 from labtools.gum import student
 from labtools.methods.air_gauge import AirGaugeEvaluation
 from labtools.views import figure as draw
+from labtools.views.air_gauge import coverage_factor
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
 
 COUNT = 100
-
-
-def _factor(evaluation: AirGaugeEvaluation) -> float:
-    study = evaluation.study
-    if study.rule == "fixed":
-        return study.coverage.k
-    return student.coverage_factor(study.coverage.probability, study.view.plan_points - 2)
 
 
 def simulated(evaluation: AirGaugeEvaluation, count: int = COUNT) -> tuple[Array, Array]:
@@ -33,12 +27,13 @@ def simulated(evaluation: AirGaugeEvaluation, count: int = COUNT) -> tuple[Array
     sigma = np.sqrt(np.sum(residuals**2, axis=1) / (len(gaps) - 2))
     along = (reading - height) / slope
     u = sigma / abs(slope) * np.sqrt(1 / repeats + 1 / len(gaps) + along**2 / (offsets @ offsets))
-    return gaps.mean() + along, _factor(evaluation) * u
+    return gaps.mean() + along, coverage_factor(study, len(gaps) - 2) * u
 
 
 def hundred_calibrations(evaluation: AirGaugeEvaluation) -> list[Block]:
     (gaps, expanded), true = simulated(evaluation), evaluation.result.value
-    holds, k = abs(gaps - true) <= expanded, _factor(evaluation)
+    dof = evaluation.study.view.plan_points - 2
+    holds, k = abs(gaps - true) <= expanded, coverage_factor(evaluation.study, dof)
     numbers = np.arange(1, COUNT + 1)
     traces = [draw.line([0, COUNT + 1], true, "The true gap", draw.GREY)]
     for which, name, colour, symbol in (
@@ -49,7 +44,7 @@ def hundred_calibrations(evaluation: AirGaugeEvaluation) -> list[Block]:
         traces.append(
             draw.dots(numbers[which], gaps[which], name, colour, symbol, size=5, error_y=bars)
         )
-    usual = 100 * student.covered(k, evaluation.study.view.plan_points - 2)
+    usual = 100 * student.covered(k, dof)
     reach = 9 * evaluation.line.residual_sd / abs(evaluation.line.slope)
     return [
         f"{holds.sum()} of these {COUNT} intervals hold the true gap. With k = {figure(k)}, "

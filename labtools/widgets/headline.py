@@ -14,7 +14,7 @@ MOST_WARNINGS = 8
 
 
 def _weight(verdict: Verdict, is_own: bool) -> tuple[bool, bool, int, bool]:
-    """A failure is never folded away. Of equals, a pass speaks for all, and any other for one."""
+    """A failure goes before any pass. Of equals, a pass speaks for all, and any other for one."""
     severity = list(common.MARKS).index(verdict.outcome)
     return verdict.outcome.endswith("fail"), verdict.leads, severity, is_own == bool(severity)
 

@@ -52,6 +52,18 @@ def test_a_student_gets_the_same_figures_however_the_number_is_typed():
     assert course.pose(EXERCISES[0], " S 123") == course.pose(EXERCISES[0], "s123")
 
 
+def test_released_student_numbers_keep_their_figures_and_answers():
+    """The file is what `labtools answers` printed in the first release."""
+    with (ROOT / "tests/released-exercises-1.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    assert len(rows) == 54
+    for row in rows:
+        exercise = course.exercises_of(row["workbook"])[int(row["exercise"]) - 1]
+        task = course.pose(exercise, row["student"])
+        assert task.question.startswith(row["question"])
+        assert task.answer == pytest.approx(float(row["answer"]), rel=1e-5)
+
+
 def test_a_teacher_gets_each_students_answers():
     rows = list(
         csv.DictReader(io.StringIO(command("answers", 17, "=1+1", "--workbook=cmm").stdout))

@@ -138,6 +138,18 @@ def test_a_loaded_sheet_takes_the_place_of_the_formula(own):
     assert own.page.draft is before
 
 
+def test_a_sheet_with_only_a_value_is_asked_about_and_mended_by_a_button(own):
+    own.tab("Table")
+    sheet = b"Source;Value;Distribution;Divisor\nMaster;0,6;normal;2\nDrift;0,4;normal;1"
+    frame = own.edit("Load a table…", "b.csv", sheet)
+    assert 'If "Value" has each source\'s ± figure' in frame["fault"]["text"]
+    assert "study file" not in frame["fault"]["text"]
+    assert [*frame["mends"].values()] == ["Take “Value” as the uncertainty"]
+    own.do("mend", frame["fault"]["message"])
+    assert (own.result.value, own.result.u) == approx((0, 0.5))
+    assert not own.page.evaluation.warnings
+
+
 def test_a_pasted_sheet_does_not_keep_the_examples_limits(own):
     own.do("example", "calliper-sheet")
     own.paste("readings", SHEET)

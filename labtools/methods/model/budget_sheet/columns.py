@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from labtools.base.columns import Role, chosen_columns, unsettled
+from labtools.base.errors import InputError, Mend, quoted
 from labtools.base.headings import one_line, other_names, split_unit
 from labtools.base.readings import Table
 from labtools.base.units import is_reviewed
@@ -124,8 +125,20 @@ def find_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
     if "source" not in found and (first := next(wordy, None)) is not None:
         found["source"] = first
     for role in (role for role in ROLES if role.required and role.name not in found):
+        if role.name == "uncertainty" and "value" in found:
+            raise _only_a_value(table, table.heading(found["value"]))
         raise unsettled(table, role)
     return found
+
+
+def _only_a_value(table: Table, heading: str) -> InputError:
+    """Many sheets call the ± figure so. But a sheet of estimates alone looks the same."""
+    return InputError(
+        f'{table.source} has no column headed "Uncertainty". If {quoted(heading)} has each '
+        "source's ± figure, choose it as that column. If it has the estimates, add the column.",
+        "columns.uncertainty",
+        Mend(f"Take “{heading}” as the uncertainty", {"columns.uncertainty": heading}),
+    )
 
 
 def _is_output(heading: str) -> bool:

@@ -1,11 +1,13 @@
 """A stated result, with the three methods' answers behind it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from labtools.base.errors import listing
 from labtools.base.numbers import beside, figure, round_result
 from labtools.base.paths import Data
 from labtools.base.presentation import Entry, Shown, Tabular, digits, rounded, with_unit
@@ -133,7 +135,21 @@ class Result:
         note += "Share: of the variance u²."
         if widened:
             note += " The kurtosis method widens a Student input's u by √(ν/(ν − 2))."
+        if not with_kurtosis:
+            note += self._shared_dof()
         return Tabular(f"Budget: {self.name}", header, rows, footer, note)
+
+    def _shared_dof(self) -> str:
+        """Says why several rows have the same ν, which is then none of theirs alone."""
+        shown, sets = {row.name for row in self.rows if row.u}, defaultdict(list)
+        for quantity in self.problem.inputs:
+            if quantity.data_set and quantity.name in shown and math.isfinite(quantity.dof):
+                sets[quantity.data_set].append(f"“{quantity.label or quantity.name}”")
+        return "".join(
+            f" {listing(labels, 4)} come from one set of data: ν is for them together."
+            for labels in sets.values()
+            if len(labels) > 1
+        )
 
     def to_json(self) -> Data:
         def chosen(source: object, keys: str) -> Data:

@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -225,6 +226,12 @@ def test_little_data_gets_a_plain_answer(text, u, dof, warning):
 def test_refusals(text, message):
     with refused(message):
         scatter(text)
+
+
+def test_a_gauge_studys_budget_says_whose_degrees_of_freedom_its_rows_have():
+    note = linear("scatter", "gauge-study").evaluate().result.budget_table().note
+    assert re.search("“Repeats”.* come from one set of data: ν is for them together", note)
+    assert "set of data" not in linear("scatter").evaluate().result.budget_table().note
 
 
 def test_the_result_goes_to_the_own_model_with_its_degrees_of_freedom():

@@ -22,13 +22,10 @@ class Role:
     names_rows: bool = False  # whether each row is a named thing, and not a reading
 
     @property
-    def is_word(self) -> bool:
-        """Or else a symbol, such as x or u_y."""
-        return len(self.name.partition("_")[0]) > 1
-
-    @property
     def in_words(self) -> str:
-        return f"the {self.name}" if self.is_word else re.sub(r"_(.+)", r"(\1)", self.name)
+        """Such as "the gap"; or for a symbol, "x" or "u(y)"."""
+        is_word = len(self.name.partition("_")[0]) > 1
+        return f"the {self.name}" if is_word else re.sub(r"_(.+)", r"(\1)", self.name)
 
     def rank(self, heading: str) -> int:
         """How plainly a heading announces this part: 0 for not at all."""
@@ -168,8 +165,7 @@ def not_used(headings: Sequence[str]) -> str:
 def unsettled(table: Table, role: Role) -> InputError:
     headings = listing(quoted(table.heading(i)) for i in range(len(table.header)))
     return InputError(
-        f"the header of {table.source} does not say which column is "
-        f"{'the ' * role.is_word}{role.name}; it has "
+        f"the header of {table.source} does not say which column is {role.in_words}; it has "
         f'{headings}. Choose the column (in a study file: columns = {{ {role.name} = "…" }}), '
         f'or name it "{role.name}".',
         f"columns.{role.name}",

@@ -16,7 +16,8 @@ _UNCERTAINTY = re.compile(
     r"|(?i:.*(?:uncert|unsicher|incert|niepewn|nejist|st(?:an)?d\W*dev|standard dev))"
     r"|(?i:sd|sigma|σ)(?:\W|_|$)"
 )
-# Headings over names, which stay text: serial number 24.10 is not 24.1.
+# Headings over names, which stay text: serial number 24.10 is not 24.1. A method cannot add its
+# own, such as "pair", since `read_table` makes the numbers before any study is known.
 _LABEL = re.compile(
     r"(?:\w+ )?(?:name|id|serial|sn|s n)(?: n[or]| number)?|pair(?: n[or]| number)?"
 )

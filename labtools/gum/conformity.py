@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from labtools.base.errors import Advice, InputError, Mend
-from labtools.base.numbers import Array, Value, figure
+from labtools.base.numbers import Value, figure
 from labtools.base.paths import Data
 from labtools.gum import special, student
 from labtools.gum.problem import Measurand
@@ -49,16 +49,12 @@ class Belief:
         dof = 6 / excess + 4
         return cls(value, u * math.sqrt(1 - 2 / dof), dof)
 
-    def below(self, limit: float) -> float:
+    @np.errstate(over="ignore", under="ignore")
+    def below(self, limit: Value) -> Value:
+        """The probability of a value below a limit, or below each of an array."""
+        t = (limit - self.centre) / self.scale
         if self.excess > -1e-6:
-            return student.below((limit - self.centre) / self.scale, self.dof)
-        return float(self.below_each(np.asarray(limit)))
-
-    @np.errstate(over="ignore")
-    def below_each(self, limits: Array) -> Value:
-        t = (limits - self.centre) / self.scale
-        if self.excess > -1e-6:
-            return special.t_below(t, self.dof) if self.dof <= 1e12 else special.normal_below(t)
+            return student.below(t, self.dof)
         shape = (-6 / self.excess - 3) / 2
         position = 0.5 + t / (2 * math.sqrt(2 * shape + 1))
         return special.beta_below(np.clip(position, 0, 1), shape, shape)
@@ -66,7 +62,7 @@ class Belief:
     def between(self, lower: float, upper: float) -> float:
         if not self.scale:
             return float(decide(self.centre, 0, 0, lower, upper) == "pass")
-        return self.below(upper) - self.below(lower)
+        return float(self.below(upper) - self.below(lower))
 
 
 def limits_of(measurand: Measurand) -> tuple[float, float] | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from labtools.base.errors import InputError
 from labtools.base.numbers import Array
+from labtools.gum import special
 from labtools.gum.inputs import Input, Quantity
 from labtools.gum.sampling import from_normal, to_normal
 
@@ -34,14 +35,6 @@ class Process(Quantity):
         return replace(given, distribution="normal", dof=math.inf) if is_smooth else given
 
 
-def _counts(mean: float) -> tuple[Array, Array]:
-    reach = 9 * mean**0.5 + 20
-    counts = np.arange(max(0.0, math.floor(mean - reach)), mean + reach)
-    logs = np.append(0, np.cumsum(np.log(mean / counts[1:])))
-    weights = np.exp(logs - logs.max())
-    return counts - mean, weights / weights.sum()
-
-
 def nodes(items: Input, cuts: Iterable[float]) -> tuple[Array, Array]:
     """Offsets from the mean, and the share of the items that each stands for.
 
@@ -51,7 +44,8 @@ def nodes(items: Input, cuts: Iterable[float]) -> tuple[Array, Array]:
     if not items.u:
         return np.zeros(1), np.ones(1)
     if items.distribution == "poisson" and not items.is_student:
-        return _counts(items.value)
+        counts, weights = special.poisson_table(items.value)
+        return counts - items.value, weights
     with np.errstate(all="ignore"):
         places = to_normal(items, np.array(list(cuts)) / items.u)
     ends = np.unique(np.append(_STEPS, np.clip(places, -_REACH, _REACH)))

@@ -6,7 +6,7 @@ from types import ModuleType
 
 import numpy as np
 
-from labtools.base.numbers import Value
+from labtools.base.numbers import Array, Value
 
 
 @functools.cache
@@ -50,10 +50,15 @@ def gamma_quantile(probability: Value, shape: float) -> Value:
     return _library().gammaincinv(shape, probability)
 
 
-def poisson_quantile(probability: Value, mean: float) -> Value:
-    """From a table of the counts within nine standard deviations, so for a moderate mean."""
+def poisson_table(mean: float) -> tuple[Array, Array]:
+    """The counts within nine standard deviations of a moderate mean, and their probabilities."""
     reach = 9 * mean**0.5 + 20
     counts = np.arange(max(0.0, np.floor(mean - reach)), mean + reach)
     logs = np.cumsum(np.log(mean / np.maximum(1, counts)))  # each is the last times mean/count
-    below = np.cumsum(np.exp(logs - logs.max()))
-    return counts[np.searchsorted(below[:-1] / below[-1], probability)]
+    weights = np.exp(logs - logs.max())
+    return counts, weights / weights.sum()
+
+
+def poisson_quantile(probability: Value, mean: float) -> Value:
+    counts, weights = poisson_table(mean)
+    return counts[np.searchsorted(np.cumsum(weights[:-1]), probability)]

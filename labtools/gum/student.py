@@ -4,8 +4,13 @@ import functools
 import math
 from statistics import NormalDist
 
+import numpy as np
+
 from labtools.base.errors import InputError
+from labtools.base.numbers import Value
 from labtools.gum import special
+
+_erfc = np.frompyfunc(math.erfc, 1, 1)  # so that a normal result does not wait for SciPy to load
 
 
 @functools.lru_cache(1024)
@@ -15,11 +20,10 @@ def quantile(probability: float, dof: float) -> float:
     return float(special.t_quantile(probability, dof))
 
 
-def below(t: float, dof: float) -> float:
-    """The probability of a value below `t`."""
-    if dof > 1e12:
-        return math.erfc(-t / math.sqrt(2)) / 2
-    return float(special.t_below(t, dof))
+def below(t: Value, dof: float) -> Value:
+    """The probability of a value below `t`, or below each of an array."""
+    found = _erfc(-t / math.sqrt(2)) / 2 if dof > 1e12 else special.t_below(t, dof)
+    return np.asarray(found, float) if np.ndim(t) else float(found)
 
 
 def whole(dof: float) -> float:
@@ -42,4 +46,4 @@ def checked_probability(probability: float) -> float:
 
 def covered(k: float, dof: float) -> float:
     """The probability that a coverage factor gives."""
-    return 1 - 2 * below(-k, dof)
+    return 1 - 2 * float(below(-k, dof))

@@ -4,7 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self, TypeVar, cast
 
 from pydantic import Field, field_validator, model_validator
 
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 # What an evaluation for a page leaves out: Monte Carlo for the results that are not in view, or
 # those results altogether, for which earlier ones then stand.
 Lack = Literal["monte carlo", "others"] | None
+Derived = TypeVar("Derived")
 
 
 def as_table(given: object) -> Table:
@@ -69,6 +71,7 @@ class Study(Settings):
 
     roles: ClassVar[tuple[Role, ...]] = ()  # the columns of the table, if the method takes one
     tables_of_keys: ClassVar[Mapping[str, TableOfKeys]] = {}  # by the key that names one
+    about_its_table: ClassVar[tuple[str, ...]] = ("columns", "exclude")  # keys that go with it
     can_be_saved: ClassVar[bool] = True
 
     @classmethod
@@ -212,6 +215,16 @@ class Evaluation:
         if not self.results:
             raise InputError("This study has nothing to state yet. Add a reading to evaluate.")
         return self.results[self.position]
+
+    def derived(self, make: Callable[[Self], Derived]) -> Derived:
+        """`make(self)`, computed once for all the views and controls that need it."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        return cast(Derived, self._derived[make])
+
+    @cached_property
+    def _derived(self) -> dict[object, object]:
+        return {}
 
     def each_in_view(self) -> Iterator[Self]:
         """The evaluation with each of its results in view, in turn."""

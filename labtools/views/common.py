@@ -265,7 +265,7 @@ def density(result: Result, *, prefer_draws: bool = False) -> Data | None:
     if not 1e-12 * abs(result.value) < result.U:
         return None
     edges: Array = result.value + max(2 * result.U, 4 * result.u) * np.linspace(-1, 1, 121)
-    heights = np.diff(result.belief.below_each(edges)) / np.diff(edges)
+    heights = np.diff(result.belief.below(edges)) / np.diff(edges)
     return draw.line((edges[1:] + edges[:-1]) / 2, heights, "The result", draw.SKY, fill="tozeroy")
 
 

@@ -1,6 +1,7 @@
 """Views of a pressure evaluation."""
 
 import math
+from collections.abc import Sequence
 from statistics import fmean
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from labtools.base.numbers import figure
 from labtools.base.presentation import Assumption, Entry, Shown, Tabular, digits, rounded
 from labtools.gum import kurtosis
+from labtools.gum.result import Result
 from labtools.methods.pressure import PressureEvaluation, dkd
 from labtools.methods.pressure.run import Point
 from labtools.views import common
@@ -158,19 +160,43 @@ def coverage_table(evaluation: PressureEvaluation) -> Tabular:
     )
 
 
-def two_procedures_plot(evaluation: PressureEvaluation) -> list[Block]:
-    return [block for block in two_procedures(evaluation) if isinstance(block, Figure)]
-
-
 def two_procedures(evaluation: PressureEvaluation) -> list[Block]:
     """The paper's procedure beside the DKD-R 6-1 scheme."""
-    study, run, unit = evaluation.study, evaluation.run, evaluation.study.unit
+    return [two_procedures_plot(evaluation), _scheme_table(evaluation)]
+
+
+def _by_both(evaluation: PressureEvaluation) -> tuple[Sequence[Result], Sequence[Result]]:
+    """The results by the paper's procedure, and by the scheme."""
+    study = evaluation.study
     quick = study.replace(monte_carlo=study.preview_run())
     other = {"procedure": "dkd" if study.procedure == "paper" else "paper", "coverage.rule": None}
-    paper, scheme = evaluation.results, quick.replace(other | {"coverage.k": 2}).evaluate().results
-    if study.procedure == "dkd":
-        paper, scheme = scheme, paper
-    x, zero = _references(evaluation), study.replace(procedure="dkd").zero_width(run.zero)
+    others = quick.replace(other | {"coverage.k": 2}).evaluate().results
+    own = evaluation.results
+    return (own, others) if study.procedure == "paper" else (others, own)
+
+
+def two_procedures_plot(evaluation: PressureEvaluation) -> Figure:
+    x, unit = _references(evaluation), evaluation.study.unit
+    styles = ("The paper", draw.BLUE), ("DKD-R 6-1 scheme", draw.ORANGE)
+    traces = [
+        draw.line(x, [r.U for r in results], name, colour, mode="lines+markers")
+        for results, (name, colour) in zip(evaluation.derived(_by_both), styles, strict=True)
+    ]
+    return Figure(
+        "U by the two procedures",
+        f"Reference ({unit})",
+        f"U ({unit})",
+        traces,
+        height=210,
+        note="Pooling both directions treats hysteresis as noise, but it does not average out.",
+        layout={"yaxis": {"rangemode": "tozero"}},
+    )
+
+
+def _scheme_table(evaluation: PressureEvaluation) -> Tabular:
+    study, run = evaluation.study, evaluation.run
+    paper, scheme = evaluation.derived(_by_both)
+    zero = study.replace(procedure="dkd").zero_width(run.zero)
     rows: list[list[Entry]] = []
     for point, ours, theirs in zip(run.points, paper, scheme, strict=True):
         c = dkd.characteristics(point, run.zero)
@@ -197,31 +223,13 @@ def two_procedures(evaluation: PressureEvaluation) -> list[Block]:
         else "none of the sequences A, B and C"
     )
     names = ("Reference", "Error", "f₀", "b′", "b", "h", "U", "Error span", "The paper's U")
-    traces = [
-        draw.line(x, [r.U for r in results], name, colour, mode="lines+markers")
-        for name, results, colour in (
-            ("The paper", paper, draw.BLUE),
-            ("DKD-R 6-1 scheme", scheme, draw.ORANGE),
-        )
-    ]
-    return [
-        Figure(
-            "U by the two procedures",
-            f"Reference ({unit})",
-            f"U ({unit})",
-            traces,
-            height=210,
-            note="Pooling both directions treats hysteresis as noise, but it does not average out.",
-            layout={"yaxis": {"rangemode": "tozero"}},
-        ),
-        Tabular(
-            f"By the DKD-R 6-1 scheme: {series} series, {sequence}",
-            [f"{name} ({unit})" for name in names],
-            rows,
-            note="f₀: zero deviation. b′: repeatability. b: reproducibility. h: hysteresis.",
-            marked=evaluation.position,
-        ),
-    ]
+    return Tabular(
+        f"By the DKD-R 6-1 scheme: {series} series, {sequence}",
+        [f"{name} ({study.unit})" for name in names],
+        rows,
+        note="f₀: zero deviation. b′: repeatability. b: reproducibility. h: hysteresis.",
+        marked=evaluation.position,
+    )
 
 
 def _model(evaluation: PressureEvaluation) -> str:

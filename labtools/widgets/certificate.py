@@ -27,8 +27,6 @@ from labtools.widgets.state import State
 if TYPE_CHECKING:
     from labtools.documents.certificate.issue import Issue
 
-_latest: list[Any] = []  # an evaluation, and its issue
-
 
 class Remembered(Group):
     """Entries that the browser keeps, and fills in for the next job."""
@@ -62,11 +60,7 @@ def _lines(key: str, empty: str = "") -> Text:
 def _issue(evaluation: Evaluation) -> "Issue":
     from labtools.documents.certificate.issue import Issue  # slow to import, and seldom needed
 
-    # A frame asks for its warnings, and then for its preview.
-    if not (_latest and _latest[0] is evaluation):
-        _latest[:] = evaluation, Issue.of(evaluation)
-    issue: Issue = _latest[1]
-    return issue
+    return evaluation.derived(Issue.of)
 
 
 def preview(evaluation: Evaluation) -> Paper:

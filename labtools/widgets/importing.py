@@ -24,7 +24,7 @@ def with_table(page: State, table: Table | None, draft: Data | None = None) -> D
     """The draft with another table, and without the choices that belonged to the old one."""
     page.first_rows.clear()
     draft = draft or page.untitled
-    for key in ("columns", "exclude", "pair", "view.page"):
+    for key in page.study.about_its_table:
         draft = set_path(draft, key, None)
     return set_path(draft, "readings", table)
 

@@ -140,7 +140,6 @@ def chained(own: Problem, earlier: Mapping[str, Result]) -> tuple[Problem, list[
         ],
         correlations={(names[a], names[b]): r for (a, b), r in correlations.items()},
         second_order=any(problem.second_order for _, problem in problems),
-        is_slow=any(problem.is_slow for _, problem in problems),
     )
     return whole, _look_alikes(found)
 

@@ -76,7 +76,7 @@ class FunctionStudy(Study):
             [Measurand(each.name, each.unit, each.lower, each.upper) for each in self.output],
             coefficients,
             self.second_order,
-            is_slow=not call.takes_arrays,
+            is_slow=self.function.is_slow,
         )
         whole, notes = chained(own.with_components_apart(), earlier)
         # The function gets each input as it is, so a unit counts only where u has another.

@@ -67,6 +67,7 @@ class HeatMeterStudy(Study):
     view: HeatMeterView = pydantic.Field(default_factory=HeatMeterView)
 
     roles: ClassVar[tuple[Role, ...]] = ROLES
+    about_its_table: ClassVar[tuple[str, ...]] = (*Study.about_its_table, "pair", "view.page")
 
     @pydantic.model_validator(mode="after")
     def _sources_differ(self) -> Self:

@@ -35,8 +35,8 @@ def build(target: Path, notebooks: Path | None) -> None:
     folder.own_files(target)
     node.programs()
     downloads.get_all()
-    pyodide, katex = downloads.npm_package("pyodide"), downloads.npm_package("katex")
-    plotly = downloads.npm_package(downloads.PLOTLY)["plotly-cartesian.min.js"]
+    pyodide, plots, katex = map(downloads.npm_package, ("pyodide", downloads.PLOTLY, "katex"))
+    plotly = plots["plotly-cartesian.min.js"]
     with tempfile.TemporaryDirectory() as temporary:
         scratch = _filled(Path(temporary), pyodide | {"katex.mjs": katex["dist/katex.mjs"]})
         archives, modules = packs.compiled(scratch)
@@ -50,7 +50,7 @@ def build(target: Path, notebooks: Path | None) -> None:
         )
     site = Site(archives, pyodide, katex, plotly)
     _add_pages(site, looks, source, modules)
-    site.files["licences.html"] = site.licences(licences())
+    site.files["licences.html"] = site.licences(licences(pyodide, plots, katex))
     folder.replace(target, files := site.finished())
     size = sum(map(len, files.values())) / 1e6
     print(

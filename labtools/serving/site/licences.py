@@ -40,7 +40,7 @@ def _of_wheel(files: Mapping[str, bytes]) -> str:
     return "\n\n".join(texts)
 
 
-def licences() -> Iterator[Licence]:
+def licences(pyodide: packs.Files, plotly: packs.Files, katex: packs.Files) -> Iterator[Licence]:
     listed = downloads.npm_package("spdx-license-list")
 
     def standard(name: str) -> str:
@@ -49,7 +49,7 @@ def licences() -> Iterator[Licence]:
     own = importlib.metadata.distribution("metrology-workbooks").files or ()
     notices = {file.as_posix(): file.read_binary() for file in own if _NOTICE.search(str(file))}
     yield Licence(f"Metrology Workbooks {__version__}", _of_wheel(notices))
-    about = json.loads(downloads.npm_package("pyodide")["package.json"])
+    about = json.loads(pyodide["package.json"])
     source = f"Its source is at {about['homepage']}, under this version.\n\n"
     yield Licence(f"Pyodide {about['version']}", source + standard(about["license"]))
     for holder, name in _IN_PYODIDE.items():
@@ -57,8 +57,7 @@ def licences() -> Iterator[Licence]:
     for wheel in sorted(downloads.WHEELS):
         files = packs.unzipped((downloads.cache() / wheel).read_bytes())
         yield Licence(" ".join(wheel.split("-")[:2]), _of_wheel(files))
-    for holder, name in (("plotly.js", downloads.PLOTLY), ("KaTeX", "katex")):
-        files = downloads.npm_package(name)
+    for holder, files in (("plotly.js", plotly), ("KaTeX", katex)):
         version = json.loads(files["package.json"])["version"]
         yield Licence(f"{holder} {version}", files["LICENSE"].decode())
     yield Licence("KaTeX's fonts", standard("OFL-1.1"))

@@ -1,7 +1,9 @@
 """Views of a heat-meter evaluation."""
 
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from labtools.views import common
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
+from labtools.views.levels import level_pieces
 from labtools.views.outline import Outline
 
 SEARCH_NAMES = {"fast": "exact search", "paper": "paper's search", "grid": "0.1 K grid"}
@@ -56,17 +59,35 @@ def _over_field(
     )
 
 
-def _surface(field: Field, function: Callable[[Array, Array], Array], label: str) -> Data:
-    outlet = np.linspace(field.t_min, field.t_max - field.dt_min, 36)
-    widest = min(field.dt_max, field.t_max - field.t_min)
-    # Even rows, which a browser draws as one image. The ratio changes fastest across them.
-    difference = np.linspace(field.dt_min, widest, 56)
-    inlet = outlet + difference[:, None]
-    values = np.where(field.contains(inlet, outlet), function(inlet, outlet), np.nan)
-    cells = {"x": np.round(outlet, 3).tolist(), "y": np.round(difference, 3).tolist()}
-    surface = draw.contours([], [], np.round(values, 4), label) | cells
-    del surface["line"]
-    return surface | {"type": "heatmap", "hoverongaps": False, "zsmooth": "fast"}
+class _Surface(NamedTuple):
+    """A function of the two temperatures, on even rows, which a browser draws as one image."""
+
+    field: Field
+    outlets: Array
+    differences: Array
+    values: Array  # also beyond the field, so that a contour reaches its edge
+
+    @classmethod
+    def of(cls, field: Field, function: Callable[[Array, Array], Array]) -> "_Surface":
+        outlets = np.linspace(field.t_min, field.t_max - field.dt_min, 36)
+        widest = min(field.dt_max, field.t_max - field.t_min)
+        differences = np.linspace(field.dt_min, widest, 56)  # the ratio changes fastest along these
+        return cls(field, outlets, differences, function(outlets + differences[:, None], outlets))
+
+    def colours(self, label: str) -> Data:
+        inside = self.field.contains(self.outlets + self.differences[:, None], self.outlets)
+        values = np.round(np.where(inside, self.values, np.nan), 4)
+        trace = draw.contours(self.outlets.round(3), self.differences.round(3), values, label)
+        del trace["line"]
+        return trace | {"type": "heatmap", "hoverongaps": False, "zsmooth": "fast"}
+
+    def contour(self, levels: Sequence[float], name: str) -> Data:
+        pieces = [level_pieces(self.outlets, self.differences, self.values, z) for z in levels]
+        outlet, difference = np.concatenate(pieces).transpose(2, 0, 1)
+        inside = self.field.contains(outlet + difference, outlet).all(axis=1)
+        gaps = np.full((inside.sum(), 1), np.nan)
+        x, y = (np.hstack([ends[inside], gaps]).ravel().round(3) for ends in (outlet, difference))
+        return draw.line(x, y, name, "black", width=1.5, hoverinfo="skip")
 
 
 def _worst_point(evaluation: HeatMeterEvaluation) -> Corner:
@@ -75,19 +96,19 @@ def _worst_point(evaluation: HeatMeterEvaluation) -> Corner:
 
 
 def ratio_map(evaluation: HeatMeterEvaluation) -> Figure:
-    field, pair, reach = evaluation.study.field, evaluation.pair, max(1.0, evaluation.ratio)
-    surface = _surface(field, lambda a, b: pair.error(a, b) / field.mpe(a, b), "Error / MPE")
-    traces = [surface | {"colorscale": _SIGNED, "zmin": -reach, "zmax": reach}]
+    field, pair = evaluation.study.field, evaluation.pair
+    surface = _Surface.of(field, lambda a, b: pair.error(a, b) / field.mpe(a, b))
+    reach = max(1, math.ceil(2 * evaluation.ratio) / 2)  # in steps, so that the scale mostly stays
+    scale = {"colorscale": _SIGNED, "zmin": -reach, "zmax": reach}
+    traces = [surface.colours("Error / MPE") | scale]
     if evaluation.ratio > 1:
-        limits = {"start": -1, "end": 1, "size": 2, "coloring": "none"}
-        outline = {"type": "contour", "contours": limits, "line": {"color": "black", "dash": "dot"}}
-        named = {"name": "MPE", "showlegend": True, "hoverinfo": "skip"}
-        traces.append({axis: surface[axis] for axis in "xyz"} | outline | named)
+        traces.append(surface.contour((-1, 1), "MPE"))
     traces += [
         _marks(grid.candidates(pair, field), "Paper's points", draw.GREEN, "circle-open"),
         _marks(_worst_point(evaluation), "Worst", draw.PURPLE, "star", 15),
     ]
-    return _over_field("Error over MPE across the field", evaluation, traces)
+    title = "Error over the permissible error (MPE), across the field"
+    return _over_field(title, evaluation, draw.moving(*traces))
 
 
 def sensors_table(evaluation: HeatMeterEvaluation) -> Tabular:
@@ -115,15 +136,15 @@ def deviations(evaluation: HeatMeterEvaluation) -> Figure:
         traces.append(draw.line(t, 1000 * sensor.deviation(t), side.capitalize(), colour))
         traces.append(draw.dots(baths, 1000 * sensor.deviation(baths), colour=colour))
     left_baths, left_deviations = evaluation.left_out()
-    traces += draw.left_out(left_baths, 1000 * left_deviations)
-    level = 1000 * float(np.mean([sensor.deviation(baths) for sensor in evaluation.pair]))
+    found = 1000 * np.array([sensor.deviation(baths) for sensor in evaluation.pair])
+    # Or the rounding of the resistances would fill the plot, and pass for a trend.
+    least = {"autorangeoptions": {"include": [float(found.mean()) + side for side in (-1, 1)]}}
     return Figure(
         "Each sensor against the standard curve",
         "Temperature (°C)",
         "Read too high by (mK)",
-        traces,
-        # Or the rounding of the resistances would fill the plot, and pass for a trend.
-        layout={"yaxis": {"autorangeoptions": {"include": [level - 1, level + 1]}}},
+        [*draw.moving(*traces), *draw.left_out(left_baths, 1000 * left_deviations)],
+        layout={"yaxis": least} if np.ptp(found) < 2 else {},
     )
 
 
@@ -223,7 +244,7 @@ def searches(evaluation: HeatMeterEvaluation) -> list[Block]:
 def u_map(evaluation: HeatMeterEvaluation) -> Figure:
     field = evaluation.study.field
     traces = [
-        _surface(field, evaluation.calibration.u_mk, "u (mK)"),
+        _Surface.of(field, evaluation.calibration.u_mk).colours("u (mK)"),
         _marks(evaluation.point, "Now", draw.RED, "diamond", 11),
     ]
     return _over_field("u across the field", evaluation, traces)
@@ -364,7 +385,7 @@ def _model(evaluation: HeatMeterEvaluation) -> str:
         "Each sensor's resistances fix its R₀, A and B. The calculator assumes IEC 60751, and so "
         f"reads it too high by d(t). A pair conforms if |d({warmer}) − d({colder})| ≤ 0.005·Δt + "
         "0.03·Δt_min everywhere in the field (Goszczyński, after EN 1434-5), and neither sensor is "
-        "over 2 K from the standard curve (Czech decree 381/2006)."
+        f"over {FAR_OFF_K} K from the standard curve (Czech decree 381/2006)."
     )
 
 

@@ -51,6 +51,40 @@ def test_a_pasted_pressure_run_and_its_resolution(visit):
     assert bars == approx([1.673 / 12**0.5] * 3, rel=0.001)
 
 
+# The map's colours, its star and contour, and the value that plotly.js holds for a corner.
+MAP = """async (plot) => {
+  const held = plot.data[0].z[0][0];
+  const shapes = [plot._fullData.at(-1), plot._fullData.at(-3)].flatMap(({ uid }) => {
+    const { x, y, width, height } = plot.querySelector(`.trace${uid}`).getBBox();
+    return [x, y, width, height];
+  });
+  const image = Object.assign(new Image(), { src: plot.querySelector(".hm image").href.baseVal });
+  await image.decode();
+  const sheet = new OffscreenCanvas(image.width, image.height).getContext("2d");
+  sheet.drawImage(image, 0, 0);
+  return { colours: [...sheet.getImageData(0, 0, image.width, image.height).data], shapes, held };
+}"""
+WATCH_THE_MAP = f"""(plot) => {{
+  window.repainted = new Promise((resolve) => new MutationObserver(() => resolve(({MAP})(plot)))
+    .observe(plot.querySelector(".hm image"), {{ attributes: true }}));
+}}"""
+
+
+def assert_that_the_map_is_repainted_at_once_as_plotly_then_draws_it(meter, deviation):
+    meter.plot("data.some((trace) => trace.name === 'MPE')")
+    plot = meter.root.locator(".lt-plot").first
+    before = plot.evaluate(MAP)
+    plot.evaluate(WATCH_THE_MAP)
+    meter.type("deviation.inlet.2", deviation)
+    at_once = meter.page.evaluate("repainted")
+    assert at_once["held"] == before["held"]
+    assert at_once["colours"] != approx(before["colours"], abs=3)
+    meter.plot(f"data[0].z[0][0] !== {before['held']}")
+    drawn = plot.evaluate(MAP)
+    assert at_once["colours"] == approx(drawn["colours"], abs=1)
+    assert at_once["shapes"] == approx(drawn["shapes"], abs=0.1)
+
+
 def test_a_deviation_turns_the_heat_meters_verdict(visit):
     meter = visit("06_heat_meter")
     verdict = meter.root.locator(".lt-verdict")
@@ -58,6 +92,9 @@ def test_a_deviation_turns_the_heat_meters_verdict(visit):
     for _ in range(3):
         meter.control("deviation.inlet.2").get_by_role("slider").press("PageUp")
     expect(verdict).to_contain_text("✗ Pair P001 does not conform")
+    meter.type("deviation.inlet.2", "200")
+    meter.page.wait_for_timeout(600)
+    assert_that_the_map_is_repainted_at_once_as_plotly_then_draws_it(meter, "210")
 
 
 def test_a_model_from_nothing(visit):

@@ -15,6 +15,7 @@ Celsius = Annotated[Number, Bounds(ge=0, le=850)]  # where the standard curve is
 
 MPE_SLOPE = 0.005
 HOT_OUTLET, HOT_DIFFERENCE = 80, 10
+HOT_RULE = f"Outlets above {HOT_OUTLET} °C count only from {HOT_DIFFERENCE} K"
 _SLACK = 1e-9
 
 

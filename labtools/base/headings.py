@@ -16,10 +16,15 @@ _UNCERTAINTY = re.compile(
     r"|(?i:.*(?:uncert|unsicher|incert|niepewn|nejist|st(?:an)?d\W*dev|standard dev))"
     r"|(?i:sd|sigma|σ)(?:\W|_|$)"
 )
+_ELECTRICAL = {
+    "F": ("farad", r"(?i:capacit|kapazit|pojemn)|^C[xps]?$"),
+    "C": ("coulomb", r"(?i:^(?:electric )?(?:charge|ladung|ładunek)$)|^Q$"),
+}
 # Headings over names, which stay text: serial number 24.10 is not 24.1. A method cannot add its
 # own, such as "pair", since `read_table` makes the numbers before any study is known.
 _LABEL = re.compile(
-    r"(?:\w+ )?(?:name|id|serial|sn|s n)(?: n[or]| number)?|pair(?: n[or]| number)?"
+    r"(?:\w+ )?(?:name|id|serial|sn|s n)(?: n[or]| number)?"
+    r"|(?:pair|(?:gauge )?block)(?: n[or]| number)?"
 )
 
 
@@ -44,14 +49,20 @@ def split_unit(heading: str, like: str = "") -> tuple[str, str]:
     if marked and units.zero_of(marked[0]):
         return _without(marked), marked[0]
     if match := _UNIT.fullmatch(heading):
-        return match[1], units.header_unit(match[2] or match[3] or match[4] or "")
+        return match[1], _unit_of(match[1], match[2] or match[3] or match[4] or "")
     name, _, unit = heading.rpartition("/")
     if name and unit and units.is_usual(unit) and not units.is_usual(name):  # but not µm/m
-        return name, units.header_unit(unit)
+        return name, _unit_of(name, unit)
     for word in _unit_words(heading) if like else ():
         if units.are_alike(word[0], like):
             return _without(word), units.header_unit(word[0])
     return heading, ""
+
+
+def _unit_of(name: str, text: str) -> str:
+    """F and C are degrees, except after the name of a capacitance or a charge."""
+    spelt_out, quantity = _ELECTRICAL.get(text.strip(), ("", ""))
+    return spelt_out if spelt_out and re.search(quantity, name) else units.header_unit(text)
 
 
 def _unit_words(heading: str) -> list[re.Match[str]]:

@@ -110,6 +110,9 @@ class Table:
         name = quoted(self.header[column]) if self.header[column] else column + 1
         return f"{self.source}, row {self.line(row)}, column {name}"
 
+    def column_place(self, column: int) -> str:
+        return f"{self.source}, column {quoted(self.heading(column))}"
+
     def cells(self, column: int) -> list[Cell]:
         return [row[column] for row in self.rows]
 
@@ -141,8 +144,7 @@ class Table:
         try:
             return units.convert(values, self.unit(column, unit) or unit, unit) if unit else values
         except InputError as error:
-            place = f"{self.source}, column {quoted(self.heading(column))}"
-            raise InputError(f"{place}: {error}") from None
+            raise InputError(f"{self.column_place(column)}: {error}") from None
 
     def _number(self, row: int, column: int, gaps: bool) -> float:
         cell = self.rows[row][column]
@@ -198,6 +200,10 @@ def _is_code(values: Array, code: float) -> Any:
 
 def stored_cell(cell: Any) -> Cell:
     """Anything but a finite number stays text, and is refused if a number is needed there."""
-    if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) <= 1e100:
+    if (
+        isinstance(cell, int | float)
+        and not isinstance(cell, bool)
+        and abs(cell) <= limits.MAGNITUDE
+    ):
         return cell
     return str(cell)

@@ -45,6 +45,7 @@ _FROM_ZERO = re.compile(r"([mkhM]?(?:bar|Pa)|psi|PSI) ?[(\[]?((?i:g|gauge|a|abs)
 _DEGREES = {"delta_degree_Celsius": "°C", "delta_degree_Fahrenheit": "°F"}
 _ZEROS = {"°C": 273.15, "°F": 459.67 * 5 / 9}  # in kelvin
 _NO_LENGTHS = ("Nm", "M", "mM", "µM", "μM", "uM", "nM")  # a torque, and concentrations
+_WITH_CARE = ("mPa", "MPa", "mΩ", "MΩ", "mOhm", "MOhm", "Mohm")  # so their prefix is meant
 _RUN_TOGETHER = re.compile(r"(k?g|mol|[cm]?m[23]?)K")  # as in J/kgK
 
 
@@ -231,12 +232,21 @@ def zero_in_kelvin(unit: Unit) -> float:
 
 def header_unit(text: str, like: str = "") -> str:
     """The usual spelling of a unit from a table's header, where one such as `like` is wanted."""
-    text = text.strip()
-    if text in REVIEWED and text[:1] in "mM" and text[1:] in ("Pa", "Ω", "Ohm"):
-        return text  # written with care, so the prefix is meant
+    text = unicodedata.normalize("NFC", text).strip()
+    if (whole := text.replace(" ", "")) in _WITH_CARE:
+        return whole
+    if text == "pA" and not like.endswith(("Pa", "bar", "psi")):
+        return text
     if text in _NO_LENGTHS and like not in ("nm", "µm", "mm", "cm", "m", "in"):
         return text
     return IN_HEADERS.get(text.casefold().replace(" ", ""), text)
+
+
+def as_meant(given: str, wanted: str) -> tuple[str, str]:
+    """A header's unit and the wanted one. Beside pF or nC, a wanted F or C is no temperature."""
+    given = header_unit(given, wanted)
+    is_electrical = wanted in ("C", "F") and REVIEWED.get(given, "").endswith(REVIEWED[wanted])
+    return given, wanted if is_electrical else header_unit(wanted)
 
 
 def is_usual(text: str) -> bool:
@@ -262,7 +272,7 @@ def is_unit(text: str) -> bool:
 
 def are_alike(given: str, wanted: str) -> bool:
     """Whether two units from a header are of one kind, so that one converts to the other."""
-    given, wanted = header_unit(given, wanted), header_unit(wanted)
+    given, wanted = as_meant(given, wanted)
     try:
         return given == wanted or parse_unit(given).dimension == parse_unit(wanted).dimension
     except InputError:
@@ -282,7 +292,7 @@ def without_zero(text: str) -> str:
 
 def conversion_doubts(given: str, wanted: str) -> tuple[str, ...]:
     """What `convert` has to assume about two units that it can convert."""
-    given, wanted = header_unit(given, wanted), header_unit(wanted)
+    given, wanted = as_meant(given, wanted)
     if without_zero(given) == without_zero(wanted):
         return ()
     return parse_unit(given).doubts + parse_unit(wanted).doubts
@@ -290,7 +300,7 @@ def conversion_doubts(given: str, wanted: str) -> tuple[str, ...]:
 
 def convert(values: Array, given: str, wanted: str) -> Array:
     """A table's column in another unit. Here a temperature is a point on its scale."""
-    given, wanted = header_unit(given, wanted), header_unit(wanted)
+    given, wanted = as_meant(given, wanted)
     if given == wanted:
         return values
     old, new = parse_unit(given), parse_unit(wanted)

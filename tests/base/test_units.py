@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labtools import InputError
+from labtools.base.readings import Table
 from labtools.base.units import convert, parse_unit
 from tests.helpers import refused
 
@@ -59,3 +60,27 @@ def test_a_column_is_converted(value, old, new, expected):
 def test_any_text_is_a_unit_or_is_refused(text):
     with contextlib.suppress(InputError):
         assert 0 < parse_unit(text).factor < math.inf
+
+
+@pytest.mark.parametrize(
+    ("heading", "wanted", "size"),
+    [
+        *(
+            (f"R ({mega})", "Ω", 1e6)
+            for mega in ("Mohm", "M Ohm", "M\u03a9", "M\u2126", "M \u03a9")
+        ),
+        ("R (mohm)", "Ω", 1e-3),
+        ("R (kΩ)", "Mohm", 1e-3),
+        ("current (pA)", "A", 1e-12),
+        ("I/pA", "nA", 1e-3),
+        ("p (pA)", "kPa", 1e-3),
+        ("C (pF)", "F", 1e-12),
+        ("capacitance (F)", "pF", 1e12),
+        ("Q (nC)", "C", 1e-9),
+        ("charge (C)", "nC", 1e9),
+        ("discharge (C)", "K", 274.15),
+        ("bath (F)", "°C", (1 - 32) / 1.8),
+    ],
+)
+def test_a_heading_that_is_spelt_right_keeps_its_meaning(heading, wanted, size):
+    assert Table((heading,), ((1,),)).numbers(0, wanted) == pytest.approx([size], rel=1e-12, abs=0)

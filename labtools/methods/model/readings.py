@@ -8,7 +8,7 @@ from labtools.base import readings_checks
 from labtools.base.columns import chosen_column
 from labtools.base.errors import Advice, InputError, Mend, listing, quoted
 from labtools.base.readings import Table
-from labtools.base.units import degree_scale, header_unit, is_unit, parse_unit
+from labtools.base.units import as_meant, degree_scale, is_unit, parse_unit
 from labtools.methods.model.parser import respelt
 from labtools.methods.model.quantities import UnitQuantity
 
@@ -54,7 +54,7 @@ def with_columns(
         except InputError as error:
             raise InputError(error.problem, f"inputs.{name}.{error.key}") from None
         own, wanted = units[name]
-        scales = {degree_scale(parse_unit(header_unit(unit))) for unit in (own, wanted) if wanted}
+        scales = {degree_scale(parse_unit(unit)) for unit in as_meant(own, wanted) if wanted}
         if own and len(scales) > 1 and not found[name].absolute:
             text = (
                 f"For {name}, {place} is converted to {wanted} as temperatures. If so, mark "

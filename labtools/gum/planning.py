@@ -8,7 +8,7 @@ from labtools.base.errors import InputError
 from labtools.gum.distributions import POSITIVE
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input
-from labtools.gum.problem import Problem
+from labtools.gum.problem import Model, Problem
 from labtools.gum.result import Result
 from labtools.gum.settings import Decision, Settings
 
@@ -46,11 +46,16 @@ def _changed_u(
         _reshaped(change(q)) if q.name in names else follow(q) if q.part_of in names else q
         for q in problem.inputs
     ]
+
+    def alone(model: Model) -> Model:
+        return lambda x: [model(x)[position]]
+
     single = replace(
         problem,
         inputs=inputs,
         measurands=[result.measurand],
-        model=lambda x: [problem.model(x)[position]],
+        model=alone(problem.model),
+        smooth_model=problem.smooth_model and alone(problem.smooth_model),
     )
     try:
         return expanded(single, settings)

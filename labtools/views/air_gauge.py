@@ -19,14 +19,16 @@ from labtools.methods.curve.calibration import Calibration
 from labtools.methods.study import Study
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
-from labtools.views.curve import coefficients, goodness
+from labtools.views.curve import coefficients, degrees, goodness
+from labtools.views.curve.tables import lack_of_fit_in_words
 from labtools.views.figure import Figure
 from labtools.views.outline import Outline
 
+_SCATTER = "σ"  # since the paper's s is the gap
+
 
 def _labels(evaluation: AirGaugeEvaluation) -> list[str]:
-    axes = evaluation.gap, evaluation.pressure
-    return [with_unit(axis.name[:1].upper() + axis.name[1:], axis.unit) for axis in axes]
+    return [evaluation.gap.label, evaluation.pressure.label]
 
 
 def _along(line: Line) -> Array:
@@ -124,12 +126,8 @@ def fit_table(evaluation: AirGaugeEvaluation) -> Tabular:
     note = f"Suspect data rows{count}: {listing(suspects, 20) or 'none'}."
     if test := line.lack_of_fit:
         rows.append([f"Standard deviation left by {test.against}", test.scatter, None, unit])
-        found = "The line does not fit" if test.probability < 0.05 else "No lack of fit shows"
-        note += (
-            f" {found}: F = {figure(test.f)} against {test.against}, p = "
-            f"{figure(test.probability, 2)}."
-        )
-        if test.probability < 0.05:
+        note += lack_of_fit_in_words(test, "line")
+        if line.tests.is_misfit:
             note += " That part of σ is systematic, and repeats do not average it away."
     return Tabular(
         f"The line through {len(line.gaps)} points",
@@ -143,7 +141,11 @@ def polynomial(evaluation: AirGaugeEvaluation) -> list[Tabular]:
     """The coefficients of p = Σ aⱼ·sʲ, where the gaps are read back through more than the line."""
     if evaluation.calibration.degree == 1:
         return []
-    return [coefficients(evaluation), goodness(evaluation)]
+    return [coefficients(evaluation), goodness(evaluation, _SCATTER)]
+
+
+def degrees_table(evaluation: AirGaugeEvaluation) -> Tabular:
+    return degrees(evaluation, _SCATTER)
 
 
 def error_limits(evaluation: AirGaugeEvaluation) -> Figure:
@@ -157,8 +159,8 @@ def error_limits(evaluation: AirGaugeEvaluation) -> Figure:
         _labels(evaluation)[0],
         with_unit("±U", evaluation.gap.unit),
         traces,
-        note="From the fit alone, without the reference. The paper's limits are those for a "
-        "fixed k = 3.",
+        note="For the mean of M readings, from the fit alone and without the reference. The "
+        "paper's limits are those for a fixed k = 3.",
     )
 
 

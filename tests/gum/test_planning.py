@@ -1,7 +1,10 @@
+import math
+
 from pytest import approx
 
 from labtools.gum import planning
-from tests.helpers import model
+from labtools.methods.function import function_study
+from tests.helpers import linear, model
 
 
 def planned(formula, **inputs):
@@ -19,3 +22,13 @@ def test_a_relative_uncertainty_follows_a_swept_value():
     product = planned("a*b", a={"value": 10, "standard": "1 %"}, b={"value": 2, "standard": 0})
     assert planning.with_value(*product, "a", 30) == approx(2 * 2 * 0.3)
     assert planning.with_uncertainty(*product, "b", 0.015) == approx(2 * 0.25)
+
+
+def test_one_of_several_outputs_that_rest_on_an_earlier_result():
+    a = linear("gauge-block", "manual").evaluate().result  # the paper's u of 44.2 nm
+    inputs, options = {"a": a, "b": {"value": 1, "standard": 1}}, {"coverage": {"rule": "fixed"}}
+    study = function_study(lambda a, b: {"s": a + 9 * b, "d": a - b}, inputs, options)
+    difference = study.evaluate().results[1]
+    assert planning.with_uncertainty(difference, study, "b", 30) == approx(
+        2 * math.hypot(44.2, 30), rel=1e-3
+    )

@@ -9,6 +9,7 @@ from pytest import approx
 from scipy import stats
 
 from labtools.methods.air_gauge.nozzles import Nozzles
+from labtools.views.air_gauge import characteristic
 from tests.helpers import linear, refused, study, table
 
 LINE = ("slope", "intercept", "u_slope", "u_intercept", "residual_sd")
@@ -110,3 +111,10 @@ def test_the_nozzle_model_follows_the_measured_sets(name, sizes):
 def test_refusals(rows, message):
     with refused(message):
         study("air-gauge", readings=table(f"gap,pressure\n{rows}")).evaluate()
+
+
+def test_a_symbol_keeps_its_letter_case():
+    readings = table("pH,mV\n4,177\n7,1\n10,-176\n12,-295")
+    evaluation = study("air-gauge", readings=readings, measure=[{"reading": 50}]).evaluate()
+    plot = characteristic(evaluation)
+    assert (evaluation.result.name, plot.x_label, plot.y_label) == ("pH at 50", "pH", "mV")

@@ -297,3 +297,35 @@ def test_the_air_gauge_reads_back_through_a_cubic_and_keeps_its_lines_details(na
     assert not any(
         "curves" in text for text in example.replace(bend.mend.changes).evaluate().warnings
     )
+
+
+def test_the_table_of_corrections_has_the_references_components():
+    reference = {"standard": 0.3, "components": [{"standard": 0.4, "dof": 4}]}
+    evaluation = curve(y=X + 1e-6 * NOISE, reference=reference)
+    for step in views.steps.steps_of(evaluation).rows:
+        assert (step.u, step.dof) == approx((0.5, 4 * (0.5 / 0.4) ** 4), rel=1e-5)
+
+
+def test_per_cent_beside_a_y_in_ppm_is_a_share_of_y():
+    def u(unit):
+        keys = {"header": ("x", f"y ({unit})"), "predict": [{"x": 4}]}
+        return curve(y=1 + X, more={"u(y) (%)": 1}, **keys).result.u
+
+    covariance = np.polyfit(X, 1 + X, 1, w=100 / (1 + X), cov="unscaled")[1]
+    assert [u("ppm"), u("mg/l")] == approx([np.sqrt([4, 1] @ covariance @ [4, 1])] * 2)
+
+
+@pytest.mark.parametrize(
+    ("offset", "x", "is_outside"), [(3, 2.5, True), (3, 22, False), (0.01, 2, False)]
+)
+def test_an_extrapolation_is_judged_where_the_reference_puts_x(offset, x, is_outside):
+    reference = {"value": offset, "standard": 0.01}
+    warnings = curve(degree=2, reference=reference, predict=[{"x": x}]).warnings
+    assert any("extrapolation" in text for text in warnings) == is_outside
+
+
+def test_a_tab_and_the_warnings_agree_on_whether_a_curve_fits():
+    y = np.array([10.0, 20.3, 30.3, 40.6, 50.5, 60.5, 70.2, 80.1])  # p = 0.016 for a cubic's terms
+    evaluation = curve(np.arange(1, 9), y)
+    assert "No lack of fit shows" in views.goodness(evaluation).note
+    assert views.degrees(evaluation).rows[0][-1] == "yes" and not evaluation.warnings

@@ -298,3 +298,9 @@ def test_the_multimeter_by_hand():
 def test_the_density_of_air_by_hand():
     value = (100_320 - 0.378 * 0.45 * 2490) / (287.05 * 294.15)
     assert linear("model", "air-density").evaluate().result.value == approx(value)
+
+
+@pytest.mark.parametrize(("heading", "count"), [("u(R)", 1), ("U (V)", 0), ("U", 0)])
+def test_a_column_of_uncertainties_beside_the_readings_is_warned_of(heading, count):
+    readings = {"header": ["R", heading], "rows": [[1.1, 0.5], [1.2, 0.4], [1.3, 0.6]]}
+    assert len(model("R", {"R": {"column": "R"}}, readings=readings).warnings) == count

@@ -244,3 +244,20 @@ def test_the_experiments_means_scatter_as_its_true_u_says():
     views = [ScatterView(days=3, repeats=4, attempt=attempt) for attempt in range(2000)]
     spread = np.std([simulated(view).mean() for view in views])
     assert spread == approx(float(true_u(views[0], 4)), rel=0.05)
+
+
+def test_means_without_a_unit_do_not_take_that_of_s_in_silence():
+    def evaluated(mean):
+        return study(
+            "scatter", readings=table(f"day,{mean},s (µV),n\n1,10,60,5\n2,10,60,5")
+        ).evaluate()
+
+    assert "the means are taken in µV" in evaluated("mean").warnings[0]
+    assert not evaluated("mean (V)").warnings
+    assert evaluated("mean (V)").details["repeatability"] == approx(60e-6)
+
+
+def test_a_column_of_uncertainties_is_not_dropped_in_silence():
+    text = "day,value,uncertainty\n1,5.1,0.5\n1,5.2,0.4\n2,5.4,0.6\n2,5.3,0.5"
+    (warning,) = study("scatter", readings=table(text)).evaluate().warnings
+    assert warning.startswith('Not used: the uncertainties in the column "uncertainty"')

@@ -165,7 +165,7 @@ class AirGaugeStudy(Study):
 
 
 def _name(gap: Axis, pressure: Axis, measure: Measure) -> str:
-    return f"{gap.name[:1].upper()}{gap.name[1:]} at {pressure.at(measure.reading)}"
+    return f"{gap.title} at {pressure.at(measure.reading)}"
 
 
 def slope_unit(gap: Axis, pressure: Axis) -> str:

@@ -80,8 +80,7 @@ class _Reader:
             try:
                 sizes[wanted] = float(units.convert(np.array(1.0), unit, wanted))
             except InputError as error:
-                place = f"{self.table.source}, column {quoted(self.table.heading(column))}"
-                raise InputError(f"{place}: {error}") from None
+                raise InputError(f"{self.table.column_place(column)}: {error}") from None
         return sizes["mm"], sizes["deg"]
 
     def number(self, row: int, part: str, is_angle: bool = False) -> float | None:

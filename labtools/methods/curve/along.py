@@ -58,12 +58,12 @@ class Along:
 
     @np.errstate(all="ignore")
     def _with_reference(self, own: Array, sensitivity: Array) -> Spread:
-        if not (self.reference and self.reference.u):
+        if not (self.reference and self.reference.whole_u):
             return Spread(own, self.k() * own, np.full_like(own, self.calibration.fit.dof_of_u))
-        common = sensitivity * self.reference.u
-        u = np.hypot(own, common)
+        u = np.hypot(own, sensitivity * self.reference.whole_u)
+        parts = (self.reference, *self.reference.components)
         shares = (own / u) ** 4 / self.calibration.fit.dof_of_u
-        dof = 1 / (shares + (common / u) ** 4 / self.reference.dof)
+        dof = 1 / (shares + sum((sensitivity * part.u / u) ** 4 / part.dof for part in parts))
         return Spread(u, u * np.array([self.k(v) if v > 0 else math.nan for v in dof]), dof)
 
     def steps_of_x(self, step: float | None) -> Array:

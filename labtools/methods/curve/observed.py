@@ -58,7 +58,7 @@ class Observed:
         table, axis = self.table, self.x_axis if part == "x" else self.y_axis
         names = [plain_name(table.header[self.columns[part]]), plain_name(axis.name)]
         stated = as_uncertainty(table.header[column], names)
-        place = f"{table.source}, column {quoted(table.heading(column))}"
+        place = table.column_place(column)
         if stated.k is None:
             raise InputError(
                 f"{place}: this reads as an expanded uncertainty, but has no k. Head it "
@@ -71,7 +71,7 @@ class Observed:
         u = given[self.rows] / stated.k
         if stated.unit in ("", axis.unit):
             return u
-        if stated.unit in _RELATIVE and axis.unit not in _RELATIVE:
+        if _RELATIVE.get(stated.unit, 0) > _RELATIVE.get(axis.unit, 0):  # % of a y in ppm too
             u = u * _RELATIVE[stated.unit] * abs(self.x if part == "x" else self.y)
             for row in self.rows[(u < 1e-100) & (part == "y")][:1]:
                 fault = f"{stated.unit} of a y of 0 is no uncertainty"

@@ -70,7 +70,7 @@ class Use:
         name = f"{y_axis.title} at {x_axis.name} = {x_axis.at(asked.x)}"
         measurand = Measurand(name, y_axis.unit, asked.lower, asked.upper)
         result = propagate(Problem(model, inputs, [measurand]), self.settings)[0]
-        is_within = fit.low <= asked.x <= fit.high
+        is_within = self._is_within(x0, was_seen=fit.low <= asked.x <= fit.high)
         warnings = [] if is_within else [extrapolation(f"{x_axis.name} = {x_axis.at(asked.x)}")]
         return replace(result, warnings=(*result.warnings, *warnings))
 
@@ -92,18 +92,22 @@ class Use:
         result = propagate(Problem(model, inputs, [measurand]), self.settings)[0]
 
         warnings = list(result.warnings)
-        was_seen = observed.y.min() <= asked.reading <= observed.y.max()
-        margin = (fit.high - fit.low) * (_MARGIN if was_seen else 1e-9)
-        if not fit.low - margin <= x0 <= fit.high + margin:
+        if not self._is_within(x0, was_seen=observed.y.min() <= asked.reading <= observed.y.max()):
             warnings.append(extrapolation(f"The reading {reading}"))
-        doubt = student.quantile(0.975, fit.dof_of_u) * fit.u_slope(x0) / abs(fit.slope(x0)[0])
-        if doubt**2 > _POOR_SLOPE:
+        share = student.quantile(0.975, fit.dof_of_u) * fit.u_slope(x0) / abs(fit.slope(x0)[0])
+        if share**2 > _POOR_SLOPE:
             warnings.append(
-                f"The curve's slope at this reading is known only to ±{figure(100 * doubt, 2)} %, "
+                f"The curve's slope at this reading is known only to ±{figure(100 * share, 2)} %, "
                 "so the true interval is lopsided and may be wider than U. Calibrate at more "
                 "points, or over a wider range."
             )
         return replace(result, warnings=tuple(warnings))
+
+    def _is_within(self, x: float, *, was_seen: bool) -> bool:
+        """Of the calibrated range. `was_seen` says that what was asked lies among the points."""
+        fit = self.calibration.fit
+        margin = (fit.high - fit.low) * (_MARGIN if was_seen else 1e-9)
+        return fit.low - margin <= x <= fit.high + margin
 
     def _from_the_scatter(self, name: str, label: str, value: float, u: float) -> Input:
         fit, unit = self.calibration.fit, self.calibration.observed.y_axis.unit

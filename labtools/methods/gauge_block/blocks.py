@@ -9,7 +9,7 @@ import numpy as np
 
 from labtools.base import units
 from labtools.base.columns import Role
-from labtools.base.errors import InputError, listing, quoted
+from labtools.base.errors import InputError, listing
 from labtools.base.headings import one_line
 from labtools.base.numbers import Array, figure, in_full
 from labtools.base.readings import Table
@@ -113,8 +113,7 @@ def _standard_uncertainties(table: Table, columns: Columns) -> Array:
     try:
         return units.convert(given, unit or "nm", "nm")
     except InputError as error:
-        place = f"{table.source}, column {quoted(table.heading(column))}"
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{table.column_place(column)}: {error}") from None
 
 
 def _rows_by_block(table: Table, columns: Columns) -> dict[str, tuple[float, list[int]]]:

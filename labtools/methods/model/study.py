@@ -118,6 +118,8 @@ class ModelStudy(Study):
         columns = self.find_columns(table)
         units = self.column_units(table, columns)
         notes += readings_checks.units_stated_elsewhere(self.readings, columns, units)
+        voltage = {"(U)": table.header.index("U")} if "U" in table.header else {}  # no uncertainty
+        notes += readings_checks.unused_uncertainties(table, columns | voltage)
         return quantities, notes + readings_checks.several_instruments(table, columns)
 
     def _about_an_unused_table(self) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from labtools.base import units
-from labtools.base.errors import InputError, Mend, quoted
+from labtools.base.errors import InputError, Mend
 from labtools.base.headings import split_unit
 from labtools.base.numbers import Array, Value, figure, last_place
 from labtools.base.readings import Table
@@ -45,7 +45,7 @@ def check_units(table: Table, columns: Mapping[str, int], output: Output | None)
     """The readings' headings must agree with the study on what kind of thing was read."""
     table = tidied(table)
     for column in (column for part, column in columns.items() if is_reading(part)):
-        place = f"{table.source}, column {quoted(table.heading(column))}"
+        place = table.column_place(column)
         electrical = signal_unit(table.header[column])
         if output is None and electrical:
             raise InputError(

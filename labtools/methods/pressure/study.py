@@ -126,8 +126,9 @@ class PressureStudy(Study):
         if not (lines := evaluation.lines()):
             return evaluation
         if "best_fit" in lines:
-            notes += checks.slope_beside_nominal(lines["best_fit"], lines["nominal"])
-        return replace(evaluation, details={name: asdict(line) for name, line in lines.items()})
+            notes = [*notes, *checks.slope_beside_nominal(lines["best_fit"], lines["nominal"])]
+        details = {name: asdict(line) for name, line in lines.items()}
+        return replace(evaluation, notes=notes, details=details)
 
     def _ends(self, table: Table, columns: Mapping[str, int], notes: list[str]) -> Ends:
         """Of the range: as given, or else the references'."""

@@ -7,14 +7,14 @@ from unicodedata import normalize
 
 import numpy as np
 
-from labtools.base import units
+from labtools.base import readings_checks, units
 from labtools.base.errors import InputError, listing, quoted
 from labtools.base.headings import one_line, plain_name, split_unit
 from labtools.base.numbers import Array, in_full
 from labtools.base.readings import Table
 from labtools.gum.anova import Codes, Groups
 from labtools.methods.scatter.columns import Layout, find_layout
-from labtools.methods.scatter.words import VALUE, is_derived_row
+from labtools.methods.scatter.words import VALUE, S, is_derived_row
 
 MOST_REPEATS = 10**9  # that a group's summary may stand for
 
@@ -89,7 +89,7 @@ def _summaries(table: Table, layout: Layout) -> Readings:
     try:  # as a difference, which no scale of temperature shifts
         size = np.diff(units.convert(np.array([0.0, 1]), own, unit))[0] if own else 1
     except InputError as error:
-        raise InputError(f"{table.source}, column {quoted(table.heading(s))}: {error}") from None
+        raise InputError(f"{table.column_place(s)}: {error}") from None
     rows = range(len(table.rows))
     names = [str(row + 1) for row in rows]
     if "group" in layout.labels:
@@ -99,6 +99,11 @@ def _summaries(table: Table, layout: Layout) -> Readings:
         names = list(labels.names)
     if counts.sum() < 2:
         raise InputError(f"{table.source} has one reading, which shows no scatter. Add some.")
+    if own and not table.unit(mean):
+        layout = layout.noting(
+            f"{quoted(table.heading(mean))} has no unit, so the means are taken in {own}, as s is. "
+            "Write their unit in the heading."
+        )
     groups = Groups.of_summaries(table.numbers(mean), size * np.nan_to_num(deviations), counts)
     return Readings(layout, "", unit, np.empty(0), Labels(names, np.empty(0, np.intp)), groups)
 
@@ -144,6 +149,9 @@ def read(table: Table, source: str, chosen: tuple[tuple[str, str], ...]) -> Read
     whole, table = len(table.rows), without_derived_rows(table)
     layout = find_layout(table, dict(chosen))
     layout = replace(layout, passed_over=whole - len(table.rows))
+    if not layout.values[1:]:  # beside repeats, such a column is computed from them
+        own_s = {heading: i for i, heading in enumerate(table.header) if S.rank(heading)}
+        layout = layout.noting(*readings_checks.unused_uncertainties(table, layout.columns | own_s))
     if layout.summary:
         return _summaries(table, layout)
     unit = _unit(table, layout.values)

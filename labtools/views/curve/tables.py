@@ -6,7 +6,7 @@ from typing import Protocol
 from labtools.base.errors import listing
 from labtools.base.numbers import figure
 from labtools.base.presentation import Entry, Shown, Tabular, digits
-from labtools.gum.fitting.residuals import Residuals
+from labtools.gum.fitting.residuals import LEVEL, LackOfFit, Residuals
 from labtools.methods.curve import CurveEvaluation, equation
 from labtools.methods.curve.calibration import Calibration
 
@@ -16,6 +16,7 @@ WEIGHTS = {
     "1/x^2": "1/x²: scatter grows as x",
     "given": "Given: the table's u(y)",
 }
+_OVER = {"equal": "", "1/x": ", over √x", "1/x^2": ", over x"}
 
 
 class Calibrated(Protocol):
@@ -59,7 +60,13 @@ def correlations(evaluation: Calibrated) -> Tabular:
     return Tabular("Correlations", ["r", *fit.shape.names], rows, narrow=len(rows) < 5)
 
 
-def goodness(evaluation: Calibrated) -> Tabular:
+def lack_of_fit_in_words(test: LackOfFit, shape: str) -> str:
+    found = f"The {shape} does not fit" if test.probability < LEVEL else "No lack of fit shows"
+    against = "the replicates" if test.against == "pure error" else test.against
+    return f" {found}: F = {figure(test.f)} against {against}, p = {figure(test.probability, 2)}."
+
+
+def goodness(evaluation: Calibrated, symbol: str = "s") -> Tabular:
     calibration = evaluation.calibration
     fit, residuals, observed = calibration.fit, calibration.residuals, calibration.observed
     unit = observed.y_axis.unit
@@ -67,18 +74,14 @@ def goodness(evaluation: Calibrated) -> Tabular:
     if calibration.weights == "given":
         rows += [["χ²", fit.squares, ""], ["Its 95 % limit", residuals.chi_squared_limit, ""]]
     else:
-        of = {"equal": "", "1/x": ", over √x", "1/x^2": ", over x"}[calibration.weights]
-        rows.append([f"Residual standard deviation s{of}", fit.scatter, "" if of else unit])
+        of = _OVER[calibration.weights]
+        rows.append([f"Residual standard deviation {symbol}{of}", fit.scatter, "" if of else unit])
     rows.append(["Largest residual", float(abs(fit.residuals).max()), unit])
     suspects = dict.fromkeys(int(observed.rows[i]) for i in residuals.suspects)
     numbers = (observed.table.position(row) + 1 for row in suspects)
     note = f"Suspect data rows: {listing(numbers, 20) or 'none'}."
     if test := residuals.lack_of_fit:
-        found = "The curve does not fit" if test.probability < 0.05 else "No lack of fit shows"
-        against = "the replicates" if test.against == "pure error" else test.against
-        note += (
-            f" {found}: F = {figure(test.f)} against {against}, p = {figure(test.probability, 2)}."
-        )
+        note += lack_of_fit_in_words(test, "curve")
     return Tabular("How well it fits", ["Figure", "Value", "Unit"], rows, note=note)
 
 
@@ -88,7 +91,7 @@ def _verdict(residuals: Residuals) -> str:
     return "too few points to tell"
 
 
-def degrees(evaluation: Calibrated) -> Tabular:
+def degrees(evaluation: Calibrated, symbol: str = "s") -> Tabular:
     calibration = evaluation.calibration
     is_given = calibration.weights == "given"
     rows: list[list[Entry]] = [
@@ -101,13 +104,16 @@ def degrees(evaluation: Calibrated) -> Tabular:
         ]
         for degree, each in calibration.degrees.items()
     ]
-    test = "χ² is within its 95 % limit" if is_given else "p is at least 0.01"
+    test = "χ² is within its 95 % limit" if is_given else f"p is at least {LEVEL:g}"
+    key = "ν: degrees of freedom."
+    if not is_given:
+        key += f" {symbol}: residual standard deviation{_OVER[calibration.weights]}."
     return Tabular(
         "Polynomials through these points",
-        ["Degree", "ν", "χ²" if is_given else "s", "Lack of fit, p", "Fits"],
+        ["Degree", "ν", "χ²" if is_given else symbol, "Lack of fit, p", "Fits"],
         rows,
-        note=f"A degree fits if {test}. Lack of fit is tested against the replicates, or without "
-        "them against a curve with more terms.",
+        note=f"{key} p: how often chance gives such a lack of fit, against the replicates or else "
+        f"a curve with more terms. A degree fits if {test}.",
         marked=calibration.degree and calibration.degree - 1,
         narrow=True,
     )

@@ -146,6 +146,14 @@ def run(
         terminal.print_evaluation(evaluation, whole=whole)
 
 
+def _hasten_jupyter() -> None:
+    """Half of its start would go to the grammar of IRIs, which jsonschema loads only if it can.
+
+    No schema of Jupyter's has an IRI, and the kernels are other processes.
+    """
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+
+
 @app.command()
 def serve(
     port: Port = None,
@@ -162,6 +170,7 @@ def serve(
     ] = None,
 ) -> None:
     """Serve the workbooks as dashboards."""
+    _hasten_jupyter()
     from labtools.serving import dashboards
 
     with _refusals():
@@ -175,6 +184,7 @@ def lab(
     folder: Annotated[Path | None, typer.Option(help="Where your copy is kept.")] = None,
 ) -> None:
     """Open the workbooks in JupyterLab, to read and change their code."""
+    _hasten_jupyter()
     from labtools.serving import jupyterlab
 
     with _refusals():
@@ -187,6 +197,7 @@ def site(
     folder: Annotated[Path | None, typer.Option(help="Use your own copy of the notebooks.")] = None,
 ) -> None:
     """Write the course as plain files for any web server. Its pages run in the browser."""
+    _hasten_jupyter()
     from labtools.serving.site.build import build
 
     with _refusals():

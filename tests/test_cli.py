@@ -117,3 +117,8 @@ def test_computing_loads_no_heavy_library():
 def test_the_widgets_need_no_import_of_their_own():
     code = "import labtools; print(labtools.widgets.explore(abs, {'x': -2}).evaluation)"
     assert subprocess.check_output([sys.executable, "-c", code]).startswith(b"y = 2")
+
+
+def test_a_table_comes_with_what_its_u_means():
+    printed = command("run", next(ROOT.glob("data/curve/*pt100.toml"))).stdout
+    assert printed.count("U is that of the curve, without a new reading's own scatter.") == 1

@@ -46,6 +46,7 @@ def test_two_digits_from_the_page_are_enough_and_a_slip_of_unit_is_named():
     task = replace(course.pose(EXERCISES[0], ""), answer=13.6, mistake=30.5, unit="µm")
     assert [task.check(text)[0] for text in ("14", "13,6 um", "13", "13.6 mm")] == [1, 1, 0, 0]
     assert task.check("0,0136")[1] == "Give the answer in µm."
+    assert replace(task, unit="mg/l").check("13.6 mg/L")[0]
 
 
 def test_a_student_gets_the_same_figures_however_the_number_is_typed():

@@ -1,4 +1,4 @@
-"""Exercises on calibration curves. The worked solutions use the figures that the page shows."""
+"""Exercises on calibration curves."""
 
 import math
 from typing import Any

@@ -67,7 +67,8 @@ class Task:
         if not match or (number := parse_number(match[1])) is None:
             return False, "Enter a number, such as 1.25 or 1,25."
         slipped = any(abs(number * by - self.answer) <= 3 * self.margin for by in (1e-3, 1e3))
-        if self.unit and (slipped or header_unit(match[2]) not in ("", header_unit(self.unit))):
+        unit = header_unit(match[2]).replace("/L", "/l")
+        if self.unit and (slipped or unit not in ("", header_unit(self.unit))):
             return False, f"Give the answer in {self.unit}."
         # A page shows many figures to two digits, which is enough unless the mistake has them too.
         short, wrong = (parse_number(figure(x, 2)) for x in (self.answer, self.mistake))

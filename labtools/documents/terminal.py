@@ -50,6 +50,8 @@ def print_evaluation(evaluation: Evaluation, *, whole: bool = True) -> None:
     width = None if sys.stdout.isatty() else 160
     console = Console(markup=False, emoji=False, highlight=False, width=width)
 
+    noted: set[str] = set()
+
     def say(text: str, style: str = "") -> None:
         console.print(_printable(text), style=style, soft_wrap=True)
 
@@ -64,12 +66,16 @@ def print_evaluation(evaluation: Evaluation, *, whole: bool = True) -> None:
         for row in (*table.rows[:most], *table.footer):
             grid.add_row(*(_printable(entry_text(entry)) for entry in row))
         console.print(grid)
+        if table.note and table.note not in noted:  # every budget has the same
+            noted.add(table.note)
+            say(table.note, "dim")
+            console.line()
         if len(table.rows) > most:
             say(f"The first {most} of {len(table.rows)} rows; --json and --report give all.")
 
     outline = outline_of(evaluation.study)
     if evaluation.study.title:
-        say(evaluation.study.title + "\n", "bold")
+        say(evaluation.study.title, "bold")
     for line in outline.remarks(evaluation):
         say(line)
     summary = [*outline.tables(evaluation), *risk.table(evaluation)]

@@ -31,7 +31,7 @@ def as_xlsx(tables: Sequence[Tabular]) -> bytes:
                         sheet.write_formula(number, column, f"={entry.formula}", None, value)
                     elif isinstance(value, int | float) and math.isfinite(value):
                         sheet.write_number(number, column, value)
-                    elif text := entry_text(entry).strip("—"):
+                    elif (text := entry_text(entry)) not in ("", "—"):
                         sheet.write_string(number, column, text)  # never a formula or a link
             if table.note:
                 sheet.write_string(len(rows) + 2, 0, table.note)

@@ -38,7 +38,8 @@ class Row:
 
     def cells(self) -> list[Entry]:
         ours = Shown(self.ours, beside(self.ours, max(self._last_place, self.within)))
-        mark = "✗ moved" if not self.holds else "≠" if self.right else "✓"
+        differs = self.right and self.printed != "—"
+        mark = "✗ moved" if not self.holds else "≠" if differs else "✓"
         note = f"{self.note} " + f"Tolerance {self.within:g}." * bool(self.within)
         return [self.name, Shown(0, self.printed.replace("-", "−")), ours, mark, note.strip()]
 

@@ -12,6 +12,7 @@ def _result(name: str, **changes: object) -> Result:
 def comparisons() -> list[Comparison]:
     manual, automated, guide = map(_result, ("manual", "automated", "ea-4-02"))
     by_gum = [_result(name, sensitivities="estimates") for name in ("manual", "automated")]
+    second_order = "With second-order terms, and held to a separate calculation."
     paper = [
         Row("Manual, u (nm)", "44.2", manual.u),
         Row("Automated, u (nm)", "31.1", automated.u),
@@ -22,14 +23,12 @@ def comparisons() -> list[Comparison]:
             "Its own tables give less.",
             "29.6",
         ),
-        Row(
-            "Manual at the estimates, u (nm)", "—", by_gum[0].u, "With second-order terms.", "34.4"
-        ),
+        Row("Manual at the estimates, u (nm)", "—", by_gum[0].u, second_order, "34.4"),
         Row(
             "Automated at the estimates, u (nm)",
             "—",
             by_gum[1].u,
-            "With second-order terms.",
+            second_order,
             "29.2",
         ),
     ]

@@ -273,7 +273,7 @@ def decision(evaluation: Evaluation) -> list[Block]:
     """The result's distribution against its limits and guard bands."""
     result, study = evaluation.result, evaluation.study
     if not ((limits := limits_of(result.measurand)) and result.conformity):
-        return ["There is nothing to decide yet. Set a limit under “Decision”, on the left."]
+        return ["There is nothing to decide yet. See “Decision”, among the controls."]
     curve = density(result)
     top = 1.1 * max(curve["y"]) if curve else 1
     finite = [limit for limit in limits if math.isfinite(limit)]

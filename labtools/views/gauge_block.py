@@ -1,6 +1,7 @@
 """Views of a gauge-block evaluation."""
 
 import functools
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from labtools.gum import planning
 from labtools.gum.engine import propagate
 from labtools.gum.problem import Problem
 from labtools.gum.result import Result
-from labtools.methods.gauge_block import GaugeBlockEvaluation
+from labtools.methods.gauge_block import LABELS, GaugeBlockEvaluation
 from labtools.views import figure as draw
 from labtools.views import gauge_block_set as sets
 from labtools.views.figure import Figure
@@ -84,6 +85,12 @@ def two_ways(evaluation: GaugeBlockEvaluation) -> Tabular:
 _example = functools.cache(example)
 
 
+def _with_components(result: Result, key: str) -> float:
+    """The size of an input's contribution."""
+    names = {q.name for q in result.problem.inputs if key in (q.name, q.part_of)}
+    return math.hypot(*(row.contribution for row in result.rows if row.name in names))
+
+
 def manual_and_automated(evaluation: GaugeBlockEvaluation) -> list[Figure | Tabular]:
     study = evaluation.study
     same = {"nominal_mm": evaluation.block.nominal_mm, "sensitivities": study.sensitivities}
@@ -99,13 +106,12 @@ def manual_and_automated(evaluation: GaugeBlockEvaluation) -> list[Figure | Tabu
         f"At this length and with these sensitivities, automation lowers u by {beside(gain, 1)} %."
     )
     results["This study"] = evaluation.result
-    labels = [row.label for row in evaluation.result.rows[:8]]
     bars = [
         {
             "type": "bar",
             "name": name,
-            "x": [label.split()[-1] for label in labels],
-            "y": draw.numbers([abs(row.contribution) for row in result.rows[:8]]),
+            "x": [label.split()[-1] for label, _ in LABELS.values()],
+            "y": draw.numbers([_with_components(result, key) for key in LABELS]),
             "marker": {"color": colour},
         }
         for (name, result), colour in zip(results.items(), draw.PALETTE, strict=False)

@@ -4,14 +4,14 @@ from labtools.base.paths import Data, get_path, set_path
 from labtools.methods.air_gauge import AirGaugeEvaluation
 from labtools.views import air_gauge as views
 from labtools.views import common
-from labtools.views.curve import degrees
 from labtools.widgets.controls import Button, Controls, Group, Slider
 from labtools.widgets.page import Tab
 from labtools.widgets.panels import (
     coverage,
     decision_tab,
     degree,
-    limits_of,
+    limits_and_band,
+    monte_carlo_tab,
     planning_tab,
     result_picker,
     uncertainty,
@@ -57,7 +57,9 @@ def reference(page: State) -> Controls:
 
 def limits(page: State) -> Controls:
     count = len(page.draft.get("measure", ()))
-    return limits_of(f"measure.{page.position(count)}" * bool(count), _evaluation(page).gap.unit)
+    return limits_and_band(
+        f"measure.{page.position(count)}" * bool(count), _evaluation(page).gap.unit
+    )
 
 
 _NOZZLES = (
@@ -78,11 +80,18 @@ CONTROLS: Controls = (
 TABS = (
     Tab("Result", views.characteristic, common.contributions, common.budget),
     Tab("Readings", views.characteristic, controls=Readings()),
-    Tab("Fit", views.residuals, views.sensitivity, views.polynomial, views.fit_table, degrees),
+    Tab(
+        "Fit",
+        views.residuals,
+        views.sensitivity,
+        views.polynomial,
+        views.fit_table,
+        views.degrees_table,
+    ),
     Tab("Error limits", views.error_limits, views.plans, controls=_PLAN),
     Tab("Two sets", views.two_sets),
     Tab("Nozzle designer", views.designer, controls=_NOZZLES),
     decision_tab(),
-    Tab("Monte Carlo", common.monte_carlo),
+    monte_carlo_tab(),
     planning_tab(),
 )

@@ -27,7 +27,14 @@ from labtools.widgets.controls import (
 from labtools.widgets.drawing import drawing_files
 from labtools.widgets.grid import Grid
 from labtools.widgets.page import Tab
-from labtools.widgets.panels import coverage, decision_tab, guard_band, planning_tab, round_up
+from labtools.widgets.panels import (
+    coverage,
+    decision_tab,
+    guard_band,
+    monte_carlo_tab,
+    planning_tab,
+    round_up,
+)
 from labtools.widgets.readings import Readings
 from labtools.widgets.state import State
 
@@ -69,7 +76,7 @@ def characteristic(page: State) -> Controls:
 
     kind = Binding(f"{path}.kind", lambda _: own["kind"], change_kind)
     return [
-        [Choice(position, "In view", names)] * (len(names) > 1),
+        [Choice(position, "Characteristic in view", names)] * (len(names) > 1),
         Choice(kind, "Kind", {key: f"{each.group} ▸ {each.name}" for key, each in KINDS.items()}),
         Hint("points", KINDS[own["kind"]].points),
     ]
@@ -207,6 +214,6 @@ TABS = (
     Tab("Machine", views.machine, below=Readings("Length errors")),
     Tab("Part", views.part, common.contributions, controls=[part, drawing_files]),
     decision_tab(),
-    Tab("Monte Carlo", common.monte_carlo, views.folding),
+    monte_carlo_tab(views.folding),
     planning_tab(values=False),
 )

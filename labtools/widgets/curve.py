@@ -10,7 +10,6 @@ from labtools.methods.curve import CurveEvaluation, CurveStudy, carrying, equati
 from labtools.methods.curve.observed import observe
 from labtools.methods.curve.ready import READY, kind_of
 from labtools.methods.model import formula, parser
-from labtools.views import common
 from labtools.views import curve as views
 from labtools.views.curve.tables import WEIGHTS
 from labtools.widgets.controls import (
@@ -32,7 +31,8 @@ from labtools.widgets.panels import (
     coverage,
     decision_tab,
     degree,
-    limits_of,
+    limits_and_band,
+    monte_carlo_tab,
     planning_tab,
     result_picker,
     uncertainty,
@@ -181,7 +181,7 @@ def reference(page: State) -> Controls:
 def limits(page: State) -> Controls:
     observed, entry = _evaluation(page).calibration.observed, _in_view(page)
     axis = observed.x_axis if entry and entry[0] == "measure" else observed.y_axis
-    return limits_of("{}.{}".format(*entry) if entry else "", axis.unit)
+    return limits_and_band("{}.{}".format(*entry) if entry else "", axis.unit)
 
 
 def _table(page: State) -> Controls:
@@ -223,6 +223,6 @@ TABS = (
     Tab("Choosing", views.by_degree, views.degrees, views.goodness),
     Tab("Corrections", views.along_the_range, views.corrections, controls=_table),
     decision_tab(),
-    Tab("Monte Carlo", common.monte_carlo),
+    monte_carlo_tab(),
     planning_tab(),
 )

@@ -10,7 +10,13 @@ from labtools.widgets.controls import Controls, Group, Hint, Slider
 from labtools.widgets.input_table import value_slider
 from labtools.widgets.model import OPTIONS
 from labtools.widgets.page import Tab
-from labtools.widgets.panels import decision_tab, planning_tab, result_picker, round_up
+from labtools.widgets.panels import (
+    decision_tab,
+    monte_carlo_tab,
+    planning_tab,
+    result_picker,
+    round_up,
+)
 from labtools.widgets.state import State
 from labtools.widgets.uncertainty import Given
 
@@ -64,6 +70,6 @@ TABS = (
     Tab("Result", views.distribution, common.contributions, common.budget),
     Tab("Outputs", common.results_table, views.joint),
     decision_tab(),
-    Tab("Monte Carlo", common.monte_carlo, common.convergence),
+    monte_carlo_tab(),
     planning_tab(),
 )

@@ -10,6 +10,7 @@ from labtools.widgets.panels import (
     coverage,
     decision_tab,
     guard_band,
+    monte_carlo_tab,
     planning_tab,
     result_picker,
     uncertainty,
@@ -44,7 +45,7 @@ def quantity(
         )
         if _is_in_table(page, key.removesuffix("_nm")):
             return Hint(f"{path}.in-table", "Each block's value comes from the table.")
-        return [slider] * ("readings" not in page.draft["inputs"][key])
+        return [slider] * page.draft["inputs"][key].keys().isdisjoint({"readings", "between"})
 
     def doubt(page: State) -> Controls:
         if _is_in_table(page, f"u {key.removesuffix('_nm')}"):
@@ -88,16 +89,16 @@ CONTROLS: Controls = (
 )
 TABS = (
     Tab("Result", views.against_length, common.contributions, common.budget),
-    Tab("Set", sets.deviations, sets.variations, sets.tables),
     Tab(
         "Readings",
         lambda e: sets.deviations(e) if e.is_set else _ROWS,
         controls=Readings("Comparisons"),
     ),
+    Tab("Set", sets.deviations, sets.variations, sets.tables),
     Tab("Two ways", views.two_ways),
     Tab("Manual and automated", views.manual_and_automated),
     Tab("Temperature map", views.temperature_maps),
     decision_tab(),
-    Tab("Monte Carlo", common.monte_carlo),
+    monte_carlo_tab(),
     planning_tab(),
 )

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from labtools.base.errors import InputError
-from labtools.base.headings import one_line
+from labtools.base.headings import is_label, one_line
 from labtools.base.numbers import in_full
 from labtools.base.paths import Data
 from labtools.base.readings import Cell, Table, typed_cell
@@ -68,7 +68,8 @@ class Grid(Field):
             page.first_rows[self.key] = row // PAGE_ROWS * PAGE_ROWS
             return page.draft
         if action == "cell":
-            table = table.with_block(row, column, [[typed_cell(value["text"])]])
+            typed = str.strip if is_label(table.header[column]) else typed_cell
+            table = table.with_block(row, column, [[typed(value["text"])]])
         elif action == "paste":
             table = self.pasted(page, table, row, column, content)
         elif action == "delete":
@@ -98,10 +99,10 @@ class Grid(Field):
         columns = list(
             zip(*([*line, *[""] * (width - len(line))] for line in written), strict=True)
         )
-        block = Table(
-            ("",) * width,
-            tuple(zip(*map(cells.typed_column, columns), strict=True)),
-            "The pasted block",
+        typed = (
+            [cell.strip() for cell in own] if is_label(heading) else cells.typed_column(own)
+            for heading, own in zip(table.header[column:], columns, strict=False)
         )
+        block = Table(("",) * width, tuple(zip(*typed, strict=True)), "The pasted block")
         page.notice = " ".join(cells.doubts(block, columns, "\t"))
         return table.with_block(row, column, block.rows)

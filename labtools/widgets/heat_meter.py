@@ -12,6 +12,7 @@ from labtools.base.readings import Table
 from labtools.documents.xlsx import as_xlsx
 from labtools.methods.heat_meter import HeatMeterEvaluation
 from labtools.methods.heat_meter.batch import SIDES, TYPES
+from labtools.methods.heat_meter.field import HOT_RULE
 from labtools.methods.heat_meter.sensors import standard_ratio, temperature
 from labtools.views import common
 from labtools.views import heat_meter as views
@@ -30,7 +31,13 @@ from labtools.widgets.controls import (
 )
 from labtools.widgets.grid import Grid
 from labtools.widgets.page import Tab
-from labtools.widgets.panels import coverage, decision_tab, guard_band, planning_tab
+from labtools.widgets.panels import (
+    coverage,
+    decision_tab,
+    guard_band,
+    monte_carlo_tab,
+    planning_tab,
+)
 from labtools.widgets.readings import Readings
 from labtools.widgets.state import State
 
@@ -44,9 +51,7 @@ _SOURCE_HEADER = (
     "Shared",
 )
 sensor_type = Choice(
-    Binding(
-        "r0_ohm", lambda page: page.draft["r0_ohm"], lambda page, r0: page.draft | {"r0_ohm": r0}
-    ),
+    "r0_ohm",
     "Type of sensor",
     {float(r0): name for r0, name in TYPES.items()},
 )
@@ -179,9 +184,7 @@ sources: Controls = [
 
 
 def _download_verdicts(page: State) -> Data:
-    page.evaluate(complete=False)
-    if page.fault:
-        raise InputError("Stale verdicts cannot be downloaded. Correct the entry first.")
+    page.refuse_if_stale("downloaded")
     page.download = "verdicts.xlsx", as_xlsx([views.verdicts(_evaluation(page))])
     return page.draft
 
@@ -191,7 +194,7 @@ _SEARCH = Choice(
     "search", "Search", {"fast": "Exact", "paper": "The paper's", "grid": "0.1 K grid"}, half=True
 )
 _COOLING = Toggle(usually("cooling", False), "A cooling meter: the inlet is colder")
-_HOT = Toggle("field.skip_hot_outlet", "Outlets above 80 °C count only from 10 K")
+_HOT = Toggle("field.skip_hot_outlet", HOT_RULE)
 _FIELD: Controls = (
     Slider("field.t_min", "Lowest temperature", "°C", 0, 50, 1),
     Slider("field.t_max", "Highest temperature", "°C", 20, 200, 1),
@@ -217,6 +220,6 @@ TABS = (
     Tab("Sources", views.u_map, common.contributions, below=sources),
     Tab("Batch", views.batch_histogram, views.batch_page, controls=[_LIST_PAGE, _VERDICTS]),
     decision_tab(views.worst_ratio),
-    Tab("Monte Carlo", common.monte_carlo),
+    monte_carlo_tab(),
     planning_tab(values=False),
 )

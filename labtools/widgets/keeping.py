@@ -18,11 +18,11 @@ _made: defaultdict[str, Iterator[int]] = defaultdict(itertools.count)
 
 
 class Keeping:
-    def __init__(self, page: Page, is_step: bool) -> None:
+    def __init__(self, page: Page) -> None:
         self.page, self.opening = page, page.draft
         # A draft fits any whole workbench of its method, but only its own step of a lesson.
         self.key = page.method
-        if is_step:
+        if page.is_step:
             parts = [control.key for control in page.every_control()]
             self.key += f" step {zlib.crc32(' '.join(parts).encode()):08x}"
         self.place: Data = {"key": self.key, "ordinal": next(_made[self.key])}

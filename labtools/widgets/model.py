@@ -14,7 +14,6 @@ from labtools.views import model as views
 from labtools.widgets import budget_sheet
 from labtools.widgets.controls import (
     Binding,
-    Box,
     Button,
     Controls,
     Group,
@@ -29,6 +28,8 @@ from labtools.widgets.panels import (
     coverage,
     decision_tab,
     guard_band,
+    limit_boxes,
+    monte_carlo_tab,
     planning_tab,
     result_picker,
 )
@@ -118,10 +119,7 @@ def limits(page: State) -> Controls:
     path = "budget" if "budget" in page.draft else f"output.{at}"
     results = page.evaluation.results
     unit = results[at].unit if at < len(results) else ""
-    return [
-        Box(f"{path}.{side}", f"{side.capitalize()} limit", unit, empty="none")
-        for side in ("lower", "upper")
-    ]
+    return limit_boxes(f"{path}.", unit)
 
 
 def _store_correlations(page: State, table: Table) -> Data:
@@ -189,6 +187,6 @@ TABS = (
     Tab("Sensitivities", views.sensitivities),
     Tab("Outputs", common.results_table, views.joint),
     decision_tab(),
-    Tab("Monte Carlo", common.monte_carlo, common.convergence),
+    monte_carlo_tab(),
     planning_tab(),
 )

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from labtools import course
 from labtools.base.errors import Advice, InputError, Mend
 from labtools.base.paths import Data, get_path
 from labtools.base.presentation import Tabular
@@ -55,7 +56,6 @@ class Page(State):
         self._saved = self.draft
         self._gesture: object = None
         self._upload_before: Upload | None = None  # the present action
-        self._pinned_blocks: dict[View, list[Block]] = {}
         self._lists: dict[View, list[Data]] = {}  # the open tab's tables with a row for each result
 
     @property
@@ -112,7 +112,6 @@ class Page(State):
                 self._gesture = None
             elif action == "pin":
                 self.pinned = None if self.pinned else self.completed("pinned")
-                self._pinned_blocks.clear()
             elif action == "download":
                 self.download = self._file(str(value))
                 self._saved = self._saved if value == "xlsx" else self.draft
@@ -181,7 +180,7 @@ class Page(State):
     def _draft_in(self, content: bytes, name: str) -> Data:
         draft, fault = drafts.loads(content, name)
         if draft["method"] != self.method:
-            title = outline_named(draft["method"]).title
+            title = course.titles().get(draft["method"]) or outline_named(draft["method"]).title
             raise InputError(f"{name} is a study for the workbook “{title}”. Open it there.")
         if fault and not self._can_show(draft):
             raise fault
@@ -236,16 +235,13 @@ class Page(State):
     def _blocks(self, view: View) -> list[Block]:
         try:
             with errors_refused():
-                blocks = [self._movable(block) for block in flatten(view(self.evaluation))]
-            if self.pinned is None:
+                blocks = [self._movable(block) for block in flatten(self.evaluation.derived(view))]
+            if not (self.pinned and self.pinned.results):
                 return blocks
-            if view not in self._pinned_blocks:
-                self._pinned_blocks[view] = (
-                    flatten(view(self.pinned)) if self.pinned.results else []
-                )
+            pinned = flatten(self.pinned.derived(view))
         except InputError as error:
             return [str(error)]
-        return [beside_pinned(block, self._pinned_blocks[view]) for block in blocks]
+        return [beside_pinned(block, pinned) for block in blocks]
 
     def _drawn(self, views: Sequence[View]) -> list[Data]:
         """A table of all results waits, dimmed, until they are all computed again."""

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from labtools.base.errors import InputError
 from labtools.base.paths import Data, get_path, set_path
 from labtools.files import studies
 from labtools.gum import planning
 from labtools.gum.fitting.shapes import MOST_DEGREE
-from labtools.methods.study import Study
+from labtools.methods.study import Evaluation, Study
+from labtools.views import common
 from labtools.views import planning as planning_views
+from labtools.views.blocks import Blocks, View
 from labtools.views.common import RULES
 from labtools.widgets.controls import (
     Binding,
@@ -35,7 +36,9 @@ __all__ = [
     "decision_tab",
     "degree",
     "guard_band",
-    "limits_of",
+    "limit_boxes",
+    "limits_and_band",
+    "monte_carlo_tab",
     "planning_tab",
     "result_picker",
     "round_up",
@@ -80,15 +83,16 @@ def coverage(page: State) -> Controls:
 degree = Slider(usually("degree", 1), "Degree", "", 1, MOST_DEGREE, 1)
 
 
-def limits_of(path: str, unit: str) -> Controls:
+def limit_boxes(prefix: str, unit: str) -> Controls:
+    sides = ("lower", "upper")
+    return [Box(f"{prefix}{s}", f"{s.capitalize()} limit", unit, empty="none") for s in sides]
+
+
+def limits_and_band(path: str, unit: str) -> Controls:
     """For the entry at `path`, if there is one, which has a `lower` and an `upper`."""
     if not path:
         return Hint("limits", "Limits belong to a result. Add a reading first.")
-    return [
-        Box(f"{path}.lower", "Lower limit", unit, empty="none"),
-        Box(f"{path}.upper", "Upper limit", unit, empty="none"),
-        guard_band,
-    ]
+    return [limit_boxes(f"{path}.", unit), guard_band]
 
 
 def result_picker(label: str) -> Callable[[State], Controls]:
@@ -111,14 +115,22 @@ def carry(label: str, make: Callable[[Any], Study], file_name: str) -> Button:
     """Opens another workbook on the study that is made of this one's evaluation."""
 
     def hand_over(page: State) -> Data:
-        page.evaluate(complete=False)
-        if page.fault:
-            raise InputError("A stale result cannot be carried. Correct the entry first.")
+        page.refuse_if_stale("carried")
         study = make(page.evaluation)
         page.handed = study.method, file_name, studies.study_bytes(study)
         return page.draft
 
     return Button(label, hand_over)
+
+
+def monte_carlo_tab(*views: View) -> Tab:
+    """The draws, then any `views`, and how the figures settled if the run stops when they have."""
+
+    def convergence(evaluation: Evaluation) -> Blocks:
+        run = evaluation.result.monte_carlo
+        return common.convergence(evaluation) if run and run.history else []
+
+    return Tab("Monte Carlo", common.monte_carlo, *views, convergence)
 
 
 def planning_tab(*, values: bool = True) -> Tab:

@@ -7,6 +7,7 @@ import numpy as np
 
 from labtools.base import units
 from labtools.base.paths import Data, get_path, set_path
+from labtools.gum.inputs import WAYS
 from labtools.methods.pressure import PressureEvaluation, PressureStudy
 from labtools.views import common
 from labtools.views import pressure as views
@@ -28,6 +29,7 @@ from labtools.widgets.panels import (
     coverage,
     decision_tab,
     guard_band,
+    monte_carlo_tab,
     planning_tab,
     result_picker,
     round_up,
@@ -39,7 +41,8 @@ MOST_SERIES = 40  # that have a choice on the page
 _PRESSURES = (
     *("resolution", "zero_error", "mpe", "same_point_within", "view.target"),
     *("reference.constant", "reference.minimum", "temperature.coefficient"),
-    *("range.0", "range.1"),
+    "range",
+    *(f"decision.process.{key}" for key in ("value", "inexactness", *WAYS)),
 )
 
 
@@ -194,9 +197,12 @@ def _in_unit(page: State, unit: str) -> Data:
         page.notice = "The table has no units, so every number now counts in the new unit."
         return draft
     for key in _PRESSURES:
-        if isinstance(old := get_path(draft, key), int | float):
-            new = units.convert(np.array(old), page.draft["unit"] or study.unit, unit)
-            draft = set_path(draft, key, float(f"{new:.12g}"))
+        old = get_path(draft, key)
+        places = [f"{key}.{i}" for i in range(len(old))] if isinstance(old, list | tuple) else [key]
+        for place in places:
+            if isinstance(number := get_path(draft, place), int | float):
+                new = units.convert(np.array(number), page.draft["unit"] or study.unit, unit)
+                draft = set_path(draft, place, float(f"{new:.12g}"))
     page.notice = f"The controls are converted to {unit}."
     return draft
 
@@ -232,6 +238,6 @@ TABS = (
     Tab("Coverage factor", views.k_against_kurtosis, views.coverage_table),
     Tab("DKD scheme", views.two_procedures),
     decision_tab(),
-    Tab("Monte Carlo", common.monte_carlo),
+    monte_carlo_tab(),
     planning_tab(values=False),
 )

@@ -7,9 +7,16 @@ from labtools.methods.scatter.study import MOST_DAYS, MOST_REPEATS
 from labtools.views import common
 from labtools.views import scatter as views
 from labtools.views.scatter.experiment import LARGEST
-from labtools.widgets.controls import Box, Button, Controls, Group, Hint, Slider, round_up
+from labtools.widgets.controls import Button, Controls, Group, Hint, Slider, round_up
 from labtools.widgets.page import Tab
-from labtools.widgets.panels import carry, coverage, decision_tab, guard_band
+from labtools.widgets.panels import (
+    carry,
+    coverage,
+    decision_tab,
+    guard_band,
+    limit_boxes,
+    monte_carlo_tab,
+)
 from labtools.widgets.readings import Readings
 from labtools.widgets.state import State
 
@@ -39,11 +46,7 @@ def limits(page: State) -> Controls:
     found = _evaluation(page)
     if found.crossed and not {"lower", "upper"} & page.draft.keys():
         return Hint("limits", "A gauge study is judged by the tolerance's width, above.")
-    sides = (
-        Box(side, f"{side.capitalize()} limit", found.result.unit, empty="none")
-        for side in ("lower", "upper")
-    )
-    return [*sides, guard_band]
+    return [limit_boxes("", found.result.unit), guard_band]
 
 
 def as_model(evaluation: ScatterEvaluation) -> ModelStudy:
@@ -70,6 +73,7 @@ CONTROLS: Controls = (
         "Use in my own model",
         Hint("carry", "Opens the workbook for your own model with the result as an input."),
         carry("Carry the result", as_model, "from-the-scatter.toml"),
+        open=False,
     ),
 )
 TABS = (
@@ -78,5 +82,5 @@ TABS = (
     Tab("Figures", views.figures, common.budget, views.groups),
     Tab("Experiment", views.experiment, controls=EXPERIMENT),
     decision_tab(),
-    Tab("Monte Carlo", common.monte_carlo),
+    monte_carlo_tab(),
 )

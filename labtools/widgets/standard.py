@@ -8,14 +8,20 @@ from labtools.methods.study import Study
 from labtools.views import common
 from labtools.widgets.controls import Controls
 from labtools.widgets.page import Tab
-from labtools.widgets.panels import coverage, decision_tab, planning_tab, result_picker
+from labtools.widgets.panels import (
+    coverage,
+    decision_tab,
+    monte_carlo_tab,
+    planning_tab,
+    result_picker,
+)
 
 # For a method that has no such module yet.
 CONTROLS: Controls = (result_picker("Result in view"), coverage)
 TABS = (
     Tab("Result", common.contributions, common.budget),
     decision_tab(),
-    Tab("Monte Carlo", common.monte_carlo),
+    monte_carlo_tab(),
     planning_tab(),
 )
 

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from functools import cached_property
+from functools import cache
 
 from labtools.base.errors import InputError, Mend
 from labtools.base.paths import Data, get_path, set_path
@@ -39,16 +39,9 @@ class State:
     def template(self) -> Table:
         """The table of the present example, or of the first, that has one of the wanted kind."""
         kind = self.study.kind_of_table(self.draft)
-        tables = self._example_tables
+        tables = _example_tables(self.method, tuple(self.examples))
         found = (tables.get((name, kind)) for name in (self.example, *self.examples))
         return next(filter(None, found), Table(tuple(r.name for r in self.study.roles), ()))
-
-    @cached_property
-    def _example_tables(self) -> dict[tuple[str, str], Table]:
-        found = {name: studies.example(self.method, name) for name in self.examples}
-        return {
-            (n, s.kind_of_table(s.to_data())): s.readings for n, s in found.items() if s.readings
-        }
 
     def parse(self, draft: Data) -> Study:
         return studies.from_data(draft) if self.method in METHODS else self.study.parse(draft)
@@ -77,9 +70,13 @@ class State:
 
     def completed(self, purpose: str, *, whole: bool = False) -> Evaluation:
         self.evaluate(complete=True, whole=whole)
+        self.refuse_if_stale(purpose)
+        return self.evaluation
+
+    def refuse_if_stale(self, purpose: str) -> None:
+        self.evaluate(complete=False)
         if self.fault:
             raise InputError(f"A stale result cannot be {purpose}. Correct the entry first.")
-        return self.evaluation
 
     @property
     def settled(self) -> bool:
@@ -122,6 +119,13 @@ class State:
         old, new = self._evaluated, self.draft
         changed = {key for key in old | new if old.get(key) is not new.get(key)}
         return changed == {"certificate"} and not self.fault
+
+
+@cache
+def _example_tables(method: str, names: tuple[str, ...]) -> dict[tuple[str, str], Table]:
+    """By the example's name, and its kind of table."""
+    found = {name: studies.example(method, name) for name in names}
+    return {(n, s.kind_of_table(s.to_data())): s.readings for n, s in found.items() if s.readings}
 
 
 def _preview(study: Study) -> Study:

@@ -103,7 +103,7 @@ class Workbench(WebWidget):
         self.failure: Exception | None = None  # the last fault of the software itself
         self._inbox: Inbox[Action] = Inbox(self._answer, self._is_done)
         self._teacher = Teacher(exercises or ())
-        self._keeping = Keeping(self.page, self._compact)
+        self._keeping = Keeping(self.page)
         self._news = News(self, start, self.page.evaluation)
         self._frames = itertools.count()
         self._handled: Data = {}

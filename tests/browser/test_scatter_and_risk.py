@@ -19,6 +19,7 @@ def test_a_gauge_study_is_loaded_judged_and_carried_on(visit, page, tmp_path):
     expect(bench.root.locator(".lt-verdict")).to_contain_text("takes 32.9 % of the tolerance")
     bench.click("Result", "tab")
     assert [line["y"] for line in bench.plot("data.length === 2")] == [[0, 12], [5, 13]]
+    bench.root.get_by_text("Use in my own model").click()
     bench.root.get_by_role("button", name="Carry the result").click()
     page.wait_for_url("**/07_own_model.ipynb*")
     expect(Bench(page).root).to_contain_text("gauge_error")

@@ -11,9 +11,11 @@ from python_calamine import CalamineWorkbook
 
 import labtools
 from labtools.base.numbers import beside
+from labtools.base.presentation import Tabular
 from labtools.documents import trades
 from labtools.documents.entries import inputs_table, keys_of, word_for
 from labtools.documents.report import html_report, xlsx_report
+from labtools.documents.xlsx import as_xlsx
 from labtools.files import studies
 from tests.helpers import EXAMPLES, linear, model, refused
 
@@ -188,3 +190,8 @@ def test_a_report_is_html_or_xlsx(tmp_path):
 def test_a_report_without_monte_carlo_does_not_speak_of_the_controls():
     text = Read(html_report(linear("model", "gum-h2").evaluate())).text
     assert "Correlations of the outputs" in text and "the controls" not in text
+
+
+def test_dashes_around_a_users_text_stay():
+    content = as_xlsx([Tabular("T", ["a", "b", "c"], [["— spare —", math.nan, 1]])])
+    assert sheets(content)["T"][1] == ["— spare —", "", 1]

@@ -27,7 +27,7 @@ def try_all(hand, seen, depth=0):
     seen.update(specs)
     for key, spec in specs.items():
         for value in settings_of(spec):
-            before = page.draft
+            before, state = page.draft, dict(vars(page))
             frame = hand.edit(key, value)
             assert (frame["state"] == "stale") == bool(frame["fault"])
             if page.draft is not before:
@@ -35,8 +35,8 @@ def try_all(hand, seen, depth=0):
                 if spec["type"] in ("choice", "toggle", "button") and depth < 3:
                     changed += try_all(hand, seen, depth + 1)
                 page.handle({"action": "undo"})
-                page.evaluate(complete=False)
                 assert page.draft is before
+                vars(page).update(state)  # which spares evaluating it again
     return changed
 
 

@@ -7,7 +7,9 @@ from pytest import approx
 from python_calamine import CalamineWorkbook
 
 import labtools
+from labtools.views.gauge_block import manual_and_automated
 from labtools.widgets import Workbench
+from tests.helpers import linear
 
 SLIDER = "inputs.temperature_difference_k.standard"
 
@@ -41,7 +43,7 @@ def test_while_a_slider_moves_the_other_blocks_are_provisional(blocks):
 
 
 def test_the_table_of_blocks_waits_for_all_of_them_while_the_plot_moves(blocks):
-    blocks.do("tab", 1)
+    blocks.tab("Set")
     plot, *_, table = blocks.page.frame()["blocks"]
     for value in ("0.05", "0.06"):
         moved, *_, waiting = blocks.edit(SLIDER, value)["blocks"]
@@ -130,4 +132,41 @@ def test_a_batchs_verdicts_are_downloaded(hand):
     assert [row[2].startswith("✓") for row in rows] == [True, True, False, True]
     assert [abs(row[5]) / row[6] for row in rows] == approx([row[1] for row in rows])
     page.edit("field.t_max", "x")
-    assert "Stale verdicts" in page.edit("Download the verdicts")["refusal"]
+    assert "A stale result cannot be downloaded" in page.edit("Download the verdicts")["refusal"]
+
+
+def test_another_unit_of_pressure_leaves_the_risks_as_they_were(hand):
+    run = hand("04_pressure")
+    run.do("example", "transmitter")
+    run.tab("Decision")
+    run.edit("decision.process", True)
+    before = run.result.conformity
+    run.tab("Readings")
+    run.edit("unit", "kPa")
+    assert before.producer_risk > 0.01
+    assert run.result.conformity.producer_risk == approx(before.producer_risk)
+
+
+def test_a_name_that_looks_like_a_number_keeps_its_digits(hand):
+    blocks = hand("05_gauge_block")
+    blocks.tab("Readings")
+    blocks.edit("Load a table…", "a.csv", b"block,nominal,difference\n24.10,1,20\n7,3,10\n8,5,0")
+    blocks.edit("readings", {"action": "cell", "row": 1, "column": 0, "text": "24.20"})
+    blocks.paste("readings", "24.30\t5", row=2)
+    names = [result.name for result in blocks.page.evaluation.results]
+    assert [name.split()[-1] for name in names] == ["24.10", "24.20", "24.30"]
+
+
+def test_a_components_bar_stands_on_that_of_its_input():
+    components = [{"name": "wringing film", "standard": 15}]
+    study = linear("gauge-block", "manual").replace({"inputs.reference_nm.components": components})
+    manual, _, own = manual_and_automated(study.evaluate())[0].traces
+    sizes = dict(zip(own["x"], own["y"], strict=True))
+    assert (sizes["lₑ"], sizes["δt"]) == approx((25, 24))  # √(20² + 15²), and the paper's table
+    assert own["y"][1:] == approx(manual["y"][1:])
+
+
+def test_two_limits_take_the_place_of_an_inputs_value(hand):
+    block = hand("05_gauge_block")
+    block.edit("inputs.reference_nm.way", "between")
+    assert "inputs.reference_nm.value" not in [each.key for each in block.page.every_control()]

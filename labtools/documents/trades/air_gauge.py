@@ -23,7 +23,7 @@ def words(evaluation: AirGaugeEvaluation) -> Words:
     return {
         "degree": Word("Degree"),
         "reference": Word("Reference gaps", evaluation.gap.unit),
-        "measure": Word("Measurement", evaluation.gap.unit),
+        "measure": Word("Reading", evaluation.gap.unit),
         "measure.*.reading": Word("Reading p", evaluation.pressure.unit),
         "measure.*.repeats": Word("Repeats M"),
     }

@@ -4,7 +4,7 @@ from labtools.base.numbers import figure
 from labtools.documents.certificate.content import Amount, Cell, Certified, Listing, Stated, subject
 from labtools.documents.entries import Word, Words
 from labtools.methods.heat_meter import HeatMeterEvaluation
-from labtools.methods.heat_meter.field import HOT_DIFFERENCE, HOT_OUTLET
+from labtools.methods.heat_meter.field import HOT_DIFFERENCE, HOT_OUTLET, HOT_RULE
 from labtools.methods.heat_meter.verdicts import FAR_OFF_K
 from labtools.views.heat_meter import SEARCH_NAMES
 
@@ -83,7 +83,7 @@ def words(evaluation: HeatMeterEvaluation) -> Words:
         "field.t_max": Word("Highest temperature", "°C"),
         "field.dt_min": Word("Least difference Δt_min", "K"),
         "field.dt_max": Word("Largest difference", "K"),
-        "field.skip_hot_outlet": Word("Outlets above 80 °C count only from 10 K"),
+        "field.skip_hot_outlet": Word(HOT_RULE),
         "source": Word("Source"),
         "source.*.standard": Word("u, coldest to hottest", None),
         "source.*.shared": Word("Shared"),

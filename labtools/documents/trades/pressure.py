@@ -60,10 +60,12 @@ def certified(evaluation: PressureEvaluation) -> Certified:
 
 def words(evaluation: PressureEvaluation) -> Words:
     unit, signal = evaluation.study.unit, evaluation.study.signal_unit
+    output = evaluation.study.output
+    has_own_resolution = output is not None and output.resolution is not None
     return {
         "unit": Word("Unit of the results and the controls"),
         "procedure": Word("Procedure", options=PROCEDURES),
-        "resolution": Word("Resolution r", unit),
+        "resolution": Word("Resolution r", unit, is_used=not has_own_resolution),
         "analogue": Word("It has a pointer, read to ±r"),
         "zero_error": Word("Zero error f₀", unit),
         "zero_corrected": Word(

@@ -39,7 +39,8 @@ def _row(name: str, source: Source, against: Source | None = None) -> list[Entry
 
 
 def analysis(evaluation: ScatterEvaluation) -> Tabular:
-    note = "F compares a mean square with chance, and p says how often chance gives so large an F."
+    note = "ν: degrees of freedom. F compares a mean square with chance, and p says how often "
+    note += "chance gives so large an F."
     if crossed := evaluation.crossed:
         (parts, operators, interaction, repeats), against = crossed.sources, crossed.errors[0]
         rows = [_row("Parts", parts, against)]

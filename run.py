@@ -19,6 +19,13 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 COMMANDS = ("serve", "lab", "site", "test", "lowest", "run", "answers", "quiz", "validate")
+# A notebook's cells, and a file's tests, stay with one worker.
+IN_PARALLEL = (
+    "--numprocesses=logical",
+    "--maxprocesses=4",
+    "--dist=loadscope",
+    "--no-loadscope-reorder",
+)
 WINDOWS = os.name == "nt"
 
 
@@ -117,7 +124,7 @@ def main(arguments: list[str]) -> int:
         install("test")
     python = PYTHON if arguments[0] == "test" else install_lowest()
     os.chdir(ROOT)
-    return start(python, ["pytest", *arguments[1:]])
+    return start(python, ["pytest", *(arguments[1:] or IN_PARALLEL)])
 
 
 if __name__ == "__main__":

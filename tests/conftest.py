@@ -21,3 +21,10 @@ settings.load_profile("seeded")
 def pytest_configure():
     """Hundreds of processes import the package. Each would compile it, where none may save that."""
     compileall.compile_dir(PACKAGE, quiet=1)
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files first, so that no worker is left with one at the end."""
+    items.sort(
+        key=lambda item: (item.path.name != "test_site.py", "browser" not in item.path.parts[-2:])
+    )

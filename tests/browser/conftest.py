@@ -6,17 +6,24 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
-from benchmarks.rig import launch_chromium, server
+from benchmarks.rig import FLAGS, chromium_path, server
 from tests.browser.visit import Bench
 
 expect.set_options(timeout=30_000)
 
 
-@pytest.fixture(scope="module")
-def chromium():
+@pytest.fixture(scope="package")
+def chromium(tmp_path_factory):
+    """One window and one profile for all tests: a new one doubles what a page costs to open."""
     with sync_playwright() as playwright:
         try:
-            browser = launch_chromium(playwright)
+            context = playwright.chromium.launch_persistent_context(
+                tmp_path_factory.mktemp("profile"),
+                executable_path=chromium_path(),
+                args=FLAGS,
+                viewport={"width": 1366, "height": 768},
+                permissions=["clipboard-read", "clipboard-write"],
+            )
         except Error:
             if os.environ.get("CI"):
                 raise
@@ -24,29 +31,44 @@ def chromium():
                 "No browser. Install Chromium (on Debian: apt-get install chromium), "
                 "or run: python -m playwright install chromium"
             )
-        yield browser
-        browser.close()
+        context.set_default_timeout(60_000)
+        yield context
+        context.close()
 
 
 @pytest.fixture
 def page(chromium):
-    permissions = ["clipboard-read", "clipboard-write"]
-    context = chromium.new_context(viewport={"width": 1366, "height": 768}, permissions=permissions)
-    context.set_default_timeout(60_000)
     requests, errors = [], []
-    context.on("request", lambda request: requests.append(urlsplit(request.url)))
-    page = context.new_page()
+
+    def note(request):
+        requests.append(urlsplit(request.url))
+
+    chromium.on("request", note)
+    page = chromium.new_page()
     page.on("pageerror", lambda error: errors.append(error))
     page.add_init_script("window.alert = () => reportError(new Error('A script was let in.'))")
     yield page
-    seen = list(errors)
-    page.goto("about:blank")  # which closes a dashboard's kernel
-    context.close()
-    assert {url.hostname for url in requests if url.scheme.startswith("http")} <= {"127.0.0.1"}
+    seen, visited = list(errors), {url for url in requests if url.scheme.startswith("http")}
+    chromium.remove_listener("request", note)
+    forget(chromium, {f"{url.scheme}://{url.netloc}" for url in visited})
+    assert {url.hostname for url in visited} <= {"127.0.0.1"}
     assert not seen
 
 
-@pytest.fixture(scope="module")
+def forget(chromium, origins):
+    """All that a test has left, but for the browser's cache of scripts."""
+    first, *opened = chromium.pages
+    for page in opened:
+        page.goto("about:blank")  # which closes a dashboard's kernel
+        page.close()
+    chromium.unroute_all(behavior="ignoreErrors")
+    session = chromium.new_cdp_session(first)
+    for origin in origins:
+        session.send("Storage.clearDataForOrigin", {"origin": origin, "storageTypes": "all"})
+    session.detach()
+
+
+@pytest.fixture(scope="package")
 def voila(chromium):
     with server("labtools", "serve") as running:
         yield running

@@ -1,5 +1,6 @@
 """JupyterLab, and a dashboard whose kernel goes."""
 
+import contextlib
 import re
 
 import nbformat
@@ -20,10 +21,15 @@ def lab(page, tmp_path, monkeypatch):
 
 
 def run_all(page):
-    idle = page.locator(".jp-StatusBar-TextItem", has_text="| Idle")
-    expect(idle).to_be_visible()
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_text("Run All Cells", exact=True).click()
+    idle = page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]:visible")
+    begun = page.locator(".jp-InputPrompt", has_text=re.compile(r"\[[\d*]"))
+    for _ in range(10):  # JupyterLab shows a kernel as idle before it takes cells for it
+        expect(idle).to_be_visible()
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.get_by_text("Run All Cells", exact=True).click()
+        with contextlib.suppress(AssertionError):
+            expect(begun.first).to_be_attached(timeout=5000)
+            break
     expect(page.locator(".jp-InputPrompt", has_text=re.compile(r"\[\d")).first).to_be_attached()
     expect(page.locator(".jp-InputPrompt", has_text="[*]")).to_have_count(0)
     expect(idle).to_be_visible()
@@ -87,7 +93,7 @@ def test_cells_and_a_workbench_follow_each_other(page, lab, tmp_path):
 
 
 def test_a_page_whose_kernel_is_culled_says_so(page):
-    with server("labtools", "serve", "--idle-minutes=0.1") as running:
+    with server("labtools", "serve", "--idle-minutes=0.2") as running:
         page.goto(running.page("05_gauge_block"))
         block = Bench(page)
         oldest = min(running.kernels(), key=psutil.Process.create_time)

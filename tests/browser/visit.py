@@ -1,9 +1,14 @@
 """A workbench in the browser, used as a person would use it."""
 
-import re
 from pathlib import Path
 
-from playwright.sync_api import expect
+_SETTLED = """async (root) => {
+  const end = Date.now() + 60_000;
+  while (!["settled", "stale"].includes(root.dataset.state)) {
+    if (Date.now() > end) throw new Error(`The workbench is still ${root.dataset.state}.`);
+    await new Promise((resolve) => setTimeout(resolve, 20));
+  }
+}"""
 
 
 class Bench:
@@ -14,7 +19,8 @@ class Bench:
         self.settle()
 
     def settle(self):
-        expect(self.root).to_have_attribute("data-state", re.compile("settled|stale"))
+        """Playwright's own expectations look only once a second, after their first tries."""
+        self.root.evaluate(_SETTLED)
 
     def control(self, key):
         return self.root.locator(f'[data-id="{key}"]')

@@ -30,6 +30,8 @@ function arrange(parent, elements) {
 function widgetRoot(el, className) {
   const root = make("div", { className: `lt mathjax_ignore tex2jax_ignore ${className}` });
   root.dataset.lmSuppressShortcuts = "true";
+  // Its keys for cells, such as "d d" to delete one, look no further than what has the focus.
+  root.addEventListener("focusin", ({ target }) => (target.dataset.lmSuppressShortcuts = "true"));
   root.dataset.jpSuppressContextMenu = "true";
   root.addEventListener("beforeinput", (event) => event.stopPropagation(), true); // or Enter is lost
   el.classList.add("lt-host");

@@ -44,6 +44,13 @@ def test_a_workbook_in_jupyterlab(page, lab):
     run_all(page)
 
     gauge = Bench(page)
+    for control in (gauge.root.get_by_role(role).first for role in ("button", "slider")):
+        for key in "add":  # to JupyterLab: add a cell, and delete it
+            control.press(key)
+            expect(control).to_be_focused()
+    gauge.root.get_by_label("Example").press("ArrowDown")
+    expect(gauge.root.get_by_label("Example")).to_have_value("set-2")
+    gauge.example("set-1")
     gauge.type("measure.0.reading", "abc")
     expect(gauge.alert).to_contain_text("is not a number")
     gauge.type("measure.0.reading", "132,69")

@@ -207,3 +207,12 @@ def test_directions_come_from_where_the_references_turn(references, directions, 
 def test_the_warning_gives_the_series_found():
     (warning,) = linear("pressure", "dial-gauge").evaluate().warnings
     assert "rising from 0 to 250 bar (6 rows) and falling from 250 to 0 bar (6 rows)" in warning
+
+
+def test_the_runs_own_range_is_offered_only_where_it_mends_the_slope():
+    def mend(text):
+        warnings = evaluate(text, output=LOOP, range=[0, 16]).warnings
+        return next(warning for warning in warnings if "slope is" in warning).mend
+
+    assert mend(CURRENTS).changes == {"range": None}
+    assert mend("reference (bar),up (mA),down (mA)\n0,4,4\n5,10,10\n10,16,16") is None

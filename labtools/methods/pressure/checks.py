@@ -8,6 +8,7 @@ from labtools.methods.pressure.equipment import Head
 from labtools.methods.pressure.signals import Line
 
 Ends = tuple[float, float]
+_SLOPE_WITHIN = 0.05
 _USUAL_SPANS = (1, 1.2, 1.5, 1.6, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 7.5, 8, 10)
 
 
@@ -40,12 +41,16 @@ def range_from_run(applied: Ends, unit: str) -> list[str]:
     return [Advice(text, Mend(f"It is {_written(round_ends, unit)}", {"range": round_ends}))]
 
 
-def slope_beside_nominal(fitted: Line, nominal: Line) -> list[str]:
+def slope_beside_nominal(fitted: Line, nominal: Line, share_of_range: float) -> list[str]:
+    """The run spans this share of the range. An example's range may have stayed on a new run."""
     ratio = fitted.slope / nominal.slope
-    return [
+    text = (
         f"The signal's slope is {figure(100 * ratio)} % of the nominal one. Check the range and "
         "the output's ends against the instrument's plate."
-    ] * (abs(ratio - 1) > 0.05)
+    )
+    is_mended = abs(ratio * share_of_range - 1) <= _SLOPE_WITHIN
+    mend = Mend("Take the range from the run", {"range": None}) if is_mended else None
+    return [Advice(text, mend)] if abs(ratio - 1) > _SLOPE_WITHIN else []
 
 
 def density_in_grams(head: Head | None) -> list[str]:

@@ -126,7 +126,9 @@ class PressureStudy(Study):
         if not (lines := evaluation.lines()):
             return evaluation
         if "best_fit" in lines:
-            notes = [*notes, *checks.slope_beside_nominal(lines["best_fit"], lines["nominal"])]
+            share = float(np.ptp([p.reference for p in readings.points])) / (ends[1] - ends[0])
+            slope = checks.slope_beside_nominal(lines["best_fit"], lines["nominal"], share)
+            notes = [*notes, *slope]
         details = {name: asdict(line) for name, line in lines.items()}
         return replace(evaluation, notes=notes, details=details)
 

@@ -20,7 +20,8 @@ def warm_hand(dice: Dice) -> Task:
     return Task(
         title="Guess, then try",
         question=f"{_START}Set L to {length:g} mm and δt to −{difference:g} K, as a nearby hand "
-        "might. First guess: is the correction nearer 3 nm or 30 nm? What is the deviation now?",
+        "might. First guess: is the correction nearer 3 nm or 30 nm? What is the deviation now? "
+        "(δt is the value under “Temperature difference δt”, and the deviation is the result.)",
         unit="nm",
         answer=study.evaluate().result.value,
         steps=f"−L·ᾱ·δt = {length:g}·10⁶ nm · 11·10⁻⁶/K · {difference:g} K =",

@@ -13,7 +13,8 @@ def coarse_display(dice: Dice) -> Task:
     return Task(
         title="Guess, then try",
         question=f"Choose the coarse display at 2 bar, and set its resolution to {step:g} bar. "
-        "Guess first: is k above or below 2? What is U, to three digits?",
+        "Guess first: is k above or below 2? What is U, to three digits? “Methods”, beside the "
+        "result, has them.",
         unit="bar",
         answer=study.evaluate().result.U,
         steps="One rectangle dominates, so η = −1.2 and k = 0.12·(−1.2)³ − 0.12 + 2 = 1.67. The "

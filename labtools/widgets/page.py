@@ -274,11 +274,11 @@ class Page(State):
         within = [key for key in labels if fault.key and key.startswith(f"{fault.key}.")]
         key = max(near, key=len, default=next(iter(within), "" if fault.key else "readings"))
         is_shared_label = list(labels.values()).count(labels.get(key, "")) > 1
-        text = (
-            f"{labels[key]}: {fault.problem}"
-            if key == fault.key and key in labels and not is_shared_label
-            else str(fault)
-        )
+        text = str(fault)
+        if key == fault.key and key in labels and not is_shared_label:
+            text = f"{labels[key]}: {fault.problem}"
+        elif fault.key.startswith("columns."):  # its words name the table and the column
+            text = fault.problem
         return {"id": key, "text": text, "message": str(fault)}
 
     def frame(self) -> Data:

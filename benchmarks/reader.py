@@ -2,6 +2,7 @@
 
 import compileall
 import json
+import math
 import shutil
 import statistics
 import subprocess
@@ -55,8 +56,9 @@ def main() -> None:
             runs: dict[Path, list[Run]] = {release: [], ROOT: []}
             for tree in [*runs] * 5:  # in turns, so that a slow spell falls on both
                 runs[tree].append(python(*command, PYTHONPATH=str(tree)))
-            if len({json.loads(each[0].output)["details"]["slope"] for each in runs.values()}) > 1:
-                raise RuntimeError(f"{name}: the two read other numbers.")
+            old, new = (json.loads(each[0].output)["details"]["slope"] for each in runs.values())
+            if not math.isclose(old, new, rel_tol=1e-13):  # their fits round differently
+                raise RuntimeError(f"{name}: the slopes {old} and {new} are of other numbers.")
             (old_time, old_peak), (time, peak) = (
                 (
                     statistics.median(r.seconds for r in each),

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from labtools.base.errors import InputError, listing, quoted, suggestion
-from labtools.base.headings import is_uncertainty, other_names, plain_name
+from labtools.base.headings import is_label, is_uncertainty, other_names, plain_name, split_unit
 from labtools.base.numbers import parse_number
 from labtools.base.readings import Table
 
@@ -20,6 +20,7 @@ class Role:
     unit: str = ""  # the one that the method computes in, or one of the kind that it expects
     converted: bool = True  # or else the column's own unit is kept, whatever it is
     names_rows: bool = False  # whether each row is a named thing, and not a reading
+    is_text: bool = False  # whether its cells are names, even those that look like numbers
 
     @property
     def in_words(self) -> str:
@@ -119,6 +120,11 @@ class Expected:
     @property
     def has_named_rows(self) -> bool:
         return any(role.names_rows for role in self.roles)
+
+    def keeps_as_text(self, heading: str) -> bool:
+        """A heading with a unit is over numbers, as "Gauge block (mm)" is."""
+        is_own = any(role.is_text and role.rank(heading) for role in self.roles)
+        return is_label(heading) or (is_own and not split_unit(heading)[1])
 
     def __call__(self, header: Sequence[str]) -> int:
         """How many parts it has a name for. That tells a table from a block of settings."""

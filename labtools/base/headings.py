@@ -20,11 +20,10 @@ _ELECTRICAL = {
     "F": ("farad", r"(?i:capacit|kapazit|pojemn)|^C[xps]?$"),
     "C": ("coulomb", r"(?i:^(?:electric )?(?:charge|ladung|ładunek)$)|^Q$"),
 }
-# Headings over names, which stay text: serial number 24.10 is not 24.1. A method cannot add its
-# own, such as "pair", since `read_table` makes the numbers before any study is known.
+# Headings over names, which stay text: serial number 24.10 is not 24.1. A `Role` can add its
+# own. "pair" stands here since `read_table`, which knows no study, has always kept it as text.
 _LABEL = re.compile(
-    r"(?:\w+ )?(?:name|id|serial|sn|s n)(?: n[or]| number)?"
-    r"|(?:pair|(?:gauge )?block)(?: n[or]| number)?"
+    r"(?:\w+ )?(?:name|id|serial|sn|s n)(?: n[or]| number)?|pair(?: n[or]| number)?"
 )
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from labtools.base import limits
 from labtools.base.columns import Expected
 from labtools.base.errors import InputError, listing, quoted, suggestion
-from labtools.base.headings import is_label, plain_name, stated_units
+from labtools.base.headings import plain_name, stated_units
 from labtools.base.readings import Cell, Table
 from labtools.files import disk, text
 from labtools.files.cells import doubts, typed_column, with_decimal_mark, with_last_zeros
@@ -66,7 +66,7 @@ def parse_table(
     """The content decides the format, whatever the name says."""
     options = options or TableOptions()
     source = open_source(content, name, sheet, options.separator, knows=knows)
-    return as_table(source, find_layout(source, options, knows), options.decimal)
+    return laid_out(source, find_layout(source, options, knows), options.decimal, knows)
 
 
 def open_source(
@@ -130,7 +130,7 @@ def _has_short_dates(heading: str, cells: Sequence[Cell]) -> bool:
     return any(text.endswith(".10") and text[:-1] in written for text in written)
 
 
-def as_table(source: Source, layout: Layout, decimal: str | None) -> Table:
+def laid_out(source: Source, layout: Layout, decimal: str | None, knows: Expected) -> Table:
     header, body = layout.header.names, layout.body
     limits.check_rows(len(body), source.name)
     widths = Counter(len(cells) for _, cells in body)
@@ -151,8 +151,8 @@ def as_table(source: Source, layout: Layout, decimal: str | None) -> Table:
     written = [cells for _, cells in kept]
 
     def typed(column: int) -> list[Cell]:
-        cells = written[column]
-        if is_label(table.header[column]) or _has_short_dates(table.header[column], cells):
+        heading, cells = table.header[column], written[column]
+        if knows.keeps_as_text(heading) or _has_short_dates(heading, cells):
             return [cell.strip() if isinstance(cell, str) else cell for cell in cells]
         return typed_column(with_decimal_mark(cells, decimal, table, column) if decimal else cells)
 

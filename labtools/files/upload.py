@@ -49,7 +49,7 @@ class Upload:
                 self.content, self.name, self.sheet, self.options.separator, self.corrected, knows
             )
             layout = find_layout(source, self.options, knows)
-            table = reader.as_table(source, layout, self.options.decimal)
+            table = reader.laid_out(source, layout, self.options.decimal, knows)
         except reader.SheetNeededError as error:
             sheets = error.sheets
         except InputError as error:

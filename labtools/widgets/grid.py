@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from labtools.base.errors import InputError
-from labtools.base.headings import is_label, one_line
+from labtools.base.headings import one_line
 from labtools.base.numbers import in_full
 from labtools.base.paths import Data
 from labtools.base.readings import Cell, Table, typed_cell
@@ -19,6 +19,10 @@ MOST_COLUMNS = 60
 
 def _shown(cell: Cell) -> str:
     return cell if isinstance(cell, str) else in_full(cell)
+
+
+def _is_text(page: State, heading: str) -> bool:
+    return page.study.expected(page.draft).keeps_as_text(heading)
 
 
 @dataclass
@@ -68,7 +72,7 @@ class Grid(Field):
             page.first_rows[self.key] = row // PAGE_ROWS * PAGE_ROWS
             return page.draft
         if action == "cell":
-            typed = str.strip if is_label(table.header[column]) else typed_cell
+            typed = str.strip if _is_text(page, table.header[column]) else typed_cell
             table = table.with_block(row, column, [[typed(value["text"])]])
         elif action == "paste":
             table = self.pasted(page, table, row, column, content)
@@ -100,7 +104,7 @@ class Grid(Field):
             zip(*([*line, *[""] * (width - len(line))] for line in written), strict=True)
         )
         typed = (
-            [cell.strip() for cell in own] if is_label(heading) else cells.typed_column(own)
+            [cell.strip() for cell in own] if _is_text(page, heading) else cells.typed_column(own)
             for heading, own in zip(table.header[column:], columns, strict=False)
         )
         block = Table(("",) * width, tuple(zip(*typed, strict=True)), "The pasted block")

@@ -43,7 +43,7 @@ ROLES = (
                         "differenz", "mitte", "różnica"), unit="nm"),
     Role("block", ("name", "id", "block id", "block no", "block name", "gauge block", "serial",
                    "serial no", "serial number", "sn", "s n", "endmass", "seriennummer",
-                   "kennung"), required=False),
+                   "kennung"), required=False, is_text=True),
     Role("reference", _OF_REFERENCE, required=False, unit="nm"),
     _UncertaintyRole("u reference", required=False, unit="nm"),
     *(

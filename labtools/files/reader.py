@@ -1,8 +1,10 @@
 """The one reader for uploaded, pasted and named tables."""
 
+import contextlib
+import gc
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from labtools.base import limits
@@ -33,6 +35,18 @@ class SheetNeededError(InputError):
         self.sheets = sheets
 
 
+@contextlib.contextmanager
+def uncollected() -> Iterator[None]:
+    """Rows hold no cycles, yet looking for some would take half the time of reading many."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def read_table(
     path: str | os.PathLike[str],
     sheet: str | None = None,
@@ -56,6 +70,7 @@ def read_table(
     return parse_table(disk.read_bytes(path), path.name, sheet, TableOptions.parse(given))
 
 
+@uncollected()
 def parse_table(
     content: bytes,
     name: str,

@@ -40,6 +40,7 @@ class Upload:
     header_row: int | None = None
     last_row: int | None = None
 
+    @reader.uncollected()
     def read(self, knows: Expected) -> "Upload":
         """A refusal is kept with whatever was seen before it, so that it can be mended."""
         source = layout = table = fault = None

@@ -1,5 +1,6 @@
 """Each limit, tried by the command under a cap on memory and on processor time."""
 
+import gc
 import io
 import os
 import sys
@@ -8,7 +9,7 @@ import zipfile
 import pytest
 import xlsxwriter
 
-from tests.helpers import command
+from tests.helpers import command, refused, table
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 
@@ -67,3 +68,9 @@ def test_beyond_a_limit_there_is_one_plain_message(tmp_path, make, message):
 def test_the_largest_table_is_read(tmp_path):
     run = capped_run(tmp_path, rows(500_000))
     assert '"slope": 2.0000000' in run.stdout, run.stderr
+
+
+def test_the_collector_runs_again_after_a_refusal():
+    with refused("run.csv"):
+        table("a,b\n1,2\n3,4,5\n6,7")
+    assert gc.isenabled()

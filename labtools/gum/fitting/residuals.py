@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial.legendre import legval
 
 from labtools.base.numbers import Array
 from labtools.gum import special, student
@@ -125,15 +126,13 @@ class Residuals:
 
     def _left_by(self, extra: int, x: Array, residuals: Array, factors: Array) -> Array:
         """The weighted residuals, once the curve has the lowest `extra` powers that it lacks."""
-        gradient = self.fit.local(x).gradient * factors
-        basis = np.linalg.qr(gradient.T)[0]
-        wanted = len(gradient) + extra
-        for power in np.polynomial.legendre.legvander(
-            2 * (x - x.min()) / np.ptp(x) - 1, wanted - 1
-        ).T:
-            new = _apart_from(basis, _apart_from(basis, power * factors))  # twice, for rounding
+        basis = np.linalg.qr((self.fit.local(x).gradient * factors).T)[0]
+        wanted, t = len(self.fit.shape.names) + extra, 2 * (x - x.min()) / np.ptp(x) - 1
+        for degree in range(wanted):  # one at a time, since there may be half a million points
+            power = factors * legval(t, [0] * degree + [1])
+            new = _apart_from(basis, _apart_from(basis, power))  # twice, for rounding
             size = np.linalg.norm(new)
-            if basis.shape[1] < wanted and size > 1e-9 * np.linalg.norm(power * factors):
+            if basis.shape[1] < wanted and size > 1e-9 * np.linalg.norm(power):
                 basis = np.column_stack([basis, new / size])
         return _apart_from(basis, residuals * factors)
 

@@ -147,11 +147,9 @@ class _Factors:
         left, self.singular, self.right = np.linalg.svd(triangle[:, :count] / self.lengths)
         self.is_seen = self.singular > SINGULAR * self.singular[0]
         self.along = triangle[:, count] @ left * self.is_seen
-        self._trial = trial
 
-    @property
-    def is_settled(self) -> bool:
-        trial = self._trial
+    def is_settled(self, trial: _Trial) -> bool:
+        """For the trial that was factorised, whose long arrays are not kept here."""
         return _length(self.along) + trial.unplaced <= SETTLED * trial.scatter + trial.noise
 
     @property
@@ -203,7 +201,7 @@ def _coast(shape: Shape, points: Points, trial: _Trial) -> tuple[_Trial, _Factor
         if not (size := _length(along) + trial.unplaced) < before / 2:
             return None
         if size <= enough:
-            return (trial, factors) if (factors := _Factors(trial)).is_settled else None
+            return (trial, factors) if (factors := _Factors(trial)).is_settled(trial) else None
         step, before = root @ along, size
         trial = _Trial(shape, points, trial.a + step, trial.feet_after(step))
     return None
@@ -224,6 +222,6 @@ def _descend(shape: Shape, points: Points, trial: _Trial) -> tuple[_Trial, _Fact
         # A column that has once been long stays so, or its parameter would run away (Moré).
         trial, damping = ahead, damping / 5
         factors = _Factors(trial, factors.lengths)
-        if factors.is_settled:
+        if factors.is_settled(trial):
             return trial, _Factors(trial)
     raise Unsettled(most)

@@ -78,9 +78,8 @@ async def _visit(number: int, ours: Server, browser: Browser, log: Log) -> None:
         log.openings.append(log.now - start)
 
         async def in_browser(value: float) -> str:
-            return str(
-                await page.locator(f'[data-id="{control}"] label input').evaluate(_TYPE, value)
-            )
+            box = page.locator(f'[data-id="{control}"] label input').first  # not a lesson's
+            return str(await box.evaluate(_TYPE, value))
 
         await _keep_moving(number, notebook, in_browser, log, end)
         await page.goto("about:blank")

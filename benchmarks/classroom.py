@@ -13,6 +13,7 @@ from playwright.async_api import Browser, async_playwright
 
 import labtools
 from benchmarks.measure import percentile, table
+from benchmarks.pages import PLOT
 from benchmarks.rig import FLAGS, Server, chromium_path, server
 from benchmarks.visitor import Visitor
 
@@ -74,7 +75,7 @@ async def _visit(number: int, ours: Server, browser: Browser, log: Log) -> None:
         page = await browser.new_page(viewport={"width": 1366, "height": 768})
         page.set_default_timeout(120_000)
         await page.goto(ours.page(notebook))
-        await page.wait_for_selector(".main-svg")
+        await page.wait_for_selector(PLOT)
         log.openings.append(log.now - start)
 
         async def in_browser(value: float) -> str:

@@ -11,7 +11,7 @@ import warnings
 from types import ModuleType
 
 from labtools import former_names
-from labtools.base.errors import InputError
+from labtools.base.errors import InputError, printable
 from labtools.base.version import __version__
 from labtools.files import disk
 from labtools.files.reader import read_table
@@ -67,7 +67,7 @@ def certificate(evaluation: Evaluation, path: str | os.PathLike[str]) -> None:
 
     _check_evaluation(evaluation, "certificate")
     write_certificates(
-        evaluation, [disk.as_path(path)], lambda text: warnings.warn(text, stacklevel=4)
+        evaluation, [disk.as_path(path)], lambda text: warnings.warn(printable(text), stacklevel=5)
     )
 
 

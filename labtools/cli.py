@@ -1,22 +1,57 @@
 """The `labtools` command. Each subcommand imports only what it needs, so that it starts quickly."""
 
+import errno
 import io
+import itertools
 import json
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import labtools
 from labtools.base import progress
-from labtools.base.errors import InputError
+from labtools.base.errors import InputError, printable
+from labtools.documents.certificate.text import escaped
+from labtools.files import disk
 
 MOST_STUDIES = 10_000
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+class _Command(typer.Typer):
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        """What the system refuses, such as a full disk, also ends with a message and status 2."""
+        try:
+            try:
+                return super().__call__(*arguments, **options)
+            finally:
+                sys.stdout.flush()
+        except OSError as error:
+            # Python flushes once more as it ends, and would report the same fault again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if isinstance(error, BrokenPipeError):  # the reader has seen enough, as `head` does
+                raise SystemExit(1) from None
+            _complain(_system_fault(error))
+            raise SystemExit(2) from None
+
+
+def _system_fault(error: OSError) -> str:
+    if error.filename:
+        return f"{error.filename} cannot be used ({error.strerror}). Check it, or give another."
+    if error.errno in (errno.ENOSPC, errno.EFBIG):
+        return f"The output cannot be written ({error.strerror}). Make room, or send it elsewhere."
+    return f"The system has stopped the command ({error.strerror or error})."
+
+
+def _complain(message: object) -> None:
+    print(printable(str(message)), file=sys.stderr)
+
+
+app = _Command(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 Port = Annotated[int | None, typer.Option(min=1, max=65535, help="The port to listen on.")]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")]
@@ -28,7 +63,7 @@ def _refusals() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        print(error, file=sys.stderr)
+        _complain(error)
         raise typer.Exit(2) from None
 
 
@@ -62,7 +97,7 @@ def _evaluated(
 
 
 def _as_json(content: object) -> str:
-    return json.dumps(content, ensure_ascii=False, allow_nan=False)
+    return escaped(json.dumps(content, ensure_ascii=False, allow_nan=False))
 
 
 def _run_several(
@@ -78,7 +113,7 @@ def _run_several(
             evaluation = _evaluated(path, readings, sheet)
         except InputError as error:
             status = 2
-            print(error, file=sys.stderr)
+            _complain(error)
             if as_json:
                 print(before + _as_json({"file": str(path), "error": str(error)}) + after)
             else:
@@ -94,23 +129,27 @@ def _run_several(
 
 
 def _write_documents(
-    evaluation: labtools.Evaluation, study: Path, reports: list[Path], certificates: list[Path]
+    evaluation: labtools.Evaluation, reports: list[Path], certificates: list[Path]
 ) -> None:
-    source = table.source if (table := evaluation.study.readings) else ""
-    for kind, paths in (("report", reports), ("certificate", certificates)):
-        for path in paths:
-            if path.exists() and (source.startswith(path.name) or path.samefile(study)):
-                raise InputError(f"{path} is the input of this run. Give the {kind} another name.")
-    for path in {path.resolve() for path in reports} & {path.resolve() for path in certificates}:
-        raise InputError(f"{path.name} cannot be both a report and a certificate. Rename one.")
+    """All of them, or none."""
+    outputs = [(path, "report") for path in reports] + [(p, "certificate") for p in certificates]
+    for (one, kind), (other, other_kind) in itertools.combinations(outputs, 2):
+        is_alike = (kind, one.suffix) == (other_kind, other.suffix)
+        if not is_alike and disk.is_same_file(one, other):
+            what = f"two {kind}s" if kind == other_kind else "both a report and a certificate"
+            raise InputError(f"{other.name} cannot be {what}. Rename one.")
+    contents: dict[Path, bytes] = {}
     with progress.shown():
         if certificates:
             from labtools.documents import terminal
-            from labtools.documents.certificate.files import write_certificates
+            from labtools.documents.certificate.files import certificate_contents
 
-            write_certificates(evaluation, certificates, terminal.print_warning)
+            contents |= certificate_contents(evaluation, certificates, terminal.print_warning)
         for path in reports:
-            labtools.report(evaluation, path)
+            from labtools.documents.report import report_content
+
+            contents[path] = report_content(evaluation, path)
+    disk.write_all(contents, evaluation.study.input_files)
 
 
 @app.command()
@@ -139,7 +178,7 @@ def run(
         whole = whole or not sys.stdout.isatty()
         is_brief = not (whole or as_json or report or certificate)
         evaluation = _evaluated(studies[0], readings, sheet, in_view=is_brief)
-        _write_documents(evaluation, studies[0], report or [], certificate or [])
+        _write_documents(evaluation, report or [], certificate or [])
     if as_json:
         print(_as_json(evaluation.to_json()))
     else:
@@ -225,11 +264,10 @@ def quiz(
 ) -> None:
     """Print the exercises as questions for Moodle, in its XML."""
     from labtools.course import moodle
-    from labtools.files import disk
 
     with _refusals():
         with progress.shown():
-            text = moodle.quiz(variants, seed, workbook, lambda said: print(said, file=sys.stderr))
+            text = moodle.quiz(variants, seed, workbook, _complain)
         if output:
             disk.write_whole(output, text.encode())
         else:

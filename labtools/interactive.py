@@ -7,6 +7,7 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from labtools.base.columns import Expected
 from labtools.base.errors import InputError
 from labtools.base.paths import Data
 from labtools.base.readings import Table
@@ -29,7 +30,11 @@ def with_table(data: Data) -> Data:
     given = data.get("readings")
     if isinstance(given, str | os.PathLike):
         return studies.with_file(data, given)
-    return data if given is None else data | {"readings": _table(given, "readings")}
+    return (
+        data
+        if given is None
+        else data | {"readings": _table(given, "readings", studies.knows(data))}
+    )
 
 
 def with_keys_of_table(data: Data, key: str, kind: TableOfKeys) -> Data:
@@ -39,16 +44,16 @@ def with_keys_of_table(data: Data, key: str, kind: TableOfKeys) -> Data:
         return others
     if isinstance(given, str | os.PathLike):
         return studies.with_keys_of_file(others, given, kind)
-    return others | kind.keys(as_table(_table(given, key)))
+    return others | kind.keys(as_table(_table(given, key, Expected(kind.roles))))
 
 
-def _table(given: object, key: str) -> object:
+def _table(given: object, key: str, expected: Expected) -> object:
     """A table, or the section that a study file has for one."""
     try:
         if frames.is_frame(given):
-            return frames.from_frame(given)
+            return frames.from_frame(given, expected)
         if isinstance(given, Mapping) and "rows" not in given:
-            return frames.from_columns(given)
+            return frames.from_columns(given, expected)
     except InputError as error:
         raise InputError(error.problem, key) from None
     if isinstance(given, Table | Mapping):

@@ -123,8 +123,20 @@ class Expected:
 
     def keeps_as_text(self, heading: str) -> bool:
         """A heading with a unit is over numbers, as "Gauge block (mm)" is."""
+        if roles := [role for role in self.roles if self._is_chosen(role, heading)]:
+            return roles[0].is_text or is_label(heading)
         is_own = any(role.is_text and role.rank(heading) for role in self.roles)
         return is_label(heading) or (is_own and not split_unit(heading)[1])
+
+    def _is_chosen(self, role: Role, heading: str) -> bool:
+        name = plain_name(str(self.chosen.get(role.name, "")))
+        return bool(name) and name in other_names(heading, None)
+
+    def may_hold_labels(self, heading: str) -> bool:
+        """Whether a column could become the labels, though its heading does not say so."""
+        has_labels = any(role.is_text for role in self.roles)
+        is_known = split_unit(heading)[1] or any(role.rank(heading) for role in self.roles)
+        return has_labels and not (is_known or self.keeps_as_text(heading))
 
     def __call__(self, header: Sequence[str]) -> int:
         """How many parts it has a name for. That tells a table from a block of settings."""
@@ -137,6 +149,9 @@ class Expected:
             else any(map(role.rank, header[:100]))
             for role in self.roles
         )
+
+
+ANY_HEADER = Expected()
 
 
 def unused_columns(table: Table, used: Mapping[str, int]) -> list[str]:

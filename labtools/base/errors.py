@@ -45,9 +45,14 @@ class InputError(ValueError):
         self.mend = mend
 
 
+def printable(text: str) -> str:
+    """On one line, and with nothing that a terminal would take for a command."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def quoted(text: object) -> str:
     """The user's text for a message: in quotes, on one line, and not too long."""
-    line = "".join(letter if letter.isprintable() else " " for letter in str(text)[:61])
+    line = printable(str(text)[:61])
     return f'"{line[:60]}…"' if len(line) > 60 else f'"{line}"'
 
 

@@ -10,6 +10,7 @@ ROWS = 500_000
 ROWS_AROUND = 1000  # titles, settings and closing lines, besides those
 COLUMNS = 16_384  # as in a spreadsheet
 CELLS = 25_000_000
+RESULTS = 10_000  # of one study: readings to read back, points, characteristics
 MAGNITUDE = 1e100  # so that variances stay far from overflow
 
 SERVED = "LABTOOLS_SERVED"

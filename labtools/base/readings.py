@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -31,6 +33,10 @@ def typed_cell(text: str) -> Cell:
     return text if number is None else number
 
 
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or parse_number(cell) is not None
+
+
 @dataclass(frozen=True, repr=False)
 class Table:
     """Rows of equal length under a header, whose names are empty where the file had none."""
@@ -42,6 +48,7 @@ class Table:
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the reader had to assume
     mentioned: tuple[str, ...] = field(default=(), compare=False)  # units that its titles state
     positions: Sequence[int] = field(default=(), compare=False)  # in the table it was taken from
+    file: Path | None = field(default=None, compare=False)  # that it was read from
 
     def __repr__(self) -> str:
         return f"Table({self.header}, {len(self.rows)} rows)"
@@ -116,6 +123,12 @@ class Table:
     def cells(self, column: int) -> list[Cell]:
         return [row[column] for row in self.rows]
 
+    @cached_property
+    def columns_with_gaps(self) -> frozenset[int]:
+        """The columns that have an empty cell."""
+        rows = (row for row in self.rows if "" in row)
+        return frozenset(i for row in rows for i, cell in enumerate(row) if cell == "")
+
     def unit(self, column: int, like: str = "") -> str:
         """A column's own unit. One in a bare word counts only if it is of the kind of `like`."""
         return split_unit(self.header[column], like)[1]
@@ -126,16 +139,15 @@ class Table:
         if str in set(map(type, cells)):
             cells = [self._number(row, column, gaps) for row in range(len(cells))]
         values = np.array(cells, dtype=float)
-        for code, meaning in _CODES.items():
-            for row in np.flatnonzero(_is_code(values, code)):
-                written = f"{values[row]:.3G}".replace("+", "")
-                raise self.refusal(int(row), column, f"{written} is a meter's code for {meaning}")
+        for code in _CODES:
+            for row in np.flatnonzero(_is_code(values, code)).tolist():
+                raise self.refusal(row, column, self.fault(row, column))
         return self._converted(values, column, unit)
 
     def drawable(self, column: int, unit: str = "") -> Array:
-        """The same for rows that are left out: what is no reading is NaN."""
-        cells = (parse_number(c) if isinstance(c, str) else c for c in self.cells(column))
-        values = np.array(list(cells), dtype=float)
+        """The same without a refusal: what is no reading is NaN."""
+        cells = [parse_number(c) if isinstance(c, str) else c for c in self.cells(column)]
+        values = np.array(cells, dtype=float)
         for code in _CODES:
             values[_is_code(values, code)] = np.nan
         return self._converted(values, column, unit)
@@ -153,8 +165,18 @@ class Table:
             return number
         if cell == "" and gaps:
             return np.nan
-        fault = f"{quoted(cell)} is not a number" if cell else "the cell is empty"
-        raise self.refusal(row, column, fault, "Correct it" + ", empty the cell" * gaps)
+        advice = "Correct it, empty the cell" if gaps else "Correct it"
+        raise self.refusal(row, column, self.fault(row, column), advice)
+
+    def fault(self, row: int, column: int) -> str:
+        """Why a cell is no reading. It is empty if the cell is one."""
+        cell = self.rows[row][column]
+        if (number := parse_number(cell) if isinstance(cell, str) else cell) is None:
+            return f"{quoted(cell)} is not a number" if cell else "the cell is empty"
+        for code, meaning in _CODES.items():
+            if _is_code(np.array(number), code):
+                return f"{number:.3G} is a meter's code for {meaning}".replace("+", "")
+        return ""
 
     def refusal(self, row: int, column: int, fault: str, mend: str = "Correct it") -> InputError:
         """For one cell, whose row can be left out instead."""

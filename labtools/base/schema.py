@@ -64,7 +64,7 @@ _PROBLEMS = {
     "int_parsing_size": "{given} is too large. Enter a smaller number.",
     "literal_error": "{given} is not known. Choose {expected}.",
     "too_short": "there are too few entries. Give at least {min_length}.",
-    "too_long": "there are too many entries. Give at most {max_length}.",
+    "too_long": "there are too many entries. Give at most {max_length:,}.",
     "string_type": "{given} is not text. Write it in quotes.",
     "string_too_short": "this is empty. Enter it.",
     "string_too_long": "this is too long. Use at most {max_length:,} characters.",

@@ -6,7 +6,7 @@ import io
 import pkgutil
 from collections.abc import Sequence
 
-from labtools.base.errors import InputError, quoted, suggestion
+from labtools.base.errors import InputError, printable, quoted, suggestion
 from labtools.base.numbers import figure
 from labtools.course.exercise import Dice, Exercise, Start, Task, pose
 
@@ -68,5 +68,7 @@ def answer_sheet(students: Sequence[str], workbook: str | None = None) -> str:
             for number, exercise in enumerate(exercises_of(name), 1):
                 task = pose(exercise, student)
                 figures = figure(task.answer, 6), figure(task.margin, 2)
-                writer.writerow([label, name, number, *figures, task.unit, task.question])
+                writer.writerow(
+                    [printable(label), name, number, *figures, task.unit, task.question]
+                )
     return sheet.getvalue()

@@ -14,7 +14,7 @@ from labtools.base.resources import plotly_source
 from labtools.base.version import __version__
 from labtools.documents import trades
 from labtools.documents.certificate.content import Stated, how_u_is_stated
-from labtools.documents.certificate.text import visible
+from labtools.documents.certificate.text import escaped, visible
 from labtools.documents.entries import inputs_table, keys_of
 from labtools.documents.live_budget import with_formulas
 from labtools.documents.templates import WEB, rendered
@@ -31,11 +31,17 @@ MOST_PLOTTED_RESULTS = 5
 _SCRIPTS = ("dom.js", "theme.js", "projection.js")
 
 
-def write_report(evaluation: Evaluation, path: str | os.PathLike[str]) -> None:
+def report_content(evaluation: Evaluation, path: Path) -> bytes:
+    """In the form that the file's name asks for."""
     makers = {".html": html_report, ".htm": html_report, ".xlsx": xlsx_report}
-    if not (make := makers.get(Path(path).suffix.lower())):
+    if not (make := makers.get(path.suffix.lower())):
         raise InputError(f"{path}: a report is HTML or xlsx. End its name with .html or .xlsx.")
-    disk.write_whole(Path(path), make(evaluation))
+    return make(evaluation)
+
+
+def write_report(evaluation: Evaluation, path: str | os.PathLike[str]) -> None:
+    content = report_content(evaluation, Path(path))
+    disk.write_all({Path(path): content}, evaluation.study.input_files)
 
 
 def _as_given(value: Any) -> Entry:
@@ -114,7 +120,7 @@ def _results(evaluation: Evaluation, outline: Outline) -> list[Block]:
     tables, results = outline.tables(evaluation), evaluation.results
     if outline.sums_up_results and tables:
         return [*tables, how_u_is_stated([Stated.of(result) for result in results])]
-    reasons = (common.verdict(r, evaluation.study) for r in results if r.fails_because)
+    reasons = (common.verdict(r, evaluation.study) for r in results if common.is_overruled(r))
     return [*[_stated_results(evaluation)] * bool(results), *reasons, *tables]
 
 
@@ -149,6 +155,7 @@ def html_report(evaluation: Evaluation) -> bytes:
             return {"html": replace(block, marked=None).html(MOST_PRINTED_ROWS)}
         return as_json(block)
 
+    plotly = plotly_source().decode().replace("</script", "<\\/script")
     page = rendered(
         "report.html",
         title=study.title or outline.title,
@@ -159,12 +166,13 @@ def html_report(evaluation: Evaluation) -> bytes:
         rule=common.decision_rule(study) if any(r.conformity for r in evaluation.results) else "",
         warnings=evaluation.warnings,
         sections={name: [*map(printed, filter(None, each))] for name, each in sections.items()},
-        study=study.can_be_saved and studies.dumps(study),
+        study=study.can_be_saved and escaped(studies.dumps(study)),
         style=(WEB / "results.css").read_text("utf-8"),
-        plotly=plotly_source().decode().replace("</script", "<\\/script"),
+        plotly=plotly,
         scripts="\n".join((WEB / name).read_text("utf-8") for name in _SCRIPTS),
     )
-    return page.encode("utf-8", "replace")
+    ours, script, rest = page.rpartition(plotly)
+    return (visible(ours) + script + rest).encode("utf-8", "replace")
 
 
 def xlsx_report(evaluation: Evaluation) -> bytes:

@@ -2,15 +2,12 @@
 
 import sys
 
+from labtools.base.errors import printable
 from labtools.base.presentation import Tabular, entry_text
 from labtools.methods.study import Evaluation
 
 MOST_ROWS = 200
 BRIEF_ROWS = 30
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def one_line(evaluation: Evaluation) -> str:
@@ -31,11 +28,11 @@ def one_line(evaluation: Evaluation) -> str:
 
 
 def print_line(name: str, text: str) -> None:
-    print(_printable(f"{name}: {text}"), flush=True)
+    print(printable(f"{name}: {text}"), flush=True)
 
 
 def print_warning(text: str) -> None:
-    print(_printable(f"Warning: {text}"), file=sys.stderr)
+    print(printable(f"Warning: {text}"), file=sys.stderr)
 
 
 def print_evaluation(evaluation: Evaluation, *, whole: bool = True) -> None:
@@ -53,18 +50,18 @@ def print_evaluation(evaluation: Evaluation, *, whole: bool = True) -> None:
     noted: set[str] = set()
 
     def say(text: str, style: str = "") -> None:
-        console.print(_printable(text), style=style, soft_wrap=True)
+        console.print(printable(text), style=style, soft_wrap=True)
 
     def show(table: Tabular, most: int = MOST_ROWS) -> None:
         table = table.without_empty_columns()
-        grid = Table(title=_printable(table.title), title_justify="left", box=box.SIMPLE_HEAD)
+        grid = Table(title=printable(table.title), title_justify="left", box=box.SIMPLE_HEAD)
         for i, name in enumerate(table.header):
             justify = table.is_numeric(i)
             grid.add_column(
-                _printable(name), justify="right" if justify else "left", overflow="fold"
+                printable(name), justify="right" if justify else "left", overflow="fold"
             )
         for row in (*table.rows[:most], *table.footer):
-            grid.add_row(*(_printable(entry_text(entry)) for entry in row))
+            grid.add_row(*(printable(entry_text(entry)) for entry in row))
         console.print(grid)
         if table.note and table.note not in noted:  # every budget has the same
             noted.add(table.note)

@@ -1,8 +1,11 @@
 """From cells of text to numbers, without ever guessing between 1.234 and 1234 in silence."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
+from labtools.base.columns import Expected
 from labtools.base.errors import quoted
 from labtools.base.numbers import TWO_WAYS, parse_number
 from labtools.base.readings import Cell, Table, typed_cell
@@ -29,6 +32,28 @@ def with_last_zeros(cells: Sequence[Cell], written: Sequence[Cell]) -> list[Cell
         if decimals and isinstance(cell, float):
             kept[i] = f"{cell:.{len(decimals[1])}f}"
     return kept
+
+
+def with_labels_apart(
+    table: Table, written: Sequence[Sequence[Cell]], expected: Expected, mark: str | None = None
+) -> Table:
+    """Where a column may hold labels, and has both 1.1 and 1.10, those two stay text.
+
+    As readings they are still equal. `written` has each column as the file had it.
+    """
+    for column in (i for i, name in enumerate(table.header) if expected.may_hold_labels(name)):
+        texts = with_decimal_mark(written[column], mark, table, column) if mark else written[column]
+        spellings = {text.strip() for text in set(texts) if isinstance(text, str)}
+        counts = Counter(map(typed_cell, spellings))
+        if len(counts) < len(spellings):
+            rows = (
+                (*row[:column], text.strip(), *row[column + 1 :])
+                if isinstance(text, str) and counts[row[column]] > 1
+                else row
+                for row, text in zip(table.rows, texts, strict=True)
+            )
+            table = replace(table, rows=tuple(rows))
+    return table
 
 
 def with_decimal_mark(cells: Sequence[Cell], mark: str, table: Table, column: int) -> list[Cell]:

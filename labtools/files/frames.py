@@ -5,19 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 from labtools.base import limits
+from labtools.base.columns import ANY_HEADER, Expected
 from labtools.base.errors import InputError, listing, quoted
-from labtools.base.headings import is_label
 from labtools.base.numbers import parse_number
 from labtools.base.readings import Cell, Table, stored_cell
 from labtools.base.schema import plain
-from labtools.files.cells import doubts, typed_column
+from labtools.files.cells import doubts, typed_column, with_labels_apart
 
 
 def is_frame(given: object) -> bool:
     return hasattr(given, "iloc") and hasattr(given, "columns")
 
 
-def from_frame(frame: Any) -> Table:
+def from_frame(frame: Any, expected: Expected = ANY_HEADER) -> Table:
     """An index counts as a column if it has a name."""
     _check_size(len(frame), frame.shape[1], "the DataFrame")
     named = [
@@ -31,10 +31,10 @@ def from_frame(frame: Any) -> Table:
         [None if gap else cell for cell, gap in zip(plain(column), column.isna(), strict=True)]
         for _, column in named
     ]
-    return _table([_heading(name) for name, _ in named], columns, "the DataFrame")
+    return _table([_heading(name) for name, _ in named], columns, "the DataFrame", expected)
 
 
-def from_columns(given: Mapping[Any, Any]) -> Table:
+def from_columns(given: Mapping[Any, Any], expected: Expected = ANY_HEADER) -> Table:
     if len({tuple(column.index) for column in given.values() if hasattr(column, "iloc")}) > 1:
         raise InputError("the Series have different indexes. Join them in a DataFrame first.")
     columns = {}
@@ -48,7 +48,7 @@ def from_columns(given: Mapping[Any, Any]) -> Table:
     if len({len(cells) for cells in columns.values()}) > 1:
         counts = listing(f"{quoted(name)} has {len(cells)}" for name, cells in columns.items())
         raise InputError(f"the columns must be equally long, but {counts}. Write None for a gap.")
-    return _table(list(map(_heading, columns)), list(columns.values()), "the table")
+    return _table(list(map(_heading, columns)), list(columns.values()), "the table", expected)
 
 
 def _check_size(rows: int, columns: int, source: str) -> None:
@@ -68,10 +68,15 @@ def _cell(given: object) -> Cell:
     return "" if is_gap else stored_cell(given)
 
 
-def _table(header: Sequence[str], columns: Sequence[Sequence[object]], source: str) -> Table:
+def _table(
+    header: Sequence[str], columns: Sequence[Sequence[object]], source: str, expected: Expected
+) -> Table:
     """Text that is a number is read as a file's is, with the same doubts about its marks."""
     written = [list(map(_cell, column)) for column in columns]
-    typed = [c if is_label(h) else typed_column(c) for h, c in zip(header, written, strict=True)]
+    typed = [
+        c if expected.keeps_as_text(h) else typed_column(c)
+        for h, c in zip(header, written, strict=True)
+    ]
     table = Table(tuple(header), tuple(zip(*typed, strict=True)), source)
     notes = doubts(table, written, "\t")
     if header and all(parse_number(name) is not None for name in header):
@@ -79,4 +84,4 @@ def _table(header: Sequence[str], columns: Sequence[Sequence[object]], source: s
             f"The columns of {source} are named by numbers ({listing(header, 3)}). If those are "
             "its first readings, read the file again with header=None.",
         )
-    return replace(table, notes=notes)
+    return replace(with_labels_apart(table, written, expected), notes=notes)

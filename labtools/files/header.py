@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from labtools.base import units
 from labtools.base.columns import Expected
 from labtools.base.headings import split_unit
-from labtools.base.numbers import parse_number
+from labtools.base.numbers import NUMBER, parse_number
 from labtools.base.presentation import with_unit
 from labtools.base.readings import Cell
 from labtools.files.runs import WORD, Shape
@@ -58,6 +58,42 @@ def numbers_channels(cells: Sequence[Cell], below: Sequence[Sequence[Cell]], dat
     under = (parse_number(str(cell)) for cells in below for cell in cells[columns[0] :])
     is_counted = len(own) > 2 and own[-1] - own[0] == len(own) - 1 and own[0] > 0
     return is_counted and len(below) > 1 and not any(isinstance(number, int) for number in under)
+
+
+def is_spoiled_reading(
+    cells: Sequence[Cell], below: Sequence[Sequence[Cell]], data: Shape, is_under_words: bool
+) -> bool:
+    """Whether a row such as "Mon, ca. 1.16" belongs with the rows below, though it has no number.
+
+    It has a label that they repeat; or, under other words, a number that could be one of theirs.
+    """
+
+    def column(i: int) -> list[str]:
+        return [str(row[i]).strip() for row in below if i < len(row)]
+
+    def has_a_reading(i: int) -> bool:
+        readings = [number for text in column(i) if (number := parse_number(text)) is not None]
+        low, high = min(readings, default=0), max(readings, default=0)
+        places = set(map(_decimal_places, column(i)))
+        return any(
+            _decimal_places(text) in places
+            and (_decimal_places(text) or number > data.width)  # or else it numbers the column
+            and abs(number - (low + high) / 2) <= 1.5 * (high - low)
+            for text in re.findall(NUMBER, str(cells[i])[:200])
+            if (number := parse_number(text)) is not None
+        )
+
+    row = Shape.of(cells)
+    if not (over := row.words & data.numbers):
+        return False
+    labels = row.words & data.words - data.numbers
+    if labels and all(str(cells[i]).strip() in column(i) for i in labels):
+        return True
+    return is_under_words and all(map(has_a_reading, over))
+
+
+def _decimal_places(text: str) -> int:
+    return len(found[1]) if (found := re.search(r"[.,](\d+)", text)) else 0
 
 
 def recut(line: str, data_line: str, width: int) -> list[str] | None:
@@ -203,6 +239,12 @@ def chosen_header(stack: Sequence[tuple[int, list[str]]], data: Shape) -> Header
         return Header([f"({_bare(cell)})" if cell else "" for cell in lines[0]], rows)
     over = [cell for i, cell in enumerate(lines[-1]) if i in data.numbers and _bare(cell)]
     has_units = any(is_unit_row(line, data) for line in lines[1:])
-    if len(lines) > 1 and not has_units and (_is_one_word(over) or Shape.of(over).faults):
+    # In the only column of numbers, a word may as well be a reading that failed.
+    is_alone = len(over) == len(data.numbers) == 1 and not split_unit(over[0])[1]
+    if (
+        len(lines) > 1
+        and not has_units
+        and (is_alone or _is_one_word(over) or Shape.of(over).faults)
+    ):
         notes.append(f"row {rows[-1]} has no numbers, and is taken as a line of the header.")
     return Header(_names(lines, data), rows, notes)

@@ -13,12 +13,12 @@ from dataclasses import dataclass, replace
 from labtools.base.columns import Expected
 from labtools.base.errors import InputError, listing, quoted
 from labtools.base.numbers import parse_number
-from labtools.base.readings import Cell
+from labtools.base.readings import Cell, is_number
 from labtools.files import header as headers
 from labtools.files.header import Header, is_full, is_wordy, texts
 from labtools.files.named_rows import find_named_rows
 from labtools.files.options import TableOptions
-from labtools.files.runs import Run, Shape, find_runs, is_decoration, is_number, likeness
+from labtools.files.runs import Run, Shape, find_runs, is_decoration, likeness
 from labtools.files.source import Line, Source
 
 ENDS = 1000  # rows at each end of a file among which the table's own ends are sought
@@ -180,6 +180,8 @@ class _Sheet:
     def _is_remark(self, at: int, run: Run, header: Header, *, apart: bool) -> bool:
         """Whether a row at the edge of a table is plainly no reading of it."""
         row, data, label = self.shapes[at], run.shape, _label(self.rows[at][1])
+        if at < run.start and self._is_spoiled_reading(at, run):
+            return False
         if not row.is_labelled:
             words = (str(self.rows[at][1][i]).strip() for i in row.words - data.numbers)
             if any(map(_SUMMARY_WORD.fullmatch, words)) and not self._is_label(run):
@@ -207,10 +209,20 @@ class _Sheet:
         )
         return apart or bool(_EXTREME.fullmatch(label)) or not is_used
 
+    def _is_spoiled_reading(self, at: int, run: Run) -> bool:
+        """Whether a row of words above a run is one of its readings, and no line of its header."""
+        if not 0 < run.start - at <= headers.MOST_LINES or self.shapes[at].numbers:
+            return False
+        below = [cells for _, cells in self.rows[run.start : run.stop][:50]]
+        is_under_words = any(is_full(shape, run.shape) for shape in self.shapes[:at][-8:])
+        return headers.is_spoiled_reading(self.rows[at][1], below, run.shape, is_under_words)
+
     def _header_above(self, run: Run) -> tuple[Header, int, int]:
         """The nearest header, where it begins, and where what it heads begins."""
         data = run.shape
         for foot in reversed(range(run.start)):
+            if self._is_spoiled_reading(foot, run):
+                continue
             stack: list[tuple[int, list[str]]] = []
             for at in range(foot, max(-1, foot - headers.MOST_LINES), -1):
                 if stack and not self._touches(at + 1):
@@ -314,7 +326,8 @@ class _Sheet:
         run = max(near, key=lambda run: (likeness(run, self.shapes), -run.start))
         stack = [(self.rows[0][0], self._headings(0, run) or texts(self.rows[0][1]))]
         for at in range(1, min(run.start, headers.MOST_LINES)):
-            if not is_wordy(Shape.of(cells := self._headings(at, run)), run.shape):
+            cells = self._headings(at, run)
+            if not is_wordy(Shape.of(cells), run.shape) or self._is_spoiled_reading(at, run):
                 break
             stack.append((self.rows[at][0], cells))
         header = headers.chosen_header(stack, run.shape)

@@ -6,22 +6,27 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from labtools.base import limits
-from labtools.base.columns import Expected
+from labtools.base.columns import ANY_HEADER, Expected
 from labtools.base.errors import InputError, listing, quoted, suggestion
 from labtools.base.headings import plain_name, stated_units
 from labtools.base.readings import Cell, Table
 from labtools.files import disk, text
-from labtools.files.cells import doubts, typed_column, with_decimal_mark, with_last_zeros
+from labtools.files.cells import (
+    doubts,
+    typed_column,
+    with_decimal_mark,
+    with_labels_apart,
+    with_last_zeros,
+)
 from labtools.files.layout import Layout, find_layout, has_data
 from labtools.files.named_rows import best_header
 from labtools.files.options import TableOptions
 from labtools.files.runs import is_filled
 from labtools.files.source import RowError, Source
 from labtools.files.spreadsheet import is_spreadsheet, read_sheets
-
-ANY_HEADER = Expected()
 
 
 class SheetNeededError(InputError):
@@ -66,8 +71,12 @@ def read_table(
         "separator": separator,
         "decimal": decimal,
     }
-    path = disk.as_path(path)
-    return parse_table(disk.read_bytes(path), path.name, sheet, TableOptions.parse(given))
+    return table_in_file(disk.as_path(path), sheet, TableOptions.parse(given), ANY_HEADER)
+
+
+def table_in_file(path: Path, sheet: str | None, options: TableOptions, knows: Expected) -> Table:
+    table = parse_table(disk.read_bytes(path), path.name, sheet, options, knows)
+    return replace(table, file=path.resolve())
 
 
 @uncollected()
@@ -191,6 +200,8 @@ def laid_out(source: Source, layout: Layout, decimal: str | None, knows: Expecte
     if layout.has_named_rows:
         columns = map(with_last_zeros, map(table.cells, range(len(kept))), written)
         table = replace(table, rows=tuple(zip(*columns, strict=True)))
+    else:
+        table = with_labels_apart(table, written, knows, decimal)
     return replace(table, notes=tuple(notes))
 
 

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from labtools.base.numbers import parse_number
-from labtools.base.readings import Cell
+from labtools.base.readings import Cell, is_number
 
 WIDEST = 256  # columns that are looked at
 # What stands in a table for a reading that failed, or a reading with something stuck to it.
@@ -18,10 +17,6 @@ _FAULT = re.compile(
 WORD = re.compile(r'"([^"]*)"|(\S+)( ?\([^)]*\)| ?\[[^]]*\]| / \S+)?')
 _STAMP = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}|\d{1,2}:\d\d")
 _RULER = re.compile(r"[-=_+|:*~─━═┼│\s]*")
-
-
-def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or parse_number(cell) is not None
 
 
 def is_filled(cell: Cell) -> bool:

@@ -1,9 +1,11 @@
 """Study files: TOML, by itself or inside a report."""
 
+import contextlib
 import html
 import os
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -33,39 +35,49 @@ def load(
     path = disk.as_path(path)
     data = parse_data(disk.read_bytes(path), path.name)
     try:
-        data, own = _with_keys_of_files(data, path.parent), data.get("readings")
+        named = _named_files(data, path.parent)
+        data, own = _with_keys_of_files(data, named), data.get("readings")
         if readings is not None and own is not None:  # what was said of its own table is void
             data = {key: item for key, item in data.items() if key not in ("table", "exclude")}
         if readings is not None:
             data = with_file(data | {"sheet": sheet}, readings)
-        elif isinstance(own, str):
+        elif "readings" in named:
             data["sheet"] = sheet or data.get("sheet")
-            data = with_file(data, path.parent / own.replace("\\", "/"))
+            data = with_file(data, named["readings"])
         data.pop("sheet", None)
         _table_options(data)
-        return from_data(data)
+        return from_data(data).read_from([path, *named.values()])
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
+
+
+def _tables_of_keys(data: Data) -> Mapping[str, TableOfKeys]:
+    return study_class(data["method"]).tables_of_keys if data.get("method") in METHODS else {}
+
+
+def _named_files(data: Data, folder: Path) -> dict[str, Path]:
+    """The tables that a study file names, by their keys."""
+    names = {key: data.get(key) for key in ("readings", *_tables_of_keys(data))}
+    return {
+        k: folder / name.replace("\\", "/") for k, name in names.items() if isinstance(name, str)
+    }
 
 
 def with_file(data: Data, path: str | os.PathLike[str]) -> Data:
     """A study's keys with the table in a file, read as its `sheet` and `table` say."""
     data, path = dict(data), disk.as_path(path)
     sheet, options = data.pop("sheet", None), _table_options(data)
-    content = disk.read_bytes(path)
-    table = reader.parse_table(
-        content, path.name, str(sheet) if sheet else None, options, knows(data)
-    )
+    table = reader.table_in_file(path, str(sheet) if sheet else None, options, knows(data))
     return data | {"readings": table}
 
 
-def _with_keys_of_files(data: Data, folder: Path) -> Data:
-    kinds = study_class(data["method"]).tables_of_keys if data.get("method") in METHODS else {}
+def _with_keys_of_files(data: Data, named: Mapping[str, Path]) -> Data:
+    kinds = _tables_of_keys(data)
     for key in kinds.keys() & data.keys():
-        if not isinstance(name := data[key], str):
+        if key not in named:
             raise InputError('write the name of its file in quotes, as in "part.csv".', key)
         others = {other: item for other, item in data.items() if other != key}
-        data = with_keys_of_file(others, folder / name.replace("\\", "/"), kinds[key])
+        data = with_keys_of_file(others, named[key], kinds[key])
         for twice in (k for k in others.keys() & data.keys() if data[k] is not others[k]):
             raise InputError(f"{key} takes the place of this. Remove one of them.", twice)
     return data
@@ -76,8 +88,7 @@ def with_keys_of_file(data: Data, path: str | os.PathLike[str], kind: TableOfKey
     data, path = dict(data), disk.as_path(path)
     own = {} if isinstance(data.get("readings"), str | os.PathLike) else data
     sheet, options = own.pop("sheet", None), _table_options(own)
-    content, expected = disk.read_bytes(path), Expected(kind.roles)
-    table = reader.parse_table(content, path.name, str(sheet) if sheet else None, options, expected)
+    table = reader.table_in_file(path, str(sheet) if sheet else None, options, Expected(kind.roles))
     return data | kind.keys(table)
 
 
@@ -114,6 +125,10 @@ def parse_data(content: bytes, name: str) -> Data:
     limits.check_file_size(len(content), name)
     if spreadsheet.is_spreadsheet(content):
         raise InputError(f"{name} is a spreadsheet, not a study. Load it as a table of readings.")
+    if EMBEDDED.encode() in content and content.lstrip().startswith(b"<"):
+        content = content.replace(
+            b"\0", b""
+        )  # a report may have one in its text, outside the study
     source = text.decode(content, name)
     if source.lstrip().startswith("<"):
         if EMBEDDED not in source:
@@ -218,7 +233,19 @@ def save(study: Study, path: str | os.PathLike[str]) -> None:
     """Write the study as one TOML file, whole or not at all."""
     if not isinstance(study, Study):
         raise InputError("save takes a study, and then a path. An evaluation has its .study.")
-    disk.write_whole(disk.as_path(path), study_bytes(study))
+    # To save a study over its own file is the usual way to change it.
+    path = disk.as_path(path)
+    is_own = any(disk.is_same_file(path, file) for file in study.input_files) and _is_study_file(
+        path
+    )
+    disk.write_all({path: study_bytes(study)}, () if is_own else study.input_files)
+
+
+def _is_study_file(path: Path) -> bool:
+    """And neither a table nor a report."""
+    with contextlib.suppress(InputError, ValueError, RecursionError):
+        return "format" in tomllib.loads(text.decode(disk.read_bytes(path), path.name))
+    return False
 
 
 def examples(method: str) -> dict[str, str]:

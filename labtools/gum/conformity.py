@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass
-from typing import Literal
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -15,6 +15,14 @@ from labtools.gum.risk import Inspection, Risks
 from labtools.gum.settings import Decision
 
 Outcome = Literal["pass", "conditional pass", "conditional fail", "fail"]
+OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)  # the best first
+
+
+class ItemVerdict(NamedTuple):
+    """The verdict on an item that is judged by more than one result."""
+
+    decision: Outcome
+    reason: str
 
 
 @dataclass(frozen=True)

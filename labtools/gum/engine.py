@@ -167,11 +167,35 @@ def _intervals(analysis: _Analysis) -> dict[str, Interval]:
     return intervals
 
 
+def _is_below_precision(problem: Problem, analysis: _Analysis, run: Simulation) -> bool:
+    """Whether the draws fall on so few floating-point numbers that U loses its second digit."""
+    if analysis.gum is None:
+        return False
+    slopes = zip(problem.inputs, analysis.slopes.sensitivities, strict=True)
+    active = [(quantity, abs(c)) for quantity, c in slopes if quantity.u and c]
+    spread = math.hypot(*(c * quantity.u for quantity, c in active))
+    if not spread:
+        return False
+    steps = (c * math.ulp(abs(q.value) + problem.offsets.get(q.name, 0)) for q, c in active)
+    step = max(math.ulp(analysis.estimate), *steps)
+    is_lost = not run.u and analysis.gum.u > 1e-6 * spread  # and not cancelled by a correlation
+    return is_lost or max(spread, (run.symmetric[1] - run.symmetric[0]) / 4) < 20 * step
+
+
 def _review(
     problem: Problem, settings: Settings, analysis: _Analysis, run: Simulation
 ) -> Simulation:
     """Warn of what limits the run, and validate the linear interval (JCGM 101, 8)."""
     warn = analysis.warnings.append
+    if is_coarse := _is_below_precision(problem, analysis, run):
+        is_stated = analysis.rule == "monte-carlo" and analysis.u > 0
+        warn(
+            "The uncertainty is too small beside the values for the computer's precision of 16 "
+            "digits, so Monte Carlo's figures are not reliable. "
+            + ("The law of propagation is stated. " if is_stated else "")
+            + "Enter deviations from a nominal value instead."
+        )
+        analysis.rule = "student" if is_stated else analysis.rule
     if run.invalid:
         warn(
             f"{figure(100 * run.invalid / run.trials)} % of the Monte Carlo trials gave no "
@@ -199,7 +223,7 @@ def _review(
         run = replace(run, gum_validated=gap <= tolerance(gum.u))
         drawn, linear = (run.symmetric[1] - run.symmetric[0]) / 2, gum.k * analysis.u
         said = any(isinstance(text, Doubt) for text in analysis.warnings)
-        is_news = analysis.rule != "monte-carlo" and not said
+        is_news = analysis.rule != "monte-carlo" and not (said or is_coarse)
         if is_news and drawn > 1.5 * linear + 1e-13 * abs(analysis.estimate):
             warn("Monte Carlo's interval is far wider than the stated one. Compare them.")
     return run

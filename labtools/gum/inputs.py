@@ -65,6 +65,10 @@ class Input:
         return self.shape.kurtosis(self.parameter)
 
 
+class NoScatter(str):
+    """A warning that readings give no uncertainty. A resolution elsewhere in a model answers it."""
+
+
 def type_a(readings: Sequence[float]) -> tuple[float, float]:
     """The mean of the readings, and its standard uncertainty s/√n."""
     offsets = np.asarray(readings) - readings[0]  # so that identical readings give exactly 0
@@ -262,4 +266,12 @@ class Quantity(_Given):
     def doubts(self, name: str) -> list[str]:
         """How it was read, where it could mean another thing."""
         parts = {name: self} | {f"{name}: {n}": c for n, c in self.named_components().items()}
-        return [doubt for called, part in parts.items() for doubt in part._doubts(called)]
+        doubts = [doubt for called, part in parts.items() for doubt in part._doubts(called)]
+        if self.readings and len(set(self.readings)) == 1 and not self.components:
+            doubts.append(
+                NoScatter(
+                    f"The {len(self.readings):,} readings of {name} are all the same, so it counts "
+                    "as exact. What is the display's resolution? Add it as a component."
+                )
+            )
+        return doubts

@@ -3,10 +3,11 @@
 import math
 import os
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -16,14 +17,17 @@ from labtools.base.numbers import Array, Value, last_place
 from labtools.gum.problem import Problem
 from labtools.gum.sampling import Sampler
 from labtools.gum.settings import MonteCarlo
-from labtools.gum.tally import Interval, Sieve, Tally
+from labtools.gum.tally import Interval, Sieve, Tally, correlation, cross_products
 
 BLOCK = 32_768
-SAMPLE_BLOCKS = 4  # kept whole, for histograms and scatter plots
+SAMPLE_BLOCKS = 4  # that histograms and scatter plots show
+MOST_SAMPLES = 12  # outputs whose samples are kept, at 1 MB each
+MOST_TAIL_BYTES = 64_000_000  # further outputs are tallied in another pass over the same draws
 MOST_THREADS = 4
 SLOW_PIECE = 256  # trials of a slow model between two reports of progress
 
 Intervals = Sequence[Mapping[str, Interval]]  # for each measurand, by name
+_Tallied = tuple[list[Tally], Array | None]  # a block's tallies, and its outputs' cross products
 
 
 @dataclass(frozen=True)
@@ -36,10 +40,16 @@ class Simulation:
     shortest: Interval
     invalid: int  # trials that gave no finite result
     inside: Mapping[str, float]  # the fraction of draws within each interval that was asked for
-    sample: Array = field(compare=False, repr=False)  # the first draws, in step across outputs
+    first_draws: Callable[[], Array] = field(compare=False, repr=False)
     history: Sequence[tuple[float, ...]] = ()  # (trials, mean, u, low, high), if adaptive
     stable: bool = True
     gum_validated: bool | None = None
+    correlation: Sequence[float] = (1.0,)  # of the trials, with each output of the problem
+
+    @cached_property
+    def sample(self) -> Array:
+        """The first draws, in step across outputs."""
+        return self.first_draws()
 
 
 def tolerance(u: float) -> float:
@@ -68,11 +78,15 @@ class _Blocks:
         self.problem, self.probability, self.intervals = problem, probability, intervals
         self.trials, self.size = run.trials, block_size(problem, run, probability)
         self.sampler = Sampler(problem, run.seed)
+        is_one_of_few = not problem.one_of_many and len(problem.measurands) <= MOST_SAMPLES
+        self.keeps_samples = problem.is_slow or is_one_of_few
         self.samples: dict[int, list[Array]] = {}
         self._own = threading.local()
 
-    def _outputs(self, block: int) -> list[Array]:
+    def outputs(self, block: int) -> list[Array]:
         """They may live in this thread's buffer, until its next block."""
+        if block in self.samples:
+            return self.samples[block]
         if not hasattr(self._own, "buffer"):
             self._own.buffer = self.sampler.buffer(self.size)
         inputs = self.sampler.draw(block, self._own.buffer)
@@ -82,7 +96,7 @@ class _Blocks:
         else:
             values = self.problem.model(inputs)
             draws = [np.broadcast_to(np.asarray(y, float), self.size)[:wanted] for y in values]
-        if block < SAMPLE_BLOCKS:
+        if block < (SAMPLE_BLOCKS if self.keeps_samples else 1):
             self.samples[block] = [column.copy() for column in draws]
         return draws
 
@@ -102,34 +116,40 @@ class _Blocks:
     def sieves(self) -> list[Sieve]:
         return [
             Sieve.from_pilot(draws, self.probability, list(named.values()))
-            for draws, named in zip(self._outputs(0), self.intervals, strict=True)
+            for draws, named in zip(self.outputs(0), self.intervals, strict=True)
         ]
 
     @np.errstate(all="ignore")
-    def tally(self, block: int, sieves: Future[list[Sieve]]) -> list[Tally]:
-        draws = self._outputs(block) if block else None
+    def tally(self, block: int, sieves: Future[list[Sieve]], outputs: range) -> _Tallied:
+        draws = self.outputs(block) if block else None
         ready = sieves.result()
-        return [s.tally(column) for s, column in zip(ready, draws or self.samples[0], strict=True)]
+        draws = draws or self.samples[0]
+        is_first_pass = outputs[0] == 0 and len(draws) > 1
+        products = cross_products(draws, ready) if is_first_pass else None
+        return [ready[i].tally(draws[i]) for i in outputs], products
 
 
 @contextmanager
-def _started(blocks: _Blocks) -> Iterator[tuple[list[Sieve], Iterator[list[Tally]]]]:
+def _started(
+    blocks: _Blocks, trials: int, outputs: range
+) -> Iterator[tuple[list[Sieve], Iterator[_Tallied]]]:
     """The sieves, and each block's tallies in turn."""
-    numbers = range(math.ceil(blocks.trials / blocks.size))
+    numbers = range(math.ceil(trials / blocks.size))
     # On a slow model threads would gain nothing, and could not be interrupted.
     if blocks.problem.is_slow or browser.worker:
         pilot: Future[list[Sieve]] = Future()
         pilot.set_result(blocks.sieves())
         each = numbers if blocks.problem.is_slow else progress.steps("Monte Carlo", numbers)
-        yield pilot.result(), (blocks.tally(block, pilot) for block in each)
+        yield pilot.result(), (blocks.tally(block, pilot, outputs) for block in each)
         return
     pool = ThreadPoolExecutor(thread_count())
     try:
         pilot = pool.submit(blocks.sieves)
         order = [*numbers[1:]]
         order.insert(1, 0)  # so that a second thread draws while the first makes the sieves
-        futures = {block: pool.submit(blocks.tally, block, pilot) for block in order}
-        yield pilot.result(), (futures[b].result() for b in progress.steps("Monte Carlo", numbers))
+        futures = {block: pool.submit(blocks.tally, block, pilot, outputs) for block in order}
+        steps = progress.steps("Monte Carlo", numbers)
+        yield pilot.result(), (futures.pop(block).result() for block in steps)
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -141,43 +161,85 @@ def simulate(
     if run.trials * (1 - probability) < 2:
         problem_text = "that is too few trials for this coverage probability. Enter at least "
         raise InputError(f"{problem_text}{100 / (1 - probability):,.0f}.", "monte_carlo.trials")
-    blocks, done = _Blocks(problem, run, probability, intervals), []
-    with _started(blocks) as (sieves, tallied):
+    blocks, count = _Blocks(problem, run, probability, intervals), len(problem.measurands)
+    outputs = _next_outputs(0, count, run.trials, probability)
+    done: list[list[Tally]] = []
+    products = np.zeros((count + 1, count + 1))
+    with _started(blocks, run.trials, range(count) if run.adaptive else outputs) as started:
+        sieves, tallied = started
         watches = [_Convergence(sieve, probability) for sieve in sieves]
-        for tallies in tallied:
-            done.append(tallies)
+        for tallies, block_products in tallied:
+            done.append(tallies[: len(outputs)])
+            products += 0 if block_products is None else block_products
             trials = min(run.trials, len(done) * blocks.size)
             if run.adaptive:
-                for watch, tally in zip(watches, done[-1], strict=True):
+                for watch, tally in zip(watches, tallies, strict=True):
                     watch.add(tally, trials)
                 if all(watch.stable for watch in watches):
                     break
 
-    simulations = []
-    for i, watch in enumerate(watches):
-        tallies = [block[i] for block in done]
-        valid = sum(tally.count for tally in tallies)
-        if valid * (1 - probability) < 1:
-            raise InputError(
-                f"{problem.measurands[i].name}: almost no Monte Carlo trial gives a finite "
-                "result. Check the inputs' values and uncertainties."
-            )
-        counts = np.sum([tally.inside for tally in tallies], axis=0)
-        kept = range(min(SAMPLE_BLOCKS, len(done)))
-        simulations.append(
-            Simulation(
-                trials,
-                run.seed,
-                *watch.sieve.moments(tallies),
-                *watch.sieve.coverage(tallies, probability),
-                invalid=trials - valid,
-                inside={name: int(n) / valid for name, n in zip(intervals[i], counts, strict=True)},
-                sample=np.concatenate([blocks.samples[block][i] for block in kept]),
-                history=watch.history,
-                stable=watch.stable or not run.adaptive,
-            )
+    simulations: list[Simulation] = []
+    while True:
+        for i, of_output in zip(outputs, zip(*done, strict=True), strict=True):
+            simulations.append(_simulation(blocks, run, i, watches[i], of_output, trials))
+        if not (outputs := _next_outputs(len(simulations), count, trials, probability)):
+            break
+        done.clear()
+        with _started(blocks, trials, outputs) as (_, tallied):
+            done.extend(tallies for tallies, _ in tallied)
+    rows = zip(simulations, correlation(products).tolist(), strict=True)
+    return [replace(simulation, correlation=tuple(row)) for simulation, row in rows]
+
+
+def _next_outputs(first: int, count: int, trials: int, probability: float) -> range:
+    """As many as have room for their tails. With its margin, each tail has 12 bytes a draw."""
+    at_once = max(1, int(MOST_TAIL_BYTES / (24 * trials * (1 - probability))))
+    return range(first, min(count, first + at_once))
+
+
+def _simulation(
+    blocks: _Blocks,
+    run: MonteCarlo,
+    output: int,
+    watch: "_Convergence",
+    tallies: Sequence[Tally],
+    trials: int,
+) -> Simulation:
+    problem, probability = blocks.problem, blocks.probability
+    valid = sum(tally.count for tally in tallies)
+    if valid * (1 - probability) < 1:
+        raise InputError(
+            f"{problem.measurands[output].name}: almost no Monte Carlo trial gives a finite "
+            "result. Check the inputs' values and uncertainties."
         )
-    return simulations
+    counts = np.sum([tally.inside for tally in tallies], axis=0)
+    shown = range(min(SAMPLE_BLOCKS, len(tallies)))
+    first_draws: Callable[[], Array] = partial(
+        _drawn_again, problem, run, probability, shown, output
+    )
+    if blocks.keeps_samples:
+        first_draws = np.concatenate([blocks.samples[block][output] for block in shown]).view
+    names = blocks.intervals[output]
+    return Simulation(
+        trials,
+        run.seed,
+        *watch.sieve.moments(tallies),
+        *watch.sieve.coverage(tallies, probability),
+        invalid=trials - valid,
+        inside={name: int(n) / valid for name, n in zip(names, counts, strict=True)},
+        first_draws=first_draws,
+        history=watch.history,
+        stable=watch.stable or not run.adaptive,
+    )
+
+
+@np.errstate(all="ignore")
+def _drawn_again(
+    problem: Problem, run: MonteCarlo, probability: float, numbers: range, output: int
+) -> Array:
+    """A block depends on the seed and its number alone, so its draws need not be kept."""
+    blocks = _Blocks(problem, run, probability, ())
+    return np.concatenate([blocks.outputs(block)[output].copy() for block in numbers])
 
 
 class _Convergence:

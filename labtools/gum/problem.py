@@ -49,6 +49,7 @@ class Problem:
     slopes_at: Mapping[str, float] = field(default_factory=dict)  # instead of the estimates
     is_slow: bool = False  # whether the model goes through an array one number at a time
     offsets: Mapping[str, float] = field(default_factory=dict)  # that the model adds to inputs
+    one_of_many: bool = False  # of a study's problems: its draws are then made again, not kept
     serial: int = field(default_factory=next_serial, compare=False, repr=False)
 
     @property

@@ -7,12 +7,12 @@ from dataclasses import asdict, dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from labtools.base.errors import listing
+from labtools.base.errors import listing, printable
 from labtools.base.numbers import beside, figure, round_result
 from labtools.base.paths import Data
 from labtools.base.presentation import Entry, Shown, Tabular, digits, rounded, with_unit
 from labtools.gum.budget import BudgetRow, Linear
-from labtools.gum.conformity import Belief, Conformity, Outcome
+from labtools.gum.conformity import Belief, Conformity, ItemVerdict, Outcome
 from labtools.gum.kurtosis import Kurtosis, widening
 from labtools.gum.monte_carlo import Simulation
 from labtools.gum.problem import Measurand, Problem
@@ -47,6 +47,7 @@ class Result:
     warnings: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     fails_because: str = ""  # where a rule of the method fails it, whatever its limits say
+    item_verdict: ItemVerdict | None = None  # where that is not the decision on this result
 
     @property
     def name(self) -> str:
@@ -58,9 +59,11 @@ class Result:
 
     @property
     def decision(self) -> Outcome | None:
-        """The verdict that a person reads."""
+        """The item's one verdict, which every page, table and document gives."""
         if self.fails_because:
             return "fail"
+        if self.item_verdict:
+            return self.item_verdict.decision
         return self.conformity.decision if self.conformity else None
 
     @property
@@ -165,11 +168,12 @@ class Result:
             "kurtosis": self.kurtosis and asdict(self.kurtosis),
             "monte_carlo": self.monte_carlo and chosen(self.monte_carlo, _SIMULATION_KEYS),
             "conformity": self.conformity and self.conformity.to_json(),
+            "decision": self.decision,
             "details": dict(self.details),
         }
 
     def __repr__(self) -> str:
-        return self.text
+        return printable(self.text)
 
     def _repr_html_(self) -> str:
         lines = [f"<b>{escape(self.sentence)}</b>"]

@@ -79,6 +79,36 @@ class Sieve:
         return symmetric, shortest
 
 
+def cross_products(draws: Sequence[Array], sieves: Sequence[Sieve]) -> Array:
+    """The sums of products of 1 and of each output's distance from its centre.
+
+    A trial counts only if all its outputs are finite.
+    """
+    rows = np.ones((len(draws) + 1, len(draws[0])))
+    for row, column, sieve in zip(rows[1:], draws, sieves, strict=True):
+        np.subtract(column, sieve.centre, out=row)
+    if not np.isfinite(products := rows @ rows.T).all():
+        rows = rows[:, np.isfinite(rows).all(axis=0)]
+        products = rows @ rows.T
+    return np.asarray(products)
+
+
+@np.errstate(all="ignore")
+def correlation(products: Array) -> Array:
+    """The outputs' correlation matrix, from the sum of the blocks' cross products."""
+    totals = products[0, 1:]
+    return correlation_of(products[1:, 1:] - np.outer(totals, totals) / products[0, 0])
+
+
+@np.errstate(all="ignore")
+def correlation_of(covariance: Array) -> Array:
+    """An output that does not vary is correlated with no other."""
+    u = np.sqrt(covariance.diagonal())
+    matrix = np.clip(np.nan_to_num(covariance / np.outer(u, u)), -1, 1)
+    np.fill_diagonal(matrix, 1)
+    return np.asarray(matrix)
+
+
 def _smallest(runs: Sequence[Array], count: int, bound: float) -> Array:
     """The `count` smallest draws in order. Any that the tail lacks were equal to its bound."""
     tail = np.concatenate(runs)

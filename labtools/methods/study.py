@@ -1,17 +1,22 @@
 """What every method's study and evaluation have in common."""
 
+import contextlib
 import math
+import os
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self, TypeVar, cast
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from labtools.base import limits, readings_checks
 from labtools.base.columns import Expected, Role, find_columns
-from labtools.base.errors import InputError, listing, quoted, suggestion
+from labtools.base.errors import InputError, listing, printable, quoted, suggestion
+from labtools.base.headings import is_label
+from labtools.base.merged_cells import filled_down
 from labtools.base.paths import Data, set_path
 from labtools.base.readings import Table
 from labtools.base.schema import Count, Index, Name, Positive, Section
@@ -47,6 +52,16 @@ class TableOfKeys(NamedTuple):
     keys: Callable[[Table], Data]
 
 
+class _Origin:
+    """The files that a study came from. They do not make one study differ from another."""
+
+    def __init__(self, files: Iterable[str | os.PathLike[str]] = ()) -> None:
+        self.files = list(dict.fromkeys(Path(file).absolute() for file in files))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Origin)
+
+
 class View(Section):
     """What a page is looking at. It is saved with the study, and changes no result."""
 
@@ -73,6 +88,28 @@ class Study(Settings):
     tables_of_keys: ClassVar[Mapping[str, TableOfKeys]] = {}  # by the key that names one
     about_its_table: ClassVar[tuple[str, ...]] = ("columns", "exclude")  # keys that go with it
     can_be_saved: ClassVar[bool] = True
+
+    _origin: _Origin = PrivateAttr(default_factory=_Origin)
+
+    def __init__(self, /, *unnamed: Any, **keys: Any) -> None:
+        super().__init__(*unnamed, **keys)
+        given = (keys.get(key) for key in self.tables_of_keys)
+        files = (each.file if isinstance(each, Table) else each for each in given)
+        self._origin = _Origin(file for file in files if isinstance(file, str | os.PathLike))
+
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @property
+    def input_files(self) -> list[Path]:
+        """The files that it was read from, or that it named. No output may replace them."""
+        own = self.readings and self.readings.file
+        return [*self._origin.files, *([own] if own else [])]
+
+    def read_from(self, files: Iterable[Path]) -> Self:
+        """A copy that has these among its input files."""
+        copy = self.model_copy()
+        copy._origin = _Origin([*self._origin.files, *files])
+        return copy
 
     @classmethod
     def _from_python(cls, keys: Data) -> Data:
@@ -137,7 +174,7 @@ class Study(Settings):
         data = self.to_data()
         for path, value in {**(changes or {}), **keys}.items():
             data = set_path(data, str(path), value)
-        return type(self)(**data)
+        return type(self)(**data).read_from(self.input_files)
 
     def records(self) -> list[Sequence[Hashable]]:
         """Its data, kind by kind, by which a copy of an example is known."""
@@ -145,22 +182,35 @@ class Study(Settings):
             return [self.readings.without_empty_rows().rows]
         return [[repr(self.model_dump(exclude=set(Study.model_fields)))]]
 
+    def filled_down(self, table: Table) -> Table:
+        """The table with its merged cells filled in. A method says which columns can have them."""
+        return filled_down(table, (i for i, name in enumerate(table.header) if is_label(name)))
+
+    def whole_table(self) -> Table:
+        """Every row, with merged cells filled in before any row is left out."""
+        table = self.readings or Table((), ())
+        if table.columns_with_gaps:
+            with contextlib.suppress(InputError):  # the evaluation says which column it lacks
+                return self.filled_down(table)
+        return table
+
     def table(self) -> Table:
         """The rows that count: neither empty nor left out."""
-        table = self.readings
-        if table and (excluded := set(self._excluded(table))):
+        table = self.whole_table()
+        if self.readings and (excluded := set(self._excluded(table))):
             table = table.take([i for i in range(len(table.rows)) if i not in excluded])
             if not table.rows:
                 raise InputError("every row is left out. Bring some back.", "exclude")
-        if table is None or not (table := table.without_empty_rows()).rows:
+        if not (table := table.without_empty_rows()).rows:
             names = listing(role.name for role in self.roles if role.required)
             raise InputError(f"there are no readings. Give a table with {names}.", "readings")
         return table
 
     def left_out(self) -> Table:
         """The rows that `exclude` names."""
-        table = self.readings or Table((), ())
-        return table.take(self._excluded(table) if self.readings else ())
+        if not (self.readings and self.exclude):
+            return (self.readings or Table((), ())).take(())
+        return self.whole_table().take(self._excluded(self.readings))
 
     def _excluded(self, table: Table) -> list[int]:
         if (last := max(self.exclude or [0])) > len(table.rows):
@@ -293,7 +343,8 @@ class Evaluation:
         return interactive.shown(self)
 
     def __repr__(self) -> str:
-        return "\n".join([*map(repr, self.results), *(f"Warning: {w}" for w in self.warnings)])
+        warnings = (printable(f"Warning: {text}") for text in self.warnings)
+        return "\n".join([*map(repr, self.results), *warnings])
 
 
 def _strict(node: Any) -> Any:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from labtools.base.errors import InputError
 from labtools.base.resources import shipped
-from labtools.files.disk import write_whole
+from labtools.files.disk import is_write_protected, write_whole
 
 _RECORD = ".as-shipped.json"
 # The first release's notebooks, whose record has only the digests of their bytes.
@@ -61,7 +61,8 @@ def working_copy(folder: Path) -> Path:
         present, wanted = None if old is None else fingerprint(old), fingerprint(new)
         as_shipped = {given.get(name), FIRST_RELEASE.get(name)}
         if present != wanted:  # or else it stays: it may have outputs, or be held open
-            if old is not None and not as_shipped & {present, _digest(old)}:
+            is_changed = old is not None and not as_shipped & {present, _digest(old)}
+            if is_changed or (old is not None and is_write_protected(copy)):
                 if not as_shipped & {wanted, _digest(new)}:
                     print(f"Kept your {name}. Delete or rename it to get the new version.")
                 continue

@@ -6,7 +6,7 @@ import numpy as np
 
 from labtools.base.errors import listing
 from labtools.base.numbers import Array, figure
-from labtools.base.presentation import Entry, Shown, Tabular, digits, rounded
+from labtools.base.presentation import Assumption, Entry, Shown, Tabular, Verdict, digits, rounded
 from labtools.gum.result import Result
 from labtools.methods.cmm import CmmEvaluation
 from labtools.methods.cmm.characteristic import Characteristic
@@ -21,6 +21,7 @@ from labtools.views.outline import Outline
 
 __all__ = ["OUTLINE", "budget", "folding", "machine", "part", "position_map", "scene", "sweep"]
 
+NOT_MEASURED = "not measured"
 TOO_TIGHT = "⚠ too coarse"
 _SYMBOLS = {
     "AB": "ab₁, ab₂ and ab₃ are x, y and z of B less those of A.",
@@ -210,11 +211,18 @@ def part(evaluation: CmmEvaluation) -> Tabular:
     for characteristic, result in zip(study.characteristic, evaluation.results, strict=True):
         (unit, size), tolerance = result.measurand.for_people, characteristic.tolerance
         value, expanded = (rounded(x / size, result.U / size) for x in (result.value, result.U))
-        row: list[Entry] = [result.name, value, result.u / size, expanded, unit]
+        row: list[Entry] = [
+            result.name,
+            None if characteristic.is_unmeasured else value,
+            result.u / size,
+            expanded,
+            unit,
+        ]
         row.append(None if tolerance is None else digits(tolerance / size, 6))
         share, mark = _share_of_tolerance(characteristic, result), id(result) in marked
         row.append(Shown(share, f"⚠\u00a0{figure(share)}") if share and mark else share)
-        rows.append([*row, *common.outcome(result), TOO_TIGHT if mark else None])
+        outcome = [NOT_MEASURED, None] if characteristic.is_unmeasured else common.outcome(result)
+        rows.append([*row, *outcome, TOO_TIGHT if mark else None])
     header = ["Characteristic", "Value", "u", "U", "Unit", "Tolerance", "U / tolerance (%)"]
     header += ["Decision", "Conforms (%)", "This machine"]
     limit = figure(study.view.marked_above)
@@ -224,6 +232,15 @@ def part(evaluation: CmmEvaluation) -> Tabular:
 
 def _remarks(evaluation: CmmEvaluation) -> list[str]:
     remarks, listed = common.overall_verdict(evaluation), evaluation.study.characteristic
+    if unmeasured := evaluation.details["not_measured"]:
+        # The part does not pass while a characteristic is missing, but it can fail.
+        remarks = [r for r in remarks if isinstance(r, Verdict) and r.outcome.endswith("fail")]
+        remarks.append(
+            Assumption(
+                f"Not measured, and so with no verdict: {listing(unmeasured, 3)}. The value stated "
+                "there is the drawing's own."
+            )
+        )
     if listed[1:] and (names := [result.name for result in _too_tight(evaluation)]):
         limit = figure(evaluation.study.view.marked_above)
         remarks.append(

@@ -26,6 +26,7 @@ RULES: dict[str, str] = {
     "monte-carlo": "Monte Carlo",
     "fixed": "A fixed k",
 }
+UNROUNDED = "Decisions use the unrounded figures."
 NO_RESULT = "There is nothing to state yet."
 NO_RUN = "Monte Carlo follows when the controls rest, if it is switched on under “Coverage”."
 
@@ -213,6 +214,8 @@ def verdict(result: Result, settings: Settings) -> str:
         return ""
     if result.fails_because:
         return f"{MARKS['fail']} Fail: {result.fails_because}"
+    if item := result.item_verdict:
+        return f"{MARKS[item.decision]} {item.decision.capitalize()}: {item.reason}"
     band = band_in_us(result, settings)
     rule = f"guard band {figure(band)} × U" if band else "simple acceptance"
     rule += ", binary" * bool(band and settings.decision.binary)
@@ -220,6 +223,11 @@ def verdict(result: Result, settings: Settings) -> str:
         f"{MARKS[conformity.decision]} {conformity.decision.capitalize()}: probability of "
         f"conformity {percent(conformity.probability)} (allowed: {limits_text(result)}; {rule})"
     )
+
+
+def is_overruled(result: Result) -> bool:
+    """Whether its verdict has another reason than its own value and limits."""
+    return bool(result.fails_because or result.item_verdict)
 
 
 def overall_verdict(evaluation: Evaluation) -> list[str]:
@@ -236,6 +244,10 @@ def overall_verdict(evaluation: Evaluation) -> list[str]:
 
 
 def decision_rule(settings: Settings) -> str:
+    return f"{_rule_in_words(settings)} {UNROUNDED}"
+
+
+def _rule_in_words(settings: Settings) -> str:
     rule = settings.decision
     band = f"The guard band is w = {figure(rule.guard_band)} × U."
     if rule.consumer_risk and rule.process:
@@ -297,7 +309,7 @@ def decision(evaluation: Evaluation) -> list[Block]:
             with_unit(result.name, result.measurand.for_people[0]),
             "Probability density",
             _for_people(traces, result),
-            note=verdict(result, study) if result.fails_because else decision_rule(study),
+            note=verdict(result, study) if is_overruled(result) else decision_rule(study),
             layout={"yaxis": {"showticklabels": False}},
             height=300,
         )

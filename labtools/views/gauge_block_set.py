@@ -5,7 +5,8 @@ import numpy as np
 from labtools.base.errors import listing
 from labtools.base.numbers import Array
 from labtools.base.paths import Data
-from labtools.base.presentation import Entry, Tabular, Verdict, digits, rounded
+from labtools.base.presentation import Assumption, Entry, Tabular, Verdict, digits, rounded
+from labtools.gum.conformity import OUTCOMES
 from labtools.methods.gauge_block import GaugeBlockEvaluation
 from labtools.methods.gauge_block.grades import (
     GRADE_LENGTHS_MM,
@@ -21,17 +22,31 @@ from labtools.views.figure import Figure
 NO_SET = (
     "For a set of blocks, load its table under “Readings”, or choose the set among the examples."
 )
-ABOUT_GRADES = (
-    "A block meets a grade if every point probed is within its limit ±tₑ, and the variation in "
-    "length within its tᵥ, with no allowance for U. The order is K, 0, 1, 2, and K needs the "
-    "corners."
-)
 _LENGTH = "Nominal length L (mm)"
 _TICKS = [0.1, 0.2, 0.5, 1, 2, 5, 10, 25, 50, 100, 250, 500, 1000]
 # Most blocks of a set are under 2 mm long.
 _LOGARITHMIC = {
     "xaxis": {"type": "log", "tickvals": _TICKS, "ticktext": [f"{t:g}" for t in _TICKS]}
 }
+
+
+def about_grades(evaluation: GaugeBlockEvaluation) -> str:
+    grade, rule = evaluation.study.grade, evaluation.study.decision
+    text = (
+        "A block meets a grade if every point probed is within its limit ±tₑ, and the variation in "
+        "length within its tᵥ"
+    )
+    if rule.binary and (rule.guard_band or rule.consumer_risk):
+        text += ", with the centre also clear of the guard band."
+    else:
+        text += ", with no allowance for U."
+    text += " The order is K, 0, 1, 2, and K needs the corners."
+    if not grade:
+        return f"{text} {common.UNROUNDED}"
+    return (
+        f"{text} The decision is that on the centre, but a fail if a corner or the variation does "
+        f"not meet grade {grade}."
+    )
 
 
 def _lengths(evaluation: GaugeBlockEvaluation) -> Array:
@@ -146,14 +161,16 @@ def blocks(evaluation: GaugeBlockEvaluation) -> Tabular:
         rows.append([*row, result.details["best_grade"] or "none", *common.outcome(result)])
     header = ["Block", "L (mm)", "Deviation (nm)", "U (nm)", "tₑ (nm)", "Variation (nm)"]
     header += ["tᵥ (nm)", "Best grade", "Decision", "Centre conforms (%)"]
-    note = ABOUT_GRADES + " The decision is the worse of that and the centre's own." * bool(grade)
-    return Tabular("Blocks", header, rows, note=note, marked=evaluation.position)
+    return Tabular(
+        "Blocks", header, rows, note=about_grades(evaluation), marked=evaluation.position
+    )
 
 
 def to_replace(evaluation: GaugeBlockEvaluation) -> list[Tabular]:
     names, grade = set(evaluation.details.get("replace", ())), evaluation.study.grade or "2"
+    rule = evaluation.study.decision
     rows: list[list[Entry]] = [
-        [block.name, digits(block.nominal_mm, 9), face(block, result).fault(grade)]
+        [block.name, digits(block.nominal_mm, 9), face(block, result, rule).fault(grade)]
         for block, result in zip(evaluation.blocks, evaluation.results, strict=True)
         if block.name in names
     ]
@@ -180,12 +197,14 @@ def about_the_whole(evaluation: GaugeBlockEvaluation) -> str:
 
 
 def remarks(evaluation: GaugeBlockEvaluation) -> list[str]:
-    names, whole = evaluation.details["replace"], about_the_whole(evaluation)
+    names, others = evaluation.details["replace"], [about_the_whole(evaluation)]
     grade, count = evaluation.study.grade, len(evaluation.blocks)
+    if left_out := evaluation.left_out_blocks():
+        others.append(Assumption(f"Left out, and so with no verdict: {listing(left_out, 6)}."))
     if not names:
-        return [*common.overall_verdict(evaluation), whole]
+        return [*common.overall_verdict(evaluation), *others]
+    outcome = max((result.decision or "fail" for result in evaluation.results), key=OUTCOMES.index)
     miss = f"{'does' if len(names) == 1 else 'do'} not meet grade {grade or 2}"
-    return [
-        Verdict(f"✗ {len(names)} of {count} blocks {miss}. Replace {listing(names, 6)}.", "fail"),
-        whole,
-    ]
+    miss += "" if outcome == "fail" else f" ({outcome})"
+    text = f"{len(names)} of {count} blocks {miss}. Replace {listing(names, 6)}."
+    return [Verdict(f"{common.MARKS[outcome]} {text}", outcome), *others]

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from labtools.base.numbers import Array, Value, beside, figure, percent
+from labtools.base.numbers import Array, Value, figure, percent
 from labtools.base.paths import Data
-from labtools.base.presentation import Entry, Shown, Tabular, Verdict, digits, rounded
+from labtools.base.presentation import Entry, Shown, Tabular, digits, rounded
 from labtools.methods.heat_meter import HeatMeterEvaluation, grid
 from labtools.methods.heat_meter.batch import SAME_BATH_K
 from labtools.methods.heat_meter.field import Corner, Field
@@ -20,11 +20,19 @@ from labtools.views import common
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
+from labtools.views.heat_meter_batch import (
+    SEARCH_NAMES,
+    about_the_batch,
+    all_pairs,
+    temperature_headings,
+    verdict,
+)
+from labtools.views.heat_meter_batch import batch_histogram as batch_histogram
+from labtools.views.heat_meter_batch import batch_page as batch_page
+from labtools.views.heat_meter_batch import verdicts as verdicts
 from labtools.views.levels import level_pieces
 from labtools.views.outline import Outline
 
-SEARCH_NAMES = {"fast": "exact search", "paper": "paper's search", "grid": "0.1 K grid"}
-PAGE = 20
 _SIGNED = [[0, draw.BLUE], [0.5, "#f4f4f4"], [1, draw.RED]]
 
 
@@ -32,11 +40,6 @@ def _marks(points: Value, name: str, colour: str, symbol: str, size: int = 9) ->
     """(inlet, outlet) points, on the paper's axes: outlet and difference."""
     inlet, outlet = np.reshape(points, (-1, 2)).T
     return draw.dots(outlet, inlet - outlet, name, colour, symbol, size=size)
-
-
-def _temperatures(evaluation: HeatMeterEvaluation) -> list[str]:
-    """The headings of the warmer and the colder sensor's temperature."""
-    return [f"{side.capitalize()} (°C)" for side in evaluation.study.sides]
 
 
 def _colder_axis(evaluation: HeatMeterEvaluation) -> str:
@@ -184,18 +187,6 @@ def slices(evaluation: HeatMeterEvaluation) -> list[Figure]:
     ]
 
 
-def _verdict(evaluation: HeatMeterEvaluation, pair: int, ratio: float) -> list[Entry]:
-    words = "✓ conforms" if ratio <= 1 else "✗ does not conform"
-    if (distances := evaluation.verdicts.distances).too_far[pair]:
-        far = (
-            side
-            for side, k in zip(evaluation.study.sides, distances.kelvins, strict=True)
-            if k[pair] > FAR_OFF_K
-        )
-        words = f"✗ does not conform: {' and '.join(far)} over {FAR_OFF_K} K off"
-    return [rounded(ratio, 1e-3), words]
-
-
 def searches(evaluation: HeatMeterEvaluation) -> list[Block]:
     """All three searches on the pair in view: what they find, where they look, and their times."""
     field, one = evaluation.study.field, evaluation.batch.pairs.take([evaluation.chosen])
@@ -214,7 +205,7 @@ def searches(evaluation: HeatMeterEvaluation) -> list[Block]:
             [
                 f"The {SEARCH_NAMES[key]}",
                 rounded(ratio, 1e-5),
-                _verdict(evaluation, evaluation.chosen, ratio)[1],
+                "yes" if ratio <= 1 else "no",
                 *where,
                 Shown(counts[key], f"{counts[key]:,}"),
                 elapsed,
@@ -227,8 +218,8 @@ def searches(evaluation: HeatMeterEvaluation) -> list[Block]:
     header = [
         "Search",
         "Worst ratio",
-        "Verdict",
-        *_temperatures(evaluation),
+        "Within the MPE",
+        *temperature_headings(evaluation),
         "Points",
         "Time (ms)",
     ]
@@ -277,95 +268,11 @@ def worst_ratio(evaluation: HeatMeterEvaluation) -> list[Block]:
     ]
 
 
-def batch_histogram(evaluation: HeatMeterEvaluation) -> Figure:
-    ratios = evaluation.worst.ratio
-    bars = draw.histogram(
-        ratios, "Pairs", np.linspace(0, max(1.25, ratios.max()), 51), density=False
-    )
-    traces = [
-        bars,
-        draw.line([1, 1], [0, max(bars["y"])], "Limit", draw.RED),
-        draw.here(evaluation.ratio, 0, "In view"),
-    ]
-    return Figure(_yield(evaluation), "Worst ratio", "Pairs", traces, height=200)
-
-
-def _pairs(evaluation: HeatMeterEvaluation, title: str, order: Value, note: str = "") -> Tabular:
-    worst, names = evaluation.worst, evaluation.batch.names
-    rows = [
-        [
-            names[i],
-            *_verdict(evaluation, i, float(worst.ratio[i])),
-            *(Shown(t, f"{t:.1f}") for t in (worst.inlet[i], worst.outlet[i])),
-        ]
-        for i in order
-    ]
-    marked = list(order).index(evaluation.chosen) if evaluation.chosen in order else None
-    return Tabular(
-        title,
-        ["Pair", "Worst ratio", "Verdict", *_temperatures(evaluation)],
-        rows,
-        note=note,
-        marked=marked,
-    )
-
-
-def all_pairs(evaluation: HeatMeterEvaluation) -> Tabular:
-    return _pairs(evaluation, "Pairs", range(len(evaluation.batch.names)))
-
-
-def verdicts(evaluation: HeatMeterEvaluation) -> Tabular:
-    """A row for each pair, to take away: with the error at its worst point, and its constants."""
-    study, worst, table = evaluation.study, evaluation.worst, all_pairs(evaluation)
-    further = {
-        "Error (mK)": 1000 * evaluation.batch.pairs.error(worst.inlet, worst.outlet),
-        "MPE (mK)": 1000 * study.field.mpe(worst.inlet, worst.outlet),
-    }
-    for side, sensor in zip(study.sides, evaluation.batch.pairs, strict=True):
-        names = (f"{side.capitalize()} {name}" for name in ("R₀ (Ω)", "A (1/°C)", "B (1/°C²)"))
-        further |= zip(names, sensor.constants(study.r0_ohm), strict=True)
-    figures = np.column_stack(list(further.values())).tolist()
-    rows = [[*row, *more] for row, more in zip(table.rows, figures, strict=True)]
-    note = f"By the {SEARCH_NAMES[study.search]}, with no allowance for U. " + " ".join(
-        evaluation.warnings
-    )
-    return Tabular("Verdicts", [*table.header, *further], rows, note=note.strip())
-
-
-def batch_page(evaluation: HeatMeterEvaluation) -> Tabular:
-    order = evaluation.verdicts.order
-    pages = -(-len(order) // PAGE)
-    page = min(evaluation.study.view.page, pages)
-    title = f"Pairs, the worst first: page {page} of {pages}"
-    return _pairs(
-        evaluation,
-        title,
-        order[(page - 1) * PAGE : page * PAGE],
-        "To inspect a pair, choose it under “Pair in view”.",
-    )
-
-
-def _yield(evaluation: HeatMeterEvaluation) -> str:
-    good, count = int(evaluation.verdicts.conforms.sum()), len(evaluation.worst.ratio)
-    return f"Yield: {good:,} of {count:,} pairs conform ({beside(100 * good / count, 1)} %)"
-
-
-def verdict(evaluation: HeatMeterEvaluation) -> Verdict:
-    name = evaluation.batch.names[evaluation.chosen]
-    worst = f"worst error is {beside(evaluation.ratio, 1e-3)} of the MPE."
-    if evaluation.verdicts.conforms[evaluation.chosen]:
-        return Verdict(f"✓ Pair {name} conforms: its {worst}", leads=True)
-    why = f"a sensor is over {FAR_OFF_K} K off. Its" if evaluation.result.fails_because else "its"
-    return Verdict(f"✗ Pair {name} does not conform: {why} {worst}", "fail", leads=True)
-
-
 def _remarks(evaluation: HeatMeterEvaluation) -> list[str]:
     search = evaluation.study.search
     aid = ", an aid: the paper says that verification prescribes the grid" * (search != "grid")
-    remarks: list[str] = [verdict(evaluation)]
+    remarks: list[str] = [verdict(evaluation), *about_the_batch(evaluation)]
     remarks.append(f"The worst error is by the {SEARCH_NAMES[search]}{aid}.")
-    if len(evaluation.batch.names) > 1:
-        remarks.append(f"{_yield(evaluation)}.")
     if (most := np.diff(evaluation.batch.logged_starts).max()) > 1:
         remarks.append(
             f"Rows within {SAME_BATH_K} K are one bath, and are averaged: up to {most:,} here."
@@ -374,8 +281,10 @@ def _remarks(evaluation: HeatMeterEvaluation) -> list[str]:
         remarks.append(
             "A cooling meter: the warm sensor is the table's outlet, and the cold one its inlet."
         )
-    if evaluation.study.point and not evaluation.result.fails_because:
-        remarks.append("The stated error and its decision are for the chosen point only.")
+    if evaluation.study.point:
+        remarks.append(
+            "The stated error is at the chosen point. The verdict is for the whole field."
+        )
     return remarks
 
 
@@ -396,7 +305,7 @@ OUTLINE = Outline(
         ratio_map,
         deviations,
         slices,
-        lambda e: [batch_histogram(e)] if len(e.batch.names) > 1 else [],
+        lambda e: [batch_histogram(e)] if len(e.batch.all_names) > 1 else [],
     ],
     summary=[all_pairs, sensors_table],
     remarks=_remarks,

@@ -23,6 +23,8 @@ from labtools.widgets.controls import (
     Hint,
     Slider,
     Text,
+    Toggle,
+    usually,
 )
 from labtools.widgets.drawing import drawing_files
 from labtools.widgets.grid import Grid
@@ -68,7 +70,7 @@ def characteristic(page: State) -> Controls:
         part, old = _example_parts()[new], _example_parts()[own["kind"]]
         if own != old and own not in page.start["characteristic"]:  # the user has worked on it
             if KINDS[new].model.points == KINDS[own["kind"]].model.points:
-                kept = ("name", "points", *limit_keys(KINDS[new]))
+                kept = ("name", "points", "nominal_points", *limit_keys(KINDS[new]))
                 part = {key: own[key] for key in kept if key in own} | {"kind": new}
             else:
                 page.notice = "This kind has other points, so its example's are in. Undo has yours."
@@ -162,8 +164,12 @@ def limits(page: State) -> Controls:
     }
     measured = measured_key(KINDS[own["kind"]])
     unit = "mm" if measured == "measured_mm" else "°"
-    value = Box(f"{path}.{measured}", "Measured value", unit, empty="as drawn")
-    return [*(boxes[key] for key in keys), value]
+    empty = "not measured" if own.get("nominal_points") else "as drawn"
+    value = Box(f"{path}.{measured}", "Measured value", unit, empty=empty)
+    nominal = Toggle(
+        usually(f"{path}.nominal_points", False), "The points are nominal, not measured"
+    )
+    return [*(boxes[key] for key in keys), value, nominal]
 
 
 def part(page: State) -> Controls:

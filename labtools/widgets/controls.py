@@ -36,7 +36,7 @@ def usually(key: str, usual: Any) -> Binding:
     """For a key that is left out of the study while it has its usual value."""
     return Binding(
         key,
-        lambda page: page.draft.get(key, usual),
+        lambda page: get_path(page.draft, key, usual),
         lambda page, value: set_path(page.draft, key, None if value == usual else value),
     )
 

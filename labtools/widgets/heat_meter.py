@@ -66,9 +66,8 @@ def pair_picker(page: State) -> Controls:
     names = _evaluation(page).batch.names
     if len(names) > 200:
         return Text("pair", "Pair in view, by name", empty="the worst")
-    return [Choice("pair", "Pair in view", {None: "The worst"} | {n: n for n in names})] * (
-        len(names) > 1
-    )
+    picker = Choice("pair", "Pair in view", {None: "The worst"} | {n: n for n in names})
+    return [picker] if len(_evaluation(page).batch.all_names) > 1 else []
 
 
 def deviations(page: State) -> Controls:
@@ -101,7 +100,7 @@ def deviations(page: State) -> Controls:
                 cells[row] = (*cells[row][:column], float(f"{ohm:.9g}"), *cells[row][column + 1 :])
             changed = replace(latest, rows=tuple(cells))
             # The pair stays in view even when it is no longer the worst.
-            held = {"pair": batch.names[evaluation.chosen]} if len(batch.names) > 1 else {}
+            held = {"pair": batch.names[evaluation.chosen]} if len(batch.all_names) > 1 else {}
             return page.draft | {"readings": changed} | held
 
         now = round(1000 * float(temperature(batch.ratios[side, reading]) - bath), 1) + 0.0

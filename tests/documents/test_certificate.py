@@ -260,7 +260,7 @@ def test_an_extrapolation_is_marked_and_a_missing_standard_warned_of():
     assert Digital(made).rows()[1]["Note"]["words"] == "extrapolated"
     assert "nothing for the standard" in made.cautions()[-1]
     block = study("gauge-block", nominal_mm=100, inputs={"difference_nm": {"standard": 8}})
-    assert "nothing for the reference block" in issue(block).cautions()[0]
+    assert "reference block has no uncertainty" in issue(block).evaluation.warnings[0]
 
 
 def test_a_pass_whose_interval_crosses_the_limit_is_warned_of():

@@ -127,8 +127,9 @@ def test_a_drawing_written_out_and_read_back_is_the_same(tmp_path_factory, liste
     )
     written = part.to_drawing()
     (folder / "part.xlsx").write_bytes(as_xlsx([Tabular("Drawing", written.header, written.rows)]))
-    assert part.replace(drawing=folder / "part.xlsx") == part
-    assert part.replace(drawing=written.to_frame()) == part
+    drawn = part.replace(characteristic=[each | {"nominal_points": True} for each in listed])
+    assert part.replace(drawing=folder / "part.xlsx") == drawn
+    assert part.replace(drawing=written.to_frame()) == drawn
 
 
 @pytest.mark.parametrize(

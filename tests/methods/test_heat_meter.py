@@ -79,9 +79,9 @@ def test_no_point_of_the_grid_is_worse_than_the_exact_search_finds(seed, sort, r
 @pytest.mark.parametrize("search", ["fast", "grid", "paper"])
 def test_one_pair_conforms_and_one_does_not(search):
     evaluation = evaluate(GOOD + BAD, search=search)
-    assert [tuple(pair.values()) for pair in evaluation.details["pairs"]] == [
-        ("P1", approx(0.5416496, abs=1e-5), 150, 147, True),
-        ("P2", approx(2.5421969, abs=1e-5), 150, 147, False),
+    assert [tuple(pair.values())[:6] for pair in evaluation.details["pairs"]] == [
+        ("P1", approx(0.5416496, abs=1e-5), 150, 147, True, "pass"),
+        ("P2", approx(2.5421969, abs=1e-5), 150, 147, False, "fail"),
     ]
     assert "P2" in evaluation.result.name
 
@@ -139,7 +139,7 @@ def test_rows_may_come_in_any_order():
 @pytest.mark.parametrize(
     ("rows", "keys", "message"),
     [
-        (GOOD + "P7,20,107.8,107.79\nP7,70,127.08,127.07", {}, '"P7": it has 2 baths'),
+        ("P7,20,107.8,107.79\nP7,70,127.08,127.07", {}, '"P7": it has 2 baths'),
         (GOOD + "P1,70.4,127.3,127.3\nP1,70.8,127.4,127.4", {}, '"P1": the bath drifts from 70 to'),
         (GOOD, {"cooling": True, "field": {"skip_hot_outlet": True}}, "field.skip_hot_outlet"),
         (GOOD, {"cooling": True, "r0_ohm": 500}, "the warm sensor has"),

@@ -180,7 +180,7 @@ STEP = {"value": 25, "unit": "°C"}
         ),
         (
             {"T": temperature(30), "S": temperature(25)},
-            {"formula": "T - S", "absolute": True},
+            {"formula": "T - S", "unit": "K", "absolute": True},
             "gives a difference",
             5,
         ),

@@ -11,9 +11,9 @@ from tests.helpers import linear
         ("cmm", "coaxiality", {}, "(✓) Conditional pass", "The worst of all 3"),
         ("cmm", "drawing", {}, "✗ The worst of all 10", "✓ Pass: probability"),
         ("gauge-block", "set", {}, "✗ 5 of 122 blocks", "The best grade"),
-        ("heat-meter", "batch", {}, "✓ Pair P1500 conforms", "(✓) Conditional pass"),
+        ("heat-meter", "batch", {}, "(✓) Pair P1500 conforms", "(✓) Conditional pass"),
         ("heat-meter", "cooling", {}, "✗ Pair C3 does not", "✗ Fail: probability"),
-        ("heat-meter", "batch", {"decision.binary": True}, "✗ Fail", "✓ Pair P1500 conforms"),
+        ("heat-meter", "batch", {"decision.binary": True}, "✗ Pair P1500 does", "✗ Fail"),
         ("scatter", "gum-h5", {}, "", "s/√N"),
     ],
 )

@@ -21,13 +21,19 @@ def _content(path: Path, issue: Issue) -> bytes:
     return make(issue)
 
 
+def certificate_contents(
+    evaluation: Evaluation, paths: Sequence[Path], warn: Callable[[str], None]
+) -> dict[Path, bytes]:
+    """Each file's content. `warn` gets what the laboratory should read before it signs."""
+    issue = Issue.of(evaluation)
+    contents = {path: _content(path, issue) for path in paths}
+    for text in (*evaluation.warnings, *issue.cautions()):
+        warn(text)
+    return contents
+
+
 def write_certificates(
     evaluation: Evaluation, paths: Sequence[Path], warn: Callable[[str], None]
 ) -> None:
     """If one form is refused, none is written."""
-    issue = Issue.of(evaluation)
-    contents = [_content(path, issue) for path in paths]
-    for text in (*evaluation.warnings, *issue.cautions()):
-        warn(text)
-    for path, content in zip(paths, contents, strict=True):
-        disk.write_whole(path, content)
+    disk.write_all(certificate_contents(evaluation, paths, warn), evaluation.study.input_files)

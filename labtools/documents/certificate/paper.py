@@ -81,9 +81,7 @@ class _Printer:
     def table(self, listing: Listing, most: int | None) -> str:
         """A unit stands in the heading if the whole column has it."""
         rows = [dict(self._cells(row)) for row in listing.rows[:most]]
-        order = (
-            column for name, cell in listing.rows[0].items() for column in _columns(name, cell)
-        )
+        order = [(name, part) for name in listing.rows[0] for part in ("", *_BESIDE_A_VALUE)]
         names = [column for column in order if any(column in row for row in rows)]
         names.sort(key=lambda column: column[1] == "Decision")
         header, lines = [], [list[Entry]() for _ in rows]
@@ -99,12 +97,6 @@ class _Printer:
         if len(rows) < len(listing.rows):
             note += f" The preview has the first {len(rows)} of {len(listing.rows)} rows."
         return Tabular("", header, lines, note=note).html(len(lines))
-
-
-def _columns(name: str, cell: Cell) -> list[_Column]:
-    """A user's column may be called U or k as well."""
-    has_more = isinstance(cell, Stated) or (isinstance(cell, Amount) and cell.u is not None)
-    return [(name, part) for part in ("", *_BESIDE_A_VALUE * has_more)]
 
 
 def _page(issue: Issue, most: int | None = None) -> str:

@@ -1,4 +1,4 @@
-"""Users' text, as both forms of a certificate can hold it."""
+"""Users' text, as documents and terminals can hold it."""
 
 import re
 
@@ -15,3 +15,12 @@ def visible(text: str) -> str:
         return chr(0x2400 + code) if (code := ord(found[0])) < 32 else "\ufffd"
 
     return _UNPRINTABLE.sub(picture, re.sub("\r\n?", "\n", text))
+
+
+def escaped(source: str) -> str:
+    """TOML or JSON, in whose strings those characters are written as escapes, and so are kept."""
+
+    def escape(found: re.Match[str]) -> str:
+        return "\ufffd" if "\ud800" <= found[0] <= "\udfff" else f"\\u{ord(found[0]):04x}"
+
+    return _UNPRINTABLE.sub(escape, source)

@@ -7,23 +7,27 @@ from labtools.gum.result import Result
 from labtools.methods.cmm.characteristic import Characteristic
 from labtools.methods.cmm.kinds import KINDS
 from labtools.methods.cmm.study import CmmEvaluation
+from labtools.views.cmm import NOT_MEASURED
 
 
 def certified(evaluation: CmmEvaluation) -> Certified:
     pairs = list(zip(evaluation.study.characteristic, evaluation.results, strict=True))
-    from_points = [result.name for each, result in pairs if each.measured is None]
-    is_mixed = 0 < len(from_points) < len(pairs)
+    unmeasured = evaluation.details["not_measured"]
+    from_points = [r.name for each, r in pairs if each.measured is None and not each.nominal_points]
+    is_mixed = 0 < len(from_points) < len(pairs) - len(unmeasured)
 
     def row(each: Characteristic, result: Result) -> dict[str, Cell]:
         nominal, unit = (
             (each.nominal_mm, "mm") if each.nominal_deg is None else (each.nominal_deg, "°")
         )
+        source = "points" if each.measured is None else "machine"
         return {
             "Characteristic": result.name,
             "Kind": KINDS[each.kind].name if each.name else None,
             "Nominal": None if nominal is None else subject(nominal, unit),
-            "Value": Stated.of(result),
-            "From": ("points" if each.measured is None else "machine") if is_mixed else None,
+            "Value": None if each.is_unmeasured else Stated.of(result),
+            "From": source if is_mixed and not each.is_unmeasured else None,
+            "Note": NOT_MEASURED if each.is_unmeasured else None,
         }
 
     method = (
@@ -38,8 +42,15 @@ def certified(evaluation: CmmEvaluation) -> Certified:
             f"With no measured value, and so certified by the points alone: "
             f"{listing(from_points, 3)}. Enter what the machine measured."
         )
+    remarks = []
+    if unmeasured:
+        remarks.append(f"Not measured: {len(unmeasured)} of {len(pairs)} characteristics.")
+        cautions.append(
+            f"Not measured, and so not certified: {listing(unmeasured, 3)}. Enter what the machine "
+            "measured."
+        )
     rows = [row(*pair) for pair in pairs]
-    return Certified(method, [Listing("Results", rows, note)], cautions=cautions)
+    return Certified(method, [Listing("Results", rows, note)], remarks, cautions)
 
 
 def words(evaluation: CmmEvaluation) -> Words:
@@ -60,4 +71,5 @@ def words(evaluation: CmmEvaluation) -> Words:
         "characteristic.*.deviations": Word("Lower and upper deviation", None),
         "characteristic.*.measured_mm": Word("Measured value", "mm"),
         "characteristic.*.measured_deg": Word("Measured value", "°"),
+        "characteristic.*.nominal_points": Word("The points are nominal"),
     }

@@ -1,6 +1,9 @@
 """A calibration curve's documents."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from labtools.base.numbers import figure
 from labtools.documents.certificate.content import Amount, Cell, Certified, Listing, Stated, subject
@@ -20,10 +23,11 @@ Asked = tuple[Axis, float, Axis, int]  # what is given, its value, what is wante
 
 def the_curve(calibration: Calibration, formula: str | None) -> Listing:
     """An equation between numerical values, so that its coefficients are plain numbers."""
-    fit, observed = calibration.fit, calibration.observed
-    figures = fit.shape.names, fit.coefficients, fit.u_coefficients, equation.digits_needed(fit)
+    printed, observed = equation.printed(calibration.fit), calibration.observed
+    fit = printed.fit
+    figures = fit.shape.names, fit.coefficients, fit.u_coefficients, printed.digits
     rows: list[dict[str, Cell]] = [
-        {"Coefficient": name, "Value": Amount(a, digits=min(count, 17), name=name, u=float(u))}
+        {"Coefficient": name, "Value": Amount(a, digits=count, name=name, u=float(u))}
         for name, a, u, count in zip(*figures, strict=True)
     ]
     x, y = observed.x_axis, observed.y_axis
@@ -31,9 +35,9 @@ def the_curve(calibration: Calibration, formula: str | None) -> Listing:
         "The curve",
         rows,
         "u is the standard uncertainty. The coefficients are correlated, so their u alone do not "
-        "give that of the curve.",
+        f"give that of the curve. {printed.note}".strip(),
         equation=(
-            f"y = {equation.in_numbers(fit, formula)}",
+            f"y = {equation.in_numbers(calibration.fit, formula)}",
             f"Here x is the numerical value of {x.label}, and y that of {y.label}.",
         ),
     )
@@ -41,15 +45,21 @@ def the_curve(calibration: Calibration, formula: str | None) -> Listing:
 
 def method(calibration: Calibration) -> str:
     x, unit = calibration.observed.x, calibration.observed.x_axis.unit
-    ends = " to ".join(f"{figure(end, 9)} {unit}".strip() for end in (x.min(), x.max()))
+    count = 15 if 0 < np.ptp(x) < 1e-6 * abs(x).max() else 9
+    ends = " to ".join(f"{figure(end, count)} {unit}".strip() for end in (x.min(), x.max()))
     return f"A curve was fitted by least squares to {len(x)} calibration points, from {ends}."
+
+
+def _given(value: float, axis: Axis) -> Amount:
+    """With all its digits, which a narrow range far from zero needs."""
+    return replace(subject(value, axis.unit, name=axis.title), digits=14)
 
 
 def results(asked: Iterable[Asked], found: Sequence[Result]) -> Listing:
     rows: list[dict[str, Cell]] = [
         {
             "Quantity": f"{wanted.title}, from {given.name}",
-            "At": subject(at, given.unit, name=given.title),
+            "At": _given(at, given),
             "Readings averaged": Amount(repeats) if repeats > 1 else None,
             "Value": Stated.of(result),
             "Note": "extrapolated" * any(isinstance(w, Extrapolation) for w in result.warnings),
@@ -67,6 +77,11 @@ def cautions(calibration: Calibration, reference: Quantity | None) -> list[str]:
         found.append(f"{x.title} is certified as a plain number. Add any unit to its heading.")
     if calibration.fit.points.u_x is None and not (reference and reference.as_input("").whole_u):
         found.append(f"U has nothing for the standard of {x.name}. Enter that as the reference.")
+    if not equation.printed(calibration.fit).is_faithful:
+        found.append(
+            "The equation needs more digits than a spreadsheet keeps. Write it for x less a value "
+            "within the range, or choose a simpler curve."
+        )
     return found
 
 
@@ -83,7 +98,7 @@ def _corrections(evaluation: CurveEvaluation) -> Listing:
 
     def row(step: Step) -> dict[str, Cell]:
         name = wanted.title + " (fitted)" * (wanted.title == given.title)
-        cells: dict[str, Cell] = {given.title: subject(step.given, given.unit)}
+        cells: dict[str, Cell] = {given.title: replace(_given(step.given, given), name="")}
         if not steps.are_indications:
             return cells | {name: stated(step, step.wanted)}
         found = Amount(step.wanted, wanted.unit, step.U)

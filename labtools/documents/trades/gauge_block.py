@@ -7,7 +7,7 @@ from labtools.methods.gauge_block import LABELS, GaugeBlockEvaluation
 from labtools.methods.gauge_block.blocks import Block, called_by_length
 from labtools.methods.gauge_block.grades import tolerances
 from labtools.views.gauge_block import WAYS, remarks
-from labtools.views.gauge_block_set import ABOUT_GRADES, about_the_whole
+from labtools.views.gauge_block_set import about_grades, about_the_whole
 
 
 def certified(evaluation: GaugeBlockEvaluation) -> Certified:
@@ -35,18 +35,12 @@ def certified(evaluation: GaugeBlockEvaluation) -> Certified:
     )
     note = f"The limits are those of grade {grade}. " * bool(grade)
     if is_set:
-        note += ABOUT_GRADES
-        note += f" A block that does not meet grade {grade} fails, whatever its centre." * bool(
-            grade
-        )
+        note += about_grades(evaluation)
     rows = list(map(row, evaluation.blocks, evaluation.results))
     said = [about_the_whole(evaluation)] if is_set else remarks(evaluation)
-    is_exact = any(
-        not any(row.u for row in result.rows if row.name.startswith("reference_nm"))
-        for result in evaluation.results
-    )
-    cautions = ["U has nothing for the reference block. Enter its certificate's U."] * is_exact
-    return Certified(method, [Listing("Results", rows, note.strip())], said, cautions)
+    if is_set and (count := len(evaluation.left_out_blocks())):
+        said.append(f"Blocks that were left out, and are not certified here: {count}.")
+    return Certified(method, [Listing("Results", rows, note.strip())], said)
 
 
 def words(_: GaugeBlockEvaluation) -> Words:

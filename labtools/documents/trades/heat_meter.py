@@ -6,7 +6,7 @@ from labtools.documents.entries import Word, Words
 from labtools.methods.heat_meter import HeatMeterEvaluation
 from labtools.methods.heat_meter.field import HOT_DIFFERENCE, HOT_OUTLET, HOT_RULE
 from labtools.methods.heat_meter.verdicts import FAR_OFF_K
-from labtools.views.heat_meter import SEARCH_NAMES
+from labtools.views.heat_meter_batch import SEARCH_NAMES, VERDICTS, pair_in_view
 
 
 def _sensors(evaluation: HeatMeterEvaluation) -> Listing:
@@ -20,13 +20,13 @@ def _sensors(evaluation: HeatMeterEvaluation) -> Listing:
 
 def _verdict(evaluation: HeatMeterEvaluation) -> Listing:
     study, pair, worst = evaluation.study, evaluation.chosen, evaluation.worst
-    conforms, field = bool(evaluation.verdicts.conforms[pair]), study.field
+    decision, field = evaluation.decisions.outcome(pair), study.field
     places = zip(study.sides, (worst.inlet[pair], worst.outlet[pair]), strict=True)
     row: dict[str, Cell] = {
         "Pair": evaluation.batch.names[pair],
         "Worst error over MPE": Amount(evaluation.ratio, beside=1e-3),
         **{f"At {side}": subject(t, "°C", 1) for side, t in places},
-        "Verdict": "conforms" if conforms else "does not conform",
+        "Verdict": VERDICTS[decision],
     }
     low, high, least, most = (
         figure(x, 9) for x in (field.t_min, field.t_max, field.dt_min, field.dt_max)
@@ -37,11 +37,11 @@ def _verdict(evaluation: HeatMeterEvaluation) -> Listing:
         * field.skip_hot_outlet
         + f"The pair conforms if its error is within the MPE of ±(0.005·Δt + 0.03·{least} K) "
         f"throughout, by the {SEARCH_NAMES[study.search]}, and neither sensor is over {FAR_OFF_K} "
-        "K from the standard curve. This verdict makes no allowance for U."
+        "K from the standard curve. The decision rule applies to the error."
     )
-    if reason := evaluation.verdicts.distances.reason(pair, study.sides):
+    if reason := pair_in_view(evaluation)["reason"]:
         note += f" Here {reason}."
-    return Listing("Verdict over the field", [row], note, "pass" if conforms else "fail")
+    return Listing("Verdict over the field", [row], note, decision)
 
 
 def certified(evaluation: HeatMeterEvaluation) -> Certified:
@@ -59,10 +59,14 @@ def certified(evaluation: HeatMeterEvaluation) -> Certified:
         "by the standard curve for platinum."
     )
     note = "At the chosen point." if study.point else "At the worst point of the field."
-    cautions = [
-        f"The table has {len(names):,} pairs, and the certificate is for one, the worst: "
-        f"{names[evaluation.chosen]}. Choose the pair that it is to be for."
-    ] * (study.pair is None and len(names) > 1)
+    note += " The decision is that on the pair, over the whole field."
+    count, cautions = len(evaluation.batch.all_names), []
+    if study.pair is None and count > 1:
+        which = "the worst that can be evaluated" if evaluation.batch.faults else "the worst"
+        cautions.append(
+            f"The table has {count:,} pairs, and the certificate is for one, {which}: "
+            f"{names[evaluation.chosen]}. Choose the pair that it is to be for."
+        )
     listings = [Listing("Results", [row], note), _sensors(evaluation), _verdict(evaluation)]
     return Certified(method, listings, cautions=cautions)
 

@@ -4,6 +4,7 @@ from labtools.base.numbers import figure
 from labtools.documents.certificate.content import Amount, Cell, Certified, Listing, Stated, subject
 from labtools.documents.entries import Word, Words
 from labtools.methods.scatter import ScatterEvaluation
+from labtools.views.common import UNROUNDED
 from labtools.views.scatter.tables import deviations, verdict
 
 
@@ -29,6 +30,7 @@ def certified(evaluation: ScatterEvaluation) -> Certified:
         if tolerance
         else []
     )
+    verdicts = verdict(evaluation)
     return Certified(
         f"{method} An analysis of variance sets the kinds of scatter apart.",
         [
@@ -37,7 +39,7 @@ def certified(evaluation: ScatterEvaluation) -> Certified:
             ),
             Listing("Scatter", components),
         ],
-        [*about, *verdict(evaluation)],
+        [*about, *verdicts, *([UNROUNDED] if verdicts and not result.decision else [])],
     )
 
 

@@ -1,6 +1,7 @@
 """A fitted curve: its coefficients, and its uncertainty at any x."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -54,6 +55,22 @@ class Fit:
     @property
     def covariance(self) -> Array:
         return self.correlation * np.outer(self.u_coefficients, self.u_coefficients)
+
+    def restated(self, shape: Shape) -> "Fit":
+        """The same fit in another form of its shape."""
+        fit = Fit.__new__(Fit)
+        vars(fit).update({k: v for k, v in vars(self).items() if k not in ("_stated", "centred")})
+        fit.shape = shape
+        return fit
+
+    @cached_property
+    def centred(self) -> tuple[float, "Fit"]:
+        """A centre, and the curve over x less that centre, where small steps of x are not lost."""
+        centre, shape = self.shape.centred()
+        fit = self.restated(shape)
+        fit.points, fit.feet = replace(self.points, x=self.points.x - centre), self.feet - centre
+        fit.low, fit.high = self.low - centre, self.high - centre
+        return centre, fit
 
     def __call__(self, x: Value) -> Value:
         return self.shape.value(x, self._a)

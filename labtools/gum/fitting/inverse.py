@@ -1,5 +1,6 @@
 """A fitted curve both ways, in the forms that the engine can differentiate and sample."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -14,15 +15,18 @@ _OUTWARD = np.geomspace(1e-7, 1e6, 1000)  # in widths of the calibrated range, 3
 
 def roots_within(fit: Fit, y: float) -> list[float]:
     """The first few x in the calibrated range at which the curve is y."""
+    centre, fit = fit.centred
     x = np.union1d(fit.low + (fit.high - fit.low) * _WITHIN, fit.points.x[:1000])
-    return _roots(fit, y, x, most=3)
+    return [centre + root for root in _roots(fit, y, x, most=3)]
 
 
 def nearest_root_outside(fit: Fit, y: float) -> float | None:
     steps = _width(fit) * np.append(0, _OUTWARD)
+    centre, fit = fit.centred
     sides = fit.low - steps, fit.high + steps
     found = [root for x in sides for root in _roots(fit, y, x, most=1, past_poles=False)]
-    return min(found, key=lambda x: max(fit.low - x, x - fit.high), default=None)
+    nearest = min(found, key=lambda x: max(fit.low - x, x - fit.high), default=None)
+    return None if nearest is None else centre + nearest
 
 
 def _width(fit: Fit) -> float:
@@ -46,21 +50,22 @@ def _roots(fit: Fit, y: float, x: Array, most: int, past_poles: bool = True) -> 
 
 def _narrow(fit: Fit, y: float, a: float, b: float) -> float | None:
     """None if the sign changes at a pole or a jump."""
-    gap = abs(fit(a) - fit(b))
+    # Far from zero, a formula's x cannot be narrowed to a thousandth of the bracket.
+    allowed = abs(fit(a) - fit(b)) * max(1e-3, 4 * math.ulp(a) / abs(b - a))
     for _ in range(5):
         x = np.linspace(a, b, len(_WITHIN) // 10)
         misses = fit(x) - y
         i = max(1, int(np.argmax(np.sign(misses) != np.sign(misses[0]))))
         (a, b), (before, after) = x[i - 1 : i + 1], misses[i - 1 : i + 1]
-    if not abs(after - before) <= 1e-3 * gap + 1e-14 * abs(y):
+    if not abs(after - before) <= allowed + 1e-14 * abs(y):
         return None
     return float(a if before == after else a - before * (b - a) / (after - before))
 
 
 def _slopes(fit: Fit, x: float) -> Slopes:
     """The first is exact. The others serve only to tell whether it is enough."""
-    step = 1e-4 * _width(fit)
-    below, slope, above = fit.slope([x - step, x, x + step])
+    step, (centre, fit) = 1e-4 * _width(fit), fit.centred
+    below, slope, above = fit.slope(x - centre + np.array([-step, 0, step]))
     second, third = (above - below) / (2 * step), (above - 2 * slope + below) / step**2
     return slope, np.nan_to_num(second), np.nan_to_num(third)
 
@@ -80,7 +85,7 @@ class Backwards:
     def __call__(self, rise: Value) -> Value:
         """The x at which the curve is higher by so much."""
         if not isinstance(rise, Jet):
-            return np.interp(rise, *self._table)
+            return self._x + np.interp(rise, *self._table)
         x = float(self(rise.value)) if rise.value else self._x
         first, second, third = _slopes(self._fit, x)
         bend = second / first
@@ -89,15 +94,17 @@ class Backwards:
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
-        fit, sides = self._fit, []
-        direction = np.sign(fit.slope(self._x)[0])
+        """Rises, and the steps of x that give them."""
+        centre, fit = self._fit.centred
+        start, sides = self._x - centre, []
+        direction = np.sign(fit.slope(start)[0])
         for side in (-1, 1):
-            x = self._x + side * direction * _width(fit) * _OUTWARD
+            x = start + side * direction * _width(self._fit) * _OUTWARD
             with np.errstate(all="ignore"):
                 local = fit.local(x)
-                rise = local.value - fit(self._x)
+                rise = local.value - fit.local(start).value
                 is_on_branch = np.isfinite(rise) & (local.slope * direction > 0)
                 is_on_branch &= side * rise >= 0  # else it has passed a pole
-            sides.append(np.array([rise, x])[:, np.logical_and.accumulate(is_on_branch)])
-        rises, xs = np.column_stack([sides[0][:, ::-1], [0.0, self._x], sides[1]])
-        return rises, xs
+            sides.append(np.array([rise, x - start])[:, np.logical_and.accumulate(is_on_branch)])
+        rises, steps = np.column_stack([sides[0][:, ::-1], [0.0, 0.0], sides[1]])
+        return rises, steps

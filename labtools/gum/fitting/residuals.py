@@ -60,9 +60,30 @@ class Residuals:
         return 2 * float(special.gamma_quantile(0.95, self.fit.dof / 2))
 
     @cached_property
+    def _step(self) -> float:
+        """The display's, as far as y shows it. Round nominal values pass for a coarse one."""
+        return _common_step(self.fit.points.y)
+
+    @cached_property
+    def _noise(self) -> float:
+        """What binary arithmetic leaves in a residual."""
+        return 100 * math.ulp(float(abs(self.fit.points.y).max()))
+
+    @cached_property
     def rounding(self) -> float:
         """The variance that the last digit of y leaves in a weighted residual."""
-        return _last_digit(self.fit.points.y) ** 2 / 12 * float(np.mean(self.fit.sigmas**-2))
+        return self._variance_of(self._step)
+
+    def _variance_of(self, step: float) -> float:
+        return step**2 / 12 * float(np.mean(self.fit.sigmas**-2))
+
+    def _rounding_within(self, span: float) -> float:
+        """The same, where a richer curve leaves residuals of this span.
+
+        Rounding to a step leaves residuals that span nearly that step, so a larger step is no
+        display's. Only where none are left may rounding have put the points on that curve.
+        """
+        return self._variance_of(min(self._step, 1.25 * span) if span > self._noise else self._step)
 
     @cached_property
     def _levels(self) -> tuple[Array, Array, Array, Array]:
@@ -82,18 +103,18 @@ class Residuals:
         # Repeats that agree to the last digit show the display's step, and not the scatter.
         if repeats and pure @ pure > repeats * self.rounding:
             against, extra, dof = PURE_ERROR, spare, repeats
-            whole, left = fit.squares, float(pure @ pure)
+            whole, left, rounding = fit.squares, float(pure @ pure), 0.0
         elif spare >= 2:
             extra = 2 if spare >= 4 else 1
             against, dof = self._richer(extra), spare - extra
-            whole, left = (
-                float(np.sum(self._left_by(terms, x, means, weights**0.5) ** 2))
-                for terms in (0, extra)
-            )
+            before, after = (self._left_by(terms, x, means, weights**0.5) for terms in (0, extra))
+            whole, left = float(before @ before), float(after @ after)
+            span = np.ptp(after / weights**0.5) + np.ptp(pure * fit.sigmas)
+            rounding = self._rounding_within(float(span))
         else:
             return None
-        # Rounding can put a few points exactly on a curve, but leaves its own scatter.
-        f = max(0.0, whole - left) / extra / max(left / dof, self.rounding)
+        # A display's steps make a pattern of their own, which is no lack of fit.
+        f = max(0.0, whole - left) / extra / max(left / dof, rounding)
         return LackOfFit(against, math.sqrt(left / dof), f, special.f_above(f, extra, dof))
 
     @property
@@ -108,7 +129,9 @@ class Residuals:
         if self.lack_of_fit and self.lack_of_fit.probability < LEVEL:  # a bend is no scatter
             extra = min(2, len(self._levels[0]) - len(fit.shape.names))
             residuals = self._left_by(extra, fit.points.x, fit.residuals, 1 / fit.sigmas)
-        if residuals.var() <= 2 * self.rounding or fit.low == fit.high:  # the display's steps
+        span = float(np.ptp(residuals * fit.sigmas))
+        are_steps = span > self._step / 2 and residuals.var() <= 2 * self.rounding
+        if are_steps or span <= self._noise or fit.low == fit.high:
             return None
         squares = (residuals / fit.scatter) ** 2
         squares -= squares.mean()
@@ -141,11 +164,16 @@ def _apart_from(basis: Array, vector: Array) -> Array:
     return np.asarray(vector - basis @ (vector @ basis))
 
 
-def _last_digit(values: Array) -> float:
-    """The power of ten of which the first thousand values are all multiples."""
-    first = math.floor(math.log10(abs(values).max() or 1))
-    for place in range(first, first - 12, -1):
-        steps = values[:1000] / 10.0**place
-        if np.all(abs(steps - np.rint(steps)) < 1e-3) and np.rint(steps).any():
-            return 10.0**place
-    return max(10.0 ** (first - 15), 1e-150)
+def _common_step(values: Array) -> float:
+    """The largest power of ten of which all differences between the values are multiples."""
+    differences, noise = values - values[0], 4 * math.ulp(float(abs(values).max()))
+
+    def are_multiples(some: Array, step: float) -> bool:
+        return bool(np.all(abs(some - step * np.rint(some / step)) <= noise))
+
+    place = math.floor(math.log10(abs(differences).max() + noise))
+    while (step := 10.0**place) > max(100 * noise, 1e-150):
+        if are_multiples(differences[:100], step) and are_multiples(differences, step):
+            return step
+        place -= 1
+    return max(noise, 1e-150)

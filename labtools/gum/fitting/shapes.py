@@ -1,5 +1,6 @@
 """The families of curves y = f(x; a) that can be fitted."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from math import comb
@@ -39,6 +40,10 @@ class Shape(ABC):
         """The matrix that turns the fitted coefficients into those that `names` names."""
         return np.eye(len(self.names))
 
+    def centred(self) -> tuple[float, "Shape"]:
+        """A centre, and the same curve over x less that centre. A formula keeps its own x."""
+        return 0.0, self
+
 
 class Polynomial(Shape):
     """Σ aⱼ(x − origin)ʲ, fitted in powers of an x that runs from −1 to 1 over the points."""
@@ -54,6 +59,19 @@ class Polynomial(Shape):
         low, high = float(x.min()), float(x.max())
         self._middle, self._half = (low + high) / 2, (high - low) / 2 or 1.0
         self._by_x = np.arange(1, len(self.names)) / self._half
+        self.about = origin  # of the stated powers; through zero, of all but their shared factor
+
+    def stated_about(self, about: float) -> "Polynomial":
+        """The same curve, with its coefficients stated for the powers of x − about."""
+        shape = copy.copy(self)
+        shape.about = about
+        return shape
+
+    def centred(self) -> tuple[float, "Polynomial"]:
+        shape = copy.copy(self)
+        shape.origin, shape.about = self.origin - self._middle, self.about - self._middle
+        shape._middle = 0.0
+        return self._middle, shape
 
     def value(self, x: Value, a: Array) -> Value:
         t = (x - self._middle) * (1 / self._half)
@@ -76,7 +94,7 @@ class Polynomial(Shape):
 
     def stated(self) -> Array:
         powers = np.arange(len(self.names))
-        shifts = ((self.origin - self._middle) / self._half) ** abs(powers - powers[:, None])
+        shifts = ((self.about - self._middle) / self._half) ** abs(powers - powers[:, None])
         return np.asarray(
             _BINOMIALS[: len(powers), : len(powers)] * shifts / self._half ** powers[:, None]
         )

@@ -1,12 +1,13 @@
 """The air-gauge study: a calibration table, and the readings to be turned into gaps."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from labtools.base import limits, progress
 from labtools.base.columns import Role, find_columns
 from labtools.base.errors import InputError
 from labtools.base.headings import split_unit
@@ -56,7 +57,7 @@ def _fitted(line: Line, name: str, label: str, value: float, u: float, unit: str
 class AirGaugeStudy(Study):
     method: Literal["air-gauge"] = "air-gauge"
     degree: Degree | None = None  # a straight line, unless it is given
-    measure: tuple[Measure, ...] = ()
+    measure: Annotated[tuple[Measure, ...], Field(max_length=limits.RESULTS)] = ()
     reference: Quantity | None = None
     view: AirGaugeView = Field(default_factory=AirGaugeView)
 
@@ -128,10 +129,11 @@ class AirGaugeStudy(Study):
             reference = self.reference.as_input("reference", gap.unit, "Reference")
         if calibration.degree != 1:
             curve = use.Use(calibration, self, reference)
-            return [
-                curve.measure(use.Measure(**dict(each)), f"measure.{i}", _name(gap, pressure, each))
-                for i, each in enumerate(self.measure)
-            ]
+            return self._each_result(
+                lambda i, each: curve.measure(
+                    use.Measure(**dict(each)), f"measure.{i}", _name(gap, pressure, each)
+                )
+            )
         # A line's height and slope are uncorrelated, so its budget can show them as the paper does.
         mean, u_mean = float(line.pressures.mean()), line.residual_sd / len(line.gaps) ** 0.5
         shared = [
@@ -139,7 +141,14 @@ class AirGaugeStudy(Study):
             _fitted(line, "slope", "Slope K", line.slope, line.u_slope, slope_unit(gap, pressure)),
             *filter(None, [reference]),
         ]
-        return [self._read_back(line, shared, gap, pressure, each) for each in self.measure]
+        return self._each_result(lambda _, each: self._read_back(line, shared, gap, pressure, each))
+
+    def _each_result(self, result_of: Callable[[int, Measure], Result]) -> list[Result]:
+        results = []
+        for i, each in enumerate(self.measure):
+            with progress.part("Readings", i, len(self.measure)):
+                results.append(result_of(i, each))
+        return results
 
     def _read_back(
         self, line: Line, shared: list[Input], gap: Axis, pressure: Axis, measure: Measure
@@ -154,7 +163,7 @@ class AirGaugeStudy(Study):
         name = _name(gap, pressure, measure)
         name += f" (mean of {measure.repeats})" * (measure.repeats > 1)
         measurand = Measurand(name, gap.unit, measure.lower, measure.upper)
-        result = propagate(Problem(model, inputs, [measurand]), self)[0]
+        result = propagate(Problem(model, inputs, [measurand], one_of_many=True), self)[0]
 
         warnings = list(result.warnings)
         on_line = line.intercept + line.slope * line.gaps

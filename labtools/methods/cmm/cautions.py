@@ -32,7 +32,8 @@ def cautions_about(characteristic: Characteristic, geometry: Geometry, result: R
     if characteristic.deviations and (characteristic.tolerance or 0) < result.U:
         cautions.append(f"U exceeds the whole tolerance. Are the deviations in {result.unit}?")
     tolerance = characteristic.tolerance_um
-    if result.belief and tolerance and (far := result.belief.below(-tolerance)) > 0.005:
+    belief = None if characteristic.is_unmeasured else result.belief
+    if belief and tolerance and (far := belief.below(-tolerance)) > 0.005:
         cautions.append(
             "The tolerance is so tight that a deviation to the other side could fail too "
             f"({percent(far)}), which the stated probability leaves out. State it by Monte Carlo."

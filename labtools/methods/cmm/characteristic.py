@@ -2,7 +2,7 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from labtools.base.errors import InputError, listing, quoted, suggestion
 from labtools.base.schema import Name, NonNegative, Number, Section
@@ -23,6 +23,7 @@ class Characteristic(Section):
     deviations: Annotated[tuple[Number, ...], Field(min_length=2, max_length=2)] | None = None
     measured_mm: Annotated[NonNegative, Field(le=1e8)] | None = None
     measured_deg: Annotated[NonNegative, Field(le=180)] | None = None
+    nominal_points: StrictBool | None = None  # as a drawing's are: they give U, but no value
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
@@ -61,11 +62,18 @@ class Characteristic(Section):
         )
         return None if given is None else float(f"{given * size:.15g}")
 
+    @property
+    def is_unmeasured(self) -> bool:
+        """Whether it has a U, but no value to decide on."""
+        return bool(self.nominal_points) and self.measured is None
+
     def measurand(self, name: str) -> Measurand:
         kind = KINDS[self.kind]
         unit, larger = (
             ("arcsec", ("°", 3600)) if kind.model.shape == "angle" else ("µm", ("mm", 1000))
         )
+        if self.is_unmeasured:
+            return Measurand(name, unit, read_as=larger if kind.group == "Size" else None)
         if kind.group != "Size":
             has_value = kind.use != "two radii" or self.measured is not None
             return Measurand(name, unit, upper=self.tolerance_um if has_value else None)

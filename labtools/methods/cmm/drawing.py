@@ -165,7 +165,12 @@ class _Reader:
                 )
         own = {part: self.own(group, part) for part in _OWN}
         unit = "deg" if kind.model.shape == "angle" else "mm"
-        keys: Data = {"kind": group.kind, "name": group.name, "points": points}
+        keys: Data = {
+            "kind": group.kind,
+            "name": group.name,
+            "points": points,
+            "nominal_points": True,
+        }
         keys[f"measured_{unit}"] = own["measured"]
         if own["nominal"] or kind.group == "Size" or kind.use == "position":
             keys[f"nominal_{unit}"] = own["nominal"]
@@ -285,7 +290,6 @@ def keys_from(table: Table) -> Data:
     reader = _Reader(table, columns)
     if not (groups := reader.groups()):
         raise InputError(f"{table.source} has no characteristics. Give a row for each point.")
-    # Without the measured values, the points would be judged in their place.
     unused = unused_numbers(table, columns, "the measured values", "measured")
     notes = [*table.notes, *(f"{table.source}: {text}" for text in unused)]
     notes += _doubtful_units(table, columns)

@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field, model_validator
 
+from labtools.base import limits
 from labtools.base.columns import Role
 from labtools.base.errors import Advice, InputError, Mend
 from labtools.base.numbers import Array, Value
@@ -58,7 +59,9 @@ class CmmView(View):
 class CmmStudy(Study):
     method: Literal["cmm"] = "cmm"
     machine: Machine
-    characteristic: Annotated[tuple[Characteristic, ...], Field(min_length=1)]
+    characteristic: Annotated[
+        tuple[Characteristic, ...], Field(min_length=1, max_length=limits.RESULTS)
+    ]
     # What the reader had to assume about the table that the characteristics came from.
     drawing_notes: (
         Annotated[tuple[Annotated[str, Field(max_length=1000)], ...], Field(max_length=20)] | None
@@ -127,11 +130,12 @@ class CmmStudy(Study):
             return _result(self.characteristic[i], geometries[i], names[i], settings)
 
         results, lacks = each_result(self, "Characteristics", names, result_of, focus)
+        unmeasured = [n for n, c in zip(names, self.characteristic, strict=True) if c.is_unmeasured]
         return CmmEvaluation(
             study=self,
             results=results,
             notes=notes,
-            details={"divisor": divisor},
+            details={"divisor": divisor, "not_measured": unmeasured},
             lacks=lacks,
             geometries=geometries,
             test=test,
@@ -173,7 +177,9 @@ def _result(
         )
         for key, x in geometry.inputs.items()
     ]
-    problem = Problem(model, inputs, [characteristic.measurand(name)], smooth_model=smooth)
+    problem = Problem(
+        model, inputs, [characteristic.measurand(name)], smooth_model=smooth, one_of_many=True
+    )
     result = propagate(problem, settings)[0]
     if abs(result.value) < SAME_UM:
         result = replace(result, value=0.0)

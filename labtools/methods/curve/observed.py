@@ -27,7 +27,9 @@ class Axis:
     unit: str
 
     def at(self, value: float) -> str:
-        return f"{figure(value, 10)} {self.unit}".strip()
+        """Far from zero, ten digits may not tell one value of a narrow range from the next."""
+        is_cut = abs(value) >= 1e7 and float(f"{value:.10g}") != value
+        return f"{figure(value, 15 if is_cut else 10)} {self.unit}".strip()
 
     @property
     def title(self) -> str:

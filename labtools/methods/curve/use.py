@@ -69,7 +69,7 @@ class Use:
             inputs.insert(0, Input("x", asked.x, asked.standard, unit=x_axis.unit, label="x"))
         name = f"{y_axis.title} at {x_axis.name} = {x_axis.at(asked.x)}"
         measurand = Measurand(name, y_axis.unit, asked.lower, asked.upper)
-        result = propagate(Problem(model, inputs, [measurand]), self.settings)[0]
+        result = propagate(Problem(model, inputs, [measurand], one_of_many=True), self.settings)[0]
         is_within = self._is_within(x0, was_seen=fit.low <= asked.x <= fit.high)
         warnings = [] if is_within else [extrapolation(f"{x_axis.name} = {x_axis.at(asked.x)}")]
         return replace(result, warnings=(*result.warnings, *warnings))
@@ -89,7 +89,7 @@ class Use:
         name = name or f"{x_axis.title} at {y_axis.name} = {reading}"
         name += f" (mean of {asked.repeats})" * (asked.repeats > 1)
         measurand = Measurand(name, x_axis.unit, asked.lower, asked.upper)
-        result = propagate(Problem(model, inputs, [measurand]), self.settings)[0]
+        result = propagate(Problem(model, inputs, [measurand], one_of_many=True), self.settings)[0]
 
         warnings = list(result.warnings)
         if not self._is_within(x0, was_seen=observed.y.min() <= asked.reading <= observed.y.max()):

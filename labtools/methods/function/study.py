@@ -18,7 +18,7 @@ from labtools.methods.function.calling import Call
 from labtools.methods.function.chain import chained, check_unchanged
 from labtools.methods.function.frozen import Frozen, frozen, is_distribution
 from labtools.methods.model.quantities import UnitQuantity, correlate
-from labtools.methods.model.study import Coefficient, output_correlation
+from labtools.methods.model.study import Coefficient, correlation_details
 from labtools.methods.study import Evaluation, Study
 
 
@@ -85,7 +85,7 @@ class FunctionStudy(Study):
                 quantity, name
             )
         results = engine.propagate(whole, self)
-        details = {"correlation": output_correlation(results)}
+        details = correlation_details(results)
         return Evaluation(
             study=self, results=results, notes=list(dict.fromkeys(notes)), details=details
         )

@@ -11,8 +11,9 @@ from labtools.base import units
 from labtools.base.columns import Role
 from labtools.base.errors import InputError, listing
 from labtools.base.headings import one_line
+from labtools.base.merged_cells import filled_down
 from labtools.base.numbers import Array, figure, in_full
-from labtools.base.readings import Table
+from labtools.base.readings import Table, is_number
 from labtools.base.uncertainty_headings import Uncertainty, announces_uncertainty, as_uncertainty
 from labtools.methods.gauge_block.grades import LONGEST_MM
 
@@ -116,26 +117,57 @@ def _standard_uncertainties(table: Table, columns: Columns) -> Array:
         raise InputError(f"{table.column_place(column)}: {error}") from None
 
 
+def with_blocks_filled(table: Table, columns: Columns) -> Table:
+    """A block's name, length and standard hold for its later rows, until others are given.
+
+    A row without a name goes on from the named row above, unless it has another length.
+    """
+    lengths = table.drawable(columns["nominal"]).tolist()
+    blocks: list[str | float] = []
+    length_of: dict[str, float] = {}
+    above = ""
+    for name, length in zip(_names(table, columns), lengths, strict=True):
+        if name or not (math.isnan(length) or length == length_of.get(above)):
+            above = name
+        if above and not math.isnan(length):
+            length_of.setdefault(above, length)
+        blocks.append(above or length)
+    figures = [columns[part] for part in ("nominal", "reference", "u reference") if part in columns]
+    table = filled_down(table, figures, blocks, is_number)
+    return filled_down(table, [columns["block"]] if "block" in columns else [], blocks)
+
+
+def _names(table: Table, columns: Columns) -> list[str]:
+    """Of each row. That of a row without one is empty."""
+    if "block" not in columns:
+        return [""] * len(table.rows)
+    return list(map(_named, table.cells(columns["block"])))
+
+
+def block_names(table: Table, columns: Columns) -> list[str]:
+    """Of each row, without a refusal. It is empty for a row with neither a name nor a length."""
+    lengths = table.drawable(columns["nominal"], "mm").tolist()
+    return [
+        name or ("" if math.isnan(length) else called_by_length(length))
+        for name, length in zip(_names(table, columns), lengths, strict=True)
+    ]
+
+
 def _rows_by_block(table: Table, columns: Columns) -> dict[str, tuple[float, list[int]]]:
-    """Each block's length and rows. A row that leaves its name empty may go on from the last."""
+    """Each block's length and rows."""
     at = columns["nominal"]
-    labels = table.cells(columns["block"]) if "block" in columns else [""] * len(table.rows)
+    lengths = table.numbers(at, "mm", gaps=True).tolist()
     blocks: dict[str, tuple[float, list[int]]] = {}
-    above = ""  # the name of the row above, if the table gave it one
-    for row, (label, given) in enumerate(
-        zip(labels, table.numbers(at, "mm", gaps=True).tolist(), strict=True)
-    ):
-        nominal_mm, name = float(f"{given:.12g}"), _named(label)
-        if not name and above and (math.isnan(given) or nominal_mm == blocks[above][0]):
-            name = above
-        if math.isnan(given) and name not in blocks:
+    for row, (name, given) in enumerate(zip(_names(table, columns), lengths, strict=True)):
+        nominal_mm = float(f"{given:.12g}")
+        if math.isnan(given):
             raise table.refusal(row, at, f"{name or 'the block'} has no nominal length", "Enter it")
-        if not (math.isnan(given) or 0 < nominal_mm <= LONGEST_MM):
+        if not 0 < nominal_mm <= LONGEST_MM:
             fault = f"a block is over 0 and up to {LONGEST_MM} mm long, not {figure(given, 9)} mm"
             raise table.refusal(row, at, fault, "Correct it or the heading's unit")
-        above, name = name, name or called_by_length(nominal_mm)
+        name = name or called_by_length(nominal_mm)
         first_mm, rows = blocks.setdefault(name, (nominal_mm, []))
-        if not math.isnan(given) and nominal_mm != first_mm:
+        if nominal_mm != first_mm:
             fault = f"{name} is {figure(first_mm, 9)} mm long in row {table.line(rows[0])}"
             raise table.refusal(row, at, fault, "Correct it, give each block a name of its own")
         if len(blocks) > MOST_BLOCKS:
@@ -162,16 +194,13 @@ def _block(
     columns: Columns,
     numbers: Mapping[str, Array],
 ) -> Block:
-    def filled(part: str) -> list[float]:
-        """The standard's figures hold for the block's later rows, until others are given."""
-        values = numbers[part][rows].tolist() if part in numbers else []
-        for i in (i for i, value in enumerate(values) if math.isnan(value)):
-            if not i:
-                raise table.refusal(rows[0], columns[part], f"{name} has no {part}", "Enter it")
-            values[i] = values[i - 1]
+    def column(part: str) -> list[float]:
+        values: list[float] = numbers[part][rows].tolist() if part in numbers else []
+        for row in (row for row, value in zip(rows, values, strict=False) if math.isnan(value)):
+            raise table.refusal(row, columns[part], f"{name} has no {part}", "Enter it")
         return values
 
-    differences, references, doubts = map(filled, ("difference", "reference", "u reference"))
+    differences, references, doubts = map(column, ("difference", "reference", "u reference"))
     probed = []
     for row in rows if _has_corners(columns) else ():
         empty = [corner for corner in CORNERS if math.isnan(numbers[corner][row])]

@@ -14,6 +14,7 @@ from labtools.base.headings import plain_name
 from labtools.base.numbers import figure
 from labtools.base.readings import Table
 from labtools.gum import special
+from labtools.gum.inputs import Input
 from labtools.methods.gauge_block.blocks import Block, Columns, stated_uncertainty, unit_of
 
 # Headings of what may well differ between two comparisons of one block.
@@ -40,6 +41,23 @@ def scattered(blocks: Sequence[Block], u_difference_nm: float) -> list[str]:
         f"{figure(u_difference_nm)} nm, which is all that U allows for. Look for a wrong row, "
         "or compare again."
     ] * bool(found)
+
+
+def exact_references(blocks: Sequence[Block], reference: Input) -> list[str]:
+    """A table's own uncertainty takes the place of the input's, but not of its components."""
+    if any(part.u for part in reference.components):
+        return []
+    exact = [
+        b for b in blocks if not (reference.u if b.u_reference_nm is None else b.u_reference_nm)
+    ]
+    if not exact:
+        return []
+    which = "" if len(exact) == len(blocks) else f" of {listing((b.name for b in exact), 4)}"
+    where = ', or give it in the column "u reference"' if exact[0].rows else ""
+    return [
+        f"The reference block{which} has no uncertainty, so U is too small. Enter that of its "
+        f"certificate{where}."
+    ]
 
 
 def overlooked_columns(table: Table, columns: Columns, blocks: Sequence[Block]) -> list[str]:

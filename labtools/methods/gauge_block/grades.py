@@ -1,7 +1,7 @@
 """The grades of ISO 3650, from two suppliers' tables; grade K from one."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from labtools.base.numbers import figure
@@ -52,6 +52,7 @@ class Face:
     nominal_mm: float
     centre_nm: float
     corners_nm: Sequence[float] = ()
+    guard_band_nm: float = 0.0  # by which a binary rule narrows the limits of the centre
 
     @property
     def variation_nm(self) -> float | None:
@@ -60,17 +61,43 @@ class Face:
 
     def fault(self, grade: str) -> str:
         """Why the block does not meet the grade, if it does not."""
-        limit, tolerance = tolerances(grade, self.nominal_mm)
-        points = {f"corner {n}": nm for n, nm in enumerate(self.corners_nm, 1)}
-        place, worst = max(
-            {"the centre": self.centre_nm, **points}.items(), key=lambda point: abs(point[1])
-        )
-        faults = []
-        if abs(worst) > limit + _NOISE_NM:
-            faults.append(f"{place} deviates by {figure(worst, 4)} nm, beyond ±{limit} nm")
-        if (variation := self.variation_nm or 0) > tolerance + _NOISE_NM:
-            faults.append(f"the length varies by {figure(variation, 4)} nm, over {tolerance} nm")
-        return f"{', and '.join(faults)} (grade {grade})" if faults else ""
+        points = {"the centre": self.centre_nm, **self._corners}
+        faults = self._beyond(grade, points) or self._in_guard_band(grade)
+        return _joined([*faults, *self._varies(grade)], grade)
+
+    def fault_off_centre(self, grade: str) -> str:
+        """The same for the corners and the variation alone, which have no guard band."""
+        return _joined([*self._beyond(grade, self._corners), *self._varies(grade)], grade)
+
+    @property
+    def _corners(self) -> dict[str, float]:
+        return {f"corner {n}": nm for n, nm in enumerate(self.corners_nm, 1)}
+
+    def _beyond(self, grade: str, points: Mapping[str, float]) -> list[str]:
+        limit = tolerances(grade, self.nominal_mm)[0]
+        place, worst = max(points.items(), key=lambda point: abs(point[1]), default=("", 0))
+        if abs(worst) <= limit + _NOISE_NM:
+            return []
+        return [f"{place} deviates by {figure(worst, 4)} nm, beyond ±{limit} nm"]
+
+    def _in_guard_band(self, grade: str) -> list[str]:
+        limit = tolerances(grade, self.nominal_mm)[0]
+        if abs(self.centre_nm) + self.guard_band_nm <= limit + _NOISE_NM:
+            return []
+        return [
+            f"the centre deviates by {figure(self.centre_nm, 4)} nm, which is in the guard band "
+            f"of {figure(self.guard_band_nm)} nm inside ±{limit} nm"
+        ]
+
+    def _varies(self, grade: str) -> list[str]:
+        tolerance, variation = tolerances(grade, self.nominal_mm)[1], self.variation_nm or 0
+        if variation <= tolerance + _NOISE_NM:
+            return []
+        return [f"the length varies by {figure(variation, 4)} nm, over {tolerance} nm"]
+
+
+def _joined(faults: Sequence[str], grade: str) -> str:
+    return f"{', and '.join(faults)} (grade {grade})" if faults else ""
 
 
 def best_grade(faces: Sequence[Face]) -> str | None:

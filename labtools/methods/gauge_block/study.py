@@ -18,9 +18,16 @@ from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input
 from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
-from labtools.gum.settings import Settings
+from labtools.gum.settings import Decision, Settings
 from labtools.methods.gauge_block import checks
-from labtools.methods.gauge_block.blocks import ROLES, Block, read_blocks, unit_of
+from labtools.methods.gauge_block.blocks import (
+    ROLES,
+    Block,
+    block_names,
+    read_blocks,
+    unit_of,
+    with_blocks_filled,
+)
 from labtools.methods.gauge_block.grades import LONGEST_MM, Face, best_grade, tolerances
 from labtools.methods.gauge_block.model import LABELS, Inputs, deviation
 from labtools.methods.several import Focus, each_result
@@ -96,7 +103,11 @@ class GaugeBlockStudy(Study):
             measurands=[Measurand(block.name, "nm", limit and -limit, limit)],
             second_order=self.sensitivities == "estimates",
             slopes_at=self._slopes_at(),
+            one_of_many=self.readings is not None,
         )
+
+    def filled_down(self, table: Table) -> Table:
+        return with_blocks_filled(table, self.find_columns(table))
 
     def evaluate(self) -> "GaugeBlockEvaluation":
         return self._evaluation(None)
@@ -107,8 +118,9 @@ class GaugeBlockStudy(Study):
     def _evaluation(self, focus: Focus | None) -> "GaugeBlockEvaluation":
         if self.readings is None:
             results = propagate(self.problem(), self)
+            blocks = [self._lone_block()]
             return GaugeBlockEvaluation(
-                study=self, results=results, notes=self._notes(), blocks=[self._lone_block()]
+                study=self, results=results, notes=self._notes(blocks), blocks=blocks
             )
         table = self.table()
         columns = self.find_columns(table)
@@ -120,13 +132,13 @@ class GaugeBlockStudy(Study):
             lambda position, settings: self._graded(blocks[position], settings),
             focus,
         )
-        faces = list(map(face, blocks, results))
+        faces = [face(*pair, self.decision) for pair in zip(blocks, results, strict=True)]
         worst = self.grade or "2"
         return GaugeBlockEvaluation(
             study=self,
             results=results,
             notes=[
-                *self._notes(),
+                *self._notes(blocks),
                 *self.table_notes(table, columns),
                 *checks.doubtful_headings(self.readings, columns),
                 *checks.overlooked_columns(table, columns, blocks),
@@ -142,7 +154,7 @@ class GaugeBlockStudy(Study):
 
     def _graded(self, block: Block, settings: Settings) -> Result:
         result = propagate(self.problem(block), settings)[0]
-        points = face(block, result)
+        points = face(block, result, settings.decision)
         details = {
             "nominal_mm": block.nominal_mm,
             "variation": points.variation_nm,
@@ -151,9 +163,10 @@ class GaugeBlockStudy(Study):
         if self.grade is None:
             return replace(result, details=details)
         fault = points.fault(self.grade)
-        return replace(result, details=details | {"meets_grade": not fault}, fails_because=fault)
+        because = fault if points.fault_off_centre(self.grade) else ""  # or else the rule decides
+        return replace(result, details=details | {"meets_grade": not fault}, fails_because=because)
 
-    def _notes(self) -> list[str]:
+    def _notes(self, blocks: Sequence[Block]) -> list[str]:
         estimates = {name: given.estimate for name, given in self.inputs}
         notes = [
             f"{LABELS[name][0]} is estimated as {figure(estimates[name])}, beyond its limit of "
@@ -164,7 +177,7 @@ class GaugeBlockStudy(Study):
         notes += [doubt for name, given in self.inputs for doubt in given.doubts(LABELS[name][0])]
         if estimates["alpha_per_k"] == 0:
             notes.append("The mean expansion coefficient is 0. For steel, enter 11.5e-6.")
-        return notes
+        return notes + checks.exact_references(blocks, self._input("reference_nm"))
 
     def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
         found = super().column_units(table, columns)
@@ -183,10 +196,12 @@ class GaugeBlockStudy(Study):
         return a, math.sqrt(max(0, longest**2 - a**2)) / 100
 
 
-def face(block: Block, result: Result) -> Face:
+def face(block: Block, result: Result, rule: Decision | None = None) -> Face:
     """The corrections that lead to the centre's deviation hold for the corners too."""
-    centre = result.estimate
-    return Face(block.nominal_mm, centre, [centre + beyond for beyond in block.corners_nm])
+    centre, band = result.value, 0.0
+    if rule and rule.binary:
+        band = result.conformity.guard_band if result.conformity else rule.guard_band * result.U
+    return Face(block.nominal_mm, centre, [centre + beyond for beyond in block.corners_nm], band)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -197,6 +212,15 @@ class GaugeBlockEvaluation(Evaluation):
     @property
     def is_set(self) -> bool:
         return self.study.readings is not None
+
+    def left_out_blocks(self) -> list[str]:
+        """The names of the blocks that have no row left."""
+        study = self.study
+        if not (rows := study.left_out().without_empty_rows()).rows:
+            return []
+        known = {block.name for block in self.blocks}
+        names = block_names(rows, study.find_columns(study.table()))
+        return [name for name in dict.fromkeys(names) if name and name not in known]
 
     @property
     def block(self) -> Block:

@@ -8,14 +8,16 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator
 
-from labtools.base.numbers import Array, Value
+from labtools.base.numbers import Array, Value, figure
 from labtools.base.schema import Name, NonNegative, Section
 from labtools.gum.budget import BudgetRow
 from labtools.gum.derivatives import complex_step
 from labtools.gum.distributions import our_name
 from labtools.gum.inputs import Input
-from labtools.methods.heat_meter.batch import SIDES
-from labtools.methods.heat_meter.sensors import Pair, fit_sensor
+from labtools.gum.problem import Measurand, Problem
+from labtools.methods.heat_meter.batch import SIDES, Batch
+from labtools.methods.heat_meter.field import Field as RatedField
+from labtools.methods.heat_meter.sensors import A, B, Pair, Sensor, fit_sensor, fit_weights
 
 
 class Source(Section):
@@ -46,6 +48,7 @@ TABLE_1 = tuple(
 )
 # What one unit of a source does to a temperature in K, or to R/R₀ (the mΩ are a Pt100's).
 _EFFECT = {"mK": 1e-3, "mΩ": 1e-5}
+_READINGS_AT_ONCE = 1000  # so that the working arrays stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +104,15 @@ class Calibration:
                 values[sensor][bath] = values[sensor][bath] + weight * x[quantity.name]
         return Pair(*map(fit_sensor, moved["mK"], moved["mΩ"]))
 
+    def problem(self, name: str, field: RatedField, inlet: float, outlet: float) -> Problem:
+        """The pair's error at one point, in mK, against the MPE there."""
+        mpe = 1000 * field.mpe(inlet, outlet)
+        return Problem(
+            model=lambda x: [1000 * self.pair(x).error(inlet, outlet)],
+            inputs=self.inputs,
+            measurands=[Measurand(name, "mK", -mpe, mpe)],
+        )
+
     def u_mk(self, inlet: Array, outlet: Array) -> Value:
         """u of the pair's error at whole arrays of points."""
         at = {quantity.name: 0.0 for quantity in self.inputs}
@@ -108,6 +120,65 @@ class Calibration:
         return np.sqrt(
             sum(((slopes[q.name] * q.u) ** 2 for q in self.inputs), 0 * (inlet + outlet))
         )
+
+
+def point_name(inlet: float, outlet: float) -> str:
+    return f"{figure(inlet, 4)}/{figure(outlet, 4)} °C"
+
+
+def result_name(pair: str, inlet: float, outlet: float) -> str:
+    return f"Error of pair {pair} at {point_name(inlet, outlet)}"
+
+
+@dataclass(frozen=True)
+class Bench:
+    """The sources of uncertainty that all pairs of a batch have."""
+
+    sources: tuple[Source, ...]
+    together: bool
+
+    def calibration(self, batch: Batch, pair: int) -> Calibration:
+        own = batch.readings_of(pair)
+        return Calibration(batch.baths[own], batch.ratios[:, own], self.sources, self.together)
+
+    def u_mk(self, batch: Batch, inlet: Array, outlet: Array) -> Array:
+        """As `Calibration.u_mk`, for all pairs at once. The points have a column for each pair."""
+        counts, u = np.diff(batch.starts), np.empty(inlet.shape)
+        for count in np.unique(counts):
+            alike = np.flatnonzero(counts == count)
+            for pairs in np.array_split(alike, 1 + len(alike) * count // _READINGS_AT_ONCE):
+                baths = batch.baths[batch.starts[pairs] + np.arange(count)[:, None]]
+                points = inlet[:, pairs], outlet[:, pairs]
+                u[:, pairs] = 1000 * np.sqrt(self._variance(batch.pairs.take(pairs), baths, points))
+        return u
+
+    def _variance(self, pairs: Pair, baths: Array, points: tuple[Array, Array]) -> Value:
+        """In K². `baths` has a row for each bath."""
+        sensitivities = [_sensitivities(s, baths, t) for s, t in zip(pairs, points, strict=True)]
+        low, middle, high = baths[0], np.median(baths, axis=0), baths[-1]
+        below = np.minimum((baths - middle) / (middle - low), 0)
+        above = np.maximum((baths - middle) / (high - middle), 0)
+        variance: Value = np.zeros_like(points[0])
+        for source in self.sources:
+            coldest, central, hottest = source.standard
+            u = central + below * (central - coldest) + above * (hottest - central)
+            inlet, outlet = (
+                _EFFECT[source.unit] * u[:, None] * c[source.unit] for c in sensitivities
+            )
+            if not source.shared:
+                variance += np.sum(inlet**2 + outlet**2, axis=0)
+            elif self.together:
+                variance += np.sum(inlet - outlet, axis=0) ** 2
+            else:
+                variance += inlet.sum(axis=0) ** 2 + outlet.sum(axis=0) ** 2
+        return variance
+
+
+def _sensitivities(sensor: Sensor, baths: Array, t: Array) -> dict[str, Array]:
+    """Of d(t) to each bath's temperature and R/R₀, under the unit of the sources that move it."""
+    to_ratio = fit_weights(baths, t) / (A + 2 * B * (t + sensor.deviation(t)))
+    slopes = A + sensor.c1 + 2 * (B + sensor.c2) * baths
+    return {"mK": -slopes[:, None] * to_ratio, "mΩ": to_ratio}
 
 
 def by_source(rows: Sequence[BudgetRow]) -> tuple[BudgetRow, ...]:

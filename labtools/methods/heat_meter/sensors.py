@@ -85,3 +85,18 @@ def fit_sensor(baths: Sequence[Value], ratios: Sequence[Value]) -> Sensor:
     slope = dot(excess, x) / spread - c2 * skew
     middle = sum(excess) / count - c2 * level
     return Sensor(middle - centre * (slope - c2 * centre), slope - 2 * c2 * centre, c2)
+
+
+def fit_weights(baths: Value, t: Value) -> Value:
+    """The share of each bath's reading in the fitted parabola at t: by bath, point and sensor.
+
+    `baths` has a row for each bath, `t` a row for each point, and both a column for each sensor.
+    """
+    centre = baths.mean(axis=0)
+    x, at = (baths - centre)[:, None], t - centre
+    spread = np.sum(x**2, axis=0)
+    skew, level = np.sum(x**3, axis=0) / spread, spread / len(baths)
+    quadratic, quadratic_at = (z * (z - skew) - level for z in (x, at))
+    return (
+        1 / len(baths) + x / spread * at + quadratic / np.sum(quadratic**2, axis=0) * quadratic_at
+    )

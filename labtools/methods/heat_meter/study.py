@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -10,21 +10,31 @@ import numpy as np
 import pydantic
 
 from labtools.base.columns import Role, unused_columns
-from labtools.base.errors import Advice, InputError, Mend, listing, quoted, suggestion
+from labtools.base.errors import InputError, Mend, quoted, suggestion
+from labtools.base.merged_cells import filled_down
 from labtools.base.numbers import Array, beside, figure
 from labtools.base.readings import Table
 from labtools.base.schema import Count, Name, Positive, Section
-from labtools.gum.conformity import Belief
+from labtools.gum.conformity import Belief, ItemVerdict
 from labtools.gum.derivatives import complex_step
 from labtools.gum.engine import propagate
 from labtools.gum.monte_carlo import block_size
-from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
 from labtools.gum.sampling import Sampler
-from labtools.gum.settings import MonteCarlo
+from labtools.gum.settings import MonteCarlo, Settings
+from labtools.methods.heat_meter import checks
 from labtools.methods.heat_meter.batch import COOLING_SIDES, SIDES, Batch, pair_names, read_batch
-from labtools.methods.heat_meter.calibration import TABLE_1, Calibration, Source, by_source
-from labtools.methods.heat_meter.field import HOT_DIFFERENCE, HOT_OUTLET, Celsius, Field
+from labtools.methods.heat_meter.calibration import (
+    TABLE_1,
+    Bench,
+    Calibration,
+    Source,
+    by_source,
+    point_name,
+    result_name,
+)
+from labtools.methods.heat_meter.decisions import Decisions, decide_pairs, pair_records
+from labtools.methods.heat_meter.field import Celsius, Field
 from labtools.methods.heat_meter.grid import grid_search, paper_search
 from labtools.methods.heat_meter.search import Worst, fast_search
 from labtools.methods.heat_meter.sensors import Pair, Sensor, temperature
@@ -32,7 +42,6 @@ from labtools.methods.heat_meter.verdicts import FAR_OFF_K, LARGEST_U, Distances
 from labtools.methods.study import Evaluation, Study, View
 
 SEARCHES = {"fast": fast_search, "paper": paper_search, "grid": grid_search}
-MISFIT_K = 0.03  # ten times what table 1 leaves between baths
 _SERIALS = (
     *("pair no", "pair nr", "pair number", "pair id", "pair name", "name", "id"),
     *("serial", "serial no", "serial number", "sn", "s n", "seriennummer"),
@@ -100,49 +109,45 @@ class HeatMeterStudy(Study):
         swapped = {"inlet": columns["outlet"], "outlet": columns["inlet"]}
         return columns | swapped if self.cooling else columns
 
+    def filled_down(self, table: Table) -> Table:
+        column = self.find_columns(table.without_empty_rows()).get("pair")
+        return filled_down(table, [] if column is None else [column])
+
     def evaluate(self) -> "HeatMeterEvaluation":
         table = self.table()
-        assert self.readings is not None
         columns = self.sensor_columns(table)
         batch, verdicts = _searched(
             table,
-            self.readings,
+            (table.source, tuple(table.lines), tuple(table.positions)),
             tuple(columns.items()),
             self.r0_ohm,
             self.field,
             self.search,
             self.sides,
         )
-        worst, chosen = verdicts.worst, int(verdicts.order[0])
-        if self.pair is not None:
-            if self.pair not in batch.names:
-                hint = suggestion(self.pair, batch.names[:2000])
-                raise InputError(f"the table has no pair {quoted(self.pair)}. {hint}", "pair")
-            chosen = batch.names.index(self.pair)
-        inlet, outlet = float(worst.inlet[chosen]), float(worst.outlet[chosen])
+        bench, chosen = Bench(self.source, self.calibrated_together), self._chosen(batch, verdicts)
+        run = self.monte_carlo if self.rule == "monte-carlo" else None
+        rules = Settings.model_construct(
+            coverage=self.coverage, decision=self.decision, monte_carlo=run
+        )
+        decisions = _decided(batch, verdicts, bench, rules)
+
+        inlet, outlet = float(verdicts.worst.inlet[chosen]), float(verdicts.worst.outlet[chosen])
         if self.point:
             outlet, inlet = sorted((self.point.inlet, self.point.outlet))
-
-        own = batch.readings_of(chosen)
-        calibration = Calibration(
-            batch.baths[own], batch.ratios[:, own], self.source, self.calibrated_together
-        )
-        where = f"{figure(inlet, 4)}/{figure(outlet, 4)} °C"
-        mpe = 1000 * self.field.mpe(inlet, outlet)
-        problem = Problem(
-            model=lambda x: [1000 * calibration.pair(x).error(inlet, outlet)],
-            inputs=calibration.inputs,
-            measurands=[
-                Measurand(f"Error of pair {batch.names[chosen]} at {where}", "mK", -mpe, mpe)
-            ],
-        )
-        result = propagate(problem, self)[0]
+        calibration = bench.calibration(batch, chosen)
+        name = result_name(batch.names[chosen], inlet, outlet)
+        result = propagate(calibration.problem(name, self.field, inlet, outlet), self)[0]
+        if result.decision and self.field.contains(inlet, outlet):
+            decisions = decisions.at_least(chosen, result.decision, inlet, outlet)
         if verdicts.distances.too_far[chosen]:
             result = _too_far_off(result, calibration, verdicts.distances, chosen)
             result = replace(result, fails_because=verdicts.distances.reason(chosen, self.sides))
-        figures = (worst.ratio, worst.inlet, worst.outlet, verdicts.conforms)
-        pairs = zip(batch.names, *(each.tolist() for each in figures), strict=True)
-        notes = [*self.table_notes(table, columns), *_batch_notes(batch, verdicts, self.sides)]
+        elif decisions.outcome(chosen) != result.decision:
+            result = self._with_pairs_verdict(result, decisions, chosen)
+
+        notes = [*self.table_notes(table, columns), *checks.faults(batch)]
+        notes += checks.doubts(batch, verdicts, self.sides)
         if "pair" not in columns:
             notes += [f"All rows are one pair. {text}" for text in unused_columns(table, columns)]
         return HeatMeterEvaluation(
@@ -151,17 +156,38 @@ class HeatMeterStudy(Study):
             notes=[*notes, *self._notes(result, inlet, outlet)],
             details={
                 "search": self.search,
-                "pairs": [
-                    {"name": name, "ratio": r, "inlet": t1, "outlet": t2, "conforms": conforms}
-                    for name, r, t1, t2, conforms in pairs
-                ],
+                "pairs": pair_records(batch, verdicts, decisions, self.sides),
             },
             batch=batch,
             verdicts=verdicts,
+            decisions=decisions,
             chosen=chosen,
             point=(inlet, outlet),
             calibration=calibration,
         )
+
+    def _chosen(self, batch: Batch, verdicts: Verdicts) -> int:
+        """The pair in view."""
+        if self.pair is None:
+            return int(verdicts.order[0])
+        if fault := batch.faults.get(self.pair):
+            text = f"pair {quoted(self.pair)} has no error to state: {fault.reason}."
+            mend = Mend("Show the other pairs", {"pair": None})
+            raise InputError(f"{text} Correct its rows, or choose another pair.", "pair", mend)
+        if self.pair not in batch.names:
+            hint = suggestion(self.pair, batch.names[:2000])
+            raise InputError(f"the table has no pair {quoted(self.pair)}. {hint}", "pair")
+        return batch.names.index(self.pair)
+
+    def _with_pairs_verdict(self, result: Result, decisions: Decisions, pair: int) -> Result:
+        """Where another point of the field decides. The user's own point keeps its conformity."""
+        outcome, where = decisions.outcome(pair), point_name(*decisions.point(pair))
+        assert result.conformity is not None
+        own = result.conformity if self.point else replace(result.conformity, decision=outcome)
+        verdict = ItemVerdict(
+            outcome, f"the pair is judged over its whole field, and {where} decides"
+        )
+        return replace(result, conformity=own, item_verdict=verdict)
 
     def _notes(self, result: Result, inlet: float, outlet: float) -> list[str]:
         notes, mpe = [], 1000 * self.field.mpe(inlet, outlet)
@@ -176,40 +202,6 @@ class HeatMeterStudy(Study):
         if self.search == "paper":
             notes.append("The paper's search looks only along the edges, and can miss the maximum.")
         return notes
-
-
-def _batch_notes(batch: Batch, verdicts: Verdicts, called: Sequence[str]) -> list[str]:
-    def named(pairs: Iterable[int]) -> str:
-        return listing((batch.names[i] for i in pairs), 6)
-
-    notes = []
-    sides = zip(called, verdicts.distances.kelvins > FAR_OFF_K, strict=True)
-    for side, far in ((side, named(np.flatnonzero(far))) for side, far in sides if far.any()):
-        notes.append(
-            f"The {side} sensor of pair {far} is more than {FAR_OFF_K} K off the standard curve, "
-            "so the pair does not conform. Check its readings."
-        )
-    if rough := named(np.flatnonzero(batch.misfit_k > MISFIT_K)):
-        notes.append(
-            f"A reading of pair {rough} is over {1000 * MISFIT_K:g} mK off its "
-            "sensor's own curve, which U does not cover. Check the readings."
-        )
-    if restless := named(
-        np.flatnonzero(np.maximum.reduceat(batch.unrest_k, batch.starts[:-1]) > MISFIT_K)
-    ):
-        notes.append(
-            f"In a bath of pair {restless}, the difference of the two sensors varies from row to "
-            f"row by over {1000 * MISFIT_K:g} mK, which U does not cover. Look for a wrong row; "
-            "rows of several pairs need a column with their names."
-        )
-    if called == SIDES and (hot := named(verdicts.fail_only_when_hot)):
-        text = (
-            f"Pair {hot} fails only with an outlet above {HOT_OUTLET} °C and a difference below "
-            f"{HOT_DIFFERENCE} K. Czech decree 381/2006 does not look there, and neither does "
-            "skip_hot_outlet."
-        )
-        notes.append(Advice(text, Mend("Skip hot outlets", {"field.skip_hot_outlet": True})))
-    return notes
 
 
 def _too_far_off(
@@ -233,7 +225,7 @@ def _too_far_off(
 @functools.lru_cache(maxsize=2)
 def _searched(
     table: Table,
-    whole: Table,
+    _places: Hashable,  # of its rows: equal tables may differ in them, and a batch keeps them
     columns: tuple[tuple[str, int], ...],
     r0_ohm: float,
     field: Field,
@@ -241,14 +233,12 @@ def _searched(
     sides: tuple[str, str],
 ) -> tuple[Batch, Verdicts]:
     """Kept, so that inspecting one pair does not search the batch again."""
-    batch = read_batch(table, whole, dict(columns), r0_ohm, sides)
-    distances = Distances.of(batch.pairs, field)
-    for i in np.flatnonzero(distances.kelvins.max(axis=0) >= 100):
-        raise InputError(
-            f"{table.source}, pair {quoted(batch.names[i])}: its curve is over 100 K off within "
-            "the field. Correct its readings, or use baths further apart."
-        )
-    return batch, Verdicts(batch.pairs, field, SEARCHES[search](batch.pairs, field), distances)
+    batch = read_batch(table, dict(columns), r0_ohm, field, sides)
+    worst = SEARCHES[search](batch.pairs, field)
+    return batch, Verdicts(batch.pairs, field, worst, batch.distances)
+
+
+_decided = functools.lru_cache(maxsize=4)(decide_pairs)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -256,6 +246,7 @@ class HeatMeterEvaluation(Evaluation):
     study: HeatMeterStudy
     batch: Batch
     verdicts: Verdicts
+    decisions: Decisions
     chosen: int  # the pair in view
     point: tuple[float, float]
     calibration: Calibration
@@ -272,6 +263,15 @@ class HeatMeterEvaluation(Evaluation):
     def ratio(self) -> float:
         return float(self.worst.ratio[self.chosen])
 
+    def left_out_pairs(self) -> list[str]:
+        """The names of the pairs that have no row left."""
+        study = self.study
+        if not (rows := study.left_out().without_empty_rows()).rows:
+            return []
+        names = pair_names(rows, study.find_columns(study.table()).get("pair"))
+        known = {"", *self.batch.all_names}
+        return [name for name in dict.fromkeys(names) if name not in known]
+
     @np.errstate(invalid="ignore")
     def left_out(self) -> tuple[Array, Array]:
         """The baths of this pair's rows that are left out, and each sensor's deviation there."""
@@ -279,7 +279,7 @@ class HeatMeterEvaluation(Evaluation):
         if not (study.readings and rows.rows):
             return np.empty(0), np.empty((2, 0))
         columns = study.sensor_columns(study.table())
-        names = pair_names(rows, study.readings, columns.get("pair"))
+        names = pair_names(rows, columns.get("pair"))
         rows = rows.take([i for i, n in enumerate(names) if n == self.batch.names[self.chosen]])
         baths = rows.drawable(columns["bath"], "°C")
         ohms = np.array([rows.drawable(columns[side], "Ω") for side in SIDES])

@@ -12,6 +12,7 @@ from labtools.base.errors import InputError, quoted, suggestion
 from labtools.base.numbers import Value
 from labtools.base.schema import Number, Section
 from labtools.base.units import Unit, degree_scale, parse_unit, si_unit, zero_in_kelvin
+from labtools.gum.inputs import NoScatter
 from labtools.gum.problem import Measurand, Model, limits_in_order
 from labtools.methods.model import dimensions
 from labtools.methods.model.formula import CONSTANTS, Node, compute, names
@@ -69,16 +70,13 @@ def read_formulas(
     """The formulas, and the warnings about them and their inputs."""
     units = {name: quantity.parsed_unit() for name, quantity in quantities.items()}
     given = [quantity.as_input(name) for name, quantity in quantities.items()]
-    exact = {
-        q.name: np.float64(q.value * units[q.name].factor + quantities[q.name].zero)
-        for q in given
-        if not q.whole_u
-    }
+    in_si = {q.name: q.value * units[q.name].factor + quantities[q.name].zero for q in given}
+    exact = {q.name: np.float64(in_si[q.name]) for q in given if not q.whole_u}
     absolute = [name for name, quantity in quantities.items() if quantity.absolute]
     habits = Habits(units)
-    temperatures = Temperatures(units, {q.name: q.value for q in given}, absolute)
+    temperatures = Temperatures(units, in_si, absolute)
     formulas = []
-    notes = [doubt for name, quantity in quantities.items() for doubt in quantity.doubts(name)]
+    notes = _input_doubts(quantities)
     for i, output in enumerate(outputs):
         key, name = "name", output.name
         try:
@@ -105,7 +103,7 @@ def read_formulas(
             # A unit that was misread is the likeliest cause of a unit that does not fit.
             doubts = dict.fromkeys(doubt for each in units.values() for doubt in each.doubts)
             problem = " ".join([error.problem, *(doubts if "unit" in error.problem else ())])
-            raise InputError(problem, f"output.{i}.{error.key or key}") from None
+            raise InputError(problem, f"output.{i}.{error.key or key}", error.mend) from None
         measurand = Measurand(name, text, output.lower, output.upper)
         computed, reading = with_turns(node, units, unit)
         notes += [*unit.doubts, *[f"In {name}, {reading}"] * bool(reading)]
@@ -118,6 +116,18 @@ def read_formulas(
         if looks[name] > 1
     ]
     return formulas, [*notes, *habits.notes]
+
+
+def _input_doubts(quantities: Quantities) -> list[str]:
+    """Many models have the display's step as an input of its own, whose value is zero."""
+    steps = (q for q in quantities.values() if q.resolution and not q.estimate)
+    resolved = {quantity.parsed_unit().dimension for quantity in steps}
+    return [
+        doubt
+        for name, quantity in quantities.items()
+        for doubt in quantity.doubts(name)
+        if not (isinstance(doubt, NoScatter) and quantity.parsed_unit().dimension in resolved)
+    ]
 
 
 def _parsed(formula: str, known: Mapping[str, Unit]) -> Node:

@@ -1,5 +1,6 @@
 """The own-model study."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +20,7 @@ from labtools.gum.engine import propagate
 from labtools.gum.inputs import Quantity
 from labtools.gum.problem import Problem
 from labtools.gum.result import Result
+from labtools.gum.tally import correlation_of
 from labtools.methods.model import readings
 from labtools.methods.model.budget_sheet.columns import ROLES
 from labtools.methods.model.budget_sheet.sheet import (
@@ -96,6 +98,9 @@ class ModelStudy(Study):
             return [as_budget_sheet(draft), draft]
         return [as_budget_sheet(draft) if is_example else draft]
 
+    def filled_down(self, table: Table) -> Table:
+        return table if self.budget else super().filled_down(table)  # each source is its own row
+
     def find_columns(self, table: Table) -> dict[str, int]:
         if self.budget:
             return dict(find_rows(table, self.columns).columns)
@@ -164,7 +169,7 @@ class ModelStudy(Study):
             study=self,
             results=results,
             notes=list(dict.fromkeys(notes)),
-            details={"correlation": output_correlation(results)},
+            details=correlation_details(results),
             formulas=formulas,
         )
 
@@ -176,7 +181,7 @@ class ModelStudy(Study):
         total, table = sheet.total(result.gum.u), sheet.rows.table
         passed_over = [row for row, kind in enumerate(sheet.rows.kinds) if kind != "source"]
         details = {
-            "correlation": [[1.0]],
+            **correlation_details([result]),
             "sheet_u": total and total.theirs.number,
             "sheet_agrees": total and total.agrees,
             "passed_over": [table.position(row) + 1 for row in passed_over],
@@ -187,26 +192,39 @@ class ModelStudy(Study):
         )
 
 
+def is_correlated_by_trials(results: Sequence[Result]) -> bool:
+    """Whether the stated correlation is Monte Carlo's. Trials without a variance have none."""
+    stated = [result for result in results if result.rule == "monte-carlo"]
+    is_flat = any(not (result.gum and result.gum.u) for result in stated)
+    return is_flat or (bool(stated) and all(math.isfinite(result.u) for result in results))
+
+
 @np.errstate(all="ignore")
 def output_correlation(results: Sequence[Result]) -> list[list[float]]:
-    """By the law of propagation, or from the draws if a result has no first-order uncertainty."""
+    """That of the stated method."""
+    if is_correlated_by_trials(results):
+        return [list(result.monte_carlo.correlation) for result in results if result.monte_carlo]
     problem = results[0].problem
-    runs = [result.monte_carlo for result in results if result.monte_carlo]
-    if runs and any(r.rule == "monte-carlo" and not (r.gum and r.gum.u) for r in results):
-        draws = np.array([run.sample for run in runs])
-        covariance = np.atleast_2d(np.cov(draws[:, np.isfinite(draws).all(axis=0)]))
-    else:
-        parts = np.zeros((len(results), len(problem.inputs)))
-        index = {quantity.name: i for i, quantity in enumerate(problem.inputs)}
-        for line, result in zip(parts, results, strict=True):
-            for row in (row for row in result.rows if row.name in index):
-                line[index[row.name]] = row.contribution / (result.u or np.inf)
-        covariance = parts @ problem.correlation @ parts.T
-    u = np.sqrt(covariance.diagonal())
-    matrix = np.clip(np.nan_to_num(covariance / np.outer(u, u)), -1, 1)
-    np.fill_diagonal(matrix, 1)
-    rows: list[list[float]] = matrix.tolist()
-    return rows
+    parts = np.zeros((len(results), len(problem.inputs)))
+    index = {quantity.name: i for i, quantity in enumerate(problem.inputs)}
+    for line, result in zip(parts, results, strict=True):
+        rows = [row for row in result.rows if row.name in index]
+        scale = result.u if result.u > 0 else max((abs(r.contribution) for r in rows), default=0)
+        for row in rows:
+            line[index[row.name]] = row.contribution / (scale or np.inf)
+    covariance = parts @ problem.correlation @ parts.T
+    matrix: list[list[float]] = correlation_of(covariance).tolist()
+    return matrix
+
+
+def correlation_details(results: Sequence[Result]) -> Data:
+    details: Data = {"correlation": output_correlation(results)}
+    if runs := [result.monte_carlo for result in results if result.monte_carlo]:
+        has_variance = np.isfinite([run.u for run in runs])
+        exists = np.outer(has_variance, has_variance) | np.eye(len(runs), dtype=bool)
+        matrix = np.where(exists, [run.correlation for run in runs], np.nan)
+        details["monte_carlo_correlation"] = matrix.tolist()
+    return details
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -1,10 +1,12 @@
 """°C and °F count as steps, unless they are marked absolute. Warnings where that may mislead."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
 
 from labtools.base.errors import Advice, InputError, Mend, listing
-from labtools.base.units import Unit, degree_scale
+from labtools.base.units import Unit, degree_scale, parse_unit
 from labtools.methods.model.formula import (
     Call,
     Constant,
@@ -13,83 +15,141 @@ from labtools.methods.model.formula import (
     Sum,
     Symbol,
     children,
+    compute,
     names,
     walk,
 )
 from labtools.methods.model.typeset import as_text
 
 WARMEST_DIFFERENCE = 150  # K: beside a temperature, a few kelvins are a difference
+LARGEST_CORRECTION = 1  # K: below it, a figure in °C may be a correction as well as a temperature
+_HOW_TO_SHIFT = "For an absolute temperature, mark it as such (absolute = true), or enter it in K."
 
 
 class Temperatures:
-    """Follows the zero of each scale through the outputs, one after another."""
+    """Follows the zero of each scale through the outputs, one after another.
+
+    A warning has a button only where that leads to a right result. Otherwise it only asks.
+    """
 
     def __init__(
         self, units: Mapping[str, Unit], values: Mapping[str, float], absolute: Collection[str]
     ) -> None:
-        self.units, self.values, self.absolute = dict(units), values, set(absolute)
+        self.units, self.absolute = dict(units), set(absolute)
+        self.values = dict(values)  # in SI, and so with the shift of those that are absolute
         self.paths = {name: f"inputs.{name}" for name in units}
         self.nodes: dict[str, Node] = {}
         self.steps: dict[str, float] = {n: 1 for n in units if self._scale(n)}
         self.shifted: dict[str, float] = dict.fromkeys(absolute, 1)
+        self.differences: set[str] = set()  # of the outputs
 
     def _scale(self, name: str) -> str:
         """°C or °F, if it is on that scale and is not shifted."""
         return "" if name in self.absolute else degree_scale(self.units[name])
 
     def _kelvins(self, node: Node, above: float = -math.inf) -> list[str]:
-        used = (n for n in names(node) if n in self.units and n not in self.absolute)
-        found = (n for n in used if self.units[n].names == {"kelvin"})
-        return [n for n in found if self.values.get(n, 0) > above]
+        """The quantities in K of which nothing else says whether they are temperatures."""
+        known = self.absolute | self.differences
+        used = (n for n in names(node) if n in self.units and not (n in known or self.steps.get(n)))
+        return [n for n in used if self.units[n].names == {"kelvin"} and self.values[n] > above]
+
+    def _from_zero(self, node: Node) -> dict[str, float]:
+        """The weights of the temperatures that are counted from absolute zero."""
+        return self.shifted | dict.fromkeys(self._kelvins(node, WARMEST_DIFFERENCE), 1)
 
     def _shift(self, node: Node, doubtful: list[Node]) -> float:
         """As `zero_weight`, for the absolute temperatures."""
         if not any(self.shifted.get(name) for name in names(node)):
             return 0
-        warm = dict.fromkeys(self._kelvins(node, WARMEST_DIFFERENCE), 1)
-        return zero_weight(node, self.shifted | warm, doubtful)
+        return zero_weight(node, self._from_zero(node), doubtful)
+
+    def _value(self, node: Node, without: Iterable[str] = ()) -> float:
+        values = self.values | dict.fromkeys(without, 0.0)
+        return float(compute(node, {name: np.float64(x) for name, x in values.items()}))
 
     def holds_the_shift(self, node: Node) -> bool:
         """Whether a temperature that this formula gives is counted from absolute zero."""
         scaled: list[Node] = []
         return bool(self._shift(node, scaled) or scaled)
 
+    def _subtracts_temperatures(self, node: Node) -> bool:
+        """Whether its temperatures cancel. Corrections in °C may remain."""
+        from_zero, scaled = self._from_zero(node), list[Node]()
+        steps = [name for name in names(node) if self.steps.get(name)]
+        others = [name for name in names(node) if from_zero.get(name) or name in self.differences]
+        if not (steps or others):
+            kelvins = self._kelvins(node)
+            cancel = kelvins and not zero_weight(node, dict.fromkeys(kelvins, 1), scaled)
+            largest = max((self.values[name] for name in kelvins), default=0)
+            return bool(cancel and not scaled and abs(self._value(node)) < largest / 2)
+        weight, shift = (zero_weight(node, weights, scaled) for weights in (self.steps, from_zero))
+        if shift or scaled or self._value(node, [*steps, *others]) > WARMEST_DIFFERENCE:
+            return False
+        is_subtracted = (zero_weight(node, {name: self.steps[name]}, []) < 0 for name in steps)
+        return weight <= 0 or any(map(from_zero.get, others)) or any(is_subtracted)
+
     def check(self, name: str, node: Node, unit: Unit, path: str, absolute: bool) -> list[str]:
+        is_temperature = unit.dimension == parse_unit("K").dimension
+        is_difference = is_temperature and self._subtracts_temperatures(node)
         self.units[name], self.paths[name], self.nodes[name] = unit, path, node
+        self.values[name] = self._value(node)
         self.absolute |= {name} if absolute else set()
         if len({self._scale(each) for each in self.units} - {""}) > 1:
             raise InputError(
                 "this study has temperatures in both °C and °F. Use one of them, or mark them "
                 "as absolute."
             )
-        notes = [*self._mixed_sums(name, node)] or [*self._unshifted(name, node)]
-        notes += self._shifted(name, node)
+        notes = [*self._marked_difference(name, node, is_difference)] if absolute else []
+        if not (mixed := [*self._mixed_sums(name, node)]):
+            notes += [*self._scaled_steps(name, node), *self._unit_of(name, node, is_difference)]
+        notes += [*mixed, *self._shifted_twice(name, node)]
         self.steps[name] = 0 if absolute else zero_weight(node, self.steps, [])
         self.shifted[name] = 1 if absolute else self._shift(node, [])
+        self.differences |= {name} if is_difference and not absolute else set()
         return notes
 
     def _marking(self, marked: Collection[str]) -> Mend:
         changes = {f"{self.paths[name]}.absolute": True for name in marked}
         return Mend(f"Mark {listing(dict.fromkeys(marked), 4)} as absolute", changes)
 
+    def _marking_behind(self, nodes: Sequence[Node], whole: Node) -> Mend | None:
+        """None where they may be corrections, or where the formula adds 273.15 K itself."""
+        marked = [name for node in nodes for name in self._behind(node)]
+        is_small = any(abs(self.values[name]) < LARGEST_CORRECTION for name in marked)
+        if not marked or is_small or self._is_shifted_by_hand(whole):
+            return None
+        return self._marking(marked)
+
+    def _ice_points(self, node: Node) -> list[str]:
+        return [name for name in self._kelvins(node, 272.9) if self.values[name] < 273.2]
+
+    def _is_shifted_by_hand(self, node: Node) -> bool:
+        """As in t + T0."""
+        return any(
+            zero_weight(part, self.steps, []) == zero_weight(part, {zero: 1}, []) != 0
+            for part in walk(node)
+            if isinstance(part, Sum)
+            for zero in self._ice_points(part)
+        )
+
     def _behind(self, node: Node) -> list[str]:
         """The temperatures that make a node one. Of several that add up, the largest."""
         found = [name for name in names(node) if self.steps.get(name)]
         if abs(zero_weight(node, self.steps, [])) > 1:
-            found = [max(found, key=lambda name: abs(self.values.get(name, math.inf)))]
+            found = [max(found, key=lambda name: abs(self.values[name]))]
         earlier = (
             n for name in found if name in self.nodes for n in self._behind(self.nodes[name])
         )
         return [*earlier, *(name for name in found if self._scale(name))]
 
-    def _times_a_coefficient(self, node: Node) -> list[Node]:
-        """The parts of the products that have a coefficient per °C or °F, as in R0*(1 + A*t)."""
+    def _times_a_coefficient(self, node: Node, *, per_degree: bool) -> list[Node]:
+        """The parts of the products that have a coefficient such as the A of R0*(1 + A*t)."""
 
         def is_coefficient(part: Node) -> bool:
             unit = self.units.get(part.name) if isinstance(part, Symbol) else None
             return (
                 unit is not None
-                and any("degree_" in name for name in unit.names)
+                and any("degree_" in n or (n == "kelvin" and not per_degree) for n in unit.names)
                 and (len(unit.dimension) == 1 and unit.dimension[0][1] < 0)
             )
 
@@ -98,83 +158,123 @@ class Temperatures:
             p for each in products if any(map(is_coefficient, children(each))) for p in walk(each)
         ]
 
-    def _unshifted(self, name: str, node: Node) -> Iterator[str]:
-        scale = max(map(self._scale, self.units))
-        doubtful: list[Node] = []
-        weight = zero_weight(node, self.steps, doubtful)
-        mend = "For an absolute temperature, mark it as such (absolute = true), or enter it in K."
-        by_coefficients = self._times_a_coefficient(node)
-        if doubtful and all(part in by_coefficients for part in doubtful):
+    def _marked_difference(self, name: str, node: Node, is_difference: bool) -> Iterator[str]:
+        """In K the mark changes no figure of its own, so there it is only a warning."""
+        mend = Mend("Take the mark off", {f"{self.paths[name]}.absolute": None})
+        has_temperature = any(self.steps.get(n) or self.shifted.get(n) for n in names(node))
+        is_small = not has_temperature and self.values[name] < LARGEST_CORRECTION
+        if degree_scale(self.units[name]) and (is_difference or is_small):
+            raise InputError(
+                f"{name} is marked as an absolute temperature, but its formula gives a difference. "
+                "Take the mark off. If it is a temperature, mark the inputs that are temperatures.",
+                "absolute",
+                mend,
+            )
+        if is_difference and has_temperature:
+            text = f"{name} is marked as absolute, but its formula gives a difference."
+            yield Advice(f"{text} Take the mark off.", mend)
+
+    def _scaled_steps(self, name: str, node: Node) -> Iterator[str]:
+        """Where a figure in °C or °F is multiplied, divided or raised as it stands."""
+        scale, doubtful = max(map(self._scale, self.units)), list[Node]()
+        zero_weight(node, self.steps, doubtful)
+        if not doubtful:
+            return
+        text = (
+            f"In {name}, {listing(dict.fromkeys(map(as_text, doubtful)))} counts as a number of "
+            f"steps of {scale}, and is not shifted to kelvin."
+        )
+        if set(doubtful) <= set(self._times_a_coefficient(node, per_degree=True)):
             yield (
-                f"In {name}, {listing(dict.fromkeys(map(as_text, doubtful)))} counts as a number "
-                f"of steps of {scale}, and is not shifted to kelvin. That is right if its "
-                f"coefficient is for steps from 0 {scale}; else subtract the reference temperature."
+                f"{text} That is right if its coefficient is for steps from 0 {scale}; else "
+                "subtract the reference temperature."
             )
-        elif doubtful:
+        elif set(doubtful) & set(self._times_a_coefficient(node, per_degree=False)):
+            yield f"{text} {_HOW_TO_SHIFT}"
+        else:
+            yield Advice(f"{text} {_HOW_TO_SHIFT}", self._marking_behind(doubtful, node))
+
+    def _unit_of(self, name: str, node: Node, is_difference: bool) -> Iterator[str]:
+        """Where the output's scale has another zero than what its formula gives."""
+        weight, scale = zero_weight(node, self.steps, []), self._scale(name)
+        if weight > 0 and not scale:
+            own, kind = (
+                max(map(self._scale, self.units)),
+                "absolute" if name in self.absolute else "in K",
+            )
+            if is_difference:
+                yield (
+                    f"{name} is taken as a difference, since its formula subtracts temperatures. "
+                    "If it is one, give its corrections in K. If not, give its temperatures in K."
+                )
+            else:
+                text = f"{name} is {kind}, but {own} is not shifted to kelvin. {_HOW_TO_SHIFT}"
+                yield Advice(text, self._marking_behind([node], node))
+        if not scale or is_difference:
+            return
+        in_kelvin = self._value(node, [n for n in names(node) if self.steps.get(n)])
+        is_plain = (
+            in_kelvin > WARMEST_DIFFERENCE and abs(zero_weight(node, self._from_zero(node), [])) < 2
+        )
+        if self.holds_the_shift(node):
             yield Advice(
-                f"In {name}, {listing(dict.fromkeys(map(as_text, doubtful)))} counts as a number "
-                f"of steps of {scale}, and is not shifted to kelvin. {mend}",
-                self._marking([n for part in doubtful for n in self._behind(part)]),
+                f"{name} is in {scale}, but is counted from absolute zero, as it is not shifted "
+                "back from kelvin. If it is a temperature, mark it as absolute (absolute = true).",
+                self._marking([name]) if is_plain or self._shift(node, []) == 1 else None,
             )
-        if weight and not self._scale(name):
-            kind = "absolute" if name in self.absolute else "in K"
-            text = f"{name} is {kind}, but {scale} is not shifted to kelvin. {mend}"
-            yield Advice(text, self._marking(self._behind(node)))
-        kelvins = self._kelvins(node, WARMEST_DIFFERENCE if weight else -math.inf)
-        if self._scale(name) and kelvins and not any(map(self.shifted.get, names(node))):
+            return
+        has_steps = any(map(self.steps.get, names(node)))
+        least = WARMEST_DIFFERENCE if has_steps else LARGEST_CORRECTION
+        if (kelvins := self._kelvins(node)) and in_kelvin >= least:
             yield Advice(
                 f"{name} is in {scale}, but {listing(kelvins)} in K is not shifted. For a "
                 f"temperature in {scale}, mark {name} as absolute (absolute = true).",
-                self._marking([name]),
+                self._marking([name]) if is_plain else None,
             )
 
     def _mixed_sums(self, name: str, node: Node) -> Iterator[str]:
+        from_zero = self._from_zero(node)
         for part in walk(node):
             is_sum = isinstance(part, Sum) or getattr(part, "function", "") in ("min", "max")
             if not (is_sum and zero_weight(part, self.steps, [])):
                 continue
-            if any(zero_weight(child, self.shifted, []) for child in children(part)):
+            weights = self.shifted if self._is_shifted_by_hand(part) else from_zero
+            if any(zero_weight(child, weights, []) for child in children(part)):
                 steps = [n for n in names(part) if self.steps.get(n)]
-                mend = self._marking(self._behind(part))
-                if all(self.values.get(n) == 0 and self._scale(n) == "°C" for n in steps):
-                    changes = {f"{self.paths[n]}.unit": "K" for n in steps}
-                    mend = Mend(f"Give {listing(steps, 4)} in K", changes)
                 yield Advice(
                     f"In {name}, an absolute temperature is summed with {listing(steps)}, which "
                     "is not shifted to kelvin. If that is a temperature too, mark it as absolute; "
                     "if it is a difference, give it in K.",
-                    mend,
+                    self._mend_of_sum(part, steps),
                 )
                 return
 
-    def _shifted(self, name: str, node: Node) -> Iterator[str]:
-        """Where the shift is in a result that should be without it, or the other way round."""
-        if (scale := self._scale(name)) and self.holds_the_shift(node):
-            yield Advice(
-                f"{name} is in {scale}, but is counted from absolute zero, as it is not shifted "
-                "back from kelvin. Mark it as absolute (absolute = true).",
-                self._marking([name]),
-            )
-        is_difference = isinstance(node, Sum) and not (
-            self.holds_the_shift(node) or zero_weight(node, self.steps, [])
-        )
-        is_of_absolutes = any(zero_weight(child, self.shifted, []) for child in children(node))
-        if name in self.absolute and is_difference and is_of_absolutes:
-            yield Advice(
-                f"{name} is marked as absolute, and so is shifted from kelvin, but its formula "
-                "gives a difference. Take the mark off.",
-                Mend("Take it off", {f"{self.paths[name]}.absolute": None}),
-            )
+    def _mend_of_sum(self, part: Node, steps: Sequence[str]) -> Mend | None:
+        """A sum has one temperature, or two that cancel. Any further term is a difference."""
+        marked = self._from_zero(part) | dict.fromkeys(self._behind(part), 1)
+        has_room = zero_weight(part, marked, []) in (0, 1)
+        largest = max(abs(self.values[name]) for name in steps)
+        if has_room and largest:
+            return self._marking_behind([part], part)
+        # An unmarked figure in K may itself be the difference, as in 20 °C + 200 K.
+        is_sure = largest < LARGEST_CORRECTION or any(map(self.shifted.get, names(part)))
+        if is_sure and all(self._scale(n) == "°C" and n not in self.nodes for n in steps):
+            changes = {f"{self.paths[n]}.unit": "K" for n in steps}
+            return Mend(f"Give {listing(steps, 4)} in K", changes)
+        return None
+
+    def _shifted_twice(self, name: str, node: Node) -> Iterator[str]:
+        """Where a part of the formula should be without the shift."""
         scaled: list[Node] = []
         self._shift(node, scaled)
-        if shifted := [as_text(part) for part in scaled if part in self._times_a_coefficient(node)]:
+        per_degree = self._times_a_coefficient(node, per_degree=True)
+        if shifted := [as_text(part) for part in scaled if part in per_degree]:
             yield (
                 f"In {name}, {shifted[0]} is counted from absolute zero, but its coefficient is "
                 "per degree. If that is for steps from the scale's own zero, take the mark off."
             )
         for part in (part for part in walk(node) if isinstance(part, Sum)):
-            zeros = [n for n in self._kelvins(part, 272.9) if self.values[n] < 273.2]
-            if zeros and abs(self._shift(part, [])) > 1:
+            if (zeros := self._ice_points(part)) and abs(self._shift(part, [])) > 1:
                 yield (
                     f"In {name}, {zeros[0]} is added to a temperature that is already shifted to "
                     "kelvin. Take it out."

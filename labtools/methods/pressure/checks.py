@@ -1,10 +1,12 @@
 """Warnings of a range or an output that does not go with the run."""
 
 import math
+from collections.abc import Sequence
 
-from labtools.base.errors import Advice, Mend
+from labtools.base.errors import Advice, Mend, listing
 from labtools.base.numbers import figure, last_place
 from labtools.methods.pressure.equipment import Head
+from labtools.methods.pressure.run import Point
 from labtools.methods.pressure.signals import Line
 
 Ends = tuple[float, float]
@@ -51,6 +53,17 @@ def slope_beside_nominal(fitted: Line, nominal: Line, share_of_range: float) -> 
     is_mended = abs(ratio * share_of_range - 1) <= _SLOPE_WITHIN
     mend = Mend("Take the range from the run", {"range": None}) if is_mended else None
     return [Advice(text, mend)] if abs(ratio - 1) > _SLOPE_WITHIN else []
+
+
+def without_scatter(points: Sequence[Point], unit: str) -> list[str]:
+    """For a study with no resolution, where equal readings count as exact. Two often agree."""
+    alike = [p for p in points if len(p.errors) > 2 and len(set(p.errors.values())) == 1]
+    if not alike:
+        return []
+    return [
+        f"The readings at {listing((figure(p.reference, 6) for p in alike), 6)} {unit} are all "
+        "the same, so they count as exact. What is the display's resolution? Enter it."
+    ]
 
 
 def density_in_grams(head: Head | None) -> list[str]:

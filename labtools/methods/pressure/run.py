@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from labtools.base import limits
 from labtools.base.errors import InputError, listing
+from labtools.base.merged_cells import filled_down
 from labtools.base.numbers import Array, figure
-from labtools.base.readings import Table
+from labtools.base.readings import Table, is_number
 from labtools.methods.pressure.readings import Readings
 from labtools.methods.pressure.turns import with_directions
 
@@ -86,7 +88,12 @@ def read_run(table: Table, columns: Mapping[str, int], unit: str, within: float 
 
     points, far = [], 0.2 * abs(levels).max() or np.inf
     at: dict[str, list[str]] = {fault: [] for fault in _FAULTS}
-    for rows_at in _same_points(levels, directions, within):
+    if len(groups := _same_points(levels, directions, within)) > limits.RESULTS:
+        raise InputError(
+            f"{table.source} has more than {limits.RESULTS:,} points. Split the run; or, if its "
+            "references differ only slightly, say within how much they are one point."
+        )
+    for rows_at in groups:
         given = read.corrections[rows_at]
         if (blank := np.isnan(given)).any():  # a correction is often written once for a point
             given[blank] = 0 if blank.all() else given[~blank].mean()
@@ -109,6 +116,28 @@ def read_run(table: Table, columns: Mapping[str, int], unit: str, within: float 
         at["missing"] = list(dict.fromkeys([*at["missing"], *short]))
     notes += [_FAULTS[fault].format(f"{listing(at[fault])} {unit}") for fault in at if at[fault]]
     return Run(points, notes)
+
+
+def with_corrections_filled(
+    table: Table, columns: Mapping[str, int], unit: str, within: float | None
+) -> Table:
+    """A correction that is written once for a point holds for all its rows, in any order."""
+    column = columns.get("correction")
+    if column is None or column not in table.columns_with_gaps or "reference" not in columns:
+        return table
+    references, corrections = table.drawable(columns["reference"], unit), table.drawable(column)
+    known = np.flatnonzero(np.isfinite(references))
+    points = -1 - np.arange(len(references))  # each row by itself, until it joins a point
+    for rows in (
+        _same_points(references[known], np.full(len(known), 3), within) if len(known) else ()
+    ):
+        given = corrections[known[rows]]
+        if len(set(given[np.isfinite(given)])) == 1:  # of several, a point takes the mean
+            points[known[rows]] = rows[0]
+    for _ in ("down", "up"):
+        table = filled_down(table, [column], points.tolist(), is_number)
+        table, points = replace(table, rows=table.rows[::-1]), points[::-1]
+    return table
 
 
 def _by_series(series: NDArray[np.int_], errors: Array, counted: bool) -> dict[int, float]:

@@ -87,6 +87,12 @@ class PressureStudy(Study):
     def find_columns(self, table: Table) -> dict[str, int]:
         return layouts.run_columns(table, self.columns, self.signal_unit)
 
+    def filled_down(self, table: Table) -> Table:
+        columns = self.find_columns(table.without_empty_rows())
+        in_units = self.with_shared_unit(table, columns, [])
+        filled = run.with_corrections_filled(in_units, columns, self.unit, self.same_point_within)
+        return super().filled_down(replace(table, rows=filled.rows))
+
     def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
         table = self.with_shared_unit(table, columns, [])
         return layouts.column_units(table, columns, self.unit, self.signal_unit)
@@ -117,6 +123,8 @@ class PressureStudy(Study):
         notes += checks.density_in_grams(self.head)
         if not any(self.reference.u(point.reference) for point in readings.points):
             notes.append("The standard has no uncertainty. Enter that of its certificate.")
+        if not self._resolution(ends):
+            notes += checks.without_scatter(readings.points, self.unit)
         if zero and zero.reference and (self.procedure == "dkd" or self.zero_error is None):
             notes.append(f"The point at {figure(zero.reference)} {self.unit} is taken as the zero.")
         results = [self._result(p, zero, ends) for p in progress.steps("Points", readings.points)]
@@ -257,7 +265,7 @@ class PressureStudy(Study):
         mpe = self.permissible(point.reference, ends)
         name = f"Error at {figure(point.reference, 8)} {unit}"
         measurand = Measurand(name, unit, None if mpe is None else -mpe, mpe)
-        result = propagate(Problem(model, inputs, [measurand]), self)[0]
+        result = propagate(Problem(model, inputs, [measurand], one_of_many=True), self)[0]
         span = result.U + abs(result.value)
         return replace(
             result,

@@ -10,8 +10,9 @@ import numpy as np
 from labtools.base import readings_checks, units
 from labtools.base.errors import InputError, listing, quoted
 from labtools.base.headings import one_line, plain_name, split_unit
+from labtools.base.merged_cells import filled_down
 from labtools.base.numbers import Array, in_full
-from labtools.base.readings import Table
+from labtools.base.readings import Cell, Table
 from labtools.gum.anova import Codes, Groups
 from labtools.methods.scatter.columns import Layout, find_layout
 from labtools.methods.scatter.words import VALUE, S, is_derived_row
@@ -51,13 +52,24 @@ def _coded(labels: Sequence[object]) -> Labels:
 
 
 def _labels(table: Table, column: int, part: str) -> Labels:
-    """An empty cell goes on from the one above, as a merged cell does."""
-    cells = table.cells(column)
-    if cells[0] == "":
-        raise table.refusal(0, column, f"the {part} is missing", "Enter it")
-    for row in (row for row, cell in enumerate(cells) if cell == "") if "" in cells else ():
-        cells[row] = cells[row - 1]
+    if "" in (cells := table.cells(column)):
+        raise table.refusal(cells.index(""), column, f"the {part} is missing", "Enter it")
     return _coded(cells)
+
+
+def with_labels_filled(table: Table, chosen: tuple[tuple[str, str], ...]) -> Table:
+    return filled_down(table, _label_columns(table, chosen), is_entry=_is_label)
+
+
+@functools.lru_cache(maxsize=2)
+def _label_columns(table: Table, chosen: tuple[tuple[str, str], ...]) -> list[int]:
+    if not (rows := without_derived_rows(table.without_empty_rows())).rows:
+        return []
+    return list(find_layout(rows, dict(chosen)).labels.values())
+
+
+def _is_label(cell: Cell) -> bool:
+    return not (isinstance(cell, str) and is_derived_row(cell))
 
 
 def without_derived_rows(table: Table) -> Table:

@@ -1,6 +1,7 @@
 """The scatter study: readings in groups, or a gauge study of parts and operators."""
 
 import math
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Literal
 
@@ -17,7 +18,12 @@ from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input
 from labtools.gum.problem import Measurand, Problem, limits_in_order
 from labtools.methods.scatter import columns, words
-from labtools.methods.scatter.readings import Readings, read, without_derived_rows
+from labtools.methods.scatter.readings import (
+    Readings,
+    read,
+    with_labels_filled,
+    without_derived_rows,
+)
 from labtools.methods.study import Evaluation, Study, View
 
 MOST_DAYS, MOST_REPEATS = 20, 30  # of the simulated experiment
@@ -25,6 +31,10 @@ SOURCES = {"repeats": "Repeats", "operators": "Operators", "interaction": "Opera
 _NONE = (
     "The readings do not scatter at all, so U is 0. The display is too coarse to show it: take its "
     "resolution into your own model."
+)
+_EQUAL_REPEATS = (
+    "No repeat differs from another, so the repeatability is 0. The display is too coarse to show "
+    "it: take its resolution into your own model."
 )
 
 
@@ -56,6 +66,14 @@ class ScatterStudy(Study):
         gone = ("tolerance", "lower", "upper") * is_example
         return [{key: value for key, value in draft.items() if key not in gone}]
 
+    def records(self) -> list[Sequence[Hashable]]:
+        """A saved copy of an example may have as numbers the labels that we read as text."""
+        rows = self.readings.without_empty_rows().rows if self.readings else ()
+        return [[tuple(map(str, row)) for row in rows]]
+
+    def filled_down(self, table: Table) -> Table:
+        return with_labels_filled(table, tuple(self.columns.items()))
+
     def find_columns(self, table: Table) -> dict[str, int]:
         return columns.find_layout(without_derived_rows(table), self.columns).columns
 
@@ -69,6 +87,8 @@ class ScatterStudy(Study):
             assert readings.one_way
             problem, details, notes = self._groups(readings, readings.one_way)
         results = propagate(problem, self)
+        if details["repeatability"] <= 1e-14 * abs(readings.values).max(initial=0):
+            notes.append(_EQUAL_REPEATS)
         return ScatterEvaluation(
             study=self,
             results=results,
@@ -139,7 +159,7 @@ class ScatterStudy(Study):
             "grr": grr,
             "part": part,
             "interaction_p": crossed.interaction_p,
-            "categories": math.floor(1.41 * part / grr) if grr else None,
+            "categories": max(1, math.floor(1.41 * part / grr)) if grr else None,
             "percent_of_variation": 100 * grr / math.hypot(grr, part) if grr or part else math.nan,
         }
         notes: list[str] = []

@@ -13,13 +13,14 @@ TRIALS = ("trial", "repeat", "rep", "replicate", "no", "nr", "number", "index", 
 RUNS = ("run", "series", "serie", "reihe", "seria")  # which may be groups, or repeats
 GROUP = Role("group", ("day", "date", "session", "week", "batch", "lot", "lab", "laboratory",
                        "instrument", "gruppe", "tag", "datum", "grupa", "dzień", "data", "groupe",
-                       "jour", *RUNS))
+                       "jour", *RUNS), is_text=True)
 VALUE = Role("value", VALUES)
 PART = Role("part", ("parts", "part no", "part number", "part id", "sample", "piece", "item",
                      "teil", "teil nr", "teile nr", "teilenummer", "część", "nr części", "detal",
-                     "pièce"), required=False)
+                     "pièce"), required=False, is_text=True)
 OPERATOR = Role("operator", ("operators", "appraiser", "inspector", "technician", "person", "op",
-                             "prüfer", "bediener", "opérateur", "kontroler"), required=False)
+                             "prüfer", "bediener", "opérateur", "kontroler"),
+                required=False, is_text=True)
 MEAN = Role("mean", ("average", "avg", "daily mean", "xbar", "x bar", "mittelwert", "mw",
                      "średnia", "xśr", "moyenne"), required=False)
 S = Role("s", ("sd", "std", "stdev", "std dev", "st dev", "standard deviation", "σ", "sigma",

@@ -33,7 +33,7 @@ _WEIGHTS = {
 
 def _model(evaluation: CurveEvaluation) -> list[str]:
     calibration = evaluation.calibration
-    fit, observed = calibration.fit, calibration.observed
+    fit, observed = equation.printed(calibration.fit).fit, calibration.observed
     weights = _WEIGHTS.get(calibration.weights, f"with the weights {calibration.weights}")
     both = ", in x as well as in y" * (fit.points.u_x is not None)
     return [

@@ -47,7 +47,7 @@ def steps_of(evaluation: CurveEvaluation) -> Steps:
         found, meaning = x + along.offset, "U is that of one new reading, read back."
     every = map(Step._make, np.column_stack([steps, found, x + along.offset - y, *spread]).tolist())
     rows = [
-        step._replace(given=float(f"{step.given:.12g}"))
+        step._replace(given=float(f"{step.given:.14g}"))
         for step in every
         if np.isfinite([step.wanted, step.correction, step.U]).all()
     ]

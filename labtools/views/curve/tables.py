@@ -29,19 +29,20 @@ class Calibrated(Protocol):
 def the_equation(evaluation: CurveEvaluation) -> str:
     fit = evaluation.calibration.fit
     text = f"y = {equation.in_numbers(fit, evaluation.study.formula)}"
-    if max(equation.digits_needed(fit)) > equation.FLOAT_DIGITS and fit.shape.is_linear:
-        text += " (more digits than a spreadsheet keeps: set the origin within the range)"
-    return text
+    is_faithful = equation.printed(fit).is_faithful
+    return text if is_faithful else f"{text} (this needs more digits than a spreadsheet keeps)"
 
 
 def coefficients(evaluation: Calibrated) -> Tabular:
-    fit = evaluation.calibration.fit
-    figures = fit.shape.names, fit.coefficients, fit.u_coefficients, equation.digits_needed(fit)
+    printed = equation.printed(evaluation.calibration.fit)
+    fit = printed.fit
+    figures = fit.shape.names, fit.coefficients, fit.u_coefficients, printed.digits
     rows: list[list[Entry]] = [
-        [name, digits(float(a), min(count, 17)), digits(float(u), 2)]
+        [name, digits(float(a), count), digits(float(u), 2)]
         for name, a, u, count in zip(*figures, strict=True)
     ]
-    note = "These digits reproduce the curve to a tenth of its u."
+    checked = "These digits reproduce the curve to a tenth of its u." if printed.is_faithful else ""
+    note = f"{printed.note} {checked}".strip()
     return Tabular("Coefficients", ["Name", "Value", "u"], rows, note=note, narrow=True)
 
 
@@ -52,7 +53,7 @@ def _correlation(r: float) -> Shown:
 
 
 def correlations(evaluation: Calibrated) -> Tabular:
-    fit = evaluation.calibration.fit
+    fit = equation.printed(evaluation.calibration.fit).fit
     rows: list[list[Entry]] = [
         [name, *(_correlation(float(r)) for r in row)]
         for name, row in zip(fit.shape.names, fit.correlation, strict=True)

@@ -91,8 +91,10 @@ def figures(evaluation: ScatterEvaluation) -> Tabular:
     ]
     header = ["Component", with_unit("s", evaluation.readings.unit), "Of the variance (%)"]
     note = ""
-    if details.get("categories") is not None:
-        note = f"The gauge tells {details['categories']} categories of these parts apart."
+    if (categories := details.get("categories")) == 1:
+        note = "The gauge cannot tell these parts apart: to it they are 1 category."
+    elif categories:
+        note = f"The gauge tells {categories} categories of these parts apart."
     return Tabular("Components", [*header, "6s over the tolerance (%)"], rows, note=note)
 
 

@@ -8,6 +8,7 @@ import sys
 
 NAMES = (
     "monte_carlo",
+    "many_results",
     "start_up",
     "pages",
     "site",

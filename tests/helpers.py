@@ -9,7 +9,7 @@ import pytest
 
 import labtools
 from labtools.files.reader import parse_table
-from labtools.files.studies import from_data
+from labtools.files.studies import from_data, knows
 from labtools.methods import METHODS
 
 ROOT = Path(__file__).parent.parent
@@ -36,6 +36,16 @@ def model(formula, inputs, unit="", **keys):
 
 def table(text):
     return parse_table(text.encode(), "run.csv")
+
+
+def with_text(method, text, **keys):
+    """A study whose table is read as a file of its own would be."""
+    expected = knows({"method": method, **keys})
+    return study(method, readings=parse_table(text.encode(), "run.csv", knows=expected), **keys)
+
+
+def pt100(t):
+    return 100 * (1 + 3.9083e-3 * t - 5.775e-7 * t * t)
 
 
 def refused(match):

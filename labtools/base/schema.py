@@ -80,7 +80,7 @@ def _refusal(fault: ErrorDetails) -> InputError:
     steps = [str(step) for step in fault["loc"]]
     context = fault.get("ctx", {})
     if isinstance(cause := context.get("error"), InputError):
-        return InputError(cause.problem, ".".join(filter(None, [*steps, cause.key])))
+        return InputError(cause.problem, ".".join(filter(None, [*steps, cause.key])), cause.mend)
     wording = _PROBLEMS.get(fault["type"], "{given} cannot be used here. Correct it.")
     return InputError(wording.format(given=quoted(fault["input"]), **context), ".".join(steps))
 

@@ -20,7 +20,8 @@ Line = tuple[int, list[str]]
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
-_TWO_NUMBERS = re.compile(r"[-+\d.eE]+[;\t| ].*(?<=[;\t| ])[-+\d.]+")
+# What a cut at a decimal comma leaves: two numbers in one cell, or a number after a separator.
+_CUT_NUMBER = re.compile(r"[-+\d.eE]+[;\t| ].*(?<=[;\t| ])[-+\d.]+|.*[;\t|] ?[-+]?\d+")
 
 
 def split(text: str, name: str) -> tuple[list[Line], str]:
@@ -105,13 +106,14 @@ def _fitness(sample: str, separator: str) -> tuple[int, float]:
 
     def fitness(run: Run) -> tuple[int, float]:
         own = rows[run.start : run.stop]
-        # A comma that leaves two numbers in one cell is a decimal mark.
-        if separator == "," and 2 * sum(any(map(_TWO_NUMBERS.fullmatch, row)) for row in own) > len(
-            own
-        ):
+        cut_rows = sum(any(map(_CUT_NUMBER.fullmatch, row)) for row in own)
+        if separator == "," and 2 * cut_rows > len(own):
             return 0, 0
         count = sum(shape.width > 1 and run.shape.agrees(shape) for shape in shapes)
         return likeness(run, shapes), count * len(run.shape.numbers) / len(run.shape.filled)
 
     runs = [run for run in find_runs(shapes, separator == " ") if run.shape.width > 1]
+    alone = sum(shape.width == 1 and bool(shape.numbers) for shape in shapes)
+    if separator == " " and alone > sum(map(len, runs)):
+        return 0, 0  # one column, in which a few cells such as "ca. 5.02" have a space
     return max(map(fitness, runs), default=(0, 0))

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 import xlsxwriter
 
-from tests.helpers import command, refused, table
+from tests.helpers import command, linear, refused, study, table
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 
@@ -74,3 +74,15 @@ def test_the_collector_runs_again_after_a_refusal():
     with refused("run.csv"):
         table("a,b\n1,2\n3,4,5\n6,7")
     assert gc.isenabled()
+
+
+def test_a_study_has_at_most_ten_thousand_results():
+    with refused("measure: there are too many entries. Give at most 10,000"):
+        linear("air-gauge").replace(measure=[{"reading": 120}] * 10_001)
+    part = linear("cmm", "coaxiality")
+    with refused("characteristic: there are too many entries. Give at most 10,000"):
+        part.replace(characteristic=part.to_data()["characteristic"][:1] * 10_001)
+    rows = [[p, p] for p in range(10_001)]
+    run = study("pressure", unit="bar", readings={"header": ["reference", "M1"], "rows": rows})
+    with refused("has more than 10,000 points"):
+        run.evaluate()

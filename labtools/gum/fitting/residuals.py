@@ -14,6 +14,7 @@ from labtools.gum.fitting.shapes import Polynomial
 
 LEVEL = 0.01  # of each test, so that about one sound fit in fifty gets a warning
 PURE_ERROR = "pure error"
+_TIE = 1 + 1e-6  # rounded figures often meet a bound exactly, and noise must not decide then
 _CURVES = {2: "a parabola", 3: "a cubic"}
 
 
@@ -101,7 +102,7 @@ class Residuals:
         if spare < 1 or not fit.squares:
             return None
         # Repeats that agree to the last digit show the display's step, and not the scatter.
-        if repeats and pure @ pure > repeats * self.rounding:
+        if repeats and pure @ pure > _TIE * repeats * self.rounding:
             against, extra, dof = PURE_ERROR, spare, repeats
             whole, left, rounding = fit.squares, float(pure @ pure), 0.0
         elif spare >= 2:
@@ -130,7 +131,7 @@ class Residuals:
             extra = min(2, len(self._levels[0]) - len(fit.shape.names))
             residuals = self._left_by(extra, fit.points.x, fit.residuals, 1 / fit.sigmas)
         span = float(np.ptp(residuals * fit.sigmas))
-        are_steps = span > self._step / 2 and residuals.var() <= 2 * self.rounding
+        are_steps = span > _TIE * self._step / 2 and residuals.var() <= _TIE * 2 * self.rounding
         if are_steps or span <= self._noise or fit.low == fit.high:
             return None
         squares = (residuals / fit.scatter) ** 2

@@ -135,7 +135,9 @@ def about_the_columns(table: Table, columns: Mapping[str, int], is_chosen: bool)
         mend = Mend("Take it as u of y", {"columns.u_y": str(spare[0] + 1)})
         text = f"Not used: the uncertainties in the column {names}, so U does not include them."
         advice = ' Head it "u(x)" or "u(y)" if they are standard ones, or as "U(y), k = 2".'
-        notes.append(Advice(text + advice, None if "u_y" in columns or spare[1:] else mend))
+        is_only = "u_y" not in columns and not spare[1:]
+        can_serve = is_only and _can_be_u_of_y(table, spare[0], columns)
+        notes.append(Advice(text + advice, mend if can_serve else None))
     x, y = table.header[columns["x"]], table.header[columns["y"]]
     if is_chosen:
         return notes
@@ -154,6 +156,14 @@ def about_the_columns(table: Table, columns: Mapping[str, int], is_chosen: bool)
         )
         notes.append(Advice(text, Mend("Swap x and y", swapped)))
     return notes
+
+
+def _can_be_u_of_y(table: Table, column: int, columns: Mapping[str, int]) -> bool:
+    try:
+        observe(table, {**columns, "u_y": column}).uncertainties("y")
+    except InputError:
+        return False
+    return True
 
 
 def _could_repeat(table: Table, column: int, columns: Mapping[str, int]) -> bool:

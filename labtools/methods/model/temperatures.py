@@ -132,10 +132,15 @@ class Temperatures:
             for zero in self._ice_points(part)
         )
 
+    def _large_steps(self, node: Node) -> dict[str, float]:
+        """The weights of its figures in °C or °F, without those that may be corrections."""
+        steps = (name for name in names(node) if self.steps.get(name))
+        return {n: self.steps[n] for n in steps if abs(self.values[n]) >= LARGEST_CORRECTION}
+
     def _behind(self, node: Node) -> list[str]:
         """The temperatures that make a node one. Of several that add up, the largest."""
-        found = [name for name in names(node) if self.steps.get(name)]
-        if abs(zero_weight(node, self.steps, [])) > 1:
+        found = list(self._large_steps(node)) or [n for n in names(node) if self.steps.get(n)]
+        if abs(zero_weight(node, {name: self.steps[name] for name in found}, [])) > 1:
             found = [max(found, key=lambda name: abs(self.values[name]))]
         earlier = (
             n for name in found if name in self.nodes for n in self._behind(self.nodes[name])
@@ -236,7 +241,9 @@ class Temperatures:
         from_zero = self._from_zero(node)
         for part in walk(node):
             is_sum = isinstance(part, Sum) or getattr(part, "function", "") in ("min", "max")
-            if not (is_sum and zero_weight(part, self.steps, [])):
+            # In T − S − d, a correction d in °C would seem to cancel T.
+            each = self.steps, self._large_steps(part)
+            if not (is_sum and any(zero_weight(part, weights, []) for weights in each)):
                 continue
             weights = self.shifted if self._is_shifted_by_hand(part) else from_zero
             if any(zero_weight(child, weights, []) for child in children(part)):
@@ -245,12 +252,16 @@ class Temperatures:
                     f"In {name}, an absolute temperature is summed with {listing(steps)}, which "
                     "is not shifted to kelvin. If that is a temperature too, mark it as absolute; "
                     "if it is a difference, give it in K.",
-                    self._mend_of_sum(part, steps),
+                    self._mend_of_sum(part, steps, node),
                 )
                 return
 
-    def _mend_of_sum(self, part: Node, steps: Sequence[str]) -> Mend | None:
+    def _mend_of_sum(self, part: Node, steps: Sequence[str], whole: Node) -> Mend | None:
         """A sum has one temperature, or two that cancel. Any further term is a difference."""
+        every = self._from_zero(part) | self._large_steps(part)
+        for mean in (p for p in walk(whole) if isinstance(p, Product) and part in children(p)):
+            if self._large_steps(part) and zero_weight(mean, every, []) == 1:
+                return self._marking_behind([mean], part)
         marked = self._from_zero(part) | dict.fromkeys(self._behind(part), 1)
         has_room = zero_weight(part, marked, []) in (0, 1)
         largest = max(abs(self.values[name]) for name in steps)

@@ -1,0 +1,267 @@
+"""Every button that a message offers leads to the right result.
+
+The right one is a closed form, or that of the study as it should have been entered.
+"""
+
+import ast
+import functools
+import math
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from labtools.base.errors import InputError, Mend
+from labtools.documents.certificate.issue import Issue
+from labtools.files.reader import parse_table
+from labtools.files.studies import from_data, knows
+from labtools.methods.scatter.readings import read
+from labtools.widgets.state import State
+from tests.helpers import ROOT, linear, pt100
+
+X = np.arange(1.0, 13)
+NOISE = 0.01 * np.sin(7 * X * X)
+Y = 2 * X + NOISE
+
+
+def draft(method, text=None, **keys):
+    keys = {"format": 1, "method": method, **keys}
+    if text is None:
+        return keys
+    return keys | {"readings": parse_table(text.encode(), "run.csv", knows=knows(keys))}
+
+
+def csv(header, *columns):
+    return "\n".join([header, *(",".join(map(str, row)) for row in zip(*columns, strict=True))])
+
+
+def curve(header="x,y", *columns, **keys):
+    return draft("curve", csv(header, *(columns or (X, Y))), predict=[{"x": 5}], **keys)
+
+
+def at_5(x, y, degree=1, weights=None):
+    return np.polynomial.Polynomial.fit(x, y, degree, w=weights)(5)
+
+
+def model(formula, inputs, text=None, **output):
+    return draft("model", text, output=[{"name": "y", "formula": formula, **output}], inputs=inputs)
+
+
+def sheet(text):
+    return draft("model", text, budget={"unit": "µm"})
+
+
+def run(text, **keys):
+    return draft("pressure", text, unit="bar", reference={"constant": 0.002}, **keys)
+
+
+def blocks(text):
+    return draft("gauge-block", text, inputs={"reference_nm": {"standard": 10}})
+
+
+def pairs(*offsets, **keys):
+    rows = [
+        f"P{i},{t},{pt100(t + mk * t / 150_000) if mk else 'OL'},{pt100(t)}"
+        for i, mk in enumerate(offsets)
+        for t in (20, 70, 120)
+    ]
+    return draft("heat-meter", "\n".join(["pair,bath,inlet,outlet", *rows]), **keys)
+
+
+def value(evaluation):
+    return evaluation.results[-1].value
+
+
+def u(evaluation):
+    return evaluation.results[-1].u
+
+
+def celsius(number, **keys):
+    return {"value": number, "unit": "°C", **keys}
+
+
+WIDE_X = np.repeat(np.geomspace(1, 1000, 10), 6)
+WIDE_Y = 2 * WIDE_X * (1 + np.random.default_rng(1).normal(0, 0.01, 60))
+U_Y = np.linspace(0.01, 0.03, 12)
+WILD = np.where(X == 4, 9, Y)
+LOOP = "reference (bar),up (mA),down (mA)\n0,4,4\n5,12.016,12.016\n{},20.032,20.032"
+GAUGE = "part,operator,value 1,value 2\n1,A,5,5.2\n2,A,7,7.2\n1,B,5,5.2\n2,B,7,7.2"
+SHEET = "Source,Uncertainty,Unit,Distribution,Divisor,Sensitivity\nA,3,µm,normal,1,1\n"
+SHEET += "B,4,µm,normal,1,1\n"
+VALUES = "Source,Value,Divisor,Standard uncertainty\nA,6.2,2,3.1\nB,8.4,2,4.2"
+RISK = {"process": {"value": 0, "standard": 1}, "consumer_risk": 1e-12}
+EXAMPLE = linear("model")
+
+# The start of each button's label: a draft that offers it, a figure, and that figure's right value.
+CASES = {
+    "Leave the row out": (curve("x,y", X, [*Y[:-1], "OVLD"]), value, at_5(X[:-1], Y[:-1])),
+    "Leave it out": (curve("x,y", X, WILD), value, at_5(X[X != 4], Y[X != 4])),
+    "Use degree 2": (curve("x,y", X, Y + X**2 / 9), value, at_5(X, Y + X**2 / 9, 2)),
+    "Use the weights 1/x^2": (
+        curve("x,y", WIDE_X, WIDE_Y),
+        value,
+        at_5(WIDE_X, WIDE_Y, 1, 1 / WIDE_X),
+    ),
+    "Use them": (curve("x,y,u(y)", X, Y, U_Y, weights="equal"), value, at_5(X, Y, 1, 1 / U_Y)),
+    "Use equal weights": (curve(weights="given"), value, at_5(X, Y)),
+    "Start at 1": (curve(formula="a + b*x", parameters={"a": 0}), value, at_5(X, Y)),
+    "Remove it": (curve(formula="a + b*x", parameters=dict.fromkeys("abc", 1)), value, at_5(X, Y)),
+    "Use the formula": (
+        curve(degree=3, formula="a + b*x", parameters={"a": 0, "b": 1}),
+        value,
+        at_5(X, Y),
+    ),
+    "Take it as u of y": (curve("x,y,u_z", X, Y, U_Y), value, at_5(X, Y, 1, 1 / U_Y)),
+    "Take as replicates": (
+        curve("x,y,again", X, Y, Y - 3 * NOISE),
+        value,
+        at_5(X, Y - 1.5 * NOISE),
+    ),
+    "Swap x and y": (curve("shown,reference", Y, X), value, at_5(X, Y)),
+    "Mark T as absolute": (model("1/T", {"T": celsius(25)}), value, 1 / 298.15),
+    "Give d in K": (
+        model("T + d", {"T": celsius(25, absolute=True), "d": celsius(0.2)}, absolute=True),
+        value,
+        25.2,
+    ),
+    "Take the mark off": (
+        model("T - S", {"T": celsius(25), "S": celsius(20)}, absolute=True),
+        value,
+        5,
+    ),
+    "Mark t as absolute": (
+        model("t", {"t": {"column": "t", "unit": "°C"}}, "t (°F)\n67\n69", unit="K"),
+        value,
+        293.15,
+    ),
+    "Take the readings of m": (model("2*m", {"m": {"value": 9}}, "m\n1.1\n1.3"), value, 2.4),
+    "Drop the target": (
+        model("x", {"x": {"value": 0, "standard": 0.4}}, lower=-1, upper=1) | {"decision": RISK},
+        lambda found: found.result.conformity.guard_band,
+        0.8,
+    ),
+    "Leave it out: a total by its name": (
+        sheet(f"{SHEET}Combined standard uncertainty,7,µm,normal,1,1"),
+        u,
+        5,
+    ),
+    "Leave it out: a total by its figure": (
+        sheet("Source,Standard uncertainty\nA,3\nB,4\nTogether,5.0"),
+        u,
+        5,
+    ),
+    "Make it 1000": (sheet(f"{SHEET}C,0.012,mm,normal,1,1"), u, 13),
+    "Write ours into the sheet": (
+        sheet(f"{SHEET}Combined standard uncertainty,7.0,,,,"),
+        lambda found: found.details["sheet_u"],
+        5,
+    ),
+    "Take “Value” as": (sheet("Source,Value,Divisor\nA,6,2\nB,8,2"), u, 5),
+    "That is right": (sheet(VALUES), u, math.hypot(3.1, 4.2)),
+    "Read them in kPa": (run("All in kPa\nreference,up,down\n0,0,0\n500,501,503"), value, 0.02),
+    "Keep the offset": (
+        run("reference,up,down\n0,0.5,0.5\n10,10.6,10.6", procedure="dkd"),
+        value,
+        0.6,
+    ),
+    "Read it as 4 to 20 mA": (run(LOOP.format(10)), value, 0.02),
+    "They are pressures": (
+        run(
+            "reference,up (bar),down (bar)\n0,0,0\n5,5.1,5.3",
+            output={"unit": "mA", "low": 4, "high": 20},
+        ),
+        value,
+        0.2,
+    ),
+    "It is 0 to 10 bar": (
+        run(LOOP.format(10.01), output={"unit": "mA", "low": 4, "high": 20}),
+        value,
+        0.01,
+    ),
+    "Take the range from the run": (
+        run(LOOP.format(10), output={"unit": "mA", "low": 4, "high": 20}, range=[0, 40]),
+        value,
+        0.02,
+    ),
+    "It is in g/cm³": (
+        run("reference,up,down\n0,0,0\n5,5,5", head={"height_m": 1, "density": 0.9}),
+        value,
+        -900 * 9.80665 / 1e5,
+    ),
+    "It has the names": (blocks("Stück,nominal,difference\nA,10,100\nB,10,140"), value, 140),
+    "It has k = 2": (blocks("nominal,difference,U reference\n10,100,30"), u, 15),
+    "Read them in µm": (blocks("nominal,difference\n10,0.12"), value, 120),
+    "Remove them": (draft("scatter", GAUGE, lower=0, upper=3), u, math.sqrt(0.08 / 5)),
+    "Each row is a group": (
+        draft("scatter", "Ofen,a,b,c\nNord,1,2,3\nSüd,5,6,7"),
+        u,
+        2,
+    ),
+    "Skip hot outlets": (
+        pairs(120),
+        lambda found: found.details["pairs"][0]["ratio"],
+        120 / (0.005 * 10_000 + 90),
+    ),
+    "Show the other pairs": (pairs(0, 50, pair="P0"), value, 50),
+    "I have checked it": (
+        linear("cmm", "drawing").replace(drawing_notes=["In doubt."]).to_data(),
+        value,
+        value(linear("cmm", "drawing").evaluate()),
+    ),
+    "The data is my own": (
+        model("2*x", {"x": {"value": 7.5}}) | {"title": EXAMPLE.title},
+        lambda found: (value(found), Issue.of(found).is_example),
+        (15, False),
+    ),
+}
+
+
+def offered(keys):
+    try:
+        evaluation = from_data(keys).evaluate()
+    except InputError as error:
+        return [error.mend] if error.mend else []
+    texts = [*evaluation.warnings, Issue.of(evaluation).as_example]
+    return [text.mend for text in texts if getattr(text, "mend", None)]
+
+
+def fix_for(case):
+    (fix, *_) = (fix for fix in offered(CASES[case][0]) if fix.label.startswith(case.split(":")[0]))
+    return fix
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_fix_leads_to_the_right_result_and_is_not_offered_again(case):
+    keys, figure, right = CASES[case]
+    page, fix = State(EXAMPLE, "", is_step=True), fix_for(case)
+    page.draft = keys
+    fixed = page.mended(fix)
+    assert figure(from_data(fixed).evaluate()) == approx(right, rel=1e-4)
+    assert fix.label not in [each.label for each in offered(fixed)]
+
+
+def test_no_button_leads_to_a_refusal():
+    assert not offered(curve("x,y,u(z)", X, Y, U_Y))
+
+
+def test_every_fix_in_the_package_has_a_case(monkeypatch):
+    made_at = {}
+
+    @functools.wraps(Mend.__init__)
+    def noting(self, *given, **named):
+        noting.__wrapped__(self, *given, **named)
+        caller = sys._getframe(1)
+        made_at[id(self)] = self, (Path(caller.f_code.co_filename), caller.f_lineno)
+
+    monkeypatch.setattr(Mend, "__init__", noting)
+    read.cache_clear()
+    tried = {made_at[id(fix_for(case))][1] for case in CASES}
+    written = {
+        (path, node.lineno)
+        for path in (ROOT / "labtools").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Mend"
+    }
+    assert not written - tried

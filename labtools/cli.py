@@ -7,7 +7,7 @@ import json
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,6 +25,8 @@ MOST_STUDIES = 10_000
 class _Command(typer.Typer):
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         """What the system refuses, such as a full disk, also ends with a message and status 2."""
+        if sys.stdout is None:  # it is closed, or there is no console
+            sys.stdout = io.StringIO()
         try:
             try:
                 return super().__call__(*arguments, **options)
@@ -32,7 +34,8 @@ class _Command(typer.Typer):
                 sys.stdout.flush()
         except OSError as error:
             # Python flushes once more as it ends, and would report the same fault again.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            with suppress(OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             if isinstance(error, BrokenPipeError):  # the reader has seen enough, as `head` does
                 raise SystemExit(1) from None
             _complain(_system_fault(error))

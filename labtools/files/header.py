@@ -15,6 +15,10 @@ from labtools.base.readings import Cell
 from labtools.files.runs import WORD, Shape
 
 MOST_LINES = 4
+# "Ca. 5.02 mg", "≈5.02" or "about 5.02", but not a heading such as "Block 5.00 mm".
+_QUALIFIED = re.compile(
+    rf"(?:[^\W\d]+\.|[^\w\s(\[]+) ?(?P<abbreviated>{NUMBER})\D*|[a-z]+ (?P<worded>{NUMBER})"
+)
 
 
 @dataclass(frozen=True)
@@ -72,28 +76,21 @@ def is_spoiled_reading(
         return [str(row[i]).strip() for row in below if i < len(row)]
 
     def has_a_reading(i: int) -> bool:
+        found = _QUALIFIED.fullmatch(str(cells[i]).strip()[:200])
         readings = [number for text in column(i) if (number := parse_number(text)) is not None]
-        low, high = min(readings, default=0), max(readings, default=0)
-        places = set(map(_decimal_places, column(i)))
-        return any(
-            _decimal_places(text) in places
-            and (_decimal_places(text) or number > data.width)  # or else it numbers the column
-            and abs(number - (low + high) / 2) <= 1.5 * (high - low)
-            for text in re.findall(NUMBER, str(cells[i])[:200])
-            if (number := parse_number(text)) is not None
-        )
+        number = parse_number(found["abbreviated"] or found["worded"]) if found else None
+        if number is None or not readings or (isinstance(number, int) and number <= data.width):
+            return False  # "trial 1" numbers its column
+        low, high = min(readings), max(readings)
+        return abs(number - (low + high) / 2) <= 1.5 * (high - low) + 0.01 * abs(number)
 
     row = Shape.of(cells)
     if not (over := row.words & data.numbers):
         return False
-    labels = row.words & data.words - data.numbers
-    if labels and all(str(cells[i]).strip() in column(i) for i in labels):
+    labels = data.words - data.numbers
+    if (own := row.words & labels) and all(str(cells[i]).strip() in column(i) for i in own):
         return True
-    return is_under_words and all(map(has_a_reading, over))
-
-
-def _decimal_places(text: str) -> int:
-    return len(found[1]) if (found := re.search(r"[.,](\d+)", text)) else 0
+    return is_under_words and bool(own or not labels) and all(map(has_a_reading, over))
 
 
 def recut(line: str, data_line: str, width: int) -> list[str] | None:

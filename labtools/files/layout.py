@@ -215,7 +215,8 @@ class _Sheet:
             return False
         below = [cells for _, cells in self.rows[run.start : run.stop][:50]]
         is_under_words = any(is_full(shape, run.shape) for shape in self.shapes[:at][-8:])
-        return headers.is_spoiled_reading(self.rows[at][1], below, run.shape, is_under_words)
+        could_be_data = is_under_words and not self.knows(texts(self.rows[at][1]))
+        return headers.is_spoiled_reading(self.rows[at][1], below, run.shape, could_be_data)
 
     def _header_above(self, run: Run) -> tuple[Header, int, int]:
         """The nearest header, where it begins, and where what it heads begins."""

@@ -20,8 +20,7 @@ Line = tuple[int, list[str]]
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
-# What a cut at a decimal comma leaves: two numbers in one cell, or a number after a separator.
-_CUT_NUMBER = re.compile(r"[-+\d.eE]+[;\t| ].*(?<=[;\t| ])[-+\d.]+|.*[;\t|] ?[-+]?\d+")
+_TWO_NUMBERS = re.compile(r"[-+\d.eE]+[;\t| ].*(?<=[;\t| ])[-+\d.]+")
 
 
 def split(text: str, name: str) -> tuple[list[Line], str]:
@@ -94,6 +93,16 @@ def _headed(sample: str, separator: str, knows: Expected) -> tuple[int, int]:
         return 0, 0
 
 
+def _is_cut_in_a_number(cells: list[str], header: list[str]) -> bool:
+    """Whether a comma at which a row was cut is a decimal mark.
+
+    It is if it leaves two numbers in one cell, or splits one that follows the header's separator.
+    """
+    signs = "".join(sign for sign in ";\t|" if any(sign in cell for cell in header))
+    is_split = signs and re.search(rf"[{signs}] ?[-+]?\d+,\d+(?![\d.])", ",".join(cells))
+    return bool(is_split) or any(map(_TWO_NUMBERS.fullmatch, cells))
+
+
 def _fitness(sample: str, separator: str) -> tuple[int, float]:
     """How much like a table the best run is that a separator makes, and how many numbers it has."""
     if separator not in sample:
@@ -106,8 +115,8 @@ def _fitness(sample: str, separator: str) -> tuple[int, float]:
 
     def fitness(run: Run) -> tuple[int, float]:
         own = rows[run.start : run.stop]
-        cut_rows = sum(any(map(_CUT_NUMBER.fullmatch, row)) for row in own)
-        if separator == "," and 2 * cut_rows > len(own):
+        above = rows[run.start - 1] if run.start else own[0]
+        if separator == "," and 2 * sum(_is_cut_in_a_number(row, above) for row in own) > len(own):
             return 0, 0
         count = sum(shape.width > 1 and run.shape.agrees(shape) for shape in shapes)
         return likeness(run, shapes), count * len(run.shape.numbers) / len(run.shape.filled)

@@ -221,6 +221,11 @@ class Component(_Given):
 
     name: Annotated[Name, Field(max_length=200)] = ""
 
+    @property
+    def may_be_a_resolution(self) -> bool:
+        has_limits = bool(self.resolution or self.half_width or self.between)
+        return has_limits or self.distribution == "rectangular" or "resolution" in self.name.lower()
+
     def _check_shape(self) -> None:
         if self.value or (self.between and sum(self.between)):
             problem = "a component has a mean of zero. Add its offset to the input's value."
@@ -267,11 +272,12 @@ class Quantity(_Given):
         """How it was read, where it could mean another thing."""
         parts = {name: self} | {f"{name}: {n}": c for n, c in self.named_components().items()}
         doubts = [doubt for called, part in parts.items() for doubt in part._doubts(called)]
-        if self.readings and len(set(self.readings)) == 1 and not self.components:
+        has_step = any(part.may_be_a_resolution for part in self.components or ())
+        if self.readings and len(set(self.readings)) == 1 and not has_step:
             doubts.append(
                 NoScatter(
-                    f"The {len(self.readings):,} readings of {name} are all the same, so it counts "
-                    "as exact. What is the display's resolution? Add it as a component."
+                    f"The {len(self.readings):,} readings of {name} are all the same, so they give "
+                    "no uncertainty. What is the display's resolution? Add it as a component."
                 )
             )
         return doubts

@@ -12,7 +12,7 @@ from labtools.gum.inputs import Input
 from labtools.gum.sampling import from_normal
 from labtools.methods.model import ModelEvaluation, symbolic, typeset
 from labtools.methods.model.formula import names, walk
-from labtools.methods.model.study import is_correlated_by_trials
+from labtools.methods.model.study import correlated_by_trials
 from labtools.methods.study import Evaluation
 from labtools.views import common
 from labtools.views import figure as draw
@@ -142,12 +142,18 @@ def correlations(evaluation: Evaluation) -> Tabular:
     rows: list[list[Entry]] = [
         [name, *(rounded(r, 0.01) for r in row)] for name, row in zip(outputs, matrix, strict=True)
     ]
-    is_of_trials = is_correlated_by_trials(evaluation.results)
+    by_trials, note = correlated_by_trials(evaluation.results), "From the first-order terms."
+    if all(by_trials):
+        note = "From the Monte Carlo trials."
+    elif any(by_trials):
+        note = (
+            "From the Monte Carlo trials; for an output that has no u, from the first-order terms."
+        )
     return Tabular(
         "Correlations of the outputs",
         ["Output", *outputs],
         rows,
-        note="From the Monte Carlo trials." if is_of_trials else "From the first-order terms.",
+        note=note,
         marked=evaluation.position,
     )
 

@@ -33,6 +33,12 @@ def test_the_stated_correlation_is_that_of_the_stated_method(r):
     assert first_order["monte_carlo_correlation"] == drawn["correlation"]
 
 
+def test_an_output_without_a_variance_leaves_the_others_theirs():
+    inputs = NEAR_ZERO | {"c": {"readings": [1, 2, 3]}}
+    found = outputs(["a^2", "b^2", "c"], inputs, correlations=[["a", "b", 0.51]], **STATED)
+    assert found.details["correlation"][0] == approx([1, 0.2601, 0], abs=0.005)
+
+
 def test_it_is_of_all_the_trials_in_which_every_output_exists():
     inputs = {"a": {"value": 2, "standard": 1}, "b": {"value": 1e6, "standard": 1}}
     found = outputs(["sqrt(a)", "a*a + b"], inputs, monte_carlo={"trials": 100_000}, **STATED)

@@ -8,6 +8,7 @@ from pytest import approx
 
 import labtools
 from labtools.methods import METHODS
+from labtools.widgets.headline import headline
 from tests.helpers import linear, pt100, refused, study, with_text
 
 # Each gives a study's keys, a header, and groups of rows. The columns in `merged` are the same
@@ -206,6 +207,7 @@ def test_readings_in_two_spellings_are_still_equal():
         ("day,mass (mg)\nMon,ca. 1000.04\n,1000.06\nTue,1000.01\n,1000.03", "ca. 1000.04"),
         ("day,mass (mg)\nMon,broken\nMon,1000.06\nTue,1000.01\nTue,1000.03", "broken"),
         ("day;mass\nMon;etwa 1,16\nMon;etwa 1,2\nMon;1,06\nTue;1,91\nTue;1,95", "etwa 1,16"),
+        ("mass\nCa. 1000 mg\n1000.06\n1000.01\n1000.03", "Ca. 1000 mg"),
         ("mass (mg)\nca. 1000.04\n1000.06\n1000.01\n1000.03", "ca. 1000.04"),
     ],
 )
@@ -227,6 +229,42 @@ def test_a_word_that_may_be_either_is_named():
     assert "row 2 has no numbers, and is taken as a line of the header" in warning
 
 
-def test_a_heading_with_a_number_is_no_reading():
-    found = with_text("scatter", "Sensor,Sensor\ntrial 1,trial 2\n1,2\n2,1\n1,1\n2,3")
-    assert len(found.readings.rows) == 4
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Sensor,Sensor\ntrial 1,trial 2", "{0},{0}"),
+        ("Repeatability test\nGauge block 10.000 mm", "{}"),
+        ("Ring gauge,Lab 3\nday,diameter 10.00", "Mon,{}"),
+        ("day,Length\n,nominal 10.00", "Mon,{}"),
+    ],
+)
+def test_a_heading_with_a_number_is_no_reading(header, row):
+    rows = "\n".join(map(row.format, ("10.02", "10.01", "9.99", "10.00")))
+    assert with_text("scatter", f"{header}\n{rows}").evaluate().result.value == approx(10.005)
+
+
+@pytest.mark.parametrize("label", ["A|{}", '"Mon; {}"'])
+def test_a_label_may_hold_another_separator(label):
+    rows = "\n".join(f"{label.format(n)},{x}" for n, x in ((1, 1.5), (1, 2.5), (2, 5), (2, 7)))
+    assert with_text("scatter", f"batch,value\n{rows}").evaluate().result.value == approx(4)
+
+
+def test_labels_that_are_equal_as_numbers_are_pointed_out():
+    found = with_text("scatter", "group;value\n25;1,1\n25;1,2\n25,0;1,3\n25,0;1,5").evaluate()
+    assert 'labels "25" and "25,0" are kept apart' in headline(found, None, True)["assumed"]
+
+
+@pytest.mark.parametrize("choice", ["Satz", 1])
+def test_a_chosen_column_of_pairs_is_text_too(choice):
+    rows = "".join(
+        f"{n},{t},{pt100(t)},{pt100(t)}\n" for n in ("1.1", "1.10") for t in (9, 70, 140)
+    )
+    found = with_text("heat-meter", f"Satz,bath,inlet,outlet\n{rows}", columns={"pair": choice})
+    assert [pair["name"] for pair in found.evaluate().details["pairs"]] == ["1.1", "1.10"]
+
+
+def test_a_mistyped_figure_that_is_left_out_does_not_go_on_in_silence():
+    rows = "block,nominal,difference,u reference\nA,10,20,10\nA,100,22,100\nA,,24,"
+    found = with_text("gauge-block", rows, exclude=[2]).evaluate()
+    assert found.result.details["nominal_mm"] == 10
+    assert 'row 4, column "u reference" is empty, and so takes 100 from a row' in found.warnings[1]

@@ -12,6 +12,8 @@ SAME = {"readings": [60.2] * 5, "unit": "V"}
     "evaluate",
     [
         lambda: model("x", {"x": SAME}),
+        lambda: model("x", {"x": SAME | {"components": [{"name": "drift", "standard": 1e-6}]}}),
+        lambda: model("x", {"x": SAME, "d": {"resolution": 0.1, "unit": "V"}}),
         lambda: model("x", {"x": {"column": "x"}}, readings=table("x\n60.2\n60.2\n60.2")),
         lambda: model("x*t", {"x": SAME, "t": {"value": 0, "resolution": 1, "unit": "s"}}),
         lambda: (

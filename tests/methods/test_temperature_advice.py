@@ -23,6 +23,7 @@ FORMULAS = {
     "2*(T - S) + d": (30.38, False),
     "abs(S - T)": (15.18, False),
     "(T + S)/2 - R": (32.61, False),
+    "T - (0.5*S + 0.5*R)": (27.69, False),
 }
 
 
@@ -117,13 +118,27 @@ def test_a_cold_temperature_in_kelvin_is_still_asked_about():
     assert "in K is not shifted" in warning
 
 
+PER_KELVIN = {"A": {"value": 0.004, "unit": "1/K"}}
+HOT = {"a": {"value": 500.15, "unit": "°C", "absolute": True}, "c": {"value": 12, "unit": "°C"}}
+
+
 @pytest.mark.parametrize(
-    ("formula", "others", "right"),
+    ("formula", "others", "unit", "right"),
     [
-        ("1 + A*t", {"A": {"value": 0.004, "unit": "1/K"}}, 1.1),
-        ("T0/(t + T0)", kelvins(T0=273.15), 273.15 / 298.15),
+        ("1 + A*t", PER_KELVIN, "", 1.1),
+        ("T0/(t + T0)", kelvins(T0=273.15), "", 273.15 / 298.15),
+        ("t - (1.0994 - 1)/A", PER_KELVIN, "K", 0.15),
+        ("(1.8 - 1)/A + c", PER_KELVIN | kelvins(c=0.02), "°C", 200.02),
+        ("t + 0.8/A + c", PER_KELVIN | kelvins(c=0.02), "°C", 225.02),
+        ("a + c - b", HOT | {"b": HOT["a"]}, "°C", 12),
     ],
 )
-def test_no_button_spoils_a_formula_that_is_right_as_it_stands(formula, others, right):
-    own = model(formula, {"t": {"value": 25, "unit": "°C"}} | others).study
-    assert with_fixes_followed(own)[0].result.value == approx(right)
+def test_no_button_spoils_a_formula_that_is_right_as_it_stands(formula, others, unit, right):
+    own = model(formula, {"t": {"value": 25, "unit": "°C"}} | others, unit).study
+    evaluation, pressed = with_fixes_followed(own)
+    assert (evaluation.result.value, pressed) == (approx(right), 0)
+
+
+def test_a_cold_temperature_in_kelvin_is_known_beside_its_like_in_celsius():
+    own = model("t - T", {"t": {"value": -195.7, "unit": "°C"}} | kelvins(T=77.3), "°C").study
+    assert with_fixes_followed(own)[0].result.value == approx(0.15)

@@ -1,7 +1,7 @@
 """From a table with a row for each comparison to the blocks of a set."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -117,10 +117,11 @@ def _standard_uncertainties(table: Table, columns: Columns) -> Array:
         raise InputError(f"{table.column_place(column)}: {error}") from None
 
 
-def with_blocks_filled(table: Table, columns: Columns) -> Table:
+def with_blocks_filled(table: Table, columns: Columns, left_out: Collection[int] = ()) -> Table:
     """A block's name, length and standard hold for its later rows, until others are given.
 
-    A row without a name goes on from the named row above, unless it has another length.
+    A row without a name goes on from the named row above, unless it has another length. A block
+    has one length, so that of a row which is `left_out`, counted from 1, is only the last resort.
     """
     lengths = table.drawable(columns["nominal"]).tolist()
     blocks: list[str | float] = []
@@ -132,6 +133,8 @@ def with_blocks_filled(table: Table, columns: Columns) -> Table:
         if above and not math.isnan(length):
             length_of.setdefault(above, length)
         blocks.append(above or length)
+    kept = [(number,) if number in left_out else own for number, own in enumerate(blocks, 1)]
+    table = filled_down(table, [columns["nominal"]], kept, is_number)
     figures = [columns[part] for part in ("nominal", "reference", "u reference") if part in columns]
     table = filled_down(table, figures, blocks, is_number)
     return filled_down(table, [columns["block"]] if "block" in columns else [], blocks)

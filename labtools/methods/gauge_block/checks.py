@@ -60,6 +60,25 @@ def exact_references(blocks: Sequence[Block], reference: Input) -> list[str]:
     ]
 
 
+def from_left_out_rows(
+    written: Table, table: Table, columns: Columns, blocks: Sequence[Block]
+) -> list[str]:
+    """A row may be left out for a mistyped figure, which its block's later rows then still take."""
+    found = []
+    for part in ("reference", "u reference"):
+        for block in blocks if columns.get(part) in written.columns_with_gaps else ():
+            column = columns[part]
+            own = {written.rows[table.position(row)][column] for row in block.rows} - {""}
+            others = [row for row in block.rows if table.rows[row][column] not in own]
+            if own and others:
+                found.append(
+                    f"{table.place(others[0], column)} is empty, and so takes "
+                    f"{table.rows[others[0]][column]} from a row that is left out. The other rows "
+                    f"of {block.name} differ from that: enter the right figure."
+                )
+    return found[:5]
+
+
 def overlooked_columns(table: Table, columns: Columns, blocks: Sequence[Block]) -> list[str]:
     """Under a heading that we do not know may stand the standard's deviation, or the names."""
     found = []

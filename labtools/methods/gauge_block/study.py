@@ -107,7 +107,7 @@ class GaugeBlockStudy(Study):
         )
 
     def filled_down(self, table: Table) -> Table:
-        return with_blocks_filled(table, self.find_columns(table))
+        return with_blocks_filled(table, self.find_columns(table), set(self.exclude or ()))
 
     def evaluate(self) -> "GaugeBlockEvaluation":
         return self._evaluation(None)
@@ -141,6 +141,7 @@ class GaugeBlockStudy(Study):
                 *self._notes(blocks),
                 *self.table_notes(table, columns),
                 *checks.doubtful_headings(self.readings, columns),
+                *checks.from_left_out_rows(self.readings, table, columns, blocks),
                 *checks.overlooked_columns(table, columns, blocks),
                 *checks.scattered(blocks, self._input("difference_nm").whole_u),
             ],

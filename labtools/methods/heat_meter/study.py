@@ -47,7 +47,7 @@ _SERIALS = (
     *("serial", "serial no", "serial number", "sn", "s n", "seriennummer"),
 )
 ROLES = (
-    Role("pair", _SERIALS, required=False),
+    Role("pair", _SERIALS, required=False, is_text=True),
     Role("bath", ("t", "temp", "temperature", "bath temp", "bath temperature"), unit="°C"),
     Role("inlet", ("r1", "r inlet", "inlet resistance", "flow", "supply"), unit="Ω"),
     Role("outlet", ("r2", "r outlet", "outlet resistance", "return"), unit="Ω"),

@@ -20,8 +20,8 @@ from labtools.methods.model.formula import (
     names,
     walk,
 )
-from labtools.methods.model.temperatures import zero_weight
 from labtools.methods.model.typeset import as_text
+from labtools.methods.model.zero_weight import zero_weight
 
 _SCALED = {"degree": "an angle in ° is converted to radians", "percent": "12 % is taken as 0.12"}
 

@@ -76,7 +76,7 @@ def read_formulas(
     habits = Habits(units)
     temperatures = Temperatures(units, in_si, absolute)
     formulas = []
-    notes = _input_doubts(quantities)
+    notes: list[str] = []
     for i, output in enumerate(outputs):
         key, name = "name", output.name
         try:
@@ -115,18 +115,23 @@ def read_formulas(
         for name in looks
         if looks[name] > 1
     ]
-    return formulas, [*notes, *habits.notes]
+    return formulas, [*_input_doubts(quantities, formulas), *notes, *habits.notes]
 
 
-def _input_doubts(quantities: Quantities) -> list[str]:
-    """Many models have the display's step as an input of its own, whose value is zero."""
-    steps = (q for q in quantities.values() if q.resolution and not q.estimate)
-    resolved = {quantity.parsed_unit().dimension for quantity in steps}
+def _input_doubts(quantities: Quantities, formulas: Sequence[Formula]) -> list[str]:
+    """Many formulas have the display's step as an input of its own, whose value is zero."""
+    steps = [name for name, q in quantities.items() if q.resolution and not q.estimate]
+
+    def has_its_step(name: str) -> bool:
+        dimension = quantities[name].parsed_unit().dimension
+        alike = {step for step in steps if quantities[step].parsed_unit().dimension == dimension}
+        return any(name in (used := names(f.node)) and alike & set(used) for f in formulas)
+
     return [
         doubt
         for name, quantity in quantities.items()
         for doubt in quantity.doubts(name)
-        if not (isinstance(doubt, NoScatter) and quantity.parsed_unit().dimension in resolved)
+        if not (isinstance(doubt, NoScatter) and has_its_step(name))
     ]
 
 

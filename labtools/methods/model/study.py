@@ -192,29 +192,35 @@ class ModelStudy(Study):
         )
 
 
-def is_correlated_by_trials(results: Sequence[Result]) -> bool:
-    """Whether the stated correlation is Monte Carlo's. Trials without a variance have none."""
-    stated = [result for result in results if result.rule == "monte-carlo"]
-    is_flat = any(not (result.gum and result.gum.u) for result in stated)
-    return is_flat or (bool(stated) and all(math.isfinite(result.u) for result in results))
+def correlated_by_trials(results: Sequence[Result]) -> list[bool]:
+    """For each output, whether its stated correlations are Monte Carlo's.
+
+    Trials without a variance have none, so the first-order figure stays if there is one.
+    """
+    is_stated = any(result.rule == "monte-carlo" for result in results)
+    has_figure = (r.monte_carlo and math.isfinite(r.monte_carlo.u) for r in results)
+    is_flat = (not (r.gum and r.gum.u) for r in results)
+    return [is_stated and bool(has or flat) for has, flat in zip(has_figure, is_flat, strict=True)]
 
 
 @np.errstate(all="ignore")
 def output_correlation(results: Sequence[Result]) -> list[list[float]]:
     """That of the stated method."""
-    if is_correlated_by_trials(results):
-        return [list(result.monte_carlo.correlation) for result in results if result.monte_carlo]
     problem = results[0].problem
     parts = np.zeros((len(results), len(problem.inputs)))
     index = {quantity.name: i for i, quantity in enumerate(problem.inputs)}
     for line, result in zip(parts, results, strict=True):
-        rows = [row for row in result.rows if row.name in index]
+        rows = [r for r in result.rows if r.name in index and math.isfinite(r.contribution)]
         scale = result.u if result.u > 0 else max((abs(r.contribution) for r in rows), default=0)
         for row in rows:
             line[index[row.name]] = row.contribution / (scale or np.inf)
     covariance = parts @ problem.correlation @ parts.T
-    matrix: list[list[float]] = correlation_of(covariance).tolist()
-    return matrix
+    matrix = correlation_of(covariance)
+    if any(by_trials := correlated_by_trials(results)):
+        drawn = [result.monte_carlo.correlation for result in results if result.monte_carlo]
+        matrix = np.where(np.outer(by_trials, by_trials), drawn, matrix)
+    stated: list[list[float]] = matrix.tolist()
+    return stated
 
 
 def correlation_details(results: Sequence[Result]) -> Data:

@@ -6,10 +6,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 import numpy as np
 
 from labtools.base.errors import Advice, InputError, Mend, listing
-from labtools.base.units import Unit, degree_scale, parse_unit
+from labtools.base.units import Unit, degree_scale
 from labtools.methods.model.formula import (
-    Call,
-    Constant,
     Node,
     Product,
     Sum,
@@ -20,10 +18,16 @@ from labtools.methods.model.formula import (
     walk,
 )
 from labtools.methods.model.typeset import as_text
+from labtools.methods.model.zero_weight import zero_weight
 
 WARMEST_DIFFERENCE = 150  # K: beside a temperature, a few kelvins are a difference
-LARGEST_CORRECTION = 1  # K: below it, a figure in °C may be a correction as well as a temperature
+LARGEST_CORRECTION = 10  # K: below it, a figure in °C may be a correction, or a temperature
+COLDEST = 1  # K: nobody states a lower temperature in °C
 _HOW_TO_SHIFT = "For an absolute temperature, mark it as such (absolute = true), or enter it in K."
+
+
+def _is_temperature(unit: Unit) -> bool:
+    return unit.dimension == (("[temperature]", 1),)
 
 
 class Temperatures:
@@ -51,11 +55,26 @@ class Temperatures:
         """The quantities in K of which nothing else says whether they are temperatures."""
         known = self.absolute | self.differences
         used = (n for n in names(node) if n in self.units and not (n in known or self.steps.get(n)))
-        return [n for n in used if self.units[n].names == {"kelvin"} and self.values[n] > above]
+        in_kelvin = (n for n in used if self.units[n].names == {"kelvin"})
+        return [n for n in in_kelvin if _is_temperature(self.units[n]) and self.values[n] > above]
 
     def _from_zero(self, node: Node) -> dict[str, float]:
         """The weights of the temperatures that are counted from absolute zero."""
-        return self.shifted | dict.fromkeys(self._kelvins(node, WARMEST_DIFFERENCE), 1)
+        used = [name for name in names(node) if name in self.units]
+        known = [self.values[name] + 273.15 for name in used if self._scale(name) == "°C"]
+        known += [self.values[name] for name in used if name in self.absolute]
+
+        def is_one(kelvin: float) -> bool:
+            """A cold one is known by its like, as 77 K is beside −196 °C."""
+            has_its_like = any(abs(t - kelvin) < min(LARGEST_CORRECTION, t / 4) for t in known)
+            return kelvin > WARMEST_DIFFERENCE or has_its_like
+
+        return self.shifted | {n: 1 for n in self._kelvins(node) if is_one(self.values[n])}
+
+    def _has_computed_term(self, node: Node) -> bool:
+        """Whether other quantities give a term such as (R/R0 − 1)/A, whose zero nothing tells."""
+        given = [n for n in names(node) if n in self.units and _is_temperature(self.units[n])]
+        return not abs(self._value(node, given)) < LARGEST_CORRECTION
 
     def _shift(self, node: Node, doubtful: list[Node]) -> float:
         """As `zero_weight`, for the absolute temperatures."""
@@ -89,8 +108,7 @@ class Temperatures:
         return weight <= 0 or any(map(from_zero.get, others)) or any(is_subtracted)
 
     def check(self, name: str, node: Node, unit: Unit, path: str, absolute: bool) -> list[str]:
-        is_temperature = unit.dimension == parse_unit("K").dimension
-        is_difference = is_temperature and self._subtracts_temperatures(node)
+        is_difference = _is_temperature(unit) and self._subtracts_temperatures(node)
         self.units[name], self.paths[name], self.nodes[name] = unit, path, node
         self.values[name] = self._value(node)
         self.absolute |= {name} if absolute else set()
@@ -167,7 +185,7 @@ class Temperatures:
         """In K the mark changes no figure of its own, so there it is only a warning."""
         mend = Mend("Take the mark off", {f"{self.paths[name]}.absolute": None})
         has_temperature = any(self.steps.get(n) or self.shifted.get(n) for n in names(node))
-        is_small = not has_temperature and self.values[name] < LARGEST_CORRECTION
+        is_small = not has_temperature and self.values[name] < COLDEST
         if degree_scale(self.units[name]) and (is_difference or is_small):
             raise InputError(
                 f"{name} is marked as an absolute temperature, but its formula gives a difference. "
@@ -214,13 +232,13 @@ class Temperatures:
                 )
             else:
                 text = f"{name} is {kind}, but {own} is not shifted to kelvin. {_HOW_TO_SHIFT}"
-                yield Advice(text, self._marking_behind([node], node))
+                mend = None if self._has_computed_term(node) else self._marking_behind([node], node)
+                yield Advice(text, mend)
         if not scale or is_difference:
             return
         in_kelvin = self._value(node, [n for n in names(node) if self.steps.get(n)])
-        is_plain = (
-            in_kelvin > WARMEST_DIFFERENCE and abs(zero_weight(node, self._from_zero(node), [])) < 2
-        )
+        is_one = abs(zero_weight(node, self._from_zero(node), [])) < 2
+        is_plain = in_kelvin > WARMEST_DIFFERENCE and is_one and not self._has_computed_term(node)
         if self.holds_the_shift(node):
             yield Advice(
                 f"{name} is in {scale}, but is counted from absolute zero, as it is not shifted "
@@ -229,11 +247,13 @@ class Temperatures:
             )
             return
         has_steps = any(map(self.steps.get, names(node)))
-        least = WARMEST_DIFFERENCE if has_steps else LARGEST_CORRECTION
-        if (kelvins := self._kelvins(node)) and in_kelvin >= least:
+        least = WARMEST_DIFFERENCE if has_steps else COLDEST
+        used = (self.units[n] for n in names(node) if n in self.units and n not in self.differences)
+        if any(unit.names == {"kelvin"} for unit in used) and in_kelvin >= least:
+            what = listing(self._kelvins(node)) if is_plain else "what its formula gives"
             yield Advice(
-                f"{name} is in {scale}, but {listing(kelvins)} in K is not shifted. For a "
-                f"temperature in {scale}, mark {name} as absolute (absolute = true).",
+                f"{name} is in {scale}, but {what} in K is not shifted. If that is counted from "
+                f"absolute zero, mark {name} as absolute (absolute = true).",
                 self._marking([name]) if is_plain else None,
             )
 
@@ -266,6 +286,8 @@ class Temperatures:
         has_room = zero_weight(part, marked, []) in (0, 1)
         largest = max(abs(self.values[name]) for name in steps)
         if has_room and largest:
+            if not zero_weight(part, self._from_zero(part), []):
+                return None  # beside a difference, a temperature and a correction look alike
             return self._marking_behind([part], part)
         # An unmarked figure in K may itself be the difference, as in 20 °C + 200 K.
         is_sure = largest < LARGEST_CORRECTION or any(map(self.shifted.get, names(part)))
@@ -290,27 +312,3 @@ class Temperatures:
                     f"In {name}, {zeros[0]} is added to a temperature that is already shifted to "
                     "kelvin. Take it out."
                 )
-
-
-def zero_weight(node: Node, weights: Mapping[str, float], doubtful: list[Node]) -> float:
-    """How far a node would move if the zero of a scale moved by one: 0 for a difference.
-
-    `doubtful` collects the parts that are multiplied, divided or raised as they stand.
-    """
-    parts = [zero_weight(child, weights, doubtful) for child in children(node)]
-    match node:
-        case Symbol(name):
-            return weights.get(name, 0)
-        case Sum(terms):
-            return sum(sign * part for (sign, _), part in zip(terms, parts, strict=True))
-        case Call("min" | "max"):
-            return max(parts, key=abs)
-        case Product(factors) if any(parts):
-            # A mean such as (t1 + t2)/2 is a temperature like any other.
-            numbers = [(sign, f) for sign, f in factors if isinstance(f, Constant) and f.value]
-            weight = sum(parts) * math.prod(f.value**sign for sign, f in numbers)
-            on_top = all(sign > 0 for (sign, _), part in zip(factors, parts, strict=True) if part)
-            if len(numbers) == len(factors) - 1 and on_top and math.isclose(weight, 1):
-                return 1
-    doubtful += [child for child, part in zip(children(node), parts, strict=True) if part]
-    return 0

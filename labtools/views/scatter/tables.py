@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from labtools.base.numbers import beside, figure
+from labtools.base.errors import quoted
+from labtools.base.numbers import beside, figure, parse_number
 from labtools.base.presentation import (
     Assumption,
     Entry,
@@ -152,6 +153,23 @@ def verdict(evaluation: ScatterEvaluation) -> list[str]:
     return [Verdict(f"✗ {said}: too much, as that is over {MARGINAL} %.", "fail")]
 
 
+def _alike_labels(evaluation: ScatterEvaluation) -> list[Assumption]:
+    """Lots 1.1 and 1.10 differ, but the settings 25 and 25.0 do not."""
+    readings = evaluation.readings
+    for labels in filter(None, [readings.groups, readings.operators]):
+        first: dict[float, str] = {}
+        for name in labels.names[:2000]:
+            number = parse_number(name)
+            if number is not None and first.setdefault(number, name) != name:
+                both = f"{quoted(first[number])} and {quoted(name)}"
+                return [
+                    Assumption(
+                        f"The labels {both} are kept apart. If they are one, write them alike."
+                    )
+                ]
+    return []
+
+
 def remarks(evaluation: ScatterEvaluation) -> list[str]:
     readings = evaluation.readings
     if readings.one_way:
@@ -162,4 +180,4 @@ def remarks(evaluation: ScatterEvaluation) -> list[str]:
         read = f"There are {n} parts and {o} operator{'s' * (o > 1)}, with {r} readings each."
     if count := readings.layout.passed_over:
         read = Assumption(f"{read} Rows of means or ranges are passed over: {count}.")
-    return [*verdict(evaluation), read]
+    return [*verdict(evaluation), read, *_alike_labels(evaluation)]

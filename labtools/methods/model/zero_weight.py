@@ -1,0 +1,47 @@
+"""How a formula depends on the zero of a temperature scale."""
+
+import math
+from collections.abc import Mapping
+
+from labtools.methods.model.formula import Call, Constant, Node, Product, Sum, Symbol, children
+
+
+def zero_weight(node: Node, weights: Mapping[str, float], doubtful: list[Node]) -> float:
+    """How far a node would move if the zero of a scale moved by one: 0 for a difference.
+
+    `doubtful` collects the parts that are multiplied, divided or raised as they stand.
+    """
+    if isinstance(node, Sum) and (weight := round(_linear_weight(node, weights), 9)) in (0, 1):
+        return weight  # as that of a weighted mean, such as 0.3*t1 + 0.7*t2
+    parts = [zero_weight(child, weights, doubtful) for child in children(node)]
+    match node:
+        case Symbol(name):
+            return weights.get(name, 0)
+        case Sum(terms):
+            return sum(sign * part for (sign, _), part in zip(terms, parts, strict=True))
+        case Call("min" | "max"):
+            return max(parts, key=abs)
+        case Product(factors) if any(parts):
+            # A mean such as (t1 + t2)/2 is a temperature like any other.
+            numbers = [(sign, f) for sign, f in factors if isinstance(f, Constant) and f.value]
+            weight = sum(parts) * math.prod(f.value**sign for sign, f in numbers)
+            on_top = all(sign > 0 for (sign, _), part in zip(factors, parts, strict=True) if part)
+            if len(numbers) == len(factors) - 1 and on_top and math.isclose(weight, 1):
+                return 1
+    doubtful += [child for child, part in zip(children(node), parts, strict=True) if part]
+    return 0
+
+
+def _linear_weight(node: Node, weights: Mapping[str, float]) -> float:
+    """The same where temperatures are only added, and multiplied by numbers. Else it is NaN."""
+    parts = [_linear_weight(child, weights) for child in children(node)]
+    match node:
+        case Symbol(name):
+            return weights.get(name, 0)
+        case Sum(terms):
+            return sum(sign * part for (sign, _), part in zip(terms, parts, strict=True))
+        case Product(factors) if any(parts):
+            others = [sign for sign, f in factors if not (isinstance(f, Constant) and f.value)]
+            numbers = (f.value**sign for sign, f in factors if isinstance(f, Constant) and f.value)
+            return sum(parts) * math.prod(numbers) if others == [1] else math.nan
+    return math.nan if any(parts) else 0

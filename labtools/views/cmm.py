@@ -238,7 +238,7 @@ def _remarks(evaluation: CmmEvaluation) -> list[str]:
         remarks.append(
             Assumption(
                 f"Not measured, and so with no verdict: {listing(unmeasured, 3)}. The value stated "
-                "there is the drawing's own."
+                "for it is only what its points give."
             )
         )
     if listed[1:] and (names := [result.name for result in _too_tight(evaluation)]):

@@ -164,7 +164,7 @@ def limits(page: State) -> Controls:
     }
     measured = measured_key(KINDS[own["kind"]])
     unit = "mm" if measured == "measured_mm" else "°"
-    empty = "not measured" if own.get("nominal_points") else "as drawn"
+    empty = "none" if own.get("nominal_points") else "as drawn"
     value = Box(f"{path}.{measured}", "Measured value", unit, empty=empty)
     nominal = Toggle(
         usually(f"{path}.nominal_points", False), "The points are nominal, not measured"

@@ -65,3 +65,7 @@ def test_a_drawing(visit, tmp_path):
         drawing=bench.download("Download the drawing", tmp_path)
     )
     assert [each.measured_mm for each in again.characteristic] == [100.02, 300.031]
+    bench.type("characteristic.0.measured_mm", "")
+    expect(bench.root).to_contain_text("Not measured, and so with no verdict: Bore.")
+    bench.root.get_by_label("The points are nominal, not measured").uncheck()
+    expect(bench.root).to_contain_text("judged by the points alone: Bore.")

@@ -239,7 +239,8 @@ def test_the_batchs_u_is_the_engines(baths, together):
     for pair, point in enumerate([(150, 147), (60, 10)]):
         keys = {"pair": "AB"[pair], "point": dict(zip(("inlet", "outlet"), point, strict=True))}
         found = batch(rows, calibrated_together=together, **keys).evaluate()
-        u = Bench(TABLE_1, together).u_mk(found.batch, *(np.full((1, 2), float(t)) for t in point))
+        points = (np.full((1, 2), float(t)) for t in point)
+        u = Bench(TABLE_1, together).u_mk(found.batch, np.arange(2), *points)
         assert u[0, pair] == approx(found.result.u, rel=1e-3)
 
 

@@ -15,7 +15,16 @@ from labtools.methods.heat_meter.distances import SIDES, Distances
 from labtools.methods.heat_meter.field import Field
 from labtools.methods.heat_meter.sensors import A, Pair, Sensor, fit_sensor, standard_ratio
 
-__all__ = ["COOLING_SIDES", "SAME_BATH_K", "SIDES", "TYPES", "Batch", "pair_names", "read_batch"]
+__all__ = [
+    "COOLING_SIDES",
+    "SAME_BATH_K",
+    "SIDES",
+    "TYPES",
+    "Batch",
+    "Indices",
+    "pair_names",
+    "read_batch",
+]
 
 COOLING_SIDES = ("warm", "cold")  # the same two for people, where the inlet is the colder
 TYPES = {100: "Pt100", 500: "Pt500", 1000: "Pt1000"}

@@ -15,7 +15,7 @@ from labtools.gum.derivatives import complex_step
 from labtools.gum.distributions import our_name
 from labtools.gum.inputs import Input
 from labtools.gum.problem import Measurand, Problem
-from labtools.methods.heat_meter.batch import SIDES, Batch
+from labtools.methods.heat_meter.batch import SIDES, Batch, Indices
 from labtools.methods.heat_meter.field import Field as RatedField
 from labtools.methods.heat_meter.sensors import A, B, Pair, Sensor, fit_sensor, fit_weights
 
@@ -48,7 +48,7 @@ TABLE_1 = tuple(
 )
 # What one unit of a source does to a temperature in K, or to R/R₀ (the mΩ are a Pt100's).
 _EFFECT = {"mK": 1e-3, "mΩ": 1e-5}
-_READINGS_AT_ONCE = 1000  # so that the working arrays stay in the cache
+_CELLS_AT_ONCE = 20_000  # so that the working arrays stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,15 +141,16 @@ class Bench:
         own = batch.readings_of(pair)
         return Calibration(batch.baths[own], batch.ratios[:, own], self.sources, self.together)
 
-    def u_mk(self, batch: Batch, inlet: Array, outlet: Array) -> Array:
-        """As `Calibration.u_mk`, for all pairs at once. The points have a column for each pair."""
-        counts, u = np.diff(batch.starts), np.empty(inlet.shape)
+    def u_mk(self, batch: Batch, pairs: Indices, inlet: Array, outlet: Array) -> Array:
+        """As `Calibration.u_mk`, for many pairs at once. The points have a column for each."""
+        counts, u = np.diff(batch.starts)[pairs], np.empty(inlet.shape)
         for count in np.unique(counts):
             alike = np.flatnonzero(counts == count)
-            for pairs in np.array_split(alike, 1 + len(alike) * count // _READINGS_AT_ONCE):
-                baths = batch.baths[batch.starts[pairs] + np.arange(count)[:, None]]
-                points = inlet[:, pairs], outlet[:, pairs]
-                u[:, pairs] = 1000 * np.sqrt(self._variance(batch.pairs.take(pairs), baths, points))
+            for some in np.array_split(alike, 1 + len(alike) * count * len(u) // _CELLS_AT_ONCE):
+                baths = batch.baths[batch.starts[pairs[some]] + np.arange(count)[:, None]]
+                points = inlet[:, some], outlet[:, some]
+                variance = self._variance(batch.pairs.take(pairs[some]), baths, points)
+                u[:, some] = 1000 * np.sqrt(variance)
         return u
 
     def _variance(self, pairs: Pair, baths: Array, points: tuple[Array, Array]) -> Value:

@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from labtools.base import progress
-from labtools.base.numbers import Array, Value
+from labtools.base.numbers import Array
 from labtools.base.paths import Data
 from labtools.gum import special, student
-from labtools.gum.conformity import OUTCOMES, Outcome
+from labtools.gum.conformity import OUTCOMES, Outcome, judge
 from labtools.gum.engine import propagate
+from labtools.gum.problem import Measurand
 from labtools.gum.settings import Settings
-from labtools.methods.heat_meter.batch import Batch
+from labtools.methods.heat_meter.batch import Batch, Indices
 from labtools.methods.heat_meter.calibration import Bench, point_name, result_name
 from labtools.methods.heat_meter.field import Field
 from labtools.methods.heat_meter.verdicts import Verdicts
 
-_ALONG_AN_EDGE = np.linspace(0, 1, 8, endpoint=False)[:, None]
+_ALONG_AN_EDGE = np.arange(1, 8)[:, None] / 8
 # The k of the kurtosis method or of Monte Carlo, over that of a normal distribution.
 _OTHER_K = 0.8, 1.05
 
@@ -29,7 +29,7 @@ _OTHER_K = 0.8, 1.05
 class Decisions:
     """For each pair, its outcome by its place in OUTCOMES, and the point that settles it."""
 
-    ranks: NDArray[np.intp]
+    ranks: Indices
     inlet: Array
     outlet: Array
 
@@ -52,40 +52,88 @@ def decide_pairs(batch: Batch, verdicts: Verdicts, bench: Bench, settings: Setti
     """The search says whether a pair is within the MPE, and the guard band how surely.
 
     U and the MPE change across the field, so the error may enter the guard band far from the
-    worst ratio. The edges are looked at too: U is largest there, and the MPE smallest.
+    worst ratio. The corners are looked at too, where U is largest and the MPE smallest; and for
+    a pair that is near its limit, the edges.
     """
-    rule, field, within = settings.decision, verdicts.field, verdicts.conforms
-    inlet, outlet = _points(verdicts, along_the_edges=not rule.consumer_risk)
-    margins = 1000 * (field.mpe(inlet, outlet) - abs(batch.pairs.error(inlet, outlet)))
-    margins = np.where(within, np.maximum(margins, 0), margins)  # a grid may miss a little
-    u = bench.u_mk(batch, inlet, outlet)
-
-    def ranks(widths: Value) -> NDArray[np.intp]:
-        passes, fails = (margins >= widths).all(axis=0), (margins < -widths).any(axis=0)
-        found = np.where(within, np.where(passes, 0, 1), np.where(fails, 3, 2))
-        return np.where(verdicts.distances.too_far | (bool(rule.binary) & (found > 0)), 3, found)
-
-    widths = rule.guard_band * _coverage_factor(settings) * u
-    critical = (
-        np.argmin(margins - np.where(within, widths, -widths), axis=0),
-        np.arange(len(within)),
+    field, worst, judging = (
+        verdicts.field,
+        verdicts.worst,
+        _Judging(batch, verdicts, bench, settings),
     )
-    decisions = Decisions(ranks(widths), inlet[critical], outlet[critical])
+    everyone = np.arange(len(batch.names))
+    if settings.decision.consumer_risk:  # its band is found for one pair of limits
+        judging.look_at(everyone, np.empty((0, 2)))
+        return judging.decisions
+    widths = judging.look_at(everyone, np.array(field.corners()), roughly=True)
+    reach = 2 * widths.max(axis=0) / (1000 * field.mpe(field.dt_min, 0))
+    near = np.flatnonzero((abs(worst.ratio - 1) < reach) & ~verdicts.distances.too_far)
+    if len(near):
+        judging.look_at(near, _along_the_edges(field))
+    return judging.decisions
 
-    # Where the band is known only roughly, a pair that it could tip is evaluated in full.
-    least, most = _OTHER_K if settings.rule in ("kurtosis", "monte-carlo") else (1, 1)
-    narrowest, widest = least * widths, most * widths
-    if rule.consumer_risk:
-        narrowest = 0 * u
-        widest = np.maximum(widest, -u * special.normal_quantile(rule.consumer_risk))
-    close = np.flatnonzero(ranks(narrowest) != ranks(widest)).tolist()
-    for done, pair in enumerate(close):
-        with progress.part("Pairs near a limit", done, len(close)):
-            point = decisions.point(pair)
-            name = result_name(batch.names[pair], *point)
-            problem = bench.calibration(batch, pair).problem(name, field, *point)
-            decisions.ranks[pair] = OUTCOMES.index(propagate(problem, settings)[0].decision)
-    return decisions
+
+class _Judging:
+    def __init__(self, batch: Batch, verdicts: Verdicts, bench: Bench, settings: Settings) -> None:
+        self.batch, self.verdicts, self.bench, self.settings = batch, verdicts, bench, settings
+        count = len(batch.names)
+        self.decisions = Decisions(np.zeros(count, np.intp), np.zeros(count), np.zeros(count))
+        self.k = settings.coverage.k
+        if settings.rule != "fixed":
+            self.k = student.coverage_factor(settings.coverage.probability, math.inf)
+        self.is_k_rough = settings.rule in ("kurtosis", "monte-carlo")
+
+    def look_at(self, pairs: Indices, points: Array, *, roughly: bool = False) -> Array:
+        """Judge the pairs at their worst points and at these. Gives the guard bands, in mK."""
+        verdicts, rule = self.verdicts, self.settings.decision
+        inlet, outlet = (
+            np.vstack([own[pairs], np.broadcast_to(others[:, None], (len(others), len(pairs)))])
+            for own, others in zip(
+                (verdicts.worst.inlet, verdicts.worst.outlet), points.T, strict=True
+            )
+        )
+        within, errors = verdicts.conforms[pairs], self.batch.pairs.take(pairs).error(inlet, outlet)
+        margins = 1000 * (verdicts.field.mpe(inlet, outlet) - abs(errors))
+        margins = np.where(within, np.maximum(margins, 0), margins)  # a grid may miss a little
+        u = self.bench.u_mk(self.batch, pairs, inlet, outlet)
+
+        def ranks(widths: Array) -> Indices:
+            passes, fails = (margins >= widths).all(axis=0), (margins < -widths).any(axis=0)
+            found = np.where(within, np.where(passes, 0, 1), np.where(fails, 3, 2))
+            is_rejected = verdicts.distances.too_far[pairs] | (bool(rule.binary) & (found > 0))
+            return np.where(is_rejected, 3, found)
+
+        widths = rule.guard_band * self.k * u
+        at = np.argmin(margins - np.where(within, widths, -widths), axis=0), np.arange(len(pairs))
+        self.decisions.ranks[pairs] = ranks(widths)
+        self.decisions.inlet[pairs], self.decisions.outlet[pairs] = inlet[at], outlet[at]
+        if roughly:
+            return widths
+
+        # Where only bounds of the band are known, a pair that lies between them is judged alone.
+        narrowest, widest = (share * widths for share in (_OTHER_K if self.is_k_rough else (1, 1)))
+        if rule.consumer_risk:
+            narrowest = 0 * u
+            widest = np.maximum(widest, -u * special.normal_quantile(rule.consumer_risk))
+        close = np.flatnonzero(ranks(narrowest) != ranks(widest)).tolist()
+        for done, i in enumerate(close):
+            with progress.part("Pairs near a limit", done, len(close)):
+                outcome = self._alone(pairs[i], 1000 * errors[at[0][i], i], u[at[0][i], i])
+            self.decisions.ranks[pairs[i]] = OUTCOMES.index(outcome)
+        return widths
+
+    def _alone(self, pair: int, error: float, u: float) -> Outcome | None:
+        point, field = self.decisions.point(pair), self.verdicts.field
+        name, mpe = result_name(self.batch.names[pair], *point), 1000 * field.mpe(*point)
+        if self.is_k_rough:
+            problem = self.bench.calibration(self.batch, pair).problem(name, field, *point)
+            return propagate(problem, self.settings)[0].decision
+        measurand, rule = Measurand(name, "mK", -mpe, mpe), self.settings.decision
+        return judge(measurand, error, u, self.k * u, math.nan, rule)[0].decision
+
+
+def _along_the_edges(field: Field) -> Array:
+    edges = [start + _ALONG_AN_EDGE * np.subtract(end, start) for start, end in field.edges()]
+    return np.concatenate([field.corners(), *edges])
 
 
 def pair_records(
@@ -126,27 +174,3 @@ def _record(
         "decision": decision,
         "reason": reason,
     }
-
-
-def _coverage_factor(settings: Settings) -> float:
-    if settings.rule == "fixed":
-        return settings.coverage.k
-    return student.coverage_factor(settings.coverage.probability, math.inf)
-
-
-def _edge_points(field: Field) -> Array:
-    edges = [start + _ALONG_AN_EDGE * np.subtract(end, start) for start, end in field.edges()]
-    return np.concatenate([field.corners(), *edges])
-
-
-def _points(verdicts: Verdicts, *, along_the_edges: bool) -> tuple[Array, Array]:
-    """Inlets and outlets, with a column for each pair. Its worst point comes first."""
-    worst = verdicts.worst
-    shared = (
-        np.unique(_edge_points(verdicts.field), axis=0) if along_the_edges else np.empty((0, 2))
-    )
-    inlet, outlet = (
-        np.vstack([own, np.broadcast_to(others[:, None], (len(others), len(own)))])
-        for own, others in zip((worst.inlet, worst.outlet), shared.T, strict=True)
-    )
-    return inlet, outlet

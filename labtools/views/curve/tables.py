@@ -49,7 +49,7 @@ def coefficients(evaluation: Calibrated) -> Tabular:
 def _correlation(r: float) -> Shown:
     """With the digits that tell it from ±1."""
     places = min(12, 1 - math.floor(math.log10(1 - abs(r)))) if abs(r) < 1 else 0
-    return Shown(r, f"{r:.{max(3, places) if places else 0}f}".replace("-", "−"))
+    return Shown(r, f"{r:z.{max(3, places) if places else 0}f}".replace("-", "−"))
 
 
 def correlations(evaluation: Calibrated) -> Tabular:

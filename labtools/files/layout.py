@@ -180,7 +180,7 @@ class _Sheet:
     def _is_remark(self, at: int, run: Run, header: Header, *, apart: bool) -> bool:
         """Whether a row at the edge of a table is plainly no reading of it."""
         row, data, label = self.shapes[at], run.shape, _label(self.rows[at][1])
-        if at < run.start and self._is_spoiled_reading(at, run):
+        if self._is_spoiled_reading(at, run) or self._labels_the_first_rows(at, run, header):
             return False
         if not row.is_labelled:
             words = (str(self.rows[at][1][i]).strip() for i in row.words - data.numbers)
@@ -208,6 +208,15 @@ class _Sheet:
             header.names[first : first + 1]
         )
         return apart or bool(_EXTREME.fullmatch(label)) or not is_used
+
+    def _labels_the_first_rows(self, at: int, run: Run, header: Header) -> bool:
+        """Whether a row has no reading, but the merged label of those under it."""
+        filled = self.shapes[at].filled
+        if at + 1 != run.start or not filled <= run.shape.words - self.shapes[at + 1].filled:
+            return False
+        return all(
+            i < len(header.names) and self.knows.keeps_as_text(header.names[i]) for i in filled
+        )
 
     def _is_spoiled_reading(self, at: int, run: Run) -> bool:
         """Whether a row of words above a run is one of its readings, and no line of its header."""

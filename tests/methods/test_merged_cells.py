@@ -138,6 +138,11 @@ def test_a_day_keeps_its_name_when_its_first_row_is_left_out():
     assert found.result.value == approx((3.13 / 3 + 3.84 / 2 + 9.2 / 3) / 3)
 
 
+def test_or_has_no_reading():
+    found = with_text("scatter", DAYS.replace("1.16", "")).evaluate()
+    assert found.result.value == approx((1.97 / 2 + 5.78 / 3 + 9.2 / 3) / 3)
+
+
 def test_a_row_of_means_names_no_group_but_may_carry_a_name():
     rows = "day,what,mass\nMon,,1\n,,3\nMean,,2\n,,2\nTue,Mean,6\n,,5\n,,7\n"
     found = with_text("scatter", rows, columns={"group": "day", "value": "mass"}).evaluate()

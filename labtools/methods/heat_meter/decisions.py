@@ -55,11 +55,8 @@ def decide_pairs(batch: Batch, verdicts: Verdicts, bench: Bench, settings: Setti
     worst ratio. The corners are looked at too, where U is largest and the MPE smallest; and for
     a pair that is near its limit, the edges.
     """
-    field, worst, judging = (
-        verdicts.field,
-        verdicts.worst,
-        _Judging(batch, verdicts, bench, settings),
-    )
+    field, worst = verdicts.field, verdicts.worst
+    judging = _Judging(batch, verdicts, bench, settings)
     everyone = np.arange(len(batch.names))
     if settings.decision.consumer_risk:  # its band is found for one pair of limits
         judging.look_at(everyone, np.empty((0, 2)))
@@ -73,6 +70,8 @@ def decide_pairs(batch: Batch, verdicts: Verdicts, bench: Bench, settings: Setti
 
 
 class _Judging:
+    """Fills in `decisions`. A later look at a pair replaces an earlier one."""
+
     def __init__(self, batch: Batch, verdicts: Verdicts, bench: Bench, settings: Settings) -> None:
         self.batch, self.verdicts, self.bench, self.settings = batch, verdicts, bench, settings
         count = len(batch.names)

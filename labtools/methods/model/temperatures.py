@@ -221,10 +221,8 @@ class Temperatures:
         """Where the output's scale has another zero than what its formula gives."""
         weight, scale = zero_weight(node, self.steps, []), self._scale(name)
         if weight > 0 and not scale:
-            own, kind = (
-                max(map(self._scale, self.units)),
-                "absolute" if name in self.absolute else "in K",
-            )
+            own = max(map(self._scale, self.units))
+            kind = "absolute" if name in self.absolute else "in K"
             if is_difference:
                 yield (
                     f"{name} is taken as a difference, since its formula subtracts temperatures. "

@@ -44,8 +44,8 @@ def about_grades(evaluation: GaugeBlockEvaluation) -> str:
     if not grade:
         return f"{text} {common.UNROUNDED}"
     return (
-        f"{text} The decision is that on the centre, but a fail if a corner or the variation does "
-        f"not meet grade {grade}."
+        f"{text} The decision is made on the centre. A block also fails if a corner or the "
+        f"variation does not meet grade {grade}."
     )
 
 

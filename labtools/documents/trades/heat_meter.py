@@ -59,7 +59,7 @@ def certified(evaluation: HeatMeterEvaluation) -> Certified:
         "by the standard curve for platinum."
     )
     note = "At the chosen point." if study.point else "At the worst point of the field."
-    note += " The decision is that on the pair, over the whole field."
+    note += " The decision applies to the pair, over the whole field."
     count, cautions = len(evaluation.batch.all_names), []
     if study.pair is None and count > 1:
         which = "the worst that can be evaluated" if evaluation.batch.faults else "the worst"

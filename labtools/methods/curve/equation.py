@@ -1,5 +1,6 @@
 """The fitted curve as a formula that can be typed elsewhere."""
 
+import functools
 import math
 import re
 from collections.abc import Sequence
@@ -33,7 +34,7 @@ class Printed:
         if not self.is_faithful:
             return (
                 f"With the {FLOAT_DIGITS} digits that a spreadsheet keeps, the equation does not "
-                "reproduce the curve to a tenth of its u. Use the table of values."
+                "reproduce the curve to a tenth of its u. Do not compute values from it."
             )
         shape = self.fit.shape
         if isinstance(shape, Polynomial) and shape.about != shape.origin:
@@ -44,6 +45,7 @@ class Printed:
         return ""
 
 
+@functools.lru_cache(maxsize=1)  # several views of one fit ask for it
 def printed(fit: Fit) -> Printed:
     """About the study's own origin if that works, and else about a round x within the range."""
     own = _rounded(fit)

@@ -65,9 +65,9 @@ class Temperatures:
         known += [self.values[name] for name in used if name in self.absolute]
 
         def is_one(kelvin: float) -> bool:
-            """A cold one is known by its like, as 77 K is beside −196 °C."""
-            has_its_like = any(abs(t - kelvin) < min(LARGEST_CORRECTION, t / 4) for t in known)
-            return kelvin > WARMEST_DIFFERENCE or has_its_like
+            """A low figure is a temperature if it is near a known one, as 77 K is near −196 °C."""
+            is_near = any(abs(t - kelvin) < min(LARGEST_CORRECTION, t / 4) for t in known)
+            return kelvin > WARMEST_DIFFERENCE or is_near
 
         return self.shifted | {n: 1 for n in self._kelvins(node) if is_one(self.values[n])}
 

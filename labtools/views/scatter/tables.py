@@ -93,7 +93,7 @@ def figures(evaluation: ScatterEvaluation) -> Tabular:
     header = ["Component", with_unit("s", evaluation.readings.unit), "Of the variance (%)"]
     note = ""
     if (categories := details.get("categories")) == 1:
-        note = "The gauge cannot tell these parts apart: to it they are 1 category."
+        note = "The gauge cannot tell these parts apart, so there is only 1 category."
     elif categories:
         note = f"The gauge tells {categories} categories of these parts apart."
     return Tabular("Components", [*header, "6s over the tolerance (%)"], rows, note=note)
@@ -164,7 +164,8 @@ def _alike_labels(evaluation: ScatterEvaluation) -> list[Assumption]:
                 both = f"{quoted(first[number])} and {quoted(name)}"
                 return [
                     Assumption(
-                        f"The labels {both} are kept apart. If they are one, write them alike."
+                        f"The labels {both} are kept apart. If they mean the same, "
+                        "write them in the same way."
                     )
                 ]
     return []

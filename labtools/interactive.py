@@ -30,11 +30,9 @@ def with_table(data: Data) -> Data:
     given = data.get("readings")
     if isinstance(given, str | os.PathLike):
         return studies.with_file(data, given)
-    return (
-        data
-        if given is None
-        else data | {"readings": _table(given, "readings", studies.knows(data))}
-    )
+    if given is None:
+        return data
+    return data | {"readings": _table(given, "readings", studies.knows(data))}
 
 
 def with_keys_of_table(data: Data, key: str, kind: TableOfKeys) -> Data:

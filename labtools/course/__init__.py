@@ -63,12 +63,10 @@ def answer_sheet(students: Sequence[str], workbook: str | None = None) -> str:
     writer.writerow(["student", "workbook", "exercise", "answer", "within", "unit", "question"])
     for student in students:
         # A spreadsheet would take a cell that starts with one of these signs for a formula.
-        label = "'" * student.strip().startswith(("=", "+", "-", "@")) + student.strip()
+        label = printable("'" * student.strip().startswith(("=", "+", "-", "@")) + student.strip())
         for name in [workbook] if workbook else workbooks():
             for number, exercise in enumerate(exercises_of(name), 1):
                 task = pose(exercise, student)
                 figures = figure(task.answer, 6), figure(task.margin, 2)
-                writer.writerow(
-                    [printable(label), name, number, *figures, task.unit, task.question]
-                )
+                writer.writerow([label, name, number, *figures, task.unit, task.question])
     return sheet.getvalue()

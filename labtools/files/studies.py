@@ -126,9 +126,8 @@ def parse_data(content: bytes, name: str) -> Data:
     if spreadsheet.is_spreadsheet(content):
         raise InputError(f"{name} is a spreadsheet, not a study. Load it as a table of readings.")
     if EMBEDDED.encode() in content and content.lstrip().startswith(b"<"):
-        content = content.replace(
-            b"\0", b""
-        )  # a report may have one in its text, outside the study
+        # A report may have a NUL in its text, outside the study.
+        content = content.replace(b"\0", b"")
     source = text.decode(content, name)
     if source.lstrip().startswith("<"):
         if EMBEDDED not in source:
@@ -233,12 +232,10 @@ def save(study: Study, path: str | os.PathLike[str]) -> None:
     """Write the study as one TOML file, whole or not at all."""
     if not isinstance(study, Study):
         raise InputError("save takes a study, and then a path. An evaluation has its .study.")
+    path, inputs = disk.as_path(path), study.input_files
     # To save a study over its own file is the usual way to change it.
-    path = disk.as_path(path)
-    is_own = any(disk.is_same_file(path, file) for file in study.input_files) and _is_study_file(
-        path
-    )
-    disk.write_all({path: study_bytes(study)}, () if is_own else study.input_files)
+    is_own = any(disk.is_same_file(path, file) for file in inputs) and _is_study_file(path)
+    disk.write_all({path: study_bytes(study)}, () if is_own else inputs)
 
 
 def _is_study_file(path: Path) -> bool:

@@ -9,7 +9,7 @@ from labtools.base.errors import listing
 from labtools.base.numbers import Array, beside, figure, is_typed, percent, risk_percent, span
 from labtools.base.paths import Data
 from labtools.base.presentation import Entry, Markup, Shown, Tabular, Verdict, rounded, with_unit
-from labtools.gum.conformity import acceptance_limits, limits_of
+from labtools.gum.conformity import OUTCOMES, acceptance_limits, limits_of
 from labtools.gum.monte_carlo import Simulation, tolerance
 from labtools.gum.result import Result
 from labtools.gum.settings import Settings
@@ -235,7 +235,7 @@ def overall_verdict(evaluation: Evaluation) -> list[str]:
     judged = [(r.name, r.decision) for r in evaluation.results if r.decision]
     if len(evaluation.results) < 2 or not judged:
         return []
-    worst = max((decision for _, decision in judged), key=list(MARKS).index)
+    worst = max((decision for _, decision in judged), key=OUTCOMES.index)
     if worst == "pass":
         return [Verdict(f"✓ All {len(judged)} results with limits pass.")] * (len(judged) > 1)
     names = listing((name for name, decision in judged if decision == worst), 3)

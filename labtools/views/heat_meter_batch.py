@@ -43,8 +43,8 @@ def _in_words(pair: Data) -> str:
     return f"{words}: {pair['reason']}" if pair["reason"] else words
 
 
-def _figure(number: float | None, form: str) -> Entry:
-    return None if number is None else Shown(number, format(number, form))
+def _temperature(celsius: float | None) -> Entry:
+    return None if celsius is None else Shown(celsius, f"{celsius:.1f}")
 
 
 def _table(
@@ -55,7 +55,7 @@ def _table(
             pair["name"],
             None if pair["ratio"] is None else rounded(pair["ratio"], 1e-3),
             _in_words(pair),
-            *(_figure(pair[side], ".1f") for side in ("inlet", "outlet")),
+            *(_temperature(pair[side]) for side in ("inlet", "outlet")),
         ]
         for pair in pairs
     ]

@@ -6,6 +6,7 @@ What had to be assumed stands there too. Other remarks, and U by each method, ar
 from labtools.base.numbers import figure
 from labtools.base.paths import Data
 from labtools.base.presentation import Assumption, Verdict
+from labtools.gum.conformity import OUTCOMES
 from labtools.methods.study import Evaluation
 from labtools.views import common
 from labtools.views.outline import remarks_on
@@ -15,7 +16,7 @@ MOST_WARNINGS = 8
 
 def _weight(verdict: Verdict, is_own: bool) -> tuple[bool, bool, int, bool]:
     """A failure goes before any pass. Of equals, a pass speaks for all, and any other for one."""
-    severity = list(common.MARKS).index(verdict.outcome)
+    severity = OUTCOMES.index(verdict.outcome)
     return verdict.outcome.endswith("fail"), verdict.leads, severity, is_own == bool(severity)
 
 

@@ -4,11 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self, get_args
+from typing import Self
 
 from labtools.base.numbers import figure, is_typed, round_result, significant
 from labtools.gum import student
-from labtools.gum.conformity import Outcome
+from labtools.gum.conformity import OUTCOMES, Outcome
 from labtools.gum.result import Result
 from labtools.gum.settings import Rule, Settings
 from labtools.views import common
@@ -142,7 +142,7 @@ class Certified:
     def all_remarks(self) -> list[str]:
         """With a count of the decisions, so that one fail among a hundred is not overlooked."""
         counts = Counter(each.decision for each in self.stated if each.decision)
-        parts = ", ".join(f"{counts[each]} {each}" for each in get_args(Outcome) if counts[each])
+        parts = ", ".join(f"{counts[each]} {each}" for each in OUTCOMES if counts[each])
         return [*[f"Decisions: {parts}."] * (counts.total() > 1), *self.remarks]
 
     def decision_rule(self, settings: Settings) -> str:

@@ -1,13 +1,13 @@
 """The air-gauge study: a calibration table, and the readings to be turned into gaps."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from labtools.base import limits, progress
+from labtools.base import limits
 from labtools.base.columns import Role, find_columns
 from labtools.base.errors import InputError
 from labtools.base.headings import split_unit
@@ -27,6 +27,7 @@ from labtools.methods.curve.calibration import Calibration, calibrate
 from labtools.methods.curve.checks import suspect_points
 from labtools.methods.curve.observed import Axis
 from labtools.methods.curve.study import Degree, fit_details
+from labtools.methods.several import each_result
 from labtools.methods.study import Evaluation, Study, View
 
 Size = Annotated[Number, Field(ge=0.001, le=100_000)]
@@ -127,13 +128,14 @@ class AirGaugeStudy(Study):
         reference = None
         if self.reference:
             reference = self.reference.as_input("reference", gap.unit, "Reference")
+        names = [_name(gap, pressure, each) for each in self.measure]
         if calibration.degree != 1:
             curve = use.Use(calibration, self, reference)
-            return self._each_result(
-                lambda i, each: curve.measure(
-                    use.Measure(**dict(each)), f"measure.{i}", _name(gap, pressure, each)
-                )
-            )
+
+            def on_curve(i: int, _: object) -> Result:
+                return curve.measure(use.Measure(**dict(self.measure[i])), f"measure.{i}", names[i])
+
+            return each_result(self, "Readings", names, on_curve, None)[0]
         # A line's height and slope are uncorrelated, so its budget can show them as the paper does.
         mean, u_mean = float(line.pressures.mean()), line.residual_sd / len(line.gaps) ** 0.5
         shared = [
@@ -141,14 +143,11 @@ class AirGaugeStudy(Study):
             _fitted(line, "slope", "Slope K", line.slope, line.u_slope, slope_unit(gap, pressure)),
             *filter(None, [reference]),
         ]
-        return self._each_result(lambda _, each: self._read_back(line, shared, gap, pressure, each))
 
-    def _each_result(self, result_of: Callable[[int, Measure], Result]) -> list[Result]:
-        results = []
-        for i, each in enumerate(self.measure):
-            with progress.part("Readings", i, len(self.measure)):
-                results.append(result_of(i, each))
-        return results
+        def on_line(i: int, _: object) -> Result:
+            return self._read_back(line, shared, gap, pressure, self.measure[i])
+
+        return each_result(self, "Readings", names, on_line, None)[0]
 
     def _read_back(
         self, line: Line, shared: list[Input], gap: Axis, pressure: Axis, measure: Measure

@@ -208,7 +208,7 @@ class _Reader:
 
     def check_sensors(self, batch: Batch, rows: Indices) -> None:
         offsets = np.array([sensor.c0 for sensor in batch.pairs])
-        for i, side in np.argwhere(abs(offsets.T) > 0.05):
+        for i, side in np.argwhere(~(abs(offsets.T) <= 0.05)):  # NaN too
             r0 = self.r0_ohm * (1 + offsets[side, i])
             types = [name for r, name in TYPES.items() if abs(r0 / r - 1) < 0.05]
             self._note_pair(

@@ -21,13 +21,8 @@ def zero_weight(node: Node, weights: Mapping[str, float], doubtful: list[Node]) 
             return sum(sign * part for (sign, _), part in zip(terms, parts, strict=True))
         case Call("min" | "max"):
             return max(parts, key=abs)
-        case Product(factors) if any(parts):
-            # A mean such as (t1 + t2)/2 is a temperature like any other.
-            numbers = [(sign, f) for sign, f in factors if isinstance(f, Constant) and f.value]
-            weight = sum(parts) * math.prod(f.value**sign for sign, f in numbers)
-            on_top = all(sign > 0 for (sign, _), part in zip(factors, parts, strict=True) if part)
-            if len(numbers) == len(factors) - 1 and on_top and math.isclose(weight, 1):
-                return 1
+        case Product() if any(parts) and math.isclose(sum(parts) * _multiplier(node), 1):
+            return 1  # a mean such as (t1 + t2)/2 is a temperature like any other
     doubtful += [child for child, part in zip(children(node), parts, strict=True) if part]
     return 0
 
@@ -40,8 +35,14 @@ def _linear_weight(node: Node, weights: Mapping[str, float]) -> float:
             return weights.get(name, 0)
         case Sum(terms):
             return sum(sign * part for (sign, _), part in zip(terms, parts, strict=True))
-        case Product(factors) if any(parts):
-            others = [sign for sign, f in factors if not (isinstance(f, Constant) and f.value)]
-            numbers = (f.value**sign for sign, f in factors if isinstance(f, Constant) and f.value)
-            return sum(parts) * math.prod(numbers) if others == [1] else math.nan
+        case Product() if any(parts):
+            return sum(parts) * _multiplier(node)
     return math.nan if any(parts) else 0
+
+
+def _multiplier(product: Product) -> float:
+    """The number by which a product multiplies its one other factor. Else it is NaN."""
+    factors = product.factors
+    others = [sign for sign, f in factors if not (isinstance(f, Constant) and f.value)]
+    numbers = (f.value**sign for sign, f in factors if isinstance(f, Constant) and f.value)
+    return math.prod(numbers) if others == [1] else math.nan

@@ -55,7 +55,7 @@ def test_a_student_gets_the_same_figures_however_the_number_is_typed():
 
 def test_released_student_numbers_keep_their_figures_and_answers():
     """The file is what `labtools answers` printed in the first release."""
-    with (ROOT / "tests/released-exercises-1.csv").open(encoding="utf-8") as file:
+    with (ROOT / "tests/released/exercises-1.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     assert len(rows) == 54
     for row in rows:

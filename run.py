@@ -76,8 +76,11 @@ def install(extra: str) -> None:
             sys.exit(
                 "The install failed: see above. Check the connection, and run this again. If a "
                 "package has no version for this Python yet, use one from 3.11 to 3.15."
-                + " If a path is too long, move this folder nearer the drive's root."
-                * WINDOWS
+                + (
+                    " If a path is too long, move this folder nearer the drive's root."
+                    if WINDOWS
+                    else ""
+                )
             )
     for name in (extra, "base"):
         (VENV / f"installed-{name}").write_text(fingerprint())

@@ -8,10 +8,10 @@ import numpy as np
 
 import labtools
 from benchmarks.measure import median_run, median_time, table
-from labtools.methods.heat_meter import HeatMeterEvaluation
-from labtools.methods.heat_meter.grid import grid_search
-from labtools.methods.heat_meter.search import fast_search
-from labtools.methods.heat_meter.sensors import Pair, standard_ratio
+from labtools.workbooks.heat_meter.grid import grid_search
+from labtools.workbooks.heat_meter.search import fast_search
+from labtools.workbooks.heat_meter.sensors import Pair, standard_ratio
+from labtools.workbooks.heat_meter.study import HeatMeterEvaluation
 
 BATHS = np.array([20.0, 70.0, 120.0])
 

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from labtools.base.numbers import figure
+from labtools.base.numbers import format_number
 
 
 class Run(NamedTuple):
@@ -61,5 +61,5 @@ def percentile(values: Sequence[float], percent: int) -> float:
 def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     print()
     for row in (header, ["---"] + ["--:"] * (len(header) - 1), *rows):
-        cells = (figure(cell) if isinstance(cell, float) else str(cell) for cell in row)
+        cells = (format_number(cell) if isinstance(cell, float) else str(cell) for cell in row)
         print(f"| {' | '.join(cells)} |", flush=True)

@@ -27,7 +27,7 @@ Work = Callable[[], list[float]]
 
 
 def ours(trials: int) -> Work:
-    from labtools.methods.model import STUDY
+    from labtools.workbooks.model.study import STUDY
 
     inputs = {name: {"value": x, "standard": u} for name, (x, u) in NORMAL.items()}
     inputs |= {name: {"value": x, "half_width": a} for name, (x, a) in RECTANGULAR.items()}

@@ -51,7 +51,9 @@ class Server:
     token: str
 
     def url(self, path: str = "") -> str:
-        return f"http://127.0.0.1:{self.port}/{path}" + f"?token={self.token}" * bool(self.token)
+        return f"http://127.0.0.1:{self.port}/{path}" + (
+            f"?token={self.token}" if self.token else ""
+        )
 
     def page(self, notebook: str) -> str:
         return self.url(f"voila/render/{notebook}.ipynb")
@@ -60,7 +62,7 @@ class Server:
         found = []
         for child in self.process.children():
             with contextlib.suppress(psutil.Error):
-                found += [child] * (child.status() != psutil.STATUS_ZOMBIE)
+                found += [child] if child.status() != psutil.STATUS_ZOMBIE else []
         return found
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 import labtools
 from benchmarks.measure import median_run, median_time, table
-from labtools.methods.heat_meter.study import _searched
-from labtools.methods.model import STUDY
-from labtools.methods.scatter.readings import read
+from labtools.workbooks.heat_meter.study import _searched
+from labtools.workbooks.model.study import STUDY
+from labtools.workbooks.scatter.readings import read
 
 
 def line_study(folder: Path, count: int) -> Path:
@@ -37,7 +37,10 @@ def chained_model(inputs: int, outputs: int) -> labtools.Study:
     """Each output multiplies the last by more inputs, so that every second-order term exists."""
     names, each = [f"x{i}" for i in range(inputs)], inputs // outputs
     formulas = [
-        {"name": f"y{i}", "formula": "*".join([f"y{i - 1}"] * bool(i) + names[i * each :][:each])}
+        {
+            "name": f"y{i}",
+            "formula": "*".join(([f"y{i - 1}"] if i else []) + names[i * each :][:each]),
+        }
         for i in range(outputs)
     ]
     quantities = {name: {"value": 1, "standard": 0.01} for name in names}

@@ -4,14 +4,14 @@ import statistics
 
 from benchmarks.measure import python, table
 from labtools.base.resources import shipped
-from labtools.methods import METHODS
+from labtools.study.workbook import workbooks_with
 
 PEER = "`import suncal`"
 
 
 def main() -> None:
     commands: dict[str, list[object]] = {PEER: ["-c", "import suncal"]}
-    for method in METHODS:
+    for method in workbooks_with("study"):
         study = min((shipped("data") / method).glob("*.toml"))
         commands[f"`labtools run`, {method}"] = ["-m", "labtools", "run", study]
     # They take turns, so that a slow spell of the machine falls on them all.

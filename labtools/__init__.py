@@ -10,20 +10,24 @@ import os
 import warnings
 from types import ModuleType
 
-from labtools import former_names
+from labtools import former_names, workbooks
+from labtools.base import disk
 from labtools.base.errors import InputError, printable
+from labtools.base.messages import Fix, Message
 from labtools.base.version import __version__
-from labtools.files import disk
-from labtools.files.reader import read_table
-from labtools.files.studies import example, examples, load, save
 from labtools.gum.result import Result
 from labtools.interactive import new_study, plots
-from labtools.methods.function import propagate
-from labtools.methods.study import Evaluation, Study
+from labtools.propagation import propagate
+from labtools.study.core import Evaluation, Study
+from labtools.study.examples import example, examples
+from labtools.study.files import load, save
+from labtools.tables.reader import read_table
 
 __all__ = [
     "Evaluation",
+    "Fix",
     "InputError",
+    "Message",
     "Result",
     "Study",
     "__version__",
@@ -38,6 +42,7 @@ __all__ = [
     "read_table",
     "report",
     "save",
+    "workbooks",
 ]
 
 former_names.install()

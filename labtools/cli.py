@@ -14,12 +14,11 @@ from typing import Annotated, Any
 import typer
 
 import labtools
-from labtools.base import progress
+from labtools.base import disk, progress
 from labtools.base.errors import InputError, printable
-from labtools.documents.certificate.text import escaped
-from labtools.files import disk
+from labtools.base.text import escaped
 
-MOST_STUDIES = 10_000
+MAX_STUDIES = 10_000
 
 
 class _Command(typer.Typer):
@@ -111,7 +110,7 @@ def _run_several(
 
     status = 0
     for i, path in enumerate(paths):
-        before, after = "," if i else "[", "]" * (i == len(paths) - 1)
+        before, after = "," if i else "[", "]" if i == len(paths) - 1 else ""
         try:
             evaluation = _evaluated(path, readings, sheet)
         except InputError as error:
@@ -171,8 +170,8 @@ def run(
     from labtools.documents import terminal
 
     with _refusals():
-        if len(studies) > MOST_STUDIES:
-            raise InputError(f"That is over {MOST_STUDIES:,} studies. Run them in parts.")
+        if len(studies) > MAX_STUDIES:
+            raise InputError(f"That is over {MAX_STUDIES:,} studies. Run them in parts.")
         if len(studies) > 1 and (report or certificate):
             kind = "report" if report else "certificate"
             raise InputError(f"A {kind} is of one study. Run each with a --{kind} of its own.")

@@ -1,42 +1,116 @@
-"""Modules that a release had under another name. Programs may still import them by it."""
+"""Keeps programs working that were written against an earlier release.
 
+`former_names.toml` says where each module and name of a release is now. Nothing in the package
+itself imports a former name.
+"""
+
+import functools
 import importlib
 import sys
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from importlib.abc import Loader
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.resources import files
+from pathlib import Path
 from types import ModuleType
+from typing import Any, get_args
 
-# Each with its present module, and with any of its own names that have changed.
-FORMER: dict[str, tuple[str, dict[str, str]]] = {
-    "base.table": ("base.readings", {}),
-    "base.tabular": ("base.presentation", {}),
-    "files.tables": ("files.reader", {}),
-    "views.report": ("documents.report", {}),
-    "views.sheet": (
-        "views.outline",
-        {"Sheet": "views.outline.Outline", "sheet_of": "views.outline.outline_of"},
-    ),
-    "views.terminal": ("documents.terminal", {"progress_bar": "base.progress.shown"}),
-    "views.workbook": ("documents.xlsx", {"workbook": "documents.xlsx.as_xlsx"}),
+from labtools.base.keys import Key
+from labtools.methods import METHODS
+from labtools.study.core import Evaluation
+from labtools.study.workbook import ModuleName, Part, T, Workbook, is_method, register
+
+_FORMER = tomllib.loads(files("labtools").joinpath("former_names.toml").read_text("utf-8"))
+MODULES: dict[str, str] = _FORMER["modules"]
+NAMES: dict[str, dict[str, str]] = _FORMER["names"]
+
+
+def _imported(module: str) -> ModuleType:
+    return importlib.import_module(f"labtools.{module}")
+
+
+def _renamed(module: str, name: str) -> Any:
+    if name not in NAMES[module]:
+        raise AttributeError(f"module 'labtools.{module}' has no attribute {name!r}")
+    place, _, present = NAMES[module][name].rpartition(".")
+    return getattr(_imported(place), present)
+
+
+def _add_former_names(module: ModuleType) -> None:
+    if (name := module.__name__.removeprefix("labtools.")) in NAMES:
+        vars(module)["__getattr__"] = functools.partial(_renamed, name)
+
+
+@dataclass
+class _Loader(Loader):
+    """Loads a module that still exists, or else fills it from the modules that replaced it."""
+
+    real: Loader | None = None
+
+    def exec_module(self, module: ModuleType) -> None:
+        if self.real and module.__spec__:
+            module.__loader__ = module.__spec__.loader = self.real
+            self.real.exec_module(module)
+        else:
+            for present in reversed(MODULES[module.__name__.removeprefix("labtools.")].split()):
+                found = vars(_imported(present)).items()
+                vars(module).update({name: item for name, item in found if name[:2] != "__"})
+        _add_former_names(module)
+
+
+class _Finder:
+    def find_spec(self, name: str, path: Sequence[str] | None, *_: Any) -> ModuleSpec | None:
+        package, _dot, module = name.partition(".")
+        if package != "labtools" or not (module in MODULES or module in NAMES):
+            return None
+        # An upgrade can leave a folder of compiled files behind. It has no origin.
+        if (spec := PathFinder.find_spec(name, path)) and spec.origin:
+            spec.loader = _Loader(spec.loader)
+            return spec
+        spec = ModuleSpec(name, _Loader())
+        spec.submodule_search_locations = [str(Path(__file__).parent.joinpath(*module.split(".")))]
+        return spec
+
+
+# The package in which each module of a workbook used to be.
+_PACKAGES = {
+    "study": "methods",
+    "views": "views",
+    "controls": "widgets",
+    "certificate": "documents.trades",
+    "published": "published",
+    "exercises": "course",
 }
 
 
-def _names_in(module: str) -> dict[str, object]:
-    return vars(importlib.import_module(f"labtools.{module}"))
+class FormerWorkbook(Workbook):
+    """One that a user added by a line in `methods.METHODS` and a module in several packages."""
 
+    @classmethod
+    def named(cls, name: str) -> "FormerWorkbook":
+        # Only the files are looked for: to import their packages would slow down every start.
+        def has(module: ModuleName) -> bool:
+            path = Path(__file__).parent.joinpath(*_PACKAGES[module].split("."))
+            return bool(PathFinder.find_spec(name.replace("-", "_"), [str(path)]))
 
-class _Finder(Loader):
-    def find_spec(self, name: str, *_: object, **__: object) -> ModuleSpec | None:
-        package, _dot, module = name.partition(".")
-        return ModuleSpec(name, self) if package == "labtools" and module in FORMER else None
+        return cls(name, name.capitalize(), tuple(filter(has, get_args(ModuleName))))
 
-    def exec_module(self, module: ModuleType) -> None:
-        present, renamed = FORMER[module.__name__.removeprefix("labtools.")]
-        vars(module).update({n: item for n, item in _names_in(present).items() if n[:2] != "__"})
-        for name, path in renamed.items():
-            place, _, now = path.rpartition(".")
-            setattr(module, name, _names_in(place)[now])
+    def load(self, part: Part[T]) -> T:
+        found: T = getattr(_imported(f"{_PACKAGES[part.module]}.{self.folder}"), part.name)
+        return found
+
+    def keys_by_pattern(self, evaluation: Evaluation) -> Mapping[str, Key]:
+        if "certificate" not in self.modules:
+            return {}
+        keys: Mapping[str, Key] = self.load(Part[Any]("certificate", "words"))(evaluation)
+        return keys
 
 
 def install() -> None:
-    sys.meta_path.append(_Finder())
+    sys.meta_path.insert(0, _Finder())
+    for name in NAMES:
+        if module := sys.modules.get(f"labtools.{name}"):
+            _add_former_names(module)
+    register(*(FormerWorkbook.named(name) for name in METHODS if not is_method(name)))

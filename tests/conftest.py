@@ -1,8 +1,10 @@
 import compileall
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 from labtools.base.resources import PACKAGE
+from tests.hand import Hand, workbenches_of
 
 settings.register_profile(
     "seeded",
@@ -28,3 +30,13 @@ def pytest_collection_modifyitems(items):
     items.sort(
         key=lambda item: (item.path.name != "test_site.py", "browser" not in item.path.parts[-2:])
     )
+
+
+@pytest.fixture
+def hands():
+    return lambda notebook: [Hand(bench) for bench in workbenches_of(notebook)]
+
+
+@pytest.fixture
+def hand(hands):
+    return lambda notebook: hands(notebook)[0]

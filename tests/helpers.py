@@ -1,5 +1,7 @@
 """Short ways to build a study, or to get a refusal."""
 
+import functools
+import re
 import subprocess
 import sys
 import zipfile
@@ -8,13 +10,14 @@ from pathlib import Path
 import pytest
 
 import labtools
-from labtools.files.reader import parse_table
-from labtools.files.studies import from_data, knows
-from labtools.methods import METHODS
+from labtools.study.files import expected_header, from_data
+from labtools.study.workbook import workbooks_with
+from labtools.tables.reader import parse_table
 
 ROOT = Path(__file__).parent.parent
 WORKBOOKS = [path.stem for path in sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))[1:]]
 WORKBENCHES = [name for name in WORKBOOKS if name[3:] not in ("primer", "risk")]  # not lessons
+METHODS = tuple(workbooks_with("study"))
 EXAMPLES = [(method, name) for method in METHODS for name in labtools.examples(method)]
 
 
@@ -40,12 +43,30 @@ def table(text):
 
 def with_text(method, text, **keys):
     """A study whose table is read as a file of its own would be."""
-    expected = knows({"method": method, **keys})
-    return study(method, readings=parse_table(text.encode(), "run.csv", knows=expected), **keys)
+    expected = expected_header({"method": method, **keys})
+    return study(method, readings=parse_table(text.encode(), "run.csv", expected=expected), **keys)
 
 
 def pt100(t):
     return 100 * (1 + 3.9083e-3 * t - 5.775e-7 * t * t)
+
+
+@functools.cache
+def known_codes():
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "labtools").rglob("*.py"))
+    return set(re.findall(r'Message(?:\.\w+)?\(\s*"([a-z0-9-]+)"', source))
+
+
+def codes(found):
+    """The codes of an evaluation's messages, of a result's, or of a list of messages."""
+    return [each.code for each in getattr(found, "messages", getattr(found, "warnings", found))]
+
+
+def with_code(found, code):
+    """Its messages that have this code. A code that nothing gives is a mistake in the test."""
+    assert code in known_codes()
+    listed = getattr(found, "messages", getattr(found, "warnings", found))
+    return [each for each in listed if each.code == code]
 
 
 def refused(match):

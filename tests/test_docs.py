@@ -12,7 +12,7 @@ import sys
 import pytest
 
 import labtools
-from labtools.files import studies
+from labtools.study import files as studies
 from tests.helpers import ROOT, command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

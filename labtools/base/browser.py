@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 
-class Worker(Protocol):
+class PageConnection(Protocol):
     def post(self, message: str, content: bytes | None) -> None:
         """Send JSON to the page, with a file if there is one."""
 
@@ -21,4 +21,4 @@ class Worker(Protocol):
         """One of the parts of the site that are loaded on first use."""
 
 
-worker: Worker | None = None
+worker: PageConnection | None = None

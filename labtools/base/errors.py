@@ -1,40 +1,27 @@
-"""The one way to refuse bad input, and the mends that a page can offer as a button."""
+"""The error by which bad input is refused, and the helpers that word its message."""
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, Self
+from collections.abc import Iterable
+from typing import Any
 
-
-@dataclass(frozen=True)
-class Mend:
-    """A change to a study: keys to set by their dotted paths, rows to leave out, and cells."""
-
-    label: str
-    changes: Mapping[str, Any] = field(default_factory=dict)
-    rows: tuple[int, ...] = ()  # counted from 1, as in `exclude`
-    cells: tuple[tuple[int, int, float | str], ...] = ()  # row and column from 0, and the entry
-
-
-class Advice(str):
-    """A warning that has an obvious mend."""
-
-    mend: Mend | None
-
-    def __new__(cls, text: str, mend: Mend | None = None) -> Self:
-        advice = super().__new__(cls, text)
-        advice.mend = mend
-        return advice
+from labtools.base.messages import Fix
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message says what is wrong, where, and how to mend it.
+    """Input that cannot be used. The message says what is wrong, where, and how to correct it.
 
-    `key` is the dotted path of the entry at fault, so that a page can mark its control.
+    Attributes
+    ----------
+    problem : str
+        The message without its place.
+    key : str
+        The dotted path of the entry at fault, if it is one of a study's keys.
+    fix : Fix or None
+        A change to the study that would correct it.
     """
 
-    def __init__(self, problem: str, key: str = "", mend: Mend | None = None) -> None:
+    def __init__(self, problem: str, key: str = "", fix: Fix | None = None) -> None:
         # People count list entries from one: "measure.0.reading" reads "measure 1, reading".
         place = re.sub(
             r"\.(\d+)(\.|$)", lambda step: f" {int(step[1]) + 1}{', ' if step[2] else ''}", key
@@ -42,7 +29,11 @@ class InputError(ValueError):
         super().__init__(f"{place}: {problem}" if key else problem)
         self.problem = problem
         self.key = key
-        self.mend = mend
+        self.fix = fix
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The usual way calls __init__ with the finished message, which subclasses do not take.
+        return type(self).__new__, (type(self), *self.args), vars(self)
 
 
 def printable(text: str) -> str:
@@ -56,7 +47,7 @@ def quoted(text: object) -> str:
     return f'"{line[:60]}…"' if len(line) > 60 else f'"{line}"'
 
 
-def listing(names: Iterable[object], most: int = 12) -> str:
+def join_names(names: Iterable[object], most: int = 12) -> str:
     """'a, b and c', cut short after `most` names."""
     words = [str(name) for name in names]
     if len(words) > most:
@@ -69,4 +60,4 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     by_case = {choice.casefold(): choice for choice in known}
     if nearest := difflib.get_close_matches(name[:100].casefold(), by_case, n=1, cutoff=0.5):
         return f"Did you mean {quoted(by_case[nearest[0]])}?"
-    return f"Known here: {listing(by_case.values()) or 'none yet'}."
+    return f"Known here: {join_names(by_case.values()) or 'none yet'}."

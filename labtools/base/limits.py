@@ -11,6 +11,7 @@ ROWS_AROUND = 1000  # titles, settings and closing lines, besides those
 COLUMNS = 16_384  # as in a spreadsheet
 CELLS = 25_000_000
 RESULTS = 10_000  # of one study: readings to read back, points, characteristics
+OUTPUTS = 50  # of one model or function
 MAGNITUDE = 1e100  # so that variances stay far from overflow
 
 SERVED = "LABTOOLS_SERVED"
@@ -18,7 +19,7 @@ SERVED = "LABTOOLS_SERVED"
 SHARED_MACHINE = {SERVED: "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
-def most_trials() -> int:
+def max_trials() -> int:
     """A served page shares its machine with other visitors, so it gets fewer."""
     return 10**7 if os.environ.get(SERVED) else 10**8
 

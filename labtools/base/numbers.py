@@ -19,7 +19,7 @@ _GROUPED = re.compile(
     r"[+\-−–]?[1-9][0-9]{0,2}(?P<group>[ \u00a0\u202f\u2009'’.,])[0-9]{3}"
     r"(?:(?P=group)[0-9]{3})*(?:(?!(?P=group))[.,][0-9]+)?"
 )
-TWO_WAYS = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,234 is 1.234 or 1234
+AMBIGUOUS_NUMBER = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,234 is 1.234 or 1234
 _TO_ASCII = str.maketrans("−–,", "--.")
 _SUPERSCRIPT = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)
@@ -67,19 +67,19 @@ def round_result(value: float, uncertainty: float) -> tuple[str, str]:
     return f"{_at_place(value, place):f}", f"{_at_place(uncertainty, place):f}"
 
 
-def beside(value: float, uncertainty: float) -> str:
+def format_value(value: float, uncertainty: float) -> str:
     """A value for display, ending where its uncertainty ends."""
     return round_result(value, uncertainty)[0].replace("-", "−")
 
 
-def span(lower: str | None, upper: str | None) -> str:
+def format_limits(lower: str | None, upper: str | None) -> str:
     """Two limits in words, either of which may be missing."""
     if lower and upper:
         return f"{lower} to {upper}"
     return f"at least {lower}" if lower else f"at most {upper}"
 
 
-def figure(number: float, digits: int = 3) -> str:
+def format_number(number: float, digits: int = 3) -> str:
     """A number for display, to `digits` significant digits."""
     if math.isnan(number):
         return "—"
@@ -105,7 +105,7 @@ def significant(number: float, digits: int) -> str:
     return f"{rounded:f}" if -7 < rounded.adjusted() < 15 else f"{rounded:e}"
 
 
-def displayed(text: str) -> str:
+def format_for_display(text: str) -> str:
     """A program's number, for people: −1.2×10⁻⁹ for -1.2e-9."""
     mantissa, _, power = text.partition("e")
     raised = f"×10{str(int(power)).translate(_SUPERSCRIPT)}" if power else ""
@@ -114,20 +114,24 @@ def displayed(text: str) -> str:
 
 def is_typed(number: float) -> bool:
     """Whether it has so few digits that somebody will have entered it."""
-    return figure(number, 9) == figure(number, 15)
+    return format_number(number, 9) == format_number(number, 15)
 
 
-def in_full(number: float) -> str:
+def format_in_full(number: float) -> str:
     """A number with all the digits that it was entered with."""
     return str(number) if isinstance(number, int) else f"{number:.15g}"
 
 
-def risk_percent(fraction: float) -> str:
+def format_risk(fraction: float) -> str:
     """A small share keeps its digits."""
-    return f"{figure(100 * fraction, 3)} %" if fraction >= 1e-13 or not fraction else "< 10⁻¹¹ %"
+    return (
+        f"{format_number(100 * fraction, 3)} %"
+        if fraction >= 1e-13 or not fraction
+        else "< 10⁻¹¹ %"
+    )
 
 
-def percent(fraction: float) -> str:
+def format_percent(fraction: float) -> str:
     """A probability for display, which is never rounded to certainty."""
     if fraction > 0.9995:
         return "> 99.9 %"

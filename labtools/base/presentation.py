@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from html import escape
-from typing import Self
 
-from labtools.base.numbers import beside, figure
+from labtools.base.numbers import format_number, format_value
 
 
 @dataclass(frozen=True)
-class Shown:
+class FormattedNumber:
     """A number with its own wording: a page shows the text, a spreadsheet gets the number."""
 
     number: float
@@ -17,7 +16,7 @@ class Shown:
 
 
 @dataclass(frozen=True)
-class Computed(Shown):
+class SpreadsheetFormula(FormattedNumber):
     """A spreadsheet gets the formula, with the number stored. The project itself wrote it."""
 
     formula: str
@@ -30,35 +29,16 @@ class Markup(str):
         return str(self)
 
 
-class Assumption(str):
-    """A remark on what had to be guessed, which a page does not fold away."""
+Entry = str | float | FormattedNumber | None
 
 
-class Verdict(str):
-    """A remark that judges the study. `outcome` is one of a decision's four.
-
-    One that `leads` is the method's own judgement of the result in view, and goes before the usual.
-    """
-
-    outcome: str
-    leads: bool
-
-    def __new__(cls, text: str, outcome: str = "pass", *, leads: bool = False) -> Self:
-        verdict = super().__new__(cls, text)
-        verdict.outcome, verdict.leads = outcome, leads
-        return verdict
+def digits(number: float, count: int) -> FormattedNumber:
+    return FormattedNumber(number, format_number(number, count))
 
 
-Entry = str | float | Shown | None
-
-
-def digits(number: float, count: int) -> Shown:
-    return Shown(number, figure(number, count))
-
-
-def rounded(value: float, uncertainty: float) -> Shown:
+def rounded(value: float, uncertainty: float) -> FormattedNumber:
     """A value that ends where its uncertainty ends."""
-    return Shown(value, beside(value, uncertainty))
+    return FormattedNumber(value, format_value(value, uncertainty))
 
 
 def with_unit(name: str, unit: str) -> str:
@@ -66,11 +46,11 @@ def with_unit(name: str, unit: str) -> str:
 
 
 def entry_text(entry: Entry) -> str:
-    if isinstance(entry, Shown):
+    if isinstance(entry, FormattedNumber):
         return entry.text
     if entry is None or isinstance(entry, str):
         return entry or ""
-    return str(entry) if isinstance(entry, int) else figure(entry)
+    return str(entry) if isinstance(entry, int) else format_number(entry)
 
 
 @dataclass(frozen=True)
@@ -84,7 +64,7 @@ class Tabular:
     narrow: bool = False  # whether it can stand beside a figure
 
     def is_numeric(self, column: int) -> bool:
-        return any(isinstance(row[column], int | float | Shown) for row in self.rows[:50])
+        return any(isinstance(row[column], int | float | FormattedNumber) for row in self.rows[:50])
 
     def without_empty_columns(self) -> "Tabular":
         """For people. A spreadsheet keeps them all, so that its columns are always the same."""
@@ -104,7 +84,9 @@ class Tabular:
         return self.without_empty_columns()._html(most, whole)
 
     def _html(self, most: int, whole: str) -> str:
-        align = [' class="lt-number"' * self.is_numeric(i) for i in range(len(self.header))]
+        align = [
+            ' class="lt-number"' if self.is_numeric(i) else "" for i in range(len(self.header))
+        ]
 
         def line(row: Sequence[Entry], tag: str = "td", marked: bool = False) -> str:
             texts = (e if isinstance(e, Markup) else escape(entry_text(e)) for e in row)

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from labtools.base.errors import InputError, listing, quoted, suggestion
+from labtools.base.errors import InputError, join_names, quoted, suggestion
 from labtools.base.limits import MAGNITUDE
 
 
@@ -80,7 +80,7 @@ def _refusal(fault: ErrorDetails) -> InputError:
     steps = [str(step) for step in fault["loc"]]
     context = fault.get("ctx", {})
     if isinstance(cause := context.get("error"), InputError):
-        return InputError(cause.problem, ".".join(filter(None, [*steps, cause.key])), cause.mend)
+        return InputError(cause.problem, ".".join(filter(None, [*steps, cause.key])), cause.fix)
     wording = _PROBLEMS.get(fault["type"], "{given} cannot be used here. Correct it.")
     return InputError(wording.format(given=quoted(fault["input"]), **context), ".".join(steps))
 
@@ -119,7 +119,7 @@ class Section(BaseModel):
                     hint = suggestion(str(key), cls.model_fields)
                     raise InputError(f"{UNKNOWN_KEY} {hint}", str(key))
         elif not isinstance(data, Mapping | BaseModel):
-            keys = listing(cls.model_fields, 6)
+            keys = join_names(cls.model_fields, 6)
             raise InputError(f"{quoted(data)} is not a set of keys. Give it by its keys: {keys}.")
         return data
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from labtools.base.errors import InputError, quoted
 from labtools.base.limits import MAGNITUDE
-from labtools.base.numbers import Array, figure
+from labtools.base.numbers import Array, format_number
 from labtools.base.unit_names import DEFINITIONS, IN_HEADERS, REVIEWED, TWO_MEANINGS
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ _BASE = {"[length]": "m", "[mass]": "kg", "[time]": "s", "[current]": "A", "[tem
 _BASE |= {"[substance]": "mol", "[luminosity]": "cd"}
 _DERIVED = ("N", "Pa", "J", "W", "V", "Ω", "C", "F", "H", "T")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
-_HABITS = {
+_SPELLINGS = {
     "℃": "°C",
     "℉": "°F",
     "μ": "µ",
@@ -99,10 +99,10 @@ def _named_unit(typed: str) -> Unit:
     try:
         name = registry.get_name(meant)
     except Exception:  # Pint has several errors for a name that it cannot use
-        mend = "Write it like mm, µm, kg/m³, Ω, °C or %."
+        fix = "Write it like mm, µm, kg/m³, Ω, °C or %."
         if both := _RUN_TOGETHER.fullmatch(typed):
-            mend = f"To divide by both {both[1]} and K, write /({both[1]}·K), not /{typed}."
-        raise InputError(f"{quoted(typed)} is not a known unit. {mend}") from None
+            fix = f"To divide by both {both[1]} and K, write /({both[1]}·K), not /{typed}."
+        raise InputError(f"{quoted(typed)} is not a known unit. {fix}") from None
     if not name:
         return Unit()
     if registry.Quantity(0.0, name).to_base_units().magnitude != 0:
@@ -124,7 +124,7 @@ def _named_unit(typed: str) -> Unit:
     if typed in REVIEWED:
         return unit
     if not words:
-        size = f"{figure(unit.factor, 7)} {si_unit(unit.dimension)}".strip()
+        size = f"{format_number(unit.factor, 7)} {si_unit(unit.dimension)}".strip()
         words = f"{name.replace('_', ' ')}, which is {size}. If you meant another, write it in SI"
     return replace(unit, doubts=(f"The unit {quoted(typed)} is read as {words}.",))
 
@@ -179,7 +179,7 @@ def parse_unit(text: str) -> Unit:
     if pressure := _FROM_ZERO.fullmatch(spelt):
         zero = "gauge" if pressure[2][0] in "gG" else "absolute"
         return replace(parse_unit(pressure[1]), zero=zero)
-    for habit, meant in _HABITS.items():
+    for habit, meant in _SPELLINGS.items():
         spelt = re.sub(habit, meant, spelt)
     if not spelt:
         return Unit()

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from labtools.base.numbers import NUMBER, figure, parse_number
+from labtools.base.numbers import NUMBER, format_number, parse_number
 from labtools.base.units import header_unit
-from labtools.files.studies import example
-from labtools.methods.study import Study
+from labtools.study.core import Study
+from labtools.study.examples import example
 
 
 class Dice:
@@ -59,7 +59,7 @@ class Task:
     @property
     def solution(self) -> str:
         digits = 3 if self.tolerance >= 0.01 else 5
-        return f"{self.steps} {figure(self.by_hand, digits)} {self.unit}".strip() + "."
+        return f"{self.steps} {format_number(self.by_hand, digits)} {self.unit}".strip() + "."
 
     def check(self, entered: str) -> tuple[bool, str]:
         """Whether the answer is right, and what to tell the student."""
@@ -71,7 +71,7 @@ class Task:
         if self.unit and (slipped or unit not in ("", header_unit(self.unit))):
             return False, f"Give the answer in {self.unit}."
         # A page shows many figures to two digits, which is enough unless the mistake has them too.
-        short, wrong = (parse_number(figure(x, 2)) for x in (self.answer, self.mistake))
+        short, wrong = (parse_number(format_number(x, 2)) for x in (self.answer, self.mistake))
         is_rounded = self.tolerance >= 0.01 and number == short != wrong
         if is_rounded or abs(number - self.answer) <= self.margin:
             return True, "✓ Right."

@@ -8,15 +8,15 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from labtools.base import progress
-from labtools.base.errors import InputError, listing
-from labtools.base.numbers import figure, parse_number
+from labtools.base.errors import InputError, join_names
+from labtools.base.numbers import format_number, parse_number
 from labtools.course import exercises_of, titles
 from labtools.course.exercise import Dice, Exercise, Task, pose
-from labtools.files.studies import examples
+from labtools.study.examples import examples
 
-MOST_VARIANTS = 200
+MAX_VARIANTS = 200
 LONGEST_SEED = 200
-_MOST_MISSES = 25  # draws in a row that give nothing new, after which there is taken to be no more
+_MAX_MISSES = 25  # draws in a row that give nothing new, after which there is taken to be no more
 
 
 def _is_fair(task: Task) -> bool:
@@ -29,7 +29,7 @@ def variants(exercise: Exercise, count: int, seed: str) -> list[Task]:
     """Up to so many with different figures, none of them those that a page opens with."""
     seen, found, misses = {pose(exercise, "").question}, list[Task](), 0
     for draw in itertools.count():
-        if len(found) == count or misses == _MOST_MISSES:
+        if len(found) == count or misses == _MAX_MISSES:
             break
         # A student number has no spaces, so none can lead to these dice.
         task = exercise(Dice(f"{exercise.__name__} quiz {draw} {seed}"))
@@ -53,7 +53,7 @@ def _paragraphs(parent: Element, tag: str, *texts: str) -> None:
 def _answers(task: Task) -> Iterator[tuple[float | None, float, int, str]]:
     """Value, tolerance, mark in per cent, and feedback. Moodle takes the first that matches."""
     yield task.answer, task.margin, 100, "Right."
-    short = parse_number(figure(task.answer, 2))
+    short = parse_number(format_number(task.answer, 2))
     if short is not None and abs(short - task.answer) > task.margin and task.check(repr(short))[0]:
         yield short, 0, 100, "Right, to the two digits that the page shows."
     yield task.mistake, task.margin_of_mistake, 0, f"That is the usual mistake. {task.hint}"
@@ -69,7 +69,7 @@ def _question(task: Task, name: str, workbook: str) -> Element:
     if task.start:
         setting += f". If you use the page, start from “{examples(workbook)[task.start.example]}”"
     asked = f"Enter the number alone{f', in {task.unit}' * bool(task.unit)}"
-    asked += f". It may be off by {figure(100 * task.tolerance)} %."
+    asked += f". It may be off by {format_number(100 * task.tolerance)} %."
     _paragraphs(question, "questiontext", f"{setting}.", task.given, task.question, asked)
     _paragraphs(question, "generalfeedback", task.solution)
     SubElement(question, "defaultgrade").text = "1"
@@ -91,8 +91,8 @@ def _category(*names: str) -> Element:
 
 def quiz(count: int, seed: str, workbook: str | None, warn: Callable[[str], object]) -> str:
     """The XML, with `count` questions for each exercise of one workbook or of all."""
-    if not 1 <= count <= MOST_VARIANTS:
-        raise InputError(f"give a number from 1 to {MOST_VARIANTS}.", "--variants")
+    if not 1 <= count <= MAX_VARIANTS:
+        raise InputError(f"give a number from 1 to {MAX_VARIANTS}.", "--variants")
     if not seed.strip() or len(seed) > LONGEST_SEED:
         raise InputError(f"give a word of your own, of up to {LONGEST_SEED} characters.", "--seed")
     chosen = [workbook] if workbook else [*titles()]
@@ -102,14 +102,14 @@ def quiz(count: int, seed: str, workbook: str | None, warn: Callable[[str], obje
         tasks, title = variants(exercise, count, seed), titles()[name]
         if not tasks:
             raise InputError(f"Exercise {number} of {name} has no other figures than the page's.")
-        scarce += [f"{name} {number} ({len(tasks)})"] * (len(tasks) < count)
+        scarce += [f"{name} {number} ({len(tasks)})"] if len(tasks) < count else []
         place = f"{[*titles()].index(name) + 1:02} {title}"
         root.append(_category(place, f"{number} {tasks[0].title}"))
         for variant, task in zip(range(1, count + 1), itertools.cycle(tasks), strict=False):
             root.append(_question(task, f"{title} {number}, variant {variant:03}", name))
     if scarce:
         warn(
-            f"Fewer than {count} sets of figures were found, so some repeat: {listing(scarce, 50)}."
+            f"Fewer than {count} sets of figures were found, so some repeat: {join_names(scarce, 50)}."
         )
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'

@@ -4,19 +4,25 @@ import itertools
 import math
 from dataclasses import replace
 
-from labtools.base.presentation import Computed, Entry, Shown, Tabular, entry_text
+from labtools.base.presentation import (
+    Entry,
+    FormattedNumber,
+    SpreadsheetFormula,
+    Tabular,
+    entry_text,
+)
 from labtools.gum.result import Result
 
 FIRST_ROW = 2  # of the table's body, as a spreadsheet counts
 
 
 def _number(entry: Entry) -> float:
-    value = entry.number if isinstance(entry, Shown) else entry
+    value = entry.number if isinstance(entry, FormattedNumber) else entry
     return float(value) if isinstance(value, int | float) else math.nan
 
 
-def _computed(entry: Entry, formula: str) -> Computed:
-    return Computed(_number(entry), entry_text(entry), formula)
+def _computed(entry: Entry, formula: str) -> SpreadsheetFormula:
+    return SpreadsheetFormula(_number(entry), entry_text(entry), formula)
 
 
 def _correlated(result: Result) -> list[tuple[int, int, float]]:
@@ -59,7 +65,7 @@ def with_formulas(table: Tabular, result: Result) -> Tabular:
         )
         formula = f"2*{cell(i, part - 1)}*{cell(a)}*{cell(b)}"
         footer[-1][part - 1 : part + 1] = r, _computed(term, formula)
-    crossed = f"+SUM({cell(first)}:{cell(first + len(pairs) - 1)})" * bool(pairs)
+    crossed = f"+SUM({cell(first)}:{cell(first + len(pairs) - 1)})" if pairs else ""
     root = f"SQRT(SUMSQ({cell(0)}:{cell(total - 1)}){crossed})"
     footer[0][part] = _computed(footer[0][part], root if variance else f"SQRT(ABS{root[4:]})")
     for i, (before, after) in enumerate(itertools.pairwise(totals), 1):

@@ -7,27 +7,27 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from labtools.base import disk
 from labtools.base.errors import InputError
-from labtools.base.numbers import in_full
-from labtools.base.presentation import Entry, Markup, Shown, Tabular
+from labtools.base.numbers import format_in_full
+from labtools.base.presentation import Entry, FormattedNumber, Markup, Tabular
 from labtools.base.resources import plotly_source
+from labtools.base.text import escaped, visible
 from labtools.base.version import __version__
-from labtools.documents import trades
 from labtools.documents.certificate.content import Stated, how_u_is_stated
-from labtools.documents.certificate.text import escaped, visible
 from labtools.documents.entries import inputs_table, keys_of
 from labtools.documents.live_budget import with_formulas
 from labtools.documents.templates import WEB, rendered
 from labtools.documents.xlsx import as_xlsx
-from labtools.files import disk, studies
-from labtools.methods.identity import WORDS
-from labtools.methods.study import Evaluation, Study
+from labtools.study import files as studies
+from labtools.study.certificate import Certificate
+from labtools.study.core import Evaluation, Study
 from labtools.views import common, risk
 from labtools.views.blocks import Block, as_json, flatten
 from labtools.views.outline import Outline, outline_of
 
-MOST_PRINTED_ROWS = 2000
-MOST_PLOTTED_RESULTS = 5
+MAX_PRINTED_ROWS = 2000
+MAX_PLOTTED_RESULTS = 5
 _SCRIPTS = ("dom.js", "theme.js", "projection.js")
 
 
@@ -48,7 +48,7 @@ def _as_given(value: Any) -> Entry:
     """An input with all the digits that it was entered with."""
     if isinstance(value, bool | str):
         return str(value).lower() if isinstance(value, bool) else value
-    return Shown(value, in_full(value))
+    return FormattedNumber(value, format_in_full(value))
 
 
 def _entries(key: str, node: Any) -> Iterator[tuple[str, Any]]:
@@ -68,8 +68,10 @@ def _readings(study: Study, most: int | None = None) -> list[Tabular]:
     header = [table.heading(i) for i in range(len(table.header))]
     if most is None:
         return [Tabular("Readings", header, table.rows)]
-    note = f"The first {most} of {len(table.rows)} rows. The embedded study has them all." * (
-        len(table.rows) > most
+    note = (
+        f"The first {most} of {len(table.rows)} rows. The embedded study has them all."
+        if len(table.rows) > most
+        else ""
     )
     return [
         Tabular(
@@ -100,7 +102,7 @@ def _provenance(evaluation: Evaluation) -> str:
 
 def _identity(study: Study) -> list[tuple[str, str]]:
     entries = study.certificate.in_words() if study.certificate else {}
-    return [(WORDS[key], visible(text)) for key, text in entries.items()]
+    return [(Certificate.label(key), visible(text)) for key, text in entries.items()]
 
 
 def _stated_results(evaluation: Evaluation) -> Tabular:
@@ -121,7 +123,7 @@ def _results(evaluation: Evaluation, outline: Outline) -> list[Block]:
     if outline.sums_up_results and tables:
         return [*tables, how_u_is_stated([Stated.of(result) for result in results])]
     reasons = (common.verdict(r, evaluation.study) for r in results if common.is_overruled(r))
-    return [*[_stated_results(evaluation)] * bool(results), *reasons, *tables]
+    return [*([_stated_results(evaluation)] if results else []), *reasons, *tables]
 
 
 def _budgets(evaluation: Evaluation, outline: Outline) -> Iterator[Block]:
@@ -130,7 +132,7 @@ def _budgets(evaluation: Evaluation, outline: Outline) -> Iterator[Block]:
         budget = outline.budget(one)
         is_named = budget.title.endswith(result.name)
         yield budget if is_named else replace(budget, title=f"{result.name}. {budget.title}")
-        if len(evaluation.results) <= MOST_PLOTTED_RESULTS or one.position == evaluation.position:
+        if len(evaluation.results) <= MAX_PLOTTED_RESULTS or one.position == evaluation.position:
             yield common.contributions(one)
             yield from common.decision(one) if result.conformity else []
             yield from common.monte_carlo(one) if result.monte_carlo else []
@@ -141,18 +143,18 @@ def _budgets(evaluation: Evaluation, outline: Outline) -> Iterator[Block]:
 def html_report(evaluation: Evaluation) -> bytes:
     study, outline = evaluation.study, outline_of(evaluation.study)
     plots = (block for view in outline.plots for block in flatten(view(evaluation)))
-    inputs = inputs_table(evaluation, trades.words(evaluation))
+    inputs = inputs_table(evaluation)
     sections: dict[str, Iterable[Block]] = {
         "": [*_results(evaluation, outline), *(b for b in plots if b is not common.NO_RUN)],
         "Risk of a wrong decision": [*risk.table(evaluation), *risk.plots(evaluation)],
         "Model and inputs": [*flatten(outline.model(evaluation)), inputs],
         "Budgets": _budgets(evaluation, outline),
-        "Readings": [*_left_out(study), *_readings(study, MOST_PRINTED_ROWS)],
+        "Readings": [*_left_out(study), *_readings(study, MAX_PRINTED_ROWS)],
     }
 
     def printed(block: Block) -> dict[str, Any]:
         if isinstance(block, Tabular):
-            return {"html": replace(block, marked=None).html(MOST_PRINTED_ROWS)}
+            return {"html": replace(block, marked=None).html(MAX_PRINTED_ROWS)}
         return as_json(block)
 
     plotly = plotly_source().decode().replace("</script", "<\\/script")

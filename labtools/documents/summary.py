@@ -3,11 +3,11 @@
 from html import escape
 
 from labtools.base.presentation import Markup
-from labtools.methods.study import Evaluation
+from labtools.study.core import Evaluation
 from labtools.views import common
 from labtools.views.outline import remarks_on
 
-MOST_ROWS = 30
+MAX_ROWS = 30
 
 
 def summary(evaluation: Evaluation) -> Markup:
@@ -28,5 +28,5 @@ def summary(evaluation: Evaluation) -> Markup:
     parts.append(f'<ul class="lt-warnings">{warnings}</ul>')
     if len(evaluation.results) > 1:
         table = common.results_table(evaluation, for_people=True)
-        parts.append(table.html(MOST_ROWS, "to_frame()"))
+        parts.append(table.html(MAX_ROWS, "to_frame()"))
     return Markup(f'<div class="mathjax_ignore tex2jax_ignore">{"".join(parts)}</div>')

@@ -4,9 +4,9 @@ import sys
 
 from labtools.base.errors import printable
 from labtools.base.presentation import Tabular, entry_text
-from labtools.methods.study import Evaluation
+from labtools.study.core import Evaluation
 
-MOST_ROWS = 200
+MAX_ROWS = 200
 BRIEF_ROWS = 30
 
 
@@ -19,11 +19,11 @@ def one_line(evaluation: Evaluation) -> str:
     parts = [common.NO_RESULT]
     if count:
         result = evaluation.result
-        parts = [result.sentence + f" (1 of {count} results)" * (count > 1)]
+        parts = [result.sentence + (f" (1 of {count} results)" if count > 1 else "")]
         if result.decision:
             parts.append(common.marked(result.decision))
     parts += remarks_on(evaluation)
-    parts += [f"{warnings} warning{'s' * (warnings > 1)}"] * bool(warnings)
+    parts += [f"{warnings} warning{'s' * (warnings > 1)}"] if warnings else []
     return " | ".join(parts)
 
 
@@ -52,7 +52,7 @@ def print_evaluation(evaluation: Evaluation, *, whole: bool = True) -> None:
     def say(text: str, style: str = "") -> None:
         console.print(printable(text), style=style, soft_wrap=True)
 
-    def show(table: Tabular, most: int = MOST_ROWS) -> None:
+    def show(table: Tabular, most: int = MAX_ROWS) -> None:
         table = table.without_empty_columns()
         grid = Table(title=printable(table.title), title_justify="left", box=box.SIMPLE_HEAD)
         for i, name in enumerate(table.header):
@@ -80,7 +80,7 @@ def print_evaluation(evaluation: Evaluation, *, whole: bool = True) -> None:
     if is_cut and not outline.sums_up_results:
         summary.append(common.results_table(evaluation, for_people=True))
     for table in summary:
-        show(table, MOST_ROWS if whole else BRIEF_ROWS)
+        show(table, MAX_ROWS if whole else BRIEF_ROWS)
     for one in [evaluation] if is_cut else evaluation.each_in_view():
         result = one.result
         say(result.sentence, "bold")

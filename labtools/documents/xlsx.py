@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from labtools.base import progress
-from labtools.base.presentation import Computed, Shown, Tabular, entry_text
+from labtools.base.presentation import FormattedNumber, SpreadsheetFormula, Tabular, entry_text
 
 
 def as_xlsx(tables: Sequence[Tabular]) -> bytes:
@@ -26,8 +26,8 @@ def as_xlsx(tables: Sequence[Tabular]) -> bytes:
             rows = [*table.rows, *table.footer]
             for number, row in enumerate(progress.steps("Writing the xlsx", rows), 1):
                 for column, entry in enumerate(row):
-                    value = entry.number if isinstance(entry, Shown) else entry
-                    if isinstance(entry, Computed):
+                    value = entry.number if isinstance(entry, FormattedNumber) else entry
+                    if isinstance(entry, SpreadsheetFormula):
                         sheet.write_formula(number, column, f"={entry.formula}", None, value)
                     elif isinstance(value, int | float) and math.isfinite(value):
                         sheet.write_number(number, column, value)

@@ -14,7 +14,7 @@ from labtools.gum import special
 Codes = NDArray[np.intp]  # each value's group, counted from 0
 
 
-class Source(NamedTuple):
+class VarianceSource(NamedTuple):
     """A row of the table: a sum of squares, and its degrees of freedom."""
 
     squares: float
@@ -24,15 +24,15 @@ class Source(NamedTuple):
     def mean_square(self) -> float:
         return self.squares / self.dof if self.dof else math.nan
 
-    def f(self, against: "Source") -> float:
+    def f(self, against: "VarianceSource") -> float:
         above, below = self.mean_square, against.mean_square
         return above / below if below else math.inf if above > 0 else math.nan
 
-    def p(self, against: "Source") -> float:
+    def p(self, against: "VarianceSource") -> float:
         """How often chance alone would give so large an F."""
         if not math.isfinite(f := self.f(against)):
             return 0.0 if f > 0 else math.nan
-        return special.f_above(f, self.dof, against.dof)
+        return special.f_sf(f, self.dof, against.dof)
 
 
 def _squares(residuals: Array, size: float) -> float:
@@ -78,14 +78,16 @@ class Groups:
         return self.origin + float(self.offsets.mean())
 
     @cached_property
-    def among(self) -> Source:
+    def among(self) -> VarianceSource:
         apart = self.offsets - np.average(self.offsets, weights=self.counts)
         is_noise = not _squares(apart, float(abs(self.means).max()))
-        return Source(0.0 if is_noise else float(self.counts @ apart**2), len(self.counts) - 1)
+        return VarianceSource(
+            0.0 if is_noise else float(self.counts @ apart**2), len(self.counts) - 1
+        )
 
     @cached_property
-    def within(self) -> Source:
-        return Source(float(self.squares.sum()), self.size - len(self.counts))
+    def within(self) -> VarianceSource:
+        return VarianceSource(float(self.squares.sum()), self.size - len(self.counts))
 
     @property
     def repeatability(self) -> float:
@@ -128,11 +130,11 @@ class Groups:
         return self.among.dof if self.is_by_groups else self.size - 1
 
 
-class Sources(NamedTuple):
-    parts: Source
-    operators: Source
-    interaction: Source
-    repeats: Source
+class VarianceSources(NamedTuple):
+    parts: VarianceSource
+    operators: VarianceSource
+    interaction: VarianceSource
+    repeats: VarianceSource
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,17 +145,17 @@ class Crossed:
     pool_above: float = 0.25
 
     @cached_property
-    def sources(self) -> Sources:
+    def sources(self) -> VarianceSources:
         (n, o, r), size = self.values.shape, float(abs(self.values).max())
         shifted = self.values - self.values.flat[0]
         cells = shifted.mean(axis=2)
         parts, operators = (cells.mean(axis=axis) - cells.mean() for axis in (1, 0))
         crossed = cells - cells.mean() - parts[:, None] - operators
-        return Sources(
-            Source(o * r * _squares(parts, size), n - 1),
-            Source(n * r * _squares(operators, size), o - 1),
-            Source(r * _squares(crossed, size), (n - 1) * (o - 1)),
-            Source(_squares(shifted - cells[..., None], size), n * o * (r - 1)),
+        return VarianceSources(
+            VarianceSource(o * r * _squares(parts, size), n - 1),
+            VarianceSource(n * r * _squares(operators, size), o - 1),
+            VarianceSource(r * _squares(crossed, size), (n - 1) * (o - 1)),
+            VarianceSource(_squares(shifted - cells[..., None], size), n * o * (r - 1)),
         )
 
     @property
@@ -165,10 +167,12 @@ class Crossed:
         return not self.interaction_p <= self.pool_above
 
     @property
-    def errors(self) -> tuple[Source, Source]:
+    def errors(self) -> tuple[VarianceSource, VarianceSource]:
         """What the parts and operators are tested against, and what the repeats give."""
         _, _, interaction, repeats = self.sources
-        pooled = Source(interaction.squares + repeats.squares, interaction.dof + repeats.dof)
+        pooled = VarianceSource(
+            interaction.squares + repeats.squares, interaction.dof + repeats.dof
+        )
         return (pooled, pooled) if self.is_pooled else (interaction, repeats)
 
     @cached_property
@@ -195,7 +199,7 @@ class Crossed:
         interaction, repeats = self.errors
         a = (self.variances["operators"] > 0) / (n * r)
         b = (self.variances["interaction"] > 0) / r
-        terms = [(a, self.sources.operators)] * bool(a)
+        terms = [(a, self.sources.operators)] if a else []
         terms += [(1 - a, repeats)] if self.is_pooled else [(b - a, interaction), (1 - b, repeats)]
         if not self.grr:
             return repeats.dof

@@ -12,7 +12,7 @@ from labtools.gum.expansion import Expansion
 from labtools.gum.inputs import Input
 from labtools.gum.problem import Problem
 
-MOST_SECOND_ORDER_ROWS = 20
+MAX_SECOND_ORDER_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ def linear_result(
         return None
     u = combine(parts, problem.correlation)[0]
     dof = effective_dof(problem, parts, u)
-    k = student.coverage_factor(probability, student.whole(dof))
+    k = student.coverage_factor(probability, student.truncated_dof(dof))
     return Linear(u, dof, k, k * u, u_with_second_order(problem, at_estimates))
 
 
@@ -177,11 +177,11 @@ def second_order_rows(problem: Problem, expansion: Expansion, u: float) -> list[
 
     terms = second_order_terms(problem, expansion)
     pairs = sorted(np.argwhere(terms).tolist(), key=lambda pair: -abs(terms[pair[0], pair[1]]))
-    for i, j in pairs[:MOST_SECOND_ORDER_ROWS]:
+    for i, j in pairs[:MAX_SECOND_ORDER_ROWS]:
         a, b = problem.inputs[i], problem.inputs[j]
         label = f"{_symbol(a)} × {_symbol(b)}"
         size, slope = (a.u * b.u, expansion.hessian[i, j]) if i != j else (math.nan, math.nan)
         rows.append(row(f"{a.name} × {b.name}", label, size, float(slope), float(terms[i, j])))
-    if rest := float(sum(terms[i, j] for i, j in pairs[MOST_SECOND_ORDER_ROWS:])):
+    if rest := float(sum(terms[i, j] for i, j in pairs[MAX_SECOND_ORDER_ROWS:])):
         rows.append(row("other products", "other products", math.nan, math.nan, rest))
     return rows

@@ -6,8 +6,9 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from labtools.base.errors import Advice, InputError, Mend
-from labtools.base.numbers import Value, figure
+from labtools.base.errors import InputError
+from labtools.base.messages import Fix, Message
+from labtools.base.numbers import Value, format_number
 from labtools.base.paths import Data
 from labtools.gum import special, student
 from labtools.gum.problem import Measurand
@@ -41,7 +42,7 @@ class Conformity:
 
 
 @dataclass(frozen=True)
-class Belief:
+class OutputDistribution:
     """The symmetric distribution behind a result that is not stated by Monte Carlo."""
 
     centre: float
@@ -50,7 +51,7 @@ class Belief:
     excess: float = 0.0  # if negative, the distribution is bounded and `scale` is its u
 
     @classmethod
-    def from_kurtosis(cls, value: float, u: float, excess: float) -> "Belief":
+    def from_kurtosis(cls, value: float, u: float, excess: float) -> "OutputDistribution":
         """The t or the symmetric beta distribution that has this u and excess kurtosis."""
         if excess <= 1e-9:
             return cls(value, u, excess=excess)
@@ -58,19 +59,19 @@ class Belief:
         return cls(value, u * math.sqrt(1 - 2 / dof), dof)
 
     @np.errstate(over="ignore", under="ignore")
-    def below(self, limit: Value) -> Value:
+    def cdf(self, limit: Value) -> Value:
         """The probability of a value below a limit, or below each of an array."""
         t = (limit - self.centre) / self.scale
         if self.excess > -1e-6:
-            return student.below(t, self.dof)
+            return student.cdf(t, self.dof)
         shape = (-6 / self.excess - 3) / 2
         position = 0.5 + t / (2 * math.sqrt(2 * shape + 1))
-        return special.beta_below(np.clip(position, 0, 1), shape, shape)
+        return special.beta_cdf(np.clip(position, 0, 1), shape, shape)
 
     def between(self, lower: float, upper: float) -> float:
         if not self.scale:
             return float(decide(self.centre, 0, 0, lower, upper) == "pass")
-        return float(self.below(upper) - self.below(lower))
+        return float(self.cdf(upper) - self.cdf(lower))
 
 
 def limits_of(measurand: Measurand) -> tuple[float, float] | None:
@@ -135,7 +136,7 @@ def acceptance_limits(measurand: Measurand, width: float) -> tuple[float | None,
 def _doubts(inspected: Inspection, risks: Risks, rule: Decision, width: float) -> list[str]:
     if risks.conforming < 0.01:
         return [
-            f"The process, with its mean of {figure(inspected.items.value, 9)}, lies almost wholly "
+            f"The process, with its mean of {format_number(inspected.items.value, 9)}, lies almost wholly "
             "outside the limits. Check its value and unit, and which result it is for."
         ]
     if rule.consumer_risk and width and risks.producer > 0.9 * risks.conforming:
@@ -143,5 +144,5 @@ def _doubts(inspected: Inspection, risks: Risks, rule: Decision, width: float) -
             "The consumer's risk is met only by rejecting over 90 % of the good items. No guard "
             "band serves here: lower u, or allow a larger risk."
         )
-        return [Advice(text, Mend("Drop the target", {"decision.consumer_risk": None}))]
+        return [Message("TODO", text, Fix("Drop the target", {"decision.consumer_risk": None}))]
     return []

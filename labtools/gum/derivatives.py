@@ -37,7 +37,7 @@ def _from_jet(jet: Value, variances: Array) -> Expansion:
         return Expansion(np.zeros_like(variances), marked(0))
     uncertain = variances > 0
     return Expansion(
-        sensitivities=np.where(marked(jet.no_slope), np.nan, jet.gradient + 0.0),
+        sensitivities=np.where(marked(jet.no_derivative), np.nan, jet.gradient + 0.0),
         depends=marked(jet.depends),
         hessian=jet.hessian,
         third=jet.third,

@@ -17,7 +17,7 @@ from labtools.gum.inputs import Input
 from labtools.gum.problem import Model
 from labtools.gum.sampling import from_normal
 
-MOST_CURVED = 30  # uncertain inputs; each pair of them costs four calls of the model
+MAX_CURVED = 30  # uncertain inputs; each pair of them costs four calls of the model
 STEP = 0.25  # for the higher derivatives, in standard uncertainties
 _STENCIL = np.array([-2.0, -1, 0, 1, 2])
 _CORNERS = np.array([[1.0, 1, -1, -1], [1, -1, 1, -1]])
@@ -51,7 +51,7 @@ def _scatter(y: Array, known: Array) -> Array:
     return scatter
 
 
-class _Line:
+class _Response:
     """How the outputs move with one input alone. Derivatives are per standard uncertainty."""
 
     def __init__(self, probe: _Probe, quantity: Input, contributions: Array) -> None:
@@ -94,7 +94,7 @@ def by_differences(
 def _checked(probe: _Probe, inputs: Sequence[Input], found: list[Expansion]) -> list[Expansion]:
     u = np.array([quantity.u for quantity in inputs])
     parts = np.array([each.sensitivities for each in found]).T * u[:, None]
-    lines = {i: _Line(probe, q, parts[i]) for i, q in enumerate(inputs) if q.u}
+    lines = {i: _Response(probe, q, parts[i]) for i, q in enumerate(inputs) if q.u}
     total = np.sqrt(sum(line.scatter**2 for line in lines.values()))
     hessians, thirds = _curvature(probe, inputs, lines, len(found))
     checked = []
@@ -120,11 +120,11 @@ def _checked(probe: _Probe, inputs: Sequence[Input], found: list[Expansion]) -> 
 
 
 def _curvature(
-    probe: _Probe, inputs: Sequence[Input], lines: Mapping[int, _Line], outputs: int
+    probe: _Probe, inputs: Sequence[Input], lines: Mapping[int, _Response], outputs: int
 ) -> tuple[Array, Array]:
     """Each output's Hessian, and its third derivatives as a Jet sums them."""
     count = len(inputs)
-    if len(lines) > MOST_CURVED:
+    if len(lines) > MAX_CURVED:
         return np.full((outputs, 1), np.nan), np.zeros(outputs)
     second, third = np.zeros((outputs, count, count)), np.zeros((outputs, count))
     for i, line in lines.items():

@@ -25,8 +25,8 @@ Distribution = Literal[
     "poisson",
 ]
 POSITIVE = ("lognormal", "gamma", "exponential", "poisson")
-SETTLED_BY_THE_MEAN: dict[str, Callable[[float], float]] = {
-    "exponential": lambda mean: mean,
+U_FROM_MEAN: dict[str, Callable[[float], float]] = {
+    "exponential": abs,  # a mean is positive
     "poisson": math.sqrt,
 }
 _OTHER_NAMES = {"uniform": "rectangular", "gaussian": "normal", "u-shaped": "arcsine"}
@@ -45,7 +45,7 @@ AnyDistribution = Annotated[Distribution, BeforeValidator(our_name)]
 
 
 @dataclass(frozen=True)
-class Shape:
+class DistributionShape:
     """Each function takes the shape's parameter last; most shapes ignore it.
 
     That is beta for a trapezoid, inexactness over half-width for a curvilinear trapezoid, the
@@ -125,7 +125,7 @@ def _from_lognormal(x: Array, spread: float) -> Array:
 
 def level(z: Array) -> Array:
     """The probability below a normal draw, kept where a quantile is finite."""
-    return np.asarray(np.clip(special.normal_below(z), 1e-16, 1 - 1e-16))
+    return np.asarray(np.clip(special.normal_cdf(z), 1e-16, 1 - 1e-16))
 
 
 def _gamma(z: Array, spread: float) -> Array:
@@ -137,7 +137,7 @@ def _gamma(z: Array, spread: float) -> Array:
 def _from_gamma(x: Array, spread: float) -> Array:
     if spread < _NEARLY_NORMAL:
         return x
-    above = special.gamma_above(np.maximum(0, (x + 1 / spread) / spread), spread**-2)
+    above = special.gamma_sf(np.maximum(0, (x + 1 / spread) / spread), spread**-2)
     return np.asarray(-special.normal_quantile(above))
 
 
@@ -161,49 +161,49 @@ def _draw_poisson(rng: np.random.Generator, size: int, spread: float) -> Array:
 
 def student_from_normal(z: Array, dof: float) -> Array:
     """Student's t at the quantiles of these normal values."""
-    return np.asarray(np.copysign(special.t_quantile(special.normal_below(-abs(z)), dof), z))
+    return np.asarray(np.copysign(special.t_quantile(special.normal_cdf(-abs(z)), dof), z))
 
 
 def normal_from_student(t: Array, dof: float) -> Array:
-    return np.asarray(np.copysign(special.normal_quantile(special.t_below(-abs(t), dof)), t))
+    return np.asarray(np.copysign(special.normal_quantile(special.t_cdf(-abs(t), dof)), t))
 
 
-SHAPES: dict[str, Shape] = {
-    "normal": Shape(lambda _: 0, lambda z, _: z, inverse=lambda x, _: x),
-    "rectangular": Shape(
+SHAPES: dict[str, DistributionShape] = {
+    "normal": DistributionShape(lambda _: 0, lambda z, _: z, inverse=lambda x, _: x),
+    "rectangular": DistributionShape(
         lambda _: -1.2,
         lambda p, _: (p - 0.5) * math.sqrt(12),
         lambda _: math.sqrt(3),
         inverse=lambda x, _: _trapezoid_below(x, 1),
     ),
-    "triangular": Shape(
+    "triangular": DistributionShape(
         lambda _: -0.6,
         lambda p, _: _trapezoid(p, 0),
         lambda _: math.sqrt(6),
         inverse=lambda x, _: _trapezoid_below(x, 0),
     ),
-    "arcsine": Shape(
+    "arcsine": DistributionShape(
         lambda _: -1.5,
         lambda p, _: -math.sqrt(2) * np.cos(np.pi * p),
         lambda _: math.sqrt(2),
         inverse=lambda x, _: np.arccos(np.clip(-x / math.sqrt(2), -1, 1)) / np.pi,
     ),
-    "trapezoidal": Shape(
+    "trapezoidal": DistributionShape(
         _trapezoid_kurtosis, _trapezoid, _trapezoid_width, inverse=_trapezoid_below
     ),
-    "curvilinear": Shape(
+    "curvilinear": DistributionShape(
         _curvilinear_kurtosis, _curvilinear, _curvilinear_width, inverse=_curvilinear_below
     ),
-    "lognormal": Shape(_lognormal_kurtosis, _lognormal, inverse=_from_lognormal),
-    "gamma": Shape(
+    "lognormal": DistributionShape(_lognormal_kurtosis, _lognormal, inverse=_from_lognormal),
+    "gamma": DistributionShape(
         lambda spread: 6 * spread * spread, _gamma, draw=_draw_gamma, inverse=_from_gamma
     ),
-    "t": Shape(
+    "t": DistributionShape(
         lambda dof: 6 / (dof - 4) if dof > 4 else math.inf,
         lambda z, dof: student_from_normal(z, dof) * math.sqrt(1 - 2 / dof),
         draw=lambda rng, size, dof: rng.standard_t(dof, size) * math.sqrt(1 - 2 / dof),
         inverse=lambda x, dof: normal_from_student(x / math.sqrt(1 - 2 / dof), dof),
     ),
-    "exponential": Shape(lambda _: 6, _gamma, draw=_draw_gamma, inverse=_from_gamma),
-    "poisson": Shape(lambda spread: spread * spread, _poisson, draw=_draw_poisson),
+    "exponential": DistributionShape(lambda _: 6, _gamma, draw=_draw_gamma, inverse=_from_gamma),
+    "poisson": DistributionShape(lambda spread: spread * spread, _poisson, draw=_draw_poisson),
 }

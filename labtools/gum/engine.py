@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from labtools.base.errors import InputError, listing
-from labtools.base.numbers import figure
+from labtools.base.errors import InputError, join_names
+from labtools.base.numbers import format_number
 from labtools.gum import budget, kurtosis, student
-from labtools.gum.cautions import Doubt, linear_cautions
-from labtools.gum.conformity import Belief, judge, limits_of
+from labtools.gum.conformity import OutputDistribution, judge, limits_of
 from labtools.gum.derivatives import expand
 from labtools.gum.expansion import Expansion
 from labtools.gum.monte_carlo import Simulation, simulate, tolerance
+from labtools.gum.nonlinearity import nonlinearity_warnings
 from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
 from labtools.gum.settings import MonteCarlo, Rule, Settings
@@ -69,8 +69,8 @@ def _analyse_all(problem: Problem, settings: Settings) -> list[_Analysis]:
                 "division by zero, an overflow, or a root or logarithm of a negative number."
             )
     at_estimates = slopes = expand(model, problem.inputs, estimates)
-    if problem.slopes_at:
-        slopes = expand(model, problem.inputs, estimates | dict(problem.slopes_at))
+    if problem.sensitivities_at:
+        slopes = expand(model, problem.inputs, estimates | dict(problem.sensitivities_at))
     return [
         _analyse(
             problem, settings, measurand, _cleaned(problem, value, expansion), slope, expansion
@@ -104,7 +104,7 @@ def _analyse(
     analysis = _Analysis(measurand, estimate, slopes, settings.rule, rows, gum)
     warn = analysis.warnings.append
     if gum is None:
-        names = listing(row.name for row in rows if not math.isfinite(row.contribution))
+        names = join_names(row.name for row in rows if not math.isfinite(row.contribution))
         warn(
             f"The model has no derivative by {names} at the estimates, so the law of propagation "
             "has no result. The Monte Carlo result is stated."
@@ -128,7 +128,7 @@ def _analyse(
     if problem.second_order and gum.u_second_order is not None:
         analysis.u = gum.u_second_order
         analysis.rows = budget.second_order_rows(problem, slopes, analysis.u)
-    analysis.warnings += linear_cautions(
+    analysis.warnings += nonlinearity_warnings(
         problem, measurand, slopes, gum, analysis.u, curvature, probability
     )
 
@@ -198,7 +198,7 @@ def _review(
         analysis.rule = "student" if is_stated else analysis.rule
     if run.invalid:
         warn(
-            f"{figure(100 * run.invalid / run.trials)} % of the Monte Carlo trials gave no "
+            f"{format_number(100 * run.invalid / run.trials)} % of the Monte Carlo trials gave no "
             "finite result, and were left out."
         )
     if not run.stable:
@@ -212,7 +212,7 @@ def _review(
     ]
     if heavy:
         warn(
-            f"With two degrees of freedom or fewer ({listing(q.label or q.name for q in heavy)}), "
+            f"With two degrees of freedom or fewer ({join_names(q.label or q.name for q in heavy)}), "
             "a t distribution has no variance. Monte Carlo gives its interval, but no u."
         )
         has_mean = all(quantity.dof > 1 for quantity in heavy)
@@ -222,7 +222,7 @@ def _review(
         gap = max(abs(linear - drawn) for linear, drawn in zip(ends, run.symmetric, strict=True))
         run = replace(run, gum_validated=gap <= tolerance(gum.u))
         drawn, linear = (run.symmetric[1] - run.symmetric[0]) / 2, gum.k * analysis.u
-        said = any(isinstance(text, Doubt) for text in analysis.warnings)
+        said = any("with Monte Carlo" in text for text in analysis.warnings)
         is_news = analysis.rule != "monte-carlo" and not (said or is_coarse)
         if is_news and drawn > 1.5 * linear + 1e-13 * abs(analysis.estimate):
             warn("Monte Carlo's interval is far wider than the stated one. Compare them.")
@@ -232,7 +232,7 @@ def _review(
 def _state(
     problem: Problem, settings: Settings, analysis: _Analysis, run: Simulation | None
 ) -> Result:
-    value, u, belief = analysis.estimate, analysis.u, None
+    value, u, output_distribution = analysis.estimate, analysis.u, None
     if analysis.rule == "monte-carlo" or analysis.gum is None:
         assert run is not None
         value, u = run.mean, run.u
@@ -240,17 +240,23 @@ def _state(
         k = expanded / u if u else math.nan
     elif analysis.rule == "kurtosis" and (by_kurtosis := analysis.by_kurtosis):
         u, k, expanded = by_kurtosis.u, by_kurtosis.k, by_kurtosis.U
-        belief = Belief.from_kurtosis(value, u, by_kurtosis.excess)
+        output_distribution = OutputDistribution.from_kurtosis(value, u, by_kurtosis.excess)
     else:
         k = settings.coverage.k if analysis.rule == "fixed" else analysis.gum.k
         expanded = k * u
-        belief = Belief(value, u, student.whole(analysis.gum.dof))
+        output_distribution = OutputDistribution(value, u, student.truncated_dof(analysis.gum.dof))
     if not (math.isfinite(value) and math.isfinite(expanded)):
         raise InputError(f"{analysis.measurand.name}: the result overflows. Check the inputs.")
 
     conformity = None
     if limits := limits_of(analysis.measurand):
-        within = belief.between(*limits) if belief else run.inside["limits"] if run else math.nan
+        within = (
+            output_distribution.between(*limits)
+            if output_distribution
+            else run.inside["limits"]
+            if run
+            else math.nan
+        )
         conformity, notes = judge(analysis.measurand, value, u, expanded, within, settings.decision)
         analysis.warnings += notes
     return Result(
@@ -267,7 +273,7 @@ def _state(
         kurtosis=analysis.by_kurtosis,
         monte_carlo=run,
         conformity=conformity,
-        belief=belief,
+        output_distribution=output_distribution,
         problem=problem,
         warnings=tuple(analysis.warnings),
     )

@@ -1,7 +1,9 @@
 """Input quantities: as a study gives them, and as the engine takes them."""
 
+import functools
 import itertools
 import math
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Self
@@ -9,17 +11,35 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from labtools.base.errors import InputError, listing, quoted
-from labtools.base.numbers import figure
+from labtools.base.errors import InputError, join_names, quoted
+from labtools.base.keys import SECTION_UNIT, key
+from labtools.base.messages import Message
+from labtools.base.numbers import format_number
 from labtools.base.schema import UNKNOWN_KEY, Name, NonNegative, Number, Positive, Section
 from labtools.gum import student
-from labtools.gum.distributions import POSITIVE, SETTLED_BY_THE_MEAN, SHAPES, AnyDistribution, Shape
+from labtools.gum.distributions import (
+    POSITIVE,
+    SHAPES,
+    U_FROM_MEAN,
+    AnyDistribution,
+    DistributionShape,
+)
 
 WAYS = ("standard", "expanded", "half_width", "resolution", "between", "readings")
-MOST_COMPONENTS = 20
+MAX_COMPONENTS = 20
 _VAGUE = {"u", "U", "uncertainty", "error", "sigma", "std", "sd"}
 
-next_serial = itertools.count().__next__
+_serials = itertools.count()
+
+
+def next_serial() -> int:
+    """Rises within a process, and differs from those of any other, whose results may join ours."""
+    return _process_serial(os.getpid()) + next(_serials)
+
+
+@functools.cache
+def _process_serial(_: int) -> int:
+    return int.from_bytes(os.urandom(8)) << 64
 
 
 @dataclass(frozen=True)
@@ -36,7 +56,9 @@ class Input:
     label: str = ""  # the name in words; inputs that share one are planned together
     data_set: str = ""  # inputs estimated from one set of data share its name and dof
     relative: bool = False  # whether u follows the value
-    own_shape: Shape | None = field(default=None, repr=False)  # of a distribution that we lack
+    own_shape: DistributionShape | None = field(
+        default=None, repr=False
+    )  # of a distribution that we lack
     components: tuple["Input", ...] = ()  # further effects, each about zero, that add to it
     part_of: str = ""  # the name of the input whose component this is
     # Its u if it, or the input that it is part of, had another value.
@@ -45,7 +67,7 @@ class Input:
     serial: int = field(default_factory=next_serial, compare=False, repr=False)
 
     @property
-    def shape(self) -> Shape:
+    def shape(self) -> DistributionShape:
         return self.own_shape or SHAPES[self.distribution]
 
     @property
@@ -65,10 +87,6 @@ class Input:
         return self.shape.kurtosis(self.parameter)
 
 
-class NoScatter(str):
-    """A warning that readings give no uncertainty. A resolution elsewhere in a model answers it."""
-
-
 def type_a(readings: Sequence[float]) -> tuple[float, float]:
     """The mean of the readings, and its standard uncertainty s/√n."""
     offsets = np.asarray(readings) - readings[0]  # so that identical readings give exactly 0
@@ -76,29 +94,44 @@ def type_a(readings: Sequence[float]) -> tuple[float, float]:
     return float(mean), float(offsets.std(ddof=1) / math.sqrt(len(offsets)))
 
 
+def _amount(label: str, description: str) -> Any:
+    """An optional key in the unit of its input."""
+    return key(label, description, None, SECTION_UNIT)
+
+
 class _Given(Section):
     """A value and at most one way of giving its uncertainty; with none it is exact."""
 
-    value: Number | None = None
-    standard: NonNegative | None = None
-    expanded: NonNegative | None = None
-    k: Positive | None = None
-    probability: Number | None = None
-    half_width: NonNegative | None = None
-    resolution: NonNegative | None = None
-    between: tuple[Number, ...] | None = None
-    readings: tuple[Number, ...] | None = None
-    dof: Annotated[Number, Field(ge=1)] | None = None
-    distribution: AnyDistribution | None = None
-    beta: Annotated[NonNegative, Field(le=1)] | None = None
-    inexactness: NonNegative | None = None
+    value: Number | None = _amount("Value", "The estimate. Without it, 0.")
+    standard: NonNegative | None = _amount("Standard uncertainty u", "One standard deviation.")
+    expanded: NonNegative | None = _amount("Expanded uncertainty U", "With k or a probability.")
+    k: Positive | None = key("Its coverage factor k", "The factor by which U is divided.", None)
+    probability: Number | None = key(
+        "Its probability", "The coverage probability of U, in place of k.", None, "%", scale=0.01
+    )
+    half_width: NonNegative | None = _amount("Half-width a", "The value lies within ±a.")
+    resolution: NonNegative | None = _amount("Step of the display", "It gives limits of ±half.")
+    between: tuple[Number, ...] | None = _amount("Two limits", "The value is their middle.")
+    readings: tuple[Number, ...] | None = _amount("Readings", "They give their mean, and s/√n.")
+    dof: Annotated[Number, Field(ge=1)] | None = key(
+        "Degrees of freedom ν", "How well u is known. Without it, infinite.", None
+    )
+    distribution: AnyDistribution | None = key(
+        "Distribution", "Without it, rectangular for limits, and otherwise normal.", None
+    )
+    beta: Annotated[NonNegative, Field(le=1)] | None = key(
+        "Top over base β", "The shape of a trapezoidal distribution.", None
+    )
+    inexactness: NonNegative | None = _amount(
+        "Inexactness of the limits ±d", "For a curvilinear distribution (JCGM 101, 6.4.3)."
+    )
 
     @model_validator(mode="before")
     @classmethod
     def _says_which_uncertainty(cls, data: object) -> object:
-        for key in _VAGUE & data.keys() if isinstance(data, dict) else ():
-            problem = f"{UNKNOWN_KEY} Say which kind it is: {listing(WAYS[:4])}."
-            raise InputError(problem, key)
+        for name in _VAGUE & data.keys() if isinstance(data, dict) else ():
+            problem = f"{UNKNOWN_KEY} Say which kind it is: {join_names(WAYS[:4])}."
+            raise InputError(problem, name)
         return data
 
     @field_validator("probability")
@@ -122,28 +155,30 @@ class _Given(Section):
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
         if len(self.ways) > 1:
-            raise InputError(f"the uncertainty is given as {listing(self.ways)}. Keep one of them.")
+            raise InputError(
+                f"the uncertainty is given as {join_names(self.ways)}. Keep one of them."
+            )
         if self.probability is not None and self.k is not None:
             raise InputError("both k and a probability are given. Keep one of them.", "k")
         cover = "k" if self.probability is None else "probability"
-        for key, needed, owner in (
+        for name, needed, owner in (
             (cover, self.expanded is not None, "an expanded uncertainty"),
             ("beta", self.distribution == "trapezoidal", "a trapezoidal distribution"),
             ("inexactness", self.distribution == "curvilinear", "a curvilinear distribution"),
         ):
-            if needed and getattr(self, key) is None:
-                what = "k, or a probability" if key == "k" else key
-                raise InputError(f"{owner} needs {what}. Enter it.", key)
-            if not needed and getattr(self, key) is not None:
-                raise InputError(f"only {owner} takes {key}. Remove it.", key)
+            if needed and getattr(self, name) is None:
+                what = "k, or a probability" if name == "k" else name
+                raise InputError(f"{owner} needs {what}. Enter it.", name)
+            if not needed and getattr(self, name) is not None:
+                raise InputError(f"only {owner} takes {name}. Remove it.", name)
         if self.between and self.value is not None:
             raise InputError("the value is the middle of the two limits. Remove it.", "value")
         if self.readings is not None and len(self.readings) < 2:
             raise InputError("scatter needs two readings or more. Add some.", "readings")
         if {"readings", "column"} & set(self.ways):
-            for key in ("value", "dof", "distribution"):
-                if getattr(self, key) is not None:
-                    raise InputError(f"the readings settle the {key}. Remove it.", key)
+            for name in ("value", "dof", "distribution"):
+                if getattr(self, name) is not None:
+                    raise InputError(f"the readings settle the {name}. Remove it.", name)
         if self.distribution == "t" and not (self.dof or 0) > 2:
             problem = "a t distribution has a standard deviation only above 2 degrees of freedom."
             raise InputError(f"{problem} Enter more, or choose normal.", "dof")
@@ -188,13 +223,15 @@ class _Given(Section):
                 problem = f"{_a(distribution)} distribution has no limits. Give its standard "
                 raise InputError(problem + "uncertainty, or choose another.", "distribution")
             u = half_width / width(parameter)
-        u_at = SETTLED_BY_THE_MEAN.get(distribution)
+        u_at = U_FROM_MEAN.get(distribution)
         if distribution in POSITIVE:
             if value <= 0:
                 problem = f"{_a(distribution)} quantity is positive. Enter its mean."
                 raise InputError(problem, "value")
             if u_at and self.ways and not math.isclose(u, u_at(value), rel_tol=0.01):
-                problem = f"{_a(distribution)} distribution has u = {figure(u_at(value))} here."
+                problem = (
+                    f"{_a(distribution)} distribution has u = {format_number(u_at(value))} here."
+                )
                 raise InputError(f"{problem} Remove this, or choose gamma.", self.ways[0])
             u = u_at(value) if u_at else u
             parameter = min(u / value, 1e100)
@@ -206,7 +243,7 @@ class _Given(Section):
         if self.probability is None or self.distribution in (None, "normal"):
             return []
         return [
-            f"In {name}, U is divided by k = {figure(self.coverage_factor)}, as for a normal "
+            f"In {name}, U is divided by k = {format_number(self.coverage_factor)}, as for a normal "
             f"input, which is not the k of its {self.distribution} distribution. If that is not "
             "meant, give k or the standard uncertainty."
         ]
@@ -219,7 +256,7 @@ def _a(distribution: str) -> str:
 class Component(_Given):
     """A further effect on an input, with a mean of zero."""
 
-    name: Annotated[Name, Field(max_length=200)] = ""
+    name: Annotated[Name, Field(max_length=200)] = key("Its name", "Its row in the budget.", "")
 
     @property
     def may_be_a_resolution(self) -> bool:
@@ -234,13 +271,15 @@ class Component(_Given):
             problem = f"a component has a mean of zero, which {_a(self.distribution)} distribution"
             raise InputError(f"{problem} cannot have. Make it an input.", "distribution")
         if not self.ways:
-            raise InputError(f"give its uncertainty, as one of {listing(WAYS[:4])}.")
+            raise InputError(f"give its uncertainty, as one of {join_names(WAYS[:4])}.")
 
 
 class Quantity(_Given):
     """An input quantity as a study gives it."""
 
-    components: Annotated[tuple[Component, ...], Field(max_length=MOST_COMPONENTS)] | None = None
+    components: Annotated[tuple[Component, ...], Field(max_length=MAX_COMPONENTS)] | None = _amount(
+        "component", "Further effects that add to the input, each with a mean of zero."
+    )
 
     def _check_shape(self) -> None:
         self.as_input("")
@@ -275,9 +314,10 @@ class Quantity(_Given):
         has_step = any(part.may_be_a_resolution for part in self.components or ())
         if self.readings and len(set(self.readings)) == 1 and not has_step:
             doubts.append(
-                NoScatter(
+                Message(
+                    "identical-readings",
                     f"The {len(self.readings):,} readings of {name} are all the same, so they give "
-                    "no uncertainty. What is the display's resolution? Add it as a component."
+                    "no uncertainty. What is the display's resolution? Add it as a component.",
                 )
             )
         return doubts

@@ -13,7 +13,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from labtools.base.numbers import Array, Value
 
-Slopes = tuple[float, float, float]  # a function's first three derivatives
+Derivatives = tuple[float, float, float]  # a function's first three derivatives
 
 _LN2, _LN10 = math.log(2), math.log(10)
 NEAR = 3  # a corner within so many standard uncertainties spoils the linear result
@@ -25,7 +25,7 @@ class Jet(NDArrayOperatorsMixin):
     `hessian` is None for a linear function. The third derivatives are needed only as the sums
     `third[i]` = Σⱼ ∂³f/∂xᵢ∂xⱼ² · u²(xⱼ), which is why a Jet knows the inputs' `variances`.
     The sets of inputs are bit masks: those that it `depends` on, those by which it has
-    `no_slope` or `no_curvature`, and those that are `near_corner` of abs, min, max or where.
+    `no_derivative` or `no_curvature`, and those that are `near_corner` of abs, min, max or where.
     """
 
     def __init__(self, value: Value, gradient: Array, variances: Array, *parents: "Jet") -> None:
@@ -34,18 +34,18 @@ class Jet(NDArrayOperatorsMixin):
         self.variances = variances
         self.hessian: Array | None = None
         self.third: Value = 0.0
-        self.depends = self.no_slope = self.no_curvature = self.near_corner = 0
+        self.depends = self.no_derivative = self.no_curvature = self.near_corner = 0
         for parent in parents:
             self.depends |= parent.depends
-            self.no_slope |= parent.no_slope
+            self.no_derivative |= parent.no_derivative
             self.no_curvature |= parent.no_curvature
             self.near_corner |= parent.near_corner
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *args: Any, **options: Any) -> Any:
         if method != "__call__" or options.keys() - {"out"} or any(map(_is_array, args)):
             return NotImplemented
-        if ufunc in SLOPES:
-            return self.chain(ufunc(self.value), SLOPES[ufunc](self.value))
+        if ufunc in DERIVATIVES:
+            return self.chain(ufunc(self.value), DERIVATIVES[ufunc](self.value))
         return _RULES[ufunc](*args) if ufunc in _RULES else NotImplemented
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
@@ -58,18 +58,18 @@ class Jet(NDArrayOperatorsMixin):
     def __bool__(self) -> bool:
         """An `if` may go its way where no likely value of the inputs would go the other."""
         switch = _mark(self, 0) if self.gradient.any() else self
-        in_doubt = switch.near_corner | switch.no_slope
+        in_doubt = switch.near_corner | switch.no_derivative
         if any(in_doubt >> i & 1 for i, variance in enumerate(self.variances) if variance):
             raise TypeError("a Jet cannot follow both branches")
         return bool(self.value)
 
-    def chain(self, value: Value, slopes: Slopes) -> "Jet":
+    def chain(self, value: Value, slopes: Derivatives) -> "Jet":
         """The Jet of φ(self), from φ's value and derivatives there."""
         first, second, third = (slope if math.isfinite(slope) else 0.0 for slope in slopes)
         g = self.gradient
         result = Jet(value, first * g, self.variances, self)
         if not math.isfinite(slopes[0]):
-            result.no_slope |= self.depends
+            result.no_derivative |= self.depends
         if not all(map(math.isfinite, slopes)):
             result.no_curvature |= self.depends
         if second or third or not first:  # x⁴ at 0 has none of the three, but is not linear
@@ -135,7 +135,7 @@ def _divide(a: Value, b: Value) -> Jet:
     return result
 
 
-def _power_slopes(x: Value, n: Value) -> Slopes:
+def _power_slopes(x: Value, n: Value) -> Derivatives:
     factors = (n, n * (n - 1), n * (n - 1) * (n - 2))
     first, second, third = (f * x ** (n - i) if f else 0.0 for i, f in enumerate(factors, 1))
     return first, second, third
@@ -157,7 +157,7 @@ def _mark(switch: Jet, value: Value, at: bool | None = None) -> Jet:
     """A constant that jumps where `switch` passes zero."""
     result = Jet(value, np.zeros_like(switch.gradient), switch.variances, switch)
     if at or switch.value == 0:
-        result.no_slope |= switch.depends
+        result.no_derivative |= switch.depends
         result.no_curvature |= switch.depends
     elif switch.value**2 < NEAR**2 * (switch.gradient**2 @ switch.variances):
         result.near_corner |= switch.depends
@@ -190,21 +190,21 @@ def _arctan2(y: Value, x: Value) -> Value:
     return result + _mark(y, 0) if x0 < 0 and isinstance(y, Jet) else result
 
 
-def _log_slopes(x: Value, scale: float = 1) -> Slopes:
+def _log_slopes(x: Value, scale: float = 1) -> Derivatives:
     return 1 / (scale * x), -1 / (scale * x**2), 2 / (scale * x**3)
 
 
-def _arcsin_slopes(x: Value, sign: int) -> Slopes:
+def _arcsin_slopes(x: Value, sign: int) -> Derivatives:
     root = sign / np.sqrt(1 - x * x)
     return root, x * root**3, (1 + 2 * x * x) * root**5
 
 
-def _tangent_slopes(t: Value, sign: int) -> Slopes:
+def _tangent_slopes(t: Value, sign: int) -> Derivatives:
     first = 1 + sign * t * t
     return first, 2 * sign * t * first, first * (6 * t * t + 2 * sign)
 
 
-SLOPES: dict[np.ufunc, Callable[[Value], Slopes]] = {
+DERIVATIVES: dict[np.ufunc, Callable[[Value], Derivatives]] = {
     np.negative: lambda x: (-1, 0, 0),
     np.positive: lambda x: (1, 0, 0),
     np.deg2rad: lambda x: (math.pi / 180, 0, 0),

@@ -31,7 +31,7 @@ def coverage_factor(excess: float, probability: float) -> float:
     return t * math.sqrt((3 + excess) / (3 + 2 * excess))
 
 
-def widening(dof: float) -> float:
+def student_factor(dof: float) -> float:
     """The standard deviation of a t distribution: √((n − 1)/(n − 3)) for n readings."""
     return math.sqrt(dof / (dof - 2))
 
@@ -55,7 +55,7 @@ def kurtosis_result(problem: Problem, parts: Array, probability: float, extra: f
     terms = []
     for i, size in independent_terms(problem, parts):
         quantity = problem.inputs[i]
-        factor = widening(quantity.dof) if quantity.is_student else 1
+        factor = student_factor(quantity.dof) if quantity.is_student else 1
         terms.append((size * factor, quantity.kurtosis))
     first_order = math.hypot(*(size for size, _ in terms))
     u = math.sqrt(first_order**2 + extra) if extra else first_order

@@ -17,13 +17,13 @@ from labtools.base.numbers import Array, Value, last_place
 from labtools.gum.problem import Problem
 from labtools.gum.sampling import Sampler
 from labtools.gum.settings import MonteCarlo
-from labtools.gum.tally import Interval, Sieve, Tally, correlation, cross_products
+from labtools.gum.tally import Interval, TailFilter, Tally, correlation, cross_products
 
 BLOCK = 32_768
 SAMPLE_BLOCKS = 4  # that histograms and scatter plots show
-MOST_SAMPLES = 12  # outputs whose samples are kept, at 1 MB each
-MOST_TAIL_BYTES = 64_000_000  # further outputs are tallied in another pass over the same draws
-MOST_THREADS = 4
+MAX_SAMPLES = 12  # outputs whose samples are kept, at 1 MB each
+MAX_TAIL_BYTES = 64_000_000  # further outputs are tallied in another pass over the same draws
+MAX_THREADS = 4
 SLOW_PIECE = 256  # trials of a slow model between two reports of progress
 
 Intervals = Sequence[Mapping[str, Interval]]  # for each measurand, by name
@@ -66,7 +66,7 @@ def block_size(problem: Problem, run: MonteCarlo, probability: float) -> int:
 
 def thread_count() -> int:
     chosen = os.environ.get("LABTOOLS_THREADS", "")
-    return max(1, int(chosen)) if chosen.isdigit() else min(MOST_THREADS, os.cpu_count() or 1)
+    return max(1, int(chosen)) if chosen.isdigit() else min(MAX_THREADS, os.cpu_count() or 1)
 
 
 class _Blocks:
@@ -78,7 +78,7 @@ class _Blocks:
         self.problem, self.probability, self.intervals = problem, probability, intervals
         self.trials, self.size = run.trials, block_size(problem, run, probability)
         self.sampler = Sampler(problem, run.seed)
-        is_one_of_few = not problem.one_of_many and len(problem.measurands) <= MOST_SAMPLES
+        is_one_of_few = not problem.one_of_many and len(problem.measurands) <= MAX_SAMPLES
         self.keeps_samples = problem.is_slow or is_one_of_few
         self.samples: dict[int, list[Array]] = {}
         self._own = threading.local()
@@ -113,16 +113,16 @@ class _Blocks:
         return list(draws)
 
     @np.errstate(all="ignore")
-    def sieves(self) -> list[Sieve]:
+    def tail_filters(self) -> list[TailFilter]:
         return [
-            Sieve.from_pilot(draws, self.probability, list(named.values()))
+            TailFilter.from_pilot(draws, self.probability, list(named.values()))
             for draws, named in zip(self.outputs(0), self.intervals, strict=True)
         ]
 
     @np.errstate(all="ignore")
-    def tally(self, block: int, sieves: Future[list[Sieve]], outputs: range) -> _Tallied:
+    def tally(self, block: int, tail_filters: Future[list[TailFilter]], outputs: range) -> _Tallied:
         draws = self.outputs(block) if block else None
-        ready = sieves.result()
+        ready = tail_filters.result()
         draws = draws or self.samples[0]
         is_first_pass = outputs[0] == 0 and len(draws) > 1
         products = cross_products(draws, ready) if is_first_pass else None
@@ -132,19 +132,19 @@ class _Blocks:
 @contextmanager
 def _started(
     blocks: _Blocks, trials: int, outputs: range
-) -> Iterator[tuple[list[Sieve], Iterator[_Tallied]]]:
+) -> Iterator[tuple[list[TailFilter], Iterator[_Tallied]]]:
     """The sieves, and each block's tallies in turn."""
     numbers = range(math.ceil(trials / blocks.size))
     # On a slow model threads would gain nothing, and could not be interrupted.
     if blocks.problem.is_slow or browser.worker:
-        pilot: Future[list[Sieve]] = Future()
-        pilot.set_result(blocks.sieves())
+        pilot: Future[list[TailFilter]] = Future()
+        pilot.set_result(blocks.tail_filters())
         each = numbers if blocks.problem.is_slow else progress.steps("Monte Carlo", numbers)
         yield pilot.result(), (blocks.tally(block, pilot, outputs) for block in each)
         return
     pool = ThreadPoolExecutor(thread_count())
     try:
-        pilot = pool.submit(blocks.sieves)
+        pilot = pool.submit(blocks.tail_filters)
         order = [*numbers[1:]]
         order.insert(1, 0)  # so that a second thread draws while the first makes the sieves
         futures = {block: pool.submit(blocks.tally, block, pilot, outputs) for block in order}
@@ -166,8 +166,8 @@ def simulate(
     done: list[list[Tally]] = []
     products = np.zeros((count + 1, count + 1))
     with _started(blocks, run.trials, range(count) if run.adaptive else outputs) as started:
-        sieves, tallied = started
-        watches = [_Convergence(sieve, probability) for sieve in sieves]
+        tail_filters, tallied = started
+        watches = [_Convergence(tail_filter, probability) for tail_filter in tail_filters]
         for tallies, block_products in tallied:
             done.append(tallies[: len(outputs)])
             products += 0 if block_products is None else block_products
@@ -193,7 +193,7 @@ def simulate(
 
 def _next_outputs(first: int, count: int, trials: int, probability: float) -> range:
     """As many as have room for their tails. With its margin, each tail has 12 bytes a draw."""
-    at_once = max(1, int(MOST_TAIL_BYTES / (24 * trials * (1 - probability))))
+    at_once = max(1, int(MAX_TAIL_BYTES / (24 * trials * (1 - probability))))
     return range(first, min(count, first + at_once))
 
 
@@ -223,8 +223,8 @@ def _simulation(
     return Simulation(
         trials,
         run.seed,
-        *watch.sieve.moments(tallies),
-        *watch.sieve.coverage(tallies, probability),
+        *watch.tail_filter.moments(tallies),
+        *watch.tail_filter.coverage(tallies, probability),
         invalid=trials - valid,
         inside={name: int(n) / valid for name, n in zip(names, counts, strict=True)},
         first_draws=first_draws,
@@ -245,10 +245,10 @@ def _drawn_again(
 class _Convergence:
     """The adaptive procedure of 7.9.4: stop when the blocks' figures agree well enough."""
 
-    FEWEST_BLOCKS = 10  # the guide's two can agree by chance
+    MIN_BLOCKS = 10  # the guide's two can agree by chance
 
-    def __init__(self, sieve: Sieve, probability: float) -> None:
-        self.sieve, self.probability = sieve, probability
+    def __init__(self, tail_filter: TailFilter, probability: float) -> None:
+        self.tail_filter, self.probability = tail_filter, probability
         self.sums, self.squares = np.zeros(4), np.zeros(4)
         self.history: list[tuple[float, ...]] = []
         self.stable = False
@@ -256,9 +256,9 @@ class _Convergence:
     def add(self, tally: Tally, trials: int) -> None:
         if tally.count < 2:
             return
-        mean, u = self.sieve.moments([tally])
-        low, high = self.sieve.coverage([tally], self.probability)[0]
-        origin = self.sieve.centre * np.array([1, 0, 1, 1])
+        mean, u = self.tail_filter.moments([tally])
+        low, high = self.tail_filter.coverage([tally], self.probability)[0]
+        origin = self.tail_filter.centre * np.array([1, 0, 1, 1])
         figures = np.array([mean, u, low, high]) - origin
         count = len(self.history) + 1
         with np.errstate(all="ignore"):
@@ -269,4 +269,4 @@ class _Convergence:
         self.history.append((trials, *map(float, average + origin)))
         overall_u = math.sqrt(self.squares[1] / count)
         agreed = bool(np.all(2 * scatter <= tolerance(overall_u)))
-        self.stable = agreed and count >= self.FEWEST_BLOCKS
+        self.stable = agreed and count >= self.MIN_BLOCKS

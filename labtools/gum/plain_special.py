@@ -66,7 +66,7 @@ class _Hump:
     def _halves(self) -> Array:
         return self._beyond(np.zeros(2), np.array([-1.0, 1.0]))
 
-    def below(self, s: Value, sign: int = 1) -> Value:
+    def cdf(self, s: Value, sign: int = 1) -> Value:
         """The probability below s; with a sign of −1, that above it."""
         found = []
         for part in np.array_split(np.ravel(s), np.size(s) // _PIECE + 1):
@@ -140,12 +140,12 @@ def _odds_below(odds: Value, a: float, b: float) -> Value:
         return least - both / (1 + (both / least - 1) * np.exp(-s))
 
     hump = _Hump(log, slope, math.sqrt(1 / a + 1 / b))
-    return hump.below(sign * np.log(odds * b / a), sign)
+    return hump.cdf(sign * np.log(odds * b / a), sign)
 
 
 @np.errstate(all="ignore")
 def stdtr(dof: float, t: Value) -> Value:
-    return ndtr(t) if dof > 1e20 else _student(dof).below(np.arcsinh(t / math.sqrt(dof)))
+    return ndtr(t) if dof > 1e20 else _student(dof).cdf(np.arcsinh(t / math.sqrt(dof)))
 
 
 @np.errstate(all="ignore")
@@ -165,7 +165,7 @@ def fdtrc(dof_above: float, dof_below: float, f: float) -> Value:
 
 @np.errstate(all="ignore")
 def gammaincc(a: float, x: Value) -> Value:
-    return _gamma(a).below(np.log(np.divide(x, a)), -1)
+    return _gamma(a).cdf(np.log(np.divide(x, a)), -1)
 
 
 @np.errstate(all="ignore")

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, Literal
 
 import numpy as np
 
 from labtools.base.errors import InputError
+from labtools.base.keys import SECTION_UNIT, key
 from labtools.base.numbers import Array, Value
 from labtools.gum.inputs import Input, next_serial
 
@@ -29,6 +30,11 @@ class Measurand:
         return self.read_as or (self.unit, 1)
 
 
+def limit_key(side: Literal["Lower", "Upper"], unit: str | None = SECTION_UNIT) -> Any:
+    """The field for a measurand's `lower` or `upper`."""
+    return key(f"{side} limit", f"The {side.lower()} limit that the result must meet.", None, unit)
+
+
 def limits_in_order(section: Any) -> Any:
     """Validates a section of a study that has a measurand's `lower` and `upper`."""
     if section.lower is not None and section.upper is not None and section.lower > section.upper:
@@ -46,7 +52,7 @@ class Problem:
     correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
     second_order: bool = False  # whether the stated u includes the second-order terms
     smooth_model: Model | None = None  # to differentiate, where the model itself folds at zero
-    slopes_at: Mapping[str, float] = field(default_factory=dict)  # instead of the estimates
+    sensitivities_at: Mapping[str, float] = field(default_factory=dict)  # instead of the estimates
     is_slow: bool = False  # whether the model goes through an array one number at a time
     offsets: Mapping[str, float] = field(default_factory=dict)  # that the model adds to inputs
     one_of_many: bool = False  # of a study's problems: its draws are then made again, not kept
@@ -62,19 +68,10 @@ class Problem:
         if not parts:
             return self
 
-        def summing(model: Model) -> Model:
-            def summed(x: Mapping[str, Value]) -> Sequence[Value]:
-                whole = dict(x)
-                for part in parts:
-                    whole[part.part_of] = whole[part.part_of] + whole.pop(part.name)
-                return model(whole)
-
-            return summed
-
         return replace(
             self,
-            model=summing(self.model),
-            smooth_model=self.smooth_model and summing(self.smooth_model),
+            model=partial(_with_components, self.model, parts),
+            smooth_model=self.smooth_model and partial(_with_components, self.smooth_model, parts),
             inputs=[p for q in self.inputs for p in (replace(q, components=()), *q.components)],
         )
 
@@ -98,3 +95,12 @@ class Problem:
         if not self.correlations:
             return False
         return bool(np.triu(self.correlation[np.ix_(among, among)], 1).any())
+
+
+def _with_components(
+    model: Model, components: Sequence[Input], x: Mapping[str, Value]
+) -> Sequence[Value]:
+    whole = dict(x)
+    for component in components:
+        whole[component.part_of] = whole[component.part_of] + whole.pop(component.name)
+    return model(whole)

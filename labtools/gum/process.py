@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from labtools.base.errors import InputError
+from labtools.base.keys import SECTION_UNIT, key
 from labtools.base.numbers import Array
+from labtools.base.schema import NonNegative, Number
 from labtools.gum import special
 from labtools.gum.inputs import Input, Quantity
 from labtools.gum.sampling import from_normal, to_normal
@@ -15,11 +17,16 @@ from labtools.gum.sampling import from_normal, to_normal
 _REACH = 8  # normal standard deviations, beyond which lie 10⁻¹⁵ of the items
 _STEPS = np.arange(-_REACH, _REACH + 1.0)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-_MOST_COUNTS = 1e8  # a Poisson process with a larger mean is taken as normal
+_MAX_COUNTS = 1e8  # a Poisson process with a larger mean is taken as normal
 
 
 class Process(Quantity):
     """Its `readings` are a sample of items, so it has their s, and not that of their mean."""
+
+    value: Number | None = key("The items' mean", "The mean of the process.", None, SECTION_UNIT)
+    standard: NonNegative | None = key(
+        "Their standard deviation", "The scatter of the items.", None, SECTION_UNIT
+    )
 
     def _check_shape(self) -> None:
         if self.components:
@@ -31,7 +38,7 @@ class Process(Quantity):
         given = self.as_input("process")
         if self.readings:
             return replace(given, u=given.u * math.sqrt(len(self.readings)), dof=math.inf)
-        is_smooth = given.distribution == "poisson" and given.value > _MOST_COUNTS
+        is_smooth = given.distribution == "poisson" and given.value > _MAX_COUNTS
         return replace(given, distribution="normal", dof=math.inf) if is_smooth else given
 
 

@@ -7,13 +7,14 @@ from dataclasses import asdict, dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from labtools.base.errors import listing, printable
-from labtools.base.numbers import beside, figure, round_result
+from labtools.base.errors import join_names, printable
+from labtools.base.messages import Message
+from labtools.base.numbers import format_number, format_value, round_result
 from labtools.base.paths import Data
-from labtools.base.presentation import Entry, Shown, Tabular, digits, rounded, with_unit
+from labtools.base.presentation import Entry, FormattedNumber, Tabular, digits, rounded, with_unit
 from labtools.gum.budget import BudgetRow, Linear
-from labtools.gum.conformity import Belief, Conformity, ItemVerdict, Outcome
-from labtools.gum.kurtosis import Kurtosis, widening
+from labtools.gum.conformity import Conformity, ItemVerdict, Outcome, OutputDistribution
+from labtools.gum.kurtosis import Kurtosis, student_factor
 from labtools.gum.monte_carlo import Simulation
 from labtools.gum.problem import Measurand, Problem
 from labtools.gum.settings import Rule
@@ -42,9 +43,9 @@ class Result:
     kurtosis: Kurtosis | None
     monte_carlo: Simulation | None
     conformity: Conformity | None
-    belief: Belief | None  # None where Monte Carlo is stated
+    output_distribution: OutputDistribution | None  # None where Monte Carlo is stated
     problem: Problem = field(compare=False)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     fails_because: str = ""  # where a rule of the method fails it, whatever its limits say
     item_verdict: ItemVerdict | None = None  # where that is not the decision on this result
@@ -78,19 +79,22 @@ class Result:
 
     def _written(self, unit: str, size: float) -> str:
         spread = (self.U or self.u) / size
-        value, expanded = beside(self.value / size, spread), beside(self.U / size, self.U / size)
+        value, expanded = (
+            format_value(self.value / size, spread),
+            format_value(self.U / size, self.U / size),
+        )
         unit = f" {unit}" if unit else ""
-        coverage = f"{figure(100 * self.probability, 9)} % coverage"
+        coverage = f"{format_number(100 * self.probability, 9)} % coverage"
         if not self.U and not self.u:
             return f"{self.name} = {value}{unit}, exact"
         if self.rule == "monte-carlo" and self.monte_carlo:
-            low, high = (beside(end / size, spread) for end in self.monte_carlo.symmetric)
+            low, high = (format_value(end / size, spread) for end in self.monte_carlo.symmetric)
             interval = f"{coverage} interval [{low}, {high}]{unit}"
             return f"{self.name} = {value}{unit}, {interval}, by Monte Carlo"
         stated = f"({value} ± {expanded}){unit}" if unit else f"{value} ± {expanded}"
         if self.rule == "fixed":
-            return f"{self.name} = {stated}, k = {figure(self.k, 6)}"
-        return f"{self.name} = {stated}, k = {beside(self.k, 0.1)}, {coverage}"
+            return f"{self.name} = {stated}, k = {format_number(self.k, 6)}"
+        return f"{self.name} = {stated}, k = {format_value(self.k, 0.1)}, {coverage}"
 
     @property
     def budget(self) -> "pd.DataFrame":
@@ -108,7 +112,7 @@ class Result:
         for row in self.rows:
             factor, share = 1.0, row.share
             if self.rule == "kurtosis" and self.u and row.contribution:
-                factor = widening(row.dof) if row.distribution == "student" else 1
+                factor = student_factor(row.dof) if row.distribution == "student" else 1
                 share = math.copysign((row.contribution * factor / self.u) ** 2, share)
                 widened = widened or factor != 1
             rows.append(
@@ -120,7 +124,9 @@ class Result:
                     (row.kurtosis if with_kurtosis else row.dof) if row.u else None,
                     digits(row.sensitivity, 4),
                     row.contribution * factor,
-                    Shown(100 * share, beside(100 * share, 1) if math.isfinite(share) else "—"),
+                    FormattedNumber(
+                        100 * share, format_value(100 * share, 1) if math.isfinite(share) else "—"
+                    ),
                 ]
             )
         shape = self.gum.dof if self.gum else None
@@ -131,7 +137,12 @@ class Result:
         combined = "u by Monte Carlo" if self.rule == "monte-carlo" else "Combined u"
         footer: list[list[Entry]] = [
             [combined, None, None, None, shape, None, self.u, None],
-            [f"Expanded U (k = {figure(self.k)})", *[None] * 5, rounded(self.U, self.U), None],
+            [
+                f"Expanded U (k = {format_number(self.k)})",
+                *[None] * 5,
+                rounded(self.U, self.U),
+                None,
+            ],
         ]
         note = "u: standard uncertainty. "
         note += "η: excess kurtosis. " if with_kurtosis else "ν: degrees of freedom. "
@@ -149,7 +160,7 @@ class Result:
             if quantity.data_set and quantity.name in shown and math.isfinite(quantity.dof):
                 sets[quantity.data_set].append(f"“{quantity.label or quantity.name}”")
         return "".join(
-            f" {listing(labels, 4)} come from one set of data: ν is for them together."
+            f" {join_names(labels, 4)} come from one set of data: ν is for them together."
             for labels in sets.values()
             if len(labels) > 1
         )

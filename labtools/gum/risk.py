@@ -54,9 +54,7 @@ class Inspection:
             rejected = 1 - accepted
         else:  # each from the small tails, so that a tiny risk keeps its digits
             with np.errstate(over="ignore"):
-                inside, outside, beyond = special.normal_below(
-                    np.array([near, -near, -far]) / self.u
-                )
+                inside, outside, beyond = special.normal_cdf(np.array([near, -near, -far]) / self.u)
             accepted, rejected = np.maximum(0, inside - beyond), outside + beyond
         good = weights * ((lower <= x) & (x <= upper))
         shares = (weights - good) @ accepted, good @ rejected, good.sum(), weights @ accepted

@@ -16,7 +16,7 @@ def from_normal(quantity: Input, z: Array) -> Array:
         return shape.transform(z, quantity.parameter)
     if quantity.is_student:
         return student_from_normal(z, quantity.dof)
-    return shape.transform(special.normal_below(z), quantity.parameter)
+    return shape.transform(special.normal_cdf(z), quantity.parameter)
 
 
 def to_normal(quantity: Input, x: Array) -> Array:

@@ -5,19 +5,29 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, StrictBool, field_validator, model_validator
 
 from labtools.base.errors import InputError
-from labtools.base.limits import most_trials
+from labtools.base.keys import key
+from labtools.base.limits import max_trials
 from labtools.base.schema import Count, Index, Name, NonNegative, Number, Positive, Section
 from labtools.gum import student
 from labtools.gum.process import Process
 
+RULES: dict[str, str] = {
+    "student": "Student's t",
+    "kurtosis": "Kurtosis method",
+    "monte-carlo": "Monte Carlo",
+    "fixed": "A fixed k",
+}
+
 Rule = Literal["student", "kurtosis", "monte-carlo", "fixed"]
-LEAST_RISK = 1e-12
+MIN_RISK = 1e-12
 
 
 class Coverage(Section):
-    rule: Rule | None = None  # None leaves it to the method
-    probability: Number = 0.9545
-    k: Positive = 2
+    rule: Rule | None = key(
+        "State the result by", "Without it, the method's own rule.", None, options=RULES
+    )
+    probability: Number = key("Coverage probability p", "As a fraction.", 0.9545, "%", scale=0.01)
+    k: Positive = key("Coverage factor k", 'Used only by the rule "fixed".', 2)
 
     @field_validator("probability")
     @classmethod
@@ -26,17 +36,19 @@ class Coverage(Section):
 
 
 class MonteCarlo(Section):
-    trials: Annotated[Count, Field(ge=100)] = 1_000_000
-    seed: Annotated[Index, Field(lt=2**63)] = 1
-    adaptive: bool = False  # stop before `trials` once the digits are stable
+    trials: Annotated[Count, Field(ge=100)] = key(
+        "Trials", "The number of draws of each input.", 1_000_000
+    )
+    seed: Annotated[Index, Field(lt=2**63)] = key("Seed", "The same seed gives the same digits.", 1)
+    adaptive: bool = key("Stop when stable", "Stop once two digits of u are stable.", False)
 
     only_if_stated: ClassVar[bool] = False
 
     @field_validator("trials")
     @classmethod
     def _within_limit(cls, trials: int) -> int:
-        if trials > most_trials():
-            raise InputError(f"that is too many trials. Enter at most {most_trials():,}.")
+        if trials > max_trials():
+            raise InputError(f"that is too many trials. Enter at most {max_trials():,}.")
         return trials
 
 
@@ -47,24 +59,30 @@ class Preview(MonteCarlo):
 
 
 class Decision(Section):
-    guard_band: NonNegative = 1  # in multiples of U
-    binary: StrictBool | None = None
-    process: Process | None = None
-    process_of: Annotated[Name, Field(max_length=300)] | None = None  # or else of every result
-    consumer_risk: Number | None = None  # a target, which settles the guard band
+    guard_band: NonNegative = key("Guard band w", "0 gives simple acceptance.", 1, "× U")
+    binary: StrictBool | None = key("Only pass or fail", "No decision is conditional.", None)
+    process: Process | None = key(
+        "process", "How the items scatter. It gives the risks of a wrong decision.", None, "{risk}"
+    )
+    process_of: Annotated[Name, Field(max_length=300)] | None = key(
+        "The process is that of", "A result's name. Without it, every result.", None
+    )
+    consumer_risk: Number | None = key(
+        "Consumer's risk to meet", "A fraction, which sets the guard band.", None, "%", scale=0.01
+    )
 
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:
         if self.consumer_risk is None:
             return self
-        if not LEAST_RISK <= self.consumer_risk < 1:
+        if not MIN_RISK <= self.consumer_risk < 1:
             problem = (
                 "no guard band makes the risk this small while anything is accepted."
-                if self.consumer_risk < LEAST_RISK
+                if self.consumer_risk < MIN_RISK
                 else "a risk is a share of all items, and so below 100 %."
             )
-            mend = f"Enter a fraction from {LEAST_RISK:g} up, such as 0.001 for 0.1 %."
-            raise InputError(f"{problem} {mend}", "consumer_risk")
+            fix = f"Enter a fraction from {MIN_RISK:g} up, such as 0.001 for 0.1 %."
+            raise InputError(f"{problem} {fix}", "consumer_risk")
         if self.process is None:
             problem = "this risk depends on how the items scatter. Give the process, or remove it."
             raise InputError(problem, "consumer_risk")
@@ -75,9 +93,9 @@ class Decision(Section):
 
 
 class Settings(Section):
-    coverage: Coverage = Field(default_factory=Coverage)
-    monte_carlo: MonteCarlo | None = None
-    decision: Decision = Field(default_factory=Decision)
+    coverage: Coverage = key("Coverage", "How U follows from u.", Coverage)
+    monte_carlo: MonteCarlo | None = key("Monte Carlo", "Give this to have a run.", None)
+    decision: Decision = key("Decision", "The decision rule for results with limits.", Decision)
 
     @property
     def rule(self) -> Rule:

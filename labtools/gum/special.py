@@ -18,7 +18,7 @@ def _library() -> ModuleType:
         return importlib.import_module("labtools.gum.plain_special")
 
 
-def normal_below(z: Value) -> Value:
+def normal_cdf(z: Value) -> Value:
     return _library().ndtr(z)
 
 
@@ -26,7 +26,7 @@ def normal_quantile(probability: Value) -> Value:
     return _library().ndtri(probability)
 
 
-def t_below(t: Value, dof: float) -> Value:
+def t_cdf(t: Value, dof: float) -> Value:
     return _library().stdtr(dof, t)
 
 
@@ -34,15 +34,15 @@ def t_quantile(probability: Value, dof: float) -> Value:
     return _library().stdtrit(dof, probability)
 
 
-def beta_below(x: Value, a: float, b: float) -> Value:
+def beta_cdf(x: Value, a: float, b: float) -> Value:
     return _library().betainc(a, b, x)
 
 
-def f_above(f: float, dof_above: float, dof_below: float) -> float:
+def f_sf(f: float, dof_above: float, dof_below: float) -> float:
     return float(_library().fdtrc(dof_above, dof_below, f))
 
 
-def gamma_above(x: Value, shape: float) -> Value:
+def gamma_sf(x: Value, shape: float) -> Value:
     return _library().gammaincc(shape, x)
 
 

@@ -20,13 +20,13 @@ def quantile(probability: float, dof: float) -> float:
     return float(special.t_quantile(probability, dof))
 
 
-def below(t: Value, dof: float) -> Value:
+def cdf(t: Value, dof: float) -> Value:
     """The probability of a value below `t`, or below each of an array."""
-    found = _erfc(-t / math.sqrt(2)) / 2 if dof > 1e12 else special.t_below(t, dof)
+    found = _erfc(-t / math.sqrt(2)) / 2 if dof > 1e12 else special.t_cdf(t, dof)
     return np.asarray(found, float) if np.ndim(t) else float(found)
 
 
-def whole(dof: float) -> float:
+def truncated_dof(dof: float) -> float:
     """Degrees of freedom rounded down, as in JCGM 100 H.1; but 8.9999999 is 9."""
     return dof if math.isinf(dof) else max(1, math.floor(dof + 1e-6))
 
@@ -44,6 +44,6 @@ def checked_probability(probability: float) -> float:
     return probability
 
 
-def covered(k: float, dof: float) -> float:
+def coverage_probability(k: float, dof: float) -> float:
     """The probability that a coverage factor gives."""
-    return 1 - 2 * float(below(-k, dof))
+    return 1 - 2 * float(cdf(-k, dof))

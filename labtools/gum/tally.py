@@ -24,7 +24,7 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Sieve:
+class TailFilter:
     """Keeps the draws outside `low` … `high`, among which any coverage interval ends."""
 
     centre: float
@@ -33,7 +33,9 @@ class Sieve:
     intervals: Sequence[Interval]
 
     @classmethod
-    def from_pilot(cls, draws: Array, probability: float, intervals: Sequence[Interval]) -> "Sieve":
+    def from_pilot(
+        cls, draws: Array, probability: float, intervals: Sequence[Interval]
+    ) -> "TailFilter":
         ordered = np.sort(draws[np.isfinite(draws)])
         centre = float(ordered[len(ordered) // 2]) if len(ordered) else 0.0
         # Eight standard deviations of margin make too short a tail all but impossible.
@@ -79,14 +81,14 @@ class Sieve:
         return symmetric, shortest
 
 
-def cross_products(draws: Sequence[Array], sieves: Sequence[Sieve]) -> Array:
+def cross_products(draws: Sequence[Array], tail_filters: Sequence[TailFilter]) -> Array:
     """The sums of products of 1 and of each output's distance from its centre.
 
     A trial counts only if all its outputs are finite.
     """
     rows = np.ones((len(draws) + 1, len(draws[0])))
-    for row, column, sieve in zip(rows[1:], draws, sieves, strict=True):
-        np.subtract(column, sieve.centre, out=row)
+    for row, column, tail_filter in zip(rows[1:], draws, tail_filters, strict=True):
+        np.subtract(column, tail_filter.centre, out=row)
     if not np.isfinite(products := rows @ rows.T).all():
         rows = rows[:, np.isfinite(rows).all(axis=0)]
         products = rows @ rows.T

@@ -1,11 +1,10 @@
-"""Every published figure beside ours. A method's are the `comparisons()` of its module here."""
+"""Every published figure beside ours."""
 
-import importlib
-import importlib.util
+from collections.abc import Callable
 
 from labtools.base.presentation import Tabular
-from labtools.methods import METHODS
 from labtools.published.comparison import Comparison, MovedError, Row
+from labtools.study.workbook import Part, part_of, workbooks_with
 
 __all__ = ["Comparison", "MovedError", "Row", "against_the_paper", "validation_page"]
 
@@ -18,19 +17,18 @@ A figure agrees (✓) if ours rounds to the printed one, or lies within the tole
 Where the print differs (≠), ours is held to the figure of a separate calculation instead.
 """
 
-
-def _comparisons(method: str) -> list[Comparison]:
-    name = f"{__name__}.{method.replace('-', '_')}"
-    return importlib.import_module(name).comparisons() if importlib.util.find_spec(name) else []
+COMPARISONS = Part[Callable[[], list[Comparison]]]("published", "comparisons")
 
 
 def against_the_paper(method: str) -> list[Tabular]:
     """The method's tables, to show in a notebook. Raises `MovedError` if a figure has moved."""
-    return [comparison.checked() for comparison in _comparisons(method)]
+    return [comparison.checked() for comparison in part_of(method, COMPARISONS, list)()]
 
 
 def validation_page() -> tuple[str, bool]:
     """All the tables as Markdown, and whether every figure holds."""
-    comparisons = [comparison for method in METHODS for comparison in _comparisons(method)]
+    comparisons = [
+        each for book in workbooks_with("published").values() for each in book.load(COMPARISONS)()
+    ]
     agreed = all(row.holds for comparison in comparisons for row in comparison.rows)
     return "\n".join([_OPENING, *(comparison.markdown() for comparison in comparisons)]), agreed

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from labtools.base.errors import listing
-from labtools.base.numbers import beside
-from labtools.base.presentation import Entry, Shown, Tabular, entry_text
+from labtools.base.errors import join_names
+from labtools.base.numbers import format_value
+from labtools.base.presentation import Entry, FormattedNumber, Tabular, entry_text
 
 
 class MovedError(AssertionError):
@@ -37,11 +37,19 @@ class Row:
         return abs(self.ours - float(self.right or self.printed)) <= tolerance
 
     def cells(self) -> list[Entry]:
-        ours = Shown(self.ours, beside(self.ours, max(self._last_place, self.within)))
+        ours = FormattedNumber(
+            self.ours, format_value(self.ours, max(self._last_place, self.within))
+        )
         differs = self.right and self.printed != "—"
         mark = "✗ moved" if not self.holds else "≠" if differs else "✓"
-        note = f"{self.note} " + f"Tolerance {self.within:g}." * bool(self.within)
-        return [self.name, Shown(0, self.printed.replace("-", "−")), ours, mark, note.strip()]
+        note = f"{self.note} " + (f"Tolerance {self.within:g}." if self.within else "")
+        return [
+            self.name,
+            FormattedNumber(0, self.printed.replace("-", "−")),
+            ours,
+            mark,
+            note.strip(),
+        ]
 
 
 @dataclass(frozen=True)
@@ -56,7 +64,7 @@ class Comparison:
 
     def checked(self) -> Tabular:
         if moved := [f"{row.name} is {row.ours:.6g}" for row in self.rows if not row.holds]:
-            raise MovedError(f"{self.title}: {listing(moved)}, which is out of tolerance.")
+            raise MovedError(f"{self.title}: {join_names(moved)}, which is out of tolerance.")
         return self.table()
 
     def markdown(self) -> str:

@@ -4,9 +4,9 @@ import hashlib
 import json
 from pathlib import Path
 
+from labtools.base.disk import is_write_protected, write_whole
 from labtools.base.errors import InputError
 from labtools.base.resources import shipped
-from labtools.files.disk import is_write_protected, write_whole
 
 _RECORD = ".as-shipped.json"
 # The first release's notebooks, whose record has only the digests of their bytes.

@@ -3,11 +3,13 @@
 import importlib
 
 from labtools.base.units import parse_unit
-from labtools.methods import METHODS
+from labtools.study.workbook import workbooks_with
+from labtools.widgets.standard import CONTROLS
 
 
 def load_ipython_extension(_: object) -> None:
-    pages = [f"labtools.widgets.{method.replace('-', '_')}" for method in METHODS]
-    for name in ("labtools.published", "scipy.special", *pages):
+    for workbook in workbooks_with("controls").values():
+        workbook.load(CONTROLS)
+    for name in ("labtools.published", "scipy.special"):
         importlib.import_module(name)
     parse_unit("m")  # builds Pint's registry

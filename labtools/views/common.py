@@ -5,27 +5,30 @@ from html import escape
 
 import numpy as np
 
-from labtools.base.errors import listing
-from labtools.base.numbers import Array, beside, figure, is_typed, percent, risk_percent, span
+from labtools.base.errors import join_names
+from labtools.base.messages import Message
+from labtools.base.numbers import (
+    Array,
+    format_limits,
+    format_number,
+    format_percent,
+    format_risk,
+    format_value,
+    is_typed,
+)
 from labtools.base.paths import Data
-from labtools.base.presentation import Entry, Markup, Shown, Tabular, Verdict, rounded, with_unit
+from labtools.base.presentation import Entry, FormattedNumber, Markup, Tabular, rounded, with_unit
 from labtools.gum.conformity import OUTCOMES, acceptance_limits, limits_of
 from labtools.gum.monte_carlo import Simulation, tolerance
 from labtools.gum.result import Result
 from labtools.gum.settings import Settings
-from labtools.methods.study import Evaluation
+from labtools.study.core import Evaluation
 from labtools.views import figure as draw
 from labtools.views.blocks import Block, Panel
 from labtools.views.figure import Figure
 
-MOST_BARS = 10
+MAX_BARS = 10
 MARKS = {"pass": "✓", "conditional pass": "(✓)", "conditional fail": "(✗)", "fail": "✗"}
-RULES: dict[str, str] = {
-    "student": "Student's t",
-    "kurtosis": "Kurtosis method",
-    "monte-carlo": "Monte Carlo",
-    "fixed": "A fixed k",
-}
 UNROUNDED = "Decisions use the unrounded figures."
 NO_RESULT = "There is nothing to state yet."
 NO_RUN = "Monte Carlo follows when the controls rest, if it is switched on under “Coverage”."
@@ -41,9 +44,9 @@ def _sizes(result: Result) -> list[tuple[str, float]]:
     sizes = [(row.label, abs(part)) for row, (*_, part, _) in rows if isinstance(part, float)]
     noise = 1e-12 * max((size for _, size in sizes if math.isfinite(size)), default=0)
     sizes = sorted((entry for entry in sizes if entry[1] > noise), key=lambda entry: -entry[1])
-    if len(sizes) > MOST_BARS:
-        rest = math.hypot(*(size for _, size in sizes[MOST_BARS - 1 :]))
-        sizes[MOST_BARS - 1 :] = [("All the others", rest)]
+    if len(sizes) > MAX_BARS:
+        rest = math.hypot(*(size for _, size in sizes[MAX_BARS - 1 :]))
+        sizes[MAX_BARS - 1 :] = [("All the others", rest)]
     return [*sizes, ("Combined u", result.u)] if math.isfinite(result.u) else sizes
 
 
@@ -75,7 +78,7 @@ def bars_of(title: str, sizes: list[tuple[str, float]]) -> Panel:
     longest = max((size for _, size in sizes), default=0) or 1
     bars = "".join(
         f'<span>{escape(name)}</span><span class="lt-track">'
-        f'<i style="width:{100 * size / longest:.1f}%"></i></span><span>{figure(size)}</span>'
+        f'<i style="width:{100 * size / longest:.1f}%"></i></span><span>{format_number(size)}</span>'
         for name, size in sizes
     )
     return Panel(title, Markup(f'<div class="lt-bars">{bars}</div>'))
@@ -101,10 +104,12 @@ def three_answers(result: Result) -> str:
     """One line with U by each method."""
     widths = {name: (high - low) / 2 for name, (low, high) in intervals(result).items()}
     names = ("Law of propagation", "Kurtosis method", "Monte Carlo")
-    answers = [f"{name} {figure(widths.get(name, math.nan))}" for name in names]
+    answers = [f"{name} {format_number(widths.get(name, math.nan))}" for name in names]
     if result.problem.second_order and result.gum and result.gum.u_second_order:
-        answers[0] += f" ({figure(result.gum.k * result.gum.u_second_order)} to second order)"
-    coverage = f"{figure(100 * result.probability, 9)} %"
+        answers[0] += (
+            f" ({format_number(result.gum.k * result.gum.u_second_order)} to second order)"
+        )
+    coverage = f"{format_number(100 * result.probability, 9)} %"
     return f"{with_unit('U', result.unit)} at {coverage}: {' · '.join(answers)}"
 
 
@@ -124,7 +129,7 @@ def methods_table(result: Result, *, for_people: bool = False) -> Tabular:
     for (name, (low, high)), u, inside in zip(spans.items(), figures, covered, strict=True):
         half = (high - low) / 2
         ends = [rounded(end / size, result.U / size / 10) for end in (low, high)]
-        share = Shown(100 * inside, beside(100 * inside, 1)) if run else None
+        share = FormattedNumber(100 * inside, format_value(100 * inside, 1)) if run else None
         rows.append([name, u, half / u if u else math.nan, half, *ends, share])
     header = ["Method", with_unit("u", result.unit), "k", with_unit("U", result.unit)]
     header += [with_unit("From", unit), with_unit("To", unit)]
@@ -194,10 +199,10 @@ def limits_text(result: Result) -> str:
 
     def written(limit: float) -> str:
         """A typed limit keeps its digits; a computed one ends where U does."""
-        return figure(limit, 9) if is_typed(limit) else beside(limit, result.U / size)
+        return format_number(limit, 9) if is_typed(limit) else format_value(limit, result.U / size)
 
     ends = result.measurand.lower, result.measurand.upper
-    return f"{span(*(None if end is None else written(end / size) for end in ends))} {unit}".strip()
+    return f"{format_limits(*(None if end is None else written(end / size) for end in ends))} {unit}".strip()
 
 
 def band_in_us(result: Result, settings: Settings) -> float:
@@ -217,11 +222,11 @@ def verdict(result: Result, settings: Settings) -> str:
     if item := result.item_verdict:
         return f"{MARKS[item.decision]} {item.decision.capitalize()}: {item.reason}"
     band = band_in_us(result, settings)
-    rule = f"guard band {figure(band)} × U" if band else "simple acceptance"
-    rule += ", binary" * bool(band and settings.decision.binary)
+    rule = f"guard band {format_number(band)} × U" if band else "simple acceptance"
+    rule += ", binary" if band and settings.decision.binary else ""
     return (
         f"{MARKS[conformity.decision]} {conformity.decision.capitalize()}: probability of "
-        f"conformity {percent(conformity.probability)} (allowed: {limits_text(result)}; {rule})"
+        f"conformity {format_percent(conformity.probability)} (allowed: {limits_text(result)}; {rule})"
     )
 
 
@@ -237,10 +242,14 @@ def overall_verdict(evaluation: Evaluation) -> list[str]:
         return []
     worst = max((decision for _, decision in judged), key=OUTCOMES.index)
     if worst == "pass":
-        return [Verdict(f"✓ All {len(judged)} results with limits pass.")] * (len(judged) > 1)
-    names = listing((name for name, decision in judged if decision == worst), 3)
+        return (
+            [Message.verdict("TODO", f"✓ All {len(judged)} results with limits pass.")]
+            if len(judged) > 1
+            else []
+        )
+    names = join_names((name for name, decision in judged if decision == worst), 3)
     which = f"worst of all {len(judged)} decisions" if judged[1:] else "only decision"
-    return [Verdict(f"{MARKS[worst]} The {which} is a {worst}: {names}.", worst)]
+    return [Message.verdict("TODO", f"{MARKS[worst]} The {which} is a {worst}: {names}.", worst)]
 
 
 def decision_rule(settings: Settings) -> str:
@@ -249,14 +258,14 @@ def decision_rule(settings: Settings) -> str:
 
 def _rule_in_words(settings: Settings) -> str:
     rule = settings.decision
-    band = f"The guard band is w = {figure(rule.guard_band)} × U."
+    band = f"The guard band is w = {format_number(rule.guard_band)} × U."
     if rule.consumer_risk and rule.process:
         items = rule.process.items()
-        others = f" For results without that process, w = {figure(rule.guard_band)} × U."
+        others = f" For results without that process, w = {format_number(rule.guard_band)} × U."
         band = (
-            f"The guard band w is the least with which at most {risk_percent(rule.consumer_risk)} "
+            f"The guard band w is the least with which at most {format_risk(rule.consumer_risk)} "
             f"of all items are out of tolerance and accepted, for a {items.distribution} process "
-            f"with the mean {figure(items.value, 9)} and the standard deviation {figure(items.u)} "
+            f"with the mean {format_number(items.value, 9)} and the standard deviation {format_number(items.u)} "
             f"in the unit of U.{others * bool(rule.process_of)}"
         )
     elif not rule.guard_band:
@@ -271,13 +280,13 @@ def _rule_in_words(settings: Settings) -> str:
 
 def density(result: Result, *, prefer_draws: bool = False) -> Data | None:
     """The distribution behind the stated result, as a trace; None if the result is exact."""
-    if result.belief is None or (prefer_draws and result.monte_carlo):
+    if result.output_distribution is None or (prefer_draws and result.monte_carlo):
         drawn = result.monte_carlo and _drawn_density(result.monte_carlo)
         return drawn[0] if drawn else None
     if not 1e-12 * abs(result.value) < result.U:
         return None
     edges: Array = result.value + max(2 * result.U, 4 * result.u) * np.linspace(-1, 1, 121)
-    heights = np.diff(result.belief.below(edges)) / np.diff(edges)
+    heights = np.diff(result.output_distribution.cdf(edges)) / np.diff(edges)
     return draw.line((edges[1:] + edges[:-1]) / 2, heights, "The result", draw.SKY, fill="tozeroy")
 
 
@@ -324,7 +333,9 @@ def outcome(result: Result) -> list[Entry]:
     """Two cells for a summary: the decision, and the probability of conformity in per cent."""
     if not ((conformity := result.conformity) and result.decision):
         return [None, None]
-    chance = Shown(100 * conformity.probability, percent(conformity.probability).removesuffix(" %"))
+    chance = FormattedNumber(
+        100 * conformity.probability, format_percent(conformity.probability).removesuffix(" %")
+    )
     return [marked(result.decision), chance]
 
 

@@ -21,7 +21,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
 )
 GREY = "#8a8a8a"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY)
-MOST_POINTS = 3000
+MAX_POINTS = 3000
 
 
 def literal(text: str) -> str:
@@ -38,7 +38,7 @@ def numbers(values: Value) -> Any:
 
 def _scatter(x: Value, y: Value, name: str, style: Data) -> Data:
     x, y = np.broadcast_arrays(np.atleast_1d(x), np.atleast_1d(y))
-    every = slice(None, None, -(-len(x) // MOST_POINTS) or 1)
+    every = slice(None, None, -(-len(x) // MAX_POINTS) or 1)
     if every.step > 1:
         name = f"{name} (1 in {every.step} drawn)"
         style = {key: value for key, value in style.items() if key not in ("error_y", "text")}
@@ -75,7 +75,9 @@ def left_out(x: Value, y: Value) -> list[Data]:
     """Hollow marks for the rows that are left out, if any of them has numbers."""
     x, y = np.broadcast_arrays(x, y)
     drawn = np.isfinite(x) & np.isfinite(y)
-    return [dots(x[drawn], y[drawn], "Left out", GREY, "circle-open", size=9)] * bool(drawn.any())
+    return (
+        [dots(x[drawn], y[drawn], "Left out", GREY, "circle-open", size=9)] if drawn.any() else []
+    )
 
 
 def band(x: Value, half_width: Value, name: str, colour: str, dash: str = "dash") -> Data:

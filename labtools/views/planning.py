@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from labtools.base import progress
-from labtools.base.numbers import figure
+from labtools.base.numbers import format_number
 from labtools.base.presentation import Entry, Tabular, with_unit
 from labtools.gum import planning
 from labtools.gum.result import Result
 from labtools.gum.settings import Settings
-from labtools.methods.study import Evaluation
+from labtools.study.core import Evaluation
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
@@ -55,7 +55,7 @@ def target(evaluation: Evaluation) -> Block:
     """How small each input's uncertainty would have to be for a target U."""
     result, study = evaluation.result, evaluation.study
     wanted = study.view.target or float(f"{0.8 * result.U:.2g}")
-    goal = f"{figure(wanted, 6)} {result.unit}".strip()
+    goal = f"{format_number(wanted, 6)} {result.unit}".strip()
     if wanted >= result.U:
         return f"U already meets the target of {goal}."
     rows: list[list[Entry]] = []

@@ -5,21 +5,28 @@ import math
 
 import numpy as np
 
-from labtools.base.numbers import Array, beside, figure, percent, risk_percent, span
+from labtools.base.numbers import (
+    Array,
+    format_limits,
+    format_number,
+    format_percent,
+    format_risk,
+    format_value,
+)
 from labtools.base.paths import Data
-from labtools.base.presentation import Entry, Shown, Tabular, digits, with_unit
+from labtools.base.presentation import Entry, FormattedNumber, Tabular, digits, with_unit
 from labtools.gum.conformity import inspection
 from labtools.gum.result import Result
 from labtools.gum.risk import Inspection
 from labtools.gum.sampling import from_normal
-from labtools.methods.study import Evaluation
+from labtools.study.core import Evaluation
 from labtools.views import common
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
 
 ITEMS = 300  # that are drawn
-_LEAST_PERCENT = 1e-4  # on the plot
+_MIN_PERCENT = 1e-4  # on the plot
 
 
 def _inspected(evaluation: Evaluation) -> Inspection | None:
@@ -43,8 +50,10 @@ def _accepted(result: Result) -> str:
     (low, high), (unit, size) = result.conformity.acceptance, result.measurand.for_people
     if low is not None and high is not None and low > high:
         return "nothing"
-    ends = (None if x is None else beside(x / size, result.U / size / 10) for x in (low, high))
-    return f"{span(*ends)} {unit}".strip()
+    ends = (
+        None if x is None else format_value(x / size, result.U / size / 10) for x in (low, high)
+    )
+    return f"{format_limits(*ends)} {unit}".strip()
 
 
 def in_words(evaluation: Evaluation) -> list[Block]:
@@ -53,16 +62,18 @@ def in_words(evaluation: Evaluation) -> list[Block]:
         return []
     ratio = tolerance_over_2u(result)
     said = (
-        "" if ratio is None else f"The tolerance is {figure(ratio)} times 2U, the result's width. "
+        ""
+        if ratio is None
+        else f"The tolerance is {format_number(ratio)} times 2U, the result's width. "
     )
     if not (inspected := _inspected(evaluation)):
         return [f"{said}To see how often a decision is wrong, say how the items scatter."]
     risks = inspected.risks(conformity.guard_band)
     return [
-        f"Consumer's risk {risk_percent(risks.consumer)}, producer's risk "
-        f"{risk_percent(risks.producer)}, of all items. Accepted: {_accepted(result)}.",
-        f"{said}Of the items, {percent(risks.conforming)} are in tolerance, and "
-        f"{percent(risks.accepted)} are accepted.",
+        f"Consumer's risk {format_risk(risks.consumer)}, producer's risk "
+        f"{format_risk(risks.producer)}, of all items. Accepted: {_accepted(result)}.",
+        f"{said}Of the items, {format_percent(risks.conforming)} are in tolerance, and "
+        f"{format_percent(risks.accepted)} are accepted.",
     ]
 
 
@@ -150,7 +161,7 @@ def against_the_band(evaluation: Evaluation) -> list[Figure]:
     risks = result.conformity.consumer_risk, result.conformity.producer_risk
 
     def in_per_cent(shares: Array) -> Array:
-        return np.maximum(100 * shares, _LEAST_PERCENT / 100)
+        return np.maximum(100 * shares, _MIN_PERCENT / 100)
 
     names = (("Consumer's", draw.RED), ("Producer's", draw.BLUE))
     bands = np.linspace(0, widest, curves.shape[1])
@@ -159,8 +170,8 @@ def against_the_band(evaluation: Evaluation) -> list[Figure]:
         for curve, (name, colour), dash in zip(curves, names, ("solid", "dash"), strict=True)
     ]
     traces.append(draw.dots(now, in_per_cent(np.array(risks)), "", draw.ORANGE, "diamond", size=11))
-    ticks = [100, 10, 1, 0.1, 0.01, 0.001, _LEAST_PERCENT]
-    axis = {"type": "log", "range": [math.log10(_LEAST_PERCENT), 2.1], "tickvals": ticks}
+    ticks = [100, 10, 1, 0.1, 0.01, 0.001, _MIN_PERCENT]
+    axis = {"type": "log", "range": [math.log10(_MIN_PERCENT), 2.1], "tickvals": ticks}
     layout = {
         "xaxis": {"range": [-0.03 * widest, 1.03 * widest]},
         "yaxis": axis | {"ticktext": [f"{tick:g}" for tick in ticks]},
@@ -183,7 +194,7 @@ def plots(evaluation: Evaluation) -> list[Figure]:
 
 
 def _share(fraction: float | None) -> Entry:
-    return Shown(100 * (fraction or 0), risk_percent(fraction or 0).removesuffix(" %"))
+    return FormattedNumber(100 * (fraction or 0), format_risk(fraction or 0).removesuffix(" %"))
 
 
 def table(evaluation: Evaluation) -> list[Tabular]:
@@ -206,4 +217,4 @@ def table(evaluation: Evaluation) -> list[Tabular]:
         "Of all items, the consumer's risk is the share that is out of tolerance and accepted; the "
         "producer's, that in tolerance and rejected. Each is measured once, with a normal error."
     )
-    return [Tabular("Risks", header, rows, note=note)] * bool(rows)
+    return [Tabular("Risks", header, rows, note=note)] if rows else []

@@ -29,7 +29,7 @@ def ring(centre: Array, axis: Array, radius: float) -> Array:
 
 
 @dataclass(frozen=True)
-class Line:
+class Polyline:
     """`style` is "solid", "axis" for a chain line, or "face" for a polygon that is tinted."""
 
     points: Value
@@ -55,7 +55,7 @@ def cylinder(start: Array, end: Array, radius: float) -> Solid:
 
 
 @dataclass(frozen=True)
-class Point:
+class ScenePoint:
     """It is `drawn` elsewhere than `at` where its deviation is magnified."""
 
     name: str
@@ -71,8 +71,8 @@ class Scene:
 
     title: str
     solids: Sequence[Solid]
-    lines: Sequence[Line]
-    points: Sequence[Point]
+    lines: Sequence[Polyline]
+    points: Sequence[ScenePoint]
     step: float
     note: str = ""
     moves: str = ""
@@ -81,7 +81,7 @@ class Scene:
     def shapes(self) -> Data:
         places = 2 - int(np.log10(self.step))
 
-        def plain(shape: Solid | Line, *keys: str) -> Data:
+        def plain(shape: Solid | Polyline, *keys: str) -> Data:
             return vars(shape) | {k: np.round(getattr(shape, k), places).tolist() for k in keys}
 
         return {
@@ -105,7 +105,9 @@ class Scene:
             return {"type": "scatter3d", **xyz, "name": name, "showlegend": bool(name), **style}
 
         ends = [
-            Line(solid.outline + end * solid.along, solid.colour, solid.name * end, style="face")
+            Polyline(
+                solid.outline + end * solid.along, solid.colour, solid.name * end, style="face"
+            )
             for solid in self.solids
             for end in (0, 1)
         ]

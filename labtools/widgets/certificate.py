@@ -5,11 +5,11 @@ from functools import partial
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from labtools.base.errors import Advice, InputError, listing
+from labtools.base.errors import InputError, join_names
 from labtools.base.paths import Data, get_path, set_path
 from labtools.base.presentation import Markup
-from labtools.methods.identity import PLACES, WORDS
-from labtools.methods.study import Evaluation
+from labtools.study.certificate import PLACES, Certificate
+from labtools.study.core import Evaluation
 from labtools.views.blocks import Paper
 from labtools.widgets.controls import (
     Binding,
@@ -50,7 +50,7 @@ def _entry(key: str) -> Binding:
 
 
 def _text(key: str, empty: str = "", **shape: Any) -> Text:
-    return Text(_entry(key), WORDS[key], empty=empty, **shape)
+    return Text(_entry(key), Certificate.label(key), empty=empty, **shape)
 
 
 def _lines(key: str, empty: str = "") -> Text:
@@ -78,7 +78,7 @@ def _download(ending: str) -> Callable[[State], Data]:
         try:
             content = FORMS[ending](issue)
         except MissingEntries as error:
-            labels = listing(f"“{WORDS[key]}”" for key in error.keys)
+            labels = join_names(f"“{Certificate.label(key)}”" for key in error.keys)
             raise InputError(f"{error.form} needs {labels}. Fill in the form.") from None
         page.download = page.file_name(f"certificate {issue.identity.number}", ending), content
         return page.draft
@@ -92,8 +92,8 @@ def _cautions(page: State) -> Controls:
     for number, text in enumerate(_issue(page.evaluation).cautions()):
         warning = f'<span class="lt-caution"><b>Warning:</b> {escape(text)}</span>'
         found.append(Hint(f"certificate.caution.{number}", Markup(warning)))
-        if isinstance(text, Advice) and (mend := text.mend):
-            found.append(Button(mend.label, partial(State.mended, mend=mend)))
+        if getattr(text, "fixes", ()) and (fix := text.fix):
+            found.append(Button(fix.label, partial(State.with_fix, fix=fix)))
     return found
 
 
@@ -112,7 +112,7 @@ FORM: Controls = (
         _lines("customer", f"the name, then the address; {_FOR_XML}"),
         _lines("standards", "one on each line, with its own certificate"),
         _text("conditions", "temperature, humidity, medium"),
-        Choice(_entry("place"), WORDS["place"], {None: "Not stated", **PLACES}),
+        Choice(_entry("place"), Certificate.label("place"), {None: "Not stated", **PLACES}),
         _lines("remarks"),
     ),
     Remembered(

@@ -1,16 +1,21 @@
 """Controls. Each edits one field of the study, and describes itself for the browser to draw."""
 
+import copy
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from html import escape
-from typing import Any
+from typing import Any, Self
 
 from labtools.base.errors import InputError, quoted
-from labtools.base.numbers import in_full, parse_number
+from labtools.base.keys import Key
+from labtools.base.numbers import format_in_full, parse_number
 from labtools.base.paths import Data, get_path, set_path
 from labtools.base.presentation import Markup
 from labtools.widgets.state import State
+
+FIELD_UNIT = None  # as a control's unit: the unit and the scale that its key's field declares
+TWIN = ".twin"  # ends the key of a second control for the same entry
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,10 @@ class Control:
         """Names the control in messages to and from the browser."""
         return self.label
 
+    def completed(self, page: State) -> Self:
+        """The control with what it leaves to its key's field, such as its label."""
+        return self
+
     def describe(self, page: State) -> Data:
         raise NotImplementedError
 
@@ -63,7 +72,7 @@ Controls = Control | Sequence["Controls"] | Callable[[State], "Controls"]
 
 def expand(controls: Controls, page: State) -> Iterator[Control]:
     if isinstance(controls, Control):
-        yield controls
+        yield controls.completed(page)
     elif callable(controls):
         yield from expand(controls(page), page)
     elif isinstance(controls, Iterable) and not isinstance(controls, str):
@@ -136,11 +145,24 @@ class Button(Control):
 
 
 @dataclass
-class Field(Control):
-    """`at` is the dotted path of a key in the study."""
+class KeyControl(Control):
+    """`at` is the dotted path of a key in the study. Without a label, it is shown as its field."""
 
     at: str | Binding
-    label: str
+    label: str = ""
+
+    def completed(self, page: State) -> Self:
+        if not (changes := self._from_field(page)):
+            return self
+        control = copy.copy(self)
+        vars(control).update(changes)
+        return control
+
+    def _from_field(self, page: State) -> Data:
+        return {} if self.label else {"label": self._declared(page).label}
+
+    def _declared(self, page: State) -> Key:
+        return page.key(self.key.removesuffix(TWIN))
 
     @property
     def key(self) -> str:
@@ -157,19 +179,25 @@ class Field(Control):
 
 
 @dataclass
-class Box(Field):
+class Box(KeyControl):
     """A number. What is no number goes into the draft as typed, and is refused there by name."""
 
-    unit: str = ""
+    unit: str | None = ""
     _: KW_ONLY
     scale: float = 1  # the study's number for 1 in the box
     empty: str = ""  # what an empty box means; without this it may not be empty
+
+    def _from_field(self, page: State) -> Data:
+        if self.unit is not FIELD_UNIT and (self.label or self.unit):
+            return super()._from_field(page)
+        key = self._declared(page)
+        return {"label": self.label or key.label, "unit": key.unit, "scale": key.scale}
 
     def describe(self, page: State) -> Data:
         value = self.value(page)
         if isinstance(value, int | float):
             value = value if self.scale == 1 else value / self.scale
-            value = in_full(value)
+            value = format_in_full(value)
         return {"type": "number", "unit": self.unit, "empty": self.empty, "value": value or ""}
 
     def read(self, entered: Any) -> Any:
@@ -195,10 +223,10 @@ class Slider(Box):
     def __init__(
         self,
         at: str | Binding,
-        label: str,
-        unit: str,
-        low: float,
-        high: float,
+        label: str = "",
+        unit: str | None = "",
+        low: float = 0,
+        high: float = 1,
         step: float = 0,
         *,
         scale: float = 1,
@@ -212,7 +240,7 @@ class Slider(Box):
 
 
 @dataclass
-class Text(Field):
+class Text(KeyControl):
     _: KW_ONLY
     empty: str = ""
     lines: int = 1
@@ -233,7 +261,7 @@ class Text(Field):
 
 
 @dataclass
-class Toggle(Field):
+class Toggle(KeyControl):
     def describe(self, page: State) -> Data:
         return {"type": "toggle", "value": bool(self.value(page))}
 
@@ -242,12 +270,16 @@ class Toggle(Field):
 
 
 @dataclass
-class Choice(Field):
+class Choice(KeyControl):
     """`options` maps each value to its words. "Heading ▸ words" groups the options."""
 
-    options: Mapping[Any, str]
+    options: Mapping[Any, str] = field(default_factory=dict)
     _: KW_ONLY
     half: bool = False
+
+    def _from_field(self, page: State) -> Data:
+        options = {} if self.options else {"options": self._declared(page).options}
+        return super()._from_field(page) | options
 
     def describe(self, page: State) -> Data:
         value = self.value(page)
@@ -262,3 +294,23 @@ class Choice(Field):
             if entered == ("" if key is None else str(key)):
                 return key
         raise InputError(f"{self.label}: that is not among the choices. Choose again.")
+
+
+def derived_slider(
+    label: str,
+    unit: str,
+    ends: tuple[float, float, float],
+    get: Callable[[Data], float],
+    store: Callable[[Data, float], Data],
+) -> Slider:
+    """No key of the study holds its value, so what is wrong is refused at once."""
+    low, high, _ = ends
+
+    def checked(page: State, value: Any) -> Data:
+        if isinstance(value, str) or not low <= value <= high:
+            wanted = f"enter a number from {low:g} to {high:g}"
+            raise InputError(f"{label}: {wanted}, not {quoted(value)}.")
+        return store(page.draft, value)
+
+    binding = Binding(label, lambda page: round(get(page.draft), 6) + 0.0, checked)
+    return Slider(binding, label, unit, *ends)

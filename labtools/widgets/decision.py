@@ -6,7 +6,7 @@ from typing import Any, get_args
 from labtools.base.errors import InputError
 from labtools.base.paths import Data, get_path, set_path
 from labtools.gum.conformity import limits_of
-from labtools.gum.distributions import SETTLED_BY_THE_MEAN, Distribution
+from labtools.gum.distributions import U_FROM_MEAN, Distribution
 from labtools.gum.inputs import WAYS, Input
 from labtools.gum.process import Process
 from labtools.gum.result import Result
@@ -129,14 +129,15 @@ def process(page: State) -> Controls:
     return [
         Slider(entry("value"), "The items' mean", unit, *ends, scale=size),
         [Slider(entry("standard"), "Their standard deviation", result.unit, 0, reach)]
-        * (shape not in SETTLED_BY_THE_MEAN),
+        if shape not in U_FROM_MEAN
+        else [],
         Choice(
             Binding(f"{_PROCESS}.distribution", lambda _: shape, reshape),
             "Their distribution",
             shapes,
         ),
         shape_parameter(_PROCESS, shape, result.unit),
-        [degrees_of_freedom(_PROCESS)] * (shape == "t"),
+        [degrees_of_freedom(_PROCESS)] if shape == "t" else [],
     ]
 
 
@@ -146,14 +147,23 @@ def _controls(page: State) -> Controls:
         Binding(_PROCESS, lambda _: has_process, _switch), "I know how the items scatter"
     )
     if not (page.evaluation.results and page.evaluation.result.conformity):
-        return [switch, [target] * (get_path(page.draft, _TARGET) is not None)] * has_process
+        return (
+            [switch, [target] if get_path(page.draft, _TARGET) is not None else []]
+            if has_process
+            else []
+        )
     rule: list[Controls] = [_band_slider(f"{_BAND}.twin"), _named_band, binary, switch]
     if not has_process:
-        return [rule, [target] * (get_path(page.draft, _TARGET) is not None)]
+        return [rule, [target] if get_path(page.draft, _TARGET) is not None else []]
     names = [result.name for result in page.evaluation.results[:2000] if result.conformity]
     owners = {None: "Every result"} | {name: name for name in names}
     has_choice = len(names) > 1 or get_path(page.draft, _OWNER) is not None
-    return [rule, process, target, [Choice(_OWNER, "The process is that of", owners)] * has_choice]
+    return [
+        rule,
+        process,
+        target,
+        [Choice(_OWNER, "The process is that of", owners)] if has_choice else [],
+    ]
 
 
 def decision_tab(*views: View) -> Tab:

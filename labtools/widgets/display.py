@@ -10,7 +10,7 @@ import traitlets
 from labtools.base.errors import InputError
 from labtools.base.paths import Data
 from labtools.documents.summary import summary
-from labtools.methods.study import Evaluation
+from labtools.study.core import Evaluation
 from labtools.views import common
 from labtools.views.blocks import Block, Blocks, View, as_json, flatten
 from labtools.views.figure import Figure, literal
@@ -64,7 +64,7 @@ def plots(evaluation: Evaluation) -> dict[str, "go.Figure"]:
     found: dict[str, go.Figure] = {}
     for block in _blocks(evaluation, views):
         if isinstance(block, Figure | Scene):
-            title = block.title + f" ({len(found) + 1})" * (block.title in found)
+            title = block.title + (f" ({len(found) + 1})" if block.title in found else "")
             spec = block.spec()
             del spec["layout"]["height"]  # that of a crowded page
             spec["layout"] |= {"title": {"text": literal(block.title)}, "separators": ".\u202f"}

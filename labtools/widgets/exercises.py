@@ -13,7 +13,7 @@ from labtools.widgets.web import WebWidget, assets
 Chosen = str | Sequence[Exercise]  # a workbook's name, or exercises of your own
 
 
-class Teacher:
+class ExerciseChecker:
     """Answers the browser's requests about some exercises. It computes only those asked for."""
 
     def __init__(self, exercises: Chosen) -> None:
@@ -23,8 +23,10 @@ class Teacher:
 
     @property
     def names(self) -> list[str]:
-        """By which a browser remembers which are solved."""
-        return [f"{each.__module__.rpartition('.')[2]}.{each.__name__}" for each in self.exercises]
+        """The names by which a browser remembers the solved ones, such as "cmm.overhang"."""
+        modules = (each.__module__.removesuffix(".exercises") for each in self.exercises)
+        named = zip(modules, self.exercises, strict=True)
+        return [f"{module.rpartition('.')[2]}.{each.__name__}" for module, each in named]
 
     def task(self, student: str, number: int) -> Task:
         if student != self._student:
@@ -61,16 +63,16 @@ class Exercises(WebWidget):
     names = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, exercises: Chosen) -> None:
-        self._teacher = Teacher(exercises)
-        names = json.dumps(self._teacher.names)
+        self._checker = ExerciseChecker(exercises)
+        names = json.dumps(self._checker.names)
         own = exercises if isinstance(exercises, str) else f"{zlib.crc32(names.encode()):08x}"
         super().__init__(kept_as=f"exercises {own}", names=names)
 
     def tasks(self, student: str) -> list[Task]:
-        return [self._teacher.task(student, i) for i in range(len(self._teacher.exercises))]
+        return [self._checker.task(student, i) for i in range(len(self._checker.exercises))]
 
     def receive(self, message: Data, content: bytes) -> None:
-        self.send(self._teacher.reply(message))
+        self.send(self._checker.reply(message))
 
 
 class Progress(WebWidget):
@@ -81,5 +83,5 @@ class Progress(WebWidget):
     course = traitlets.Unicode().tag(sync=True)
 
     def __init__(self) -> None:
-        course = [(title, Teacher(workbook).names) for workbook, title in titles().items()]
+        course = [(title, ExerciseChecker(workbook).names) for workbook, title in titles().items()]
         super().__init__(course=json.dumps(course))

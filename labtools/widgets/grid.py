@@ -5,20 +5,20 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from labtools.base.errors import InputError
-from labtools.base.headings import one_line
-from labtools.base.numbers import in_full
+from labtools.base.numbers import format_in_full
 from labtools.base.paths import Data
-from labtools.base.readings import Cell, Table, typed_cell
-from labtools.files import cells, text
-from labtools.widgets.controls import Field
+from labtools.tables import cells, text
+from labtools.tables.headings import one_line
+from labtools.tables.table import Cell, Table, typed_cell
+from labtools.widgets.controls import KeyControl
 from labtools.widgets.state import State
 
 PAGE_ROWS = 20
-MOST_COLUMNS = 60
+MAX_COLUMNS = 60
 
 
 def _shown(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else in_full(cell)
+    return cell if isinstance(cell, str) else format_in_full(cell)
 
 
 def _is_text(page: State, heading: str) -> bool:
@@ -26,7 +26,7 @@ def _is_text(page: State, heading: str) -> bool:
 
 
 @dataclass
-class Grid(Field):
+class Grid(KeyControl):
     """Edits a Table, a page of rows at a time."""
 
     _: KW_ONLY
@@ -38,10 +38,10 @@ class Grid(Field):
         count = len(table.rows) + self.grows
         first = min(page.first_rows.get(self.key, 0), (count - 1) // PAGE_ROWS * PAGE_ROWS)
         rows = [
-            [_shown(c) for c in row[:MOST_COLUMNS]] for row in table.rows[first : first + PAGE_ROWS]
+            [_shown(c) for c in row[:MAX_COLUMNS]] for row in table.rows[first : first + PAGE_ROWS]
         ]
         lines: list[int | str] = [table.line(first + i) for i in range(len(rows))]
-        header = [one_line(name) for name in table.header[:MOST_COLUMNS]]
+        header = [one_line(name) for name in table.header[:MAX_COLUMNS]]
         if self.grows and len(rows) < PAGE_ROWS:
             rows.append([""] * len(header))
             lines.append("+")

@@ -3,18 +3,18 @@
 What had to be assumed stands there too. Other remarks, and U by each method, are folded away.
 """
 
-from labtools.base.numbers import figure
+from labtools.base.messages import Message
+from labtools.base.numbers import format_number
 from labtools.base.paths import Data
-from labtools.base.presentation import Assumption, Verdict
 from labtools.gum.conformity import OUTCOMES
-from labtools.methods.study import Evaluation
+from labtools.study.core import Evaluation
 from labtools.views import common
 from labtools.views.outline import remarks_on
 
-MOST_WARNINGS = 8
+MAX_WARNINGS = 8
 
 
-def _weight(verdict: Verdict, is_own: bool) -> tuple[bool, bool, int, bool]:
+def _weight(verdict: Message, is_own: bool) -> tuple[bool, bool, int, bool]:
     """A failure goes before any pass. Of equals, a pass speaks for all, and any other for one."""
     severity = OUTCOMES.index(verdict.outcome)
     return verdict.outcome.endswith("fail"), verdict.leads, severity, is_own == bool(severity)
@@ -23,25 +23,28 @@ def _weight(verdict: Verdict, is_own: bool) -> tuple[bool, bool, int, bool]:
 def _verdict_and_others(evaluation: Evaluation) -> Data:
     remarks, own = remarks_on(evaluation), None
     if evaluation.results and (outcome := evaluation.result.decision):
-        own = Verdict(common.verdict(evaluation.result, evaluation.study), outcome)
+        own = Message.verdict(
+            "decision", common.verdict(evaluation.result, evaluation.study), outcome
+        )
         remarks = [own, *remarks]
-    verdicts = [remark for remark in remarks if isinstance(remark, Verdict)]
+    verdicts = [r for r in remarks if isinstance(r, Message) and r.kind == "verdict"]
     chosen = max(verdicts, key=lambda each: _weight(each, each is own), default=None)
+    assumed = [r for r in remarks if isinstance(r, Message) and r.kind == "assumption"]
     others = {
-        "assumed": " ".join(remark for remark in remarks if isinstance(remark, Assumption)),
-        "remarks": [r for r in remarks if r is not chosen and not isinstance(r, Assumption)],
+        "assumed": " ".join(assumed),
+        "remarks": [str(r) for r in remarks if r is not chosen and r not in assumed],
     }
     if chosen is None:
         return {"verdict": "", "outcome": ""} | others
-    is_provisional = chosen is not own and evaluation.lacks == "others"
-    text = chosen + " (provisional)" * is_provisional
+    is_provisional = chosen is not own and evaluation.omits == "others"
+    text = chosen + (" (provisional)" if is_provisional else "")
     return {"verdict": text, "outcome": chosen.outcome} | others
 
 
 def headline(evaluation: Evaluation, pinned: Evaluation | None, is_settled: bool) -> Data:
     warnings = evaluation.warnings
-    if (more := len(warnings) - MOST_WARNINGS) > 1:
-        warnings[MOST_WARNINGS:] = [f"There are {more} more, which the report lists."]
+    if (more := len(warnings) - MAX_WARNINGS) > 1:
+        warnings[MAX_WARNINGS:] = [f"There are {more} more, which the report lists."]
     lines = {"sentence": common.NO_RESULT, "warnings": warnings} | _verdict_and_others(evaluation)
     if not evaluation.results:
         return lines
@@ -49,10 +52,12 @@ def headline(evaluation: Evaluation, pinned: Evaluation | None, is_settled: bool
     if pinned and pinned.results:
         old = pinned.result
         comparable = old.U and old.unit == result.unit
-        change = f". U is now {figure(100 * result.U / old.U)} % of that." if comparable else ""
+        change = (
+            f". U is now {format_number(100 * result.U / old.U)} % of that." if comparable else ""
+        )
         lines["pinned"] = f"Pinned: {old.sentence}{change}"
     return lines | {
         "sentence": result.sentence
-        + " (provisional)" * (result.rule == "monte-carlo" and not is_settled),
+        + (" (provisional)" if result.rule == "monte-carlo" and not is_settled else ""),
         "methods": common.three_answers(result),
     }

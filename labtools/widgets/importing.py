@@ -7,10 +7,10 @@ from typing import Any
 from labtools.base.errors import InputError
 from labtools.base.paths import Data, set_path
 from labtools.base.presentation import Markup
-from labtools.base.readings import Table
-from labtools.files.options import TableOptions
-from labtools.files.text import SEPARATORS
-from labtools.files.upload import LONGEST_LINE, Upload
+from labtools.tables.options import TableOptions
+from labtools.tables.table import Table
+from labtools.tables.text import SEPARATORS
+from labtools.tables.upload import LONGEST_LINE, Upload
 from labtools.widgets.controls import Binding, Box, Choice, Control, Controls, Group, Hint, Text
 from labtools.widgets.state import State
 
@@ -167,7 +167,8 @@ def how_it_was_read(page: State) -> Controls:
             Box(header_row, "Header row", empty=_automatic(upload.header_row)),
             Box(_option(upload, "last_row"), "Last row", empty=_automatic(upload.last_row)),
             [Choice(_option(upload, "separator"), "Separator", separators, half=True)]
-            * bool(upload.separator),
+            if upload.separator
+            else [],
             Choice(_option(upload, "decimal"), "Decimal mark", marks, half=True),
         ]
     return Group(f"How {upload.name} is read", found, name="reading")

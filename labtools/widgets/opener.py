@@ -7,7 +7,7 @@ from pathlib import Path
 from labtools.base import limits
 from labtools.base.errors import InputError
 from labtools.base.paths import Data
-from labtools.files import drafts
+from labtools.study import drafts
 from labtools.widgets.web import WebWidget, assets
 
 

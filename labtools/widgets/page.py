@@ -7,16 +7,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from labtools import course
-from labtools.base.errors import Advice, InputError, Mend
-from labtools.base.paths import Data, get_path
+from labtools.base.errors import InputError
+from labtools.base.messages import Fix
+from labtools.base.paths import Data
 from labtools.base.presentation import Tabular
-from labtools.files import drafts, links, studies
-from labtools.files.upload import Upload
-from labtools.methods.function.calling import errors_refused
-from labtools.methods.study import Evaluation, Study
+from labtools.propagation.calling import errors_refused
+from labtools.study import drafts, examples, links
+from labtools.study import files as studies
+from labtools.study.core import Evaluation, Study
+from labtools.study.workbook import workbooks_with
+from labtools.tables.upload import Upload
 from labtools.views.blocks import Block, View, as_json, beside_pinned, flatten
-from labtools.views.outline import outline_named
 from labtools.views.scene import Scene
 from labtools.widgets.controls import Control, Controls, Group, describe_all, expand
 from labtools.widgets.headline import headline
@@ -61,15 +62,8 @@ class Page(State):
     @property
     def unsaved(self) -> bool:
         """Whether leaving would lose a table or a formula. A moved slider is no great loss."""
-
-        def substance(draft: Data) -> list[Any]:
-            listed = draft.get("characteristic")
-            names = (
-                [get_path(c, "name") for c in listed] if isinstance(listed, list | tuple) else []
-            )
-            return [names, *map(draft.get, ("readings", "output", "budget", "certificate"))]
-
-        return all(substance(self.draft) != substance(kept) for kept in (self.start, self._saved))
+        work = self.study.entered_work
+        return all(work(self.draft) != work(kept) for kept in (self.start, self._saved))
 
     def every_control(self) -> Iterator[Control]:
         def walk(controls: Controls) -> Iterator[Control]:
@@ -90,7 +84,7 @@ class Page(State):
             elif action == "tab":
                 self.tab = int(message["value"]) % len(self.tabs)
             elif action == "example":
-                self._start_from(studies.example(self.method, str(value)).to_data(), str(value))
+                self._start_from(examples.example(self.method, str(value)).to_data(), str(value))
             elif action == "set up":
                 self._set_up(*message["value"])
             elif action == "open":
@@ -106,7 +100,7 @@ class Page(State):
                 self._change(self.start)
                 self.upload = None
             elif action == "mend":
-                self._mend(str(value))
+                self._apply_fix(str(value))
             elif action == "undo" and self._history:
                 self.draft, self.start, self.example, self.upload = self._history.pop()
                 self._gesture = None
@@ -144,17 +138,16 @@ class Page(State):
                     self.notice = f"{self.notice} {_LEFT_OVER}".strip()
                 return
 
-    def _mends(self) -> dict[str, Mend]:
+    def _fixes(self) -> dict[str, Fix]:
         """By the message that offers them. A stale result's warnings offer none."""
         if self.fault:
-            return {str(self.fault): self.fault.mend} if self.fault.mend else {}
-        warnings = self.evaluation.warnings
-        return {text: text.mend for text in warnings if isinstance(text, Advice) and text.mend}
+            return {str(self.fault): self.fault.fix} if self.fault.fix else {}
+        return {each.text: each.fix for each in self.evaluation.messages if each.fix}
 
-    def _mend(self, text: str) -> None:
+    def _apply_fix(self, text: str) -> None:
         self.evaluate(complete=False)
-        if mend := self._mends().get(text):
-            self._change(self.mended(mend))
+        if fix := self._fixes().get(text):
+            self._change(self.with_fix(fix))
 
     def _change(self, draft: Data, gesture: object = None) -> None:
         """A whole drag is one step to undo."""
@@ -172,15 +165,15 @@ class Page(State):
 
     def _set_up(self, example: str, tab: str, _group: str) -> None:
         before = self.draft
-        self._start_from(studies.example(self.method, example).to_data(), example)
+        self._start_from(examples.example(self.method, example).to_data(), example)
         self.tab = next((i for i, each in enumerate(self.tabs) if each.title == tab), 0)
         self.notice = "Now enter the question's figures."
-        self.notice += " Undo brings your study back." * (self.draft is not before)
+        self.notice += " Undo brings your study back." if self.draft is not before else ""
 
     def _draft_in(self, content: bytes, name: str) -> Data:
         draft, fault = drafts.loads(content, name)
         if draft["method"] != self.method:
-            title = course.titles().get(draft["method"]) or outline_named(draft["method"]).title
+            title = workbooks_with("study")[draft["method"]].title
             raise InputError(f"{name} is a study for the workbook “{title}”. Open it there.")
         if fault and not self._can_show(draft):
             raise fault
@@ -209,7 +202,7 @@ class Page(State):
             lines = range(int(first), int(first) + len(table.rows))
             draft["readings"] = replace(table, source=str(about["source"])[:300], lines=lines)
         start = (
-            studies.example(self.method, example).to_data() if example in self.examples else None
+            examples.example(self.method, example).to_data() if example in self.examples else None
         )
         start = start or (self.start if self.is_step else draft)
         self._start_from(start if draft == start else draft, example * (example in self.examples))
@@ -248,7 +241,7 @@ class Page(State):
         lists, self._lists = self._lists, {}
         drawn: list[Data] = []
         for view in views:
-            if self.evaluation.lacks == "others" and view in lists:
+            if self.evaluation.omits == "others" and view in lists:
                 self._lists[view] = lists[view]
                 drawn += [block | {"waits": True} for block in lists[view]]
                 continue
@@ -294,7 +287,7 @@ class Page(State):
             "unsaved": self.unsaved,
             "isPinned": self.pinned is not None,
             "fault": self._fault(),
-            "mends": {text: mend.label for text, mend in self._mends().items()},
+            "mends": {text: fix.label for text, fix in self._fixes().items()},
             "notice": self.notice,
             "refusal": self.refusal,
             "headline": headline(self.evaluation, self.pinned, self.settled),

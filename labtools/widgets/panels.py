@@ -4,14 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 from labtools.base.paths import Data, get_path, set_path
-from labtools.files import studies
 from labtools.gum import planning
-from labtools.gum.fitting.shapes import MOST_DEGREE
-from labtools.methods.study import Evaluation, Study
+from labtools.gum.settings import RULES
+from labtools.study import files as studies
+from labtools.study.core import Evaluation, Study
 from labtools.views import common
 from labtools.views import planning as planning_views
 from labtools.views.blocks import Blocks, View
-from labtools.views.common import RULES
 from labtools.widgets.controls import (
     Binding,
     Box,
@@ -23,7 +22,6 @@ from labtools.widgets.controls import (
     Slider,
     Toggle,
     round_up,
-    usually,
 )
 from labtools.widgets.decision import decision_tab, guard_band
 from labtools.widgets.page import Tab
@@ -34,7 +32,6 @@ __all__ = [
     "carry",
     "coverage",
     "decision_tab",
-    "degree",
     "guard_band",
     "limit_boxes",
     "limits_and_band",
@@ -78,9 +75,6 @@ def coverage(page: State) -> Controls:
             Toggle("monte_carlo.adaptive", "Stop when stable"),
         ]
     return Group("Coverage", *controls, open=False)
-
-
-degree = Slider(usually("degree", 1), "Degree", "", 1, MOST_DEGREE, 1)
 
 
 def limit_boxes(prefix: str, unit: str) -> Controls:
@@ -148,7 +142,7 @@ def planning_tab(*, values: bool = True) -> Tab:
         kinds = {"uncertainty": "Its uncertainty", "value": "Its value"}
         return [
             Choice(swept, "Input to sweep", {label: label for label in planning.sources(result)}),
-            [Choice("view.sweep_of", "Sweep", kinds)] * values,
+            [Choice("view.sweep_of", "Sweep", kinds)] if values else [],
             Box("view.target", "Target U", result.unit, empty="none"),
         ]
 

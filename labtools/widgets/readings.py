@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from labtools.base.errors import InputError, listing
+from labtools.base.errors import InputError, join_names
 from labtools.base.paths import Data, set_path
 from labtools.base.presentation import Tabular
-from labtools.base.readings import Table, typed_cell
 from labtools.documents.xlsx import as_xlsx
-from labtools.files import text
-from labtools.files.upload import Upload
+from labtools.tables import text
+from labtools.tables.table import Table, typed_cell
+from labtools.tables.upload import Upload
 from labtools.widgets.controls import Binding, Button, Choice, Controls, Hint
-from labtools.widgets.grid import MOST_COLUMNS, Grid
+from labtools.widgets.grid import MAX_COLUMNS, Grid
 from labtools.widgets.importing import LoadTable, how_it_was_read, take_in, with_table
 from labtools.widgets.state import State
 
@@ -27,9 +27,7 @@ def present_table(page: State) -> Table:
 
 def _parts(page: State, table: Table) -> dict[str, tuple[int, str]]:
     """Each part's column, and in words the unit in which it is read."""
-    typed: Data = {
-        key: page.draft[key] for key in ("columns", "unit", "budget") if key in page.draft
-    }
+    typed = {key: page.draft[key] for key in page.study.about_its_columns if key in page.draft}
     study = page.evaluation.study.model_copy(update=typed)
     with contextlib.suppress(InputError):
         found = study.find_columns(table) if table.rows else {}
@@ -107,7 +105,7 @@ def headings_found(page: State) -> dict[str, str]:
 
 
 def column_choice(table: Table, part: str, label: str, found: Mapping[str, str]) -> Choice:
-    headings = [table.heading(i) for i in range(min(MOST_COLUMNS, len(table.header)))]
+    headings = [table.heading(i) for i in range(min(MAX_COLUMNS, len(table.header)))]
     options = {
         h if headings.count(h) == 1 else f"column {i + 1}": h for i, h in enumerate(headings)
     }
@@ -123,7 +121,7 @@ def _what_was_read(page: State, with_choices: bool) -> Controls:
             "No table yet. Paste a block from a spreadsheet into the first cell, or load a file.",
         )
     found = headings_found(page)
-    parts = listing((f"{part} from “{heading}”" for part, heading in found.items()), 4)
+    parts = join_names((f"{part} from “{heading}”" for part, heading in found.items()), 4)
     said = f"Read {len(table.rows):,} rows and {len(table.header)} columns from {table.source}"
     choices = [
         column_choice(table, role.name, f"Column of {role.in_words}", found)

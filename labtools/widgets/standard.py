@@ -1,10 +1,9 @@
-"""Each method's standard controls and tabs, which the module of its name here declares."""
+"""A workbook's standard controls and tabs."""
 
-import importlib
-import importlib.util
 from collections.abc import Sequence
 
-from labtools.methods.study import Study
+from labtools.study.core import Study
+from labtools.study.workbook import Part, part_of
 from labtools.views import common
 from labtools.widgets.controls import Controls
 from labtools.widgets.page import Tab
@@ -16,9 +15,12 @@ from labtools.widgets.panels import (
     result_picker,
 )
 
-# For a method that has no such module yet.
-CONTROLS: Controls = (result_picker("Result in view"), coverage)
-TABS = (
+CONTROLS = Part[Controls]("controls", "CONTROLS")
+TABS = Part[Sequence[Tab]]("controls", "TABS")
+
+# For a workbook that has none of its own.
+_CONTROLS: Controls = (result_picker("Result in view"), coverage)
+_TABS = (
     Tab("Result", common.contributions, common.budget),
     decision_tab(),
     monte_carlo_tab(),
@@ -27,6 +29,4 @@ TABS = (
 
 
 def standard(study: Study) -> tuple[Controls, Sequence[Tab]]:
-    name = f"labtools.widgets.{study.method.replace('-', '_')}"
-    module = importlib.import_module(name) if importlib.util.find_spec(name) else None
-    return getattr(module, "CONTROLS", CONTROLS), getattr(module, "TABS", TABS)
+    return part_of(study.method, CONTROLS, _CONTROLS), part_of(study.method, TABS, _TABS)

@@ -4,14 +4,17 @@ import re
 from dataclasses import replace
 from functools import cache
 
-from labtools.base.errors import InputError, Mend
+from labtools.base.errors import InputError
+from labtools.base.keys import Key, key_at
+from labtools.base.messages import Fix
 from labtools.base.paths import Data, get_path, set_path
-from labtools.base.readings import Table
-from labtools.files import studies
-from labtools.files.upload import Upload
-from labtools.methods import METHODS
-from labtools.methods.function.calling import errors_refused
-from labtools.methods.study import Evaluation, Study
+from labtools.propagation.calling import errors_refused
+from labtools.study import examples
+from labtools.study import files as studies
+from labtools.study.core import Evaluation, Study
+from labtools.study.workbook import is_method
+from labtools.tables.table import Table
+from labtools.tables.upload import Upload
 
 
 class State:
@@ -20,7 +23,7 @@ class State:
     def __init__(self, study: Study, example: str, *, is_step: bool) -> None:
         self.method, self.example = study.method, example
         self.is_step = is_step  # of a lesson, and no whole workbench
-        self.examples = studies.examples(self.method) if self.method in METHODS else {}
+        self.examples = examples.examples(self.method) if is_method(self.method) else {}
         self.draft = self.start = study.to_data()
         self.evaluation = _preview(study).evaluate_in_view()
         self.fault: InputError | None = None  # in the draft
@@ -44,7 +47,12 @@ class State:
         return next(filter(None, found), Table(tuple(r.name for r in self.study.roles), ()))
 
     def parse(self, draft: Data) -> Study:
-        return studies.from_data(draft) if self.method in METHODS else self.study.parse(draft)
+        return studies.from_data(draft) if is_method(self.method) else self.study.parse(draft)
+
+    def key(self, path: str) -> Key:
+        """The label and the unit of the key at this path."""
+        placeholders = self.evaluation.derived(type(self.evaluation).placeholders)
+        return key_at(type(self.study), path).filled(placeholders)
 
     def position(self, count: int) -> int:
         """Which of `count` entries is in view."""
@@ -56,13 +64,13 @@ class State:
         is_examples = self.draft.get("title") == self.examples.get(self.example)
         return self.draft | {"title": ""} if is_examples else self.draft
 
-    def mended(self, mend: Mend) -> Data:
+    def with_fix(self, fix: Fix) -> Data:
         draft = self.draft
-        for path, value in mend.changes.items():
+        for path, value in fix.changes.items():
             draft = set_path(draft, path, value)
-        for row, column, cell in mend.cells:
+        for row, column, cell in fix.cells:
             draft = draft | {"readings": draft["readings"].with_block(row, column, [[cell]])}
-        rows = sorted({*draft.get("exclude", ()), *mend.rows})
+        rows = sorted({*draft.get("exclude", ()), *fix.rows})
         return set_path(draft, "exclude", rows or None)
 
     def file_name(self, words: str, ending: str) -> str:
@@ -85,7 +93,7 @@ class State:
             return False
         wanted = (
             self.study.monte_carlo
-            or self.evaluation.lacks
+            or self.evaluation.omits
             or any(r.monte_carlo for r in self.evaluation.results)
         )
         return self._complete or bool(self.fault) or not wanted
@@ -95,7 +103,7 @@ class State:
 
         Of many results, only the one in view gets that, unless the `whole` is wanted.
         """
-        is_enough = self._complete and not (whole and self.evaluation.lacks)
+        is_enough = self._complete and not (whole and self.evaluation.omits)
         if self._evaluated is self.draft and (is_enough or self.fault or not complete):
             return
         try:
@@ -111,7 +119,7 @@ class State:
         except InputError as error:
             self.fault = error
         self._evaluated, self._complete = self.draft, complete
-        if self.settled and not self.fault and not self.evaluation.lacks:
+        if self.settled and not self.fault and not self.evaluation.omits:
             self.finished = self.draft, self.evaluation
 
     def _has_same_results(self) -> bool:
@@ -124,7 +132,7 @@ class State:
 @cache
 def _example_tables(method: str, names: tuple[str, ...]) -> dict[tuple[str, str], Table]:
     """By the example's name, and its kind of table."""
-    found = {name: studies.example(method, name) for name in names}
+    found = {name: examples.example(method, name) for name in names}
     return {(n, s.kind_of_table(s.to_data())): s.readings for n, s in found.items() if s.readings}
 
 

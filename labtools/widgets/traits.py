@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 import traitlets
 from traitlets.utils.bunch import Bunch
 
-from labtools.methods.study import Evaluation, Study
+from labtools.study.core import Evaluation, Study
 
 T = TypeVar("T")
 
 
-class Live(traitlets.TraitType[T, T]):
+class ComputedTrait(traitlets.TraitType[T, T]):
     """A trait that holds no value, but asks for it as a property does."""
 
     def __init__(
@@ -28,7 +28,7 @@ class Live(traitlets.TraitType[T, T]):
         self.setter(obj, value)
 
 
-class News:
+class PendingChanges:
     """What observers have yet to hear.
 
     The worker only posts it. It is told from the kernel's own thread, since what a callback prints

@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 from labtools.base.errors import InputError
-from labtools.base.headings import other_names
-from labtools.base.numbers import NUMBER, figure, in_full, parse_number
+from labtools.base.keys import Key
+from labtools.base.numbers import NUMBER, format_in_full, format_number, parse_number
 from labtools.base.paths import Data, get_path, set_path
-from labtools.gum.distributions import POSITIVE, SETTLED_BY_THE_MEAN, SHAPES, Distribution
-from labtools.gum.inputs import MOST_COMPONENTS, WAYS, Input
-from labtools.methods.model.quantities import AMOUNTS, UnitQuantity
+from labtools.formula.quantities import AMOUNTS, UnitQuantity
+from labtools.gum.distributions import POSITIVE, SHAPES, U_FROM_MEAN, Distribution
+from labtools.gum.inputs import MAX_COMPONENTS, WAYS, Input
+from labtools.tables.headings import other_names
 from labtools.widgets.controls import (
+    FIELD_UNIT,
     Binding,
     Box,
     Button,
@@ -53,7 +55,7 @@ def way_of(quantity: Data) -> str | None:
     way = next((way for way in (*WAYS, "column") if way in quantity), None)
     if way == "half_width" and re.search(r"[%+]|ppm|digit", str(quantity[way]).replace("e+", "")):
         return "data sheet"
-    if way is None and quantity.get("distribution") in SETTLED_BY_THE_MEAN:
+    if way is None and quantity.get("distribution") in U_FROM_MEAN:
         return "mean"
     return "probability" if way == "expanded" and "probability" in quantity else way
 
@@ -84,7 +86,7 @@ def shape_parameter(path: str, shape: object, unit: str, scale: float = 1) -> Co
     if shape == "trapezoidal":
         return Slider(f"{path}.beta", "Top over base β", "", 0, 1)
     inexactness = Box(f"{path}.inexactness", "Inexactness of the limits ±d", unit, scale=scale)
-    return [inexactness] * (shape == "curvilinear")
+    return [inexactness] if shape == "curvilinear" else []
 
 
 def degrees_of_freedom(path: str, empty: str = "") -> Box:
@@ -93,7 +95,7 @@ def degrees_of_freedom(path: str, empty: str = "") -> Box:
 
 def shaped(quantity: Data, distribution: str, u: float) -> Data:
     kept = {key: value for key, value in quantity.items() if key not in ("beta", "inexactness")}
-    if distribution in SETTLED_BY_THE_MEAN:
+    if distribution in U_FROM_MEAN:
         kept = given_as(quantity, None, quantity.get("value", 0), 0)
     elif way_of(quantity) == "mean":
         kept["standard"] = float(f"{u:.4g}")
@@ -111,7 +113,7 @@ def _listed(text: str) -> list[float | str]:
 
 
 @dataclass(frozen=True)
-class Given:
+class InputControls:
     """An input of the draft, or one of its components."""
 
     page: State
@@ -138,7 +140,7 @@ class Given:
     def is_component(self) -> bool:
         return self.path.split(".")[-2:-1] == ["components"] and self.path[-1].isdigit()
 
-    def components(self) -> list["Given"]:
+    def components(self) -> list["InputControls"]:
         count = range(len(self.quantity.get("components", ())))
         return [replace(self, path=f"{self.path}.components.{i}") for i in count]
 
@@ -221,12 +223,12 @@ class Given:
         path, quantity, key = self.path, self.quantity, self.amount_key
         if self.way == "readings":
             text = "  ".join(
-                in_full(r) if isinstance(r, float) else str(r) for r in quantity["readings"]
+                format_in_full(r) if isinstance(r, float) else str(r) for r in quantity["readings"]
             )
             typed = self._binding(
                 "readings", text, lambda new: quantity | {"readings": _listed(new)}
             )
-            unit = f" ({self.unit})" * bool(self.unit)
+            unit = f" ({self.unit})" if self.unit else ""
             return Text(typed, f"Readings, typed or pasted{unit}", lines=2)
         if self.way == "column":
             headings = self._headings()
@@ -237,7 +239,9 @@ class Given:
             return [Box(f"{path}.between.{i}", end, self.unit, scale=self.scale) for i, end in ends]
         if not key:
             return []
-        at = self._binding(key + ".twin" * twin, quantity[key], lambda new: quantity | {key: new})
+        at = self._binding(
+            key + (".twin" if twin else ""), quantity[key], lambda new: quantity | {key: new}
+        )
         if self.way == "data sheet":
             return Text(at, "Accuracy, as in 0.05 % + 3 digits, or 20 ppm + 0.01 % of range")
         written = quantity[key] if twin and isinstance(quantity[key], str) else ""
@@ -278,7 +282,7 @@ class Given:
         name = next(name for n in range(1, 100) if (name := f"effect {n}") not in taken)
         more, key = [*parts, {"name": name, "half_width": 0}], f"{self.path}.components"
         button = Button(label, lambda page: set_path(page.draft, key, more), f"{key}.add")
-        return [button] * (len(parts) < MOST_COMPONENTS)
+        return [button] if len(parts) < MAX_COMPONENTS else []
 
     def remove_component(self) -> Button:
         key, _, number = self.path.rpartition(".")
@@ -305,19 +309,20 @@ class Given:
                 part.controls(most),
                 part.remove_component(),
                 name=part.path,
-                aside=f"u = {figure(q.u / self.scale)}" if (q := part.as_input()) else "",
+                aside=f"u = {format_number(q.u / self.scale)}" if (q := part.as_input()) else "",
             )
             for part in self.components()
         ]
 
 
 def uncertainty(
-    path: str, unit: str = "", most: float = 0, *, scale: float = 1
+    path: str, unit: str | None = "", most: float = 0, *, scale: float = 1
 ) -> Callable[[State], Controls]:
     """Controls for an input's uncertainty, distribution and components. `most` ends its slider."""
 
     def controls(page: State) -> Controls:
-        given = Given(page, path, unit, scale)
+        shown = page.key(path) if unit is FIELD_UNIT else Key(unit=unit, scale=scale)
+        given = InputControls(page, path, shown.unit or "", shown.scale)
         add = [] if page.is_step else given.add_component("+ Component")
         return [given.controls(most), add, given.component_groups(most)]
 

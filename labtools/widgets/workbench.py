@@ -14,19 +14,19 @@ from labtools import course
 from labtools.base import limits, progress
 from labtools.base.errors import InputError, quoted
 from labtools.base.paths import Data
-from labtools.files import studies
-from labtools.methods.function import function_study
-from labtools.methods.study import Evaluation, Study
+from labtools.propagation.study import function_study
+from labtools.study import examples
+from labtools.study.core import Evaluation, Study
 from labtools.views.blocks import View
 from labtools.widgets import certificate
 from labtools.widgets.controls import Controls, Group, Text
-from labtools.widgets.exercises import Chosen, Teacher
+from labtools.widgets.drafts import KeptDraft
+from labtools.widgets.exercises import Chosen, ExerciseChecker
 from labtools.widgets.hosts import Inbox
-from labtools.widgets.keeping import Keeping
 from labtools.widgets.opener import workbook_of
 from labtools.widgets.page import Page, Tab
 from labtools.widgets.standard import standard
-from labtools.widgets.traits import Live, News
+from labtools.widgets.traits import ComputedTrait, PendingChanges
 from labtools.widgets.web import DRAWING, WebWidget, assets
 
 PATIENCE = 0.3  # seconds before work shows its progress, and gives way to a newer action
@@ -35,7 +35,7 @@ PATIENCE = 0.3  # seconds before work shows its progress, and gives way to a new
 Action = tuple[Data, bytes] | Evaluation
 
 
-class _OvertakenError(Exception):
+class _SupersededError(Exception):
     """A newer action has made the work in hand stale."""
 
 
@@ -84,8 +84,8 @@ class Workbench(WebWidget):
     ) -> None:
         if isinstance(start, str):
             exercises = start if exercises is None and start in course.workbooks() else exercises
-            example = example or next(iter(studies.examples(start)), "")
-            start = studies.example(start, example)
+            example = example or next(iter(examples.examples(start)), "")
+            start = examples.example(start, example)
         if not isinstance(start, Study):
             problem = f'{quoted(start)} is no study. Give one, or a method such as "gauge-block".'
             raise InputError(problem, "start")
@@ -102,9 +102,9 @@ class Workbench(WebWidget):
         self.page = Page(start, controls, tabs, example)
         self.failure: Exception | None = None  # the last fault of the software itself
         self._inbox: Inbox[Action] = Inbox(self._answer, self._is_done)
-        self._teacher = Teacher(exercises or ())
-        self._keeping = Keeping(self.page)
-        self._news = News(self, start, self.page.evaluation)
+        self._checker = ExerciseChecker(exercises or ())
+        self._kept_draft = KeptDraft(self.page)
+        self._changes = PendingChanges(self, start, self.page.evaluation)
         self._frames = itertools.count()
         self._handled: Data = {}
         super().__init__(frame=self._encoded())
@@ -128,41 +128,41 @@ class Workbench(WebWidget):
         with progress.shown():
             return finished if draft is self.page.draft else self.study.evaluate()
 
-    study = Live(_get_study, _set_study)
-    evaluation = Live(_get_evaluation)
+    study = ComputedTrait(_get_study, _set_study)
+    evaluation = ComputedTrait(_get_evaluation)
 
     def observe(self, handler: Any, names: Any = traitlets.All, type: Any = "change") -> None:
         wanted = {names} if isinstance(names, str) else names
         if wanted is traitlets.All or {"study", "evaluation"} & set(wanted):
-            self._news.tell()  # or what happened before would pass for news
+            self._changes.tell()  # or what happened before would pass for news
             self._is_observed = True
         super().observe(handler, names, type)
 
     def receive(self, message: Data, content: bytes) -> None:
         if message.get("action") == "shown":
-            self._news.tell()
+            self._changes.tell()
         else:
             self._inbox.post((message, content))
 
     def wait(self) -> None:
         """Return once every action so far has been answered, and observers have heard of it."""
         if self._inbox.wait():
-            self._news.tell()
+            self._changes.tell()
 
     def _is_done(self) -> bool:
         return self.page.settled or bool(self.failure)
 
     def _act(self, message: Data, content: bytes) -> None:
         if message.get("action") == "table":
-            version, rows = self._keeping.table()
+            version, rows = self._kept_draft.table()
             self.send({"event": "table", "view": message["view"], "version": version}, [rows])
             return
         self._handled = {"view": message.get("view"), "number": message.get("number")}
         if message.get("action") in ("pose", "check"):
-            self.send(self._teacher.reply(message))
+            self.send(self._checker.reply(message))
             return
         if message.get("action") == "set up":
-            message = message | {"value": self._teacher.asked(message).start}
+            message = message | {"value": self._checker.asked(message).start}
         with progress.watching(self._watcher(give_way_after=None)):
             self.page.handle(message, content)
         if handed := self.page.handed:
@@ -195,9 +195,9 @@ class Workbench(WebWidget):
             with progress.watching(self._watcher(PATIENCE if messages else 0)):
                 page.evaluate(complete=not messages, whole=self._is_observed)
                 if not page.fault:
-                    self._news.post(page.study, page.evaluation if page.settled else None)
+                    self._changes.post(page.study, page.evaluation if page.settled else None)
                 self.frame = self._encoded()
-        except _OvertakenError:
+        except _SupersededError:
             pass
         except Exception as error:  # a dashboard would otherwise just stop answering
             self.failure = error
@@ -216,8 +216,8 @@ class Workbench(WebWidget):
             nonlocal reported
             now = time.monotonic()
             is_due = give_way_after is not None and now - began >= give_way_after
-            if is_due and self._inbox.has_news():
-                raise _OvertakenError
+            if is_due and self._inbox.has_newer_action():
+                raise _SupersededError
             if now - reported > PATIENCE:
                 reported = now
                 self.send({"event": "progress", "task": task, "fraction": fraction})
@@ -229,8 +229,8 @@ class Workbench(WebWidget):
             "handled": self._handled,
             "mostBytes": limits.FILE_BYTES,
             "compact": self._compact,
-            "draft": self._keeping.description(),
-            "exercises": self._teacher.names,
+            "draft": self._kept_draft.description(),
+            "exercises": self._checker.names,
             "isObserved": self._is_observed,
             "made": next(self._frames),  # so that even an unchanged frame is sent
         }

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from labtools.base.numbers import figure, parse_number, percent, round_result
+from labtools.base.numbers import format_number, format_percent, parse_number, round_result
 
 
 @pytest.mark.parametrize(
@@ -51,8 +51,8 @@ def test_what_is_no_number(text):
     [(1234.5, "1235"), (0.012345, "0.0123"), (-1.15e-5, "−1.15×10⁻⁵"), (math.inf, "∞"), (0, "0")],
 )
 def test_figures_for_display(number, text):
-    assert figure(number) == text
+    assert format_number(number) == text
 
 
 def test_a_probability_is_never_rounded_to_certainty():
-    assert [percent(p) for p in (1, 0.9192, 0)] == ["> 99.9 %", "91.9 %", "< 0.1 %"]
+    assert [format_percent(p) for p in (1, 0.9192, 0)] == ["> 99.9 %", "91.9 %", "< 0.1 %"]

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labtools import InputError
-from labtools.base.readings import Table
 from labtools.base.units import convert, parse_unit
+from labtools.tables.table import Table
 from tests.helpers import refused
 
 

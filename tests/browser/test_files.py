@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.documents.test_reports import HOSTILE, sheets
-from tests.files.test_tables import HEADER, ROWS, xlsx
+from tests.tables.test_tables import HEADER, ROWS, xlsx
 
 
 def test_upload_save_reload_open_and_report(visit, tmp_path):

@@ -17,9 +17,9 @@ from labtools.serving.site import downloads, node
 from labtools.widgets.opener import workbook_of
 from tests.browser.visit import Bench
 from tests.documents.certificates import ENTRIES
-from tests.files.test_limits import stray_cell
-from tests.files.test_tables import HEADER, ROWS, xlsx
-from tests.helpers import ROOT, WORKBOOKS, command, unpacked_wheel
+from tests.helpers import METHODS, ROOT, WORKBOOKS, command, unpacked_wheel
+from tests.tables.test_limits import stray_cell
+from tests.tables.test_tables import HEADER, ROWS, xlsx
 
 
 @pytest.fixture(scope="module")
@@ -73,7 +73,7 @@ def test_each_notebook_has_its_page_and_each_part_its_licence(served, built):
         assert any(holder.startswith(name.split("-")[0]) for holder in texts)
 
 
-@pytest.mark.parametrize("method", labtools.methods.METHODS)
+@pytest.mark.parametrize("method", METHODS)
 def test_every_example_has_the_desktops_result_and_a_slider_moves_it(page, address, method):
     name = Path(workbook_of(method, ROOT / "notebooks")).stem
     page.goto(address(name))

@@ -10,8 +10,8 @@ from scipy import stats
 import labtools
 from labtools.documents.certificate import dcc, dsi, paper
 from labtools.documents.certificate.issue import EXAMPLE, Issue
-from labtools.files import studies
-from labtools.methods.identity import WORDS
+from labtools.study import files as studies
+from labtools.study.certificate import Certificate
 from tests.documents.certificates import ENTRIES, Digital, Printed, issue
 from tests.helpers import EXAMPLES, command, linear, refused, study, table
 
@@ -282,7 +282,9 @@ HOSTILE = "=1+1 <script>\"a'&amp;]]></td> {{7*7}} \x00\x1b\ufffe\u202e 1.5"
 SEEN = "=1+1 <script>\"a'&amp;]]></td> {{7*7}} ␀␛�� 1.5"
 
 
-@pytest.mark.parametrize("key", [key for key in WORDS if key not in ("date", "country", "place")])
+@pytest.mark.parametrize(
+    "key", [key for key in Certificate.model_fields if key not in ("date", "country", "place")]
+)
 def test_an_entry_stays_text(key):
     made = issue(one_input(), **{key: HOSTILE}, decimal_comma=True)
     printed = Printed(made)

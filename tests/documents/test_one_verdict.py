@@ -10,11 +10,12 @@ from python_calamine import CalamineWorkbook
 from labtools.base.presentation import entry_text
 from labtools.documents.report import html_report, xlsx_report
 from labtools.documents.xlsx import as_xlsx
-from labtools.files import studies
-from labtools.methods.heat_meter.calibration import TABLE_1, Bench
-from labtools.views import common, heat_meter
+from labtools.study import files as studies
+from labtools.views import common
 from labtools.views.outline import outline_of
 from labtools.widgets.headline import headline
+from labtools.workbooks.heat_meter import views as heat_meter
+from labtools.workbooks.heat_meter.calibration import TABLE_1, Bench
 from tests.documents.certificates import Digital, Printed, issue
 from tests.helpers import linear, model, pt100, refused, study, with_text
 

@@ -10,13 +10,12 @@ from pytest import approx
 from python_calamine import CalamineWorkbook
 
 import labtools
-from labtools.base.numbers import beside
+from labtools.base.numbers import format_value
 from labtools.base.presentation import Tabular
-from labtools.documents import trades
-from labtools.documents.entries import inputs_table, keys_of, word_for
+from labtools.documents.entries import inputs_table
 from labtools.documents.report import html_report, xlsx_report
 from labtools.documents.xlsx import as_xlsx
-from labtools.files import studies
+from labtools.study import files as studies
 from tests.helpers import EXAMPLES, linear, model, refused
 
 HOSTILE = "=1+1 <img src=x onerror=alert(1)> $x$ </script></pre>"
@@ -69,12 +68,12 @@ def test_every_example_has_both_reports(method, name):
     before_the_inputs = report.text.partition("Model and inputs")[0]
     for result in evaluation.results:
         unit_size = result.measurand.for_people[1]
-        figures = [beside(x / unit_size, result.U / unit_size) for x in (result.value, result.U)]
+        figures = [
+            format_value(x / unit_size, result.U / unit_size) for x in (result.value, result.U)
+        ]
         assert all(text in before_the_inputs for text in (figures if has_own_table else ()))
         assert report.text.count(result.sentence) == (not has_own_table)
         assert result.name in report.text.partition("Budgets")[2]
-    keys = flat(keys_of(study))
-    assert [key for key in keys if not word_for(key, trades.words(evaluation))] == []
     assert {a.get("src") or a.get("href") for _, a in report.tags} == {None, "data:,"}
     assert studies.loads(content, "report.html").replace(written_by=None) == study
     values = [row[1] for row in sheets(xlsx_report(evaluation))["Results"][1:]]
@@ -153,7 +152,7 @@ def test_the_identity_comes_first_and_the_budgets_after_the_inputs():
 
 def test_inputs_are_in_the_pages_words_and_units():
     def rows(study):
-        return dict(inputs_table(found := study.evaluate(), trades.words(found)).rows)
+        return dict(inputs_table(found := study.evaluate()).rows)
 
     alpha = {"value": 11.5e-6, "half_width": 1e-6, "components": [{"name": "a", "standard": 2e-7}]}
     block = rows(linear("gauge-block").replace({"inputs.alpha_per_k": alpha}))

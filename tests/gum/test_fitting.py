@@ -11,8 +11,13 @@ from scipy import optimize, stats
 from labtools.gum.fitting import inverse, solver
 from labtools.gum.fitting.fit import Fit, polynomial
 from labtools.gum.fitting.residuals import Residuals
-from labtools.gum.fitting.shapes import Formula, Polynomial
-from labtools.gum.fitting.solver import Indistinct, Points, Undefined, Unsettled
+from labtools.gum.fitting.shapes import FormulaCurve, Polynomial
+from labtools.gum.fitting.solver import (
+    ConvergenceError,
+    Points,
+    RankDeficientError,
+    UndefinedCurveError,
+)
 
 seeds = st.integers(0, 2**32)
 # Each with its true parameters, for x from 1 to 10.
@@ -26,7 +31,9 @@ CURVES = {
 
 
 def shape_of(function, start):
-    return Formula(lambda x, p: function(x, *p.values()), {f"p{i}": a for i, a in enumerate(start)})
+    return FormulaCurve(
+        lambda x, p: function(x, *p.values()), {f"p{i}": a for i, a in enumerate(start)}
+    )
 
 
 def agree(fit, coefficients, covariance, within=1e-3):
@@ -114,25 +121,25 @@ def test_a_poor_start_still_finds_the_minimum(start):
 def test_what_has_no_fit_says_why():
     x = np.linspace(0, 9, 10)
     points = Points(x, 2 * x + np.cos(x), np.ones(10))
-    with pytest.raises(Indistinct) as twins:
+    with pytest.raises(RankDeficientError) as twins:
         Fit(shape_of(lambda x, c, a, b: c + a * b * x, [0, 1, 1]), points)
     assert twins.value.names == ["p1", "p2"]
-    with pytest.raises(Undefined) as undefined:
+    with pytest.raises(UndefinedCurveError) as undefined:
         Fit(shape_of(lambda x, a: a / (x - 3), [1]), points)
     assert undefined.value.point == 3
 
 
 def test_the_search_ends_within_its_steps(monkeypatch):
-    monkeypatch.setattr(solver, "MOST_WORK", 0)
+    monkeypatch.setattr(solver, "MAX_WORK", 0)
     x, calls = np.linspace(1, 9, 10), []
 
     def never_there(x, a):  # its least squares lie at an infinite a
         calls.append(a)
         return x * a**-0.001
 
-    with pytest.raises(Unsettled):
+    with pytest.raises(ConvergenceError):
         Fit(shape_of(never_there, [1]), Points(x, 0 * x, np.ones(10)))
-    assert len(calls) <= solver.FEWEST_STEPS + 1
+    assert len(calls) <= solver.MIN_STEPS + 1
 
 
 def test_the_roots_of_a_parabola():
@@ -143,7 +150,7 @@ def test_the_roots_of_a_parabola():
     assert inverse.roots_within(fit, 64) == []
     assert inverse.nearest_root_outside(fit, 64) == approx(11)
     assert inverse.nearest_root_outside(fit, -1) is None
-    assert inverse.Backwards(fit, 8.0)(np.array([-9.0, 11, -99])) == approx([7, 9, 3], rel=0.05)
+    assert inverse.InverseCurve(fit, 8.0)(np.array([-9.0, 11, -99])) == approx([7, 9, 3], rel=0.05)
 
 
 def test_a_pole_is_no_root():

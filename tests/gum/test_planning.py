@@ -3,7 +3,7 @@ import math
 from pytest import approx
 
 from labtools.gum import planning
-from labtools.methods.function import function_study
+from labtools.propagation.study import function_study
 from tests.helpers import linear, model
 
 

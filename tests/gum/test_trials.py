@@ -82,8 +82,8 @@ def test_outputs_in_several_passes_have_the_same_digits(monkeypatch, adaptive):
     formulas = [f"a^2 + {n}*b" for n in range(1, 6)]
     keys = {"monte_carlo": {"trials": 150_000, "adaptive": adaptive}, **STATED}
     at_once = outputs(formulas, NEAR_ZERO, **keys)
-    monkeypatch.setattr(monte_carlo, "MOST_TAIL_BYTES", 400_000)
-    monkeypatch.setattr(monte_carlo, "MOST_SAMPLES", 1)
+    monkeypatch.setattr(monte_carlo, "MAX_TAIL_BYTES", 400_000)
+    monkeypatch.setattr(monte_carlo, "MAX_SAMPLES", 1)
     in_passes = outputs(formulas, NEAR_ZERO, **keys)
     assert in_passes.to_json() == at_once.to_json()
     samples = ([r.monte_carlo.sample for r in found.results] for found in (at_once, in_passes))

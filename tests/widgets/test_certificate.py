@@ -4,11 +4,11 @@ import labtools
 from labtools.documents import trades
 from labtools.documents.certificate.issue import EXAMPLE
 from labtools.documents.entries import word_for
-from labtools.files import studies
+from labtools.study import files as studies
 from labtools.widgets import Box, explore
 from tests.documents.certificates import ENTRIES
+from tests.hand import Hand
 from tests.helpers import WORKBENCHES
-from tests.widgets.conftest import Hand
 
 PRINT, XML = "Download to print", "Download the XML"
 

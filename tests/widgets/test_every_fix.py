@@ -13,12 +13,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from labtools.base.errors import InputError, Mend
+from labtools.base.errors import InputError
+from labtools.base.messages import Fix
 from labtools.documents.certificate.issue import Issue
-from labtools.files.reader import parse_table
-from labtools.files.studies import from_data, knows
-from labtools.methods.scatter.readings import read
+from labtools.study.files import expected_header, from_data
+from labtools.tables.reader import parse_table
 from labtools.widgets.state import State
+from labtools.workbooks.scatter.readings import read
 from tests.helpers import ROOT, linear, pt100
 
 X = np.arange(1.0, 13)
@@ -30,7 +31,9 @@ def draft(method, text=None, **keys):
     keys = {"format": 1, "method": method, **keys}
     if text is None:
         return keys
-    return keys | {"readings": parse_table(text.encode(), "run.csv", knows=knows(keys))}
+    return keys | {
+        "readings": parse_table(text.encode(), "run.csv", expected=expected_header(keys))
+    }
 
 
 def csv(header, *columns):
@@ -222,9 +225,9 @@ def offered(keys):
     try:
         evaluation = from_data(keys).evaluate()
     except InputError as error:
-        return [error.mend] if error.mend else []
+        return [error.fix] if error.fix else []
     texts = [*evaluation.warnings, Issue.of(evaluation).as_example]
-    return [text.mend for text in texts if getattr(text, "mend", None)]
+    return [text.fix for text in texts if getattr(text, "fix", None)]
 
 
 def fix_for(case):
@@ -237,7 +240,7 @@ def test_a_fix_leads_to_the_right_result_and_is_not_offered_again(case):
     keys, figure, right = CASES[case]
     page, fix = State(EXAMPLE, "", is_step=True), fix_for(case)
     page.draft = keys
-    fixed = page.mended(fix)
+    fixed = page.with_fix(fix)
     assert figure(from_data(fixed).evaluate()) == approx(right, rel=1e-4)
     assert fix.label not in [each.label for each in offered(fixed)]
 
@@ -249,19 +252,19 @@ def test_no_button_leads_to_a_refusal():
 def test_every_fix_in_the_package_has_a_case(monkeypatch):
     made_at = {}
 
-    @functools.wraps(Mend.__init__)
+    @functools.wraps(Fix.__init__)
     def noting(self, *given, **named):
         noting.__wrapped__(self, *given, **named)
         caller = sys._getframe(1)
         made_at[id(self)] = self, (Path(caller.f_code.co_filename), caller.f_lineno)
 
-    monkeypatch.setattr(Mend, "__init__", noting)
+    monkeypatch.setattr(Fix, "__init__", noting)
     read.cache_clear()
     tried = {made_at[id(fix_for(case))][1] for case in CASES}
     written = {
         (path, node.lineno)
         for path in (ROOT / "labtools").rglob("*.py")
         for node in ast.walk(ast.parse(path.read_bytes()))
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Mend"
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Fix"
     }
     assert not written - tried

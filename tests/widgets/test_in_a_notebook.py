@@ -14,11 +14,10 @@ from IPython.core.formatters import DisplayFormatter
 from pytest import approx
 
 import labtools
-from labtools.methods import METHODS
 from labtools.views import common
 from labtools.widgets import Slider, Tab, Workbench, explore
-from tests.helpers import EXAMPLES, linear, model, refused
-from tests.widgets.conftest import Hand
+from tests.hand import Hand
+from tests.helpers import EXAMPLES, METHODS, linear, model, refused
 from tests.widgets.test_every_control import try_all
 
 X = {"value": 3, "standard": 0.1}

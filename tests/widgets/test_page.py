@@ -4,10 +4,10 @@ import math
 from pytest import approx
 
 from labtools.base import progress
-from labtools.files import studies
+from labtools.study import files as studies
 from labtools.widgets import Slider, Tab, Workbench
-from tests.files.test_tables import HEADER, ROWS, xlsx
 from tests.helpers import linear
+from tests.tables.test_tables import HEADER, ROWS, xlsx
 
 LENGTH = Slider("nominal_mm", "Length", "mm", 1, 100)
 

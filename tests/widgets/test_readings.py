@@ -5,7 +5,7 @@ import json
 import pytest
 from pytest import approx
 
-from tests.files.test_tables import ROWS, lines
+from tests.tables.test_tables import ROWS, lines
 
 TWO = "a;b\n" + lines("{1};{0}\n") + "\nload (kN);output (V)\n" + lines("{};{}\n")
 

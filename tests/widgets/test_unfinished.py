@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from labtools.files import studies
+from labtools.study import files as studies
 from labtools.widgets.opener import workbook_of
 from tests.helpers import ROOT, WORKBENCHES, command, linear
 from tests.widgets.test_every_control import settings_of

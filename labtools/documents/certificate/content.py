@@ -6,16 +6,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from labtools.base.numbers import figure, is_typed, round_result, significant
+from labtools.base.numbers import format_number, is_typed, round_result, significant
 from labtools.gum import student
 from labtools.gum.conformity import OUTCOMES, Outcome
 from labtools.gum.result import Result
 from labtools.gum.settings import Rule, Settings
+from labtools.study.core import Evaluation
 from labtools.views import common
 
 
 @dataclass(frozen=True)
-class Amount:
+class CertifiedValue:
     """A figure, not yet rounded. It ends where `beside` ends, or else after so many `digits`."""
 
     value: float
@@ -40,15 +41,15 @@ class Amount:
         return replace(self, value=value, name="", may_be_typed=True)
 
 
-def subject(value: float, unit: str, expanded: float = 0, name: str = "") -> Amount:
-    return Amount(value, unit, expanded, name=name, may_be_typed=True, is_subject=True)
+def subject(value: float, unit: str, expanded: float = 0, name: str = "") -> CertifiedValue:
+    return CertifiedValue(value, unit, expanded, name=name, may_be_typed=True, is_subject=True)
 
 
 @dataclass(frozen=True)
 class Stated:
     """A value with its uncertainty, and its decision if it has limits."""
 
-    amount: Amount  # which ends where U ends
+    amount: CertifiedValue  # which ends where U ends
     U: float
     k: float
     probability: float
@@ -62,12 +63,12 @@ class Stated:
 
     @classmethod
     def of(cls, result: Result, *, is_absolute: bool | None = None) -> Self:
-        amount = Amount(
+        amount = CertifiedValue(
             result.value, result.unit, result.U, name=result.name, is_absolute=is_absolute
         )
         measurand, run, probability = result.measurand, result.monte_carlo, result.probability
-        if result.rule == "fixed" and result.belief:
-            probability = student.covered(result.k, result.belief.dof)
+        if result.rule == "fixed" and result.output_distribution:
+            probability = student.coverage_probability(result.k, result.output_distribution.dof)
         return cls(
             amount,
             result.U,
@@ -83,7 +84,7 @@ class Stated:
         )
 
     @property
-    def passes_lopsided(self) -> bool:
+    def passes_asymmetric(self) -> bool:
         """Whether it passes by its value and U, though its interval reaches beyond a limit."""
         if not (self.interval and self.decision == "pass"):
             return False
@@ -107,7 +108,7 @@ class Stated:
         return significant(1 - outside, max(4, 1 - math.floor(math.log10(outside))))
 
 
-Cell = Stated | Amount | str | None
+CertificateCell = Stated | CertifiedValue | str | None
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ class Listing:
     """A table. Each row has its cells by their columns' names, and at most one that is stated."""
 
     title: str
-    rows: Sequence[Mapping[str, Cell]]
+    rows: Sequence[Mapping[str, CertificateCell]]
     note: str = ""
     verdict: Outcome | None = None  # on what the table as a whole is about
     equation: tuple[str, str] | None = None  # above the table, with what its symbols mean
@@ -143,11 +144,24 @@ class Certified:
         """With a count of the decisions, so that one fail among a hundred is not overlooked."""
         counts = Counter(each.decision for each in self.stated if each.decision)
         parts = ", ".join(f"{counts[each]} {each}" for each in OUTCOMES if counts[each])
-        return [*[f"Decisions: {parts}."] * (counts.total() > 1), *self.remarks]
+        return [*([f"Decisions: {parts}."] if counts.total() > 1 else []), *self.remarks]
 
     def decision_rule(self, settings: Settings) -> str:
         is_judged = any(each.decision for each in self.stated)
         return common.decision_rule(settings) if is_judged else ""
+
+
+def plain_certified(evaluation: Evaluation, absolute: Mapping[str, bool | None] = {}) -> Certified:
+    """A plain table of the results. `absolute` says which temperatures are known to be absolute."""
+    rows: list[dict[str, CertificateCell]] = [
+        {"Quantity": r.name, "Value": Stated.of(r, is_absolute=absolute.get(r.name))}
+        for r in evaluation.results
+    ]
+    correlation = evaluation.details.get("correlation", ())
+    are_correlated = any(abs(r) > 0.1 for i, row in enumerate(correlation) for r in row[:i])
+    note = "The results share inputs, and so are correlated." if are_correlated else ""
+    method = "The results were calculated from the measured inputs by the laboratory's model."
+    return Certified(method, [Listing("Results", rows, note)])
 
 
 _FACTORS: dict[Rule, str] = {
@@ -164,7 +178,7 @@ def how_u_is_stated(stated: Sequence[Stated]) -> str:
     where = "For some results" if len(rules.keys() & _FACTORS) > 1 else "Here"
     for rule in rules:
         shares = sorted({float(each.probability_text) for each in stated if each.rule == rule})
-        ends = dict.fromkeys(figure(100 * shares[end], 9) for end in (0, -1))
+        ends = dict.fromkeys(format_number(100 * shares[end], 9) for end in (0, -1))
         covers = f"a coverage probability of {' to '.join(ends)} %"
         sentences.append(
             f"{where} {_FACTORS[rule]}, and gives {covers}."

@@ -7,13 +7,19 @@ from xml.etree.ElementTree import Element, indent, tostring
 
 from labtools.base import progress
 from labtools.base.numbers import is_typed, round_result
+from labtools.base.text import visible
 from labtools.base.version import __version__
 from labtools.documents.certificate import dsi
-from labtools.documents.certificate.content import Amount, Cell, Listing, Stated, how_u_is_stated
+from labtools.documents.certificate.content import (
+    CertificateCell,
+    CertifiedValue,
+    Listing,
+    Stated,
+    how_u_is_stated,
+)
 from labtools.documents.certificate.issue import EXAMPLE, SCOPE, Issue
-from labtools.documents.certificate.text import visible
 from labtools.gum.conformity import Outcome
-from labtools.methods.identity import WORDS, Certificate
+from labtools.study.certificate import Certificate
 
 REQUIRED = ("number", "date", "laboratory", "item", "country", "customer", "operator")
 _ROOT = {
@@ -95,10 +101,10 @@ def _decision(stated: Stated) -> Element | None:
     return _conformity(stated.decision, _if_any("data", limits)) if stated.decision else None
 
 
-def _quantity(name: str, cell: Cell) -> Element | None:
+def _quantity(name: str, cell: CertificateCell) -> Element | None:
     if cell is None or isinstance(cell, str):
         return _named("quantity", name, _words("noQuantity", cell)) if cell else None
-    amount = cell if isinstance(cell, Amount) else cell.amount
+    amount = cell if isinstance(cell, CertifiedValue) else cell.amount
     if amount.may_be_typed and is_typed(amount.value):  # and so exact in any unit
         amount = replace(amount, beside=0, digits=9)
     unit = dsi.written(amount.unit, amount.is_absolute)
@@ -116,7 +122,7 @@ def _quantity(name: str, cell: Cell) -> Element | None:
     return _named("quantity", amount.name or name, note, real, decision, **role)
 
 
-def _row(row: Mapping[str, Cell]) -> Element:
+def _row(row: Mapping[str, CertificateCell]) -> Element:
     return _element("list", (_quantity(name, cell) for name, cell in row.items()))
 
 
@@ -143,7 +149,7 @@ def _item(identity: Certificate) -> Element:
         "identification",
         _element("issuer", issuer),
         _element("value", getattr(identity, key)),
-        _words("name", WORDS[key]),
+        _words("name", Certificate.label(key)),
     )
     maker = _named("manufacturer", identity.manufacturer) if identity.manufacturer else None
     return _named("item", identity.item, maker, _element("identifications", identification))
@@ -153,7 +159,7 @@ def _people(identity: Certificate) -> Iterator[Element]:
     for key in ("operator", "approved_by"):
         if name := getattr(identity, key):
             signs = _element("mainSigner", "true") if key == "approved_by" else None
-            role = _element("role", WORDS[key])
+            role = _element("role", Certificate.label(key))
             yield _element("respPerson", _named("person", name), role, signs)
 
 
@@ -163,7 +169,7 @@ def _statements(issue: Issue) -> Iterator[Element]:
         ("Scope", SCOPE),
         ("Decision rule", issue.decision_rule),
         *(("On the results", remark) for remark in issue.certified.all_remarks),
-        (WORDS["remarks"], issue.identity.remarks),
+        (Certificate.label("remarks"), issue.identity.remarks),
     ]
     return (_named("statement", name, _words("declaration", text)) for name, text in texts if text)
 
@@ -205,7 +211,11 @@ def _measurement_result(issue: Issue) -> Element:
         for name in identity.standards or ()
     )
     conditions = (
-        _named("influenceCondition", WORDS["conditions"], _element("data", _words("text", text)))
+        _named(
+            "influenceCondition",
+            Certificate.label("conditions"),
+            _element("data", _words("text", text)),
+        )
         for text in filter(None, [identity.conditions])
     )
     return _named(

@@ -19,7 +19,7 @@ _NAMES = {name: f"\\{name}" for name in _ALONE.split()}
 _NAMES |= {"delta_degree_Celsius": r"\degreecelsius", "metric_ton": r"\tonne"}
 _NAMES |= {"micron": r"\micro\metre"}
 _NAMES = {
-    prefix + name: f"\\{prefix}" * bool(prefix) + f"\\{written}"
+    prefix + name: (f"\\{prefix}" if prefix else "") + f"\\{written}"
     for name, written in _PREFIXED.items()
     for prefix in ("", *PREFIXES.values())
 } | _NAMES
@@ -40,7 +40,9 @@ _PLAIN = {"": Written(r"\one"), "dB": Written(r"\decibel"), "pH": Written(r"\one
 
 def _joined(parts: list[tuple[str, float]]) -> str:
     raised = (
-        _NAMES[name] + f"\\tothe{{{power:g}}}" * (power != 1) for name, power in parts if power
+        _NAMES[name] + (f"\\tothe{{{power:g}}}" if power != 1 else "")
+        for name, power in parts
+        if power
     )
     return "".join(raised) or r"\one"
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from labtools.base import disk
 from labtools.base.errors import InputError
 from labtools.documents.certificate import dcc, paper
 from labtools.documents.certificate.issue import Issue
-from labtools.files import disk
-from labtools.methods.study import Evaluation
+from labtools.study.core import Evaluation
 
 FORMS = {".html": paper.html, ".htm": paper.html, ".xml": dcc.xml}
 

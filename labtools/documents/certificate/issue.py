@@ -1,19 +1,21 @@
 """A certificate about to be issued: its entries, its results, and what tells against it."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
-from labtools.base.errors import Advice, InputError, Mend, listing
-from labtools.documents import trades
+from labtools.base.errors import InputError, join_names
+from labtools.base.messages import Fix, Message
 from labtools.documents.certificate import dsi
-from labtools.documents.certificate.content import Certified
-from labtools.files import origin
-from labtools.methods.identity import Certificate
-from labtools.methods.study import Evaluation
+from labtools.documents.certificate.content import Certified, plain_certified
+from labtools.study import examples as origin
+from labtools.study.certificate import Certificate
+from labtools.study.core import Evaluation
+from labtools.study.workbook import Part, part_of
 from labtools.views.outline import outline_of
 
+CERTIFIED = Part[Callable[[Any], Certified]]("certificate", "certified")
 EXAMPLE = "Example: this data comes with the software. It certifies no calibration."
 SCOPE = "The results are those of this item, at the time of its calibration."
 
@@ -21,7 +23,7 @@ SCOPE = "The results are those of this item, at the time of its calibration."
 class MissingEntries(InputError):
     def __init__(self, keys: Sequence[str], form: str) -> None:
         them = "them" if keys[1:] else "it"
-        super().__init__(f"{form} needs {listing(keys)}. Enter {them} under [certificate].")
+        super().__init__(f"{form} needs {join_names(keys)}. Enter {them} under [certificate].")
         self.keys, self.form = keys, form
 
 
@@ -37,12 +39,13 @@ class Issue:
         if origin.has_example_data(study):
             why = "The data is an example's, so every page of the certificate says so."
         elif origin.has_example_title(study):
-            why = Advice(
+            why = Message(
+                "TODO",
                 "The study has an example's title, so every page of the certificate says that "
                 "its data is an example. If every figure is your own, change the title.",
-                Mend("The data is my own", {"title": ""}),
+                Fix("The data is my own", {"title": ""}),
             )
-        certified = trades.certified(evaluation)
+        certified = part_of(study.method, CERTIFIED, plain_certified)(evaluation)
         filled = [each for each in certified.listings if each.rows]
         return cls(evaluation, replace(certified, listings=filled), why)
 
@@ -63,7 +66,7 @@ class Issue:
         return self.certified.decision_rule(self.evaluation.study)
 
     def require(self, keys: Sequence[str], form: str) -> None:
-        if self.evaluation.lacks == "others":
+        if self.evaluation.omits == "others":
             raise InputError("A stale result cannot be certified. Evaluate the whole study.")
         if not self.certified.listings:
             raise InputError("This study has nothing to certify yet. Add a reading to evaluate.")
@@ -75,10 +78,10 @@ class Issue:
         stated = self.certified.stated
         found = [*filter(None, [self.as_example]), *self.certified.cautions]
         if exact := [each.amount.name for each in stated if not each.U and each.amount.name]:
-            found.append(f"U is 0 for {listing(exact, 3)}. Enter the inputs' uncertainties.")
-        if lopsided := [each.amount.name for each in stated if each.passes_lopsided]:
+            found.append(f"U is 0 for {join_names(exact, 3)}. Enter the inputs' uncertainties.")
+        if asymmetric := [each.amount.name for each in stated if each.passes_asymmetric]:
             found.append(
-                f"The coverage interval of {listing(lopsided, 3)} is lopsided, and reaches beyond "
+                f"The coverage interval of {join_names(asymmetric, 3)} is lopsided, and reaches beyond "
                 "a limit. It passes, since the rule goes by the value and U. Widen the guard band."
             )
         said = self.evaluation.warnings

@@ -5,16 +5,22 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from labtools.base.numbers import displayed, round_result, significant
-from labtools.base.presentation import Entry, Markup, Shown, Tabular, with_unit
-from labtools.documents.certificate.content import Amount, Cell, Listing, Stated, how_u_is_stated
+from labtools.base.numbers import format_for_display, round_result, significant
+from labtools.base.presentation import Entry, FormattedNumber, Markup, Tabular, with_unit
+from labtools.base.text import visible
+from labtools.documents.certificate.content import (
+    CertificateCell,
+    CertifiedValue,
+    Listing,
+    Stated,
+    how_u_is_stated,
+)
 from labtools.documents.certificate.issue import EXAMPLE, SCOPE, Issue
-from labtools.documents.certificate.text import visible
 from labtools.documents.templates import rendered
-from labtools.methods.identity import WORDS
+from labtools.study.certificate import Certificate
 
 REQUIRED = ("number", "date", "laboratory", "item")
-MOST_PREVIEWED_ROWS = 250
+MAX_PREVIEWED_ROWS = 250
 _BESIDE_A_VALUE = ("Coverage interval", "U", "k", "u", "Limits", "Accepted", "Decision")
 _Column = tuple[str, str]  # a cell's name, and which part of it
 
@@ -37,14 +43,14 @@ class _Printer:
         return self.sentence(text.replace(",", ";") if self.has_commas else text)
 
     def number(self, text: str) -> str:
-        return self.sentence(displayed(text))
+        return self.sentence(format_for_display(text))
 
     def _stated(self, stated: Stated) -> Iterator[tuple[str, _Printed]]:
         """A size is in mm, and its U in µm."""
         amount = stated.amount
         unit, size = stated.read_as or (amount.unit, 1)
 
-        def text(each: Amount) -> str:
+        def text(each: CertifiedValue) -> str:
             return self.number(each.text(1 / size))
 
         yield "", _Printed(text(amount), unit)
@@ -67,11 +73,11 @@ class _Printer:
                 _Printed(Markup(f"<b>{stated.decision}</b>") if fails else stated.decision),
             )
 
-    def _cells(self, row: Mapping[str, Cell]) -> Iterator[tuple[_Column, _Printed]]:
+    def _cells(self, row: Mapping[str, CertificateCell]) -> Iterator[tuple[_Column, _Printed]]:
         for name, cell in row.items():
             if isinstance(cell, Stated):
                 yield from (((name, part), printed) for part, printed in self._stated(cell))
-            elif isinstance(cell, Amount):
+            elif isinstance(cell, CertifiedValue):
                 yield (name, ""), _Printed(self.number(cell.text()), cell.unit)
                 if cell.u is not None:
                     yield (name, "u"), _Printed(self.number(significant(cell.u, 2)), cell.unit)
@@ -91,8 +97,8 @@ class _Printer:
             header.append(with_unit(name[1] or name[0], shared or ""))
             for line, row in zip(lines, rows, strict=True):
                 text, unit = row.get(name, _Printed(""))
-                own = " " * (unit != "°") + unit if unit and shared is None else ""
-                line.append(text if unit is None else Shown(0, text + own))
+                own = (" " if unit != "°" else "") + unit if unit and shared is None else ""
+                line.append(text if unit is None else FormattedNumber(0, text + own))
         note = self.sentence(listing.note)
         if len(rows) < len(listing.rows):
             note += f" The preview has the first {len(rows)} of {len(listing.rows)} rows."
@@ -104,7 +110,7 @@ def _page(issue: Issue, most: int | None = None) -> str:
     page = rendered(
         "certificate.html",
         entries=issue.identity.in_words(),
-        words=WORDS,
+        words={name: Certificate.label(name) for name in Certificate.model_fields},
         required=REQUIRED,
         example=EXAMPLE * issue.is_example,
         method=printer.sentence(certified.method),
@@ -120,7 +126,7 @@ def _page(issue: Issue, most: int | None = None) -> str:
 
 def preview(issue: Issue) -> str:
     """With a gap for each entry that is still missing."""
-    return _page(issue, MOST_PREVIEWED_ROWS)
+    return _page(issue, MAX_PREVIEWED_ROWS)
 
 
 def html(issue: Issue) -> bytes:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from labtools.base.numbers import Value
-from labtools.gum.jet import SLOPES
+from labtools.gum.jet import DERIVATIVES
 
 # Each gives the derivatives by the first and by the second argument.
 _PARTIALS: dict[np.ufunc, Callable[[Value, Value], tuple[Value, Value]]] = {
@@ -39,8 +39,8 @@ class Dual(NDArrayOperatorsMixin):
             partials = _PARTIALS[ufunc](*values)
         elif ufunc is np.absolute:
             partials = (np.where(values[0] < 0, -1.0, 1.0),)
-        elif ufunc in SLOPES:
-            partials = SLOPES[ufunc](values[0])[:1]
+        elif ufunc in DERIVATIVES:
+            partials = DERIVATIVES[ufunc](values[0])[:1]
         else:
             return NotImplemented
         slopes: dict[int, Value] = {}

@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from labtools.base.numbers import Array, Value
-from labtools.gum.fitting.shapes import Local, Polynomial, Shape
+from labtools.gum.fitting.shapes import CurveFamily, Local, Polynomial
 from labtools.gum.fitting.solver import Points, solve
 
 
 class Fit:
     """Raises a FitError where there is none."""
 
-    def __init__(self, shape: Shape, points: Points) -> None:
+    def __init__(self, shape: CurveFamily, points: Points) -> None:
         self.shape, self.points = shape, points
-        self._a, root, self.feet, self.residuals, self.sigmas = solve(shape, points)
+        self._a, root, self.adjusted_x, self.residuals, self.sigmas = solve(shape, points)
         self.dof = len(points.x) - len(shape.names)
         self.weighted = self.residuals / self.sigmas
         self.squares = float(self.weighted @ self.weighted)  # χ², with given uncertainties
@@ -56,7 +56,7 @@ class Fit:
     def covariance(self) -> Array:
         return self.correlation * np.outer(self.u_coefficients, self.u_coefficients)
 
-    def restated(self, shape: Shape) -> "Fit":
+    def restated(self, shape: CurveFamily) -> "Fit":
         """The same fit in another form of its shape."""
         fit = Fit.__new__(Fit)
         vars(fit).update({k: v for k, v in vars(self).items() if k not in ("_stated", "centred")})
@@ -68,7 +68,10 @@ class Fit:
         """A centre, and the curve over x less that centre, where small steps of x are not lost."""
         centre, shape = self.shape.centred()
         fit = self.restated(shape)
-        fit.points, fit.feet = replace(self.points, x=self.points.x - centre), self.feet - centre
+        fit.points, fit.adjusted_x = (
+            replace(self.points, x=self.points.x - centre),
+            self.adjusted_x - centre,
+        )
         fit.low, fit.high = self.low - centre, self.high - centre
         return centre, fit
 
@@ -96,7 +99,7 @@ class Fit:
     @cached_property
     def leverage(self) -> Array:
         """The share that each point has in the curve's value at its own x."""
-        spread = self._unit_root.T @ (self.local(self.feet).gradient / self.sigmas)
+        spread = self._unit_root.T @ (self.local(self.adjusted_x).gradient / self.sigmas)
         return np.asarray(np.sum(spread**2, axis=0))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from labtools.base.numbers import Array, Value
 from labtools.gum.fitting.fit import Fit
-from labtools.gum.jet import Jet, Slopes
+from labtools.gum.jet import Derivatives, Jet
 
 _WITHIN = np.linspace(0, 1, 2001)
 _OUTWARD = np.geomspace(1e-7, 1e6, 1000)  # in widths of the calibrated range, 3 % apart
@@ -62,7 +62,7 @@ def _narrow(fit: Fit, y: float, a: float, b: float) -> float | None:
     return float(a if before == after else a - before * (b - a) / (after - before))
 
 
-def _slopes(fit: Fit, x: float) -> Slopes:
+def _slopes(fit: Fit, x: float) -> Derivatives:
     """The first is exact. The others serve only to tell whether it is enough."""
     step, (centre, fit) = 1e-4 * _width(fit), fit.centred
     below, slope, above = fit.slope(x - centre + np.array([-step, 0, step]))
@@ -76,7 +76,7 @@ def forwards(fit: Fit, x: Value) -> Value:
     return fit(x)
 
 
-class Backwards:
+class InverseCurve:
     """The curve's inverse on the branch through one x. Past a turning point it stays there."""
 
     def __init__(self, fit: Fit, x: float) -> None:

@@ -116,7 +116,7 @@ class Residuals:
             return None
         # A display's steps make a pattern of their own, which is no lack of fit.
         f = max(0.0, whole - left) / extra / max(left / dof, rounding)
-        return LackOfFit(against, math.sqrt(left / dof), f, special.f_above(f, extra, dof))
+        return LackOfFit(against, math.sqrt(left / dof), f, special.f_sf(f, extra, dof))
 
     @property
     def is_misfit(self) -> bool:

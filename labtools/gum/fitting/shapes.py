@@ -11,10 +11,8 @@ import numpy as np
 from labtools.base.numbers import Array, Value
 from labtools.gum.fitting.dual import Dual
 
-MOST_DEGREE, MOST_PARAMETERS = 10, 12
-_BINOMIALS = np.array(
-    [[comb(k, j) for k in range(MOST_DEGREE + 1)] for j in range(MOST_DEGREE + 1)]
-)
+MAX_DEGREE, MAX_PARAMETERS = 10, 12
+_BINOMIALS = np.array([[comb(k, j) for k in range(MAX_DEGREE + 1)] for j in range(MAX_DEGREE + 1)])
 
 
 class Local(NamedTuple):
@@ -25,7 +23,7 @@ class Local(NamedTuple):
     gradient: Array  # ∂f/∂a, with a row for each coefficient
 
 
-class Shape(ABC):
+class CurveFamily(ABC):
     names: Sequence[str]
     start: Array
     is_linear = False  # in the coefficients
@@ -40,12 +38,12 @@ class Shape(ABC):
         """The matrix that turns the fitted coefficients into those that `names` names."""
         return np.eye(len(self.names))
 
-    def centred(self) -> tuple[float, "Shape"]:
+    def centred(self) -> tuple[float, "CurveFamily"]:
         """A centre, and the same curve over x less that centre. A formula keeps its own x."""
         return 0.0, self
 
 
-class Polynomial(Shape):
+class Polynomial(CurveFamily):
     """Σ aⱼ(x − origin)ʲ, fitted in powers of an x that runs from −1 to 1 over the points."""
 
     is_linear = True
@@ -100,7 +98,7 @@ class Polynomial(Shape):
         )
 
 
-class Formula(Shape):
+class FormulaCurve(CurveFamily):
     """Any NumPy function of x and of named parameters, with their starting values."""
 
     def __init__(

@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from labtools.base.numbers import Array
-from labtools.gum.fitting.shapes import MOST_PARAMETERS, Shape
+from labtools.gum.fitting.shapes import MAX_PARAMETERS, CurveFamily
 
-MOST_STEPS = 1000
-MOST_WORK = 5_000_000  # steps × points, but never fewer steps than FEWEST_STEPS
-FEWEST_STEPS = 50
+MAX_STEPS = 1000
+MAX_WORK = 5_000_000  # steps × points, but never fewer steps than MIN_STEPS
+MIN_STEPS = 50
 SETTLED = 1e-6  # the last step, in standard uncertainties of the coefficients
 SINGULAR = 1e-12  # the least singular value against the greatest, with columns of equal length
-_UPPER = np.tri(MOST_PARAMETERS + 1).T
+_UPPER = np.tri(MAX_PARAMETERS + 1).T
 _NOISE = 4 * float(np.finfo(float).eps)
 
 
@@ -44,18 +44,18 @@ class FitError(Exception):
     """Why there is no fit. The caller knows the table, and finds the words."""
 
 
-class Undefined(FitError):
+class UndefinedCurveError(FitError):
     def __init__(self, point: int) -> None:
         self.point = point  # the first at which the starting curve has no value or no slope
 
 
-class Indistinct(FitError):
+class RankDeficientError(FitError):
     def __init__(self, names: list[str], at_start: bool) -> None:
         self.names = names
         self.at_start = at_start  # and not only where the search has strayed to
 
 
-class Unsettled(FitError):
+class ConvergenceError(FitError):
     def __init__(self, steps: int) -> None:
         self.steps = steps
 
@@ -63,7 +63,7 @@ class Unsettled(FitError):
 class Solution(NamedTuple):
     coefficients: Array
     root: Array  # times its transpose, this is (JᵀWJ)⁻¹
-    feet: Array
+    adjusted_x: Array
     residuals: Array  # in y; with uncertain x, from the tangent at the foot
     sigmas: Array  # of the residuals, on the scale of u_y
 
@@ -71,14 +71,14 @@ class Solution(NamedTuple):
 class _Trial:
     """The problem made linear at some coefficients and feet."""
 
-    def __init__(self, shape: Shape, points: Points, a: Array, feet: Array) -> None:
-        self.a, self.feet, self.points = a, feet, points
-        self.local = local = shape.local(feet, a)
+    def __init__(self, shape: CurveFamily, points: Points, a: Array, adjusted_x: Array) -> None:
+        self.a, self.adjusted_x, self.points = a, adjusted_x, points
+        self.local = local = shape.local(adjusted_x, a)
         self.residuals, self.sigmas = points.y - local.value, points.u_y
         if points.u_x is not None:
             # A formula may be upright at a point whose x is exact.
             self._slope = local.slope if shape.is_linear else np.where(points.u_x, local.slope, 0)
-            self._moved, of_x = points.x - feet, self._slope * points.variances[0]
+            self._moved, of_x = points.x - adjusted_x, self._slope * points.variances[0]
             variances = points.variances[1] + self._slope * of_x
             self.residuals = self.residuals - self._slope * self._moved
             self.sigmas, self._pull = np.sqrt(variances), of_x / variances
@@ -104,7 +104,7 @@ class _Trial:
     def feet_after(self, step: Array, share: float = 1.0) -> Array:
         """They follow the curve's step, and go a `share` of the way that was left to them."""
         if self.points.u_x is None:
-            return self.feet
+            return self.adjusted_x
         ahead = self.points.x + self._pull * (self.residuals - step @ self.local.gradient)
         if share < 1:
             ahead -= (1 - share) * (self._moved + self._pull * self.residuals)
@@ -122,12 +122,12 @@ class _Trial:
         """What rounding leaves in the length of the weighted residuals."""
         sizes = abs(self.points.y) + abs(self.a) @ abs(self.local.gradient)
         if self.points.u_x is not None:
-            sizes += abs(self._slope * self.feet)
+            sizes += abs(self._slope * self.adjusted_x)
         return _NOISE * _length(sizes / self.sigmas)
 
     @cached_property
     def scatter(self) -> float:
-        return _length(self.system[-1]) / math.sqrt(len(self.feet) - len(self.a))
+        return _length(self.system[-1]) / math.sqrt(len(self.adjusted_x) - len(self.a))
 
 
 def _length(vector: Array) -> float:
@@ -160,12 +160,12 @@ class _Factors:
         gains = self.singular / (self.singular**2 + damping + ~self.is_seen)
         return np.asarray((gains * self.along) @ self.right / self.lengths)
 
-    def unseen(self, shape: Shape) -> list[str]:
+    def unseen(self, shape: CurveFamily) -> list[str]:
         shares = np.linalg.norm(self.right[~self.is_seen], axis=0)
         return [name for name, share in zip(shape.names, shares, strict=True) if share > 0.01]
 
 
-def solve(shape: Shape, points: Points) -> Solution:
+def solve(shape: CurveFamily, points: Points) -> Solution:
     """There have to be more points than coefficients."""
     with np.errstate(all="ignore"):
         # A polynomial starts at zero, where it has no slope by which u_x could count.
@@ -173,7 +173,7 @@ def solve(shape: Shape, points: Points) -> Solution:
         trial = _Trial(shape, at_first, shape.start, points.x)
         if not trial.is_defined:
             is_defined = np.isfinite(trial.system**2).all(axis=0)
-            raise Undefined(int(np.argmin(is_defined)))
+            raise UndefinedCurveError(int(np.argmin(is_defined)))
         factors = first = _Factors(trial)
         if shape.is_linear:  # one step is the answer, or with uncertain x a good start
             trial = _Trial(shape, points, shape.start + first.step(0), points.x)
@@ -182,21 +182,21 @@ def solve(shape: Shape, points: Points) -> Solution:
         elif not shape.is_linear:
             trial, factors = _descend(shape, points, trial)
     if not factors.is_seen.all():
-        raise Indistinct(factors.unseen(shape), at_start=not first.is_seen.all())
+        raise RankDeficientError(factors.unseen(shape), at_start=not first.is_seen.all())
     is_noise = _length(trial.system[-1]) <= 30 * trial.noise
     residuals = np.zeros_like(points.y) if is_noise else trial.residuals
-    return Solution(trial.a, factors.root, trial.feet, residuals, trial.sigmas)
+    return Solution(trial.a, factors.root, trial.adjusted_x, residuals, trial.sigmas)
 
 
-def _coast(shape: Shape, points: Points, trial: _Trial) -> tuple[_Trial, _Factors] | None:
+def _coast(shape: CurveFamily, points: Points, trial: _Trial) -> tuple[_Trial, _Factors] | None:
     """From a good start the Jacobian hardly changes, so one factorisation serves every step.
 
     A second one checks the end. This gives up unless each step is at most half of the last.
     """
     if not math.isfinite(trial.system.sum()):
-        raise Unsettled(0)
+        raise ConvergenceError(0)
     root, enough, before = _Factors(trial).root, 0.9 * SETTLED * trial.scatter, math.inf
-    for _ in range(FEWEST_STEPS):
+    for _ in range(MIN_STEPS):
         along = trial.local.gradient @ (trial.residuals / trial.sigmas**2) @ root
         if not (size := _length(along) + trial.unplaced) < before / 2:
             return None
@@ -207,8 +207,8 @@ def _coast(shape: Shape, points: Points, trial: _Trial) -> tuple[_Trial, _Factor
     return None
 
 
-def _descend(shape: Shape, points: Points, trial: _Trial) -> tuple[_Trial, _Factors]:
-    most = max(FEWEST_STEPS, min(MOST_STEPS, MOST_WORK // len(points.x)))
+def _descend(shape: CurveFamily, points: Points, trial: _Trial) -> tuple[_Trial, _Factors]:
+    most = max(MIN_STEPS, min(MAX_STEPS, MAX_WORK // len(points.x)))
     damping = 0.0 if shape.is_linear else 1e-3
     factors = _Factors(trial)
     for _ in range(most):
@@ -224,4 +224,4 @@ def _descend(shape: Shape, points: Points, trial: _Trial) -> tuple[_Trial, _Fact
         factors = _Factors(trial, factors.lengths)
         if factors.is_settled(trial):
             return trial, _Factors(trial)
-    raise Unsettled(most)
+    raise ConvergenceError(most)

@@ -10,10 +10,10 @@ from urllib.parse import unquote, urlsplit
 
 from bs4 import BeautifulSoup
 
+from labtools.base import disk
 from labtools.base.errors import InputError
 from labtools.base.paths import Data
 from labtools.base.resources import shipped
-from labtools.files import disk
 from labtools.serving.launch import FRONT_PAGE, check_front_page
 from labtools.serving.site import downloads, folder, lessons, node, packs
 from labtools.serving.site.lessons import Lesson
@@ -21,7 +21,7 @@ from labtools.serving.site.licences import licences
 from labtools.serving.site.packs import Files
 from labtools.serving.site.pages import Site
 
-MOST_NOTEBOOKS = 200
+MAX_NOTEBOOKS = 200
 NOTEBOOK_SECONDS = 300
 _TAKEN = ("index", "licences")
 
@@ -30,8 +30,8 @@ def build(target: Path, notebooks: Path | None) -> None:
     source = (notebooks or shipped("notebooks")).resolve()
     check_front_page(source)
     paths = sorted(source.glob("[!.]*.ipynb"))
-    if len(paths) > MOST_NOTEBOOKS:
-        raise InputError(f"{source} has over {MOST_NOTEBOOKS} notebooks. Make several sites.")
+    if len(paths) > MAX_NOTEBOOKS:
+        raise InputError(f"{source} has over {MAX_NOTEBOOKS} notebooks. Make several sites.")
     folder.own_files(target)
     node.programs()
     downloads.get_all()

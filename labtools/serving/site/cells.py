@@ -13,7 +13,7 @@ from pathlib import Path
 from types import ModuleType
 
 
-class Printed(str):
+class PrintedText(str):
     """What a cell has printed."""
 
 
@@ -60,7 +60,7 @@ class Namespace:
 
     def _display(self, *values: object) -> None:
         if text := self._printed.getvalue():
-            self._shown.append(Printed(text))
+            self._shown.append(PrintedText(text))
             self._printed.truncate(self._printed.seek(0))
         self._shown += [value for value in values if value is not None]
 

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import platformdirs
 
+from labtools.base import disk
 from labtools.base.errors import InputError
-from labtools.files import disk
 from labtools.serving.site import node
 
 PINS = tomllib.loads((node.HERE / "pins.toml").read_text("utf-8"))

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from labtools.base.paths import Data
-from labtools.methods.study import Evaluation
 from labtools.serving.site import cells
+from labtools.study.core import Evaluation
 from labtools.widgets import Workbench, display
 from labtools.widgets.web import WebWidget
 
@@ -37,7 +37,7 @@ def _html(value: object) -> str:
     for method in ("_repr_html_", "_repr_svg_"):
         if not isinstance(value, type) and (html := getattr(value, method, lambda: None)()):
             return str(html)
-    return f"<pre>{escape(value if isinstance(value, cells.Printed) else repr(value))}</pre>"
+    return f"<pre>{escape(value if isinstance(value, cells.PrintedText) else repr(value))}</pre>"
 
 
 def first_look(notebook: Path) -> Data:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
+from labtools.base import disk
 from labtools.base.errors import InputError
-from labtools.files import disk
 
 RECORD = ".labtools-site.json"
 _STAGE = ".labtools-building"

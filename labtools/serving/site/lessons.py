@@ -11,9 +11,9 @@ from urllib.parse import quote, unquote, urlsplit
 from bs4 import BeautifulSoup, Tag
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
+from labtools.base import disk
 from labtools.base.errors import InputError
 from labtools.base.paths import Data
-from labtools.files import disk
 from labtools.serving.launch import FRONT_PAGE
 
 

@@ -7,9 +7,9 @@ import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
+from labtools.base import disk
 from labtools.base.errors import InputError
 from labtools.base.resources import PACKAGE, shipped
-from labtools.files import disk
 from labtools.serving.site import downloads, node
 
 Files = dict[str, bytes]

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from anywidget import AnyWidget as Widget
 
-from labtools.widgets.hosts.turns import Action, Turns
+from labtools.widgets.hosts.queue import Action, ActionQueue
 
 __all__ = ["Inbox", "Widget"]
 
@@ -16,7 +16,7 @@ REST = 0.25  # seconds without an action before Monte Carlo runs
 LONGEST_REST = 5
 
 
-class Inbox(Turns[Action]):
+class Inbox(ActionQueue[Action]):
     """Everything is computed on its thread, so that the kernel is free to hear of newer actions."""
 
     def __init__(self, answer: Callable[[list[Action]], None], is_done: Callable[[], bool]) -> None:
@@ -30,7 +30,7 @@ class Inbox(Turns[Action]):
             self._thread = threading.Thread(target=self._work, daemon=True)
             self._thread.start()
 
-    def has_news(self) -> bool:
+    def has_newer_action(self) -> bool:
         return not self._queue.empty()
 
     def wait(self) -> bool:

@@ -8,14 +8,14 @@ import traitlets
 
 from labtools.base import browser
 from labtools.base.paths import Data
-from labtools.widgets.hosts.turns import Action, Turns
+from labtools.widgets.hosts.queue import Action, ActionQueue
 
 REST = 0.5  # seconds before Monte Carlo. With one thread, a slider would wait for its next block.
 
 Handler = Callable[[object, Data, Sequence[bytes]], None]
 
 
-def _worker() -> browser.Worker:
+def _worker() -> browser.PageConnection:
     assert browser.worker
     return browser.worker
 
@@ -50,7 +50,7 @@ class Widget(traitlets.HasTraits):
             _worker().post(json.dumps(news | {"place": self.place}), content)
 
 
-class Inbox(Turns[Action]):
+class Inbox(ActionQueue[Action]):
     def __init__(self, answer: Callable[[list[Action]], None], is_done: Callable[[], bool]) -> None:
         super().__init__(answer, is_done)
         self._actions: list[Action] = []
@@ -61,7 +61,7 @@ class Inbox(Turns[Action]):
         self._actions.append(action)
         self._after(0)
 
-    def has_news(self) -> bool:
+    def has_newer_action(self) -> bool:
         return bool(self._actions) or _worker().is_wanted()
 
     def wait(self) -> bool:

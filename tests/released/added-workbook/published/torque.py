@@ -1,4 +1,5 @@
 from labtools.files.studies import example
+
 from labtools.published.comparison import Comparison, Row
 
 

@@ -1,0 +1,90 @@
+"""Each key of a study has its label, unit and description on its field, and only there.
+
+Controls, reports, messages and the reference look them up by the key's dotted path.
+"""
+
+import functools
+from collections.abc import Mapping
+from typing import Any, NamedTuple, get_args, get_origin
+
+from pydantic import BaseModel, Field
+from pydantic.fields import FieldInfo
+from pydantic_core import PydanticUndefined
+
+SECTION_UNIT = None  # as a key's unit: that of the section which it is in, as for an input's value
+
+
+class Key(NamedTuple):
+    """How a key is shown.
+
+    The label and the unit may hold a placeholder, such as "{gap}" for the unit of a table's column.
+    `Evaluation.placeholders` gives its text.
+    """
+
+    label: str = ""
+    unit: str | None = ""
+    scale: float = 1  # the study's number for 1 on the page
+    options: Mapping[Any, str] = {}  # the words for each value that it can have
+    is_used: bool = True  # or else a report leaves it out
+    description: str = ""
+
+    def within(self, section: "Key") -> "Key":
+        is_inherited = self.unit is SECTION_UNIT
+        return self._replace(unit=section.unit, scale=section.scale) if is_inherited else self
+
+    def filled(self, placeholders: Mapping[str, str]) -> "Key":
+        label, unit = (text.format_map(placeholders) for text in (self.label, self.unit or ""))
+        return self._replace(label=label, unit=self.unit and unit)
+
+
+def key(
+    label: str,
+    description: str,
+    default: Any = PydanticUndefined,
+    unit: str | None = "",
+    *,
+    scale: float = 1,
+    options: Mapping[Any, str] = {},
+    **constraints: Any,
+) -> Any:
+    """Declare a field. A `default` that is a class is called; `constraints` are pydantic's."""
+    shown: dict[str, Any] = {"unit": unit, "scale": scale, "options": options}
+    constraints["default_factory" if isinstance(default, type) else "default"] = default
+    return Field(title=label, description=description, json_schema_extra=shown, **constraints)
+
+
+def declared(section: type[BaseModel], name: str) -> Key:
+    """A field's own declaration. One that only narrows an inherited field keeps that one's."""
+    for owner in section.__mro__:
+        field: FieldInfo | None = getattr(owner, "__pydantic_fields__", {}).get(name)
+        if field and field.title:
+            shown: Any = field.json_schema_extra or {}
+            return Key(field.title, description=field.description or "", **shown)
+    return Key()
+
+
+def content(annotation: Any) -> tuple[type[BaseModel] | None, type | None]:
+    """The section that a field holds, and the dict or tuple that holds its entries, if any."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation, None
+    inner = [content(argument) for argument in get_args(annotation)]
+    section, container = (next(filter(None, (each[i] for each in inner)), None) for i in (0, 1))
+    origin = get_origin(annotation)
+    return section, origin if origin in (dict, tuple) else container
+
+
+@functools.lru_cache(maxsize=4096)
+def key_at(study: type[BaseModel], path: str, *, inherit: bool = True) -> Key:
+    """The key at a dotted path. An entry of a dict has no label, since it has a name of its own."""
+    section: type[BaseModel] | None = study
+    found, container = Key(), None
+    for step in path.split("."):
+        if container:
+            found, container = found._replace(label="") if container is dict else found, None
+        elif section and step in section.model_fields:
+            own = declared(section, step)
+            found = own.within(found) if inherit else own
+            section, container = content(section.model_fields[step].annotation)
+        elif not step.isdigit():
+            return Key()
+    return found

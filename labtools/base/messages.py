@@ -1,0 +1,106 @@
+"""What an evaluation tells its user, and the fixes that a page can offer as buttons."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self
+
+Kind = Literal["warning", "note", "assumption", "verdict"]
+
+
+@dataclass(frozen=True)
+class Fix:
+    """A change to a study that answers a message.
+
+    Attributes
+    ----------
+    label : str
+        The words on its button.
+    changes : dict
+        The keys to set, by their dotted paths, as for `Study.replace`.
+    rows : tuple of int
+        The data rows to leave out, counted from 1 as in the key ``exclude``.
+    cells : tuple
+        The cells to overwrite: the row and the column, counted from 0, and the new entry.
+    """
+
+    label: str
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    rows: tuple[int, ...] = ()
+    cells: tuple[tuple[int, int, float | str], ...] = ()
+
+
+class Message(str):
+    """A warning, note, assumption or verdict. It is a string, so it prints as its text.
+
+    Attributes
+    ----------
+    code : str
+        Names the cause, such as ``"extrapolation"``. The text may change between releases, and
+        the code does not.
+    fixes : tuple of Fix
+        The changes to the study that would answer it.
+    kind : str
+        A page always shows a ``"warning"`` and an ``"assumption"``, and folds a ``"note"`` away.
+        Of the messages that are a ``"verdict"``, its headline shows one.
+    outcome : str
+        For a verdict: one of the four outcomes of a decision.
+    leads : bool
+        Whether a verdict is the method's own on the result in view, and goes before the usual one.
+
+    Examples
+    --------
+    >>> from labtools import example
+    >>> study = example("air-gauge").replace({"measure.0.reading": 200}, monte_carlo=None)
+    >>> [message.code for message in study.evaluate().messages]
+    ['extrapolation']
+    """
+
+    code: str
+    fixes: tuple[Fix, ...]
+    kind: Kind = "warning"
+    outcome = ""
+    leads = False
+
+    def __new__(cls, code: str, text: str, *fixes: Fix | None, **others: Any) -> Self:
+        message = super().__new__(cls, text)
+        vars(message).update(others, code=code, fixes=tuple(filter(None, fixes)))
+        return message
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.code, self.text
+
+    @classmethod
+    def note(cls, code: str, text: str) -> Self:
+        """A remark that asks for nothing."""
+        return cls(code, text, kind="note")
+
+    @classmethod
+    def assumption(cls, code: str, text: str, *fixes: Fix | None) -> Self:
+        """What had to be guessed."""
+        return cls(code, text, *fixes, kind="assumption")
+
+    @classmethod
+    def verdict(cls, code: str, text: str, outcome: str = "pass", *, leads: bool = False) -> Self:
+        """A judgement of the item, or of the whole study."""
+        return cls(code, text, kind="verdict", outcome=outcome, leads=leads)
+
+    @classmethod
+    def of(cls, text: str) -> "Message":
+        """The message itself. A plain string from a user's own workbook gets the code "other"."""
+        return text if isinstance(text, Message) else cls("other", text)
+
+    @property
+    def text(self) -> str:
+        """Its words, as a plain string."""
+        return str(self)
+
+    @property
+    def fix(self) -> Fix | None:
+        """The first of its fixes, which is the one that a page offers."""
+        return self.fixes[0] if self.fixes else None
+
+    def reworded(self, text: str) -> Self:
+        """The same message with another text."""
+        message = type(self)(self.code, text)
+        vars(message).update(vars(self))
+        return message

@@ -1,0 +1,1 @@
+"""Formulas that users type: the parser, their units, and typesetting."""

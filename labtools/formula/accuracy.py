@@ -1,0 +1,184 @@
+"""An uncertainty as text, such as a data sheet's "±(0.02 % rdg + 0.01 % FS + 3 digits)"."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from labtools.base.errors import InputError, quoted
+from labtools.base.limits import MAGNITUDE
+from labtools.base.numbers import AMBIGUOUS_NUMBER, NUMBER, parse_number
+from labtools.base.units import Unit, parse_unit
+
+LONGEST = 200
+_EXAMPLES = 'Write terms such as 0.25, "25 nm", "0.1 %", "0.01 % of range" or "3 digits".'
+_AROUND = re.compile(r"(?:±|\+/?[-−]|\+)?\s*(?:[(\[](.*)[)\]]|(.*))", re.DOTALL)
+_TERM = re.compile(rf"±?\s*({NUMBER})(?:\s*[×x·*]\s*10\^?([-−⁻][0-9⁰¹²³⁴⁵⁶⁷⁸⁹]{{1,2}}))?\s*(.*)")
+_SHARE = re.compile(
+    r"(?P<unit>%|‰|pp[mb]|[^\s/]+/[^\s/]+(?=\s)|(?=of |[×*]))\s*"
+    r"(?P<of>(?:of|[×*x])\s+(?:the\s+)?|[×*])?(?P<base>.+)",
+    re.IGNORECASE,
+)
+_READING = re.compile(r"(?i:reading|rdg?\.?|(?:measured )?value|output|setting|o\.r\.|v\. ?M\.)")
+_RANGE = re.compile(r"(?i:range|rng|f\.?s\.?|full[ -]scale|span|v\. ?E\.)")
+_DIGITS = re.compile(r"(?i:digits?|dgts?\.?|lsd|counts?)")
+_FRACTIONS = {"percent", "permille", "ppm", "ppb"}
+_LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """In the input's unit. Its terms add linearly."""
+
+    fixed: float = 0.0
+    relative: float = 0.0
+    doubts: tuple[str, ...] = ()  # how it was read, where it could mean another thing
+
+    def at(self, value: float) -> float:
+        if not (size := self.fixed + self.relative * abs(value)) <= MAGNITUDE:
+            raise InputError("this is too large. Enter an uncertainty up to 1e100.")
+        return size
+
+
+@dataclass(frozen=True)
+class Scale:
+    """What a text can refer to. `range` and `digit` are in the unit."""
+
+    unit: str = ""
+    range: float | None = None
+    digit: float | None = None
+
+
+class KeyNeededError(InputError):
+    """A term refers to `range` or `digit`, which is not given."""
+
+
+def terms_of(text: str) -> list[tuple[str, float, str]]:
+    """Each term's number as written, that number, and what follows it."""
+    if len(text) > LONGEST:
+        raise InputError(f"this is too long. Use at most {LONGEST} characters.")
+    around = _AROUND.fullmatch(" ".join(text.split()))
+    assert around is not None
+    terms = []
+    for term in map(
+        str.strip, re.split(r"\+ ?±|(?<![0-9.,][eE])[+±]", around[1] or around[2] or "")
+    ):
+        match = _TERM.fullmatch(term)
+        if not match or (number := parse_number(match[1])) is None or number < 0:
+            where = f", in {quoted(text)}," if term != text.strip() else ""
+            raise InputError(f"{quoted(term)}{where} is no uncertainty. {_EXAMPLES}")
+        power = int(match[2].translate(_LOWERED)) if match[2] else 0
+        terms.append((match[1], number * 10.0**power, match[3]))
+    return terms
+
+
+def read_accuracy(text: str, scale: Scale) -> Accuracy:
+    terms, read = terms_of(text), []
+    for written, number, rest in terms:
+        try:
+            read.append(_term(number, rest, scale, is_alone=len(terms) == 1))
+        except KeyNeededError:
+            raise
+        except InputError as error:
+            if len(terms) == 1:
+                raise
+            raise InputError(f"in {quoted(f'{written} {rest}')}, {error.problem}") from None
+    return Accuracy(
+        sum(term.fixed for term in read),
+        sum(term.relative for term in read),
+        (*(doubt for term in read for doubt in term.doubts), *_habits(text, terms, read)),
+    )
+
+
+def _habits(text: str, terms: list[tuple[str, float, str]], read: list[Accuracy]) -> Iterator[str]:
+    """Makers leave out of the figures what their table's heading says."""
+    for written, number, rest in terms:
+        if "," in written and AMBIGUOUS_NUMBER.fullmatch(written):
+            yield (
+                f"the comma is read as a decimal mark, so {quoted(written)} is "
+                f"{written.replace(',', '.')}. If it separates thousands, remove it; if not, "
+                "write a point."
+            )
+        if not rest and written.isdigit() and number and any(term.relative for term in read):
+            yield (
+                f"the {written} of {quoted(text)} is taken in the input's unit. If it counts "
+                f'digits, write "{written} digits"; if not, write its unit.'
+            )
+    if sum(not rest for *_, rest in terms) > 1:
+        yield (
+            f"the terms of {quoted(text)} are taken in the input's unit. If they are shares, "
+            'write "% of reading" or "% of range" after each.'
+        )
+    shares = [rest for (*_, rest), term in zip(terms, read, strict=True) if term.relative]
+    if any(" " not in rest and not _READING.search(rest) for rest in shares[1:]):
+        yield (
+            f"each share in {quoted(text)} is taken of the reading. Write "
+            '"of range" or "of reading" after the last.'
+        )
+
+
+def _term(number: float, rest: str, scale: Scale, *, is_alone: bool) -> Accuracy:
+    own = parse_unit(scale.unit)
+    if not rest:
+        return Accuracy(number)
+    if re.search(r"\bor\b", rest):
+        raise InputError("of two limits with “or” between them, enter the one that applies.")
+    if _DIGITS.fullmatch(rest) or (rest == "d" and own.dimension != parse_unit("d").dimension):
+        # A count is also a unit, of a quantity that has no other.
+        is_unit = rest.startswith("count") and ("count" in own.names or is_alone)
+        if scale.digit is not None:
+            return Accuracy(number * scale.digit)
+        if not is_unit or own.dimension:
+            raise KeyNeededError("digits need the size of the last digit. Enter it.", "digit")
+    if share := _SHARE.fullmatch(rest):
+        base = share["base"].strip("()")
+        amount = re.fullmatch(rf"({NUMBER})\s*(.*?)(?: (?:range|FS))?", base)
+        if _READING.fullmatch(base):
+            return Accuracy(0, number * _fraction(share["unit"]))
+        if _RANGE.fullmatch(base):
+            if scale.range is None:
+                problem = f"{quoted(rest)} needs the range, in the input's unit. Enter it."
+                raise KeyNeededError(problem, "range")
+            return Accuracy(number * _fraction(share["unit"]) * scale.range)
+        if amount and share["of"]:
+            size = abs(parse_number(amount[1]) or 0) * _fraction(share["unit"])
+            return _converted(number * size, amount[2] or scale.unit, scale.unit)
+    try:
+        given = parse_unit(rest)
+    except InputError as error:
+        raise InputError(f"{error.problem} {_EXAMPLES}") from None
+    if _is_fraction(given) and not _is_fraction(own):
+        return Accuracy(0, number * given.factor, given.doubts)
+    if _is_fraction(given) and given.factor > 10 * own.factor:
+        doubt = (
+            f"{number:g} {rest} is taken as {number * given.size_in(own):g} {scale.unit}. If it is "
+            'a share of the value, write "of reading" after it.'
+        )
+        return Accuracy(number * given.size_in(own), 0, (doubt,))
+    if own.dimension and _is_ratio(rest, given):  # as in 8 µV/V
+        return Accuracy(0, number * given.factor, given.doubts)
+    return _converted(number, rest, scale.unit)
+
+
+def _converted(number: float, unit: str, wanted: str) -> Accuracy:
+    given, own = parse_unit(unit), parse_unit(wanted)
+    if given.dimension != own.dimension:
+        raise InputError(
+            f"{quoted(unit)} cannot be converted to the input's unit, {quoted(wanted)}. "
+            "Correct one of the units."
+        )
+    return Accuracy(number * given.size_in(own), 0, given.doubts)
+
+
+def _is_fraction(unit: Unit) -> bool:
+    return bool(unit.names) and unit.names <= _FRACTIONS
+
+
+def _is_ratio(text: str, unit: Unit) -> bool:
+    return "/" in text and not (unit.dimension or unit.angles or unit.turns)
+
+
+def _fraction(text: str) -> float:
+    unit = parse_unit(text.lower() if text.lower() in _FRACTIONS else text)
+    if text and not (_is_fraction(unit) or _is_ratio(text, unit)):
+        raise InputError(f"{quoted(text)} is no share. Write it like %, ppm or µV/V.")
+    return unit.factor

@@ -1,0 +1,1 @@
+"""Studies and their evaluations, the record that describes a workbook, and study files."""

@@ -1,0 +1,377 @@
+"""What every method's study and evaluation have in common."""
+
+import contextlib
+import math
+import os
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeVar, cast
+
+from pydantic import Field, PrivateAttr, field_validator, model_validator
+
+from labtools.base import limits
+from labtools.base.errors import InputError, join_names, printable, quoted, suggestion
+from labtools.base.keys import key
+from labtools.base.messages import Message
+from labtools.base.paths import Data, set_path
+from labtools.base.schema import Count, Index, Name, Positive, Section
+from labtools.base.version import FORMAT
+from labtools.gum.result import Result
+from labtools.gum.settings import Settings
+from labtools.study.certificate import Certificate
+from labtools.study.table_input import TableOfKeys, as_table, with_keys_of_table, with_table
+from labtools.tables import checks as readings_checks
+from labtools.tables.columns import ExpectedHeader, Role, find_columns
+from labtools.tables.headings import is_label
+from labtools.tables.merged_cells import filled_down
+from labtools.tables.table import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# What an evaluation for a page leaves out: Monte Carlo for the results that are not in view, or
+# those results altogether, for which earlier ones then stand.
+Omission = Literal["monte carlo", "others"] | None
+Derived = TypeVar("Derived")
+# How an evaluation shows itself in a notebook. `labtools.interactive` fills this in.
+NOTEBOOK_DISPLAY: dict[str, Callable[["Evaluation"], Any]] = {}
+
+
+class _Origin:
+    """The files that a study came from. They do not make one study differ from another."""
+
+    def __init__(self, files: Iterable[str | os.PathLike[str]] = ()) -> None:
+        self.files = list(dict.fromkeys(Path(file).absolute() for file in files))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Origin)
+
+
+class ViewSettings(Section):
+    """What a page is looking at. It is saved with the study, and changes no result."""
+
+    result: Index = key("Result in view", "Its position, counted from 0.", 0)
+    sweep_input: str = key("Input to sweep", "Without it, the one that contributes most.", "")
+    sweep_of: Literal["uncertainty", "value"] = key(
+        "Sweep",
+        "What the tab “Planning” changes of that input.",
+        "uncertainty",
+        options={"uncertainty": "Its uncertainty", "value": "Its value"},
+    )
+    target: Positive | None = key("Target U", "The U to plan for.", None, "{result}")
+
+
+class Study(Settings):
+    """Everything that one evaluation needs. It is frozen: `replace` makes a changed copy."""
+
+    format: Literal[1] = key("Format", "The version of the file format.", 1)
+    method: str = key("Method", "The name of the workbook that the study is for.")
+    title: Name = key("Title", "For the file's name and the report.", "")
+    written_by: str | None = key("Written by", "The release that saved the file.", None)
+    readings: Table | None = key("Readings", "The table, or the name of its file.", None)
+    columns: dict[str, Name] = key("Columns chosen", "A heading or number for each role.", dict)
+    exclude: Annotated[tuple[Count, ...], Field(max_length=limits.ROWS)] | None = key(
+        "Rows left out", "The data rows that are not used, counted from 1.", None
+    )
+    view: ViewSettings = key("View", "What the page shows. It changes no result.", ViewSettings)
+    certificate: Certificate | None = key("Certificate", "Its entries besides the results.", None)
+
+    roles: ClassVar[tuple[Role, ...]] = ()  # the columns of the table, if the method takes one
+    tables_of_keys: ClassVar[Mapping[str, TableOfKeys]] = {}  # by the key that names one
+    about_its_table: ClassVar[tuple[str, ...]] = ("columns", "exclude")  # keys that go with it
+    about_its_columns: ClassVar[tuple[str, ...]] = ("columns",)  # keys that decide their roles
+    can_be_saved: ClassVar[bool] = True
+
+    _origin: _Origin = PrivateAttr(default_factory=_Origin)
+
+    def __init__(self, /, *unnamed: Any, **keys: Any) -> None:
+        super().__init__(*unnamed, **keys)
+        given = (keys.get(name) for name in self.tables_of_keys)
+        files = (each.file if isinstance(each, Table) else each for each in given)
+        self._origin = _Origin(file for file in files if isinstance(file, str | os.PathLike))
+
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @property
+    def input_files(self) -> list[Path]:
+        """The files that it was read from, or that it named. No output may replace them."""
+        own = self.readings and self.readings.file
+        return [*self._origin.files, *([own] if own else [])]
+
+    def read_from(self, files: Iterable[Path]) -> Self:
+        """A copy that has these among its input files."""
+        copy = self.model_copy()
+        copy._origin = _Origin([*self._origin.files, *files])
+        return copy
+
+    @classmethod
+    def _from_python(cls, keys: Data) -> Data:
+        for name, kind in cls.tables_of_keys.items():
+            keys = with_keys_of_table(keys, name, kind)
+        if cls.roles:
+            keys = with_table(keys, cls.expected(keys))
+        elif keys.get("readings") is not None:
+            keys = keys | {"readings": Table((), ())}  # to be refused as any table is
+        return super()._from_python(keys)
+
+    @field_validator("readings", mode="before")
+    @classmethod
+    def _as_table(cls, given: Any) -> Any:
+        return None if given is None else as_table(given)
+
+    @model_validator(mode="after")
+    def _takes_a_table(self) -> Self:
+        if self.readings is not None and not self.roles:
+            raise InputError(f"a {self.method} study takes no table. Remove it.", "readings")
+        if self.exclude and not self.roles:
+            raise InputError(f"a {self.method} study has no rows. Remove it.", "exclude")
+        return self
+
+    @classmethod
+    def expected(cls, data: Data) -> ExpectedHeader:
+        """What the reader is to look for, for a study with these keys, right or wrong."""
+        chosen = data.get("columns")
+        return ExpectedHeader(cls.roles, chosen if isinstance(chosen, dict) else {})
+
+    @classmethod
+    def kind_of_table(cls, data: Data) -> str:
+        """Studies of one kind can have the same template."""
+        return "named rows" if cls.expected(data).has_named_rows else ""
+
+    @classmethod
+    def uses_of_a_table(cls, draft: Data, is_example: bool) -> list[Data]:
+        """The drafts that a new table could go into. Any but the last must know its header well."""
+        return [draft]
+
+    @classmethod
+    def entered_work(cls, draft: Data) -> list[Any]:
+        """What would be tedious to enter again. A page asks before it is left with this unsaved."""
+        return [draft.get("readings"), draft.get("certificate")]
+
+    def evaluate(self) -> "Evaluation":
+        raise NotImplementedError
+
+    def evaluate_in_view(self, earlier: "Evaluation | None" = None) -> "Evaluation":
+        """For a page. A method with many results may save on those that are not in view."""
+        return self.evaluate()
+
+    def to_data(self) -> Data:
+        """The study as nested dictionaries, with its table as it is."""
+        data = self.model_dump(exclude_none=True, exclude={"readings"})
+        return data if self.readings is None else data | {"readings": self.readings}
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **keys: Any) -> Self:
+        """A copy with keys changed. A nested key is a dotted path, and None removes a key.
+
+        `study.replace({"inputs.drift_nm.standard": 3}, nominal_mm=50)`
+        """
+        if not isinstance(changes, Mapping | None):
+            raise InputError('give the changes by name, or as a dict such as {"title": "Mine"}.')
+        data = self.to_data()
+        for path, value in {**(changes or {}), **keys}.items():
+            data = set_path(data, str(path), value)
+        return type(self)(**data).read_from(self.input_files)
+
+    def records(self) -> list[Sequence[Hashable]]:
+        """Its data, kind by kind, by which a copy of an example is known."""
+        if self.readings:
+            return [self.readings.without_empty_rows().rows]
+        return [[repr(self.model_dump(exclude=set(Study.model_fields)))]]
+
+    def filled_down(self, table: Table) -> Table:
+        """The table with its merged cells filled in. A method says which columns can have them."""
+        return filled_down(table, (i for i, name in enumerate(table.header) if is_label(name)))
+
+    def whole_table(self) -> Table:
+        """Every row, with merged cells filled in before any row is left out."""
+        table = self.readings or Table((), ())
+        if table.columns_with_gaps:
+            with contextlib.suppress(InputError):  # the evaluation says which column it lacks
+                return self.filled_down(table)
+        return table
+
+    def table(self) -> Table:
+        """The rows that count: neither empty nor left out."""
+        table = self.whole_table()
+        if self.readings and (excluded := set(self._excluded(table))):
+            table = table.take([i for i in range(len(table.rows)) if i not in excluded])
+            if not table.rows:
+                raise InputError("every row is left out. Bring some back.", "exclude")
+        if not (table := table.without_empty_rows()).rows:
+            names = join_names(role.name for role in self.roles if role.required)
+            raise InputError(f"there are no readings. Give a table with {names}.", "readings")
+        return table
+
+    def left_out(self) -> Table:
+        """The rows that `exclude` names."""
+        if not (self.readings and self.exclude):
+            return (self.readings or Table((), ())).take(())
+        return self.whole_table().take(self._excluded(self.readings))
+
+    def _excluded(self, table: Table) -> list[int]:
+        if (last := max(self.exclude or [0])) > len(table.rows):
+            raise InputError(
+                f"there is no data row {last}: {table.source} has {len(table.rows)}. Count from "
+                "the first row under the header.",
+                "exclude",
+            )
+        return sorted({number - 1 for number in self.exclude or ()})
+
+    def find_columns(self, table: Table) -> dict[str, int]:
+        """Which column plays which part."""
+        return find_columns(table, self.roles, self.columns)
+
+    def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
+        """For each part that is a quantity: its column's own unit, and the one it is wanted in."""
+        return {
+            role.name: (table.unit(columns[role.name], role.unit), role.unit * role.converted)
+            for role in self.roles
+            if role.unit and role.name in columns
+        }
+
+    def table_notes(self, table: Table, columns: Mapping[str, int]) -> list[Message]:
+        """The warnings about its table that every method gives."""
+        assert self.readings is not None
+        read_in = self.column_units(table, columns)
+        return [
+            *readings_checks.doubtful_units(read_in),
+            *readings_checks.units_stated_elsewhere(self.readings, columns, read_in),
+            *readings_checks.unused_uncertainties(table, columns),
+            *readings_checks.several_instruments(table, columns),
+        ]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Evaluation:
+    """A study's results. A method adds what its views need."""
+
+    study: Study
+    results: Sequence[Result]
+    notes: Sequence[Message] = ()  # the method's own warnings
+    details: Mapping[str, Any] = field(default_factory=dict)
+    omits: Omission = None
+
+    @property
+    def position(self) -> int:
+        return min(self.study.view.result, len(self.results) - 1)
+
+    @property
+    def result(self) -> Result:
+        """The result in view: the first, unless the study chooses another."""
+        if not self.results:
+            raise InputError("This study has nothing to state yet. Add a reading to evaluate.")
+        return self.results[self.position]
+
+    def derived(self, make: Callable[[Self], Derived]) -> Derived:
+        """`make(self)`, computed once for all the views and controls that need it."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        return cast(Derived, self._derived[make])
+
+    @cached_property
+    def _derived(self) -> dict[object, object]:
+        return {}
+
+    def each_in_view(self) -> Iterator[Self]:
+        """The evaluation with each of its results in view, in turn."""
+        for position in range(len(self.results)):
+            view = self.study.view.model_copy(update={"result": position})
+            yield replace(self, study=self.study.model_copy(update={"view": view}))
+
+    @property
+    def messages(self) -> list[Message]:
+        """The warnings, each a `Message` with its code and its fixes."""
+        study = self.study
+        found = [*(study.readings.notes if study.readings else ())]
+        found += [*readings_checks.left_out(study.left_out()), *self.notes]
+        if study.coverage.k != 2 and not study.coverage.rule and study.rule != "fixed":
+            text = 'The given k is not used. To use it, set the coverage rule "fixed".'
+            found.append(Message("unused-k", text))
+        found += self._unused_process()
+        about = defaultdict(list)
+        for result in self.results:
+            for warning in result.warnings:
+                about[Message.of(warning)].append(result.name)
+        for warning, names in about.items():
+            is_common = len(names) == len(self.results)
+            named = warning.reworded(f"{join_names(names, 4)}: {warning}")
+            found.append(warning if is_common else named)
+        return list(map(Message.of, found))
+
+    @property
+    def warnings(self) -> list[str]:
+        """The texts of the `messages`."""
+        return [message.text for message in self.messages]
+
+    def _unused_process(self) -> list[Message]:
+        rule, judged = self.study.decision, [r.name for r in self.results if r.conformity]
+        if rule.process is None or any(map(rule.process_for, judged)):
+            return []
+        if not judged:
+            text = "The process is not used: without limits no decision is wrong. Set a limit."
+            return [Message("process-without-limits", text)]
+        text = f"The process is for {quoted(rule.process_of)}, which names no result with limits."
+        hint = suggestion(rule.process_of or "", judged[:2000])
+        return [Message("process-of-unknown-result", f"{text} {hint}")]
+
+    def placeholders(self) -> dict[str, str]:
+        """The units and words that the labels of this study's keys leave open. See `Key`."""
+        with_risks = (r for r in self.results if r.conformity and r.conformity.acceptance)
+        risk = next((result.unit for result in with_risks), "")
+        return {"result": self.result.unit if self.results else "", "risk": risk}
+
+    def entry_units(self) -> dict[str, str]:
+        """The units of list entries that each have their own, by paths such as "output.0"."""
+        return {}
+
+    def unused_keys(self) -> list[str]:
+        """The paths of keys that have a value but no effect. A report leaves them out."""
+        decision = self.study.decision
+        unused = ["coverage.probability" if self.study.rule == "fixed" else "coverage.k"]
+        if decision.consumer_risk and not decision.process_of:
+            unused.append("decision.guard_band")
+        if not any(result.conformity for result in self.results):
+            unused.append("decision")
+        return unused
+
+    def to_json(self) -> Data:
+        """What `labtools run --json` prints: a figure that is infinite or missing is None."""
+        return {
+            "format": FORMAT,
+            "method": self.study.method,
+            "title": self.study.title,
+            "warnings": self.warnings,
+            "details": _strict(dict(self.details)),
+            "results": [_strict(result.to_json()) for result in self.results],
+        }
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each result, with its figures unrounded."""
+        import pandas as pd
+
+        rows = [(r.name, r.value, r.u, r.k, r.U, r.unit, r.decision) for r in self.results]
+        return pd.DataFrame(rows, columns=["name", "value", "u", "k", "U", "unit", "decision"])
+
+    def _repr_html_(self) -> Any:
+        return NOTEBOOK_DISPLAY["html"](self)
+
+    def _repr_mimebundle_(self, **_: object) -> Any:
+        return NOTEBOOK_DISPLAY["bundle"](self)
+
+    def __getstate__(self) -> Data:
+        return {name: item for name, item in vars(self).items() if name != "_derived"}
+
+    def __repr__(self) -> str:
+        warnings = (printable(f"Warning: {text}") for text in self.warnings)
+        return "\n".join([*map(repr, self.results), *warnings])
+
+
+def _strict(node: Any) -> Any:
+    if isinstance(node, float):
+        return float(node) + 0.0 if math.isfinite(node) else None
+    if isinstance(node, dict):
+        return {name: _strict(item) for name, item in node.items()}
+    return [_strict(item) for item in node] if isinstance(node, list | tuple) else node

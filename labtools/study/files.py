@@ -1,0 +1,221 @@
+"""Study files: TOML, by itself or inside a report."""
+
+import contextlib
+import html
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from labtools.base import disk, limits
+from labtools.base.errors import InputError
+from labtools.base.paths import Data
+from labtools.base.version import FORMAT, __version__
+from labtools.study.core import Study
+from labtools.study.table_input import TableOfKeys, take_table_options, with_file, with_keys_of_file
+from labtools.study.workbook import is_method, study_class
+from labtools.tables import spreadsheet, text
+from labtools.tables.columns import ExpectedHeader
+from labtools.tables.table import Table
+
+EMBEDDED = '<pre id="labtools-study" hidden>'
+
+
+def load(
+    path: str | os.PathLike[str],
+    readings: str | os.PathLike[str] | None = None,
+    sheet: str | None = None,
+) -> Study:
+    """A study from its file, or from a report. `readings` names a table to replace its own."""
+    path = disk.as_path(path)
+    data = parse_data(disk.read_bytes(path), path.name)
+    try:
+        named = _named_files(data, path.parent)
+        data, own = _with_keys_of_files(data, named), data.get("readings")
+        if readings is not None and own is not None:  # what was said of its own table is void
+            data = {key: item for key, item in data.items() if key not in ("table", "exclude")}
+        if readings is not None:
+            data = with_file(data | {"sheet": sheet}, readings, expected_header(data))
+        elif "readings" in named:
+            data["sheet"] = sheet or data.get("sheet")
+            data = with_file(data, named["readings"], expected_header(data))
+        data.pop("sheet", None)
+        take_table_options(data)
+        return from_data(data).read_from([path, *named.values()])
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+
+
+def _tables_of_keys(data: Data) -> Mapping[str, TableOfKeys]:
+    return study_class(data["method"]).tables_of_keys if is_method(data.get("method")) else {}
+
+
+def _named_files(data: Data, folder: Path) -> dict[str, Path]:
+    """The tables that a study file names, by their keys."""
+    names = {key: data.get(key) for key in ("readings", *_tables_of_keys(data))}
+    return {
+        k: folder / name.replace("\\", "/") for k, name in names.items() if isinstance(name, str)
+    }
+
+
+def _with_keys_of_files(data: Data, named: Mapping[str, Path]) -> Data:
+    kinds = _tables_of_keys(data)
+    for key in kinds.keys() & data.keys():
+        if key not in named:
+            raise InputError('write the name of its file in quotes, as in "part.csv".', key)
+        others = {other: item for other, item in data.items() if other != key}
+        data = with_keys_of_file(others, named[key], kinds[key])
+        for twice in (k for k in others.keys() & data.keys() if data[k] is not others[k]):
+            raise InputError(f"{key} takes the place of this. Remove one of them.", twice)
+    return data
+
+
+def loads(content: bytes, name: str) -> Study:
+    """A study that came through a browser, and so may not name a file."""
+    data = browser_data(content, name)
+    try:
+        return from_data(data)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def browser_data(content: bytes, name: str) -> Data:
+    """A study's keys, without those that are for a file which it names."""
+    return {k: v for k, v in parse_data(content, name).items() if k not in ("sheet", "table")}
+
+
+def expected_header(data: Data) -> ExpectedHeader:
+    """Tells the reader which names the study expects in a header."""
+    return (
+        study_class(data["method"]).expected(data)
+        if is_method(data.get("method"))
+        else ExpectedHeader()
+    )
+
+
+def parse_data(content: bytes, name: str) -> Data:
+    limits.check_file_size(len(content), name)
+    if spreadsheet.is_spreadsheet(content):
+        raise InputError(f"{name} is a spreadsheet, not a study. Load it as a table of readings.")
+    if EMBEDDED.encode() in content and content.lstrip().startswith(b"<"):
+        # A report may have a NUL in its text, outside the study.
+        content = content.replace(b"\0", b"")
+    source = text.decode(content, name)
+    if source.lstrip().startswith("<"):
+        if EMBEDDED not in source:
+            raise InputError(f"{name} is not one of our reports. Open a saved study or a report.")
+        source = html.unescape(source.partition(EMBEDDED)[2].partition("</pre>")[0])
+    if re.search(r"^[ \t\[]*(?:[\w\"'-]{1,40} ?\. ?){20}", source, re.MULTILINE):
+        raise InputError(f"{name} has keys nested far too deeply for a study. Correct them.")
+    try:
+        return tomllib.loads(source)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{name} is not valid TOML: {str(error)[:200]}. Write text in quotes, and numbers "
+            "with a decimal point."
+        ) from None
+
+
+def from_data(data: Data) -> Study:
+    version = data.get("format")
+    if type(version) is not int or version < 1:
+        raise InputError(f"a study begins with format = {FORMAT}. Add or correct it.", "format")
+    if version > FORMAT:
+        raise InputError(f"this study was made by a newer version (format {version}). Upgrade.")
+    try:
+        return study_class(data.get("method")).parse(data)
+    except InputError as error:
+        if is_newer(data):
+            writer = str(data["written_by"])
+            newer = f" The study was made by a newer version ({writer[:20]}): upgrade to open it."
+            raise InputError(error.problem + newer, error.key) from None
+        raise
+
+
+def is_newer(data: Data) -> bool:
+    return _release(str(data.get("written_by", ""))) > _release(__version__)
+
+
+def _release(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"[0-9]{1,6}", version)[:3]]
+
+
+def dumps(study: Study) -> str:
+    """The study as one readable file, with its table inside."""
+    if not study.can_be_saved:
+        raise InputError("A Python function cannot be saved. Keep the notebook, or a report.")
+    return draft_text(study.to_data() | {"view": study.view.model_dump(exclude_defaults=True)})
+
+
+def draft_text(draft: Data) -> str:
+    """The same for a study's keys as they were typed, right or wrong."""
+    data: Data = draft | {"written_by": __version__}
+    table: Table | None = data.pop("readings", None)
+    opening = {key: data.pop(key, None) for key in ("format", "method", "title", "written_by")}
+    last = ("coverage", "monte_carlo", "decision", "view", "certificate")
+    closing = {key: data.pop(key, None) for key in last}
+    keys, sections = [], []
+    for key, value in (opening | data | closing).items():
+        if isinstance(value, dict):
+            sections += [f"\n[{_key(key)}]", *_pairs(value)] if value else []
+        elif isinstance(value, list | tuple) and value and all(isinstance(e, dict) for e in value):
+            for entry in value:
+                sections += [f"\n[[{_key(key)}]]", *_pairs(entry)]
+        elif value is not None:
+            keys += _pairs({key: value})
+    return "\n".join([*keys, *sections, table_text(table) if table else ""])
+
+
+def table_text(table: Table) -> str:
+    rows = (f"    {_inline(row)}," for row in table.rows)
+    seen = {"notes": table.notes or None, "mentioned": table.mentioned or None}
+    lines = ["\n[readings]", f"header = {_inline(table.header)}", "rows = [", *rows, "]"]
+    return "\n".join([*lines, *_pairs(seen), ""])
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _inline(name)
+
+
+def _pairs(section: Data) -> list[str]:
+    return [f"{_key(key)} = {_inline(item)}" for key, item in section.items() if item is not None]
+
+
+def _inline(value: Any) -> str:
+    """One line for an input or a row, where tomli-w would give each number its own."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_pairs(value))} }}" if value else "{}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_inline, value))}]"
+    if type(value) in (int, float):
+        return repr(value)
+    return tomli_w.dumps({"x": value}).removeprefix("x = ").rstrip("\n")
+
+
+def study_bytes(study: Study | Data) -> bytes:
+    content = (dumps(study) if isinstance(study, Study) else draft_text(study)).encode(
+        "utf-8", "replace"
+    )
+    limits.check_file_size(len(content), "The study with its table")  # or it could not be opened
+    return content
+
+
+def save(study: Study, path: str | os.PathLike[str]) -> None:
+    """Write the study as one TOML file, whole or not at all."""
+    if not isinstance(study, Study):
+        raise InputError("save takes a study, and then a path. An evaluation has its .study.")
+    path, inputs = disk.as_path(path), study.input_files
+    # To save a study over its own file is the usual way to change it.
+    is_own = any(disk.is_same_file(path, file) for file in inputs) and _is_study_file(path)
+    disk.write_all({path: study_bytes(study)}, () if is_own else inputs)
+
+
+def _is_study_file(path: Path) -> bool:
+    """And neither a table nor a report."""
+    with contextlib.suppress(InputError, ValueError, RecursionError):
+        return "format" in tomllib.loads(text.decode(disk.read_bytes(path), path.name))
+    return False

@@ -1,0 +1,95 @@
+"""The ways in which a table gets into a study: inline, from a file, or from Python's objects."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from labtools.base import disk
+from labtools.base.errors import InputError
+from labtools.base.paths import Data
+from labtools.tables import frames, reader
+from labtools.tables.columns import ExpectedHeader, Role
+from labtools.tables.options import TableOptions
+from labtools.tables.table import Table
+
+
+def as_table(given: object) -> Table:
+    if isinstance(given, Table):
+        return given
+    if isinstance(given, dict):
+        return Table.from_data(given)
+    raise InputError(
+        "this study must hold its table, not name a file. Remove the line and upload the "
+        "table, or give it as [readings] with header and rows."
+    )
+
+
+class TableOfKeys(NamedTuple):
+    """A table that is read into a study's keys, and is not kept: a drawing, for one."""
+
+    roles: Sequence[Role]
+    keys: Callable[[Table], Data]
+
+
+def with_file(data: Data, path: str | os.PathLike[str], expected: ExpectedHeader) -> Data:
+    """A study's keys with the table in a file, read as its `sheet` and `table` say."""
+    data, path = dict(data), disk.as_path(path)
+    sheet, options = data.pop("sheet", None), take_table_options(data)
+    table = reader.table_in_file(path, str(sheet) if sheet else None, options, expected)
+    return data | {"readings": table}
+
+
+def with_keys_of_file(data: Data, path: str | os.PathLike[str], kind: TableOfKeys) -> Data:
+    """`sheet` and `table` are for this file, if the study names no other."""
+    data, path = dict(data), disk.as_path(path)
+    own = {} if isinstance(data.get("readings"), str | os.PathLike) else data
+    sheet, options = own.pop("sheet", None), take_table_options(own)
+    table = reader.table_in_file(
+        path, str(sheet) if sheet else None, options, ExpectedHeader(kind.roles)
+    )
+    return data | kind.keys(table)
+
+
+def take_table_options(data: Data) -> TableOptions:
+    """Take them out of the study: they are of no use once its table has been read."""
+    try:
+        return TableOptions.parse(data.pop("table", {}))
+    except InputError as error:
+        raise InputError(error.problem, f"table.{error.key}".rstrip(".")) from None
+
+
+def with_table(data: Data, expected: ExpectedHeader) -> Data:
+    """A study's keys, with its readings as a table. Nothing from a browser comes this way."""
+    given = data.get("readings")
+    if isinstance(given, str | os.PathLike):
+        return with_file(data, given, expected)
+    if given is None:
+        return data
+    return data | {"readings": _table(given, "readings", expected)}
+
+
+def with_keys_of_table(data: Data, key: str, kind: TableOfKeys) -> Data:
+    """A study's keys, with those that its table under `key` gives in place of that table."""
+    given, others = data.get(key), {name: item for name, item in data.items() if name != key}
+    if given is None:
+        return others
+    if isinstance(given, str | os.PathLike):
+        return with_keys_of_file(others, given, kind)
+    return others | kind.keys(as_table(_table(given, key, ExpectedHeader(kind.roles))))
+
+
+def _table(given: object, key: str, expected: ExpectedHeader) -> object:
+    """A table, or the section that a study file has for one."""
+    try:
+        if frames.is_frame(given):
+            return frames.from_frame(given, expected)
+        if isinstance(given, Mapping) and "rows" not in given:
+            return frames.from_columns(given, expected)
+    except InputError as error:
+        raise InputError(error.problem, key) from None
+    if isinstance(given, Table | Mapping):
+        return given
+    problem = (
+        f"a {type(given).__name__} is no table. Give a DataFrame, a dict of columns or a path."
+    )
+    raise InputError(problem, key)

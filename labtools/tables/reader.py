@@ -1,0 +1,225 @@
+"""The one reader for uploaded, pasted and named tables."""
+
+import contextlib
+import gc
+import os
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from labtools.base import disk, limits
+from labtools.base.errors import InputError, join_names, quoted, suggestion
+from labtools.tables import text
+from labtools.tables.cells import (
+    doubts,
+    typed_column,
+    with_decimal_mark,
+    with_labels_apart,
+    with_last_zeros,
+)
+from labtools.tables.columns import ANY_HEADER, ExpectedHeader
+from labtools.tables.headings import plain_name, stated_units
+from labtools.tables.layout import Layout, find_layout, has_data
+from labtools.tables.named_rows import best_header
+from labtools.tables.options import TableOptions
+from labtools.tables.runs import is_filled
+from labtools.tables.source import RawTable, RowError
+from labtools.tables.spreadsheet import is_spreadsheet, read_sheets
+from labtools.tables.table import Cell, Table
+
+
+class SheetNeededError(InputError):
+    """A workbook has several sheets that could be the table."""
+
+    def __init__(self, name: str, sheets: list[str]) -> None:
+        super().__init__(
+            f"{name} has tables on several sheets: {join_names(map(quoted, sheets))}. Choose one "
+            '(with --sheet, or in a study file with sheet = "…").'
+        )
+        self.sheets = sheets
+
+
+@contextlib.contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """Rows hold no cycles, yet looking for some would take half the time of reading many."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    sheet: str | None = None,
+    *,
+    header_row: int | None = None,
+    last_row: int | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """A table from a CSV, other delimited text, xlsx, xls or ods file.
+
+    The further arguments overrule the reader, as the `[table]` section of a study does.
+    """
+    given = {
+        "header_row": header_row,
+        "last_row": last_row,
+        "separator": separator,
+        "decimal": decimal,
+    }
+    return table_in_file(disk.as_path(path), sheet, TableOptions.parse(given), ANY_HEADER)
+
+
+def table_in_file(
+    path: Path, sheet: str | None, options: TableOptions, expected: ExpectedHeader
+) -> Table:
+    table = parse_table(disk.read_bytes(path), path.name, sheet, options, expected)
+    return replace(table, file=path.resolve())
+
+
+@without_garbage_collection()
+def parse_table(
+    content: bytes,
+    name: str,
+    sheet: str | None = None,
+    options: TableOptions | None = None,
+    expected: ExpectedHeader = ANY_HEADER,
+) -> Table:
+    """The content decides the format, whatever the name says."""
+    options = options or TableOptions()
+    source = open_source(content, name, sheet, options.separator, expected=expected)
+    return laid_out(source, find_layout(source, options, expected), options.decimal, expected)
+
+
+def open_source(
+    content: bytes,
+    name: str,
+    sheet: str | None = None,
+    separator: str | None = None,
+    corrected: Mapping[int, str] = {},
+    expected: ExpectedHeader = ANY_HEADER,
+) -> RawTable:
+    """`corrected` has rows to take in place of the file's own, written as `Source.written` is."""
+    limits.check_file_size(len(content), name)
+    if is_spreadsheet(content):
+        source = _sheet(content, name, sheet, expected)
+        if corrected:
+            lines = dict(source.lines) | {n: row.split("\t") for n, row in corrected.items()}
+            source = replace(source, lines=sorted(lines.items()))
+    else:
+        source = text.cut(text.decode(content, name), name, separator, corrected, expected)
+    if any(len(cells) > limits.COLUMNS for _, cells in source.lines):
+        raise InputError(f"{source.name} has more than {limits.COLUMNS:,} columns. Remove some.")
+    return source
+
+
+def _sheet(content: bytes, name: str, title: str | None, expected: ExpectedHeader) -> RawTable:
+    sheets = read_sheets(content, name, with_percentages=expected.has_named_rows)
+    notes = []
+    if title is None:
+        tables = [title for title, sheet in sheets.items() if has_data(sheet.rows)]
+        if expected.has_named_rows:
+            tables = [
+                t for t, own in sheets.items() if best_header(own.rows, expected)[0][0] > 1
+            ] or tables
+        if shown := [title for title in tables if not sheets[title].is_hidden]:
+            tables = shown
+        elif tables:
+            notes.append(f"{name}: the only table is on a hidden sheet, {quoted(tables[0])}.")
+        if len(tables) > 1:
+            raise SheetNeededError(name, tables)
+        title = next(iter(tables or sheets), "")
+    if title not in sheets:
+        raise InputError(f"{name} has no sheet {quoted(title)}. {suggestion(title, sheets)}")
+    sheet = sheets[title]
+    if sheet.hidden_rows is None:
+        notes.append(
+            f"{name}: in this kind of file, errors such as #N/A look like empty cells, and hidden "
+            "rows like the others. Save it as xlsx to have them checked."
+        )
+    hidden = sheet.hidden_rows or ()
+    return RawTable(sheet_source(name, title), sheet.rows, hidden=hidden, notes=tuple(notes))
+
+
+def sheet_source(name: str, sheet: str) -> str:
+    return f"{name}, sheet {quoted(sheet)}"
+
+
+def _has_short_dates(heading: str, cells: Sequence[Cell]) -> bool:
+    """As numbers, 5.1 in January and 5.10 in October would be one day."""
+    is_dates = plain_name(heading) in ("day", "date", "datum", "tag", "data", "dzień", "jour")
+    written = set(map(str, cells)) if is_dates else set()
+    return any(text.endswith(".10") and text[:-1] in written for text in written)
+
+
+def laid_out(
+    source: RawTable, layout: Layout, decimal: str | None, expected: ExpectedHeader
+) -> Table:
+    header, body = layout.header.names, layout.body
+    limits.check_rows(len(body), source.name)
+    widths = Counter(len(cells) for _, cells in body)
+    width = max(len(header), *widths)
+    if width * len(body) > limits.CELLS:
+        raise InputError(
+            f"{source.name} has too many cells. Remove the columns that are not needed."
+        )
+    _check_widths(source, layout, widths)
+
+    padded = (
+        cells if len(cells) == width else [*cells, *[""] * (width - len(cells))]
+        for _, cells in body
+    )
+    named = zip([*header, *[""] * (width - len(header))], zip(*padded, strict=True), strict=True)
+    kept = [(name, cells) for name, cells in named if name or any(map(is_filled, cells))]
+    table = Table(tuple(name for name, _ in kept), (), source.name, [number for number, _ in body])
+    written = [cells for _, cells in kept]
+
+    def typed(column: int) -> list[Cell]:
+        heading, cells = table.header[column], written[column]
+        if expected.keeps_as_text(heading) or _has_short_dates(heading, cells):
+            return [cell.strip() if isinstance(cell, str) else cell for cell in cells]
+        return typed_column(with_decimal_mark(cells, decimal, table, column) if decimal else cells)
+
+    table = replace(table, rows=tuple(zip(*map(typed, range(len(kept))), strict=True)))
+    top = min(layout.header.rows, default=body[0][0])
+    titles = (cells for number, cells in source.lines[:100] if number < top)
+    stated = (unit for cells in titles for unit in stated_units(" ".join(map(str, cells[:20]))))
+    table = replace(table, mentioned=tuple(dict.fromkeys(stated)))
+    notes = [*source.notes, *layout.notes]
+    if (
+        hidden := [number for number in table.lines if number in source.hidden]
+        if source.hidden
+        else []
+    ):
+        notes.append(
+            f"{source.name} has {len(hidden):,} hidden row{'s' * (len(hidden) > 1)} "
+            f"({join_names(hidden, 6)}). What is hidden is used like the rest: leave it out if it "
+            "should not be."
+        )
+    notes += () if decimal else doubts(table, written, source.separator)
+    if layout.has_named_rows:
+        columns = map(with_last_zeros, map(table.cells, range(len(kept))), written)
+        table = replace(table, rows=tuple(zip(*columns, strict=True)))
+    else:
+        table = with_labels_apart(table, written, expected, decimal)
+    return replace(table, notes=tuple(notes))
+
+
+def _check_widths(source: RawTable, layout: Layout, widths: Counter[int]) -> None:
+    """With commas and spaces, a row of another length has its cells in the wrong columns."""
+    separator, expected = source.separator, len(layout.header.names) or widths.most_common(1)[0][0]
+    if separator not in (",", " ") or widths.keys() == {expected}:
+        return
+    for number, cells in layout.body:
+        if separator == "," and any(map(is_filled, cells[expected:])):
+            fix = "If commas are decimal marks here, separate the cells by semicolons."
+        elif separator == " " and len(cells) != expected:
+            fix = "Spaces cannot show which is missing: separate the cells by tabs or semicolons."
+        else:
+            continue
+        problem = f"{source.name}, row {number} has {len(cells)} cells, not {expected}. {fix}"
+        raise RowError(problem, number)

@@ -1,0 +1,128 @@
+"""From delimited text to rows of cells."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator, Mapping
+
+from labtools.base import limits
+from labtools.base.errors import InputError
+from labtools.tables.columns import ExpectedHeader
+from labtools.tables.encodings import decode
+from labtools.tables.named_rows import best_header
+from labtools.tables.runs import WORD, RowBlock, RowShape, find_row_blocks, is_decoration, likeness
+from labtools.tables.source import RawTable
+
+__all__ = ["SEPARATORS", "cut", "decode", "split"]
+
+Line = tuple[int, list[str]]
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_DECLARED = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
+_TWO_NUMBERS = re.compile(r"[-+\d.eE]+[;\t| ].*(?<=[;\t| ])[-+\d.]+")
+
+
+def split(text: str, name: str) -> tuple[list[Line], str]:
+    """The rows that are not empty, and the separator."""
+    source = cut(text, name)
+    return [(number, list(map(str, cells))) for number, cells in source.lines], source.separator
+
+
+def cut(
+    text: str,
+    name: str,
+    separator: str | None = None,
+    corrected: Mapping[int, str] = {},
+    expected: ExpectedHeader | None = None,
+) -> RawTable:
+    """`corrected` has rows to take in place of the text's own."""
+    text = (
+        re.sub(r"\r+\n?", "\n", text)
+        if "\r\r\n" in text
+        else text.replace("\r\n", "\n").replace("\r", "\n")
+    )
+    if corrected:
+        lines = text.split("\n", max(corrected))
+        text = "\n".join(corrected.get(number, line) for number, line in enumerate(lines, 1))
+    body = text
+    if declared := _DECLARED.match(text[:100]):
+        separator = separator or declared[1]
+        body = "\n" * declared[0].count("\n") + text[declared.end() :]
+    if separator is None:
+        head = (match[0][:2000] for match in re.finditer(r"[^\n]+", text))
+        sample = "\n".join(itertools.islice(head, 300))
+        if expected and expected.has_named_rows:
+            separator = max("\t;|,", key=lambda candidate: _headed(sample, candidate, expected))
+        else:
+            separator = max(SEPARATORS, key=lambda candidate: _fitness(sample, candidate))
+    if text.count(separator) > limits.CELLS / 2:
+        raise InputError(f"{name} has too many cells. Remove the columns that are not needed.")
+    try:
+        filled = (line for line in _rows(body, separator) if any(line[1]))
+        rows = list(itertools.islice(filled, limits.ROWS + limits.ROWS_AROUND + 1))
+    except csv.Error:
+        raise InputError(f"{name} has a cell that never ends. Close its quotation mark.") from None
+    limits.check_rows(
+        len(rows) - limits.ROWS_AROUND, name
+    )  # the exact count is known once the header is
+    return RawTable(name, rows, separator, text)
+
+
+def _rows(text: str, separator: str) -> Iterator[Line]:
+    if separator == " ":
+        for number, line in enumerate(io.StringIO(text), 1):
+            yield number, _words(line)
+        return
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    for cells in reader:
+        yield reader.line_num, cells
+
+
+def _words(line: str) -> list[str]:
+    if len(line) > 2000 or not re.search(r'["(\[/]', line):
+        return line.split()
+    return [quoted or word + unit for quoted, word, unit in WORD.findall(line)]
+
+
+def _headed(sample: str, separator: str, expected: ExpectedHeader) -> tuple[int, int]:
+    """How good a header a separator makes. Names have spaces in them, so those never separate."""
+    try:
+        return best_header(list(_rows(sample, separator)), expected)[0]
+    except csv.Error:
+        return 0, 0
+
+
+def _is_cut_in_a_number(cells: list[str], header: list[str]) -> bool:
+    """Whether a comma at which a row was cut is a decimal mark.
+
+    It is if it leaves two numbers in one cell, or splits one that follows the header's separator.
+    """
+    signs = "".join(sign for sign in ";\t|" if any(sign in cell for cell in header))
+    is_split = signs and re.search(rf"[{signs}] ?[-+]?\d+,\d+(?![\d.])", ",".join(cells))
+    return bool(is_split) or any(map(_TWO_NUMBERS.fullmatch, cells))
+
+
+def _fitness(sample: str, separator: str) -> tuple[int, float]:
+    """How much like a table the best run is that a separator makes, and how many numbers it has."""
+    if separator not in sample:
+        return 0, 0
+    try:
+        rows = [cells for _, cells in _rows(sample, separator) if not is_decoration(cells)]
+    except csv.Error:
+        return 0, 0
+    shapes = [RowShape.of(cells) for cells in rows]
+
+    def fitness(run: RowBlock) -> tuple[int, float]:
+        own = rows[run.start : run.stop]
+        above = rows[run.start - 1] if run.start else own[0]
+        if separator == "," and 2 * sum(_is_cut_in_a_number(row, above) for row in own) > len(own):
+            return 0, 0
+        count = sum(shape.width > 1 and run.shape.agrees(shape) for shape in shapes)
+        return likeness(run, shapes), count * len(run.shape.numbers) / len(run.shape.filled)
+
+    runs = [run for run in find_row_blocks(shapes, separator == " ") if run.shape.width > 1]
+    alone = sum(shape.width == 1 and bool(shape.numbers) for shape in shapes)
+    if separator == " " and alone > sum(map(len, runs)):
+        return 0, 0  # one column, in which a few cells such as "ca. 5.02" have a space
+    return max(map(fitness, runs), default=(0, 0))

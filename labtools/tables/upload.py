@@ -1,0 +1,98 @@
+"""A file or a pasted block that a page keeps, so that it can be read again in another way."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+from labtools.base.errors import InputError
+from labtools.tables import reader
+from labtools.tables.columns import ExpectedHeader
+from labtools.tables.layout import Layout, find_layout
+from labtools.tables.options import TableOptions
+from labtools.tables.source import RawTable, RowError
+from labtools.tables.table import Table
+
+FIRST_LINES = 30
+LONGEST_LINE = 2000  # characters that are shown, and that a corrected row may have
+
+
+class ShownLine(NamedTuple):
+    number: int
+    text: str
+    part: Literal["header", "data", "fault", ""]
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    name: str
+    content: bytes
+    is_pasted: bool = False
+    sheet: str | None = None
+    options: TableOptions = field(default_factory=TableOptions)
+    corrected: Mapping[int, str] = field(default_factory=dict)
+    sheets: Sequence[str] = ()  # where there are several to choose from
+
+    # What came of reading it.
+    table: Table | None = None
+    fault: InputError | None = None
+    separator: str = ""
+    lines: Sequence[ShownLine] = ()
+    header_row: int | None = None
+    last_row: int | None = None
+
+    @reader.without_garbage_collection()
+    def read(self, expected: ExpectedHeader) -> "Upload":
+        """A refusal is kept with whatever was seen before it, so that it can be mended."""
+        source = layout = table = fault = None
+        sheets = self.sheets
+        try:
+            source = reader.open_source(
+                self.content,
+                self.name,
+                self.sheet,
+                self.options.separator,
+                self.corrected,
+                expected,
+            )
+            layout = find_layout(source, self.options, expected)
+            table = reader.laid_out(source, layout, self.options.decimal, expected)
+        except reader.SheetNeededError as error:
+            sheets = error.sheets
+        except InputError as error:
+            fault = error.with_traceback(None)  # which would keep every row alive
+        return replace(
+            self,
+            sheets=sheets,
+            table=table,
+            fault=fault,
+            separator=source.separator if source else "",
+            lines=_shown(source, layout, fault) if source else (),
+            header_row=min(layout.header.rows, default=0) if layout else None,
+            last_row=layout.body[-1][0] if layout else None,
+        )
+
+
+def _shown(source: RawTable, layout: Layout | None, fault: InputError | None) -> list[ShownLine]:
+    """The first lines, and those around the table's two ends and around a fault."""
+    wanted = set(range(1, (FIRST_LINES if layout else 10 * FIRST_LINES) + 1))
+    header, data = set(), set()
+    faulty = fault.row if isinstance(fault, RowError) else 0
+    if layout:
+        header, data = set(layout.header.rows), {number for number, _ in layout.body}
+        wanted |= header
+        for place in (layout.body[0][0], layout.body[-1][0], faulty):
+            wanted |= set(range(place - 2, place + 4))
+    return [
+        ShownLine(
+            number,
+            text[:LONGEST_LINE],
+            "fault"
+            if number == faulty
+            else "header"
+            if number in header
+            else "data"
+            if number in data
+            else "",
+        )
+        for number, text in source.written(wanted).items()
+    ]

@@ -1,0 +1,53 @@
+"""What a page hands to the browser to keep. It is a study file, so any later release opens it."""
+
+import itertools
+import uuid
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator
+
+from labtools.base import browser
+from labtools.base.paths import Data
+from labtools.study import files as studies
+from labtools.tables.table import Table
+from labtools.widgets.page import Page
+
+SMALL_TABLE = 300  # cells that go with every frame; a larger table is sent once, when asked for
+
+_made: defaultdict[str, Iterator[int]] = defaultdict(itertools.count)
+
+
+class KeptDraft:
+    def __init__(self, page: Page) -> None:
+        self.page, self.opening = page, page.draft
+        # A draft fits any whole workbench of its method, but only its own step of a lesson.
+        self.key = page.method
+        if page.is_step:
+            parts = [control.key for control in page.every_control()]
+            self.key += f" step {zlib.crc32(' '.join(parts).encode()):08x}"
+        self.place: Data = {"key": self.key, "ordinal": next(_made[self.key])}
+        if not browser.worker:  # on the site all visitors get the same first frame
+            self.place["id"] = uuid.uuid4().hex
+        self._table: Table | None = None
+        self._version = 0
+
+    def description(self) -> Data:
+        """For a frame. `study` is None while there is nothing to keep."""
+        page, draft = self.page, self.page.draft
+        found = self.place | {"study": None, "example": page.example, "table": 0}
+        if draft is self.opening or not page.study.can_be_saved:
+            return found
+        table: Table | None = draft.get("readings")
+        if table and len(table.rows) * len(table.header) > SMALL_TABLE:
+            self._version += table is not self._table
+            self._table, found["table"] = table, self._version
+            draft = draft | {"readings": None}
+        if table and table.lines and table.lines[-1] - table.lines[0] == len(table.rows) - 1:
+            found |= {"source": table.source, "firstLine": table.lines[0]}
+        is_own = not page.example or page.draft is not page.start
+        return found | {"study": studies.draft_text(draft), "isOwn": is_own}
+
+    def table(self) -> tuple[int, bytes]:
+        """The latest large table, as the end of a study file."""
+        text = studies.table_text(self._table) if self._table else ""
+        return self._version, text.encode("utf-8", "replace")

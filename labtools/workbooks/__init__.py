@@ -1,0 +1,18 @@
+"""The workbooks, in the order of the course. docs/architecture.md shows how to add one."""
+
+from labtools.study.workbook import Workbook, register
+
+WORKBOOKS = (
+    Workbook("primer", "Primer", ("exercises",)),
+    Workbook("air-gauge", "Air gauge"),
+    Workbook("cmm", "Coordinate measuring machine"),
+    Workbook("pressure", "Pressure transducer"),
+    Workbook("gauge-block", "Gauge block"),
+    Workbook("heat-meter", "Heat-meter sensor pair"),
+    Workbook("model", "Your own model"),
+    Workbook("curve", "Calibration curve"),
+    Workbook("scatter", "Scatter"),
+    Workbook("risk", "Risk", ("exercises",)),
+    Workbook("function", "Python function", ("views", "controls")),
+)
+register(*WORKBOOKS)

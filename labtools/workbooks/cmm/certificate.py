@@ -1,0 +1,58 @@
+"""A drawing's documents."""
+
+from labtools.base.errors import join_names
+from labtools.documents.certificate.content import (
+    CertificateCell,
+    Certified,
+    Listing,
+    Stated,
+    subject,
+)
+from labtools.gum.result import Result
+from labtools.workbooks.cmm.characteristic import Characteristic
+from labtools.workbooks.cmm.kinds import KINDS
+from labtools.workbooks.cmm.study import CmmEvaluation
+from labtools.workbooks.cmm.views import NOT_MEASURED
+
+
+def certified(evaluation: CmmEvaluation) -> Certified:
+    pairs = list(zip(evaluation.study.characteristic, evaluation.results, strict=True))
+    unmeasured = evaluation.details["not_measured"]
+    from_points = [r.name for each, r in pairs if each.measured is None and not each.nominal_points]
+    is_mixed = 0 < len(from_points) < len(pairs) - len(unmeasured)
+
+    def row(each: Characteristic, result: Result) -> dict[str, CertificateCell]:
+        nominal, unit = (
+            (each.nominal_mm, "mm") if each.nominal_deg is None else (each.nominal_deg, "°")
+        )
+        source = "points" if each.measured is None else "machine"
+        return {
+            "Characteristic": result.name,
+            "Kind": KINDS[each.kind].name if each.name else None,
+            "Nominal": None if nominal is None else subject(nominal, unit),
+            "Value": None if each.is_unmeasured else Stated.of(result),
+            "From": source if is_mixed and not each.is_unmeasured else None,
+            "Note": NOT_MEASURED if each.is_unmeasured else None,
+        }
+
+    method = (
+        "The part was measured on a coordinate measuring machine. Each uncertainty follows from "
+        "the machine's permissible error and from where the characteristic's points lie."
+    )
+    note, cautions = "", []
+    if from_points:
+        which = "A value from points is" if is_mixed else "The values are"
+        note = f"{which} calculated from the coordinates of the characteristic's points."
+        cautions.append(
+            f"With no measured value, and so certified by the points alone: "
+            f"{join_names(from_points, 3)}. Enter what the machine measured."
+        )
+    remarks = []
+    if unmeasured:
+        remarks.append(f"Not measured: {len(unmeasured)} of {len(pairs)} characteristics.")
+        cautions.append(
+            f"Not measured, and so not certified: {join_names(unmeasured, 3)}. Enter what the machine "
+            "measured."
+        )
+    rows = [row(*pair) for pair in pairs]
+    return Certified(method, [Listing("Results", rows, note)], remarks, cautions)

@@ -1,0 +1,225 @@
+"""The CMM's controls and tabs."""
+
+import functools
+from typing import Any
+
+from labtools.base.errors import InputError
+from labtools.base.paths import Data, get_path, set_path
+from labtools.study.examples import example
+from labtools.tables.table import Table
+from labtools.views import common
+from labtools.widgets.controls import (
+    Binding,
+    Box,
+    Button,
+    Choice,
+    Controls,
+    Group,
+    Hint,
+    Slider,
+    Text,
+    Toggle,
+    usually,
+)
+from labtools.widgets.grid import Grid
+from labtools.widgets.page import Tab
+from labtools.widgets.panels import (
+    coverage,
+    decision_tab,
+    guard_band,
+    monte_carlo_tab,
+    planning_tab,
+    round_up,
+)
+from labtools.widgets.readings import Readings
+from labtools.widgets.state import State
+from labtools.workbooks.cmm import views
+from labtools.workbooks.cmm.characteristic import limit_keys, measured_key
+from labtools.workbooks.cmm.drawing import MAX_CHARACTERISTICS
+from labtools.workbooks.cmm.drawing_controls import drawing_files
+from labtools.workbooks.cmm.kinds import KINDS
+from labtools.workbooks.cmm.study import point_in_view
+
+
+@functools.cache
+def _example_parts() -> dict[str, Data]:
+    return {part["kind"]: part for part in example("cmm", "every-kind").to_data()["characteristic"]}
+
+
+def _in_view(page: State) -> tuple[str, Data]:
+    path = f"characteristic.{page.position(len(page.draft['characteristic']))}"
+    return path, get_path(page.draft, path)
+
+
+def characteristic(page: State) -> Controls:
+    """Which characteristic is in view, and its kind."""
+    path, own = _in_view(page)
+    all_of_them = page.draft["characteristic"]
+    names = {
+        i: f"{i + 1}. {c.get('name') or KINDS[c['kind']].name}" for i, c in enumerate(all_of_them)
+    }
+    position = Binding(
+        "view.result",
+        lambda page: page.position(len(names)),
+        lambda page, chosen: set_path(page.draft, "view.result", chosen),
+    )
+
+    def change_kind(page: State, new: str) -> Data:
+        if new == own["kind"]:
+            return page.draft
+        part, old = _example_parts()[new], _example_parts()[own["kind"]]
+        if own != old and own not in page.start["characteristic"]:  # the user has worked on it
+            if KINDS[new].model.points == KINDS[own["kind"]].model.points:
+                kept = ("name", "points", "nominal_points", *limit_keys(KINDS[new]))
+                part = {key: own[key] for key in kept if key in own} | {"kind": new}
+            else:
+                page.notice = "This kind has other points, so its example's are in. Undo has yours."
+        return set_path(page.draft, path, part)
+
+    kind = Binding(f"{path}.kind", lambda _: own["kind"], change_kind)
+    return [
+        [Choice(position, "Characteristic in view", names)] if len(names) > 1 else [],
+        Choice(kind, "Kind", {key: f"{each.group} ▸ {each.name}" for key, each in KINDS.items()}),
+        Hint("points", KINDS[own["kind"]].points),
+    ]
+
+
+class _Points(Grid):
+    """It also hears the scene: a point is chosen, dragged `to` a place, or nudged `by` a step."""
+
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
+        if value["action"] != "move":
+            return super().apply(page, value, content)
+        name = value["point"]
+        if (at := get_path(page.draft, self.key).get(name)) is None:  # the kind has just changed
+            return page.draft
+        draft = set_path(page.draft, "view.point", name)
+        if "by" in value:
+            moved = zip(at, value["by"], strict=True)
+            value = {"to": [x if isinstance(x, str) else x + step for x, step in moved]}
+        if "to" not in value:
+            return draft
+        to = [x if isinstance(x, str) else round(float(x), 9) for x in value["to"]]
+        return set_path(draft, f"{self.key}.{name}", to)
+
+
+def points(page: State) -> Controls:
+    """Sliders for the chosen point, and a grid of them all."""
+    path, own = _in_view(page)
+    kind = KINDS[own["kind"]]
+    table = Table(
+        ("Point", "x (mm)", "y (mm)", "z (mm)"),
+        tuple((n, *own["points"][n]) for n in kind.model.points),
+    )
+
+    def store(page: State, new: Table) -> Data:
+        moved = {name: list(row[1:]) for name, row in zip(kind.model.points, new.rows, strict=True)}
+        return set_path(page.draft, f"{path}.points", moved)
+
+    chosen = Binding(
+        "view.point",
+        lambda page: point_in_view(kind, get_path(page.draft, "view.point")),
+        lambda page, name: set_path(page.draft, "view.point", name),
+    )
+    point = chosen.get(page)
+    columns = [[x for x in table.cells(i) if not isinstance(x, str)] or [0] for i in (1, 2, 3)]
+    margin = round_up(max(max(xs) - min(xs) for xs in columns) / 4)
+    sliders = [
+        Slider(
+            f"{path}.points.{point}.{i}",
+            f"{axis} of {point}",
+            "mm",
+            margin * (min(xs) // margin - 1),
+            margin * (max(xs) // margin + 2),
+        )
+        for i, (axis, xs) in enumerate(zip("xyz", columns, strict=True))
+    ]
+    return [
+        Choice(chosen, "Point to move", {name: name for name in kind.model.points}),
+        sliders,
+        _Points(Binding(f"{path}.points", lambda _: table, store), "Points", grows=False, names=1),
+    ]
+
+
+def limits(page: State) -> Controls:
+    """The drawing's nominal and tolerance, as far as the kind takes them."""
+    path, own = _in_view(page)
+    keys = limit_keys(KINDS[own["kind"]])
+
+    def deviation(side: int, label: str) -> Box:
+        def store(page: State, value: Any) -> Data:
+            pair = list(own.get("deviations", (0, 0)))
+            pair[side] = value
+            return set_path(page.draft, f"{path}.deviations", None if value is None else pair)
+
+        key = f"{path}.deviations.{side}"
+        binding = Binding(key, lambda page: get_path(page.draft, key), store)
+        return Box(binding, label, "arcsec" if "nominal_deg" in keys else "µm", empty="none")
+
+    boxes: dict[str, Controls] = {
+        "nominal_mm": Box(f"{path}.nominal_mm", "Nominal", "mm", empty="none"),
+        "nominal_deg": Box(f"{path}.nominal_deg", "Nominal", "°", empty="none"),
+        "tolerance_um": Slider(f"{path}.tolerance_um", "Tolerance", "µm", 0, 100, 1, empty="none"),
+        "deviations": [deviation(0, "Lower deviation"), deviation(1, "Upper deviation")],
+    }
+    measured = measured_key(KINDS[own["kind"]])
+    unit = "mm" if measured == "measured_mm" else "°"
+    empty = "none" if own.get("nominal_points") else "as drawn"
+    value = Box(f"{path}.{measured}", "Measured value", unit, empty=empty)
+    nominal = Toggle(
+        usually(f"{path}.nominal_points", False), "The points are nominal, not measured"
+    )
+    return [*(boxes[key] for key in keys), value, nominal]
+
+
+def part(page: State) -> Controls:
+    """Name, add and remove characteristics."""
+    path, own = _in_view(page)
+    listed = list(page.draft["characteristic"])
+    at = page.position(len(listed))
+
+    def add(page: State) -> Data:
+        if len(listed) >= MAX_CHARACTERISTICS:
+            raise InputError(f"A part has at most {MAX_CHARACTERISTICS:,} characteristics.")
+        like = {key: own[key] for key in own if not key.startswith("measured")} | {"name": ""}
+        draft = page.draft | {"characteristic": [*listed, like]}
+        return set_path(draft, "view.result", len(listed))
+
+    remove = Button(
+        "Remove it", lambda page: page.draft | {"characteristic": listed[:at] + listed[at + 1 :]}
+    )
+    name = Text(f"{path}.name", "Name of the one in view", empty=KINDS[own["kind"]].name)
+    return [
+        name,
+        Box("view.marked_above", "Mark U over this share of the tolerance", "%"),
+        Button("Add a characteristic", add),
+        [remove] if len(listed) > 1 else [],
+    ]
+
+
+_MACHINE = (
+    Slider("machine.mpe_constant_um", "MPE, constant term", "µm", 0.1, 10, 0.1),
+    Slider("machine.mpe_um_per_m", "MPE, per length", "µm/m", 0, 20, 0.1),
+    Slider("machine.divisor", "Divisor λ = MPE/u", "", 1, 5, 0.01, empty="from test"),
+)
+_DIRECTIONS = (
+    Choice("view.axis", "Sweep the point along", {axis: axis for axis in "xyz"}),
+    Choice("view.plane", "Map over the plane", {plane: plane for plane in ("xy", "xz", "yz")}),
+)
+
+CONTROLS: Controls = (
+    Group("Characteristic", characteristic),
+    Group("Points", points),
+    Group("Decision", limits, guard_band),
+    Group("Machine", _MACHINE),
+    coverage,
+)
+TABS = (
+    Tab("Result", views.scene, views.budget),
+    Tab("Sweep and map", views.sweep, views.position_map, controls=_DIRECTIONS),
+    Tab("Machine", views.machine, below=Readings("Length errors")),
+    Tab("Part", views.part, common.contributions, controls=[part, drawing_files]),
+    decision_tab(),
+    monte_carlo_tab(views.folding),
+    planning_tab(values=False),
+)

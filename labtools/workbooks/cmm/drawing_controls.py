@@ -1,0 +1,70 @@
+"""A drawing's table on its way to and from the CMM's page."""
+
+from dataclasses import replace
+from typing import Any
+
+from labtools.base.errors import InputError, join_names, quoted
+from labtools.base.paths import Data, set_path
+from labtools.base.presentation import Tabular
+from labtools.documents.xlsx import as_xlsx
+from labtools.study.core import Study
+from labtools.study.examples import example
+from labtools.tables.columns import ExpectedHeader
+from labtools.tables.table import Table
+from labtools.tables.upload import Upload
+from labtools.widgets.controls import Button, Controls
+from labtools.widgets.importing import LoadTable
+from labtools.widgets.state import State
+from labtools.workbooks.cmm import drawing
+from labtools.workbooks.cmm.study import CmmStudy
+
+_EXPECTED = ExpectedHeader(drawing.ROLES)
+
+
+def _table_in(upload: Upload) -> Table:
+    """Of several sheets, the one that is headed as a drawing."""
+    read = upload.read(_EXPECTED)
+    if read.fault:
+        raise read.fault
+    if read.table:
+        return read.table
+    tables = {
+        title: replace(upload, sheet=title).read(_EXPECTED).table for title in read.sheets[:20]
+    }
+    least = sum(role.required for role in drawing.ROLES)
+    drawings = {title: t for title, t in tables.items() if t and _EXPECTED(t.header) >= least}
+    if len(drawings) != 1:
+        sheets = join_names(map(quoted, drawings or tables))
+        raise InputError(f"{upload.name} has the sheets {sheets}. Save the drawing's by itself.")
+    return drawings.popitem()[1]
+
+
+class LoadDrawing(LoadTable):
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
+        upload = Upload(str(value)[:200], content)
+        keys = drawing.keys_from(_table_in(upload))
+        draft = set_path(page.untitled, "view.result", 0)
+        for key, item in keys.items():
+            draft = set_path(draft, key, item)
+        count = len(keys["characteristic"])
+        page.notice = f"The part is replaced by {count:,} characteristics from {upload.name}."
+        return draft
+
+
+def _download(page: State, study: Study, name: str) -> Data:
+    assert isinstance(study, CmmStudy)
+    table = study.to_drawing()
+    page.download = name, as_xlsx([Tabular("Drawing", table.header, table.rows)])
+    return page.draft
+
+
+drawing_files: Controls = (
+    LoadDrawing("drawing", "Load a drawing…"),
+    Button(
+        "Download the drawing", lambda page: _download(page, page.parse(page.draft), "drawing.xlsx")
+    ),
+    Button(
+        "Download a template",
+        lambda page: _download(page, example("cmm", "drawing"), "drawing-template.xlsx"),
+    ),
+)

@@ -1,0 +1,78 @@
+"""The machine's length test, which gives the divisor λ."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from labtools.base.errors import InputError, quoted
+from labtools.base.numbers import Array, format_number
+from labtools.tables.columns import Role, find_columns, named_columns
+from labtools.tables.table import Table
+from labtools.workbooks.cmm.geometry import Accuracy
+
+LENGTH = Role("length", ("l", "test length", "nominal", "nominal length"), unit="mm")
+ERROR = Role("error", ("e", "length error", "deviation"), unit="µm")
+MEASURED = Role("measured", ("measured length", "actual", "indication"), False, "mm")
+ROLES = (LENGTH, ERROR, MEASURED)
+
+
+@dataclass(frozen=True, eq=False)
+class LengthTest:
+    """The length errors of an ISO 10360-2 test."""
+
+    lengths_mm: Array
+    errors_um: Array
+    standardised: Array  # each over its MPE
+    left_out: tuple[Array, Array]  # lengths and errors
+    notes: list[str]
+
+    @property
+    def divisor(self) -> float:
+        return 1 / math.sqrt(np.mean(self.standardised**2))
+
+
+def columns_of(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
+    """The lengths, with their errors or else with what was measured."""
+    others = {part: choice for part, choice in chosen.items() if part != "measured"}
+    has_errors = "error" in named_columns(table, ROLES[:2], others)
+    if has_errors and ("error" in chosen or "measured" not in chosen):
+        return find_columns(table, ROLES[:2], others)
+    if "measured" in named_columns(table, (LENGTH, MEASURED), chosen):
+        return find_columns(table, (LENGTH, MEASURED), chosen)
+    return find_columns(table, ROLES[:2], others)
+
+
+def _lengths_and_errors(
+    numbers: Callable[[int, str], Array], columns: Mapping[str, int]
+) -> tuple[Array, Array]:
+    lengths = numbers(columns["length"], "mm")
+    if "error" in columns:
+        return lengths, numbers(columns["error"], "µm")
+    return lengths, np.round(1000 * (numbers(columns["measured"], "mm") - lengths), 7)
+
+
+def read_test(
+    table: Table, left_out: Table, columns: Mapping[str, int], mpe: Accuracy
+) -> LengthTest:
+    lengths, errors = _lengths_and_errors(table.numbers, columns)
+    for row in np.flatnonzero(lengths < 0):
+        fix = "See whether the columns are swapped"
+        raise table.refusal(int(row), columns["length"], "a length cannot be negative", fix)
+    standardised = errors / mpe.u(lengths * 1000)
+    if not 1e-100 < np.mean(standardised**2) < math.inf:
+        raise InputError(f"{table.source}: the errors are all zero and give no λ. Type λ.")
+    test = LengthTest(
+        lengths, errors, standardised, _lengths_and_errors(left_out.drawable, columns), []
+    )
+    if not 1 <= test.divisor <= 10:
+        role = ERROR if "error" in columns else MEASURED
+        column = columns[role.name]
+        test.notes.append(
+            f"λ = {format_number(test.divisor)} is outside the 1 to 10 of real machines, so the unit "
+            f"of the errors is probably wrong. {quoted(table.heading(column))} is read in "
+            f"{table.unit(column, role.unit) or role.unit}: give its heading the right unit, as "
+            f'in "{role.name} (mm)", or check the MPE.'
+        )
+    return test

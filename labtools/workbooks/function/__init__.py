@@ -1,0 +1,1 @@
+"""The page that `explore` makes for a Python function."""

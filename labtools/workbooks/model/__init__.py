@@ -1,0 +1,1 @@
+"""The user's own model: formulas, inputs with units, and correlations."""

@@ -1,0 +1,98 @@
+"""The cells of a budget sheet, as people write them."""
+
+import math
+import re
+from typing import NamedTuple
+
+from labtools.base.errors import InputError, quoted
+from labtools.base.numbers import NUMBER, parse_number
+from labtools.base.units import is_unit
+from labtools.tables.table import Cell
+
+_DISTRIBUTIONS = {
+    # A sheet's "t" is a mean of readings, which is our normal input with degrees of freedom.
+    "normal": r"(?i:n$|norm|gau[sß]|student|t-|норм)|t$",
+    "rectangular": r"(?i:r$|rec[th]|rett|unif|gleich|prostok|r[oó]wnom|rovnom|равном|прямоуг)",
+    "triangular": r"(?i:tri|dreieck|tr[oó]j|треуг)|T$",
+    "arcsine": r"(?i:u$|u[- ]?(?:shape|f[oö]|dist)|ar[ck](?:us)?[- ]?sin|арксин)",
+}
+_ROOT = re.compile(
+    rf"(?:(?P<times>{NUMBER})[*×·x]?)?(?i:√|v|sqrt|root|wurzel|racine|pierwiastek)"
+    rf"\(?(?P<under>{NUMBER})\)?"
+)
+_POWER = re.compile(rf"(?P<under>{NUMBER})\^\(?(?:0?[.,]5|1/2)\)?")
+_FACTOR = re.compile(rf"\bk\s*=\s*({NUMBER})|({NUMBER})\s*(?:σ|sigma)", re.IGNORECASE)
+_INFINITE = re.compile(r"(?i:∞|oo|inf(?:\.|init[ey])?|unendlich)")
+_WITH_UNIT = re.compile(r"([+\-−–]?[0-9][0-9 \u00a0\u202f'.,]*(?:[eE][+\-−]?[0-9]+)?)\s*(\D.*)")
+
+
+class Amount(NamedTuple):
+    number: float
+    unit: str = ""
+    last_digit: float = 0
+
+
+def text_of(cell: Cell) -> str:
+    """A dash stands for an empty cell."""
+    text = " ".join(str(cell)[:1000].split())
+    return "" if text in ("-", "–", "—") else text
+
+
+def amount(cell: Cell) -> Amount | None:
+    """A number, which may bring its unit, as in "22,5 mg"."""
+    text, unit = text_of(cell).removeprefix("±").strip(), ""
+    if (number := parse_number(text)) is None:
+        match = _WITH_UNIT.fullmatch(text[:200])
+        if not match or (number := parse_number(match[1])) is None:
+            return None
+        text, unit = match[1].strip(), match[2]
+        if not is_unit(unit):
+            return None
+    digits, _, power = text.lower().replace("−", "-").partition("e")
+    decimals = re.search(r"[.,]([0-9]*)$", digits)
+    place = int(power or 0) - (len(decimals[1]) if decimals else 0)
+    return Amount(number, unit, 10.0 ** max(-300, min(100, place)))
+
+
+def named_distribution(text: str) -> str | None:
+    words = re.sub(r"(?i)^(?:type? ?)?[AB]\b\W+", "", text)  # as in "B, rectangular"
+    first = re.split(r"[ ,(]", words)[0]
+    for name, pattern in _DISTRIBUTIONS.items():
+        if re.match(pattern, words) or re.match(pattern, first):
+            return name
+    return None
+
+
+def distribution(text: str) -> str:
+    if not (name := named_distribution(text) if text else "normal"):
+        problem = f"{quoted(text)} is no distribution of a sheet"
+        raise InputError(f"{problem}: write normal, rectangular, triangular or U-shaped")
+    return name
+
+
+def stated_factor(text: str) -> float | None:
+    """The 2 of "normal (k = 2)"."""
+    match = _FACTOR.search(text)
+    return (
+        k if match and (k := parse_number((match[1] or match[2]).rstrip(",.")) or 0) > 0 else None
+    )
+
+
+def divisor(text: str) -> float:
+    """Windows saves √ as v where its code page has no such sign."""
+    bare = re.sub(r"(?i)^k?=", "", text[:100].replace(" ", ""))
+    number = parse_number(bare)
+    if match := _POWER.fullmatch(bare) or _ROOT.fullmatch(bare):
+        times, under = match.groupdict().get("times") or "1", match["under"]
+        number = (parse_number(times) or 0) * math.sqrt(max(0, parse_number(under) or 0))
+    if number is None or not number > 1e-100:
+        raise InputError(f"{quoted(text)} is no divisor such as 2, 1.732, √3 or 2*sqrt(3)")
+    return float(number)
+
+
+def degrees_of_freedom(text: str) -> float:
+    if not text or _INFINITE.fullmatch(text):
+        return math.inf
+    if (number := parse_number(text.lstrip(">≥ "))) is None or number < 1:
+        raise InputError(f"{quoted(text)} is no number of degrees of freedom, from 1 up or ∞")
+    return float(number)

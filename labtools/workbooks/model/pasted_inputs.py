@@ -1,0 +1,169 @@
+"""A block of a spreadsheet's rows, pasted into the table of inputs."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from labtools.base.errors import InputError, join_names, quoted
+from labtools.base.numbers import parse_number
+from labtools.base.paths import Data
+from labtools.formula.parser import NAME, respelt
+from labtools.gum.distributions import SHAPES, our_name
+from labtools.gum.inputs import Quantity
+from labtools.tables import cells as typing
+from labtools.tables.headings import plain_name
+from labtools.tables.table import Table
+from labtools.widgets.uncertainty import WORDS, given_as, way_of
+from labtools.workbooks.model.budget_sheet import cells, columns
+from labtools.workbooks.model.study import MAX_INPUTS
+
+PARTS = ("source", "value", "unit", "uncertainty", "way", "distribution", "dof")
+LONGEST = 200_000  # characters
+_WAYS = {
+    "exact": r"none.*|exact",
+    "standard": r"standard.*|std.*|1 ?σ",
+    "expanded": r"(?:expanded|cert\w*|u)?.*\bk ?=.*|expanded.*|cert.*",
+    "probability": r".*\d ?%",
+    "half_width": r"limits?.*|half.?width|±.*|data ?sheet|tolerance|spec\w*",
+    "resolution": r"resolution|step",
+}
+
+
+def _parts(header: Sequence[str]) -> list[str] | None:
+    """What each column holds, if this is a header."""
+    parts = []
+    for heading in header:
+        ranks = {role.name: role.rank(heading) for role in columns.ROLES}
+        is_way = re.fullmatch(r"how.*|given.*|way|kind", plain_name(heading))
+        parts.append("way" if is_way else max(ranks, key=lambda p: ranks[p]) * any(ranks.values()))
+    is_header = "source" in parts and {"value", "uncertainty"} & set(parts)
+    return parts if is_header and not any(map(parse_number, header)) else None
+
+
+def _way(text: str) -> tuple[str | None, Data]:
+    """The way that a cell names, with its k or probability."""
+    ways = (way for way, pattern in _WAYS.items() if re.fullmatch(pattern, text, re.IGNORECASE))
+    way = {"u": "standard"}.get(text) or next(ways, None)
+    if way == "probability":
+        share = parse_number(re.findall(r"[\d.,]+", text)[-1]) or 0
+        return way, {"probability": float(f"{share / 100:.12g}")}
+    if way == "expanded" and (k := cells.stated_factor(text)):
+        return way, {"k": k}
+    if way in (None, "expanded"):
+        raise InputError(
+            f'{quoted(text)} does not say how the uncertainty is given. Write standard, "k = 2", '
+            '"95 %", limits, resolution or exact.'
+        )
+    return None if way == "exact" else way, {}
+
+
+def _entry(text: str) -> float | str:
+    """What is no number goes in as typed, and is refused in its cell."""
+    return text if (number := parse_number(text)) is None else number
+
+
+def _estimate(quantity: Data) -> Any:
+    """That of its readings or limits, where a pasted uncertainty replaces them."""
+    try:
+        return Quantity.parse(
+            {k: quantity[k] for k in ("value", "readings", "between") if k in quantity}
+        ).estimate
+    except InputError:
+        return quantity.get("value", 0)
+
+
+def _changed(quantity: Data, row: dict[str, str]) -> Data:
+    old = way_of(quantity)
+    size = row.get("uncertainty") or (quantity.get(str(old), 0) if "way" in row else None)
+    if "way" in row or (size and old not in (*_WAYS, "data sheet")):
+        way, more = _way(row.get("way") or ("standard" if size else "exact"))
+        quantity = given_as(quantity, way, _estimate(quantity), 0) | more
+    amounts = [
+        key for key in ("standard", "expanded", "half_width", "resolution") if key in quantity
+    ]
+    if size and not amounts:
+        raise InputError("an exact input has no uncertainty. Empty one of the two cells.")
+    changes: Data = {amounts[0]: _entry(str(size))} if size else {}
+    if row.get("value"):
+        if quantity.keys() & {"readings", "between", "column"}:
+            raise InputError(
+                "this input's value follows from its readings or limits. Empty the cell"
+            )
+        changes["value"] = _entry(row["value"])
+    if "unit" in row:
+        changes["unit"] = row["unit"]
+    if amounts and (shape := row.get("distribution")):
+        changes["distribution"] = (
+            our_name(shape) if our_name(shape) in SHAPES else cells.distribution(shape)
+        )
+    if amounts and (dof := cells.degrees_of_freedom(row.get("dof", ""))) < float("inf"):
+        changes["dof"] = dof
+    return quantity | changes
+
+
+def _without_way(row: dict[str, str]) -> dict[str, str]:
+    return {part: cell for part, cell in row.items() if part != "way"}
+
+
+def pasted(inputs: Data, block: str, start: str, column: int) -> tuple[Data, str]:
+    """The inputs after a paste into the row of `start`, and what to say of it.
+
+    Rows that begin with a name go to the input of that name, and others go down from the cell.
+    """
+    lines = [line for line in block[: LONGEST + 1].splitlines() if line.strip()]
+    if len(block) > LONGEST or len(lines) > MAX_INPUTS + 1:
+        raise InputError(f"The block is too large. Paste at most {MAX_INPUTS} rows.")
+    separator = "\t" if "\t" in block else ";"
+    rows = [[cells.text_of(cell) for cell in line.split(separator)[:50]] for line in lines]
+    if not rows:
+        return inputs, ""
+    header = _parts(rows[0])
+    is_named = header or not column or all(respelt(row[0], inputs) in inputs for row in rows)
+    parts = header or PARTS[0 if is_named else column :]
+    headings, rows = rows[0] if header else [], rows[bool(header) :]
+    if any(any(row[len(parts) :]) for row in rows):
+        raise InputError(
+            "The block is wider than the table from that cell on. Paste it further left."
+        )
+    if lost := [
+        quoted(h)
+        for h, part in zip(headings, parts, strict=False)
+        if part in ("divisor", "sensitivity")
+    ]:
+        raise InputError(
+            f"An input has no {join_names(lost)}. For such a table, use a budget sheet."
+        )
+    below = list(inputs)[list(inputs).index(start) :] if start in inputs else []
+    if not is_named and len(rows) > len(below):
+        raise InputError("The block has more rows than there are inputs. Begin each with its name.")
+    is_standard = any(map(columns.is_standard, headings))
+    changed, assumed = dict(inputs), []
+    for number, written in enumerate(rows):
+        row = dict(zip(parts, written, strict=False))
+        name = respelt(row["source"], inputs) if is_named else below[number]
+        try:
+            if not re.fullmatch(NAME, name):
+                raise InputError(f"{quoted(name)} is no name. Use letters, digits and _.")
+            old = changed.get(name, {"value": 0, "unit": ""})
+            if row.get("uncertainty") and not row.get("way"):
+                row = row | {"way": "standard"} if is_standard else _without_way(row)
+            changed[name] = _changed(old, row)
+        except InputError as error:
+            place = f"The pasted block, row {number + 1 + bool(header)}"
+            raise InputError(f"{place}: {error.problem.rstrip('.')}.") from None
+        if row.get("uncertainty") and "way" not in row:
+            assumed.append(WORDS.get(way_of(changed[name]), ""))
+    said = f"Pasted {len(rows)} row{'s' * (len(rows) > 1)}."
+    if assumed:
+        said += (
+            f" The uncertainties are taken as “{join_names(dict.fromkeys(assumed))}”: check that."
+        )
+    return changed, " ".join([said, *_doubts(rows)])
+
+
+def _doubts(rows: Sequence[Sequence[str]]) -> tuple[str, ...]:
+    """Whether a mark may separate thousands, as for any table."""
+    width = max(map(len, rows), default=0)
+    written = list(zip(*([*row, *[""] * (width - len(row))] for row in rows), strict=True))
+    typed = tuple(zip(*map(typing.typed_column, written), strict=True))
+    return typing.doubts(Table(("",) * width, typed, "The pasted block"), written, "\t")

@@ -1,0 +1,66 @@
+"""Inputs whose readings are a column of the study's table."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from labtools.base.errors import InputError, join_names, quoted
+from labtools.base.messages import Fix, Message
+from labtools.base.units import as_meant, degree_scale, is_unit, parse_unit
+from labtools.formula.parser import respelt
+from labtools.formula.quantities import UnitQuantity
+from labtools.tables import checks as readings_checks
+from labtools.tables.columns import chosen_column
+from labtools.tables.table import Table
+
+Quantities = Mapping[str, UnitQuantity]
+
+
+def columns_of(quantities: Quantities, table: Table) -> dict[str, int]:
+    return {
+        name: chosen_column(table, quantity.column, f"inputs.{name}.column")
+        for name, quantity in quantities.items()
+        if quantity.column is not None
+    }
+
+
+def units_of(quantity: UnitQuantity, table: Table, column: int) -> tuple[str, str]:
+    """The column's own unit, and the input's. An input without one takes the column's."""
+    own = table.unit(column, quantity.unit)
+    return own, quantity.unit or (own if is_unit(own) else "")
+
+
+def with_columns(
+    quantities: Quantities, table: Table, simultaneous: Sequence[Sequence[str]]
+) -> tuple[dict[str, UnitQuantity], list[str]]:
+    """The inputs with their readings, and the warnings about them. Columns may differ in length."""
+    columns, found = columns_of(quantities, table), dict(quantities)
+    units = {name: units_of(quantities[name], table, at) for name, at in columns.items()}
+    numbers = {name: table.numbers(at, units[name][1], gaps=True) for name, at in columns.items()}
+    for group in simultaneous:
+        names = [name for given in group if (name := respelt(given, quantities)) in columns]
+        gaps = np.isnan([numbers[name] for name in names]).reshape(len(names), len(table.rows))
+        for which, row in np.argwhere(gaps & ~gaps.all(axis=0))[:1].tolist():
+            fault = f"the cell is empty, but {join_names(names)} were read together"
+            raise table.refusal(row, columns[names[which]], fault, "Fill it in")
+    notes = readings_checks.doubtful_units(units)
+    for name, column in columns.items():
+        readings = numbers[name][~np.isnan(numbers[name])]
+        place = f"the column {quoted(table.heading(column))}"
+        try:
+            if len(readings) < 2:
+                raise InputError(f"{place} has fewer than two readings. Add some.", "column")
+            found[name] = quantities[name].with_readings(readings.tolist(), units[name][1])
+            found[name].as_input(name)
+        except InputError as error:
+            raise InputError(error.problem, f"inputs.{name}.{error.key}") from None
+        own, wanted = units[name]
+        scales = {degree_scale(parse_unit(unit)) for unit in as_meant(own, wanted) if wanted}
+        if own and len(scales) > 1 and not found[name].absolute:
+            text = (
+                f"For {name}, {place} is converted to {wanted} as temperatures. If so, mark "
+                f"{name} as absolute; if they are differences, give both the same unit."
+            )
+            fix = Fix(f"Mark {name} as absolute", {f"inputs.{name}.absolute": True})
+            notes.append(Message("TODO", text, fix))
+    return found, notes

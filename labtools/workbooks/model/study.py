@@ -1,0 +1,205 @@
+"""The own-model study."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from labtools.base import limits
+from labtools.base.errors import InputError, join_names, quoted
+from labtools.base.messages import Fix, Message
+from labtools.base.paths import Data
+from labtools.formula.parser import NAME
+from labtools.formula.quantities import UnitQuantity, correlate
+from labtools.formula.tree import names
+from labtools.gum.correlation import Coefficient, correlation_details
+from labtools.gum.engine import propagate
+from labtools.gum.inputs import Quantity
+from labtools.gum.problem import Problem
+from labtools.study.core import Evaluation, Study
+from labtools.tables import checks as readings_checks
+from labtools.tables.columns import ExpectedHeader, Role
+from labtools.tables.headings import one_line, other_names
+from labtools.tables.table import Table
+from labtools.workbooks.model import readings
+from labtools.workbooks.model.budget_sheet.columns import ROLES
+from labtools.workbooks.model.budget_sheet.sheet import (
+    Budget,
+    BudgetSheet,
+    as_budget_sheet,
+    find_rows,
+    read_sheet,
+)
+from labtools.workbooks.model.outputs import Formula, Output, as_model, read_formulas
+
+MAX_INPUTS = 200
+
+
+class ModelStudy(Study):
+    """It has formulas and their inputs, or else a `budget` whose sources are its table."""
+
+    method: Literal["model"] = "model"
+    output: tuple[Output, ...] = ()
+    budget: Budget | None = None
+    inputs: dict[str, UnitQuantity] = Field(default_factory=dict)
+    correlations: tuple[tuple[str, str, Coefficient], ...] = ()
+    simultaneous: tuple[tuple[str, ...], ...] = ()
+    second_order: bool = False
+
+    roles: ClassVar[tuple[Role, ...]] = ROLES
+    about_its_columns: ClassVar[tuple[str, ...]] = ("columns", "budget")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _within_limits(cls, data: Any) -> Any:
+        for key, most in (("inputs", MAX_INPUTS), ("output", limits.OUTPUTS)):
+            given = data.get(key) if isinstance(data, dict) else None
+            if isinstance(given, dict | list | tuple) and len(given) > most:
+                what = key.removesuffix("s")
+                raise InputError(f"there are more than {most} {what}s. Split the model.", key)
+        return data
+
+    @model_validator(mode="after")
+    def _is_usable(self) -> Self:
+        if self.budget and (self.output or self.inputs):
+            problem = "a budget sheet has no formulas or inputs. Remove them, or the [budget]."
+            raise InputError(problem, "output" if self.output else "inputs")
+        if not (self.budget or self.output):
+            problem = "this is missing. Give a formula, or a [budget] for a table of sources."
+            raise InputError(problem, "output")
+        for name in self.inputs:
+            if not re.fullmatch(NAME, name):
+                problem = "is no name. Use letters, digits and _, and start with a letter."
+                raise InputError(f"{quoted(name)} {problem}", "inputs")
+        if (
+            sum(1 + len(quantity.components or ()) for quantity in self.inputs.values())
+            > MAX_INPUTS
+        ):
+            problem = f"with their components they make more than {MAX_INPUTS} rows of budget."
+            raise InputError(f"{problem} Combine some, or split the model.", "inputs")
+        return self
+
+    @classmethod
+    def entered_work(cls, draft: Data) -> list[Any]:
+        return [*super().entered_work(draft), draft.get("output"), draft.get("budget")]
+
+    @classmethod
+    def expected(cls, data: Data) -> ExpectedHeader:
+        if data.get("budget") is not None:
+            return super().expected(data)
+        inputs = data.get("inputs")
+        given = inputs.items() if isinstance(inputs, dict) else ()
+        chosen = {name: q["column"] for name, q in given if isinstance(q, dict) and "column" in q}
+        return ExpectedHeader([Role(name) for name in chosen], chosen)
+
+    @classmethod
+    def uses_of_a_table(cls, draft: Data, is_example: bool) -> list[Data]:
+        if "budget" not in draft:
+            return [as_budget_sheet(draft), draft]
+        return [as_budget_sheet(draft) if is_example else draft]
+
+    def filled_down(self, table: Table) -> Table:
+        return table if self.budget else super().filled_down(table)  # each source is its own row
+
+    def find_columns(self, table: Table) -> dict[str, int]:
+        if self.budget:
+            return dict(find_rows(table, self.columns).columns)
+        return readings.columns_of(self.inputs, table)
+
+    def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
+        found = {} if self.budget else columns
+        return {name: readings.units_of(self.inputs[name], table, at) for name, at in found.items()}
+
+    def quantities(self) -> tuple[Mapping[str, UnitQuantity], list[str]]:
+        """The inputs with the readings of their columns, and the warnings about the table."""
+        takers = [name for name, quantity in self.inputs.items() if quantity.column is not None]
+        if not takers:
+            return self.inputs, self._about_an_unused_table()
+        if not (self.readings and self.readings.rows):
+            problem = "there is no table to take the readings from. Load one."
+            raise InputError(problem, f"inputs.{takers[0]}.column")
+        table = self.table()
+        quantities, notes = readings.with_columns(self.inputs, table, self.simultaneous)
+        columns = self.find_columns(table)
+        units = self.column_units(table, columns)
+        notes += readings_checks.units_stated_elsewhere(self.readings, columns, units)
+        voltage = {"(U)": table.header.index("U")} if "U" in table.header else {}  # no uncertainty
+        notes += readings_checks.unused_uncertainties(table, columns | voltage)
+        return quantities, notes + readings_checks.several_instruments(table, columns)
+
+    def _about_an_unused_table(self) -> list[str]:
+        if not (self.readings and self.readings.rows):
+            return []
+        header, text = self.readings.header[:100], "The table is not used."
+        if all(any(map(role.rank, header)) for role in ROLES if role.required):
+            return [f"{text} For a budget sheet, give a [budget] in place of the formulas."]
+        changes: Data = {}
+        for name, quantity in self.inputs.items():
+            if own := [h for h in header if name.casefold() in other_names(h, None)]:
+                kept = quantity.model_dump(
+                    include={"unit", "absolute", "components"}, exclude_none=True
+                )
+                changes[f"inputs.{name}"] = kept | {"column": one_line(own[0])}
+        takers = join_names((path.partition(".")[2] for path in changes), 4)
+        fix = Fix(f"Take the readings of {takers} from it", changes) if changes else None
+        return [Message("TODO", f"{text} Give an input its readings from a column.", fix)]
+
+    def evaluate(self) -> "ModelEvaluation":
+        if self.budget:
+            return self._from_sheet(read_sheet(self.table(), self.columns, self.budget))
+        quantities, notes = self.quantities()
+        with np.errstate(all="ignore"):
+            formulas, doubts = read_formulas(self.output, quantities)
+        notes += doubts
+        used = {name for formula in formulas for name in names(formula.node)}
+        if idle := [name for name in quantities if name not in used]:
+            notes.append(f"No formula uses {join_names(idle)}.")
+        coefficients, sets = correlate(quantities, self.correlations, self.simultaneous)
+        in_use = {name: quantity for name, quantity in quantities.items() if name in used}
+        problem = Problem(
+            as_model(formulas, in_use),
+            [replace(q.as_input(name), data_set=sets.get(name, "")) for name, q in in_use.items()],
+            [formula.measurand for formula in formulas],
+            {pair: r for pair, r in coefficients.items() if used.issuperset(pair)},
+            self.second_order,
+            offsets={name: q.zero / q.parsed_unit().factor for name, q in in_use.items()},
+        )
+        results = propagate(problem, self)
+        return ModelEvaluation(
+            study=self,
+            results=results,
+            notes=list(dict.fromkeys(notes)),
+            details=correlation_details(results),
+            formulas=formulas,
+        )
+
+    def _from_sheet(self, sheet: BudgetSheet) -> "ModelEvaluation":
+        sources = dict.fromkeys((source.input.name for source in sheet.sources), Quantity())
+        coefficients, _ = correlate(sources, self.correlations, self.simultaneous)
+        (result,) = propagate(sheet.problem(coefficients), self)
+        assert result.gum is not None
+        total, table = sheet.total(result.gum.u), sheet.rows.table
+        passed_over = [row for row, kind in enumerate(sheet.rows.kinds) if kind != "source"]
+        details = {
+            **correlation_details([result]),
+            "sheet_u": total and total.theirs.number,
+            "sheet_agrees": total and total.agrees,
+            "passed_over": [table.position(row) + 1 for row in passed_over],
+        }
+        notes = sheet.notes(result.gum.u)
+        return ModelEvaluation(
+            study=self, results=[result], notes=notes, details=details, formulas=(), sheet=sheet
+        )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ModelEvaluation(Evaluation):
+    study: ModelStudy
+    formulas: Sequence[Formula]
+    sheet: BudgetSheet | None = None
+
+
+STUDY = ModelStudy

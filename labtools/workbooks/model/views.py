@@ -1,0 +1,219 @@
+"""Views of the user's own model."""
+
+import functools
+from statistics import NormalDist
+
+import numpy as np
+
+from labtools.base.messages import Message
+from labtools.base.numbers import Array, format_number
+from labtools.base.presentation import Entry, Markup, Tabular, digits, rounded, with_unit
+from labtools.formula import symbolic, typeset
+from labtools.formula.tree import names, walk
+from labtools.gum.correlation import correlated_by_trials
+from labtools.gum.distributions import student_from_normal
+from labtools.gum.inputs import Input
+from labtools.gum.sampling import from_normal
+from labtools.study.core import Evaluation
+from labtools.views import common
+from labtools.views import figure as draw
+from labtools.views.blocks import Block, Panel
+from labtools.views.figure import Figure
+from labtools.views.outline import Outline
+from labtools.workbooks.model.study import ModelEvaluation
+
+LONGEST_FORMULA = 400  # nodes; a longer derivative tells a reader nothing
+_LEVELS = np.linspace(0.002, 0.998, 121)
+_NORMAL = np.array([NormalDist().inv_cdf(level) for level in _LEVELS])
+
+
+def formulas(evaluation: ModelEvaluation) -> Panel:
+    if evaluation.sheet:
+        return Panel(
+            "The model", Markup("<p>The sum of each source's value times its sensitivity.</p>")
+        )
+    lines = (
+        f"<div>{typeset.equation(f.measurand.name, f.node)}</div>" for f in evaluation.formulas
+    )
+    return Panel("The model", Markup(f'<div class="lt-math">{"".join(lines)}</div>'))
+
+
+def formulas_and_contributions(evaluation: ModelEvaluation) -> Panel:
+    """One above the other, to stand beside a plot."""
+    model, bars = formulas(evaluation), common.contributions(evaluation)
+    return bars if evaluation.sheet else Panel(model.title, Markup(model.markup + bars.html()))
+
+
+def distribution(evaluation: Evaluation) -> Block:
+    """The histogram once Monte Carlo has run; until then, the stated distribution."""
+    result = evaluation.result
+    if (density := common.density(result, prefer_draws=True)) is None:
+        return "This result is exact. Give an input an uncertainty."
+    ends = [result.value - result.U, result.value + result.U]
+    if result.rule == "monte-carlo" and result.monte_carlo:
+        ends = list(result.monte_carlo.symmetric)
+    traces = [
+        density,
+        draw.line(ends, 0, "Stated interval", draw.RED, mode="lines+markers", width=4),
+    ]
+    label = with_unit(result.name, result.unit)
+    return Figure(
+        "The result",
+        label,
+        "Probability density",
+        traces,
+        layout={"yaxis": {"showticklabels": False}},
+    )
+
+
+@functools.lru_cache(256)
+def _student(dof: float) -> Array:
+    return student_from_normal(_NORMAL, dof)
+
+
+def sketch(quantity: Input) -> Markup:
+    """An input's distribution, small enough for a line of text."""
+    if not quantity.u:
+        outline = "M40 22V2"
+    else:
+        x = _student(quantity.dof) if quantity.is_student else from_normal(quantity, _NORMAL)
+        x = np.clip(x, -1e6, 1e6)
+        density = 1 / np.maximum(np.diff(x), 1e-12)
+        height = np.minimum(1, density / min(density.max(), 3 * np.median(density)))
+        across = np.clip(40 + 12 * (x[1:] + x[:-1]) / 2, 0, 80)
+        points = " ".join(f"{a:.1f} {22 - 20 * h:.1f}" for a, h in zip(across, height, strict=True))
+        outline = f"M{across[0]:.1f} 22L{points}V22Z"
+    return Markup(
+        f'<svg class="lt-sketch" viewBox="0 0 80 24" aria-hidden="true"><path d="{outline}"/></svg>'
+    )
+
+
+def sensitivities(evaluation: ModelEvaluation) -> Tabular:
+    """The partial derivatives of the output in view, and of the earlier ones that it uses."""
+    result = evaluation.result
+    rows: list[list[Entry]] = []
+    if evaluation.sheet:
+        rows = [
+            [r.name, digits(r.sensitivity, 6), f"{result.unit or 1} per {r.unit or 1}"]
+            for r in result.rows
+        ]
+        return Tabular("Sensitivities", ["Source", "Sensitivity", "Unit"], rows)
+    numbers = {row.name: row for row in result.rows}
+    wanted = {result.name}
+    chain = evaluation.formulas[: evaluation.position + 1]
+    outputs = {formula.measurand.name for formula in chain}
+    for formula in reversed(chain):
+        if (output := formula.measurand.name) not in wanted:
+            continue
+        wanted.update(used := [n for n in names(formula.node) if n in numbers or n in outputs])
+        for name in used[: 250 - len(rows)]:
+            try:
+                slope = symbolic.derivative(formula.node, name)
+                long = sum(1 for _ in walk(slope)) > LONGEST_FORMULA
+                written = "<mtext>too long to show</mtext>" if long else typeset.mathml(slope)
+            except symbolic.NoFormulaError:
+                written = "<mtext>that of the argument which min or max takes</mtext>"
+            above, below = (f"<mrow><mo>∂</mo>{typeset.symbol(n)}</mrow>" for n in (output, name))
+            math = Markup(
+                f'<math displaystyle="true"><mfrac>{above}{below}</mfrac><mo>=</mo>{written}</math>'
+            )
+            own: list[Entry] = [None, None]
+            if name in numbers:
+                per = (
+                    f"{result.unit or 1} per {numbers[name].unit}"
+                    if numbers[name].unit
+                    else result.unit
+                )
+                own = [digits(numbers[name].sensitivity, 5), per]
+            rows.append([math, *own])
+    note = (
+        f"The number is the whole sensitivity of {result.name} to that input, through "
+        "every earlier output."
+    )
+    return Tabular(
+        "Sensitivities",
+        ["Formula", "Sensitivity", "Unit"],
+        rows,
+        note=note * (len(wanted & outputs) > 1),
+    )
+
+
+def correlations(evaluation: Evaluation) -> Tabular:
+    outputs = [result.name for result in evaluation.results]
+    matrix = evaluation.details["correlation"]
+    rows: list[list[Entry]] = [
+        [name, *(rounded(r, 0.01) for r in row)] for name, row in zip(outputs, matrix, strict=True)
+    ]
+    by_trials, note = correlated_by_trials(evaluation.results), "From the first-order terms."
+    if all(by_trials):
+        note = "From the Monte Carlo trials."
+    elif any(by_trials):
+        note = (
+            "From the Monte Carlo trials; for an output that has no u, from the first-order terms."
+        )
+    return Tabular(
+        "Correlations of the outputs",
+        ["Output", *outputs],
+        rows,
+        note=note,
+        marked=evaluation.position,
+    )
+
+
+def joint(evaluation: Evaluation) -> list[Block]:
+    """How the outputs vary together, if there are several."""
+    return [correlations(evaluation), scatter(evaluation)] if len(evaluation.results) > 1 else []
+
+
+def scatter(evaluation: Evaluation) -> Block:
+    """The draws of the output in view against those of the next."""
+    first = evaluation.result
+    second = evaluation.results[(evaluation.position + 1) % len(evaluation.results)]
+    if not (first.monte_carlo and second.monte_carlo):
+        return common.NO_RUN
+    cloud = draw.dots(
+        first.monte_carlo.sample[:1500], second.monte_carlo.sample[:1500], size=3, opacity=0.5
+    )
+    labels = [with_unit(result.name, result.unit) for result in (first, second)]
+    return Figure("The first draws of two outputs", labels[0], labels[1], [cloud])
+
+
+def sheet_totals(evaluation: ModelEvaluation) -> list[Block]:
+    """The rows of a budget sheet that are no sources, with its combined u beside ours."""
+    if not (sheet := evaluation.sheet) or not evaluation.result.gum:
+        return []
+    rows, total = sheet.rows, sheet.total(evaluation.result.gum.u)
+    lines: list[list[Entry]] = []
+    for row in (row for row, kind in enumerate(rows.kinds) if kind != "source"):
+        figures = [str(rows.table.rows[row][column]) for column in rows.figures(row)]
+        lines.append([rows.table.line(row), rows.label(row), "  ".join(figures), None, ""])
+        if total and total.row == row:
+            lines[-1][3:] = digits(total.ours, 4), "✓ agrees" if total.agrees else "✗ differs"
+    header = ["Row", "Label", "The sheet's", "Ours", "Check"]
+    return [Tabular("Rows passed over, as they are no sources", header, lines)] if lines else []
+
+
+def table_use(evaluation: ModelEvaluation) -> list[Block]:
+    if evaluation.sheet:
+        return sheet_totals(evaluation) or ["Every row is a source."]
+    return [
+        "For an input's readings, load a table here, and set “How given” to “Table column”. "
+        "A table with a row for each source of uncertainty is opened as a budget sheet."
+    ]
+
+
+def remarks(evaluation: ModelEvaluation) -> list[str]:
+    if evaluation.details.get("sheet_agrees"):
+        theirs = format_number(evaluation.details["sheet_u"], 6)
+        return [
+            Message.verdict("TODO", f"✓ The sheet's own combined u, {theirs}, agrees with ours.")
+        ]
+    return common.overall_verdict(evaluation)
+
+
+OUTLINE = Outline(
+    title="Own model",
+    model=formulas,
+    plots=[joint, sheet_totals],
+    remarks=remarks,
+)

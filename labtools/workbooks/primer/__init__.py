@@ -1,0 +1,1 @@
+"""The first lesson: from readings to an expanded uncertainty."""

@@ -1,0 +1,57 @@
+"""Exercises for the primer."""
+
+import math
+import statistics
+
+from labtools.course.exercise import Dice, Task
+from labtools.propagation import propagate
+
+
+def five_readings(dice: Dice) -> Task:
+    readings = [25.0, 25.05, *(dice.between(24.98, 25.07, 0.01) for _ in range(3))]
+    s = 1000 * statistics.stdev(readings)
+    return Task(
+        title="Type A",
+        question=f"Five readings are {', '.join(f'{r:.2f}' for r in readings)} mm. What is the "
+        "standard uncertainty of their mean, in µm? You can enter them in step 1.",
+        unit="µm",
+        answer=propagate(lambda d: 1000 * d, {"d": {"readings": readings}}).u,
+        steps=f"The readings' standard deviation is s = {s:.1f} µm, and u = s/√5 =",
+        by_hand=s / math.sqrt(5),
+        mistake=s,
+        hint="s is the scatter of one reading. A mean of n readings scatters √n times less.",
+    )
+
+
+def two_parts(dice: Dice) -> Task:
+    scatter, limit = dice.between(4, 12), dice.between(10, 30)
+    inputs = {"a": {"standard": scatter}, "b": {"half_width": limit}}
+    return Task(
+        title="Combine",
+        question=f"The readings give u = {scatter:g} µm, and the calliper is right within "
+        f"±{limit:g} µm. Guess the combined standard uncertainty, then work it out.",
+        unit="µm",
+        answer=propagate(lambda a, b: a + b, inputs).u,
+        steps=f"The limits give {limit:g}/√3 µm. Then u = √({scatter:g}² + {limit:g}²/3) =",
+        by_hand=math.sqrt(scatter**2 + limit**2 / 3),
+        mistake=scatter + limit / math.sqrt(3),
+        hint="Divide the limits by √3, and add the squares, not the uncertainties themselves.",
+    )
+
+
+def warm_pin(dice: Dice) -> Task:
+    length, limit = dice.between(50, 150, 5), dice.between(2, 8)
+    return Task(
+        title="Sensitivity",
+        question=f"An aluminium rod (α = 23·10⁻⁶/K) of {length:g} mm is within ±{limit:g} K of "
+        "the calliper's temperature. What does that contribute to u?",
+        unit="µm",
+        answer=propagate(lambda t: 1000 * length * 23e-6 * t, {"t": {"half_width": limit}}).u,
+        steps=f"c = L·α = {0.023 * length:.3f} µm/K, and c·u = {0.023 * length:.3f}·{limit:g}/√3 =",
+        by_hand=0.023 * length * limit / math.sqrt(3),
+        mistake=0.023 * length * limit,
+        hint="The sensitivity multiplies the standard uncertainty, not the limit.",
+    )
+
+
+EXERCISES = (five_readings, two_parts, warm_pin)

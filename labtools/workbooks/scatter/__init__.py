@@ -1,0 +1,1 @@
+"""Scatter between days, and between operators: an analysis of variance."""

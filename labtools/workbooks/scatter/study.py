@@ -1,0 +1,184 @@
+"""The scatter study: readings in groups, or a gauge study of parts and operators."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from labtools.base.errors import join_names, quoted
+from labtools.base.messages import Fix, Message
+from labtools.base.paths import Data
+from labtools.base.schema import Count, Index, NonNegative, Number, Positive
+from labtools.gum.anova import Crossed, Groups
+from labtools.gum.engine import propagate
+from labtools.gum.inputs import Input
+from labtools.gum.problem import Measurand, Problem, limits_in_order
+from labtools.study.core import Evaluation, Study, ViewSettings
+from labtools.tables.columns import Role
+from labtools.tables.table import Table
+from labtools.workbooks.scatter import columns, words
+from labtools.workbooks.scatter.readings import (
+    Readings,
+    read,
+    with_labels_filled,
+    without_derived_rows,
+)
+
+MAX_DAYS, MAX_REPEATS = 20, 30  # of the simulated experiment
+SOURCES = {"repeats": "Repeats", "operators": "Operators", "interaction": "Operator × part"}
+_NONE = (
+    "The readings do not scatter at all, so U is 0. The display is too coarse to show it: take its "
+    "resolution into your own model."
+)
+_EQUAL_REPEATS = (
+    "No repeat differs from another, so the repeatability is 0. The display is too coarse to show "
+    "it: take its resolution into your own model."
+)
+
+
+class ScatterView(ViewSettings):
+    """The simulated experiment, in plain numbers."""
+
+    true_between: Annotated[NonNegative, Field(le=100)] = 1
+    true_within: Annotated[NonNegative, Field(le=100)] = 1.5
+    days: Annotated[Count, Field(ge=2, le=MAX_DAYS)] = 5
+    repeats: Annotated[Count, Field(ge=2, le=MAX_REPEATS)] = 5
+    attempt: Annotated[Index, Field(le=10**9)] = 0
+
+
+class ScatterStudy(Study):
+    method: Literal["scatter"] = "scatter"
+    tolerance: Positive | None = None  # its width
+    pool_above: Annotated[NonNegative, Field(le=1)] = 0.25
+    lower: Number | None = None  # of the groups' mean
+    upper: Number | None = None
+    view: ScatterView = Field(default_factory=ScatterView)
+
+    roles: ClassVar[tuple[Role, ...]] = words.ROLES
+
+    _in_order = model_validator(mode="after")(limits_in_order)
+
+    @classmethod
+    def uses_of_a_table(cls, draft: Data, is_example: bool) -> list[Data]:
+        """An example's limits are not those of the new readings."""
+        gone = ("tolerance", "lower", "upper") if is_example else ()
+        return [{key: value for key, value in draft.items() if key not in gone}]
+
+    def records(self) -> list[Sequence[Hashable]]:
+        """A saved copy of an example may have as numbers the labels that we read as text."""
+        rows = self.readings.without_empty_rows().rows if self.readings else ()
+        return [[tuple(map(str, row)) for row in rows]]
+
+    def filled_down(self, table: Table) -> Table:
+        return with_labels_filled(table, tuple(self.columns.items()))
+
+    def find_columns(self, table: Table) -> dict[str, int]:
+        return columns.find_layout(without_derived_rows(table), self.columns).columns
+
+    def evaluate(self) -> "ScatterEvaluation":
+        table = self.table()
+        readings = read(table, table.source, tuple(self.columns.items()))
+        crossed = None if readings.crossed is None else Crossed(readings.crossed, self.pool_above)
+        if crossed:
+            problem, details, notes = self._gauge_study(readings, crossed)
+        else:
+            assert readings.one_way
+            problem, details, notes = self._groups(readings, readings.one_way)
+        results = propagate(problem, self)
+        if details["repeatability"] <= 1e-14 * abs(readings.values).max(initial=0):
+            notes.append(_EQUAL_REPEATS)
+        return ScatterEvaluation(
+            study=self,
+            results=results,
+            notes=[*readings.layout.notes, *(notes if results[0].u else [_NONE])],
+            details=details,
+            readings=readings,
+            crossed=crossed,
+        )
+
+    def _against_the_tolerance(self, scatter: float) -> Data:
+        return {"percent_of_tolerance": 600 * scatter / self.tolerance} if self.tolerance else {}
+
+    def _groups(self, readings: Readings, groups: Groups) -> tuple[Problem, Data, list[str]]:
+        label = "Scatter of the groups' means" if groups.is_by_groups else "Scatter of all readings"
+        mean = Input("mean", groups.mean, groups.u, dof=groups.dof, unit=readings.unit, label=label)
+        name = f"Mean {readings.name}".strip()
+        measurand = Measurand(name, readings.unit, self.lower, self.upper)
+        whole = math.hypot(groups.repeatability, groups.between)
+        if math.isnan(whole):
+            whole = groups.u_by_readings * math.sqrt(groups.size)
+        details = {
+            "f": groups.among.f(groups.within),
+            "p": groups.among.p(groups.within),
+            "repeatability": groups.repeatability,
+            "between": groups.between,
+            "one_reading": whole,
+            "u_by_groups": groups.u_by_groups,
+            "u_by_readings": groups.u_by_readings,
+        }
+        notes = []
+        if not groups.among.dof:
+            notes.append(
+                "There is one group, so U has only the scatter within it. To see that between "
+                "groups, add others, and a column that names each reading's group."
+            )
+        elif not groups.within.dof:
+            notes.append(
+                "Each group has one reading, so the scatter within groups cannot be told from that "
+                "between them. U holds for both together."
+            )
+        elif np.median(groups.counts) > 2 and len(lone := np.flatnonzero(groups.counts == 1)):
+            names = join_names((quoted(readings.groups.names[i]) for i in lone.tolist()), 4)
+            notes.append(
+                f"Only one reading is labelled {names}, and it counts as much as a whole group. "
+                "Check the label's spelling."
+            )
+        problem = Problem(lambda x: [x["mean"]], [mean], [measurand])
+        return problem, details | self._against_the_tolerance(whole), notes
+
+    def _gauge_study(self, readings: Readings, crossed: Crossed) -> tuple[Problem, Data, list[str]]:
+        variances, grr, unit = crossed.variances, crossed.grr, readings.unit
+        inputs = [
+            Input(
+                key,
+                0,
+                variances[key] ** 0.5,
+                dof=crossed.dof,
+                unit=unit,
+                label=label,
+                data_set="grr",
+            )
+            for key, label in SOURCES.items()
+        ]
+        part = math.sqrt(variances["parts"])
+        details = {
+            "repeatability": math.sqrt(variances["repeats"]),
+            "reproducibility": math.sqrt(variances["operators"] + variances["interaction"]),
+            "grr": grr,
+            "part": part,
+            "interaction_p": crossed.interaction_p,
+            "categories": max(1, math.floor(1.41 * part / grr)) if grr else None,
+            "percent_of_variation": 100 * grr / math.hypot(grr, part) if grr or part else math.nan,
+        }
+        notes: list[str] = []
+        if not crossed.sources.operators.dof:
+            notes.append("There is one operator, so the study shows no reproducibility.")
+        if self.lower is not None or self.upper is not None:
+            text = "A gauge study has no use for the limits of a mean. Give the tolerance's width."
+            notes.append(Message("TODO", text, Fix("Remove them", {"lower": None, "upper": None})))
+        measurand = Measurand("Error of one measurement", unit)
+        problem = Problem(lambda x: [sum(x[key] for key in SOURCES)], inputs, [measurand])
+        return problem, details | self._against_the_tolerance(grr), notes
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ScatterEvaluation(Evaluation):
+    study: ScatterStudy
+    readings: Readings
+    crossed: Crossed | None  # of a gauge study
+
+
+STUDY = ScatterStudy

@@ -22,6 +22,7 @@ _GROUPED = re.compile(
 AMBIGUOUS_NUMBER = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,234 is 1.234 or 1234
 _TO_ASCII = str.maketrans("−–,", "--.")
 _SUPERSCRIPT = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
 _WIDE = Context(prec=1000, rounding=ROUND_HALF_UP)
 
 

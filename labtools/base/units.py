@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from labtools.base.errors import InputError, quoted
 from labtools.base.limits import MAGNITUDE
-from labtools.base.numbers import Array, format_number
+from labtools.base.messages import Message
+from labtools.base.numbers import FROM_SUPERSCRIPT, Array, format_number
 from labtools.base.unit_names import DEFINITIONS, IN_HEADERS, REVIEWED, TWO_MEANINGS
 
 if TYPE_CHECKING:
@@ -20,7 +21,6 @@ Dimension = tuple[tuple[str, float], ...]
 _BASE = {"[length]": "m", "[mass]": "kg", "[time]": "s", "[current]": "A", "[temperature]": "K"}
 _BASE |= {"[substance]": "mol", "[luminosity]": "cd"}
 _DERIVED = ("N", "Pa", "J", "W", "V", "Ω", "C", "F", "H", "T")
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _SPELLINGS = {
     "℃": "°C",
     "℉": "°F",
@@ -45,7 +45,7 @@ _FROM_ZERO = re.compile(r"([mkhM]?(?:bar|Pa)|psi|PSI) ?[(\[]?((?i:g|gauge|a|abs)
 _DEGREES = {"delta_degree_Celsius": "°C", "delta_degree_Fahrenheit": "°F"}
 _ZEROS = {"°C": 273.15, "°F": 459.67 * 5 / 9}  # in kelvin
 _NO_LENGTHS = ("Nm", "M", "mM", "µM", "μM", "uM", "nM")  # a torque, and concentrations
-_WITH_CARE = ("mPa", "MPa", "mΩ", "MΩ", "mOhm", "MOhm", "Mohm")  # so their prefix is meant
+_CASE_MATTERS = ("mPa", "MPa", "mΩ", "MΩ", "mOhm", "MOhm", "Mohm")
 _RUN_TOGETHER = re.compile(r"(k?g|mol|[cm]?m[23]?)K")  # as in J/kgK
 
 
@@ -59,7 +59,7 @@ class Unit:
     turns: float = 0  # the power of turns in it, each of which counts as 1 in `factor`
     angles: float = 0  # the power of other angles
     zero: str = ""  # "gauge" or "absolute", if a pressure says so
-    doubts: tuple[str, ...] = ()  # how it was read, where that may not be what was meant
+    doubts: tuple[Message, ...] = ()  # how it was read, where it is ambiguous
     parts: tuple[tuple[str, float], ...] = field(default=(), compare=False)  # names with powers
 
     def times(self, other: "Unit", power: float = 1) -> "Unit":
@@ -126,7 +126,8 @@ def _named_unit(typed: str) -> Unit:
     if not words:
         size = f"{format_number(unit.factor, 7)} {si_unit(unit.dimension)}".strip()
         words = f"{name.replace('_', ' ')}, which is {size}. If you meant another, write it in SI"
-    return replace(unit, doubts=(f"The unit {quoted(typed)} is read as {words}.",))
+    text = f"The unit {quoted(typed)} is read as {words}."
+    return replace(unit, doubts=(Message("ambiguous-unit", text),))
 
 
 def _product(tokens: list[re.Match[str]]) -> Unit:
@@ -144,8 +145,8 @@ def _product(tokens: list[re.Match[str]]) -> Unit:
             raise IndexError
         raised = tokens.pop(0) if tokens and tokens[0]["power"] else None
         written = (token["name"] or "(…)") + (raised[0].strip() if raised else "")
-        if doubt := _after_a_slash(sign, written, divisor):
-            factor = replace(factor, doubts=(*factor.doubts, doubt))
+        if text := _after_a_slash(sign, written, divisor):
+            factor = replace(factor, doubts=(*factor.doubts, Message("ambiguous-unit", text)))
         divisor = written if sign == "/" else ""
         power = float(raised["power"].strip("()")) if raised else 1
         unit = unit.times(factor, -power if sign == "/" else power)
@@ -174,13 +175,13 @@ def parse_unit(text: str) -> Unit:
 
     Pint's own parser also does arithmetic, and would work on "m**9**9**9" for ever.
     """
-    spelt = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda raised: "^" + raised[0].translate(_RAISED), text[:100])
-    spelt = unicodedata.normalize("NFC", spelt).strip().replace("−", "-").replace("º", "°")
+    spelt = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", r"^\g<0>", text[:100]).translate(FROM_SUPERSCRIPT)
+    spelt = unicodedata.normalize("NFC", spelt).strip().replace("º", "°")
     if pressure := _FROM_ZERO.fullmatch(spelt):
         zero = "gauge" if pressure[2][0] in "gG" else "absolute"
         return replace(parse_unit(pressure[1]), zero=zero)
-    for habit, meant in _SPELLINGS.items():
-        spelt = re.sub(habit, meant, spelt)
+    for spelling, meant in _SPELLINGS.items():
+        spelt = re.sub(spelling, meant, spelt)
     if not spelt:
         return Unit()
     tokens = list(_TOKEN.finditer(spelt))
@@ -233,7 +234,7 @@ def zero_in_kelvin(unit: Unit) -> float:
 def header_unit(text: str, like: str = "") -> str:
     """The usual spelling of a unit from a table's header, where one such as `like` is wanted."""
     text = unicodedata.normalize("NFC", text).strip()
-    if (whole := text.replace(" ", "")) in _WITH_CARE:
+    if (whole := text.replace(" ", "")) in _CASE_MATTERS:
         return whole
     if text == "pA" and not like.endswith(("Pa", "bar", "psi")):
         return text
@@ -290,7 +291,7 @@ def without_zero(text: str) -> str:
     return pressure[1] if (pressure := _FROM_ZERO.fullmatch(text)) else text
 
 
-def conversion_doubts(given: str, wanted: str) -> tuple[str, ...]:
+def conversion_warnings(given: str, wanted: str) -> tuple[Message, ...]:
     """What `convert` has to assume about two units that it can convert."""
     given, wanted = as_meant(given, wanted)
     if without_zero(given) == without_zero(wanted):

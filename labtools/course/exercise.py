@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from labtools.base.numbers import NUMBER, format_number, parse_number
 from labtools.base.units import header_unit
+from labtools.gum.roots import bisect
 from labtools.study.core import Study
 from labtools.study.examples import example
 
@@ -66,9 +67,11 @@ class Task:
         match = re.fullmatch(rf"\s*({NUMBER})\s*([^\d\s]*)\s*", entered)
         if not match or (number := parse_number(match[1])) is None:
             return False, "Enter a number, such as 1.25 or 1,25."
-        slipped = any(abs(number * by - self.answer) <= 3 * self.margin for by in (1e-3, 1e3))
-        unit = header_unit(match[2]).replace("/L", "/l")
-        if self.unit and (slipped or unit not in ("", header_unit(self.unit))):
+        has_other_prefix = any(
+            abs(number * by - self.answer) <= 3 * self.margin for by in (1e-3, 1e3)
+        )
+        unit, wanted = (header_unit(text).replace("L", "l") for text in (match[2], self.unit))
+        if self.unit and (has_other_prefix or unit not in ("", wanted)):
             return False, f"Give the answer in {self.unit}."
         # A page shows many figures to two digits, which is enough unless the mistake has them too.
         short, wrong = (parse_number(format_number(x, 2)) for x in (self.answer, self.mistake))
@@ -98,7 +101,5 @@ def linear_example(method: str, name: str) -> Study:
 def solve(function: Callable[[float], float], target: float, low: float, high: float) -> float:
     """Where a monotonic function reaches the target, to a millionth of the range."""
     rising = function(high) > function(low)
-    for _ in range(20):
-        middle = (low + high) / 2
-        low, high = (middle, high) if (function(middle) < target) == rising else (low, middle)
-    return (low + high) / 2
+    ends = bisect(lambda x: (function(float(x)) < target) == rising, low, high, 20)
+    return float(sum(ends) / 2)

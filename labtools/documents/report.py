@@ -137,7 +137,7 @@ def _budgets(evaluation: Evaluation, outline: Outline) -> Iterator[Block]:
             yield from common.decision(one) if result.conformity else []
             yield from common.monte_carlo(one) if result.monte_carlo else []
         elif result.rule == "monte-carlo":  # for its interval
-            yield common.methods_table(result, for_people=True)
+            yield common.methods_table(result, display_unit=True)
 
 
 def html_report(evaluation: Evaluation) -> bytes:

@@ -78,7 +78,7 @@ def print_evaluation(evaluation: Evaluation, *, whole: bool = True) -> None:
     summary = [*outline.tables(evaluation), *risk.table(evaluation)]
     is_cut = not whole and len(evaluation.results) > 1
     if is_cut and not outline.sums_up_results:
-        summary.append(common.results_table(evaluation, for_people=True))
+        summary.append(common.results_table(evaluation, display_unit=True))
     for table in summary:
         show(table, MAX_ROWS if whole else BRIEF_ROWS)
     for one in [evaluation] if is_cut else evaluation.each_in_view():
@@ -88,7 +88,7 @@ def print_evaluation(evaluation: Evaluation, *, whole: bool = True) -> None:
             say(common.verdict(result, evaluation.study))
         show(outline.budget(one))
         if result.monte_carlo and whole:
-            show(common.methods_table(result, for_people=True))
+            show(common.methods_table(result, display_unit=True))
         elif result.monte_carlo:
             say(common.three_answers(result))
     if is_cut:

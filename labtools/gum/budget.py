@@ -41,45 +41,45 @@ class Linear:
     u_second_order: float | None
 
 
-def contributions(problem: Problem, expansion: Expansion) -> Array:
-    """Each input's cᵢuᵢ. That of an exact input is zero, even without a sensitivity."""
+def signed_contributions(problem: Problem, expansion: Expansion) -> Array:
+    """Each input's cᵢuᵢ. It is zero for an exact input, even one without a sensitivity."""
     u = np.array([quantity.u for quantity in problem.inputs])
-    parts: Array = np.where(u > 0, expansion.sensitivities, 0) * u
-    return parts + 0.0
+    contributions: Array = np.where(u > 0, expansion.sensitivities, 0) * u
+    return contributions + 0.0
 
 
-def combine(parts: Array, correlation: Array) -> tuple[float, Array]:
+def combine(contributions: Array, correlation: Array) -> tuple[float, Array]:
     """The combined standard uncertainty, and each contribution's share of its square."""
-    largest = float(np.max(abs(parts), initial=0))
+    largest = float(np.max(abs(contributions), initial=0))
     if not largest:
-        return 0.0, np.zeros_like(parts)
-    terms = parts / largest * (correlation @ (parts / largest))
+        return 0.0, np.zeros_like(contributions)
+    terms = contributions / largest * (correlation @ (contributions / largest))
     variance = float(terms.sum())
     if variance < 1e-28:  # fully correlated contributions that cancel
-        return 0.0, np.zeros_like(parts)
+        return 0.0, np.zeros_like(contributions)
     return largest * math.sqrt(variance), terms / variance + 0.0
 
 
-def independent_terms(problem: Problem, parts: Array) -> list[tuple[int, float]]:
+def independent_terms(problem: Problem, contributions: Array) -> list[tuple[int, float]]:
     """The contributions, with those from one set of data as one: (first input's index, size)."""
     sets: dict[str | int, list[int]] = defaultdict(list)
     for i, quantity in enumerate(problem.inputs):
-        if parts[i]:
+        if contributions[i]:
             sets[quantity.data_set or i].append(i)
     return [
         (
             members[0],
-            combine(parts[members], problem.correlation[np.ix_(members, members)])[0]
+            combine(contributions[members], problem.correlation[np.ix_(members, members)])[0]
             if len(members) > 1
-            else abs(float(parts[members[0]])),
+            else abs(float(contributions[members[0]])),
         )
         for members in sets.values()
     ]
 
 
-def effective_dof(problem: Problem, parts: Array, u: float) -> float:
+def effective_dof(problem: Problem, contributions: Array, u: float) -> float:
     """The Welch–Satterthwaite formula."""
-    terms = independent_terms(problem, parts) if u else []
+    terms = independent_terms(problem, contributions) if u else []
     inverse = sum((size / u) ** 4 / problem.inputs[i].dof for i, size in terms)
     return 1 / inverse if inverse else math.inf
 
@@ -90,17 +90,17 @@ def second_order_terms(problem: Problem, expansion: Expansion) -> Array:
     if expansion.hessian is None:
         return np.zeros((len(u), len(u)))
     squares = (expansion.hessian * np.outer(u, u)) ** 2
-    own = squares.diagonal() / 2 + contributions(problem, expansion) * expansion.third * u
+    own = squares.diagonal() / 2 + signed_contributions(problem, expansion) * expansion.third * u
     terms: Array = np.triu(squares, 1) + np.diag(own)
     return terms
 
 
 def u_with_second_order(problem: Problem, expansion: Expansion) -> float | None:
-    """None for correlated inputs, and where the series gives no variance."""
-    in_play = [d and q.u > 0 for d, q in zip(expansion.depends, problem.inputs, strict=True)]
-    if not expansion.has_curvature or problem.correlated(in_play):
+    """u with the second-order terms. None for correlated inputs, or a negative variance."""
+    is_active = [d and q.u > 0 for d, q in zip(expansion.depends, problem.inputs, strict=True)]
+    if not expansion.has_curvature or problem.correlated(is_active):
         return None
-    first = combine(contributions(problem, expansion), problem.correlation)[0]
+    first = combine(signed_contributions(problem, expansion), problem.correlation)[0]
     if not (added := float(second_order_terms(problem, expansion).sum())):
         return first
     variance = first * first + added
@@ -118,21 +118,21 @@ def curvature_size(problem: Problem, expansion: Expansion) -> float:
 
 
 def linear_result(
-    problem: Problem, slopes: Expansion, at_estimates: Expansion, probability: float
+    problem: Problem, expansion: Expansion, at_estimates: Expansion, probability: float
 ) -> Linear | None:
-    """None where an uncertain input has no sensitivity."""
-    parts = contributions(problem, slopes)
-    if not np.isfinite(parts).all():
+    """The first-order result, or None where an uncertain input has no sensitivity."""
+    contributions = signed_contributions(problem, expansion)
+    if not np.isfinite(contributions).all():
         return None
-    u = combine(parts, problem.correlation)[0]
-    dof = effective_dof(problem, parts, u)
+    u = combine(contributions, problem.correlation)[0]
+    dof = effective_dof(problem, contributions, u)
     k = student.coverage_factor(probability, student.truncated_dof(dof))
     return Linear(u, dof, k, k * u, u_with_second_order(problem, at_estimates))
 
 
 def first_order_rows(problem: Problem, expansion: Expansion) -> list[BudgetRow]:
-    parts = contributions(problem, expansion)
-    shares = combine(parts, problem.correlation)[1]
+    contributions = signed_contributions(problem, expansion)
+    shares = combine(contributions, problem.correlation)[1]
     return [
         BudgetRow(
             name=quantity.name,
@@ -142,7 +142,7 @@ def first_order_rows(problem: Problem, expansion: Expansion) -> list[BudgetRow]:
             dof=quantity.dof,
             kurtosis=quantity.kurtosis,
             sensitivity=float(expansion.sensitivities[i]),
-            contribution=float(parts[i]),
+            contribution=float(contributions[i]),
             share=float(shares[i]),
             unit=quantity.unit,
             label=quantity.label or quantity.name,
@@ -168,11 +168,21 @@ def second_order_rows(problem: Problem, expansion: Expansion, u: float) -> list[
         return rows
     rows = [replace(row, share=(row.contribution / u) ** 2) for row in rows]
 
-    def row(name: str, label: str, size: float, slope: float, variance: float) -> BudgetRow:
-        part = math.copysign(math.sqrt(abs(variance)), variance)
+    def row(name: str, label: str, size: float, sensitivity: float, variance: float) -> BudgetRow:
+        contribution = math.copysign(math.sqrt(abs(variance)), variance)
         share = variance / u**2
         return BudgetRow(
-            name, math.nan, size, "second order", math.inf, math.nan, slope, part, share, "", label
+            name,
+            math.nan,
+            size,
+            "second order",
+            math.inf,
+            math.nan,
+            sensitivity,
+            contribution,
+            share,
+            "",
+            label,
         )
 
     terms = second_order_terms(problem, expansion)
@@ -180,8 +190,10 @@ def second_order_rows(problem: Problem, expansion: Expansion, u: float) -> list[
     for i, j in pairs[:MAX_SECOND_ORDER_ROWS]:
         a, b = problem.inputs[i], problem.inputs[j]
         label = f"{_symbol(a)} × {_symbol(b)}"
-        size, slope = (a.u * b.u, expansion.hessian[i, j]) if i != j else (math.nan, math.nan)
-        rows.append(row(f"{a.name} × {b.name}", label, size, float(slope), float(terms[i, j])))
+        size, sensitivity = (a.u * b.u, expansion.hessian[i, j]) if i != j else (math.nan, math.nan)
+        rows.append(
+            row(f"{a.name} × {b.name}", label, size, float(sensitivity), float(terms[i, j]))
+        )
     if rest := float(sum(terms[i, j] for i, j in pairs[MAX_SECOND_ORDER_ROWS:])):
         rows.append(row("other products", "other products", math.nan, math.nan, rest))
     return rows

@@ -92,17 +92,17 @@ def decide(value: float, expanded: float, width: float, lower: float, upper: flo
 
 
 def inspection(measurand: Measurand, u: float, rule: Decision) -> Inspection | None:
-    """Of the items that a result is one of, if it has limits and a process."""
+    """The inspection of all the items of a process, for a result that has limits and a process."""
     limits, process = limits_of(measurand), rule.process_for(measurand.name)
     return Inspection(process.items(), u, *limits) if limits and process else None
 
 
 def judge(
     measurand: Measurand, value: float, u: float, expanded: float, within: float, rule: Decision
-) -> tuple[Conformity, list[str]]:
+) -> tuple[Conformity, list[Message]]:
     """The decision on a result that has limits, and the warnings about its rule."""
     lower, upper = limits_of(measurand) or (-math.inf, math.inf)
-    width, notes = rule.guard_band * expanded, list[str]()
+    width, notes = rule.guard_band * expanded, list[Message]()
     inspected, risks = inspection(measurand, u, rule), None
     if inspected and not math.isfinite(u):
         problem = (
@@ -110,15 +110,18 @@ def judge(
         )
         if rule.consumer_risk:
             raise InputError(f"{problem} Give a guard band instead.", "decision.consumer_risk")
-        notes.append(problem)
+        notes.append(Message("no-risk-without-u", problem))
     elif inspected:
         width = inspected.band_for(rule.consumer_risk) if rule.consumer_risk else width
         risks = inspected.risks(width)
-        notes += _doubts(inspected, risks, rule, width)
+        notes += _process_warnings(inspected, risks, rule, width)
     if 2 * width > upper - lower and (rule.binary or inspected):
         notes.append(
-            "The guard band is over half the tolerance, so nothing is accepted. Narrow the band, "
-            "or lower U."
+            Message(
+                "guard-band-too-wide",
+                "The guard band is over half the tolerance, so nothing is accepted. Narrow the "
+                "band, or lower U.",
+            )
         )
     outcome = decide(value, expanded, width, lower, upper)
     outcome = "fail" if rule.binary and outcome != "pass" else outcome
@@ -133,16 +136,25 @@ def acceptance_limits(measurand: Measurand, width: float) -> tuple[float | None,
     return None if lower is None else lower + width, None if upper is None else upper - width
 
 
-def _doubts(inspected: Inspection, risks: Risks, rule: Decision, width: float) -> list[str]:
+def _process_warnings(
+    inspected: Inspection, risks: Risks, rule: Decision, width: float
+) -> list[Message]:
     if risks.conforming < 0.01:
-        return [
-            f"The process, with its mean of {format_number(inspected.items.value, 9)}, lies almost wholly "
-            "outside the limits. Check its value and unit, and which result it is for."
-        ]
+        text = (
+            f"The process, with its mean of {format_number(inspected.items.value, 9)}, lies almost "
+            "wholly outside the limits. Check its value and unit, and which result it is for."
+        )
+        return [Message("process-outside-limits", text)]
     if rule.consumer_risk and width and risks.producer > 0.9 * risks.conforming:
         text = (
             "The consumer's risk is met only by rejecting over 90 % of the good items. No guard "
-            "band serves here: lower u, or allow a larger risk."
+            "band is suitable: lower u, or allow a larger risk."
         )
-        return [Message("TODO", text, Fix("Drop the target", {"decision.consumer_risk": None}))]
+        return [
+            Message(
+                "risk-target-too-strict",
+                text,
+                Fix("Remove the target", {"decision.consumer_risk": None}),
+            )
+        ]
     return []

@@ -28,16 +28,16 @@ def correlated_by_trials(results: Sequence[Result]) -> list[bool]:
 
 @np.errstate(all="ignore")
 def output_correlation(results: Sequence[Result]) -> list[list[float]]:
-    """That of the stated method."""
+    """The outputs' correlation matrix, by the method that states the results."""
     problem = results[0].problem
-    parts = np.zeros((len(results), len(problem.inputs)))
+    contributions = np.zeros((len(results), len(problem.inputs)))
     index = {quantity.name: i for i, quantity in enumerate(problem.inputs)}
-    for line, result in zip(parts, results, strict=True):
+    for line, result in zip(contributions, results, strict=True):
         rows = [r for r in result.rows if r.name in index and math.isfinite(r.contribution)]
         scale = result.u if result.u > 0 else max((abs(r.contribution) for r in rows), default=0)
         for row in rows:
             line[index[row.name]] = row.contribution / (scale or np.inf)
-    covariance = parts @ problem.correlation @ parts.T
+    covariance = contributions @ problem.correlation @ contributions.T
     matrix = correlation_of(covariance)
     if any(by_trials := correlated_by_trials(results)):
         drawn = [result.monte_carlo.correlation for result in results if result.monte_carlo]

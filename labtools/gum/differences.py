@@ -1,7 +1,7 @@
 """Numerical derivatives, for a model that a Jet cannot pass.
 
 A slope taken over a short step is far off where the model rounds, counts steps or stops a search
-early. So each is held against what the model does over the input's whole uncertainty.
+early. So each is compared with what the model does over the input's whole uncertainty.
 """
 
 import contextlib
@@ -93,21 +93,23 @@ def by_differences(
 
 def _checked(probe: _Probe, inputs: Sequence[Input], found: list[Expansion]) -> list[Expansion]:
     u = np.array([quantity.u for quantity in inputs])
-    parts = np.array([each.sensitivities for each in found]).T * u[:, None]
-    lines = {i: _Response(probe, q, parts[i]) for i, q in enumerate(inputs) if q.u}
-    total = np.sqrt(sum(line.scatter**2 for line in lines.values()))
-    hessians, thirds = _curvature(probe, inputs, lines, len(found))
+    contributions = np.array([each.sensitivities for each in found]).T * u[:, None]
+    responses = {i: _Response(probe, q, contributions[i]) for i, q in enumerate(inputs) if q.u}
+    total = np.sqrt(sum(response.scatter**2 for response in responses.values()))
+    hessians, thirds = _curvature(probe, inputs, responses, len(found))
     checked = []
     for k, each in enumerate(found):
-        slopes, rough, bent = each.sensitivities.copy(), [], False
-        for i, line in lines.items():
-            allowed = 0.02 * line.scatter[k] + 0.001 * total[k] + 500 * line.noise[k]
-            if abs(parts[i, k] - line.first[k]) > allowed:
-                slopes[i] = line.sign[k] * line.scatter[k] / u[i]
+        sensitivities, rough, is_nonlinear = each.sensitivities.copy(), [], False
+        for i, response in responses.items():
+            allowed = 0.02 * response.scatter[k] + 0.001 * total[k] + 500 * response.noise[k]
+            if abs(contributions[i, k] - response.first[k]) > allowed:
+                sensitivities[i] = response.sign[k] * response.scatter[k] / u[i]
                 rough.append(inputs[i].name)
-            elif abs(line.scatter[k] - line.expected[k]) > 0.05 * total[k] + allowed:
-                bent = True
-        result = replace(each, sensitivities=slopes, rough=tuple(rough), near_corner=bent)
+            elif abs(response.scatter[k] - response.expected[k]) > 0.05 * total[k] + allowed:
+                is_nonlinear = True
+        result = replace(
+            each, sensitivities=sensitivities, rough=tuple(rough), near_corner=is_nonlinear
+        )
         if rough:
             result = replace(result, unchecked=False)
         elif np.isfinite(hessians[k]).all():
@@ -120,24 +122,24 @@ def _checked(probe: _Probe, inputs: Sequence[Input], found: list[Expansion]) -> 
 
 
 def _curvature(
-    probe: _Probe, inputs: Sequence[Input], lines: Mapping[int, _Response], outputs: int
+    probe: _Probe, inputs: Sequence[Input], responses: Mapping[int, _Response], outputs: int
 ) -> tuple[Array, Array]:
     """Each output's Hessian, and its third derivatives as a Jet sums them."""
     count = len(inputs)
-    if len(lines) > MAX_CURVED:
+    if len(responses) > MAX_CURVED:
         return np.full((outputs, 1), np.nan), np.zeros(outputs)
     second, third = np.zeros((outputs, count, count)), np.zeros((outputs, count))
-    for i, line in lines.items():
-        second[:, i, i], third[:, i] = line.second, line.third
-    for (i, a), (j, b) in itertools.combinations(lines.items(), 2):
+    for i, response in responses.items():
+        second[:, i, i], third[:, i] = response.second, response.third
+    for (i, a), (j, b) in itertools.combinations(responses.items(), 2):
         moves = {
             inputs[n].name: STEP * inputs[n].u * c for n, c in zip((i, j), _CORNERS, strict=True)
         }
         y = probe(moves) - a.centre
-        twist = y[0] - y[1] - y[2] + y[3]
-        second[:, i, j] = second[:, j, i] = b.cleaned(a.cleaned(twist)) / (4 * STEP**2)
-        for n, line, signs in ((i, a, _CORNERS[0]), (j, b, _CORNERS[1])):
-            bend = signs @ y - 2 * (line.near[3] - line.near[1])
-            third[:, n] += b.cleaned(a.cleaned(bend)) / (2 * STEP**3)
+        mixed = y[0] - y[1] - y[2] + y[3]
+        second[:, i, j] = second[:, j, i] = b.cleaned(a.cleaned(mixed)) / (4 * STEP**2)
+        for n, response, signs in ((i, a, _CORNERS[0]), (j, b, _CORNERS[1])):
+            difference = signs @ y - 2 * (response.near[3] - response.near[1])
+            third[:, n] += b.cleaned(a.cleaned(difference)) / (2 * STEP**3)
     u = np.array([quantity.u or 1 for quantity in inputs])
     return second / np.outer(u, u), third / u

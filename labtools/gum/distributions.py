@@ -33,7 +33,7 @@ _OTHER_NAMES = {"uniform": "rectangular", "gaussian": "normal", "u-shaped": "arc
 _NEARLY_NORMAL = 1e-4  # a spread below which a gamma or a Poisson distribution is taken as that
 
 
-def our_name(given: Any) -> Any:
+def standard_name(given: Any) -> Any:
     """A distribution may be named in any letter case, and as other programs name it."""
     if not isinstance(given, str):
         return given
@@ -41,7 +41,7 @@ def our_name(given: Any) -> Any:
     return _OTHER_NAMES.get(name, name if name in SHAPES else given)
 
 
-AnyDistribution = Annotated[Distribution, BeforeValidator(our_name)]
+AnyDistribution = Annotated[Distribution, BeforeValidator(standard_name)]
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def _trapezoid(p: Array, beta: float) -> Array:
     return np.copysign(distance, p - 0.5) * _trapezoid_width(beta)
 
 
-def _trapezoid_below(x: Array, beta: float) -> Array:
+def _trapezoid_cdf(x: Array, beta: float) -> Array:
     distance = np.minimum(1, abs(x) / _trapezoid_width(beta))
     on_slope = 0.5 - (1 - distance) ** 2 / (2 * (1 - beta**2) or 1)
     return 0.5 + np.copysign(np.where(distance > beta, on_slope, distance / (1 + beta)), x)
@@ -96,7 +96,7 @@ def _curvilinear_table(r: float) -> tuple[Array, Array]:
     return x, np.append(0, (x[1:] - (1 - r) + x[1:] * np.log((1 + r) / x[1:])) / (4 * r))
 
 
-def _curvilinear_below(x: Array, r: float) -> Array:
+def _curvilinear_cdf(x: Array, r: float) -> Array:
     share: Array = np.interp(abs(x) / _curvilinear_width(r := max(r, 1e-6)), *_curvilinear_table(r))
     return 0.5 + np.copysign(np.minimum(share, 0.5), x)
 
@@ -123,7 +123,7 @@ def _from_lognormal(x: Array, spread: float) -> Array:
     return np.asarray((logs + variance / 2) / math.sqrt(variance)) if variance else x
 
 
-def level(z: Array) -> Array:
+def clipped_cdf(z: Array) -> Array:
     """The probability below a normal draw, kept where a quantile is finite."""
     return np.asarray(np.clip(special.normal_cdf(z), 1e-16, 1 - 1e-16))
 
@@ -131,7 +131,7 @@ def level(z: Array) -> Array:
 def _gamma(z: Array, spread: float) -> Array:
     if spread < _NEARLY_NORMAL:
         return z
-    return np.asarray(special.gamma_quantile(level(z), spread**-2) * spread - 1 / spread)
+    return np.asarray(special.gamma_quantile(clipped_cdf(z), spread**-2) * spread - 1 / spread)
 
 
 def _from_gamma(x: Array, spread: float) -> Array:
@@ -150,7 +150,7 @@ def _draw_gamma(rng: np.random.Generator, size: int, spread: float) -> Array:
 def _poisson(z: Array, spread: float) -> Array:
     if spread < 10 * _NEARLY_NORMAL:  # over a million counts: only the skewness is left
         return z + spread * (z * z - 1) / 6
-    return np.asarray(special.poisson_quantile(level(z), spread**-2) * spread - 1 / spread)
+    return np.asarray(special.poisson_quantile(clipped_cdf(z), spread**-2) * spread - 1 / spread)
 
 
 def _draw_poisson(rng: np.random.Generator, size: int, spread: float) -> Array:
@@ -174,13 +174,13 @@ SHAPES: dict[str, DistributionShape] = {
         lambda _: -1.2,
         lambda p, _: (p - 0.5) * math.sqrt(12),
         lambda _: math.sqrt(3),
-        inverse=lambda x, _: _trapezoid_below(x, 1),
+        inverse=lambda x, _: _trapezoid_cdf(x, 1),
     ),
     "triangular": DistributionShape(
         lambda _: -0.6,
         lambda p, _: _trapezoid(p, 0),
         lambda _: math.sqrt(6),
-        inverse=lambda x, _: _trapezoid_below(x, 0),
+        inverse=lambda x, _: _trapezoid_cdf(x, 0),
     ),
     "arcsine": DistributionShape(
         lambda _: -1.5,
@@ -189,10 +189,10 @@ SHAPES: dict[str, DistributionShape] = {
         inverse=lambda x, _: np.arccos(np.clip(-x / math.sqrt(2), -1, 1)) / np.pi,
     ),
     "trapezoidal": DistributionShape(
-        _trapezoid_kurtosis, _trapezoid, _trapezoid_width, inverse=_trapezoid_below
+        _trapezoid_kurtosis, _trapezoid, _trapezoid_width, inverse=_trapezoid_cdf
     ),
     "curvilinear": DistributionShape(
-        _curvilinear_kurtosis, _curvilinear, _curvilinear_width, inverse=_curvilinear_below
+        _curvilinear_kurtosis, _curvilinear, _curvilinear_width, inverse=_curvilinear_cdf
     ),
     "lognormal": DistributionShape(_lognormal_kurtosis, _lognormal, inverse=_from_lognormal),
     "gamma": DistributionShape(

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from labtools.base.errors import InputError, join_names
+from labtools.base.messages import Message
 from labtools.base.numbers import format_number
 from labtools.gum import budget, kurtosis, student
 from labtools.gum.conformity import OutputDistribution, judge, limits_of
 from labtools.gum.derivatives import expand
 from labtools.gum.expansion import Expansion
 from labtools.gum.monte_carlo import Simulation, simulate, tolerance
-from labtools.gum.nonlinearity import nonlinearity_warnings
+from labtools.gum.nonlinearity import NEED_MONTE_CARLO, nonlinearity_warnings
 from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
 from labtools.gum.settings import MonteCarlo, Rule, Settings
@@ -25,13 +26,13 @@ class _Analysis:
 
     measurand: Measurand
     estimate: float
-    slopes: Expansion
+    expansion: Expansion
     rule: Rule
     rows: list[budget.BudgetRow]
     gum: budget.Linear | None
     u: float = math.nan  # with the second-order terms, if they are to be stated
     by_kurtosis: kurtosis.Kurtosis | None = None
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
 
 def propagate(problem: Problem, settings: Settings) -> list[Result]:
@@ -68,16 +69,13 @@ def _analyse_all(problem: Problem, settings: Settings) -> list[_Analysis]:
                 f"{measurand.name} has no finite value at the inputs' estimates. Look for a "
                 "division by zero, an overflow, or a root or logarithm of a negative number."
             )
-    at_estimates = slopes = expand(model, problem.inputs, estimates)
+    at_estimates = expansions = expand(model, problem.inputs, estimates)
     if problem.sensitivities_at:
-        slopes = expand(model, problem.inputs, estimates | dict(problem.sensitivities_at))
+        expansions = expand(model, problem.inputs, estimates | dict(problem.sensitivities_at))
+    outputs = zip(problem.measurands, values, expansions, at_estimates, strict=True)
     return [
-        _analyse(
-            problem, settings, measurand, _cleaned(problem, value, expansion), slope, expansion
-        )
-        for measurand, value, slope, expansion in zip(
-            problem.measurands, values, slopes, at_estimates, strict=True
-        )
+        _analyse(problem, settings, measurand, _cleaned(problem, value, own), used, own)
+        for measurand, value, used, own in outputs
     ]
 
 
@@ -95,19 +93,22 @@ def _analyse(
     settings: Settings,
     measurand: Measurand,
     estimate: float,
-    slopes: Expansion,
+    expansion: Expansion,
     at_estimates: Expansion,
 ) -> _Analysis:
     probability = settings.coverage.probability
-    gum = budget.linear_result(problem, slopes, at_estimates, probability)
-    rows = budget.first_order_rows(problem, slopes)
-    analysis = _Analysis(measurand, estimate, slopes, settings.rule, rows, gum)
+    gum = budget.linear_result(problem, expansion, at_estimates, probability)
+    rows = budget.first_order_rows(problem, expansion)
+    analysis = _Analysis(measurand, estimate, expansion, settings.rule, rows, gum)
     warn = analysis.warnings.append
     if gum is None:
         names = join_names(row.name for row in rows if not math.isfinite(row.contribution))
         warn(
-            f"The model has no derivative by {names} at the estimates, so the law of propagation "
-            "has no result. The Monte Carlo result is stated."
+            Message(
+                "no-derivative",
+                f"The model has no derivative by {names} at the estimates, so the law of "
+                "propagation has no result. The Monte Carlo result is stated.",
+            )
         )
         analysis.rule = "monte-carlo"
         return analysis
@@ -120,24 +121,32 @@ def _analyse(
         curvature = 0.0
     if _is_flat(problem, analysis, curvature):
         warn(
-            "The first-order uncertainty is zero, because every sensitivity is, but the "
-            "higher-order terms are not. The Monte Carlo result is stated."
+            Message(
+                "first-order-zero",
+                "The first-order uncertainty is zero, because every sensitivity is, but the "
+                "higher-order terms are not. The Monte Carlo result is stated.",
+            )
         )
         analysis.rule = "monte-carlo"
         return analysis
     if problem.second_order and gum.u_second_order is not None:
         analysis.u = gum.u_second_order
-        analysis.rows = budget.second_order_rows(problem, slopes, analysis.u)
+        analysis.rows = budget.second_order_rows(problem, expansion, analysis.u)
     analysis.warnings += nonlinearity_warnings(
-        problem, measurand, slopes, gum, analysis.u, curvature, probability
+        problem, measurand, expansion, gum, analysis.u, curvature, probability
     )
 
-    parts = budget.contributions(problem, slopes)
-    if not (obstacle := kurtosis.obstacle(problem, parts, probability)):
+    contributions = budget.signed_contributions(problem, expansion)
+    if not (reason := kurtosis.why_unavailable(problem, contributions, probability)):
         extra = analysis.u**2 - gum.u**2
-        analysis.by_kurtosis = kurtosis.kurtosis_result(problem, parts, probability, extra)
+        analysis.by_kurtosis = kurtosis.kurtosis_result(problem, contributions, probability, extra)
     elif analysis.rule == "kurtosis":
-        warn(f"The kurtosis method has no answer: {obstacle}. The Student result is stated.")
+        warn(
+            Message(
+                "kurtosis-unavailable",
+                f"The kurtosis method has no answer: {reason}. The Student result is stated.",
+            )
+        )
         analysis.rule = "student"
     return analysis
 
@@ -146,7 +155,7 @@ def _is_flat(problem: Problem, analysis: _Analysis, curvature: float) -> bool:
     """Whether the output scatters although its first-order uncertainty is zero."""
     if analysis.u < 1e-8 * curvature:
         return True
-    if analysis.u or (analysis.slopes.hessian is None and analysis.slopes.has_curvature):
+    if analysis.u or (analysis.expansion.hessian is None and analysis.expansion.has_curvature):
         return False
     # Terms beyond the third order, as in x⁴ at 0, show only in draws.
     nothing: list[dict[str, Interval]] = [{} for _ in problem.measurands]
@@ -171,8 +180,8 @@ def _is_below_precision(problem: Problem, analysis: _Analysis, run: Simulation) 
     """Whether the draws fall on so few floating-point numbers that U loses its second digit."""
     if analysis.gum is None:
         return False
-    slopes = zip(problem.inputs, analysis.slopes.sensitivities, strict=True)
-    active = [(quantity, abs(c)) for quantity, c in slopes if quantity.u and c]
+    pairs = zip(problem.inputs, analysis.expansion.sensitivities, strict=True)
+    active = [(quantity, abs(c)) for quantity, c in pairs if quantity.u and c]
     spread = math.hypot(*(c * quantity.u for quantity, c in active))
     if not spread:
         return False
@@ -190,30 +199,50 @@ def _review(
     if is_coarse := _is_below_precision(problem, analysis, run):
         is_stated = analysis.rule == "monte-carlo" and analysis.u > 0
         warn(
-            "The uncertainty is too small beside the values for the computer's precision of 16 "
-            "digits, so Monte Carlo's figures are not reliable. "
-            + ("The law of propagation is stated. " if is_stated else "")
-            + "Enter deviations from a nominal value instead."
+            Message(
+                "below-precision",
+                "The uncertainty is too small beside the values for the computer's precision of 16 "
+                "digits, so Monte Carlo's figures are not reliable. "
+                + ("The law of propagation is stated. " if is_stated else "")
+                + "Enter deviations from a nominal value instead.",
+            )
         )
         analysis.rule = "student" if is_stated else analysis.rule
     if run.invalid:
         warn(
-            f"{format_number(100 * run.invalid / run.trials)} % of the Monte Carlo trials gave no "
-            "finite result, and were left out."
+            Message(
+                "trials-not-finite",
+                f"{format_number(100 * run.invalid / run.trials)} % of the Monte Carlo trials gave "
+                "no finite result, and were left out.",
+            )
         )
     if not run.stable:
-        warn(f"Monte Carlo is not stable to two digits after {run.trials:,} trials. Allow more.")
+        warn(
+            Message(
+                "monte-carlo-unstable",
+                f"Monte Carlo is not stable to two digits after {run.trials:,} trials. Allow more.",
+            )
+        )
     if run.trials * (1 - settings.coverage.probability) < 100:
-        warn(f"{run.trials:,} trials are few for this coverage probability. Use more.")
+        warn(
+            Message(
+                "few-trials",
+                f"{run.trials:,} trials are few for this coverage probability. Use more.",
+            )
+        )
     heavy = [
         quantity
-        for quantity, depends in zip(problem.inputs, analysis.slopes.depends, strict=True)
+        for quantity, depends in zip(problem.inputs, analysis.expansion.depends, strict=True)
         if depends and quantity.u and quantity.is_student and quantity.dof <= 2
     ]
     if heavy:
+        names = join_names(quantity.label or quantity.name for quantity in heavy)
         warn(
-            f"With two degrees of freedom or fewer ({join_names(q.label or q.name for q in heavy)}), "
-            "a t distribution has no variance. Monte Carlo gives its interval, but no u."
+            Message(
+                "no-variance",
+                f"With two degrees of freedom or fewer ({names}), "
+                "a t distribution has no variance. Monte Carlo gives its interval, but no u.",
+            )
         )
         has_mean = all(quantity.dof > 1 for quantity in heavy)
         run = replace(run, u=math.nan, mean=run.mean if has_mean else sum(run.symmetric) / 2)
@@ -222,10 +251,15 @@ def _review(
         gap = max(abs(linear - drawn) for linear, drawn in zip(ends, run.symmetric, strict=True))
         run = replace(run, gum_validated=gap <= tolerance(gum.u))
         drawn, linear = (run.symmetric[1] - run.symmetric[0]) / 2, gum.k * analysis.u
-        said = any("with Monte Carlo" in text for text in analysis.warnings)
+        said = any(message.code in NEED_MONTE_CARLO for message in analysis.warnings)
         is_news = analysis.rule != "monte-carlo" and not (said or is_coarse)
         if is_news and drawn > 1.5 * linear + 1e-13 * abs(analysis.estimate):
-            warn("Monte Carlo's interval is far wider than the stated one. Compare them.")
+            warn(
+                Message(
+                    "monte-carlo-wider",
+                    "Monte Carlo's interval is far wider than the stated one. Compare them.",
+                )
+            )
     return run
 
 
@@ -250,13 +284,10 @@ def _state(
 
     conformity = None
     if limits := limits_of(analysis.measurand):
-        within = (
-            output_distribution.between(*limits)
-            if output_distribution
-            else run.inside["limits"]
-            if run
-            else math.nan
-        )
+        if output_distribution:
+            within = output_distribution.between(*limits)
+        else:
+            within = run.inside["limits"] if run else math.nan
         conformity, notes = judge(analysis.measurand, value, u, expanded, within, settings.decision)
         analysis.warnings += notes
     return Result(

@@ -56,38 +56,39 @@ class Jet(NDArrayOperatorsMixin):
         return NotImplemented
 
     def __bool__(self) -> bool:
-        """An `if` may go its way where no likely value of the inputs would go the other."""
+        """An `if` is allowed where all likely values of the inputs take the same branch."""
         switch = _mark(self, 0) if self.gradient.any() else self
-        in_doubt = switch.near_corner | switch.no_derivative
-        if any(in_doubt >> i & 1 for i, variance in enumerate(self.variances) if variance):
+        is_undecided = switch.near_corner | switch.no_derivative
+        if any(is_undecided >> i & 1 for i, variance in enumerate(self.variances) if variance):
             raise TypeError("a Jet cannot follow both branches")
         return bool(self.value)
 
-    def chain(self, value: Value, slopes: Derivatives) -> "Jet":
+    def chain(self, value: Value, derivatives: Derivatives) -> "Jet":
         """The Jet of φ(self), from φ's value and derivatives there."""
-        first, second, third = (slope if math.isfinite(slope) else 0.0 for slope in slopes)
+        first, second, third = (d if math.isfinite(d) else 0.0 for d in derivatives)
         g = self.gradient
         result = Jet(value, first * g, self.variances, self)
-        if not math.isfinite(slopes[0]):
+        if not math.isfinite(derivatives[0]):
             result.no_derivative |= self.depends
-        if not all(map(math.isfinite, slopes)):
+        if not all(map(math.isfinite, derivatives)):
             result.no_curvature |= self.depends
         if second or third or not first:  # x⁴ at 0 has none of the three, but is not linear
             result.hessian = np.outer(second * g, g)
-            result.third = third * g * (g * g @ self.variances) + second * self.bend(self)
+            result.third = third * g * (g * g @ self.variances) + second * self.third_order_term(
+                self
+            )
         if self.hessian is not None:
             result.hessian = _plus(result.hessian, first * self.hessian)
             result.third = result.third + first * self.third
         return result
 
-    def bend(self, other: "Jet") -> Value:
+    def third_order_term(self, other: "Jet") -> Value:
         """What this Jet's curvature and the other's slope add to their product's `third`."""
         if self.hessian is None:
             return 0.0
         g = other.gradient
-        return g * (self.hessian.diagonal() @ self.variances) + 2 * self.hessian @ (
-            g * self.variances
-        )
+        trace = self.hessian.diagonal() @ self.variances
+        return g * trace + 2 * self.hessian @ (g * self.variances)
 
 
 def _is_array(x: Value) -> bool:
@@ -124,7 +125,7 @@ def _multiply(a: Value, b: Value) -> Jet:
     for this, other in ((a, b), (b, a)):
         if this.hessian is not None:
             hessian += other.value * this.hessian
-            result.third = result.third + other.value * this.third + this.bend(other)
+            result.third = result.third + other.value * this.third + this.third_order_term(other)
     result.hessian = hessian
     return result
 
@@ -135,7 +136,7 @@ def _divide(a: Value, b: Value) -> Jet:
     return result
 
 
-def _power_slopes(x: Value, n: Value) -> Derivatives:
+def _power_derivatives(x: Value, n: Value) -> Derivatives:
     factors = (n, n * (n - 1), n * (n - 1) * (n - 2))
     first, second, third = (f * x ** (n - i) if f else 0.0 for i, f in enumerate(factors, 1))
     return first, second, third
@@ -144,7 +145,7 @@ def _power_slopes(x: Value, n: Value) -> Derivatives:
 def _power(base: Value, exponent: Value) -> Jet:
     x, n = _value(base), _value(exponent)
     if not isinstance(exponent, Jet):
-        return Jet.chain(base, x**n, _power_slopes(x, n))
+        return Jet.chain(base, x**n, _power_derivatives(x, n))
     if x > 0:
         result: Jet = np.exp(exponent * np.log(base))
         result.value = x**n
@@ -190,16 +191,16 @@ def _arctan2(y: Value, x: Value) -> Value:
     return result + _mark(y, 0) if x0 < 0 and isinstance(y, Jet) else result
 
 
-def _log_slopes(x: Value, scale: float = 1) -> Derivatives:
+def _log_derivatives(x: Value, scale: float = 1) -> Derivatives:
     return 1 / (scale * x), -1 / (scale * x**2), 2 / (scale * x**3)
 
 
-def _arcsin_slopes(x: Value, sign: int) -> Derivatives:
+def _arcsin_derivatives(x: Value, sign: int) -> Derivatives:
     root = sign / np.sqrt(1 - x * x)
     return root, x * root**3, (1 + 2 * x * x) * root**5
 
 
-def _tangent_slopes(t: Value, sign: int) -> Derivatives:
+def _tangent_derivatives(t: Value, sign: int) -> Derivatives:
     first = 1 + sign * t * t
     return first, 2 * sign * t * first, first * (6 * t * t + 2 * sign)
 
@@ -212,19 +213,19 @@ DERIVATIVES: dict[np.ufunc, Callable[[Value], Derivatives]] = {
     np.rad2deg: lambda x: (180 / math.pi, 0, 0),
     np.degrees: lambda x: (180 / math.pi, 0, 0),
     np.square: lambda x: (2 * x, 2, 0),
-    np.sqrt: lambda x: _power_slopes(x, 0.5),
-    np.reciprocal: lambda x: _power_slopes(x, -1),
+    np.sqrt: lambda x: _power_derivatives(x, 0.5),
+    np.reciprocal: lambda x: _power_derivatives(x, -1),
     np.exp: lambda x: (np.exp(x),) * 3,
     np.expm1: lambda x: (np.exp(x),) * 3,
-    np.log: _log_slopes,
-    np.log1p: lambda x: _log_slopes(1 + x),
-    np.log2: lambda x: _log_slopes(x, _LN2),
-    np.log10: lambda x: _log_slopes(x, _LN10),
+    np.log: _log_derivatives,
+    np.log1p: lambda x: _log_derivatives(1 + x),
+    np.log2: lambda x: _log_derivatives(x, _LN2),
+    np.log10: lambda x: _log_derivatives(x, _LN10),
     np.sin: lambda x: (np.cos(x), -np.sin(x), -np.cos(x)),
     np.cos: lambda x: (-np.sin(x), -np.cos(x), np.sin(x)),
-    np.tan: lambda x: _tangent_slopes(np.tan(x), 1),
-    np.arcsin: lambda x: _arcsin_slopes(x, 1),
-    np.arccos: lambda x: _arcsin_slopes(x, -1),
+    np.tan: lambda x: _tangent_derivatives(np.tan(x), 1),
+    np.arcsin: lambda x: _arcsin_derivatives(x, 1),
+    np.arccos: lambda x: _arcsin_derivatives(x, -1),
     np.arctan: lambda x: (
         1 / (1 + x * x),
         -2 * x / (1 + x * x) ** 2,
@@ -232,7 +233,7 @@ DERIVATIVES: dict[np.ufunc, Callable[[Value], Derivatives]] = {
     ),
     np.sinh: lambda x: (np.cosh(x), np.sinh(x), np.cosh(x)),
     np.cosh: lambda x: (np.sinh(x), np.cosh(x), np.sinh(x)),
-    np.tanh: lambda x: _tangent_slopes(np.tanh(x), -1),
+    np.tanh: lambda x: _tangent_derivatives(np.tanh(x), -1),
 }
 _RULES: dict[np.ufunc, Callable[..., Value]] = {
     np.add: _add,

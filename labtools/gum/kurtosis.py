@@ -36,24 +36,26 @@ def student_factor(dof: float) -> float:
     return math.sqrt(dof / (dof - 2))
 
 
-def obstacle(problem: Problem, parts: Array, probability: float) -> str:
+def why_unavailable(problem: Problem, contributions: Array, probability: float) -> str:
     """Why the method has no answer, or nothing if it has one."""
     if round(probability, 6) not in _FLAT_TOPPED:
         return "it is given for 95 % and 95.45 % only"
-    if problem.correlated([bool(part) for part in parts]):
+    if problem.correlated([bool(contribution) for contribution in contributions]):
         return "it needs independent inputs"
-    for part, quantity in zip(parts, problem.inputs, strict=True):
-        if part and math.isinf(quantity.kurtosis):
+    for contribution, quantity in zip(contributions, problem.inputs, strict=True):
+        if contribution and math.isinf(quantity.kurtosis):
             if not quantity.is_student:
                 return f"the distribution of {quantity.name} has no kurtosis"
             return "it needs six readings or more (over four degrees of freedom)"
     return ""
 
 
-def kurtosis_result(problem: Problem, parts: Array, probability: float, extra: float) -> Kurtosis:
+def kurtosis_result(
+    problem: Problem, contributions: Array, probability: float, extra: float
+) -> Kurtosis:
     """`extra` is the variance of any second-order terms, which are taken as normal."""
     terms = []
-    for i, size in independent_terms(problem, parts):
+    for i, size in independent_terms(problem, contributions):
         quantity = problem.inputs[i]
         factor = student_factor(quantity.dof) if quantity.is_student else 1
         terms.append((size * factor, quantity.kurtosis))

@@ -1,4 +1,9 @@
-"""Propagation of distributions (JCGM 101)."""
+"""Propagation of distributions (JCGM 101).
+
+Trials run in blocks, each with its own random stream, and only sums and tails are kept. So memory
+stays small, and the digits do not depend on the threads. A histogram's sample can be drawn again
+when it is shown, and a model of many outputs can take them in several passes.
+"""
 
 import math
 import os
@@ -70,7 +75,7 @@ def thread_count() -> int:
 
 
 class _Blocks:
-    """Draws and tallies blocks of trials, from any thread. The first block sets the sieves."""
+    """Draws and tallies blocks of trials, from any thread. Block 0 sets the tail filters."""
 
     def __init__(
         self, problem: Problem, run: MonteCarlo, probability: float, intervals: Intervals
@@ -84,7 +89,7 @@ class _Blocks:
         self._own = threading.local()
 
     def outputs(self, block: int) -> list[Array]:
-        """They may live in this thread's buffer, until its next block."""
+        """A block's draws of each output. They are valid until this thread's next block."""
         if block in self.samples:
             return self.samples[block]
         if not hasattr(self._own, "buffer"):
@@ -133,7 +138,7 @@ class _Blocks:
 def _started(
     blocks: _Blocks, trials: int, outputs: range
 ) -> Iterator[tuple[list[TailFilter], Iterator[_Tallied]]]:
-    """The sieves, and each block's tallies in turn."""
+    """The tail filters, and each block's tallies in turn."""
     numbers = range(math.ceil(trials / blocks.size))
     # On a slow model threads would gain nothing, and could not be interrupted.
     if blocks.problem.is_slow or browser.worker:
@@ -146,7 +151,7 @@ def _started(
     try:
         pilot = pool.submit(blocks.tail_filters)
         order = [*numbers[1:]]
-        order.insert(1, 0)  # so that a second thread draws while the first makes the sieves
+        order.insert(1, 0)  # so that a second thread draws while the first makes the filters
         futures = {block: pool.submit(blocks.tally, block, pilot, outputs) for block in order}
         steps = progress.steps("Monte Carlo", numbers)
         yield pilot.result(), (futures.pop(block).result() for block in steps)
@@ -167,21 +172,21 @@ def simulate(
     products = np.zeros((count + 1, count + 1))
     with _started(blocks, run.trials, range(count) if run.adaptive else outputs) as started:
         tail_filters, tallied = started
-        watches = [_Convergence(tail_filter, probability) for tail_filter in tail_filters]
+        monitors = [_Convergence(tail_filter, probability) for tail_filter in tail_filters]
         for tallies, block_products in tallied:
             done.append(tallies[: len(outputs)])
             products += 0 if block_products is None else block_products
             trials = min(run.trials, len(done) * blocks.size)
             if run.adaptive:
-                for watch, tally in zip(watches, tallies, strict=True):
-                    watch.add(tally, trials)
-                if all(watch.stable for watch in watches):
+                for monitor, tally in zip(monitors, tallies, strict=True):
+                    monitor.add(tally, trials)
+                if all(monitor.stable for monitor in monitors):
                     break
 
     simulations: list[Simulation] = []
     while True:
         for i, of_output in zip(outputs, zip(*done, strict=True), strict=True):
-            simulations.append(_simulation(blocks, run, i, watches[i], of_output, trials))
+            simulations.append(_simulation(blocks, run, i, monitors[i], of_output, trials))
         if not (outputs := _next_outputs(len(simulations), count, trials, probability)):
             break
         done.clear()
@@ -192,7 +197,7 @@ def simulate(
 
 
 def _next_outputs(first: int, count: int, trials: int, probability: float) -> range:
-    """As many as have room for their tails. With its margin, each tail has 12 bytes a draw."""
+    """The next outputs whose tails fit in memory. With its margin, a tail has 12 bytes a draw."""
     at_once = max(1, int(MAX_TAIL_BYTES / (24 * trials * (1 - probability))))
     return range(first, min(count, first + at_once))
 
@@ -201,7 +206,7 @@ def _simulation(
     blocks: _Blocks,
     run: MonteCarlo,
     output: int,
-    watch: "_Convergence",
+    monitor: "_Convergence",
     tallies: Sequence[Tally],
     trials: int,
 ) -> Simulation:
@@ -223,13 +228,13 @@ def _simulation(
     return Simulation(
         trials,
         run.seed,
-        *watch.tail_filter.moments(tallies),
-        *watch.tail_filter.coverage(tallies, probability),
+        *monitor.tail_filter.moments(tallies),
+        *monitor.tail_filter.coverage(tallies, probability),
         invalid=trials - valid,
         inside={name: int(n) / valid for name, n in zip(names, counts, strict=True)},
         first_draws=first_draws,
-        history=watch.history,
-        stable=watch.stable or not run.adaptive,
+        history=monitor.history,
+        stable=monitor.stable or not run.adaptive,
     )
 
 

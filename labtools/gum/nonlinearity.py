@@ -1,4 +1,4 @@
-"""Where the law of propagation may mislead, and the words that say so."""
+"""Warnings about models for which the law of propagation may mislead."""
 
 import math
 from collections.abc import Iterator
@@ -9,25 +9,35 @@ from labtools.base.errors import join_names
 from labtools.base.messages import Message
 from labtools.base.numbers import format_number
 from labtools.gum import student
-from labtools.gum.budget import Linear, contributions
+from labtools.gum.budget import Linear, signed_contributions
 from labtools.gum.expansion import Expansion
 from labtools.gum.problem import Measurand, Problem
 
 NOTABLE = 1.05  # what changes u or k by more than this factor is reported
+# These warnings send the reader to Monte Carlo, so its disagreement needs no warning of its own.
+NEED_MONTE_CARLO = {
+    "second-order-unavailable",
+    "second-order-left-out",
+    "nonlinear-model",
+    "k-too-large",
+    "model-has-corner",
+    "model-not-smooth",
+    "correlated-finite-dof",
+}
 
 
 def nonlinearity_warnings(
     problem: Problem,
     measurand: Measurand,
-    slopes: Expansion,
+    expansion: Expansion,
     gum: Linear,
     u: float,
     curvature: float,
     probability: float,
 ) -> Iterator[Message]:
-    """`u` is the one to be stated, and `curvature` the scatter that the model's bending gives."""
+    """`u` is the stated uncertainty, and `curvature` the size of the second-order terms."""
     second, unit = gum.u_second_order, f" {measurand.unit}".rstrip()
-    bent = math.hypot(gum.u, curvature) > NOTABLE * max(u, second or 0, gum.u)
+    is_nonlinear = math.hypot(gum.u, curvature) > NOTABLE * max(u, second or 0, gum.u)
     if second is None and problem.second_order:
         yield Message(
             "second-order-unavailable",
@@ -40,7 +50,7 @@ def nonlinearity_warnings(
             f"Second-order terms are left out, and would raise u from {format_number(u)} to "
             f"{format_number(second)}{unit}. Include them, or compare with Monte Carlo.",
         )
-    elif bent or _unseen_effect(problem, measurand, slopes) > u / 3:
+    elif is_nonlinear or _unseen_effect(problem, measurand, expansion) > u / 3:
         yield Message(
             "nonlinear-model",
             "The model is far from linear over the inputs' uncertainties: second-order and "
@@ -54,27 +64,31 @@ def nonlinearity_warnings(
                 "Student's k has the degrees of freedom of the first-order terms alone, and is "
                 "too large where the second-order terms matter. Compare with Monte Carlo.",
             )
-    if slopes.near_corner:
+    if expansion.near_corner:
         yield Message(
             "model-has-corner",
             "The model has a corner or a jump (abs, min, max, where, if) within three standard "
             "uncertainties of the estimates. Compare with Monte Carlo.",
         )
-    if slopes.rough:
+    if expansion.rough:
         yield Message(
             "model-not-smooth",
-            f"The model is not smooth in {join_names(slopes.rough)}: it has steps, noise or a corner "
-            "close to the estimates. The sensitivity is a mean over the input's uncertainty. "
-            "Compare with Monte Carlo.",
+            f"The model is not smooth in {join_names(expansion.rough)}: it has steps, noise or a "
+            "corner close to the estimates. The sensitivity is a mean over the input's "
+            "uncertainty. Compare with Monte Carlo.",
         )
-    if slopes.unchecked:
+    if expansion.unchecked:
         yield Message(
             "numerical-sensitivities",
             "The model calls a function that cannot be differentiated exactly, so the "
             "sensitivities are numerical and there are no second-order terms.",
         )
-    parts = contributions(problem, slopes)
-    active = {q.name: q for q, part in zip(problem.inputs, parts, strict=True) if part}
+    contributions = signed_contributions(problem, expansion)
+    active = {
+        q.name: q
+        for q, contribution in zip(problem.inputs, contributions, strict=True)
+        if contribution
+    }
     pairs = [
         (active[a], active[b])
         for (a, b), r in problem.correlations.items()
@@ -91,12 +105,14 @@ def nonlinearity_warnings(
         )
 
 
-def _unseen_effect(problem: Problem, measurand: Measurand, slopes: Expansion) -> float:
+def _unseen_effect(problem: Problem, measurand: Measurand, expansion: Expansion) -> float:
     """How far the output moves with the inputs that no term up to the second order has: a·b·c."""
-    if slopes.hessian is None:
+    if expansion.hessian is None:
         return 0.0
     u = np.array([quantity.u for quantity in problem.inputs])
-    unseen = slopes.depends & (slopes.sensitivities * u == 0) & (abs(slopes.hessian) @ u == 0)
+    unseen = (
+        expansion.depends & (expansion.sensitivities * u == 0) & (abs(expansion.hessian) @ u == 0)
+    )
     if not (u * unseen).any():
         return 0.0
     moved = {

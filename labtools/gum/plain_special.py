@@ -1,6 +1,6 @@
 """What we use of `scipy.special`, under its names, in NumPy alone.
 
-The t, beta and gamma densities each become one hump with a concave logarithm, after a change of
+The t, beta and gamma densities each become one peak with a concave logarithm, after a change of
 variable. One quadrature then gives all their tails, and Newton's method their quantiles, at a cost
 that does not grow with the degrees of freedom.
 """
@@ -24,7 +24,7 @@ _DEGREE = 64  # of the polynomial that stands for the quantiles of many probabil
 def _rule(octaves: int) -> tuple[Array, Array]:
     """Nodes and weights for (0, ∞), by the trapezoid rule after a doubly exponential map.
 
-    A hump that is so many octaves wider than 1 has a long flank and a cliff, and gets more nodes.
+    A peak that is `octaves` wider than 1 is very asymmetric, and gets more nodes.
     """
     step = 1 / (14 + 5 * octaves)
     steps = np.arange(-3.7, 5 + 1.5 * octaves, step)
@@ -48,7 +48,7 @@ def ndtri(p: Value) -> Value:
 
 
 @dataclass(frozen=True)
-class _Hump:
+class _Density:
     """A density of s with its peak at 0: its logarithm, 0 there, and the slope of that."""
 
     log: Callable[[Array], Array]
@@ -114,21 +114,21 @@ class _Hump:
 
 
 @lru_cache(64)
-def _student(dof: float) -> _Hump:
+def _student(dof: float) -> _Density:
     """For t = √ν·sinh(s)."""
 
     def log_cosh(s: Array) -> Array:
         return np.where(abs(s) < 20, np.log1p(2 * np.sinh(s / 2) ** 2), abs(s) - math.log(2))
 
-    return _Hump(lambda s: -dof * log_cosh(s), lambda s: -dof * np.tanh(s), dof**-0.5)
+    return _Density(lambda s: -dof * log_cosh(s), lambda s: -dof * np.tanh(s), dof**-0.5)
 
 
-def _gamma(a: float) -> _Hump:
+def _gamma(a: float) -> _Density:
     """For x = a·exp(s)."""
-    return _Hump(lambda s: a * (s - np.expm1(s)), lambda s: -a * np.expm1(s), a**-0.5)
+    return _Density(lambda s: a * (s - np.expm1(s)), lambda s: -a * np.expm1(s), a**-0.5)
 
 
-def _odds_below(odds: Value, a: float, b: float) -> Value:
+def _beta_cdf_of_odds(odds: Value, a: float, b: float) -> Value:
     """The beta distribution, for x/(1 − x) = (a/b)·exp(s). The smaller of a and b leads."""
     sign, least, both = 1 if a <= b else -1, min(a, b), a + b
 
@@ -139,8 +139,8 @@ def _odds_below(odds: Value, a: float, b: float) -> Value:
     def slope(s: Array) -> Array:
         return least - both / (1 + (both / least - 1) * np.exp(-s))
 
-    hump = _Hump(log, slope, math.sqrt(1 / a + 1 / b))
-    return hump.cdf(sign * np.log(odds * b / a), sign)
+    density = _Density(log, slope, math.sqrt(1 / a + 1 / b))
+    return density.cdf(sign * np.log(odds * b / a), sign)
 
 
 @np.errstate(all="ignore")
@@ -155,12 +155,12 @@ def stdtrit(dof: float, p: Value) -> Value:
 
 @np.errstate(all="ignore")
 def betainc(a: float, b: float, x: Value) -> Value:
-    return _odds_below(np.divide(x, 1 - x), a, b)
+    return _beta_cdf_of_odds(np.divide(x, 1 - x), a, b)
 
 
 @np.errstate(all="ignore")
-def fdtrc(dof_above: float, dof_below: float, f: float) -> Value:
-    return _odds_below(np.divide(dof_below, dof_above * f), dof_below / 2, dof_above / 2)
+def fdtrc(dfn: float, dfd: float, f: float) -> Value:
+    return _beta_cdf_of_odds(np.divide(dfd, dfn * f), dfd / 2, dfn / 2)
 
 
 @np.errstate(all="ignore")

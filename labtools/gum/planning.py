@@ -10,6 +10,7 @@ from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input
 from labtools.gum.problem import Model, Problem
 from labtools.gum.result import Result
+from labtools.gum.roots import bisect
 from labtools.gum.settings import Decision, Settings
 
 
@@ -36,7 +37,7 @@ def _changed_u(
     settings: Settings,
     label: str,
     change: Callable[[Input], Input],
-    follow: Callable[[Input], Input] = lambda part: part,
+    follow: Callable[[Input], Input] = lambda component: component,
 ) -> float:
     """U with the inputs of that label changed, and their components; NaN if there is none."""
     problem = result.problem
@@ -97,17 +98,11 @@ def needed_uncertainty(
     result: Result, settings: Settings, label: str, target: float
 ) -> tuple[float | None, float]:
     """The u of this input that alone gives the target, or None; and U if it were exact."""
-    good, bad = 0.0, sources(result)[label].u
-    floor = with_uncertainty(result, settings, label, 0)
-    if not floor <= target:
+    if not (floor := with_uncertainty(result, settings, label, 0)) <= target:
         return None, floor
+
+    def is_enough(u: float) -> bool:
+        return with_uncertainty(result, settings, label, float(u)) <= target
+
     # Bisection, because k moves in steps with the degrees of freedom.
-    for _ in range(60):
-        middle = (good + bad) / 2
-        if with_uncertainty(result, settings, label, middle) <= target:
-            good = middle
-        else:
-            bad = middle
-        if bad - good < 2e-4 * bad:
-            break
-    return good, floor
+    return float(bisect(is_enough, 0.0, sources(result)[label].u, 60, rtol=2e-4)[0]), floor

@@ -1,4 +1,4 @@
-"""What a method hands to the engine."""
+"""What a workbook gives to the engine: a model, its inputs and its measurands."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -17,16 +17,16 @@ Model = Callable[[Mapping[str, Value]], Sequence[Value]]
 
 @dataclass(frozen=True)
 class Measurand:
-    """An output, with the limits that it has to meet, if any."""
+    """An output of a model: its name, its unit, and any limits that it has to meet."""
 
     name: str
     unit: str = ""
     lower: float | None = None
     upper: float | None = None
-    read_as: tuple[str, float] | None = None  # a larger unit for people, and its size in `unit`
+    read_as: tuple[str, float] | None = None  # a larger unit to show it in, and its size in `unit`
 
     @property
-    def for_people(self) -> tuple[str, float]:
+    def display_unit(self) -> tuple[str, float]:
         return self.read_as or (self.unit, 1)
 
 
@@ -44,7 +44,12 @@ def limits_in_order(section: Any) -> Any:
 
 @dataclass(frozen=True)
 class Problem:
-    """A model takes the inputs by name and returns one value for each measurand."""
+    """A model with its inputs and outputs.
+
+    The model takes a mapping of the inputs by name, and returns one value for each measurand. It
+    gets numbers, arrays of draws, or Jets. Define it at a module's top level, so that results can
+    be pickled: a result keeps its problem, by which `propagate` knows what two results share.
+    """
 
     model: Model
     inputs: Sequence[Input]
@@ -64,14 +69,15 @@ class Problem:
 
     def with_components_apart(self) -> "Problem":
         """Each component as an input of its own, which the model adds to the one it is part of."""
-        parts = [part for quantity in self.inputs for part in quantity.components]
-        if not parts:
+        components = [each for quantity in self.inputs for each in quantity.components]
+        if not components:
             return self
 
         return replace(
             self,
-            model=partial(_with_components, self.model, parts),
-            smooth_model=self.smooth_model and partial(_with_components, self.smooth_model, parts),
+            model=partial(_with_components, self.model, components),
+            smooth_model=self.smooth_model
+            and partial(_with_components, self.smooth_model, components),
             inputs=[p for q in self.inputs for p in (replace(q, components=()), *q.components)],
         )
 

@@ -11,7 +11,7 @@ from labtools.base.errors import join_names, printable
 from labtools.base.messages import Message
 from labtools.base.numbers import format_number, format_value, round_result
 from labtools.base.paths import Data
-from labtools.base.presentation import Entry, FormattedNumber, Tabular, digits, rounded, with_unit
+from labtools.base.presentation import Entry, Tabular, digits, rounded, with_unit
 from labtools.gum.budget import BudgetRow, Linear
 from labtools.gum.conformity import Conformity, ItemVerdict, Outcome, OutputDistribution
 from labtools.gum.kurtosis import Kurtosis, student_factor
@@ -28,16 +28,38 @@ _SIMULATION_KEYS = "trials seed mean u symmetric shortest gum_validated"
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """`value`, `u`, `k` and `U` are as stated. A figure that does not exist is NaN."""
+    """One measurand's result, as it is stated. A figure that does not exist is NaN.
+
+    Attributes
+    ----------
+    value, u, U : float
+        The value, its standard uncertainty and its expanded uncertainty, in `unit`.
+    k, probability : float
+        The coverage factor, and the coverage probability as a fraction.
+    rule : str
+        The coverage rule that was used. A warning says so if it is not the one asked for.
+    estimate : float
+        The model's value at the estimates of the inputs.
+    rows : tuple of BudgetRow
+        The budget. `budget` gives it as a DataFrame.
+    gum, kurtosis, monte_carlo : object or None
+        The result by the law of propagation, the kurtosis method and Monte Carlo. Each has `u`.
+    conformity : Conformity or None
+        For a result with limits: the `probability` that it meets them, and the `decision`.
+    warnings : tuple of Message
+        The warnings about this result alone.
+    details : dict
+        The method's further figures.
+    """
 
     measurand: Measurand
     value: float
     u: float
     k: float
     U: float
-    rule: Rule  # the one that was used, which may not be the one asked for
+    rule: Rule
     probability: float
-    estimate: float  # the model at the inputs' estimates
+    estimate: float
     rows: tuple[BudgetRow, ...]
     gum: Linear | None
     kurtosis: Kurtosis | None
@@ -52,10 +74,12 @@ class Result:
 
     @property
     def name(self) -> str:
+        """The measurand's name."""
         return self.measurand.name
 
     @property
     def unit(self) -> str:
+        """The unit of `value`, `u` and `U`."""
         return self.measurand.unit
 
     @property
@@ -74,15 +98,13 @@ class Result:
 
     @property
     def sentence(self) -> str:
-        """The same as pages and reports have it, which give the sizes of a part in mm."""
-        return self._written(*self.measurand.for_people)
+        """The sentence for pages and reports, which give the size of a part in mm."""
+        return self._written(*self.measurand.display_unit)
 
     def _written(self, unit: str, size: float) -> str:
         spread = (self.U or self.u) / size
-        value, expanded = (
-            format_value(self.value / size, spread),
-            format_value(self.U / size, self.U / size),
-        )
+        value = format_value(self.value / size, spread)
+        expanded = format_value(self.U / size, self.U / size)
         unit = f" {unit}" if unit else ""
         coverage = f"{format_number(100 * self.probability, 9)} % coverage"
         if not self.U and not self.u:
@@ -105,7 +127,7 @@ class Result:
         return pd.DataFrame(map(asdict, self.rows), columns=columns).set_index("name")
 
     def budget_table(self, *, with_kurtosis: bool = False) -> Tabular:
-        """The budget for people. Its rows add up to the stated u, by the kurtosis method too."""
+        """The budget as a table. Its rows add up to the stated u, by the kurtosis method too."""
         with_kurtosis = with_kurtosis or self.rule == "kurtosis"
         rows: list[list[Entry]] = []
         widened = False
@@ -124,9 +146,7 @@ class Result:
                     (row.kurtosis if with_kurtosis else row.dof) if row.u else None,
                     digits(row.sensitivity, 4),
                     row.contribution * factor,
-                    FormattedNumber(
-                        100 * share, format_value(100 * share, 1) if math.isfinite(share) else "—"
-                    ),
+                    rounded(100 * share, 1) if math.isfinite(share) else digits(share, 1),
                 ]
             )
         shape = self.gum.dof if self.gum else None
@@ -135,14 +155,10 @@ class Result:
         header = ["Input", "Value", "u", "Distribution", "Kurtosis η" if with_kurtosis else "ν"]
         header += ["Sensitivity", with_unit("Contribution", self.unit), "Share (%)"]
         combined = "u by Monte Carlo" if self.rule == "monte-carlo" else "Combined u"
+        expanded = f"Expanded U (k = {format_number(self.k)})"
         footer: list[list[Entry]] = [
             [combined, None, None, None, shape, None, self.u, None],
-            [
-                f"Expanded U (k = {format_number(self.k)})",
-                *[None] * 5,
-                rounded(self.U, self.U),
-                None,
-            ],
+            [expanded, None, None, None, None, None, rounded(self.U, self.U), None],
         ]
         note = "u: standard uncertainty. "
         note += "η: excess kurtosis. " if with_kurtosis else "ν: degrees of freedom. "
@@ -166,6 +182,8 @@ class Result:
         )
 
     def to_json(self) -> Data:
+        """Its figures as nested dictionaries, as `labtools run --json` prints them."""
+
         def chosen(source: object, keys: str) -> Data:
             return {key: getattr(source, key) for key in keys.split()}
 
@@ -197,6 +215,5 @@ def _estimate(row: BudgetRow) -> Entry:
     """An input's value, with no more digits than its uncertainty gives meaning to."""
     if not (row.u > 0 and row.value and math.isfinite(row.value)):
         return digits(row.value, 10)
-    return digits(
-        row.value, min(15, max(3, 3 + math.floor(math.log10(abs(row.value)) - math.log10(row.u))))
-    )
+    count = 3 + math.floor(math.log10(abs(row.value)) - math.log10(row.u))
+    return digits(row.value, min(15, max(3, count)))

@@ -1,5 +1,6 @@
 """How often a decision is wrong, over all the items of a process (JCGM 106, clause 9)."""
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from labtools.gum import special
 from labtools.gum.inputs import Input
 from labtools.gum.process import nodes
+from labtools.gum.roots import false_position
 
 # In u: where the chance of acceptance changes fast, and where its tail meets a limit.
 _AT_AN_EDGE = (-8, -5, -3, -1.5, 0, 1.5, 3, 5, 8)
@@ -63,25 +65,13 @@ class Inspection:
     def band_for(self, target: float) -> float:
         """The least guard band with at most this consumer's risk, which falls as the band grows."""
 
+        @functools.cache
         def excess(band: float) -> float:
             risk = self.risks(band).consumer
             return math.log(risk / target) if risk else -math.inf
 
-        low, above = 0.0, excess(0)
-        if above <= 0:
+        if excess(0) <= 0:
             return 0.0
         # An item out of tolerance is accepted only if its error is over the band.
-        high = min(self.widest, -self.u * special.normal_quantile(target))
-        below, side = excess(high), 0
-        for _ in range(100):  # false position, in the Illinois manner
-            if high - low <= 1e-12 * high:
-                break
-            share = above / (above - below) if math.isfinite(below) else 0.5
-            band = low + (high - low) * min(max(share, 1e-3), 1 - 1e-6)
-            if (found := excess(band)) > 0:
-                low, above, below, side = band, found, below / (1 + (side > 0)), 1
-            elif found > -1e-10:
-                return band
-            else:
-                high, below, above, side = band, found, above / (1 + (side < 0)), -1
-        return high
+        widest = min(self.widest, -self.u * special.normal_quantile(target))
+        return false_position(excess, 0.0, widest)

@@ -20,7 +20,7 @@ def from_normal(quantity: Input, z: Array) -> Array:
 
 
 def to_normal(quantity: Input, x: Array) -> Array:
-    """The way back, for a continuous shape of ours. Beyond its ends that is infinite."""
+    """The inverse of `from_normal`, for a continuous shape. It is infinite beyond the ends."""
     if quantity.is_student:
         return normal_from_student(x, quantity.dof)
     assert quantity.shape.inverse
@@ -35,19 +35,19 @@ class Sampler:
         self.seed = seed
         self.exact = {q.name: np.float64(q.value) for q in problem.inputs if not q.u}
         uncertain = [i for i, quantity in enumerate(problem.inputs) if quantity.u]
-        tied = [
+        correlated = [
             i
             for i in uncertain
             if problem.inputs[i].data_set or np.count_nonzero(problem.correlation[i, uncertain]) > 1
         ]
-        self.tied = [problem.inputs[i] for i in tied]
-        self.free = [problem.inputs[i] for i in uncertain if i not in tied]
+        self.correlated = [problem.inputs[i] for i in correlated]
+        self.independent = [problem.inputs[i] for i in uncertain if i not in correlated]
         # Unlike Cholesky's, the symmetric root exists for r = ±1 too.
-        values, vectors = np.linalg.eigh(problem.correlation[np.ix_(tied, tied)])
+        values, vectors = np.linalg.eigh(problem.correlation[np.ix_(correlated, correlated)])
         self.root = vectors * np.sqrt(np.where(values > 1e-13, values, 0)) @ vectors.T
 
     def buffer(self, size: int) -> Array:
-        return np.empty((len(self.free), size))
+        return np.empty((len(self.independent), size))
 
     def draw(self, block: int, buffer: Array) -> dict[str, Value]:
         """The inputs of one block of trials. They may live in `buffer`, which saves allocating."""
@@ -55,12 +55,14 @@ class Sampler:
         rng = np.random.Generator(np.random.SFC64(stream))
         size = buffer.shape[1]
         draws: dict[str, Value] = dict(self.exact)
-        for quantity, row in zip(self.free, buffer, strict=True):
+        for quantity, row in zip(self.independent, buffer, strict=True):
             draws[quantity.name] = _draw_alone(quantity, rng, row)
         scales: dict[str, Array] = {}
         # einsum stays on this thread, where a matrix product would start threads of its own.
-        normal = np.einsum("ij,jk->ik", self.root, rng.standard_normal((len(self.tied), size)))
-        for quantity, z in zip(self.tied, normal, strict=True):
+        normal = np.einsum(
+            "ij,jk->ik", self.root, rng.standard_normal((len(self.correlated), size))
+        )
+        for quantity, z in zip(self.correlated, normal, strict=True):
             if quantity.data_set:
                 if quantity.data_set not in scales:
                     chi_squared = rng.chisquare(quantity.dof, size)

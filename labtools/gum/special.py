@@ -1,4 +1,7 @@
-"""The special functions: SciPy's, or in a browser, which has no SciPy, those of `plain_special`."""
+"""Special functions: from SciPy, or from `plain_special` in a browser, which has no SciPy.
+
+Tests hold the two to each other within 10⁻¹⁰.
+"""
 
 import functools
 import importlib
@@ -38,8 +41,8 @@ def beta_cdf(x: Value, a: float, b: float) -> Value:
     return _library().betainc(a, b, x)
 
 
-def f_sf(f: float, dof_above: float, dof_below: float) -> float:
-    return float(_library().fdtrc(dof_above, dof_below, f))
+def f_sf(f: float, dfn: float, dfd: float) -> float:
+    return float(_library().fdtrc(dfn, dfd, f))
 
 
 def gamma_sf(x: Value, shape: float) -> Value:

@@ -13,14 +13,14 @@ Interval = tuple[float, float]
 
 @dataclass(frozen=True)
 class Tally:
-    """Of one block. The sums are of distances from the sieve's centre."""
+    """What is kept of one block. Its sums are of distances from the filter's centre."""
 
     count: int
     total: float
     squares: float
     low: Array  # in order
     high: Array  # negated, and in order
-    inside: list[int]  # draws within each of the sieve's intervals
+    inside: list[int]  # draws within each of the tail filter's intervals
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,7 @@ def check_unchanged(earlier: Mapping[str, Result]) -> None:
             )
         values, expansions = again[id(problem)]
         value, slopes = values[position], expansions[position]
-        u = budget.combine(budget.contributions(problem, slopes), problem.correlation)[0]
+        u = budget.combine(budget.signed_contributions(problem, slopes), problem.correlation)[0]
         sizes = np.nan_to_num(slopes.sensitivities * list(at.values()))
         noise = 1e-12 * float(np.max(abs(sizes), initial=abs(value)))
         has_other_u = result.gum and not math.isclose(u, result.gum.u)

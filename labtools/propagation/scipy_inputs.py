@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from labtools.base.errors import InputError
-from labtools.gum.distributions import DistributionShape, level
+from labtools.gum.distributions import DistributionShape, clipped_cdf
 
 _OURS = {"norm": "normal", "normal": "normal", "uniform": "rectangular"}
 
@@ -59,7 +59,7 @@ def frozen(given: Any) -> Frozen:
         return (drawn - mean) / u
 
     def transform(z: Any, _: float) -> Any:
-        return (quantile(level(z)) - mean) / u
+        return (quantile(clipped_cdf(z)) - mean) / u
 
     excess = kurtosis if math.isfinite(kurtosis) else math.inf
     return Frozen(name, mean, u, DistributionShape(lambda _: excess, transform, draw=draw))

@@ -237,7 +237,7 @@ class Study(Settings):
         assert self.readings is not None
         read_in = self.column_units(table, columns)
         return [
-            *readings_checks.doubtful_units(read_in),
+            *readings_checks.ambiguous_units(read_in),
             *readings_checks.units_stated_elsewhere(self.readings, columns, read_in),
             *readings_checks.unused_uncertainties(table, columns),
             *readings_checks.several_instruments(table, columns),

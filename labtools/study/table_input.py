@@ -29,6 +29,8 @@ class TableOfKeys(NamedTuple):
 
     roles: Sequence[Role]
     keys: Callable[[Table], Data]
+    label: str = ""
+    description: str = ""  # of the key that names it, for the reference
 
 
 def with_file(data: Data, path: str | os.PathLike[str], expected: ExpectedHeader) -> Data:

@@ -11,21 +11,21 @@ from labtools.tables.headings import is_label, is_uncertainty
 from labtools.tables.table import Table
 
 Columns = Mapping[str, int]
-ReadIn = Mapping[str, tuple[str, str]]  # each part's own unit, and the one that it is wanted in
+ReadIn = Mapping[str, tuple[str, str]]  # each role's own unit, and the unit that it is wanted in
 
 
 def _unused(table: Table, columns: Columns) -> list[int]:
     return [i for i in range(len(table.header)) if i not in columns.values()]
 
 
-def doubtful_units(read_in: ReadIn) -> list[str]:
+def ambiguous_units(read_in: ReadIn) -> list[Message]:
     pairs = (pair for pair in read_in.values() if all(pair))
-    return list(dict.fromkeys(doubt for pair in pairs for doubt in units.conversion_doubts(*pair)))
+    return list(dict.fromkeys(w for pair in pairs for w in units.conversion_warnings(*pair)))
 
 
-def units_stated_elsewhere(table: Table, columns: Columns, read_in: ReadIn) -> list[str]:
+def units_stated_elsewhere(table: Table, columns: Columns, read_in: ReadIn) -> list[Message]:
     """A title, a setting or a column of units may be meant for columns that have no unit."""
-    bare = {columns[part]: wanted for part, (own, wanted) in read_in.items() if wanted and not own}
+    bare = {columns[role]: wanted for role, (own, wanted) in read_in.items() if wanted and not own}
     in_cells = (str(row[i]) for i in _unused(table, columns)[:100] for row in table.rows[:3])
     stated = [
         *table.mentioned,
@@ -37,49 +37,48 @@ def units_stated_elsewhere(table: Table, columns: Columns, read_in: ReadIn) -> l
     for unit in (unit for unit in stated if units.without_zero(unit) not in in_use):
         if alike := [i for i, wanted in bare.items() if units.are_alike(unit, wanted)]:
             text = (
-                f"The table speaks of {unit}, but not in the heading of "
+                f"The table mentions {unit}, but not in the heading of "
                 f"{join_names((quoted(table.heading(i)) for i in alike), 4)}, so those numbers are "
                 f"taken as {bare[alike[0]]}. Write the right unit in the headings."
             )
             header = tuple(f"{h} ({unit})" if i in alike else h for i, h in enumerate(table.header))
             fix = Fix(f"Read them in {unit}", {"readings": replace(table, header=header)})
-            return [Message("TODO", text, fix if any(table.header) else None)]
+            return [Message("unit-not-in-heading", text, fix if any(table.header) else None)]
     return []
 
 
-def unused_uncertainties(table: Table, columns: Columns) -> list[str]:
+def unused_uncertainties(table: Table, columns: Columns) -> list[Message]:
     names = [
         quoted(table.heading(i)) for i in _unused(table, columns) if is_uncertainty(table.header[i])
     ]
-    return (
-        [
-            f"Not used: the uncertainties in the column {join_names(names)}. Every row has the same "
-            "weight, and U does not include them."
-        ]
-        if names
-        else []
+    text = (
+        f"Not used: the uncertainties in the column {join_names(names)}. Every row has the same "
+        "weight, and U does not include them."
     )
+    return [Message("unused-uncertainties", text)] if names else []
 
 
-def several_instruments(table: Table, columns: Columns) -> list[str]:
+def several_instruments(table: Table, columns: Columns) -> list[Message]:
     """A column of serial numbers that the method does not use, with several rows for each."""
     if any(is_label(table.header[i]) for i in columns.values()):
         return []
     for column in (i for i in _unused(table, columns) if is_label(table.header[i])):
         counts = Counter(filter(None, map(str, table.cells(column))))
         if len(counts) > 1 and min(counts.values()) > 3:
-            return [
+            text = (
                 f"The column {quoted(table.heading(column))} names "
-                f"{join_names(map(quoted, counts), 4)}, but all rows are taken as one instrument's. "
-                "Leave out those of the others."
-            ]
+                f"{join_names(map(quoted, counts), 4)}, but all rows are taken as one "
+                "instrument's. Leave out the rows of the other instruments."
+            )
+            return [Message("several-instruments", text)]
     return []
 
 
-def left_out(rows: Table) -> list[str]:
+def left_out(rows: Table) -> list[Message]:
     if not rows.rows:
         return []
     plural, count = "s" if len(rows.rows) > 1 else "", range(len(rows.rows))
     numbers, lines = [rows.position(i) + 1 for i in count], [rows.line(i) for i in count]
     in_file = f" (row{plural} {join_names(lines)} of {rows.source})" if lines != numbers else ""
-    return [f"Left out of the result: data row{plural} {join_names(numbers)}{in_file}."]
+    text = f"Left out of the result: data row{plural} {join_names(numbers)}{in_file}."
+    return [Message("rows-left-out", text)]

@@ -113,9 +113,9 @@ def three_answers(result: Result) -> str:
     return f"{with_unit('U', result.unit)} at {coverage}: {' · '.join(answers)}"
 
 
-def methods_table(result: Result, *, for_people: bool = False) -> Tabular:
+def methods_table(result: Result, *, display_unit: bool = False) -> Tabular:
     run, spans = result.monte_carlo, intervals(result)
-    unit, size = result.measurand.for_people if for_people else (result.unit, 1)
+    unit, size = result.measurand.display_unit if display_unit else (result.unit, 1)
     figures = [answer.u for answer in (result.gum, result.kurtosis, run) if answer]
     counted = [
         key for key, answer in (("student", result.gum), ("kurtosis", result.kurtosis)) if answer
@@ -159,14 +159,14 @@ def _drawn_density(run: Simulation) -> tuple[Data, float] | None:
 
 def _for_people(traces: list[Data], result: Result) -> list[Data]:
     """Traces over the result's unit, in the one that people read it in."""
-    size = result.measurand.for_people[1]
+    size = result.measurand.display_unit[1]
     return [trace | {"x": draw.numbers(np.array(trace["x"], float) / size)} for trace in traces]
 
 
 def monte_carlo(evaluation: Evaluation) -> list[Block]:
     """The histogram with each method's interval beneath it."""
     result = evaluation.result
-    table = methods_table(result, for_people=True)
+    table = methods_table(result, display_unit=True)
     if not result.monte_carlo:
         return [NO_RUN, table]
     if not (drawn := _drawn_density(result.monte_carlo)):
@@ -185,7 +185,7 @@ def monte_carlo(evaluation: Evaluation) -> list[Block]:
         )
     plot = Figure(
         "The distribution of the result, and each method's interval",
-        with_unit(result.name, result.measurand.for_people[0]),
+        with_unit(result.name, result.measurand.display_unit[0]),
         "Probability density",
         _for_people(traces, result),
         layout={"yaxis": {"showticklabels": False}},
@@ -195,7 +195,7 @@ def monte_carlo(evaluation: Evaluation) -> list[Block]:
 
 
 def limits_text(result: Result) -> str:
-    unit, size = result.measurand.for_people
+    unit, size = result.measurand.display_unit
 
     def written(limit: float) -> str:
         """A typed limit keeps its digits; a computed one ends where U does."""
@@ -315,7 +315,7 @@ def decision(evaluation: Evaluation) -> list[Block]:
     return [
         Figure(
             "The result against its limits",
-            with_unit(result.name, result.measurand.for_people[0]),
+            with_unit(result.name, result.measurand.display_unit[0]),
             "Probability density",
             _for_people(traces, result),
             note=verdict(result, study) if is_overruled(result) else decision_rule(study),
@@ -339,10 +339,10 @@ def outcome(result: Result) -> list[Entry]:
     return [marked(result.decision), chance]
 
 
-def results_table(evaluation: Evaluation, *, for_people: bool = False) -> Tabular:
+def results_table(evaluation: Evaluation, *, display_unit: bool = False) -> Tabular:
     rows: list[list[Entry]] = []
     for r in evaluation.results:
-        unit, size = r.measurand.for_people if for_people else (r.unit, 1)
+        unit, size = r.measurand.display_unit if display_unit else (r.unit, 1)
         value, expanded = (rounded(x / size, r.U / size) for x in (r.value, r.U))
         rows.append([r.name, value, r.u / size, r.k, expanded, unit, *outcome(r)])
     header = ["Result", "Value", "u", "k", "U", "Unit", "Decision", "Conforms (%)"]

@@ -47,7 +47,7 @@ def tolerance_over_2u(result: Result) -> float | None:
 
 def _accepted(result: Result) -> str:
     assert result.conformity and result.conformity.acceptance
-    (low, high), (unit, size) = result.conformity.acceptance, result.measurand.for_people
+    (low, high), (unit, size) = result.conformity.acceptance, result.measurand.display_unit
     if low is not None and high is not None and low > high:
         return "nothing"
     ends = (
@@ -111,7 +111,7 @@ def regions(evaluation: Evaluation) -> list[Figure]:
         return []
     result, items = evaluation.result, inspected.items
     assert result.conformity
-    (unit, size), band = result.measurand.for_people, result.conformity.guard_band
+    (unit, size), band = result.measurand.display_unit, result.conformity.guard_band
     ends = np.array(_span(inspected, result.U))
     band = min(band, inspected.widest)
     limits = [inspected.lower, inspected.upper, inspected.lower + band, inspected.upper - band]

@@ -110,7 +110,7 @@ def _plain(page: State) -> Data:
 def process(page: State) -> Controls:
     """How the items scatter. The sliders span the tolerance."""
     result, given = page.evaluation.result, _plain(page)
-    (unit, size), guess = result.measurand.for_people, _first_guess(result)
+    (unit, size), guess = result.measurand.display_unit, _first_guess(result)
     shape, reach = str(given.get("distribution", "normal")), round_up(guess["standard"])
 
     def entry(key: str, usual: float = 0) -> Binding:

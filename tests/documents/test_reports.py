@@ -67,7 +67,7 @@ def test_every_example_has_both_reports(method, name):
     has_own_table = method in ("pressure", "cmm") or name == "set"
     before_the_inputs = report.text.partition("Model and inputs")[0]
     for result in evaluation.results:
-        unit_size = result.measurand.for_people[1]
+        unit_size = result.measurand.display_unit[1]
         figures = [
             format_value(x / unit_size, result.U / unit_size) for x in (result.value, result.U)
         ]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from labtools.base import units
 from labtools.base.errors import InputError, quoted
+from labtools.base.messages import Message
 from labtools.base.unit_names import PREFIXES, REVIEWED
 
 _SAME = (
@@ -32,7 +33,7 @@ class Written(NamedTuple):
     size: float = 1
     shift: float = 0
     loses: bool = False  # whether the user's unit said more, or something else
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[Message, ...] = ()
 
 
 _PLAIN = {"": Written(r"\one"), "dB": Written(r"\decibel"), "pH": Written(r"\one", loses=True)}

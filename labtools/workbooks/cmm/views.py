@@ -216,7 +216,7 @@ def part(evaluation: CmmEvaluation) -> Tabular:
     study, rows = evaluation.study, []
     marked = set(map(id, _too_tight(evaluation)))
     for characteristic, result in zip(study.characteristic, evaluation.results, strict=True):
-        (unit, size), tolerance = result.measurand.for_people, characteristic.tolerance
+        (unit, size), tolerance = result.measurand.display_unit, characteristic.tolerance
         value, expanded = (rounded(x / size, result.U / size) for x in (result.value, result.U))
         row: list[Entry] = [
             result.name,

@@ -8,7 +8,7 @@ from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.numbers import parse_number
 from labtools.base.paths import Data
 from labtools.formula.parser import NAME, respelt
-from labtools.gum.distributions import SHAPES, our_name
+from labtools.gum.distributions import SHAPES, standard_name
 from labtools.gum.inputs import Quantity
 from labtools.tables import cells as typing
 from labtools.tables.headings import plain_name
@@ -94,7 +94,7 @@ def _changed(quantity: Data, row: dict[str, str]) -> Data:
         changes["unit"] = row["unit"]
     if amounts and (shape := row.get("distribution")):
         changes["distribution"] = (
-            our_name(shape) if our_name(shape) in SHAPES else cells.distribution(shape)
+            standard_name(shape) if standard_name(shape) in SHAPES else cells.distribution(shape)
         )
     if amounts and (dof := cells.degrees_of_freedom(row.get("dof", ""))) < float("inf"):
         changes["dof"] = dof

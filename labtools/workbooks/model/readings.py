@@ -43,7 +43,7 @@ def with_columns(
         for which, row in np.argwhere(gaps & ~gaps.all(axis=0))[:1].tolist():
             fault = f"the cell is empty, but {join_names(names)} were read together"
             raise table.refusal(row, columns[names[which]], fault, "Fill it in")
-    notes = readings_checks.doubtful_units(units)
+    notes = readings_checks.ambiguous_units(units)
     for name, column in columns.items():
         readings = numbers[name][~np.isnan(numbers[name])]
         place = f"the column {quoted(table.heading(column))}"

@@ -73,7 +73,7 @@ def check_units(table: Table, columns: Mapping[str, int], output: Output | None)
 def _converts(given: str, wanted: str) -> bool:
     """A per cent is as dimensionless as mV/V, but no signal of a bridge."""
     is_alike = units.are_alike(given, wanted) and ("/" in given) == ("/" in wanted)
-    return is_alike and not units.conversion_doubts(given, wanted)  # such as MA, for mA
+    return is_alike and not units.conversion_warnings(given, wanted)  # such as MA, for mA
 
 
 def _likely_output(signals: Array, unit: str) -> Fix | None:

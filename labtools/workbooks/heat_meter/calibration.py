@@ -12,7 +12,7 @@ from labtools.base.numbers import Array, Value, format_number
 from labtools.base.schema import Name, NonNegative, Section
 from labtools.gum.budget import BudgetRow
 from labtools.gum.derivatives import complex_step
-from labtools.gum.distributions import our_name
+from labtools.gum.distributions import standard_name
 from labtools.gum.inputs import Input
 from labtools.gum.problem import Measurand, Problem
 from labtools.workbooks.heat_meter.batch import SIDES, Batch, Indices
@@ -25,7 +25,7 @@ class Source(Section):
     unit: Literal["mK", "mΩ"] = "mK"
     standard: Annotated[tuple[NonNegative, ...], Field(min_length=3, max_length=3)]
     distribution: Annotated[
-        Literal["normal", "rectangular", "triangular", "arcsine"], BeforeValidator(our_name)
+        Literal["normal", "rectangular", "triangular", "arcsine"], BeforeValidator(standard_name)
     ] = "normal"
     shared: bool = False  # drawn once for all, or else for each sensor and bath
 

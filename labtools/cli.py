@@ -37,7 +37,7 @@ class _Command(typer.Typer):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             if isinstance(error, BrokenPipeError):  # the reader has seen enough, as `head` does
                 raise SystemExit(1) from None
-            _complain(_system_fault(error))
+            _print_error(_system_fault(error))
             raise SystemExit(2) from None
 
 
@@ -49,7 +49,7 @@ def _system_fault(error: OSError) -> str:
     return f"The system has stopped the command ({error.strerror or error})."
 
 
-def _complain(message: object) -> None:
+def _print_error(message: object) -> None:
     print(printable(str(message)), file=sys.stderr)
 
 
@@ -65,7 +65,7 @@ def _refusals() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        _complain(error)
+        _print_error(error)
         raise typer.Exit(2) from None
 
 
@@ -115,7 +115,7 @@ def _run_several(
             evaluation = _evaluated(path, readings, sheet)
         except InputError as error:
             status = 2
-            _complain(error)
+            _print_error(error)
             if as_json:
                 print(before + _as_json({"file": str(path), "error": str(error)}) + after)
             else:
@@ -133,7 +133,7 @@ def _run_several(
 def _write_documents(
     evaluation: labtools.Evaluation, reports: list[Path], certificates: list[Path]
 ) -> None:
-    """All of them, or none."""
+    """Write all the documents, or none."""
     outputs = [(path, "report") for path in reports] + [(p, "certificate") for p in certificates]
     for (one, kind), (other, other_kind) in itertools.combinations(outputs, 2):
         is_alike = (kind, one.suffix) == (other_kind, other.suffix)
@@ -187,7 +187,7 @@ def run(
         terminal.print_evaluation(evaluation, whole=whole)
 
 
-def _hasten_jupyter() -> None:
+def _speed_up_jupyter() -> None:
     """Half of its start would go to the grammar of IRIs, which jsonschema loads only if it can.
 
     No schema of Jupyter's has an IRI, and the kernels are other processes.
@@ -211,7 +211,7 @@ def serve(
     ] = None,
 ) -> None:
     """Serve the workbooks as dashboards."""
-    _hasten_jupyter()
+    _speed_up_jupyter()
     from labtools.serving import dashboards
 
     with _refusals():
@@ -225,7 +225,7 @@ def lab(
     folder: Annotated[Path | None, typer.Option(help="Where your copy is kept.")] = None,
 ) -> None:
     """Open the workbooks in JupyterLab, to read and change their code."""
-    _hasten_jupyter()
+    _speed_up_jupyter()
     from labtools.serving import jupyterlab
 
     with _refusals():
@@ -238,7 +238,7 @@ def site(
     folder: Annotated[Path | None, typer.Option(help="Use your own copy of the notebooks.")] = None,
 ) -> None:
     """Write the course as plain files for any web server. Its pages run in the browser."""
-    _hasten_jupyter()
+    _speed_up_jupyter()
     from labtools.serving.site.build import build
 
     with _refusals():
@@ -248,7 +248,7 @@ def site(
 @app.command()
 def answers(
     students: Annotated[list[str], typer.Argument(help="Student numbers.")],
-    workbook: Annotated[str | None, typer.Option(help="Only this one, such as cmm.")] = None,
+    workbook: Annotated[str | None, typer.Option(help="Only the workbook of this name.")] = None,
 ) -> None:
     """Print the exercises' answers for these students, as CSV."""
     from labtools import course
@@ -261,7 +261,7 @@ def answers(
 def quiz(
     variants: Annotated[int, typer.Option(help="Questions for each exercise.")],
     seed: Annotated[str, typer.Option(help="A word of your own, which decides the figures.")],
-    workbook: Annotated[str | None, typer.Option(help="Only this one, such as cmm.")] = None,
+    workbook: Annotated[str | None, typer.Option(help="Only the workbook of this name.")] = None,
     output: Annotated[Path | None, typer.Option(help="Write this file instead.")] = None,
 ) -> None:
     """Print the exercises as questions for Moodle, in its XML."""
@@ -269,7 +269,7 @@ def quiz(
 
     with _refusals():
         with progress.shown():
-            text = moodle.quiz(variants, seed, workbook, _complain)
+            text = moodle.quiz(variants, seed, workbook, _print_error)
         if output:
             disk.write_whole(output, text.encode())
         else:

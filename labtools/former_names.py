@@ -12,17 +12,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec, PathFinder
-from importlib.resources import files
-from pathlib import Path
 from types import ModuleType
 from typing import Any, get_args
 
 from labtools.base.keys import Key
+from labtools.base.resources import PACKAGE
 from labtools.methods import METHODS
 from labtools.study.core import Evaluation
 from labtools.study.workbook import ModuleName, Part, T, Workbook, is_method, register
 
-_FORMER = tomllib.loads(files("labtools").joinpath("former_names.toml").read_text("utf-8"))
+_FORMER = tomllib.loads((PACKAGE / "former_names.toml").read_text("utf-8"))
 MODULES: dict[str, str] = _FORMER["modules"]
 NAMES: dict[str, dict[str, str]] = _FORMER["names"]
 
@@ -70,7 +69,7 @@ class _Finder:
             spec.loader = _Loader(spec.loader)
             return spec
         spec = ModuleSpec(name, _Loader())
-        spec.submodule_search_locations = [str(Path(__file__).parent.joinpath(*module.split(".")))]
+        spec.submodule_search_locations = [str(PACKAGE.joinpath(*module.split(".")))]
         return spec
 
 
@@ -92,13 +91,15 @@ class FormerWorkbook(Workbook):
     def named(cls, name: str) -> "FormerWorkbook":
         # Only the files are looked for: to import their packages would slow down every start.
         def has(module: ModuleName) -> bool:
-            path = Path(__file__).parent.joinpath(*_PACKAGES[module].split("."))
+            path = PACKAGE.joinpath(*_PACKAGES[module].split("."))
             return bool(PathFinder.find_spec(name.replace("-", "_"), [str(path)]))
 
         return cls(name, name.capitalize(), tuple(filter(has, get_args(ModuleName))))
 
     def load(self, part: Part[T]) -> T:
-        found: T = getattr(_imported(f"{_PACKAGES[part.module]}.{self.folder}"), part.name)
+        module = _imported(f"{_PACKAGES[part.module]}.{self.folder}")
+        is_first_release = part.name == "OUTLINE" and not hasattr(module, "OUTLINE")
+        found: T = getattr(module, "SHEET" if is_first_release else part.name)
         return found
 
     def keys_by_pattern(self, evaluation: Evaluation) -> Mapping[str, Key]:

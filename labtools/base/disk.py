@@ -135,7 +135,7 @@ class _Staged:
             raise InputError(f"{self.path} is {kind}. Name a file to write.")
         if is_write_protected(self.target):
             raise InputError(
-                f"{self.path} is write-protected. Give another name, or take the protection off."
+                f"{self.path} is write-protected. Give another name, or remove the protection."
             )
         return True
 

@@ -55,6 +55,10 @@ def join_names(names: Iterable[object], most: int = 12) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def plural(noun: str, count: int) -> str:
+    return f"{noun}s" if count > 1 else noun
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else all of them."""
     by_case = {choice.casefold(): choice for choice in known}

@@ -20,7 +20,7 @@ def plain(given: Any) -> Any:
         return float(str(given))  # 0.1, not 0.100000001
     if isinstance(given, np.floating | Decimal | Fraction):
         return float(given)
-    if isinstance(given, np.timedelta64):  # which passes for an integer, of who knows what unit
+    if isinstance(given, np.timedelta64):  # which passes for an integer, of an unknown unit
         return str(given)
     if isinstance(given, np.integer | np.bool_ | np.str_):
         return given.item()

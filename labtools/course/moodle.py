@@ -68,7 +68,7 @@ def _question(task: Task, name: str, workbook: str) -> Element:
         setting += ", and the publication that it follows"
     if task.start:
         setting += f". If you use the page, start from “{examples(workbook)[task.start.example]}”"
-    asked = f"Enter the number alone{f', in {task.unit}' * bool(task.unit)}"
+    asked = "Enter the number alone" + (f", in {task.unit}" if task.unit else "")
     asked += f". It may be off by {format_number(100 * task.tolerance)} %."
     _paragraphs(question, "questiontext", f"{setting}.", task.given, task.question, asked)
     _paragraphs(question, "generalfeedback", task.solution)
@@ -108,8 +108,7 @@ def quiz(count: int, seed: str, workbook: str | None, warn: Callable[[str], obje
         for variant, task in zip(range(1, count + 1), itertools.cycle(tasks), strict=False):
             root.append(_question(task, f"{title} {number}, variant {variant:03}", name))
     if scarce:
-        warn(
-            f"Fewer than {count} sets of figures were found, so some repeat: {join_names(scarce, 50)}."
-        )
+        names = join_names(scarce, 50)
+        warn(f"Fewer than {count} sets of figures were found, so some repeat: {names}.")
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'

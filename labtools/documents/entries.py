@@ -33,18 +33,13 @@ def _text(given: Any, key: Key) -> str:
     listed = given if isinstance(given, tuple) else (given,)
     if any(isinstance(item, tuple) for item in listed):
         return "; ".join(_text(item, key) for item in listed)
-    texts = (
-        item
-        if isinstance(item, str)
-        else format_for_display(format_in_full(_scaled(item, key.scale)))
-        for item in listed
-    )
+    texts = (item if isinstance(item, str) else _number(item, key.scale) for item in listed)
     times = "× " if (key.unit or "").startswith("10") else ""
     return f"{', '.join(texts)} {times}{key.unit}".strip()
 
 
-def _scaled(number: float, scale: float) -> float:
-    return number if scale == 1 else number / scale
+def _number(number: float, scale: float) -> str:
+    return format_for_display(format_in_full(number if scale == 1 else number / scale))
 
 
 def _rows(

@@ -39,19 +39,19 @@ def with_formulas(table: Tabular, result: Result) -> Tabular:
     names = [heading.partition(" (")[0] for heading in table.header]
     if not ({"u", "Sensitivity", "Contribution"} <= set(names) and table.footer and table.rows):
         return table
-    u, slope, part = (names.index(name) for name in ("u", "Sensitivity", "Contribution"))
+    u, sensitivity, cu = (names.index(name) for name in ("u", "Sensitivity", "Contribution"))
 
-    def cell(row: int, column: int = part) -> str:
+    def cell(row: int, column: int = cu) -> str:
         return f"{chr(ord('A') + column)}{row + FIRST_ROW}"
 
     rows, footer = ([list(row) for row in lines] for lines in (table.rows, table.footer))
     for i, row in enumerate(rows):
-        if math.isclose(_number(row[u]) * _number(row[slope]), _number(row[part])):
-            row[part] = _computed(row[part], f"{cell(i, u)}*{cell(i, slope)}")
-    parts, totals = ([_number(row[part]) for row in lines] for lines in (rows, footer))
+        if math.isclose(_number(row[u]) * _number(row[sensitivity]), _number(row[cu])):
+            row[cu] = _computed(row[cu], f"{cell(i, u)}*{cell(i, sensitivity)}")
+    contributions, totals = ([_number(row[cu]) for row in lines] for lines in (rows, footer))
     pairs = _correlated(result) if len(rows) == len(result.rows) else []
-    terms = [2 * r * parts[a] * parts[b] for a, b, r in pairs]
-    variance = math.fsum([*(size * size for size in parts), *terms])
+    terms = [2 * r * contributions[a] * contributions[b] for a, b, r in pairs]
+    variance = math.fsum([*(size * size for size in contributions), *terms])
     if result.rule == "monte-carlo" or not math.isclose(
         variance, totals[0] * totals[0], rel_tol=1e-7
     ):
@@ -63,14 +63,14 @@ def with_formulas(table: Tabular, result: Result) -> Tabular:
         footer[-1][0] = (
             f"r, and 2·r·cu·cu, of {entry_text(rows[a][0])} and {entry_text(rows[b][0])}"
         )
-        formula = f"2*{cell(i, part - 1)}*{cell(a)}*{cell(b)}"
-        footer[-1][part - 1 : part + 1] = r, _computed(term, formula)
+        formula = f"2*{cell(i, cu - 1)}*{cell(a)}*{cell(b)}"
+        footer[-1][cu - 1 : cu + 1] = r, _computed(term, formula)
     crossed = f"+SUM({cell(first)}:{cell(first + len(pairs) - 1)})" if pairs else ""
     root = f"SQRT(SUMSQ({cell(0)}:{cell(total - 1)}){crossed})"
-    footer[0][part] = _computed(footer[0][part], root if variance else f"SQRT(ABS{root[4:]})")
+    footer[0][cu] = _computed(footer[0][cu], root if variance else f"SQRT(ABS{root[4:]})")
     for i, (before, after) in enumerate(itertools.pairwise(totals), 1):
-        footer[i][part - 1] = after / before if before else result.k
-        formula = f"{cell(total + i, part - 1)}*{cell(total + i - 1)}"
-        footer[i][part] = _computed(footer[i][part], formula)
+        footer[i][cu - 1] = after / before if before else result.k
+        formula = f"{cell(total + i, cu - 1)}*{cell(total + i - 1)}"
+        footer[i][cu] = _computed(footer[i][cu], formula)
     note = "The contributions, the combined u and U are formulas. k, beside U, is a number."
     return replace(table, rows=rows, footer=footer, note=f"{table.note} {note}".strip())

@@ -19,7 +19,7 @@ from labtools.documents.entries import inputs_table, keys_of
 from labtools.documents.live_budget import with_formulas
 from labtools.documents.templates import WEB, rendered
 from labtools.documents.xlsx import as_xlsx
-from labtools.study import files as studies
+from labtools.study import files
 from labtools.study.certificate import Certificate
 from labtools.study.core import Evaluation, Study
 from labtools.views import common, risk
@@ -32,7 +32,7 @@ _SCRIPTS = ("dom.js", "theme.js", "projection.js")
 
 
 def report_content(evaluation: Evaluation, path: Path) -> bytes:
-    """In the form that the file's name asks for."""
+    """A report, in the form that the file's name asks for."""
     makers = {".html": html_report, ".htm": html_report, ".xlsx": xlsx_report}
     if not (make := makers.get(path.suffix.lower())):
         raise InputError(f"{path}: a report is HTML or xlsx. End its name with .html or .xlsx.")
@@ -68,19 +68,9 @@ def _readings(study: Study, most: int | None = None) -> list[Tabular]:
     header = [table.heading(i) for i in range(len(table.header))]
     if most is None:
         return [Tabular("Readings", header, table.rows)]
-    note = (
-        f"The first {most} of {len(table.rows)} rows. The embedded study has them all."
-        if len(table.rows) > most
-        else ""
-    )
-    return [
-        Tabular(
-            "Readings",
-            header,
-            [[_as_given(cell) for cell in row] for row in table.rows[:most]],
-            note=note,
-        )
-    ]
+    rows = [[_as_given(cell) for cell in row] for row in table.rows[:most]]
+    note = f"The first {most} of {len(table.rows)} rows. The embedded study has them all."
+    return [Tabular("Readings", header, rows, note=note if len(table.rows) > most else "")]
 
 
 def _left_out(study: Study) -> list[Tabular]:
@@ -92,11 +82,9 @@ def _left_out(study: Study) -> list[Tabular]:
 
 def _provenance(evaluation: Evaluation) -> str:
     runs = [result.monte_carlo for result in evaluation.results if result.monte_carlo]
-    run = (
-        f"Monte Carlo seed {runs[0].seed}, {runs[0].trials:,} trials"
-        if runs
-        else "no Monte Carlo run, so no seed"
-    )
+    run = "no Monte Carlo run, so no seed"
+    if runs:
+        run = f"Monte Carlo seed {runs[0].seed}, {runs[0].trials:,} trials"
     return f"Metrology Workbooks {__version__}; {run}."
 
 
@@ -137,7 +125,7 @@ def _budgets(evaluation: Evaluation, outline: Outline) -> Iterator[Block]:
             yield from common.decision(one) if result.conformity else []
             yield from common.monte_carlo(one) if result.monte_carlo else []
         elif result.rule == "monte-carlo":  # for its interval
-            yield common.methods_table(result, display_unit=True)
+            yield common.methods_table(result, for_people=True)
 
 
 def html_report(evaluation: Evaluation) -> bytes:
@@ -168,7 +156,7 @@ def html_report(evaluation: Evaluation) -> bytes:
         rule=common.decision_rule(study) if any(r.conformity for r in evaluation.results) else "",
         warnings=evaluation.warnings,
         sections={name: [*map(printed, filter(None, each))] for name, each in sections.items()},
-        study=study.can_be_saved and escaped(studies.dumps(study)),
+        study=study.can_be_saved and escaped(files.dumps(study)),
         style=(WEB / "results.css").read_text("utf-8"),
         plotly=plotly,
         scripts="\n".join((WEB / name).read_text("utf-8") for name in _SCRIPTS),
@@ -196,13 +184,10 @@ def xlsx_report(evaluation: Evaluation) -> bytes:
     tables = [Tabular("Summary", ["Item", "Text"], about), common.results_table(evaluation)]
     tables += [*outline.tables(evaluation), *risk.table(evaluation)]
     for number, one in enumerate(evaluation.each_in_view(), 1):
-        for name, table in (
-            ("Budget", with_formulas(outline.budget(one), one.result)),
-            ("Methods", common.methods_table(one.result)),
-        ):
-            tables.append(
-                replace(table, title=f"{name} {number}", note=f"{one.result.name}. {table.note}")
-            )
+        budget = with_formulas(outline.budget(one), one.result)
+        for name, table in (("Budget", budget), ("Methods", common.methods_table(one.result))):
+            note = f"{one.result.name}. {table.note}"
+            tables.append(replace(table, title=f"{name} {number}", note=note))
     inputs: list[list[Entry]] = [[k, _as_given(v)] for k, v in _entries("", keys_of(study))]
     tables.append(Tabular("Inputs", ["Key", "As entered"], inputs))
     return as_xlsx([*tables, *_readings(study), *_left_out(study)])

@@ -27,6 +27,6 @@ def summary(evaluation: Evaluation) -> Markup:
     warnings = "".join(f"<li>{escape(text)}</li>" for text in evaluation.warnings)
     parts.append(f'<ul class="lt-warnings">{warnings}</ul>')
     if len(evaluation.results) > 1:
-        table = common.results_table(evaluation, display_unit=True)
+        table = common.results_table(evaluation, for_people=True)
         parts.append(table.html(MAX_ROWS, "to_frame()"))
     return Markup(f'<div class="mathjax_ignore tex2jax_ignore">{"".join(parts)}</div>')

@@ -2,7 +2,7 @@
 
 import sys
 
-from labtools.base.errors import printable
+from labtools.base.errors import plural, printable
 from labtools.base.presentation import Tabular, entry_text
 from labtools.study.core import Evaluation
 
@@ -11,7 +11,7 @@ BRIEF_ROWS = 30
 
 
 def one_line(evaluation: Evaluation) -> str:
-    """The result in view, with all that could tell against it."""
+    """The result in view, with its verdict, remarks and number of warnings."""
     from labtools.views import common
     from labtools.views.outline import remarks_on
 
@@ -23,7 +23,7 @@ def one_line(evaluation: Evaluation) -> str:
         if result.decision:
             parts.append(common.marked(result.decision))
     parts += remarks_on(evaluation)
-    parts += [f"{warnings} warning{'s' * (warnings > 1)}"] if warnings else []
+    parts += [f"{warnings} {plural('warning', warnings)}"] if warnings else []
     return " | ".join(parts)
 
 
@@ -78,7 +78,7 @@ def print_evaluation(evaluation: Evaluation, *, whole: bool = True) -> None:
     summary = [*outline.tables(evaluation), *risk.table(evaluation)]
     is_cut = not whole and len(evaluation.results) > 1
     if is_cut and not outline.sums_up_results:
-        summary.append(common.results_table(evaluation, display_unit=True))
+        summary.append(common.results_table(evaluation, for_people=True))
     for table in summary:
         show(table, MAX_ROWS if whole else BRIEF_ROWS)
     for one in [evaluation] if is_cut else evaluation.each_in_view():
@@ -88,9 +88,9 @@ def print_evaluation(evaluation: Evaluation, *, whole: bool = True) -> None:
             say(common.verdict(result, evaluation.study))
         show(outline.budget(one))
         if result.monte_carlo and whole:
-            show(common.methods_table(result, display_unit=True))
+            show(common.methods_table(result, for_people=True))
         elif result.monte_carlo:
-            say(common.three_answers(result))
+            say(common.u_by_each_method(result))
     if is_cut:
         say(f"That is one budget of {len(evaluation.results)}; --all prints them all.", "dim")
     for warning in evaluation.warnings:

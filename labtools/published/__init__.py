@@ -22,7 +22,7 @@ COMPARISONS = Part[Callable[[], list[Comparison]]]("published", "comparisons")
 
 def against_the_paper(method: str) -> list[Tabular]:
     """The method's tables, to show in a notebook. Raises `MovedError` if a figure has moved."""
-    return [comparison.checked() for comparison in part_of(method, COMPARISONS, list)()]
+    return [comparison.checked() for comparison in part_of(method, COMPARISONS, list[Comparison])()]
 
 
 def validation_page() -> tuple[str, bool]:

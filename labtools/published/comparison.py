@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from labtools.base.errors import join_names
-from labtools.base.numbers import format_value
-from labtools.base.presentation import Entry, FormattedNumber, Tabular, entry_text
+from labtools.base.presentation import Entry, FormattedNumber, Tabular, entry_text, rounded
 
 
 class MovedError(AssertionError):
@@ -37,19 +36,12 @@ class Row:
         return abs(self.ours - float(self.right or self.printed)) <= tolerance
 
     def cells(self) -> list[Entry]:
-        ours = FormattedNumber(
-            self.ours, format_value(self.ours, max(self._last_place, self.within))
-        )
+        ours = rounded(self.ours, max(self._last_place, self.within))
         differs = self.right and self.printed != "—"
         mark = "✗ moved" if not self.holds else "≠" if differs else "✓"
         note = f"{self.note} " + (f"Tolerance {self.within:g}." if self.within else "")
-        return [
-            self.name,
-            FormattedNumber(0, self.printed.replace("-", "−")),
-            ours,
-            mark,
-            note.strip(),
-        ]
+        printed = FormattedNumber(0, self.printed.replace("-", "−"))
+        return [self.name, printed, ours, mark, note.strip()]
 
 
 @dataclass(frozen=True)

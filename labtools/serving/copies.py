@@ -27,7 +27,7 @@ def _digest(content: bytes) -> str:
 
 
 def fingerprint(content: bytes) -> str:
-    """Of what a person writes in a notebook: running it and saving its outputs is no change."""
+    """A digest of what a person writes in a notebook. Saved outputs do not change it."""
     try:
         notebook = json.loads(content)
         written = [

@@ -34,7 +34,7 @@ _KEPT_ROUTES = (
 )
 
 
-def _config(folder: Path, token: str, most_pages: int, idle_minutes: float) -> Config:
+def _config(folder: Path, token: str, max_pages: int, idle_minutes: float) -> Config:
     idle = max(1, round(60 * idle_minutes))
     culling = {"cull_idle_timeout": idle, "cull_interval": min(idle, 15), "cull_connected": True}
     return Config(
@@ -46,7 +46,7 @@ def _config(folder: Path, token: str, most_pages: int, idle_minutes: float) -> C
             extension_allowlist=EXTENSIONS,
             multi_kernel_manager_class=PageKernels,
         ),
-        PageKernels=Config(most_pages=most_pages, **culling),
+        PageKernels=Config(max_pages=max_pages, **culling),
         # A restarted kernel would not have the page's widgets.
         KernelManager=Config(autorestart=False),
     )
@@ -58,7 +58,7 @@ def _routes(voila: Voila) -> list[Any]:
     return [
         *(route for route in all_routes if route[0].startswith(_KEPT_ROUTES)),
         (r"/(?:voila/?|voila/tree.*)?", handlers.Front),
-        (r"/login", handlers.NoEntry),
+        (r"/login", handlers.TokenNeeded),
         (r"/labtools/plotly\.js", handlers.Packed, {"content": packed_plotly()}),
         (r"/(?:voila/render|voila/files|files)/pictures/(.*)", handlers.Picture),
         (r"/voila/render/(.*)", handlers.Dashboard, options),
@@ -69,7 +69,7 @@ def serve(
     host: str | None,
     port: int | None,
     open_browser: bool,
-    most_pages: int,
+    max_pages: int,
     idle_minutes: float,
     folder: Path | None,
 ) -> None:
@@ -80,7 +80,7 @@ def serve(
     use_own_jupyter_data()
     os.environ.update(limits.SHARED_MACHINE)
     machine.set_file_types()
-    if (room := machine.room_for(most_pages)) < most_pages:
+    if (room := machine.room_for(max_pages)) < max_pages:
         print(
             f"This system's limit on open files and sockets leaves room for {room} pages at once."
         )
@@ -110,7 +110,7 @@ async def _run(voila: Voila, address: str, port: int, link: str, open_browser: b
         is_under_nohup = name == "SIGHUP" and number and signal.getsignal(number) == signal.SIG_IGN
         if number and not is_under_nohup:
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
-    voila.kernel_manager.warm_a_spare()
+    voila.kernel_manager.start_spare()
     invitation = "Hand out this link" if voila.token else "The workbooks are at"
     print(f"{invitation}: {link}\nPress Ctrl-C to stop.", flush=True)
     if open_browser:

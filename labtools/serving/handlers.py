@@ -25,7 +25,7 @@ class Notice(JupyterHandler):
         self.finish(_NOTICE.format(title=title, text=text, head=head))
 
 
-class NoEntry(Notice):
+class TokenNeeded(Notice):
     """Where a visitor without the token is sent."""
 
     @allow_unauthenticated

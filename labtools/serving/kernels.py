@@ -18,12 +18,12 @@ ABANDONED_SECONDS = 90  # enough for a slow page to connect, or a dropped one to
 class PageKernels(AsyncMappingKernelManager):
     """One spare kernel is kept warm, so that the next page need not wait for Python to start."""
 
-    most_pages = traitlets.Int(60).tag(config=True)
+    max_pages = traitlets.Int(60).tag(config=True)
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)  # type: ignore[no-untyped-call]
         self.context.set(
-            zmq.MAX_SOCKETS, min(16 * (self.most_pages + 64), self.context.get(zmq.SOCKET_LIMIT))
+            zmq.MAX_SOCKETS, min(16 * (self.max_pages + 64), self.context.get(zmq.SOCKET_LIMIT))
         )
         self.starting = 0  # pages that have a place, but no kernel yet
         self._unattended: dict[str, datetime] = {}
@@ -35,9 +35,9 @@ class PageKernels(AsyncMappingKernelManager):
     def is_full(self) -> bool:
         pages = [key for key in self.list_kernel_ids() if key != self._spare]
         loading = self.starting + sum(not self._kernel_connections.get(key) for key in pages)
-        return len(pages) + self.starting >= self.most_pages or not machine.can_load(loading + 1)
+        return len(pages) + self.starting >= self.max_pages or not machine.can_load(loading + 1)
 
-    def warm_a_spare(self, after: float = 0) -> None:
+    def start_spare(self, after: float = 0) -> None:
         async def warm() -> None:
             await asyncio.sleep(after)
             async with self._launching:
@@ -57,7 +57,7 @@ class PageKernels(AsyncMappingKernelManager):
             if self._spare in self and not await self._kernels[self._spare].is_alive():
                 # The system has ended it, as it does when memory runs out.
                 await self.shutdown_kernel(self._spare, now=True)  # type: ignore[no-untyped-call]
-            self.warm_a_spare(after=5)  # once this page no longer needs the processor
+            self.start_spare(after=5)  # once this page no longer needs the processor
         if options.get("kernel_name") != KERNEL or self._spare not in self:
             return await self._async_start_kernel(**options)
         # Its idle time starts now, or it could be culled just after it is handed over.

@@ -4,7 +4,7 @@ import importlib
 
 from labtools.base.units import parse_unit
 from labtools.study.workbook import workbooks_with
-from labtools.widgets.standard import CONTROLS
+from labtools.widgets.panels import CONTROLS
 
 
 def load_ipython_extension(_: object) -> None:

@@ -23,7 +23,7 @@ from labtools.gum.result import Result
 from labtools.gum.settings import Settings
 from labtools.study.certificate import Certificate
 from labtools.study.table_input import TableOfKeys, as_table, with_keys_of_table, with_table
-from labtools.tables import checks as readings_checks
+from labtools.tables import checks
 from labtools.tables.columns import ExpectedHeader, Role, find_columns
 from labtools.tables.headings import is_label
 from labtools.tables.merged_cells import filled_down
@@ -65,7 +65,11 @@ class ViewSettings(Section):
 
 
 class Study(Settings):
-    """Everything that one evaluation needs. It is frozen: `replace` makes a changed copy."""
+    """Everything that one evaluation needs. It is frozen: `replace` makes a changed copy.
+
+    Its attributes are the keys of a study file. A workbook's subclass adds its own keys, and
+    `evaluate`. If it takes a table, it names the columns in `roles`.
+    """
 
     format: Literal[1] = key("Format", "The version of the file format.", 1)
     method: str = key("Method", "The name of the workbook that the study is for.")
@@ -152,10 +156,14 @@ class Study(Settings):
         return [draft.get("readings"), draft.get("certificate")]
 
     def evaluate(self) -> "Evaluation":
+        """Compute the results. The same study gives the same digits every time."""
         raise NotImplementedError
 
     def evaluate_in_view(self, earlier: "Evaluation | None" = None) -> "Evaluation":
-        """For a page. A method with many results may save on those that are not in view."""
+        """Evaluate for a page: with many results, those that are not in view may get less work.
+
+        The evaluation then says what it `omits`. Reports and cells always use `evaluate`.
+        """
         return self.evaluate()
 
     def to_data(self) -> Data:
@@ -164,9 +172,14 @@ class Study(Settings):
         return data if self.readings is None else data | {"readings": self.readings}
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **keys: Any) -> Self:
-        """A copy with keys changed. A nested key is a dotted path, and None removes a key.
+        """Make a copy with some keys changed. The value None removes a key.
 
-        `study.replace({"inputs.drift_nm.standard": 3}, nominal_mm=50)`
+        Parameters
+        ----------
+        changes : dict, optional
+            New values by their dotted paths, such as ``{"inputs.drift_nm.standard": 3}``.
+        **keys
+            New values of top-level keys, such as ``nominal_mm=50``.
         """
         if not isinstance(changes, Mapping | None):
             raise InputError('give the changes by name, or as a dict such as {"title": "Mine"}.')
@@ -176,13 +189,13 @@ class Study(Settings):
         return type(self)(**data).read_from(self.input_files)
 
     def records(self) -> list[Sequence[Hashable]]:
-        """Its data, kind by kind, by which a copy of an example is known."""
+        """The study's data, by which a copy of an example is recognised."""
         if self.readings:
             return [self.readings.without_empty_rows().rows]
         return [[repr(self.model_dump(exclude=set(Study.model_fields)))]]
 
     def filled_down(self, table: Table) -> Table:
-        """The table with its merged cells filled in. A method says which columns can have them."""
+        """The table with its merged cells filled in. A workbook says which columns have them."""
         return filled_down(table, (i for i, name in enumerate(table.header) if is_label(name)))
 
     def whole_table(self) -> Table:
@@ -221,11 +234,11 @@ class Study(Settings):
         return sorted({number - 1 for number in self.exclude or ()})
 
     def find_columns(self, table: Table) -> dict[str, int]:
-        """Which column plays which part."""
+        """The column of each role."""
         return find_columns(table, self.roles, self.columns)
 
     def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
-        """For each part that is a quantity: its column's own unit, and the one it is wanted in."""
+        """For each role that is a quantity: its column's own unit, and the one it is wanted in."""
         return {
             role.name: (table.unit(columns[role.name], role.unit), role.unit * role.converted)
             for role in self.roles
@@ -237,16 +250,26 @@ class Study(Settings):
         assert self.readings is not None
         read_in = self.column_units(table, columns)
         return [
-            *readings_checks.ambiguous_units(read_in),
-            *readings_checks.units_stated_elsewhere(self.readings, columns, read_in),
-            *readings_checks.unused_uncertainties(table, columns),
-            *readings_checks.several_instruments(table, columns),
+            *checks.ambiguous_units(read_in),
+            *checks.units_stated_elsewhere(self.readings, columns, read_in),
+            *checks.unused_uncertainties(table, columns),
+            *checks.several_instruments(table, columns),
         ]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Evaluation:
-    """A study's results. A method adds what its views need."""
+    """A study's results. A workbook's subclass adds what its views need.
+
+    Attributes
+    ----------
+    study : Study
+        The study that was evaluated.
+    results : sequence of Result
+        One for each measurand, calibration point or item.
+    details : dict
+        The method's figures that belong to no single result, such as a fitted line.
+    """
 
     study: Study
     results: Sequence[Result]
@@ -256,6 +279,7 @@ class Evaluation:
 
     @property
     def position(self) -> int:
+        """The position of the result in view, from 0."""
         return min(self.study.view.result, len(self.results) - 1)
 
     @property
@@ -285,8 +309,11 @@ class Evaluation:
     def messages(self) -> list[Message]:
         """The warnings, each a `Message` with its code and its fixes."""
         study = self.study
-        found = [*(study.readings.notes if study.readings else ())]
-        found += [*readings_checks.left_out(study.left_out()), *self.notes]
+        # A saved study keeps only the text of these, so they share one code.
+        found = (
+            [Message("table-reading", n) for n in study.readings.notes] if study.readings else []
+        )
+        found += [*checks.left_out(study.left_out()), *self.notes]
         if study.coverage.k != 2 and not study.coverage.rule and study.rule != "fixed":
             text = 'The given k is not used. To use it, set the coverage rule "fixed".'
             found.append(Message("unused-k", text))

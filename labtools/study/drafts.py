@@ -7,13 +7,13 @@ from pydantic import BaseModel
 from labtools.base.errors import InputError
 from labtools.base.paths import Data
 from labtools.base.schema import UNKNOWN_KEY, Count, Name, Section
-from labtools.study import files as studies
+from labtools.study import files
 from labtools.study.table_input import as_table
 from labtools.study.workbook import study_class
 
 
-class _Sound(Section):
-    """What a page cannot get wrong, and so does not expect to be."""
+class _AlwaysValid(Section):
+    """The keys that no control can make wrong, so that a page relies on them."""
 
     title: Name = ""
     columns: dict[str, Name] | None = None
@@ -23,34 +23,32 @@ class _Sound(Section):
 def loads(content: bytes, name: str) -> tuple[Data, InputError | None]:
     """The draft in a file from a browser, and its fault if it is unfinished.
 
-    A fault that no control could mend, such as a misspelt key, is refused.
+    A fault that no control could correct, such as a misspelt key, is refused.
     """
-    data = studies.browser_data(content, name)
+    data = files.browser_data(content, name)
     try:
-        return studies.from_data(data).to_data(), None
+        return files.from_data(data).to_data(), None
     except InputError as error:
         fault = InputError(f"{name}: {error}")
-        key = error.key.partition(".")[0]
-        if (
-            key in ("", "format", "method")
-            or UNKNOWN_KEY in error.problem
-            or studies.is_newer(data)
-        ):
+        is_basic = error.key.partition(".")[0] in ("", "format", "method")
+        if is_basic or UNKNOWN_KEY in error.problem or files.is_newer(data):
             raise fault from None
     kind = study_class(data["method"])
     try:
-        sound = _Sound.parse({key: data[key] for key in _Sound.model_fields if key in data})
+        valid = _AlwaysValid.parse(
+            {key: data[key] for key in _AlwaysValid.model_fields if key in data}
+        )
         if "readings" in data:
             data["readings"] = as_table(data["readings"])
     except InputError:
         raise fault from None
     if "readings" in data and not kind.roles:
         raise fault
-    return _filled(kind, data | sound.model_dump(exclude_none=True)), fault
+    return _filled(kind, data | valid.model_dump(exclude_none=True)), fault
 
 
 def _filled(section: type[BaseModel], given: Data) -> Data:
-    """With the defaults, which the controls expect to find."""
+    """The keys with their defaults, which the controls expect to find."""
     filled = dict(given)
     for key, field in section.model_fields.items():
         make: Any = field.default_factory  # get_default cannot call it in pydantic 2.10.0

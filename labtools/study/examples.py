@@ -1,4 +1,4 @@
-"""Whether a study's data is still that of a shipped example."""
+"""The shipped examples, and whether a study's data is still an example's."""
 
 import functools
 from collections.abc import Hashable
@@ -11,24 +11,45 @@ from labtools.study.files import load, parse_data
 from labtools.study.workbook import is_method, study_class
 
 
-def examples(method: str) -> dict[str, str]:
-    """A method's examples: each name, with its title."""
+def _paths(method: str) -> dict[str, Path]:
+    """A method's example files by their names. The number in front only orders them."""
     study_class(method)
     paths = sorted((shipped("data") / method).glob("*.toml"))
-    return {
-        _example_name(path): parse_data(path.read_bytes(), path.name)["title"] for path in paths
-    }
+    return {path.stem.partition("_")[2]: path for path in paths}
 
 
-def _example_name(path: Path) -> str:
-    """The number in front of a file's name only orders the examples."""
-    return path.stem.partition("_")[2]
+def examples(method: str) -> dict[str, str]:
+    """List a workbook's examples.
+
+    Parameters
+    ----------
+    method : str
+        The workbook's name, such as ``"gauge-block"``.
+
+    Returns
+    -------
+    dict
+        Each example's title, by its name.
+    """
+    paths = _paths(method).items()
+    return {name: parse_data(path.read_bytes(), path.name)["title"] for name, path in paths}
 
 
 def example(method: str, name: str | None = None) -> Study:
-    """One of a method's examples; by default the first."""
-    study_class(method)
-    paths = {_example_name(p): p for p in sorted((shipped("data") / method).glob("*.toml"))}
+    """Open one of a workbook's examples.
+
+    Parameters
+    ----------
+    method : str
+        The workbook's name, such as ``"gauge-block"``.
+    name : str, optional
+        One of the names that `examples` gives. Without it, the first.
+
+    Returns
+    -------
+    Study
+    """
+    paths = _paths(method)
     name = next(iter(paths), "") if name is None else str(name)
     if name not in paths:
         raise InputError(f"{method} has no example {quoted(name)}. {suggestion(name, paths)}")
@@ -40,7 +61,7 @@ _SHARE = 0.8  # of its records: a few may have been changed, and a few may be al
 
 @functools.cache
 def _examples(method: str) -> dict[str, set[Hashable]]:
-    """The records of each, by its title."""
+    """Each example's records, by its title."""
     found = (example(method, name) for name in examples(method))
     return {each.title: {record for kind in each.records() for record in kind} for each in found}
 

@@ -30,13 +30,27 @@ def load(
     readings: str | os.PathLike[str] | None = None,
     sheet: str | None = None,
 ) -> Study:
-    """A study from its file, or from a report. `readings` names a table to replace its own."""
+    """Open a study file, or the study inside an HTML report.
+
+    Parameters
+    ----------
+    path : str or path
+        The TOML file or the report.
+    readings : str or path, optional
+        A file with a table, to use in place of the study's own.
+    sheet : str, optional
+        The sheet that has that table.
+
+    Returns
+    -------
+    Study
+    """
     path = disk.as_path(path)
     data = parse_data(disk.read_bytes(path), path.name)
     try:
         named = _named_files(data, path.parent)
         data, own = _with_keys_of_files(data, named), data.get("readings")
-        if readings is not None and own is not None:  # what was said of its own table is void
+        if readings is not None and own is not None:  # the keys about its own table no longer apply
             data = {key: item for key, item in data.items() if key not in ("table", "exclude")}
         if readings is not None:
             data = with_file(data | {"sheet": sheet}, readings, expected_header(data))
@@ -90,11 +104,8 @@ def browser_data(content: bytes, name: str) -> Data:
 
 def expected_header(data: Data) -> ExpectedHeader:
     """Tells the reader which names the study expects in a header."""
-    return (
-        study_class(data["method"]).expected(data)
-        if is_method(data.get("method"))
-        else ExpectedHeader()
-    )
+    method = data.get("method")
+    return study_class(method).expected(data) if is_method(method) else ExpectedHeader()
 
 
 def parse_data(content: bytes, name: str) -> Data:
@@ -152,7 +163,7 @@ def dumps(study: Study) -> str:
 
 
 def draft_text(draft: Data) -> str:
-    """The same for a study's keys as they were typed, right or wrong."""
+    """A study file for keys as they were typed, right or wrong."""
     data: Data = draft | {"written_by": __version__}
     table: Table | None = data.pop("readings", None)
     opening = {key: data.pop(key, None) for key in ("format", "method", "title", "written_by")}
@@ -197,15 +208,22 @@ def _inline(value: Any) -> str:
 
 
 def study_bytes(study: Study | Data) -> bytes:
-    content = (dumps(study) if isinstance(study, Study) else draft_text(study)).encode(
-        "utf-8", "replace"
-    )
+    source = dumps(study) if isinstance(study, Study) else draft_text(study)
+    content = source.encode("utf-8", "replace")
     limits.check_file_size(len(content), "The study with its table")  # or it could not be opened
     return content
 
 
 def save(study: Study, path: str | os.PathLike[str]) -> None:
-    """Write the study as one TOML file, whole or not at all."""
+    """Write a study as one TOML file, with its table inside.
+
+    Parameters
+    ----------
+    study : Study
+        The study to save.
+    path : str or path
+        The file. It is written whole or not at all, and never replaces a table that was read.
+    """
     if not isinstance(study, Study):
         raise InputError("save takes a study, and then a path. An evaluation has its .study.")
     path, inputs = disk.as_path(path), study.input_files
@@ -215,7 +233,7 @@ def save(study: Study, path: str | os.PathLike[str]) -> None:
 
 
 def _is_study_file(path: Path) -> bool:
-    """And neither a table nor a report."""
+    """Whether the file is a study, and neither a table nor a report."""
     with contextlib.suppress(InputError, ValueError, RecursionError):
         return "format" in tomllib.loads(text.decode(disk.read_bytes(path), path.name))
     return False

@@ -25,7 +25,7 @@ def each_result(
     result_of: Callable[[int, Settings], Result],
     focus: Focus | None,
 ) -> tuple[list[Result], Omission]:
-    """A result for each name, and what they lack of the whole evaluation."""
+    """A result for each name, and what is omitted from the whole evaluation."""
     in_view = min(study.view.result, len(names) - 1)
     earlier = list(focus.earlier.results) if focus and focus.earlier else []
     if len(names) > FEW and [result.name for result in earlier] == list(names):

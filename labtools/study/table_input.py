@@ -9,7 +9,7 @@ from labtools.base.errors import InputError
 from labtools.base.paths import Data
 from labtools.tables import frames, reader
 from labtools.tables.columns import ExpectedHeader, Role
-from labtools.tables.options import TableOptions
+from labtools.tables.source import TableOptions
 from labtools.tables.table import Table
 
 
@@ -33,27 +33,28 @@ class TableOfKeys(NamedTuple):
     description: str = ""  # of the key that names it, for the reference
 
 
+def _read(keys: Data, path: str | os.PathLike[str], expected: ExpectedHeader) -> Table:
+    """Read a file as `sheet` and `table` say, and remove those two from the keys."""
+    sheet, options = keys.pop("sheet", None), take_table_options(keys)
+    return reader.table_in_file(disk.as_path(path), str(sheet or "") or None, options, expected)
+
+
 def with_file(data: Data, path: str | os.PathLike[str], expected: ExpectedHeader) -> Data:
-    """A study's keys with the table in a file, read as its `sheet` and `table` say."""
-    data, path = dict(data), disk.as_path(path)
-    sheet, options = data.pop("sheet", None), take_table_options(data)
-    table = reader.table_in_file(path, str(sheet) if sheet else None, options, expected)
+    """A study's keys, with the table in a file as its readings."""
+    table = _read(data := dict(data), path, expected)
     return data | {"readings": table}
 
 
 def with_keys_of_file(data: Data, path: str | os.PathLike[str], kind: TableOfKeys) -> Data:
     """`sheet` and `table` are for this file, if the study names no other."""
-    data, path = dict(data), disk.as_path(path)
+    data = dict(data)
     own = {} if isinstance(data.get("readings"), str | os.PathLike) else data
-    sheet, options = own.pop("sheet", None), take_table_options(own)
-    table = reader.table_in_file(
-        path, str(sheet) if sheet else None, options, ExpectedHeader(kind.roles)
-    )
+    table = _read(own, path, ExpectedHeader(kind.roles))
     return data | kind.keys(table)
 
 
 def take_table_options(data: Data) -> TableOptions:
-    """Take them out of the study: they are of no use once its table has been read."""
+    """Remove `[table]` from the keys: it is of no use once the table has been read."""
     try:
         return TableOptions.parse(data.pop("table", {}))
     except InputError as error:

@@ -76,7 +76,9 @@ def with_decimal_mark(cells: Sequence[Cell], mark: str, table: Table, column: in
     return cells
 
 
-def doubts(table: Table, written: Sequence[Sequence[Cell]], separator: str) -> tuple[str, ...]:
+def decimal_mark_notes(
+    table: Table, written: Sequence[Sequence[Cell]], separator: str
+) -> tuple[str, ...]:
     """Refuse a mark that may separate thousands, or say how it was read.
 
     `written` has each of the table's columns as the file had it.
@@ -86,29 +88,27 @@ def doubts(table: Table, written: Sequence[Sequence[Cell]], separator: str) -> t
     if not has_comma and separator == ",":
         return ()
     sure: set[str] = set()  # marks that some cell shows to be decimal
-    unsure: dict[tuple[int, str], int] = {}  # the first doubtful row of each column and mark
+    ambiguous: dict[tuple[int, str], int] = {}  # the first ambiguous row of each column and mark
     for column, cells in enumerate(written):
         for row, (cell, number) in enumerate(zip(cells, table.cells(column), strict=True)):
             if isinstance(cell, str) and isinstance(number, float):
                 if match := AMBIGUOUS_NUMBER.fullmatch(cell.strip()):
-                    unsure.setdefault((column, match[1]), row)
+                    ambiguous.setdefault((column, match[1]), row)
                 elif (at := max(cell.rfind("."), cell.rfind(","))) >= 0:
                     sure.add(cell[at])
-    marks = sure | {mark for _, mark in unsure}
-    for (column, mark), row in unsure.items():
+    marks = sure | {mark for _, mark in ambiguous}
+    for (column, mark), row in ambiguous.items():
         numbers = [abs(n) for n in table.cells(column) if not isinstance(n, str)]
         whole = max((n for n in numbers if isinstance(n, int)), default=0)
-        cell, largest = (
-            str(written[column][row]).strip(),
-            max(n for n in numbers if isinstance(n, float)),
-        )
+        cell = str(written[column][row]).strip()
+        largest = max(n for n in numbers if isinstance(n, float))
         # In 600; 800; 1.000 the last is no small number, but in 1.005; 2; 100 the first is.
         is_among_small = cell[-1] != "0" and any(0 < n <= 25 for n in numbers if isinstance(n, int))
-        dwarfed = whole >= 100 and 10 * largest < whole and not is_among_small
-        if mark in sure and not (dwarfed and has_comma and marks != {","}):
+        is_too_small = whole >= 100 and 10 * largest < whole and not is_among_small
+        if mark in sure and not (is_too_small and has_comma and marks != {","}):
             continue
         readings = f"{cell.replace(mark, '.')} or {cell.replace(mark, '')}"
-        if dwarfed or (len(marks) > 1 and (mark == "," or "," in sure)):
+        if is_too_small or (len(marks) > 1 and (mark == "," or "," in sure)):
             raise RowError(
                 f"{table.place(row, column)}: {quoted(cell)} could mean {readings}. Use one "
                 "decimal mark throughout, and no thousands separator; or choose the decimal mark "
@@ -116,8 +116,8 @@ def doubts(table: Table, written: Sequence[Sequence[Cell]], separator: str) -> t
                 table.line(row),
             )
         # Between semicolons the comma is the decimal mark, and elsewhere mostly the point.
-        is_doubtful = separator != ";" if mark == "," else separator == ";" or whole >= 10
-        if is_doubtful and not notes:
+        is_ambiguous = separator != ";" if mark == "," else separator == ";" or whole >= 10
+        if is_ambiguous and not notes:
             notes.append(
                 f"{table.source}: the {'comma' if mark == ',' else 'point'} is read as a decimal "
                 f"mark, so {quoted(cell)} is "

@@ -1,10 +1,11 @@
-"""Which column of a table plays which part."""
+"""Which column of a table has which role."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from labtools.base.errors import InputError, join_names, quoted, suggestion
+from labtools.base.errors import InputError, join_names, plural, quoted, suggestion
+from labtools.base.messages import Message
 from labtools.base.numbers import parse_number
 from labtools.tables.headings import is_label, is_uncertainty, other_names, plain_name, split_unit
 from labtools.tables.table import Table
@@ -12,7 +13,7 @@ from labtools.tables.table import Table
 
 @dataclass(frozen=True)
 class Role:
-    """A part that a column can play, and the names by which a header may announce it."""
+    """What a column is used for, and the headings by which it is recognised."""
 
     name: str
     aliases: tuple[str, ...] = ()
@@ -29,7 +30,7 @@ class Role:
         return f"the {self.name}" if is_word else re.sub(r"_(.+)", r"(\1)", self.name)
 
     def rank(self, heading: str) -> int:
-        """How plainly a heading announces this part: 0 for not at all."""
+        """How clearly a heading names this role: 0 for not at all."""
         name = plain_name(heading)
         others = other_names(heading, self.unit if self.converted else None)
         tests = (
@@ -42,7 +43,7 @@ class Role:
 
 
 def chosen_column(table: Table, choice: str, key: str) -> int:
-    """By its heading or its number. `key` is where the choice stands in the study."""
+    """A column, by its heading or its number. `key` is where the choice stands in the study."""
     headings = [table.heading(column) for column in range(len(table.header))]
     name = plain_name(choice)
     for is_chosen in (
@@ -64,20 +65,20 @@ def chosen_column(table: Table, choice: str, key: str) -> int:
 def chosen_columns(
     table: Table, roles: Sequence[Role], chosen: Mapping[str, str]
 ) -> dict[str, int]:
-    """The columns that the user's choice settles."""
+    """The columns that the user has chosen."""
     known = [role.name for role in roles]
     for name in chosen.keys() - set(known):
-        raise InputError(f"no column plays this part. {suggestion(name, known)}", f"columns.{name}")
+        raise InputError(f"no column has this role. {suggestion(name, known)}", f"columns.{name}")
     found = {role: chosen_column(table, to, f"columns.{role}") for role, to in chosen.items()}
     if len(set(found.values())) < len(found):
-        raise InputError("one column is chosen for two parts. Choose another.", "columns")
+        raise InputError("one column is chosen for two roles. Choose another.", "columns")
     return found
 
 
 def named_columns(
     table: Table, roles: Sequence[Role], chosen: Mapping[str, str], taken: Collection[int] = ()
 ) -> dict[str, int]:
-    """The columns that the user's choice or the header settles, among those not `taken`."""
+    """The columns that the user has chosen or the header names, among those not `taken`."""
     found = chosen_columns(table, roles, chosen)
     for role in (role for role in roles if role.name not in chosen):
         free = [i for i in range(len(table.header)) if i not in found.values() and i not in taken]
@@ -94,7 +95,7 @@ def named_columns(
 def find_columns(
     table: Table, roles: Sequence[Role], chosen: Mapping[str, str], *, in_order: bool = False
 ) -> dict[str, int]:
-    """Each role's column. Where there is no header, or with `in_order`, order may settle it."""
+    """Each role's column. Where there is no header, or with `in_order`, their order may decide."""
     found = named_columns(table, roles, chosen)
     free = [i for i in range(len(table.header)) if i not in found.values()]
     missing = [role for role in roles if role.name not in found]
@@ -139,7 +140,7 @@ class ExpectedHeader:
         return has_labels and not (is_known or self.keeps_as_text(heading))
 
     def __call__(self, header: Sequence[str]) -> int:
-        """How many parts it has a name for. That tells a table from a block of settings."""
+        """How many roles the header names. That tells a table from a block of settings."""
         if not self.roles:
             return 0
         names = {name for heading in header[:100] for name in other_names(heading, None)}
@@ -154,7 +155,7 @@ class ExpectedHeader:
 ANY_HEADER = ExpectedHeader()
 
 
-def unused_columns(table: Table, used: Mapping[str, int]) -> list[str]:
+def unused_columns(table: Table, used: Mapping[str, int]) -> list[Message]:
     """A warning, for a method to which a column that it did not recognise could matter."""
     unused = [
         table.heading(i)
@@ -164,8 +165,8 @@ def unused_columns(table: Table, used: Mapping[str, int]) -> list[str]:
     return [not_used(unused)] if unused else []
 
 
-def unused_numbers(table: Table, used: Mapping[str, int], what: str, heading: str) -> list[str]:
-    """The same for columns of numbers alone, one of which may be `what`. A count is none."""
+def unused_numbers(table: Table, used: Mapping[str, int], what: str, heading: str) -> list[Message]:
+    """A warning about unused columns of numbers, one of which may be `what`."""
 
     def could_matter(column: int) -> bool:
         cells = (parse_number(c) if isinstance(c, str) else c for c in table.cells(column))
@@ -176,11 +177,12 @@ def unused_numbers(table: Table, used: Mapping[str, int], what: str, heading: st
     others = (i for i in range(min(len(table.header), 100)) if i not in used.values())
     unused = [table.heading(i) for i in others if could_matter(i)]
     which = "one" if unused[1:] else "it"
-    return [f'{not_used(unused)} If {which} has {what}, head it "{heading}".'] if unused else []
+    return [not_used(unused, f' If {which} has {what}, head it "{heading}".')] if unused else []
 
 
-def not_used(headings: Sequence[str]) -> str:
-    return f"Not used: the column{'s' * (len(headings) > 1)} {join_names(map(quoted, headings))}."
+def not_used(headings: Sequence[str], advice: str = "") -> Message:
+    names = f"{plural('column', len(headings))} {join_names(map(quoted, headings))}"
+    return Message("unused-columns", f"Not used: the {names}.{advice}")
 
 
 def column_needed(table: Table, role: Role) -> InputError:

@@ -8,7 +8,7 @@ from labtools.base import limits
 from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.numbers import parse_number
 from labtools.base.schema import plain
-from labtools.tables.cells import doubts, typed_column, with_labels_apart
+from labtools.tables.cells import decimal_mark_notes, typed_column, with_labels_apart
 from labtools.tables.columns import ANY_HEADER, ExpectedHeader
 from labtools.tables.table import Cell, Table, stored_cell
 
@@ -74,14 +74,14 @@ def _table(
     source: str,
     expected: ExpectedHeader,
 ) -> Table:
-    """Text that is a number is read as a file's is, with the same doubts about its marks."""
+    """Text that is a number is read as a file's is, with the same notes on its decimal marks."""
     written = [list(map(_cell, column)) for column in columns]
     typed = [
         c if expected.keeps_as_text(h) else typed_column(c)
         for h, c in zip(header, written, strict=True)
     ]
     table = Table(tuple(header), tuple(zip(*typed, strict=True)), source)
-    notes = doubts(table, written, "\t")
+    notes = decimal_mark_notes(table, written, "\t")
     if header and all(parse_number(name) is not None for name in header):
         notes += (
             f"The columns of {source} are named by numbers ({join_names(header, 3)}). If those are "

@@ -32,18 +32,20 @@ def texts(cells: Sequence[Cell]) -> list[str]:
     return [" ".join(str(cell).split()) for cell in cells]
 
 
-def is_wordy(row: RowShape, data: RowShape) -> bool:
+def has_headings(row: RowShape, data: RowShape) -> bool:
     """Whether a row could be a line of the header: over the numbers it has words, and no number."""
     over = row.filled & data.numbers
-    is_data = over & row.numbers or row.stamps & (data.numbers | data.stamps)
+    is_data = over & row.numbers or row.dates & (data.numbers | data.dates)
     is_faulty_data = 2 * len(over & row.faults) > len(over)
     return bool(over & row.words) and not (is_data or is_faulty_data)
 
 
 def is_full(row: RowShape, data: RowShape) -> bool:
-    """Whether it is wordy, and names all the columns of numbers, or all but one of many."""
+    """Whether a row has headings, and names all the columns of numbers, or all but one of many."""
     count = len(data.numbers)
-    return is_wordy(row, data) and len(row.filled & data.numbers) >= min(count, max(2, count - 1))
+    return has_headings(row, data) and len(row.filled & data.numbers) >= min(
+        count, max(2, count - 1)
+    )
 
 
 def numbers_channels(
@@ -58,7 +60,7 @@ def numbers_channels(
         return False
     if not all(isinstance(number, int) and number >= 0 for number in own):
         return False
-    if row.words & (data.numbers | data.stamps):
+    if row.words & (data.numbers | data.dates):
         return len(own) > 1 or (own == [1] and not row.is_labelled)
     # Without such a word, only 1, 2, 3 over nothing but fractions is plain enough.
     under = (parse_number(str(cell)) for cells in below for cell in cells[columns[0] :])
@@ -66,7 +68,7 @@ def numbers_channels(
     return is_counted and len(below) > 1 and not any(isinstance(number, int) for number in under)
 
 
-def is_spoiled_reading(
+def is_faulty_reading(
     cells: Sequence[Cell], below: Sequence[Sequence[Cell]], data: RowShape, is_under_words: bool
 ) -> bool:
     """Whether a row such as "Mon, ca. 1.16" belongs with the rows below, though it has no number.
@@ -95,7 +97,7 @@ def is_spoiled_reading(
     return is_under_words and bool(own or not labels) and all(map(has_a_reading, over))
 
 
-def recut(line: str, data_line: str, width: int) -> list[str] | None:
+def split_headings(line: str, data_line: str, width: int) -> list[str] | None:
     """Headings with spaces in them, over columns that are set apart by spaces."""
     words = list(WORD.finditer(line[:2000]))
     for cells in (

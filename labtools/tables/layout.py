@@ -10,15 +10,14 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from labtools.base.errors import InputError, join_names, quoted
+from labtools.base.errors import InputError, join_names, plural, quoted
 from labtools.base.numbers import parse_number
 from labtools.tables import header as headers
 from labtools.tables.columns import ExpectedHeader
-from labtools.tables.header import Header, is_full, is_wordy, texts
+from labtools.tables.header import Header, has_headings, is_full, texts
 from labtools.tables.named_rows import find_named_rows
-from labtools.tables.options import TableOptions
-from labtools.tables.runs import RowBlock, RowShape, find_row_blocks, is_decoration, likeness
-from labtools.tables.source import RawRow, RawTable
+from labtools.tables.runs import RowBlock, RowShape, find_row_blocks, is_decoration, table_score
+from labtools.tables.source import RawRow, RawTable, TableOptions
 from labtools.tables.table import Cell, is_number
 
 ENDS = 1000  # rows at each end of a file among which the table's own ends are sought
@@ -75,7 +74,7 @@ def find_layout(source: RawTable, options: TableOptions, expected: ExpectedHeade
             f"{source.name} has no rows of numbers{where}. Give a table with one reading in each "
             "cell, and the units in its header."
         )
-    return sheet.layout(sheet.under_first_row() if first else sheet.likeliest())
+    return sheet.layout(sheet.under_first_row() if first else sheet.most_likely())
 
 
 def _without_hash(cells: Sequence[Cell]) -> list[Cell]:
@@ -131,7 +130,7 @@ def _is_mean_row(rows: Sequence[RawRow]) -> bool:
 def _spans(numbers: Sequence[int]) -> str:
     if len(numbers) > 3 and numbers[-1] - numbers[0] < 2 * len(numbers):
         return f"rows {numbers[0]} to {numbers[-1]}"
-    return f"row{'s' * (len(numbers) > 1)} {join_names(numbers, 6)}"
+    return f"{plural('row', len(numbers))} {join_names(numbers, 6)}"
 
 
 class _Sheet:
@@ -173,7 +172,7 @@ class _Sheet:
         if not str(cells[0]).startswith("#"):  # it may have been written as a comment
             line = re.sub(r"^(\s*)#", r"\1 ", line)
         below = self.written.get(self.rows[run.start][0], "")
-        return texts(headers.recut(line, below, run.shape.width) or [])
+        return texts(headers.split_headings(line, below, run.shape.width) or [])
 
     def _is_label(self, run: RowBlock) -> bool:
         """Whether a word such as "Avg" or "Point 1:" begins the table's own rows."""
@@ -184,18 +183,18 @@ class _Sheet:
     def _is_remark(self, at: int, run: RowBlock, header: Header, *, apart: bool) -> bool:
         """Whether a row at the edge of a table is plainly no reading of it."""
         row, data, label = self.shapes[at], run.shape, _label(self.rows[at][1])
-        if self._is_spoiled_reading(at, run) or self._labels_the_first_rows(at, run, header):
+        if self._is_faulty_reading(at, run) or self._labels_the_first_rows(at, run, header):
             return False
         if not row.is_labelled:
             words = (str(self.rows[at][1][i]).strip() for i in row.words - data.numbers)
             if any(map(_SUMMARY_WORD.fullmatch, words)) and not self._is_label(run):
                 return True
             first = min(row.filled)
-            is_lone_stamp = row.filled == row.stamps and first not in data.stamps
+            is_lone_date = row.filled == row.dates and first not in data.dates
             is_sentence = (
                 apart and len(row.words) > len(row.numbers) > 0 and row.width != data.width
             )
-            return is_lone_stamp or is_sentence
+            return is_lone_date or is_sentence
         first = min(row.filled)
         if _SUMMARY.fullmatch(label) and not self._is_label(run):
             return True
@@ -205,10 +204,10 @@ class _Sheet:
             return apart and row.width != data.width
         if not row.filled & data.numbers - {first} or (self.is_spaced and row.width != data.width):
             return True
-        if first not in data.numbers | data.stamps:
+        if first not in data.numbers | data.dates:
             return apart or bool(_EXTREME.fullmatch(label))
         # In a column that is used, a word is refused in its place. Of two columns, both are.
-        is_used = len(data.numbers | data.stamps) <= 2 or self.expected(
+        is_used = len(data.numbers | data.dates) <= 2 or self.expected(
             header.names[first : first + 1]
         )
         return apart or bool(_EXTREME.fullmatch(label)) or not is_used
@@ -222,32 +221,32 @@ class _Sheet:
             i < len(header.names) and self.expected.keeps_as_text(header.names[i]) for i in filled
         )
 
-    def _is_spoiled_reading(self, at: int, run: RowBlock) -> bool:
+    def _is_faulty_reading(self, at: int, run: RowBlock) -> bool:
         """Whether a row of words above a run is one of its readings, and no line of its header."""
         if not 0 < run.start - at <= headers.MAX_LINES or self.shapes[at].numbers:
             return False
         below = [cells for _, cells in self.rows[run.start : run.stop][:50]]
         is_under_words = any(is_full(shape, run.shape) for shape in self.shapes[:at][-8:])
         could_be_data = is_under_words and not self.expected(texts(self.rows[at][1]))
-        return headers.is_spoiled_reading(self.rows[at][1], below, run.shape, could_be_data)
+        return headers.is_faulty_reading(self.rows[at][1], below, run.shape, could_be_data)
 
     def _header_above(self, run: RowBlock) -> tuple[Header, int, int]:
         """The nearest header, where it begins, and where what it heads begins."""
         data = run.shape
         for foot in reversed(range(run.start)):
-            if self._is_spoiled_reading(foot, run):
+            if self._is_faulty_reading(foot, run):
                 continue
             stack: list[tuple[int, list[str]]] = []
             for at in range(foot, max(-1, foot - headers.MAX_LINES), -1):
                 if stack and not self._touches(at + 1):
                     break
                 cells = self._headings(at, run)
-                is_wordy_row = is_wordy(RowShape.of(cells), data)
+                has_headings_row = has_headings(RowShape.of(cells), data)
                 if stack and self.is_spaced and "  " not in self.written.get(self.rows[at][0], ""):
                     break  # a sentence may have as many words as the table has columns
-                if is_wordy_row or self._numbers_channels(at, run):
+                if has_headings_row or self._numbers_channels(at, run):
                     stack.insert(0, (self.rows[at][0], cells))
-                if not is_wordy_row:
+                if not has_headings_row:
                     break
             if (header := headers.header_from(stack, data, self.expected)).rows:
                 top = foot + 1 - len(header.rows)
@@ -298,7 +297,7 @@ class _Sheet:
             return len(self.rows)
         own = [cells for number, cells in self.rows if number in header.rows]
         stop, apart, labels = run.start + 1, False, {_pattern(_label(self.rows[run.start][1]))}
-        starts = {other.start: other for other in self.runs if likeness(other, self.shapes) == 2}
+        starts = {other.start: other for other in self.runs if table_score(other, self.shapes) == 2}
         for at in range(run.start + 1, len(self.rows)):
             row, cells = self.shapes[at], self.rows[at][1]
             apart = apart or not self._touches(at)
@@ -337,22 +336,22 @@ class _Sheet:
     def under_first_row(self) -> _Candidate:
         """The table whose header the user has chosen."""
         near = [run for run in self.runs if run.start <= self.runs[0].start + headers.MAX_LINES]
-        run = max(near, key=lambda run: (likeness(run, self.shapes), -run.start))
+        run = max(near, key=lambda run: (table_score(run, self.shapes), -run.start))
         stack = [(self.rows[0][0], self._headings(0, run) or texts(self.rows[0][1]))]
         for at in range(1, min(run.start, headers.MAX_LINES)):
             cells = self._headings(at, run)
-            if not is_wordy(RowShape.of(cells), run.shape) or self._is_spoiled_reading(at, run):
+            if not has_headings(RowShape.of(cells), run.shape) or self._is_faulty_reading(at, run):
                 break
             stack.append((self.rows[at][0], cells))
         header = headers.chosen_header(stack, run.shape)
         return _Candidate(header, 0, len(stack), self._stop(run, header), run)
 
-    def likeliest(self) -> _Candidate:
-        ranked = sorted(self.runs, key=lambda run: (likeness(run, self.shapes), len(run)))[::-1]
+    def most_likely(self) -> _Candidate:
+        ranked = sorted(self.runs, key=lambda run: (table_score(run, self.shapes), len(run)))[::-1]
         tables = [self._around(ranked[0])]
         for run in ranked[1:20]:
             is_new = not any(table.top <= run.start < table.stop for table in tables)
-            if is_new and likeness(run, self.shapes) == 2:
+            if is_new and table_score(run, self.shapes) == 2:
                 table = self._around(run)
                 tables = [each for each in tables if not table.start <= each.start < table.stop]
                 tables.append(table)

@@ -10,15 +10,14 @@ from labtools.base.errors import InputError
 from labtools.tables import header as headers
 from labtools.tables.columns import ExpectedHeader
 from labtools.tables.header import texts
-from labtools.tables.options import TableOptions
 from labtools.tables.runs import RowShape, is_decoration
-from labtools.tables.source import RawRow, RawTable
+from labtools.tables.source import RawRow, RawTable, TableOptions
 
 SEARCHED = 100  # rows among which the header is sought
 
 
 def best_header(lines: Sequence[RawRow], expected: ExpectedHeader) -> tuple[tuple[int, int], int]:
-    """How well the likeliest row is known and how wide it is, and its place."""
+    """The best row for a header: how many roles it names and its width; and its position."""
     shapes = [(RowShape.of(cells), texts(cells[:100])) for _, cells in lines[:SEARCHED]]
     scores = [
         ((expected(names), len(shape.words)), -at)
@@ -40,18 +39,18 @@ def find_named_rows(
     ]
     (_, width), top = best_header(lines, expected)
     if options.header_row == 0 or not (width or options.header_row):
-        return headers.Header(), _some(lines, source)
+        return headers.Header(), _not_empty(lines, source)
     top = 0 if options.header_row else top
     stack = [(number, texts(cells)) for number, cells in lines[top : top + 1]]
     for number, cells in lines[top + 1 : top + headers.MAX_LINES]:
-        if not _goes_on([*stack, (number, texts(cells))], expected):
+        if not _continues_header([*stack, (number, texts(cells))], expected):
             break
         stack.append((number, texts(cells)))
-    body = _some(lines[top + len(stack) :], source)
+    body = _not_empty(lines[top + len(stack) :], source)
     return _joined(stack), [line for line in body if texts(line[1]) != stack[0][1]]
 
 
-def _some(lines: list[RawRow], source: RawTable) -> list[RawRow]:
+def _not_empty(lines: list[RawRow], source: RawTable) -> list[RawRow]:
     if not lines:
         raise InputError(f"{source.name} has no rows under its header. Add some.")
     return lines
@@ -63,7 +62,7 @@ def _joined(stack: Sequence[tuple[int, list[str]]]) -> headers.Header:
     return headers.Header(header.names, header.rows)
 
 
-def _goes_on(stack: Sequence[tuple[int, list[str]]], expected: ExpectedHeader) -> bool:
+def _continues_header(stack: Sequence[tuple[int, list[str]]], expected: ExpectedHeader) -> bool:
     """Whether the last line has symbols or units, and is no row whose numbers are missing."""
     first, last = RowShape.of(stack[0][1]), RowShape.of(stack[-1][1])
     if last.numbers or last.faults or not last.filled:

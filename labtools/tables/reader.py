@@ -1,4 +1,8 @@
-"""The one reader for uploaded, pasted and named tables."""
+"""The one reader for uploaded, pasted and named tables.
+
+It works in steps that a page can show: a `RawTable` has the rows as they came, a `Layout` says
+which are the header and the data, and only then do cells become numbers.
+"""
 
 import contextlib
 import gc
@@ -9,10 +13,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from labtools.base import disk, limits
-from labtools.base.errors import InputError, join_names, quoted, suggestion
+from labtools.base.errors import InputError, join_names, plural, quoted, suggestion
 from labtools.tables import text
 from labtools.tables.cells import (
-    doubts,
+    decimal_mark_notes,
     typed_column,
     with_decimal_mark,
     with_labels_apart,
@@ -22,9 +26,8 @@ from labtools.tables.columns import ANY_HEADER, ExpectedHeader
 from labtools.tables.headings import plain_name, stated_units
 from labtools.tables.layout import Layout, find_layout, has_data
 from labtools.tables.named_rows import best_header
-from labtools.tables.options import TableOptions
 from labtools.tables.runs import is_filled
-from labtools.tables.source import RawTable, RowError
+from labtools.tables.source import RawTable, RowError, TableOptions
 from labtools.tables.spreadsheet import is_spreadsheet, read_sheets
 from labtools.tables.table import Cell, Table
 
@@ -61,17 +64,27 @@ def read_table(
     separator: str | None = None,
     decimal: str | None = None,
 ) -> Table:
-    """A table from a CSV, other delimited text, xlsx, xls or ods file.
+    """Read a table from a CSV, other delimited text, xlsx, xls or ods file.
 
-    The further arguments overrule the reader, as the `[table]` section of a study does.
+    Parameters
+    ----------
+    path : str or path
+        The file. Its content decides the format, whatever its name says.
+    sheet : str, optional
+        The sheet's name, if several sheets have tables.
+    header_row, last_row : int, optional
+        The file's line with the header (0 for none), and its last line with data, from 1.
+    separator, decimal : str, optional
+        The character between cells, and the decimal mark. Without them the reader finds them.
+
+    Returns
+    -------
+    Table
+        Give it to a study as `readings`, or call its ``to_frame()``.
     """
-    given = {
-        "header_row": header_row,
-        "last_row": last_row,
-        "separator": separator,
-        "decimal": decimal,
-    }
-    return table_in_file(disk.as_path(path), sheet, TableOptions.parse(given), ANY_HEADER)
+    rows = {"header_row": header_row, "last_row": last_row}
+    options = TableOptions.parse(rows | {"separator": separator, "decimal": decimal})
+    return table_in_file(disk.as_path(path), sheet, options, ANY_HEADER)
 
 
 def table_in_file(
@@ -103,7 +116,7 @@ def open_source(
     corrected: Mapping[int, str] = {},
     expected: ExpectedHeader = ANY_HEADER,
 ) -> RawTable:
-    """`corrected` has rows to take in place of the file's own, written as `Source.written` is."""
+    """`corrected` has rows to take in place of the file's own, written as `RawTable.written` is."""
     limits.check_file_size(len(content), name)
     if is_spreadsheet(content):
         source = _sheet(content, name, sheet, expected)
@@ -190,17 +203,13 @@ def laid_out(
     stated = (unit for cells in titles for unit in stated_units(" ".join(map(str, cells[:20]))))
     table = replace(table, mentioned=tuple(dict.fromkeys(stated)))
     notes = [*source.notes, *layout.notes]
-    if (
-        hidden := [number for number in table.lines if number in source.hidden]
-        if source.hidden
-        else []
-    ):
+    if source.hidden and (hidden := [n for n in table.lines if n in source.hidden]):
         notes.append(
-            f"{source.name} has {len(hidden):,} hidden row{'s' * (len(hidden) > 1)} "
+            f"{source.name} has {len(hidden):,} hidden {plural('row', len(hidden))} "
             f"({join_names(hidden, 6)}). What is hidden is used like the rest: leave it out if it "
             "should not be."
         )
-    notes += () if decimal else doubts(table, written, source.separator)
+    notes += () if decimal else decimal_mark_notes(table, written, source.separator)
     if layout.has_named_rows:
         columns = map(with_last_zeros, map(table.cells, range(len(kept))), written)
         table = replace(table, rows=tuple(zip(*columns, strict=True)))

@@ -15,7 +15,7 @@ _FAULT = re.compile(
 )
 # In a table aligned by spaces, a quoted name, or a word with the unit after it.
 WORD = re.compile(r'"([^"]*)"|(\S+)( ?\([^)]*\)| ?\[[^]]*\]| / \S+)?')
-_STAMP = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}|\d{1,2}:\d\d")
+_DATE_OR_TIME = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}|\d{1,2}:\d\d")
 _RULER = re.compile(r"[-=_+|:*~─━═┼│\s]*")
 
 
@@ -43,7 +43,7 @@ class RowShape(NamedTuple):
     """The columns in which a row, or a run of rows, has each kind of cell."""
 
     numbers: frozenset[int]
-    stamps: frozenset[int]  # dates and times
+    dates: frozenset[int]  # dates and times
     faults: frozenset[int]
     words: frozenset[int]
     width: int
@@ -55,13 +55,15 @@ class RowShape(NamedTuple):
             if is_number(cell):
                 kinds[0].append(column)
             elif text := str(cell).strip():
-                kinds[1 if _STAMP.match(text) else 2 if _FAULT.match(text) else 3].append(column)
-        numbers, stamps, faults, words = map(frozenset, kinds)
-        return cls(numbers, stamps, faults, words, len(cells))
+                kinds[1 if _DATE_OR_TIME.match(text) else 2 if _FAULT.match(text) else 3].append(
+                    column
+                )
+        numbers, dates, faults, words = map(frozenset, kinds)
+        return cls(numbers, dates, faults, words, len(cells))
 
     @property
     def filled(self) -> frozenset[int]:
-        return self.numbers | self.stamps | self.faults | self.words
+        return self.numbers | self.dates | self.faults | self.words
 
     @property
     def is_labelled(self) -> bool:
@@ -71,10 +73,10 @@ class RowShape(NamedTuple):
     def agrees(self, other: "RowShape") -> bool:
         """Both have numbers in one column, and neither has a word where the other has none."""
         return bool(self.numbers & other.numbers) and not (
-            self.words & (other.numbers | other.stamps)
-            or other.words & (self.numbers | self.stamps)
-            or self.stamps & other.numbers
-            or other.stamps & self.numbers
+            self.words & (other.numbers | other.dates)
+            or other.words & (self.numbers | self.dates)
+            or self.dates & other.numbers
+            or other.dates & self.numbers
         )
 
     def is_like(self, run: "RowShape") -> bool:
@@ -85,7 +87,7 @@ class RowShape(NamedTuple):
     def joined(self, other: "RowShape") -> "RowShape":
         return self._replace(
             numbers=self.numbers | other.numbers,
-            stamps=self.stamps | other.stamps,
+            dates=self.dates | other.dates,
             words=self.words | other.words,
         )
 
@@ -116,7 +118,7 @@ def find_row_blocks(shapes: Sequence[RowShape], equally_wide: bool) -> list[RowB
     return runs
 
 
-def likeness(run: RowBlock, shapes: Sequence[RowShape]) -> int:
+def table_score(run: RowBlock, shapes: Sequence[RowShape]) -> int:
     """2 for what looks like a table, 1 for settings with several numbers each, and else 0."""
     if len(run.shape.numbers) < 2:
         return 0

@@ -1,11 +1,16 @@
-"""A file's rows as they came, before anything is taken for a header or for a number."""
+"""What the reader starts from: a file's rows as they came, and what the user says about them."""
 
 import io
 import itertools
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
-from labtools.base.errors import InputError
+from pydantic import field_validator
+
+from labtools.base.errors import InputError, quoted
+from labtools.base.keys import key
+from labtools.base.schema import Count, Index, Section
 from labtools.tables.table import Cell
 
 RawRow = tuple[int, Sequence[Cell]]  # a row's number in the file, and its cells
@@ -38,3 +43,23 @@ class RawTable:
         last = max(numbers, default=0)
         wanted = itertools.takewhile(lambda row: row[0] <= last, rows)
         return {number: text.rstrip("\n") for number, text in wanted if number in numbers}
+
+
+_NAMED = {"tab": "\t", "space": " ", "\\t": "\t"}
+
+
+class TableOptions(Section):
+    """The `[table]` section of a study. What is None is left to the reader."""
+
+    header_row: Index | None = key("Header row", "The file's line, from 1; 0 for none.", None)
+    last_row: Count | None = key("Last row", "The file's last line with data.", None)
+    separator: str | None = key("Separator", 'One character, or "tab" or "space".', None)
+    decimal: Literal[".", ","] | None = key("Decimal mark", "A point or a comma.", None)
+
+    @field_validator("separator")
+    @classmethod
+    def _is_one_sign(cls, given: str | None) -> str | None:
+        sign = given and _NAMED.get(given.casefold(), given)
+        if sign is not None and (len(sign) != 1 or sign.isalnum() or sign in '"\r\n\0.-+'):
+            raise InputError(f'{quoted(given)} cannot separate cells. Write ";", "," or "tab".')
+        return sign

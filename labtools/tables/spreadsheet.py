@@ -1,7 +1,8 @@
 """Reading xlsx, xls and ods, within limits.
 
 A few bytes can claim a sheet of billions of cells, and the library then ends the whole process.
-So this file also runs as a script, and does the reading in a process of its own, where it can.
+So this file also runs as a script, and does the reading in a process of its own. On the site
+that is the page's worker, which the page starts again.
 """
 
 import bisect
@@ -18,7 +19,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 Rows = list[tuple[int, list[Any]]]
-Outcome = dict[str, Any] | int  # the sheets by their names, or why there are none
+SheetsOrFault = dict[str, Any] | int  # the sheets by their names, or why there are none
 
 SECONDS = 120
 MEMORY_BYTES = 3 * 2**30
@@ -63,17 +64,17 @@ def read_sheets(content: bytes, name: str, with_percentages: bool = False) -> di
     return {title: Worksheet(*parts) for title, parts in sheets.items()}
 
 
-def _read_apart(content: bytes, *options: int) -> Outcome:
+def _read_apart(content: bytes, *options: int) -> SheetsOrFault:
     command = [sys.executable, "-P", __file__, *(str(int(option)) for option in options)]
     try:
         child = subprocess.run(command, input=content, capture_output=True, timeout=SECONDS)
     except subprocess.TimeoutExpired:
         return _DAMAGED
-    outcome: Outcome = child.returncode or marshal.loads(child.stdout)
+    outcome: SheetsOrFault = child.returncode or marshal.loads(child.stdout)
     return outcome
 
 
-def _read_here(content: bytes, *options: int) -> Outcome:
+def _read_here(content: bytes, *options: int) -> SheetsOrFault:
     """If this ends a browser's worker, its page starts another."""
     from labtools.tables.marks import read_marks
 
@@ -129,10 +130,10 @@ def _within(rows: Rows, stretches: list[tuple[int, int]]) -> set[int]:
 def _read(
     content: bytes,
     read_marks: Callable[[bytes, bool], Any],
-    most_rows: int,
-    most_cells: int,
+    max_rows: int,
+    max_cells: int,
     with_percentages: int,
-) -> Outcome:
+) -> SheetsOrFault:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     marks = read_marks(content, bool(with_percentages))
@@ -140,9 +141,9 @@ def _read(
     sheets = {}
     for about in book.sheets_metadata:
         sheet = book.get_sheet_by_name(about.name)
-        if sheet.height > most_rows:
+        if sheet.height > max_rows:
             return _TOO_MANY_ROWS
-        if sheet.height * sheet.width > most_cells:
+        if sheet.height * sheet.width > max_cells:
             return _DAMAGED
         top, left = sheet.start or (0, 0)
         numbered = enumerate(sheet.to_python(), top + 1)

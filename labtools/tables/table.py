@@ -146,7 +146,7 @@ class Table:
         return self._converted(values, column, unit)
 
     def drawable(self, column: int, unit: str = "") -> Array:
-        """The same without a refusal: what is no reading is NaN."""
+        """A column's numbers for a plot, with NaN for each cell that is not a reading."""
         cells = [parse_number(c) if isinstance(c, str) else c for c in self.cells(column)]
         values = np.array(cells, dtype=float)
         for code in _CODES:
@@ -223,10 +223,5 @@ def _is_code(values: Array, code: float) -> Any:
 
 def stored_cell(cell: Any) -> Cell:
     """Anything but a finite number stays text, and is refused if a number is needed there."""
-    if (
-        isinstance(cell, int | float)
-        and not isinstance(cell, bool)
-        and abs(cell) <= limits.MAGNITUDE
-    ):
-        return cell
-    return str(cell)
+    is_numeric = isinstance(cell, int | float) and not isinstance(cell, bool)
+    return cell if is_numeric and abs(cell) <= limits.MAGNITUDE else str(cell)

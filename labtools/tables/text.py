@@ -11,19 +11,26 @@ from labtools.base.errors import InputError
 from labtools.tables.columns import ExpectedHeader
 from labtools.tables.encodings import decode
 from labtools.tables.named_rows import best_header
-from labtools.tables.runs import WORD, RowBlock, RowShape, find_row_blocks, is_decoration, likeness
+from labtools.tables.runs import (
+    WORD,
+    RowBlock,
+    RowShape,
+    find_row_blocks,
+    is_decoration,
+    table_score,
+)
 from labtools.tables.source import RawTable
 
 __all__ = ["SEPARATORS", "cut", "decode", "split"]
 
-Line = tuple[int, list[str]]
+TextRow = tuple[int, list[str]]
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
 _TWO_NUMBERS = re.compile(r"[-+\d.eE]+[;\t| ].*(?<=[;\t| ])[-+\d.]+")
 
 
-def split(text: str, name: str) -> tuple[list[Line], str]:
+def split(text: str, name: str) -> tuple[list[TextRow], str]:
     """The rows that are not empty, and the separator."""
     source = cut(text, name)
     return [(number, list(map(str, cells))) for number, cells in source.lines], source.separator
@@ -37,11 +44,8 @@ def cut(
     expected: ExpectedHeader | None = None,
 ) -> RawTable:
     """`corrected` has rows to take in place of the text's own."""
-    text = (
-        re.sub(r"\r+\n?", "\n", text)
-        if "\r\r\n" in text
-        else text.replace("\r\n", "\n").replace("\r", "\n")
-    )
+    text = re.sub(r"\r+\n?", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n")
+    text = text.replace("\r", "\n")
     if corrected:
         lines = text.split("\n", max(corrected))
         text = "\n".join(corrected.get(number, line) for number, line in enumerate(lines, 1))
@@ -63,13 +67,12 @@ def cut(
         rows = list(itertools.islice(filled, limits.ROWS + limits.ROWS_AROUND + 1))
     except csv.Error:
         raise InputError(f"{name} has a cell that never ends. Close its quotation mark.") from None
-    limits.check_rows(
-        len(rows) - limits.ROWS_AROUND, name
-    )  # the exact count is known once the header is
+    # The exact count is known only once the header is.
+    limits.check_rows(len(rows) - limits.ROWS_AROUND, name)
     return RawTable(name, rows, separator, text)
 
 
-def _rows(text: str, separator: str) -> Iterator[Line]:
+def _rows(text: str, separator: str) -> Iterator[TextRow]:
     if separator == " ":
         for number, line in enumerate(io.StringIO(text), 1):
             yield number, _words(line)
@@ -119,7 +122,7 @@ def _fitness(sample: str, separator: str) -> tuple[int, float]:
         if separator == "," and 2 * sum(_is_cut_in_a_number(row, above) for row in own) > len(own):
             return 0, 0
         count = sum(shape.width > 1 and run.shape.agrees(shape) for shape in shapes)
-        return likeness(run, shapes), count * len(run.shape.numbers) / len(run.shape.filled)
+        return table_score(run, shapes), count * len(run.shape.numbers) / len(run.shape.filled)
 
     runs = [run for run in find_row_blocks(shapes, separator == " ") if run.shape.width > 1]
     alone = sum(shape.width == 1 and bool(shape.numbers) for shape in shapes)

@@ -8,18 +8,19 @@ from labtools.base.errors import InputError
 from labtools.tables import reader
 from labtools.tables.columns import ExpectedHeader
 from labtools.tables.layout import Layout, find_layout
-from labtools.tables.options import TableOptions
-from labtools.tables.source import RawTable, RowError
+from labtools.tables.source import RawTable, RowError, TableOptions
 from labtools.tables.table import Table
 
 FIRST_LINES = 30
 LONGEST_LINE = 2000  # characters that are shown, and that a corrected row may have
 
+LineKind = Literal["header", "data", "refused", ""]
+
 
 class ShownLine(NamedTuple):
     number: int
     text: str
-    part: Literal["header", "data", "fault", ""]
+    kind: LineKind
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,18 +43,12 @@ class Upload:
 
     @reader.without_garbage_collection()
     def read(self, expected: ExpectedHeader) -> "Upload":
-        """A refusal is kept with whatever was seen before it, so that it can be mended."""
+        """A refusal is kept with whatever was seen before it, so that it can be corrected."""
         source = layout = table = fault = None
         sheets = self.sheets
         try:
-            source = reader.open_source(
-                self.content,
-                self.name,
-                self.sheet,
-                self.options.separator,
-                self.corrected,
-                expected,
-            )
+            file = self.content, self.name, self.sheet
+            source = reader.open_source(*file, self.options.separator, self.corrected, expected)
             layout = find_layout(source, self.options, expected)
             table = reader.laid_out(source, layout, self.options.decimal, expected)
         except reader.SheetNeededError as error:
@@ -75,24 +70,14 @@ class Upload:
 def _shown(source: RawTable, layout: Layout | None, fault: InputError | None) -> list[ShownLine]:
     """The first lines, and those around the table's two ends and around a fault."""
     wanted = set(range(1, (FIRST_LINES if layout else 10 * FIRST_LINES) + 1))
-    header, data = set(), set()
     faulty = fault.row if isinstance(fault, RowError) else 0
+    kinds: dict[int, LineKind] = {}
     if layout:
-        header, data = set(layout.header.rows), {number for number, _ in layout.body}
-        wanted |= header
+        kinds |= dict.fromkeys((number for number, _ in layout.body), "data")
+        kinds |= dict.fromkeys(layout.header.rows, "header")
+        wanted |= set(layout.header.rows)
         for place in (layout.body[0][0], layout.body[-1][0], faulty):
             wanted |= set(range(place - 2, place + 4))
-    return [
-        ShownLine(
-            number,
-            text[:LONGEST_LINE],
-            "fault"
-            if number == faulty
-            else "header"
-            if number in header
-            else "data"
-            if number in data
-            else "",
-        )
-        for number, text in source.written(wanted).items()
-    ]
+    kinds[faulty] = "refused"
+    lines = source.written(wanted).items()
+    return [ShownLine(n, text[:LONGEST_LINE], kinds.get(n, "")) for n, text in lines]

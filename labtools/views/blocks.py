@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
 
+from labtools.base.messages import Message
 from labtools.base.paths import Data
 from labtools.base.presentation import Markup, Tabular
 from labtools.views.figure import GREY, Figure
@@ -46,6 +47,8 @@ def as_json(block: Block) -> Data:
         return {"html": block.html(), "half": True}
     if isinstance(block, Tabular):
         return {"html": block.html(), "half": block.narrow}
+    if isinstance(block, Message):
+        return {"html": f"<p>{escape(block)}</p>", "code": block.code}
     return {"html": block if isinstance(block, Markup) else f"<p>{escape(block)}</p>"}
 
 
@@ -54,11 +57,11 @@ def beside_pinned(block: Block, pinned: Sequence[Block]) -> Block:
     for old in pinned:
         if isinstance(block, Figure) and isinstance(old, Figure) and block.comparable:
             if (old.x_label, old.y_label) == (block.x_label, block.y_label):
-                ghosts = [_ghost(trace, first=not i) for i, trace in enumerate(old.traces)]
-                return replace(block, traces=[*ghosts, *block.traces])
-        elif (
-            isinstance(block, Tabular) and isinstance(old, Tabular) and block.footer and old.footer
-        ):
+                greyed = [_greyed(trace, first=not i) for i, trace in enumerate(old.traces)]
+                return replace(block, traces=[*greyed, *block.traces])
+        elif isinstance(block, Tabular) and isinstance(old, Tabular):
+            if not (block.footer and old.footer):  # only a budget has one
+                continue
             before = {row[0]: row[-2] for row in old.rows}
             return replace(
                 block,
@@ -69,7 +72,7 @@ def beside_pinned(block: Block, pinned: Sequence[Block]) -> Block:
     return block
 
 
-def _ghost(trace: Data, first: bool) -> Data:
+def _greyed(trace: Data, first: bool) -> Data:
     styles = {
         key: trace[key] | {"color": GREY} for key in ("line", "marker", "error_y") if key in trace
     }

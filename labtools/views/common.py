@@ -31,17 +31,18 @@ MAX_BARS = 10
 MARKS = {"pass": "✓", "conditional pass": "(✓)", "conditional fail": "(✗)", "fail": "✗"}
 UNROUNDED = "Decisions use the unrounded figures."
 NO_RESULT = "There is nothing to state yet."
-NO_RUN = "Monte Carlo follows when the controls rest, if it is switched on under “Coverage”."
+NO_RUN = "Monte Carlo follows when the controls stop moving, if it is switched on under “Coverage”."
 
 
 def budget(evaluation: Evaluation) -> Tabular:
+    """The budget of the result in view."""
     return evaluation.result.budget_table()
 
 
 def _sizes(result: Result) -> list[tuple[str, float]]:
     """|cᵢ|·uᵢ, the largest first, and then the combined u."""
     rows = zip(result.rows, result.budget_table().rows, strict=True)
-    sizes = [(row.label, abs(part)) for row, (*_, part, _) in rows if isinstance(part, float)]
+    sizes = [(row.label, abs(size)) for row, (*_, size, _) in rows if isinstance(size, float)]
     noise = 1e-12 * max((size for _, size in sizes if math.isfinite(size)), default=0)
     sizes = sorted((entry for entry in sizes if entry[1] > noise), key=lambda entry: -entry[1])
     if len(sizes) > MAX_BARS:
@@ -51,7 +52,7 @@ def _sizes(result: Result) -> list[tuple[str, float]]:
 
 
 def contribution_bars(evaluation: Evaluation) -> Figure:
-    """As `contributions`, for plotly."""
+    """The bars of `contributions` as a plotly figure."""
     sizes = _sizes(result := evaluation.result)
     places = list(range(len(sizes)))  # not the names, since plotly would join two that are alike
     bars = {
@@ -68,17 +69,17 @@ def contribution_bars(evaluation: Evaluation) -> Figure:
 
 def contributions(evaluation: Evaluation) -> Panel:
     """Bars of |cᵢ|·uᵢ, the largest first."""
-    return bars_of(
-        with_unit("Contributions |c|·u", evaluation.result.unit), _sizes(evaluation.result)
-    )
+    result = evaluation.result
+    return bars_of(with_unit("Contributions |c|·u", result.unit), _sizes(result))
 
 
 def bars_of(title: str, sizes: list[tuple[str, float]]) -> Panel:
-    """The last is their total."""
+    """Horizontal bars in HTML. The last bar is the total."""
     longest = max((size for _, size in sizes), default=0) or 1
     bars = "".join(
         f'<span>{escape(name)}</span><span class="lt-track">'
-        f'<i style="width:{100 * size / longest:.1f}%"></i></span><span>{format_number(size)}</span>'
+        f'<i style="width:{100 * size / longest:.1f}%"></i></span>'
+        f"<span>{format_number(size)}</span>"
         for name, size in sizes
     )
     return Panel(title, Markup(f'<div class="lt-bars">{bars}</div>'))
@@ -96,31 +97,28 @@ def intervals(result: Result) -> dict[str, tuple[float, float]]:
 
 
 def stated(evaluation: Evaluation) -> str:
-    """For a step of a lesson, which has no headline."""
+    """The result's sentence, for a step of a lesson, which has no headline."""
     return evaluation.result.sentence
 
 
-def three_answers(result: Result) -> str:
+def u_by_each_method(result: Result) -> str:
     """One line with U by each method."""
     widths = {name: (high - low) / 2 for name, (low, high) in intervals(result).items()}
     names = ("Law of propagation", "Kurtosis method", "Monte Carlo")
     answers = [f"{name} {format_number(widths.get(name, math.nan))}" for name in names]
     if result.problem.second_order and result.gum and result.gum.u_second_order:
-        answers[0] += (
-            f" ({format_number(result.gum.k * result.gum.u_second_order)} to second order)"
-        )
+        second_order = format_number(result.gum.k * result.gum.u_second_order)
+        answers[0] += f" ({second_order} to second order)"
     coverage = f"{format_number(100 * result.probability, 9)} %"
     return f"{with_unit('U', result.unit)} at {coverage}: {' · '.join(answers)}"
 
 
-def methods_table(result: Result, *, display_unit: bool = False) -> Tabular:
+def methods_table(result: Result, *, for_people: bool = False) -> Tabular:
     run, spans = result.monte_carlo, intervals(result)
-    unit, size = result.measurand.display_unit if display_unit else (result.unit, 1)
+    unit, size = result.measurand.display_unit if for_people else (result.unit, 1)
     figures = [answer.u for answer in (result.gum, result.kurtosis, run) if answer]
-    counted = [
-        key for key, answer in (("student", result.gum), ("kurtosis", result.kurtosis)) if answer
-    ]
-    covered = [run.inside[key] if run else math.nan for key in counted]
+    methods = {"student": result.gum, "kurtosis": result.kurtosis}
+    covered = [run.inside[key] if run else math.nan for key in methods if methods[key]]
     if run:
         spans["Monte Carlo, shortest"] = run.shortest
         figures.append(run.u)
@@ -157,8 +155,8 @@ def _drawn_density(run: Simulation) -> tuple[Data, float] | None:
     return trace, max(trace["y"])
 
 
-def _for_people(traces: list[Data], result: Result) -> list[Data]:
-    """Traces over the result's unit, in the one that people read it in."""
+def _in_display_unit(traces: list[Data], result: Result) -> list[Data]:
+    """Traces over the result's unit, converted to the unit in which it is shown."""
     size = result.measurand.display_unit[1]
     return [trace | {"x": draw.numbers(np.array(trace["x"], float) / size)} for trace in traces]
 
@@ -166,7 +164,7 @@ def _for_people(traces: list[Data], result: Result) -> list[Data]:
 def monte_carlo(evaluation: Evaluation) -> list[Block]:
     """The histogram with each method's interval beneath it."""
     result = evaluation.result
-    table = methods_table(result, display_unit=True)
+    table = methods_table(result, for_people=True)
     if not result.monte_carlo:
         return [NO_RUN, table]
     if not (drawn := _drawn_density(result.monte_carlo)):
@@ -187,7 +185,7 @@ def monte_carlo(evaluation: Evaluation) -> list[Block]:
         "The distribution of the result, and each method's interval",
         with_unit(result.name, result.measurand.display_unit[0]),
         "Probability density",
-        _for_people(traces, result),
+        _in_display_unit(traces, result),
         layout={"yaxis": {"showticklabels": False}},
         height=290,
     )
@@ -202,10 +200,11 @@ def limits_text(result: Result) -> str:
         return format_number(limit, 9) if is_typed(limit) else format_value(limit, result.U / size)
 
     ends = result.measurand.lower, result.measurand.upper
-    return f"{format_limits(*(None if end is None else written(end / size) for end in ends))} {unit}".strip()
+    texts = (None if end is None else written(end / size) for end in ends)
+    return f"{format_limits(*texts)} {unit}".strip()
 
 
-def band_in_us(result: Result, settings: Settings) -> float:
+def guard_band_factor(result: Result, settings: Settings) -> float:
     """The guard band that was used, in multiples of U."""
     rule, conformity = settings.decision, result.conformity
     if rule.consumer_risk and conformity and conformity.acceptance:
@@ -221,12 +220,13 @@ def verdict(result: Result, settings: Settings) -> str:
         return f"{MARKS['fail']} Fail: {result.fails_because}"
     if item := result.item_verdict:
         return f"{MARKS[item.decision]} {item.decision.capitalize()}: {item.reason}"
-    band = band_in_us(result, settings)
+    band = guard_band_factor(result, settings)
     rule = f"guard band {format_number(band)} × U" if band else "simple acceptance"
     rule += ", binary" if band and settings.decision.binary else ""
     return (
         f"{MARKS[conformity.decision]} {conformity.decision.capitalize()}: probability of "
-        f"conformity {format_percent(conformity.probability)} (allowed: {limits_text(result)}; {rule})"
+        f"conformity {format_percent(conformity.probability)} "
+        f"(allowed: {limits_text(result)}; {rule})"
     )
 
 
@@ -235,21 +235,19 @@ def is_overruled(result: Result) -> bool:
     return bool(result.fails_because or result.item_verdict)
 
 
-def overall_verdict(evaluation: Evaluation) -> list[str]:
+def overall_verdict(evaluation: Evaluation) -> list[Message]:
     """Where several results are judged, the one in view may pass while another fails."""
     judged = [(r.name, r.decision) for r in evaluation.results if r.decision]
     if len(evaluation.results) < 2 or not judged:
         return []
     worst = max((decision for _, decision in judged), key=OUTCOMES.index)
     if worst == "pass":
-        return (
-            [Message.verdict("TODO", f"✓ All {len(judged)} results with limits pass.")]
-            if len(judged) > 1
-            else []
-        )
+        text = f"✓ All {len(judged)} results with limits pass."
+        return [Message.verdict("overall-verdict", text)] if len(judged) > 1 else []
     names = join_names((name for name, decision in judged if decision == worst), 3)
     which = f"worst of all {len(judged)} decisions" if judged[1:] else "only decision"
-    return [Message.verdict("TODO", f"{MARKS[worst]} The {which} is a {worst}: {names}.", worst)]
+    text = f"{MARKS[worst]} The {which} is a {worst}: {names}."
+    return [Message.verdict("overall-verdict", text, worst)]
 
 
 def decision_rule(settings: Settings) -> str:
@@ -265,8 +263,8 @@ def _rule_in_words(settings: Settings) -> str:
         band = (
             f"The guard band w is the least with which at most {format_risk(rule.consumer_risk)} "
             f"of all items are out of tolerance and accepted, for a {items.distribution} process "
-            f"with the mean {format_number(items.value, 9)} and the standard deviation {format_number(items.u)} "
-            f"in the unit of U.{others * bool(rule.process_of)}"
+            f"with the mean {format_number(items.value, 9)} and the standard deviation "
+            f"{format_number(items.u)} in the unit of U.{others if rule.process_of else ''}"
         )
     elif not rule.guard_band:
         return "Simple acceptance: a value within the limits passes, and any other fails."
@@ -300,24 +298,24 @@ def decision(evaluation: Evaluation) -> list[Block]:
     finite = [limit for limit in limits if math.isfinite(limit)]
     width = result.conformity.guard_band
 
-    def uprights(places: list[float], name: str, colour: str, dash: str) -> Data:
+    def vertical_lines(places: list[float], name: str, colour: str, dash: str) -> Data:
         return draw.line(np.repeat(places, 3), [0, top, np.nan] * len(places), name, colour, dash)
 
-    traces = [*filter(None, [curve]), uprights(finite, "Limit", draw.RED, "solid")]
+    traces = [*filter(None, [curve]), vertical_lines(finite, "Limit", draw.RED, "solid")]
     if width:
         guards = [end for end in acceptance_limits(result.measurand, width) if end is not None]
         name = "Limit less guard band"
         if not study.decision.binary:
             name = "Limit ± guard band"
             guards = [limit + side * width for limit in finite for side in (-1, 1)]
-        traces += draw.moving(uprights(guards, name, draw.ORANGE, "dash"))
+        traces += draw.moving(vertical_lines(guards, name, draw.ORANGE, "dash"))
     traces.append(draw.dots(result.value, 0, "Value", symbol="diamond", size=11))
     return [
         Figure(
             "The result against its limits",
             with_unit(result.name, result.measurand.display_unit[0]),
             "Probability density",
-            _for_people(traces, result),
+            _in_display_unit(traces, result),
             note=verdict(result, study) if is_overruled(result) else decision_rule(study),
             layout={"yaxis": {"showticklabels": False}},
             height=300,
@@ -333,16 +331,17 @@ def outcome(result: Result) -> list[Entry]:
     """Two cells for a summary: the decision, and the probability of conformity in per cent."""
     if not ((conformity := result.conformity) and result.decision):
         return [None, None]
-    chance = FormattedNumber(
+    probability = FormattedNumber(
         100 * conformity.probability, format_percent(conformity.probability).removesuffix(" %")
     )
-    return [marked(result.decision), chance]
+    return [marked(result.decision), probability]
 
 
-def results_table(evaluation: Evaluation, *, display_unit: bool = False) -> Tabular:
+def results_table(evaluation: Evaluation, *, for_people: bool = False) -> Tabular:
+    """A row for each result."""
     rows: list[list[Entry]] = []
     for r in evaluation.results:
-        unit, size = r.measurand.display_unit if display_unit else (r.unit, 1)
+        unit, size = r.measurand.display_unit if for_people else (r.unit, 1)
         value, expanded = (rounded(x / size, r.U / size) for x in (r.value, r.U))
         rows.append([r.name, value, r.u / size, r.k, expanded, unit, *outcome(r)])
     header = ["Result", "Value", "u", "k", "U", "Unit", "Decision", "Conforms (%)"]

@@ -1,4 +1,8 @@
-"""Figures as plotly's own JSON. Plotly's Python objects take longer to build than to draw."""
+"""Figures as plotly's own JSON. Plotly's Python objects take longer to build than to draw.
+
+A `FigureWidget` would also send megabytes for each figure, where we load plotly.js once a page.
+Only a tab's first plot is redrawn with its frame; the others follow 50 ms later.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,15 +15,8 @@ from labtools.base.numbers import Value
 from labtools.base.paths import Data
 
 # Okabe and Ito's palette, which stays distinct with the common kinds of colour blindness.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#d55e00",
-    "#cc79a7",
-    "#56b4e9",
-)
-GREY = "#8a8a8a"
+BLUE, ORANGE, GREEN = "#0072b2", "#e69f00", "#009e73"
+RED, PURPLE, SKY, GREY = "#d55e00", "#cc79a7", "#56b4e9", "#8a8a8a"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY)
 MAX_POINTS = 3000
 
@@ -67,7 +64,12 @@ def here(x: Value, y: Value, name: str = "Now") -> Data:
 
 
 def moving(*traces: Data) -> list[Data]:
-    """The page moves these without drawing the plot again, if nothing else has changed."""
+    """Mark traces that the page moves without drawing the plot again, if nothing else changed.
+
+    So a plot that is to follow a slider quickly has fixed axes, and only such traces. A heat map
+    can be one, if its scale stays. `pointer.js` uses plotly.js's inner state for this; where that
+    is not as expected, it draws the whole figure.
+    """
     return [trace | {"meta": "pointer"} for trace in traces]
 
 

@@ -1,4 +1,4 @@
-"""What a method puts in its documents."""
+"""What a workbook puts in its reports."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ from labtools.views.blocks import View
 
 @dataclass(frozen=True)
 class Outline:
+    """A report's title and its views of an evaluation, besides the budget."""
+
     title: str
     model: View  # the measurement model, in words or as a formula
     plots: Sequence[View] = ()

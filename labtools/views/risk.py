@@ -30,7 +30,7 @@ _MIN_PERCENT = 1e-4  # on the plot
 
 
 def _inspected(evaluation: Evaluation) -> Inspection | None:
-    """Of the result in view, if it has risks."""
+    """The inspection of the result in view, if it has risks."""
     if not evaluation.results or not (conformity := evaluation.result.conformity):
         return None
     result = evaluation.result
@@ -40,9 +40,9 @@ def _inspected(evaluation: Evaluation) -> Inspection | None:
 
 def tolerance_over_2u(result: Result) -> float | None:
     lower, upper = result.measurand.lower, result.measurand.upper
-    return (
-        None if lower is None or upper is None or not result.U else (upper - lower) / 2 / result.U
-    )
+    if lower is None or upper is None or not result.U:
+        return None
+    return (upper - lower) / 2 / result.U
 
 
 def _accepted(result: Result) -> str:
@@ -61,18 +61,16 @@ def in_words(evaluation: Evaluation) -> list[Block]:
     if not (conformity := result.conformity):
         return []
     ratio = tolerance_over_2u(result)
-    said = (
-        ""
-        if ratio is None
-        else f"The tolerance is {format_number(ratio)} times 2U, the result's width. "
-    )
+    opening = ""
+    if ratio is not None:
+        opening = f"The tolerance is {format_number(ratio)} times 2U, the result's width. "
     if not (inspected := _inspected(evaluation)):
-        return [f"{said}To see how often a decision is wrong, say how the items scatter."]
+        return [f"{opening}To see how often a decision is wrong, say how the items scatter."]
     risks = inspected.risks(conformity.guard_band)
     return [
         f"Consumer's risk {format_risk(risks.consumer)}, producer's risk "
         f"{format_risk(risks.producer)}, of all items. Accepted: {_accepted(result)}.",
-        f"{said}Of the items, {format_percent(risks.conforming)} are in tolerance, and "
+        f"{opening}Of the items, {format_percent(risks.conforming)} are in tolerance, and "
         f"{format_percent(risks.accepted)} are accepted.",
     ]
 
@@ -83,18 +81,16 @@ def _draws() -> Array:
 
 
 def _span(inspected: Inspection, expanded: float) -> tuple[float, float]:
-    """What the picture shows. A round reach changes seldom while a slider moves."""
+    """The range of the picture. A rounded range changes seldom while a slider moves."""
     lower, upper, items = inspected.lower, inspected.upper, inspected.items
     if math.isfinite(upper - lower):
         reach = max(0.5 * (upper - lower), 2 * expanded) or 1
         return lower - reach, upper + reach
     limit = upper if math.isfinite(upper) else lower
-    reach = 2.0 ** math.ceil(
-        math.log2(max(abs(limit - items.value) + 2 * items.u, 2 * expanded) or 1)
-    )
-    return (
-        (limit - reach, limit + reach / 2) if limit == upper else (limit - reach / 2, limit + reach)
-    )
+    needed = max(abs(limit - items.value) + 2 * items.u, 2 * expanded) or 1
+    reach = 2.0 ** math.ceil(math.log2(needed))
+    below, above = (reach, reach / 2) if limit == upper else (reach / 2, reach)
+    return limit - below, limit + above
 
 
 def _shaded(name: str, colour: str, *boxes: tuple[float, float, float, float]) -> Data:
@@ -119,13 +115,10 @@ def regions(evaluation: Evaluation) -> list[Figure]:
     outside, rejected = ((first, lower), (upper, last)), ((first, low), (high, last))
     true = items.value + items.u * from_normal(items, _draws()[0])
     measured = true + inspected.u * _draws()[1]
+    corners = [(*x, *y) for x in outside for y in rejected]
     traces = [
         _shaded("Good, accepted", "rgba(0,158,115,0.16)", (lower, upper, low, high)),
-        _shaded(
-            "Bad, rejected",
-            "rgba(128,128,128,0.14)",
-            *((*x, *y) for x in outside for y in rejected),
-        ),
+        _shaded("Bad, rejected", "rgba(128,128,128,0.14)", *corners),
         _shaded("Bad, accepted", "rgba(213,94,0,0.45)", *((*x, low, high) for x in outside)),
         _shaded("Good, rejected", "rgba(86,180,233,0.4)", *((lower, upper, *y) for y in rejected)),
         draw.dots(true / size, measured / size, "", "#555", size=3.5, hoverinfo="skip"),
@@ -155,7 +148,7 @@ def against_the_band(evaluation: Evaluation) -> list[Figure]:
     result = evaluation.result if evaluation.results else None
     if not ((inspected := _inspected(evaluation)) and result and result.conformity and result.U):
         return []
-    now = common.band_in_us(result, evaluation.study)
+    now = common.guard_band_factor(result, evaluation.study)
     widest = max(3.0, float(math.ceil(now)))
     curves = _along_the_band(inspected, widest * result.U)
     risks = result.conformity.consumer_risk, result.conformity.producer_risk
@@ -198,12 +191,12 @@ def _share(fraction: float | None) -> Entry:
 
 
 def table(evaluation: Evaluation) -> list[Tabular]:
-    """Of every result that has a process."""
+    """The risks of every result that has a process."""
     rows: list[list[Entry]] = [
         [
             result.name,
             tolerance_over_2u(result),
-            digits(common.band_in_us(result, evaluation.study), 3),
+            digits(common.guard_band_factor(result, evaluation.study), 3),
             _accepted(result),
             _share(conformity.consumer_risk),
             _share(conformity.producer_risk),

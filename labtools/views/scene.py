@@ -16,7 +16,7 @@ def unit(vector: Value) -> Array:
 
 
 def across(axis: Array) -> Array:
-    """Two unit vectors square to an axis and to each other; along x, y or z where they can be."""
+    """Two unit vectors, perpendicular to an axis and each other; along x, y or z if possible."""
     nearest = np.eye(3)[np.argmin(abs(axis).round(3))]
     first = unit(nearest - (nearest @ axis) * axis)
     return np.array([first, np.cross(axis, first)])
@@ -61,7 +61,7 @@ class ScenePoint:
     name: str
     at: Array
     drawn: Array
-    ways: Array  # the one or two directions in which a hand moves it
+    ways: Array  # the one or two directions in which it can be dragged
     is_chosen: bool
 
 
@@ -106,7 +106,10 @@ class Scene:
 
         ends = [
             Polyline(
-                solid.outline + end * solid.along, solid.colour, solid.name * end, style="face"
+                solid.outline + end * solid.along,
+                solid.colour,
+                solid.name if end else "",
+                style="face",
             )
             for solid in self.solids
             for end in (0, 1)

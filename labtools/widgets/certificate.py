@@ -50,7 +50,7 @@ def _entry(key: str) -> Binding:
 
 
 def _text(key: str, empty: str = "", **shape: Any) -> Text:
-    return Text(_entry(key), Certificate.label(key), empty=empty, **shape)
+    return Text(_entry(key), empty=empty, **shape)
 
 
 def _lines(key: str, empty: str = "") -> Text:
@@ -86,20 +86,20 @@ def _download(ending: str) -> Callable[[State], Data]:
     return download
 
 
-def _cautions(page: State) -> Controls:
+def _warnings(page: State) -> Controls:
     """The evaluation's own warnings stand above, as in any tab."""
     found: list[Controls] = []
-    for number, text in enumerate(_issue(page.evaluation).cautions()):
+    for number, text in enumerate(_issue(page.evaluation).warnings()):
         warning = f'<span class="lt-caution"><b>Warning:</b> {escape(text)}</span>'
         found.append(Hint(f"certificate.caution.{number}", Markup(warning)))
-        if getattr(text, "fixes", ()) and (fix := text.fix):
+        if fix := text.fix:
             found.append(Button(fix.label, partial(State.with_fix, fix=fix)))
     return found
 
 
 _NEEDED, _FOR_XML = "required", "required for the XML"
 FORM: Controls = (
-    _cautions,
+    _warnings,
     Button("Download to print", _download(".html")),
     Button("Download the XML", _download(".xml")),
     Group(
@@ -112,7 +112,7 @@ FORM: Controls = (
         _lines("customer", f"the name, then the address; {_FOR_XML}"),
         _lines("standards", "one on each line, with its own certificate"),
         _text("conditions", "temperature, humidity, medium"),
-        Choice(_entry("place"), Certificate.label("place"), {None: "Not stated", **PLACES}),
+        Choice(_entry("place"), options={None: "Not stated", **PLACES}),
         _lines("remarks"),
     ),
     Remembered(
@@ -122,7 +122,7 @@ FORM: Controls = (
         _text("country", f"as PL or DE; {_FOR_XML}"),
         _text("operator", _FOR_XML, half=True),
         _text("approved_by", half=True),
-        Toggle(_entry("decimal_comma"), "Print decimal commas"),
+        Toggle(_entry("decimal_comma")),
     ),
 )
 TAB = Tab("Certificate", preview, controls=FORM, is_form=True)

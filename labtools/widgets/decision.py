@@ -12,7 +12,18 @@ from labtools.gum.process import Process
 from labtools.gum.result import Result
 from labtools.views import common, risk
 from labtools.views.blocks import View
-from labtools.widgets.controls import Binding, Box, Choice, Controls, Slider, Toggle, round_up
+from labtools.widgets.controls import (
+    FIELD_UNIT,
+    TWIN,
+    Binding,
+    Box,
+    Choice,
+    Controls,
+    Slider,
+    Toggle,
+    round_up,
+    usually,
+)
 from labtools.widgets.page import Tab
 from labtools.widgets.state import State
 from labtools.widgets.uncertainty import degrees_of_freedom, shape_parameter, shaped
@@ -26,7 +37,7 @@ def _band(page: State) -> Any:
     """With a target, the band that meets it."""
     if get_path(page.draft, _TARGET) is None or page.fault or not page.evaluation.results:
         return get_path(page.draft, _BAND)
-    return round(common.band_in_us(page.evaluation.result, page.evaluation.study), 3)
+    return round(common.guard_band_factor(page.evaluation.result, page.evaluation.study), 3)
 
 
 def _with_band(page: State, band: Any) -> Data:
@@ -34,33 +45,24 @@ def _with_band(page: State, band: Any) -> Data:
 
 
 def _band_slider(key: str) -> Slider:
-    return Slider(Binding(key, _band, _with_band), "Guard band w", "× U", 0, 3, 0.01)
+    return Slider(Binding(key, _band, _with_band), low=0, high=3, step=0.01)
 
 
 guard_band = _band_slider(_BAND)
-binary = Toggle(
-    Binding(
-        "decision.binary",
-        lambda page: get_path(page.draft, "decision.binary"),
-        lambda page, on: set_path(page.draft, "decision.binary", on or None),
-    ),
-    "Only pass or fail",
-)
-target = Box(_TARGET, "Or the consumer's risk to meet", "%", scale=0.01, empty="none")
+binary = Toggle(usually("decision.binary", False))
+target = Box(_TARGET, "Or the consumer's risk to meet", FIELD_UNIT, empty="none")
 
 
 def _named_band(page: State) -> Choice:
     band, has_target = get_path(page.draft, _BAND), get_path(page.draft, _TARGET) is not None
     now = None if has_target else next((usual for usual in _USUAL if usual == band), None)
-    other = (
-        {None: "That for the consumer's risk" if has_target else "Another"} if now is None else {}
-    )
+    other = {None: "That for the consumer's risk" if has_target else "Another"}
     binding = Binding(
         "decision.named",
         lambda _: now,
         lambda page, chosen: page.draft if chosen is None else _with_band(page, chosen),
     )
-    return Choice(binding, "A usual guard band", other | _USUAL)
+    return Choice(binding, "A usual guard band", other | _USUAL if now is None else _USUAL)
 
 
 def _first_guess(result: Result) -> Data:
@@ -125,17 +127,12 @@ def process(page: State) -> Controls:
         return set_path(page.draft, _PROCESS, shaped(was, new, guess["standard"]))
 
     ends = ((guess["value"] + side * reach) / size for side in (-1, 1))
+    distribution = Binding(f"{_PROCESS}.distribution", lambda _: shape, reshape)
     shapes = {name: name for name in get_args(Distribution)}
     return [
-        Slider(entry("value"), "The items' mean", unit, *ends, scale=size),
-        [Slider(entry("standard"), "Their standard deviation", result.unit, 0, reach)]
-        if shape not in U_FROM_MEAN
-        else [],
-        Choice(
-            Binding(f"{_PROCESS}.distribution", lambda _: shape, reshape),
-            "Their distribution",
-            shapes,
-        ),
+        Slider(entry("value"), "", unit, *ends, scale=size),
+        [Slider(entry("standard"), "", result.unit, 0, reach)] if shape not in U_FROM_MEAN else [],
+        Choice(distribution, "Their distribution", shapes),
         shape_parameter(_PROCESS, shape, result.unit),
         [degrees_of_freedom(_PROCESS)] if shape == "t" else [],
     ]
@@ -146,24 +143,16 @@ def _controls(page: State) -> Controls:
     switch = Toggle(
         Binding(_PROCESS, lambda _: has_process, _switch), "I know how the items scatter"
     )
+    stray_target = [target] if get_path(page.draft, _TARGET) is not None else []
     if not (page.evaluation.results and page.evaluation.result.conformity):
-        return (
-            [switch, [target] if get_path(page.draft, _TARGET) is not None else []]
-            if has_process
-            else []
-        )
-    rule: list[Controls] = [_band_slider(f"{_BAND}.twin"), _named_band, binary, switch]
+        return [switch, stray_target] if has_process else []
+    rule: list[Controls] = [_band_slider(_BAND + TWIN), _named_band, binary, switch]
     if not has_process:
-        return [rule, [target] if get_path(page.draft, _TARGET) is not None else []]
+        return [rule, stray_target]
     names = [result.name for result in page.evaluation.results[:2000] if result.conformity]
     owners = {None: "Every result"} | {name: name for name in names}
     has_choice = len(names) > 1 or get_path(page.draft, _OWNER) is not None
-    return [
-        rule,
-        process,
-        target,
-        [Choice(_OWNER, "The process is that of", owners)] if has_choice else [],
-    ]
+    return [rule, process, target, [Choice(_OWNER, options=owners)] if has_choice else []]
 
 
 def decision_tab(*views: View) -> Tab:

@@ -15,7 +15,7 @@ from labtools.views import common
 from labtools.views.blocks import Block, Blocks, View, as_json, flatten
 from labtools.views.figure import Figure, literal
 from labtools.views.scene import Scene
-from labtools.widgets.standard import standard
+from labtools.widgets.panels import standard_layout
 from labtools.widgets.web import DRAWING, WebWidget, assets
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def _blocks(evaluation: Evaluation, views: Iterable[View]) -> Iterator[Block]:
 
 def widget_of(evaluation: Evaluation) -> WebWidget:
     """The results and warnings, above the first plot of its workbench and the contributions."""
-    first = _blocks(evaluation, standard(evaluation.study)[1][0].views)
+    first = _blocks(evaluation, standard_layout(evaluation.study)[1][0].views)
     plot = [block for block in first if isinstance(block, Figure | Scene)][:1]
     return show(summary(evaluation), plot, [*_blocks(evaluation, [common.contributions])])
 
@@ -59,7 +59,7 @@ def plots(evaluation: Evaluation) -> dict[str, "go.Figure"]:
     """In the order of the tabs. The page draws the contributions without plotly."""
     import plotly.graph_objects as go
 
-    first, *others = (tab.views for tab in standard(evaluation.study)[1])
+    first, *others = (tab.views for tab in standard_layout(evaluation.study)[1])
     views = [*first, common.contribution_bars, *(view for views in others for view in views)]
     found: dict[str, go.Figure] = {}
     for block in _blocks(evaluation, views):

@@ -1,4 +1,9 @@
-"""What a page hands to the browser to keep. It is a study file, so any later release opens it."""
+"""What a page gives the browser to keep. It is a study file, so any later release opens it.
+
+The browser keeps it in IndexedDB, with the actions that the kernel has not yet answered. Each
+widget writes only its own record. A tab remembers its record for a reload, and tells other tabs
+that it is in use.
+"""
 
 import itertools
 import uuid
@@ -8,7 +13,7 @@ from collections.abc import Iterator
 
 from labtools.base import browser
 from labtools.base.paths import Data
-from labtools.study import files as studies
+from labtools.study import files
 from labtools.tables.table import Table
 from labtools.widgets.page import Page
 
@@ -23,8 +28,8 @@ class KeptDraft:
         # A draft fits any whole workbench of its method, but only its own step of a lesson.
         self.key = page.method
         if page.is_step:
-            parts = [control.key for control in page.every_control()]
-            self.key += f" step {zlib.crc32(' '.join(parts).encode()):08x}"
+            keys = [control.key for control in page.every_control()]
+            self.key += f" step {zlib.crc32(' '.join(keys).encode()):08x}"
         self.place: Data = {"key": self.key, "ordinal": next(_made[self.key])}
         if not browser.worker:  # on the site all visitors get the same first frame
             self.place["id"] = uuid.uuid4().hex
@@ -45,9 +50,9 @@ class KeptDraft:
         if table and table.lines and table.lines[-1] - table.lines[0] == len(table.rows) - 1:
             found |= {"source": table.source, "firstLine": table.lines[0]}
         is_own = not page.example or page.draft is not page.start
-        return found | {"study": studies.draft_text(draft), "isOwn": is_own}
+        return found | {"study": files.draft_text(draft), "isOwn": is_own}
 
     def table(self) -> tuple[int, bytes]:
         """The latest large table, as the end of a study file."""
-        text = studies.table_text(self._table) if self._table else ""
+        text = files.table_text(self._table) if self._table else ""
         return self._version, text.encode("utf-8", "replace")

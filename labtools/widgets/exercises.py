@@ -46,8 +46,8 @@ class ExerciseChecker:
             return reply | {"event": "checked", "right": right, "text": text}
         numbers = [message["task"]] if "task" in message else range(len(self.exercises))
         tasks = [self.asked(message | {"task": number}) for number in numbers]
-        parts = ("title", "question", "unit", "solution", "start")
-        posed = [{part: getattr(task, part) for part in parts} for task in tasks]
+        fields = ("title", "question", "unit", "solution", "start")
+        posed = [{name: getattr(task, name) for name in fields} for task in tasks]
         return reply | {"event": "posed", "tasks": posed}
 
 

@@ -108,5 +108,5 @@ class Grid(KeyControl):
             for heading, own in zip(table.header[column:], columns, strict=False)
         )
         block = Table(("",) * width, tuple(zip(*typed, strict=True)), "The pasted block")
-        page.notice = " ".join(cells.doubts(block, columns, "\t"))
+        page.notice = " ".join(cells.decimal_mark_notes(block, columns, "\t"))
         return table.with_block(row, column, block.rows)

@@ -59,5 +59,5 @@ def headline(evaluation: Evaluation, pinned: Evaluation | None, is_settled: bool
     return lines | {
         "sentence": result.sentence
         + (" (provisional)" if result.rule == "monte-carlo" and not is_settled else ""),
-        "methods": common.three_answers(result),
+        "methods": common.u_by_each_method(result),
     }

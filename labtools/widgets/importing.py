@@ -1,13 +1,14 @@
-"""A table on its way in: its lines as they came, and the controls that overrule the reader."""
+"""Importing a table: the file's lines, and the controls that overrule the reader."""
 
 from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
 
 from labtools.base.errors import InputError
+from labtools.base.keys import key_at
 from labtools.base.paths import Data, set_path
 from labtools.base.presentation import Markup
-from labtools.tables.options import TableOptions
+from labtools.tables.source import TableOptions
 from labtools.tables.table import Table
 from labtools.tables.text import SEPARATORS
 from labtools.tables.upload import LONGEST_LINE, Upload
@@ -15,8 +16,7 @@ from labtools.widgets.controls import Binding, Box, Choice, Control, Controls, G
 from labtools.widgets.state import State
 
 SMALL_FILE = 1_000_000  # bytes of a file that is tried for another use first
-WELL_KNOWN = 3  # parts that its header must then name
-_PARTS = {"header": "header", "data": "data", "fault": "refused", "": ""}
+WELL_KNOWN = 3  # roles that its header must then name
 _TAB = "⇥"  # a tab cannot be seen, or typed in a box
 
 
@@ -40,7 +40,7 @@ def _read(page: State, upload: Upload) -> tuple[Upload, Data]:
     return upload.read(page.study.expected(usual)), usual
 
 
-def take_in(page: State, upload: Upload) -> Data:
+def import_table(page: State, upload: Upload) -> Data:
     """The draft with the upload's table; or as it was, if that is refused or needs a sheet."""
     upload, draft = _read(page, upload)
     page.upload = upload
@@ -52,11 +52,9 @@ def take_in(page: State, upload: Upload) -> Data:
         table, header = upload.table, page.draft.get("readings", page.template).header
         draft = with_table(page, table, draft)
         if upload.is_pasted and not any(table.header) and len(table.header) == len(header):
-            kept = {
-                "columns": page.draft.get("columns", {}),
-                "readings": replace(table, header=header),
-            }
-            draft |= kept  # bare numbers go under the headings that are there
+            # Bare numbers go under the headings that are there.
+            draft["readings"] = replace(table, header=header)
+            draft["columns"] = page.draft.get("columns", {})
         page.notice = f"The table is replaced by {len(table.rows):,} rows from {upload.name}."
         return draft
     return page.draft
@@ -75,7 +73,7 @@ class LoadTable(Control):
         return {"type": "upload", "accept": ".csv,.tsv,.txt,.dat,.prn,.lvm,.xlsx,.xlsm,.xls,.ods"}
 
     def apply(self, page: State, value: Any, content: bytes) -> Data:
-        return take_in(page, Upload(str(value)[:200], content))
+        return import_table(page, Upload(str(value)[:200], content))
 
 
 class _Lines(Control):
@@ -88,7 +86,7 @@ class _Lines(Control):
 
     def describe(self, page: State) -> Data:
         lines = [
-            [line.number, line.text[:200].replace("\t", f" {_TAB} "), _PARTS[line.part]]
+            [line.number, line.text[:200].replace("\t", f" {_TAB} "), line.kind]
             for line in self.upload.lines
         ]
         return {"type": "lines", "lines": lines}
@@ -97,25 +95,29 @@ class _Lines(Control):
         return self.header_row.set(page, value)
 
 
+def _label(option: str) -> str:
+    return key_at(TableOptions, option).label
+
+
 def _option(upload: Upload, name: str) -> Binding:
     def store(page: State, value: Any) -> Data:
         try:
             options = TableOptions.parse(upload.options.model_dump() | {name: value})
         except InputError as error:
-            raise InputError(f"{name.replace('_', ' ').capitalize()}: {error.problem}") from None
-        return _again(page, upload, options=options)
+            raise InputError(f"{_label(name)}: {error.problem}") from None
+        return _read_again(page, upload, options=options)
 
     return Binding(f"table.{name}", lambda _: getattr(upload.options, name), store)
 
 
-def _again(page: State, upload: Upload, **changes: Any) -> Data:
+def _read_again(page: State, upload: Upload, **changes: Any) -> Data:
     before = page.draft.get("readings")
     is_edited = (
         upload.table and before and (before.rows != upload.table.rows or "exclude" in page.draft)
     )
-    draft = take_in(page, replace(upload, **changes))
+    draft = import_table(page, replace(upload, **changes))
     if is_edited and draft is not page.draft:
-        page.notice = f"{upload.name} is read afresh. Undo has the table as you had changed it."
+        page.notice = f"{upload.name} is read again. Undo has the table as you had changed it."
     return draft
 
 
@@ -127,12 +129,12 @@ def _correction(upload: Upload) -> Controls:
                     f"A row typed here may have {LONGEST_LINE:,} characters. Shorten it."
                 )
             row = " ".join(new.splitlines()).replace(_TAB, "\t")
-            return _again(page, upload, corrected={**upload.corrected, number: row})
+            return _read_again(page, upload, corrected={**upload.corrected, number: row})
 
         binding = Binding("table.row", lambda _: text.replace("\t", _TAB), store)
         return Text(binding, f"Correct row {number} here, or empty it")
 
-    faulty = (line for line in upload.lines if line.part == "fault")
+    faulty = (line for line in upload.lines if line.kind == "refused")
     return [control(line.number, line.text) for line in faulty if len(line.text) < LONGEST_LINE]
 
 
@@ -145,7 +147,7 @@ def how_it_was_read(page: State) -> Controls:
             "sheet",
             lambda _: upload.sheet,
             lambda page, title: (
-                _again(page, upload, sheet=title, options=TableOptions(), corrected={})
+                _read_again(page, upload, sheet=title, options=TableOptions(), corrected={})
                 if title
                 else page.draft
             ),
@@ -164,12 +166,12 @@ def how_it_was_read(page: State) -> Controls:
         found += [
             _Lines(upload, header_row),
             _correction(upload),
-            Box(header_row, "Header row", empty=_automatic(upload.header_row)),
-            Box(_option(upload, "last_row"), "Last row", empty=_automatic(upload.last_row)),
-            [Choice(_option(upload, "separator"), "Separator", separators, half=True)]
+            Box(header_row, _label("header_row"), empty=_automatic(upload.header_row)),
+            Box(_option(upload, "last_row"), _label("last_row"), empty=_automatic(upload.last_row)),
+            [Choice(_option(upload, "separator"), _label("separator"), separators, half=True)]
             if upload.separator
             else [],
-            Choice(_option(upload, "decimal"), "Decimal mark", marks, half=True),
+            Choice(_option(upload, "decimal"), _label("decimal"), marks, half=True),
         ]
     return Group(f"How {upload.name} is read", found, name="reading")
 

@@ -1,4 +1,8 @@
-"""What each action does to a workbench, and its frame. It knows no browser and no thread."""
+"""What each action does to a workbench.
+
+The browser sends an action, `Page` applies it, and one JSON frame goes back. Controls see only its
+`State`. It knows no browser and no thread, so tests drive it directly.
+"""
 
 import copy
 import json
@@ -8,12 +12,11 @@ from dataclasses import replace
 from typing import Any
 
 from labtools.base.errors import InputError
-from labtools.base.messages import Fix
+from labtools.base.messages import Fix, Message
 from labtools.base.paths import Data
 from labtools.base.presentation import Tabular
 from labtools.propagation.calling import errors_refused
-from labtools.study import drafts, examples, links
-from labtools.study import files as studies
+from labtools.study import drafts, examples, files, links
 from labtools.study.core import Evaluation, Study
 from labtools.study.workbook import workbooks_with
 from labtools.tables.upload import Upload
@@ -30,7 +33,16 @@ _LEFT_OVER = "Check the limits and uncertainties: until you enter yours, they ar
 class Tab:
     """Views that are computed only while their tab is open, with controls above or below them.
 
-    A form takes the whole width. It comes last, and is among the tabs only while it is open.
+    Parameters
+    ----------
+    title : str
+        The words on the tab.
+    *views : callable
+        Each takes the evaluation, and returns a figure, a table, a sentence or a list of them.
+    controls, below : controls, optional
+        The controls above the views, and those below them.
+    is_form : bool, optional
+        A form takes the whole width. It comes last, and is among the tabs only while it is open.
     """
 
     def __init__(
@@ -139,7 +151,7 @@ class Page(State):
                 return
 
     def _fixes(self) -> dict[str, Fix]:
-        """By the message that offers them. A stale result's warnings offer none."""
+        """The fixes by the texts of their messages. A stale result's warnings offer none."""
         if self.fault:
             return {str(self.fault): self.fault.fix} if self.fault.fix else {}
         return {each.text: each.fix for each in self.evaluation.messages if each.fix}
@@ -186,7 +198,7 @@ class Page(State):
         try:
             every = [self.controls, *((tab.controls, tab.below) for tab in self.tabs)]
             json.dumps(describe_all(every, trial), allow_nan=False)
-            studies.draft_text(draft)
+            files.draft_text(draft)
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
             return False
         return True
@@ -201,11 +213,11 @@ class Page(State):
         if (table := draft.get("readings")) and (first := about.get("firstLine")):
             lines = range(int(first), int(first) + len(table.rows))
             draft["readings"] = replace(table, source=str(about["source"])[:300], lines=lines)
-        start = (
-            examples.example(self.method, example).to_data() if example in self.examples else None
-        )
-        start = start or (self.start if self.is_step else draft)
-        self._start_from(start if draft == start else draft, example * (example in self.examples))
+        if example in self.examples:
+            start = examples.example(self.method, example).to_data()
+        else:
+            start, example = self.start if self.is_step else draft, ""
+        self._start_from(start if draft == start else draft, example)
         self.start, self.notice = start, "Your work is back."
 
     def _file(self, kind: str) -> tuple[str, bytes]:
@@ -217,7 +229,7 @@ class Page(State):
                 if not self.study.can_be_saved:
                     raise
                 study, self.notice = self.draft, "Saved unfinished. Open it here to go on."
-            return f"{stem}.toml", studies.study_bytes(study)
+            return f"{stem}.toml", files.study_bytes(study)
         from labtools.documents import report  # slow to import, and seldom needed
 
         evaluation = self.completed("reported", whole=True)
@@ -233,7 +245,7 @@ class Page(State):
                 return blocks
             pinned = flatten(self.pinned.derived(view))
         except InputError as error:
-            return [str(error)]
+            return [Message("view-refused", str(error))]
         return [beside_pinned(block, pinned) for block in blocks]
 
     def _drawn(self, views: Sequence[View]) -> list[Data]:

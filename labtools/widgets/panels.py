@@ -1,13 +1,14 @@
-"""Sets of controls that several workbooks have."""
+"""The controls and tabs that several workbooks share, and the look-up of a workbook's own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from labtools.base.paths import Data, get_path, set_path
 from labtools.gum import planning
-from labtools.gum.settings import RULES
-from labtools.study import files as studies
+from labtools.gum.settings import RULES, Coverage
+from labtools.study import files
 from labtools.study.core import Evaluation, Study
+from labtools.study.workbook import Part, part_of
 from labtools.views import common
 from labtools.views import planning as planning_views
 from labtools.views.blocks import Blocks, View
@@ -46,9 +47,7 @@ __all__ = [
 def coverage(page: State) -> Controls:
     """The rule, the probability and Monte Carlo."""
     rule = get_path(page.draft, "coverage.rule")
-    usual = page.evaluation.study.model_copy(
-        update={"coverage": type(page.evaluation.study.coverage)()}
-    ).rule
+    usual = page.evaluation.study.model_copy(update={"coverage": Coverage()}).rule
     run = page.draft.get("monte_carlo")
     switch = Binding(
         "monte_carlo.on",
@@ -58,21 +57,17 @@ def coverage(page: State) -> Controls:
         ),
     )
     controls: list[Controls] = [
-        Choice(
-            "coverage.rule",
-            "State the result by",
-            {None: f"The method's own: {RULES[usual]}", **RULES},
-        ),
-        Slider("coverage.probability", "Coverage probability p", "%", 68, 99.9, 0.05, scale=0.01),
+        Choice("coverage.rule", options={None: f"The method's own: {RULES[usual]}", **RULES}),
+        Slider("coverage.probability", low=68, high=99.9, step=0.05),
     ]
     if (rule or usual) == "fixed" or get_path(page.draft, "coverage.k") != 2:
-        controls.append(Slider("coverage.k", "Coverage factor k", "", 1, 4, 0.05))
+        controls.append(Slider("coverage.k", low=1, high=4, step=0.05))
     controls.append(Toggle(switch, "Run Monte Carlo"))
     if run is not None:
         controls += [
-            Box("monte_carlo.trials", "Most trials" if run.get("adaptive") else "Trials"),
-            Box("monte_carlo.seed", "Seed"),
-            Toggle("monte_carlo.adaptive", "Stop when stable"),
+            Box("monte_carlo.trials", "Most trials" if run.get("adaptive") else ""),
+            Box("monte_carlo.seed"),
+            Toggle("monte_carlo.adaptive"),
         ]
     return Group("Coverage", *controls, open=False)
 
@@ -108,13 +103,13 @@ def result_picker(label: str) -> Callable[[State], Controls]:
 def carry(label: str, make: Callable[[Any], Study], file_name: str) -> Button:
     """Opens another workbook on the study that is made of this one's evaluation."""
 
-    def hand_over(page: State) -> Data:
+    def send(page: State) -> Data:
         page.refuse_if_stale("carried")
         study = make(page.evaluation)
-        page.handed = study.method, file_name, studies.study_bytes(study)
+        page.sent_study = study.method, file_name, files.study_bytes(study)
         return page.draft
 
-    return Button(label, hand_over)
+    return Button(label, send)
 
 
 def monte_carlo_tab(*views: View) -> Tab:
@@ -139,11 +134,27 @@ def planning_tab(*, values: bool = True) -> Tab:
             lambda page: planning_views.swept_input(page.evaluation),
             lambda page, label: set_path(page.draft, "view.sweep_input", label),
         )
-        kinds = {"uncertainty": "Its uncertainty", "value": "Its value"}
         return [
-            Choice(swept, "Input to sweep", {label: label for label in planning.sources(result)}),
-            [Choice("view.sweep_of", "Sweep", kinds)] if values else [],
-            Box("view.target", "Target U", result.unit, empty="none"),
+            Choice(swept, options={label: label for label in planning.sources(result)}),
+            [Choice("view.sweep_of")] if values else [],
+            Box("view.target", empty="none"),
         ]
 
     return Tab("Planning", planning_views.sweep, planning_views.target, controls=controls)
+
+
+CONTROLS = Part[Controls]("controls", "CONTROLS")
+TABS = Part[Sequence[Tab]]("controls", "TABS")
+
+# For a workbook that has none of its own.
+_CONTROLS: Controls = (result_picker("Result in view"), coverage)
+_TABS = (
+    Tab("Result", common.contributions, common.budget),
+    decision_tab(),
+    monte_carlo_tab(),
+    planning_tab(),
+)
+
+
+def standard_layout(study: Study) -> tuple[Controls, Sequence[Tab]]:
+    return part_of(study.method, CONTROLS, _CONTROLS), part_of(study.method, TABS, _TABS)

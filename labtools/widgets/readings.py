@@ -14,7 +14,7 @@ from labtools.tables.table import Table, typed_cell
 from labtools.tables.upload import Upload
 from labtools.widgets.controls import Binding, Button, Choice, Controls, Hint
 from labtools.widgets.grid import MAX_COLUMNS, Grid
-from labtools.widgets.importing import LoadTable, how_it_was_read, take_in, with_table
+from labtools.widgets.importing import LoadTable, how_it_was_read, import_table, with_table
 from labtools.widgets.state import State
 
 
@@ -25,19 +25,19 @@ def present_table(page: State) -> Table:
     return table
 
 
-def _parts(page: State, table: Table) -> dict[str, tuple[int, str]]:
-    """Each part's column, and in words the unit in which it is read."""
+def _roles(page: State, table: Table) -> dict[str, tuple[int, str]]:
+    """Each role's column, and in words the unit in which it is read."""
     typed = {key: page.draft[key] for key in page.study.about_its_columns if key in page.draft}
     study = page.evaluation.study.model_copy(update=typed)
     with contextlib.suppress(InputError):
         found = study.find_columns(table) if table.rows else {}
         words = {
-            part: f"{given} → {wanted}"
+            role: f"{given} → {wanted}"
             if given and wanted and given != wanted
             else given or (f"taken as {wanted}" if wanted else "no unit given")
-            for part, (given, wanted) in study.column_units(table, found).items()
+            for role, (given, wanted) in study.column_units(table, found).items()
         }
-        return {part: (column, words.get(part, "")) for part, column in found.items()}
+        return {role: (column, words.get(role, "")) for role, column in found.items()}
     return {}
 
 
@@ -53,12 +53,12 @@ def _is_whole_table(content: bytes) -> bool:
 class ReadingsGrid(Grid):
     def describe(self, page: State) -> Data:
         spec, out = super().describe(page), set(page.draft.get("exclude", ()))
-        parts = _parts(page, self.value(page))
-        words = ["not used" if parts else ""] * len(spec["header"])
+        roles = _roles(page, self.value(page))
+        words = ["not used" if roles else ""] * len(spec["header"])
         for column in range(len(words)):
-            if own := [part for part, (at, _) in parts.items() if at == column]:
-                further = (part.split()[-1] for part in own[1:])  # as in "reference M2 M4"
-                name, unit = " ".join([own[0], *further]), parts[own[0]][1]
+            if own := [role for role, (at, _) in roles.items() if at == column]:
+                further = (role.split()[-1] for role in own[1:])  # as in "reference M2 M4"
+                name, unit = " ".join([own[0], *further]), roles[own[0]][1]
                 words[column] = f"{name}, {unit}" if unit else name
         left_out = [spec["first"] + row + 1 in out for row in range(len(spec["rows"]))]
         return spec | {"headings": True, "parts": words, "leftOut": left_out}
@@ -66,7 +66,7 @@ class ReadingsGrid(Grid):
     def apply(self, page: State, value: Any, content: bytes) -> Data:
         action, out = value["action"], set(page.draft.get("exclude", ()))
         if action == "paste" and value["row"] <= 0 == value["column"] and _is_whole_table(content):
-            return take_in(page, Upload("the pasted block", content, is_pasted=True))
+            return import_table(page, Upload("the pasted block", content, is_pasted=True))
         number = int(value.get("row", 0)) + 1
         if action == "leave":
             out = out | {number} if value["out"] else out - {number}
@@ -99,18 +99,18 @@ def _clear(page: State) -> Data:
 
 
 def headings_found(page: State) -> dict[str, str]:
-    """The heading of each part's column."""
+    """The heading of each role's column."""
     table = present_table(page)
-    return {part: table.heading(column) for part, (column, _) in _parts(page, table).items()}
+    return {role: table.heading(column) for role, (column, _) in _roles(page, table).items()}
 
 
-def column_choice(table: Table, part: str, label: str, found: Mapping[str, str]) -> Choice:
+def column_choice(table: Table, role: str, label: str, found: Mapping[str, str]) -> Choice:
     headings = [table.heading(i) for i in range(min(MAX_COLUMNS, len(table.header)))]
     options = {
         h if headings.count(h) == 1 else f"column {i + 1}": h for i, h in enumerate(headings)
     }
-    automatic = f"Automatic: {found.get(part, 'none')}"
-    return Choice(f"columns.{part}", label, {None: automatic, **options})
+    automatic = f"Automatic: {found.get(role, 'none')}"
+    return Choice(f"columns.{role}", label, {None: automatic, **options})
 
 
 def _what_was_read(page: State, with_choices: bool) -> Controls:
@@ -121,14 +121,14 @@ def _what_was_read(page: State, with_choices: bool) -> Controls:
             "No table yet. Paste a block from a spreadsheet into the first cell, or load a file.",
         )
     found = headings_found(page)
-    parts = join_names((f"{part} from “{heading}”" for part, heading in found.items()), 4)
+    roles = join_names((f"{role} from “{heading}”" for role, heading in found.items()), 4)
     said = f"Read {len(table.rows):,} rows and {len(table.header)} columns from {table.source}"
     choices = [
         column_choice(table, role.name, f"Column of {role.in_words}", found)
         for role in page.evaluation.study.roles
         if with_choices
     ]
-    return [Hint("read", f"{said}: {parts}." if parts else f"{said}."), *choices]
+    return [Hint("read", f"{said}: {roles}." if roles else f"{said}."), *choices]
 
 
 TEMPLATE = Button("Download a template", _template)
@@ -137,10 +137,10 @@ TABLE = Binding("readings", present_table, lambda page, t: set_path(page.draft, 
 
 @dataclass(frozen=True)
 class Readings:
-    """The study's table, with how its file was read and which column plays which part."""
+    """The study's table, with how its file was read and which column has which role."""
 
     label: str = "Readings"
-    choices: bool = True  # whether the parts are chosen here
+    choices: bool = True  # whether the roles are chosen here
     grid: type[ReadingsGrid] = ReadingsGrid
     further: Controls = ()  # choices of the method's own
 

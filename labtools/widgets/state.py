@@ -9,8 +9,7 @@ from labtools.base.keys import Key, key_at
 from labtools.base.messages import Fix
 from labtools.base.paths import Data, get_path, set_path
 from labtools.propagation.calling import errors_refused
-from labtools.study import examples
-from labtools.study import files as studies
+from labtools.study import examples, files
 from labtools.study.core import Evaluation, Study
 from labtools.study.workbook import is_method
 from labtools.tables.table import Table
@@ -30,7 +29,7 @@ class State:
         self.notice = ""  # what the last action did
         self.refusal = ""  # why it did nothing
         self.download: tuple[str, bytes] | None = None
-        self.handed: tuple[str, str, bytes] | None = None  # a method, and a file for its workbook
+        self.sent_study: tuple[str, str, bytes] | None = None  # a method, and a file to open there
         self.first_rows: dict[str, int] = {}  # of each grid
         self.upload: Upload | None = None  # the file or block that the table came from
         self.study = study  # the last right one
@@ -47,7 +46,7 @@ class State:
         return next(filter(None, found), Table(tuple(r.name for r in self.study.roles), ()))
 
     def parse(self, draft: Data) -> Study:
-        return studies.from_data(draft) if is_method(self.method) else self.study.parse(draft)
+        return files.from_data(draft) if is_method(self.method) else self.study.parse(draft)
 
     def key(self, path: str) -> Key:
         """The label and the unit of the key at this path."""

@@ -29,17 +29,17 @@ class ComputedTrait(traitlets.TraitType[T, T]):
 
 
 class PendingChanges:
-    """What observers have yet to hear.
+    """Changes that observers have not been told of yet.
 
-    The worker only posts it. It is told from the kernel's own thread, since what a callback prints
-    or displays from any other may land in the wrong cell.
+    The worker thread only posts them. Observers are called on the kernel's own thread, once the
+    browser has drawn the frame: what they print from another thread may land in the wrong cell.
     """
 
     def __init__(self, owner: traitlets.HasTraits, study: Study, evaluation: Evaluation) -> None:
         self.owner = owner
         self._latest: dict[str, tuple[Study, object]] = {}
         self.post(study, evaluation)
-        self._told = dict(self._latest)
+        self._notified = dict(self._latest)
 
     def post(self, study: Study, evaluation: Evaluation | None) -> None:
         """Without an evaluation while Monte Carlo is still to come."""
@@ -47,10 +47,10 @@ class PendingChanges:
         if evaluation:
             self._latest["evaluation"] = study, evaluation
 
-    def tell(self) -> None:
-        for name in self._told:
-            (before, old), (study, new) = self._told[name], self._latest[name]
-            self._told[name] = study, new
+    def notify(self) -> None:
+        for name in self._notified:
+            (before, old), (study, new) = self._notified[name], self._latest[name]
+            self._notified[name] = study, new
             if study is not before and study != before:
                 change = Bunch(name=name, old=old, new=new, owner=self.owner, type="change")
                 self.owner.notify_change(change)

@@ -1,4 +1,8 @@
-"""The workbench widget: it carries the browser's actions to a Page, and the Page's frames back."""
+"""The workbench widget: it carries the browser's actions to a Page, and the Page's frames back.
+
+A drag never queues: the browser keeps only its newest step while it waits. The linear result is
+drawn at once. Monte Carlo runs when the slider stops, and gives way to a newer action.
+"""
 
 import itertools
 import json
@@ -25,43 +29,48 @@ from labtools.widgets.exercises import Chosen, ExerciseChecker
 from labtools.widgets.hosts import Inbox
 from labtools.widgets.opener import workbook_of
 from labtools.widgets.page import Page, Tab
-from labtools.widgets.standard import standard
+from labtools.widgets.panels import standard_layout
 from labtools.widgets.traits import ComputedTrait, PendingChanges
 from labtools.widgets.web import DRAWING, WebWidget, assets
 
-PATIENCE = 0.3  # seconds before work shows its progress, and gives way to a newer action
+PROGRESS_AFTER = 0.3  # seconds before work shows its progress, and gives way to a newer action
 
 # A message from the browser with its file, or a study that a cell has set and evaluated.
 Action = tuple[Data, bytes] | Evaluation
 
 
 class _SupersededError(Exception):
-    """A newer action has made the work in hand stale."""
+    """A newer action has made the present work stale."""
 
 
 class Workbench(WebWidget):
     """Controls on the left; the result, and tabs of views, on the right.
 
-    `start` is a method's name, to open on its first example or the one named, or else a study.
-    Without `controls` or `tabs` it has the method's standard ones. `exercises` are offered in a
-    strip; with a method's name, they are its workbook's unless others are given.
+    Parameters
+    ----------
+    start : str or Study
+        A study, or the name of a workbook to open on one of its examples.
+    controls : controls, optional
+        A control, a list of controls, or a function of the page that returns some.
+    tabs : list of Tab, optional
+        Without `controls` or `tabs`, the workbook's own are used.
+    example : str, optional
+        The name of the example. Without it, the first.
+    exercises : str or list, optional
+        Exercises to offer in a strip, or the name of the workbook that has them.
+
+    Attributes
+    ----------
+    study : Study
+        The study as the controls have it. Set it, and the page follows.
+    evaluation : Evaluation
+        The evaluation of that study. Both are traits, which other widgets can observe.
     """
 
     _esm = assets(
         *DRAWING,
-        "link.js",
-        "store.js",
-        "handing.js",
-        "draft.js",
-        "grid.js",
-        "rows.js",
-        "remembered.js",
-        "menu.js",
-        "headline.js",
-        "sharing.js",
-        "solving.js",
-        "strip.js",
-        "controls.js",
+        *("link.js", "store.js", "handing.js", "draft.js", "grid.js", "rows.js", "remembered.js"),
+        *("menu.js", "headline.js", "sharing.js", "solving.js", "strip.js", "controls.js"),
         "workbench.js",
     )
     _css = assets(
@@ -90,7 +99,7 @@ class Workbench(WebWidget):
             problem = f'{quoted(start)} is no study. Give one, or a method such as "gauge-block".'
             raise InputError(problem, "start")
         if controls is None or tabs is None:
-            usual = standard(start)
+            usual = standard_layout(start)
             controls = usual[0] if controls is None else controls
             tabs = usual[1] if tabs is None else tabs
         if not (isinstance(tabs, Sequence) and tabs and all(isinstance(t, Tab) for t in tabs)):
@@ -123,7 +132,7 @@ class Workbench(WebWidget):
         self.wait()
 
     def _get_evaluation(self) -> Evaluation:
-        """That of the study, Monte Carlo included."""
+        """The study's evaluation, Monte Carlo included."""
         draft, finished = self.page.finished
         with progress.shown():
             return finished if draft is self.page.draft else self.study.evaluate()
@@ -134,20 +143,20 @@ class Workbench(WebWidget):
     def observe(self, handler: Any, names: Any = traitlets.All, type: Any = "change") -> None:
         wanted = {names} if isinstance(names, str) else names
         if wanted is traitlets.All or {"study", "evaluation"} & set(wanted):
-            self._changes.tell()  # or what happened before would pass for news
+            self._changes.notify()  # or what happened before would pass for news
             self._is_observed = True
         super().observe(handler, names, type)
 
     def receive(self, message: Data, content: bytes) -> None:
         if message.get("action") == "shown":
-            self._changes.tell()
+            self._changes.notify()
         else:
             self._inbox.post((message, content))
 
     def wait(self) -> None:
         """Return once every action so far has been answered, and observers have heard of it."""
         if self._inbox.wait():
-            self._changes.tell()
+            self._changes.notify()
 
     def _is_done(self) -> bool:
         return self.page.settled or bool(self.failure)
@@ -165,9 +174,9 @@ class Workbench(WebWidget):
             message = message | {"value": self._checker.asked(message).start}
         with progress.watching(self._watcher(give_way_after=None)):
             self.page.handle(message, content)
-        if handed := self.page.handed:
-            self.page.handed = None
-            self._hand_over(*handed)
+        if sent := self.page.sent_study:
+            self.page.sent_study = None
+            self._open_elsewhere(*sent)
         if link := self.page.link:
             self.page.link = ""
             self.send({"event": "link", "packed": link, **self._handled})
@@ -175,7 +184,7 @@ class Workbench(WebWidget):
             self.page.download = None
             self.send({"event": "download", "name": download[0], **self._handled}, [download[1]])
 
-    def _hand_over(self, method: str, name: str, content: bytes) -> None:
+    def _open_elsewhere(self, method: str, name: str, content: bytes) -> None:
         if notebook := workbook_of(method, Path.cwd()):
             about = {"event": "hand", "notebook": notebook, "method": method, "name": name}
             self.send(about | self._handled, [content])
@@ -192,7 +201,7 @@ class Workbench(WebWidget):
                     page.adopt(action)
                 else:
                     self._act(*action)
-            with progress.watching(self._watcher(PATIENCE if messages else 0)):
+            with progress.watching(self._watcher(PROGRESS_AFTER if messages else 0)):
                 page.evaluate(complete=not messages, whole=self._is_observed)
                 if not page.fault:
                     self._changes.post(page.study, page.evaluation if page.settled else None)
@@ -202,10 +211,8 @@ class Workbench(WebWidget):
         except Exception as error:  # a dashboard would otherwise just stop answering
             self.failure = error
             logging.getLogger(__name__).exception("The workbench failed")
-            text = (
-                f"The software failed ({type(error).__name__}: {error}). Undo, and please report "
-                "it."
-            )
+            cause = f"{type(error).__name__}: {error}"
+            text = f"The software failed ({cause}). Undo, and please report it."
             broken = {"state": "stale", "refusal": text, "canUndo": True, "handled": self._handled}
             self.frame = json.dumps(json.loads(self.frame) | broken)
 
@@ -218,7 +225,7 @@ class Workbench(WebWidget):
             is_due = give_way_after is not None and now - began >= give_way_after
             if is_due and self._inbox.has_newer_action():
                 raise _SupersededError
-            if now - reported > PATIENCE:
+            if now - reported > PROGRESS_AFTER:
                 reported = now
                 self.send({"event": "progress", "task": task, "fraction": fraction})
 
@@ -243,7 +250,18 @@ class Workbench(WebWidget):
 class Step(Workbench):
     """A few controls and their views, to stand between the paragraphs of a lesson.
 
-    A lesson that deals with the study's warnings in its own words can turn `warns` off.
+    Parameters
+    ----------
+    start : Study
+        The study that the step opens on.
+    controls : controls
+        As for `Workbench`.
+    *views : callable
+        As for `Tab`.
+    exercises : str or list, optional
+        As for `Workbench`.
+    warns : bool, optional
+        False hides the study's warnings, for a lesson that explains them in its own words.
     """
 
     _compact = True
@@ -261,5 +279,17 @@ class Step(Workbench):
 
 
 def explore(function: Callable[..., Any], inputs: Mapping[str, Any], **options: Any) -> Workbench:
-    """A workbench for a Python function. It takes what `labtools.propagate` takes, and a title."""
+    """Open a workbench on a Python function.
+
+    Parameters
+    ----------
+    function, inputs : callable, dict
+        The model and its inputs, as for `labtools.propagate`.
+    **options
+        The options of `labtools.propagate`, and a `title`.
+
+    Returns
+    -------
+    Workbench
+    """
     return Workbench(function_study(function, inputs, options))

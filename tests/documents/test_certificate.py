@@ -82,7 +82,7 @@ def test_a_pressure_point_has_both_directions():
     assert [point["Applied pressure"][key] for key in ("value", "unit")] == ["5", r"\bar"]
     assert point["Reading, falling"]["value"] == "5.080"
     assert point["Error at 5 bar"]["limits"] == [-0.1, 0.1]
-    assert not made.is_example and not made.cautions()
+    assert not made.is_example and not made.warnings()
 
 
 def test_the_applied_pressure_has_its_head():
@@ -125,9 +125,9 @@ def test_a_size_is_in_mm_with_its_u_in_um():
         "99.995 to 100.01",
     ]
     assert Digital(made).rows()[0]["Nominal"]["value"] == "100"
-    assert not made.cautions()
+    assert not made.warnings()
     unmeasured = made.evaluation.study.replace({"characteristic.0.measured_mm": None})
-    assert "certified by the points alone" in issue(unmeasured).cautions()[0]
+    assert "certified by the points alone" in issue(unmeasured).warnings()[0]
 
 
 def test_a_curve_has_its_equation_and_corrections():
@@ -162,7 +162,7 @@ def test_a_pair_has_its_coefficients_and_its_verdict():
     failing = issue(study("heat-meter", readings=table(rows)))
     assert Printed(failing).tables[2][0]["Verdict"] == "does not conform"
     batch = issue(linear("heat-meter", "batch"))
-    assert "the certificate is for one, the worst" in batch.cautions()[-1]
+    assert "the certificate is for one, the worst" in batch.warnings()[-1]
 
 
 @pytest.mark.parametrize(("k", "dof"), [(2, None), (3, None), (2, 4), (6, None)])
@@ -258,7 +258,7 @@ def test_an_extrapolation_is_marked_and_a_missing_standard_warned_of():
     assert [row["Note"] for row in printed.tables[0]] == ["", "extrapolated"]
     assert "from 21.521 °C to 26.511 °C" in printed.text
     assert Digital(made).rows()[1]["Note"]["words"] == "extrapolated"
-    assert "nothing for the standard" in made.cautions()[-1]
+    assert "nothing for the standard" in made.warnings()[-1]
     block = study("gauge-block", nominal_mm=100, inputs={"difference_nm": {"standard": 8}})
     assert "reference block has no uncertainty" in issue(block).evaluation.warnings[0]
 
@@ -268,7 +268,7 @@ def test_a_pass_whose_interval_crosses_the_limit_is_warned_of():
     keys = {"coverage": {"rule": "monte-carlo"}, "monte_carlo": {"trials": 100_000}}
     for upper, count in ((0.036, 1), (0.05, 0)):
         square = one_input("", {"formula": "x^2", "upper": upper}, keys, value=0.1, standard=0.05)
-        assert sum("lopsided" in text for text in issue(square).cautions()) == count
+        assert sum("lopsided" in text for text in issue(square).warnings()) == count
 
 
 def test_the_rule_is_stated_with_what_it_accepts():
@@ -360,7 +360,7 @@ def test_an_example_is_known_under_another_title_and_with_a_changed_cell():
         linear("cmm", "drawing").replace(title="", readings=None, **{"machine.divisor": 2})
     ).is_example
     own = linear("gauge-block").replace(nominal_mm=12.5)
-    assert "example's title" in issue(own).cautions()[0]
+    assert "example's title" in issue(own).warnings()[0]
     assert not issue(own.replace(title="")).is_example
 
 

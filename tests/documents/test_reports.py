@@ -152,7 +152,7 @@ def test_the_identity_comes_first_and_the_budgets_after_the_inputs():
 
 def test_inputs_are_in_the_pages_words_and_units():
     def rows(study):
-        return dict(inputs_table(found := study.evaluate()).rows)
+        return dict(inputs_table(study.evaluate()).rows)
 
     alpha = {"value": 11.5e-6, "half_width": 1e-6, "components": [{"name": "a", "standard": 2e-7}]}
     block = rows(linear("gauge-block").replace({"inputs.alpha_per_k": alpha}))

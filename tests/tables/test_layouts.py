@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import labtools
 from labtools import InputError
 from labtools.study import files as studies
-from labtools.tables.options import TableOptions
 from labtools.tables.reader import parse_table
+from labtools.tables.source import TableOptions
 from tests.helpers import linear, refused, study, table
 from tests.tables.test_tables import ROWS, WITH_TABLES, lines
 

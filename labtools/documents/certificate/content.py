@@ -1,4 +1,7 @@
-"""What a certificate states. Paper and XML are both made from this, so their figures agree."""
+"""What a certificate states. Paper and XML are both made from this, so their figures agree.
+
+The figures are listed once, unrounded. Each form rounds them, after any change of unit.
+"""
 
 import math
 from collections import Counter

@@ -27,7 +27,7 @@ def certificate_contents(
     """Each file's content. `warn` gets what the laboratory should read before it signs."""
     issue = Issue.of(evaluation)
     contents = {path: _content(path, issue) for path in paths}
-    for text in (*evaluation.warnings, *issue.cautions()):
+    for text in (*evaluation.warnings, *issue.warnings()):
         warn(text)
     return contents
 

@@ -1,4 +1,4 @@
-"""A certificate about to be issued: its entries, its results, and what tells against it."""
+"""A certificate about to be issued: its entries, its results, and its warnings."""
 
 import contextlib
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ from labtools.base.errors import InputError, join_names
 from labtools.base.messages import Fix, Message
 from labtools.documents.certificate import dsi
 from labtools.documents.certificate.content import Certified, plain_certified
-from labtools.study import examples as origin
+from labtools.study import examples
 from labtools.study.certificate import Certificate
 from labtools.study.core import Evaluation
 from labtools.study.workbook import Part, part_of
@@ -31,16 +31,17 @@ class MissingEntries(InputError):
 class Issue:
     evaluation: Evaluation
     certified: Certified
-    as_example: str  # why it is marked as one, if it is
+    as_example: Message | None  # why it is marked as one, if it is
 
     @classmethod
     def of(cls, evaluation: Evaluation) -> Self:
-        study, why = evaluation.study, ""
-        if origin.has_example_data(study):
-            why = "The data is an example's, so every page of the certificate says so."
-        elif origin.has_example_title(study):
+        study, why = evaluation.study, None
+        if examples.has_example_data(study):
+            text = "The data is an example's, so every page of the certificate says so."
+            why = Message("example-data", text)
+        elif examples.has_example_title(study):
             why = Message(
-                "TODO",
+                "example-title",
                 "The study has an example's title, so every page of the certificate says that "
                 "its data is an example. If every figure is your own, change the title.",
                 Fix("The data is my own", {"title": ""}),
@@ -73,19 +74,22 @@ class Issue:
         if missing := [key for key in keys if not getattr(self.identity, key)]:
             raise MissingEntries(missing, form)
 
-    def cautions(self) -> list[str]:
-        """For the laboratory to read first, besides the evaluation's own warnings."""
+    def warnings(self) -> list[Message]:
+        """What the laboratory should read before it signs, besides the evaluation's warnings."""
         stated = self.certified.stated
-        found = [*filter(None, [self.as_example]), *self.certified.cautions]
+        found = [*filter(None, [self.as_example]), *map(Message.of, self.certified.cautions)]
         if exact := [each.amount.name for each in stated if not each.U and each.amount.name]:
-            found.append(f"U is 0 for {join_names(exact, 3)}. Enter the inputs' uncertainties.")
+            text = f"U is 0 for {join_names(exact, 3)}. Enter the inputs' uncertainties."
+            found.append(Message("zero-uncertainty", text))
         if asymmetric := [each.amount.name for each in stated if each.passes_asymmetric]:
-            found.append(
-                f"The coverage interval of {join_names(asymmetric, 3)} is lopsided, and reaches beyond "
-                "a limit. It passes, since the rule goes by the value and U. Widen the guard band."
+            text = (
+                f"The coverage interval of {join_names(asymmetric, 3)} is asymmetric, and reaches "
+                "beyond a limit. It passes, since the rule uses only the value and U. Widen the "
+                "guard band."
             )
-        said = self.evaluation.warnings
+            found.append(Message("asymmetric-interval", text))
+        known = self.evaluation.warnings
         for unit in dict.fromkeys(each.amount.unit for each in stated):
             with contextlib.suppress(InputError):  # only the XML is refused for its units
-                found += [doubt for doubt in dsi.written(unit).doubts if doubt not in said]
+                found += [each for each in dsi.written(unit).doubts if each not in known]
         return found

@@ -23,7 +23,7 @@ from labtools.serving.site.pages import Site
 
 MAX_NOTEBOOKS = 200
 NOTEBOOK_SECONDS = 300
-_TAKEN = ("index", "licences")
+_RESERVED_NAMES = ("index", "licences")
 
 
 def build(target: Path, notebooks: Path | None) -> None:
@@ -42,19 +42,19 @@ def build(target: Path, notebooks: Path | None) -> None:
         archives, modules = packs.compiled(scratch)
         parts = _filled(scratch / "parts", archives | {"plotly.js": plotly})
         job = {"pyodide": scratch, "parts": parts, "modules": modules, "folder": source}
-        looks = dict(_looks(paths, job))
-    if {path.name for path in paths} - looks.keys() - {"tour.ipynb"}:
+        runs = dict(_run_all(paths, job))
+    if {path.name for path in paths} - runs.keys() - {"tour.ipynb"}:
         print(
             "A page can use labtools, NumPy and the standard library. To display things, it has "
             "print, display, and labtools.widgets.show for tables and figures."
         )
     site = Site(archives, pyodide, katex, plotly)
-    _add_pages(site, looks, source, modules)
+    _add_pages(site, runs, source, modules)
     site.files["licences.html"] = site.licences(licences(pyodide, plots, katex))
     folder.replace(target, files := site.finished())
     size = sum(map(len, files.values())) / 1e6
     print(
-        f"{target} now has the site: {len(looks)} notebooks, {size:.0f} MB. Put it on any web "
+        f"{target} now has the site: {len(runs)} notebooks, {size:.0f} MB. Put it on any web "
         f'server, or try it with: python -m http.server --bind 127.0.0.1 --directory "{target}"'
     )
 
@@ -66,25 +66,25 @@ def _filled(directory: Path, files: Files) -> Path:
     return directory
 
 
-def _look(path: Path, job: Data) -> tuple[Lesson, Data] | str:
+def _run(path: Path, job: Data) -> tuple[Lesson, Data] | str:
     """The lesson with its formulas set, and what its cells show; or why it is left out."""
-    if path.stem.lower() in _TAKEN:
+    if path.stem.lower() in _RESERVED_NAMES:
         return "the site needs its name. Rename it"
     try:
         lesson = lessons.read(path)
         formulas = [[tag.text, tag["data-formula"] == "block"] for tag in lesson.formulas]
-        look = node.run(job | {"notebook": path.name, "formulas": formulas}, NOTEBOOK_SECONDS)
+        shown = node.run(job | {"notebook": path.name, "formulas": formulas}, NOTEBOOK_SECONDS)
     except (InputError, node.StoppedError) as error:
         return str(error).rstrip(".")
-    for tag, html in zip(lesson.formulas, look["formulas"], strict=True):
+    for tag, html in zip(lesson.formulas, shown["formulas"], strict=True):
         tag.replace_with(lessons.parsed(html))
-    return str(look["fault"]) if "fault" in look else (lesson, look)
+    return str(shown["fault"]) if "fault" in shown else (lesson, shown)
 
 
-def _looks(paths: list[Path], job: Data) -> Iterator[tuple[str, tuple[Lesson, Data]]]:
+def _run_all(paths: list[Path], job: Data) -> Iterator[tuple[str, tuple[Lesson, Data]]]:
     pool = ThreadPoolExecutor(min(4, os.cpu_count() or 1))
     try:
-        for number, found in enumerate(pool.map(lambda path: _look(path, job), paths)):
+        for number, found in enumerate(pool.map(lambda path: _run(path, job), paths)):
             name, count = paths[number].name, f"[{number + 1}/{len(paths)}]"
             if not isinstance(found, str):
                 print(count, name, flush=True)
@@ -98,22 +98,22 @@ def _looks(paths: list[Path], job: Data) -> Iterator[tuple[str, tuple[Lesson, Da
 
 
 def _add_pages(
-    site: Site, looks: dict[str, tuple[Lesson, Data]], source: Path, modules: Data
+    site: Site, runs: dict[str, tuple[Lesson, Data]], source: Path, modules: Data
 ) -> None:
-    course = {name: lesson.code for name, (lesson, _) in looks.items()}
-    for name, (_, look) in looks.items():
-        for read in (read for read in look["reads"] if not read.endswith(".ipynb")):
+    course = {name: lesson.code for name, (lesson, _) in runs.items()}
+    for name, (_, shown) in runs.items():
+        for read in (read for read in shown["reads"] if not read.endswith(".ipynb")):
             print(f"The site will hold {read}, which {name} reads.")
             course[read] = disk.read_bytes(source / read)
     site.parts["course"] = site.part("course.zip", packs.zipped(course))
-    pages = {"licences.html", *map(lessons.page_name, looks)}
-    for name, (lesson, look) in looks.items():
-        cells = [*_cells(lesson, look["outputs"])]
+    pages = {"licences.html", *map(lessons.page_name, runs)}
+    for name, (lesson, shown) in runs.items():
+        cells = [*_cells(lesson, shown["outputs"])]
         for html in (cell["html"] for cell in cells if "html" in cell):
-            lessons.relink(html, looks)
+            lessons.relink(html, runs)
             site.files |= _linked(html, source, name, pages)
-        python = {"notebook": name, "modules": modules, "withoutLast": look["without_last"]}
-        page = site.page(lesson.title, cells, look["widgets"], python)
+        python = {"notebook": name, "modules": modules, "withoutLast": shown["without_last"]}
+        page = site.page(lesson.title, cells, shown["widgets"], python)
         site.files[lessons.page_name(name)] = site.files[f"{lesson.path.stem}.html"] = page
 
 

@@ -33,8 +33,8 @@ def _imported(node: ast.AST) -> Iterator[str]:
             yield from _imported(child)
 
 
-def lacking(source: str) -> set[str]:
-    """The packages that it imports and are not here, also in functions that nothing has called."""
+def missing_packages(source: str) -> set[str]:
+    """The packages that the source imports but are not installed, even in unused functions."""
     names = {name.partition(".")[0] for name in _imported(ast.parse(source))}
     return {
         name for name in names if name not in sys.modules and not importlib.util.find_spec(name)

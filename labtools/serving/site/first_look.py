@@ -23,9 +23,9 @@ class _Reads:
         self.folder = Path.cwd()
         self.is_read: dict[str, bool] = {}
         sys.pycache_prefix = "/tmp"  # so that a module's source is what is read
-        sys.addaudithook(self._hear)
+        sys.addaudithook(self._on_audit)
 
-    def _hear(self, event: str, about: tuple[Any, ...]) -> None:
+    def _on_audit(self, event: str, about: tuple[Any, ...]) -> None:
         if event == "open" and not isinstance(about[0], int):
             path = Path(os.path.normpath(self.folder / os.fsdecode(about[0])))
             if path.is_relative_to(self.folder):
@@ -47,11 +47,11 @@ def first_look(notebook: Path) -> Data:
     places: dict[WebWidget, str] = {}
     number = last_workbench = 0
     try:
-        lacking: set[str] = set()
+        missing: set[str] = set()
         for number in sources:
-            lacking |= cells.lacking(sources[number])
-        if lacking:
-            return {"fault": f"it needs {', '.join(sorted(lacking))}"}
+            missing |= cells.missing_packages(sources[number])
+        if missing:
+            return {"fault": f"it needs {', '.join(sorted(missing))}"}
         for number, source in sources.items():
             outputs[number] = []
             for i, value in enumerate(namespace.run(number, source)):

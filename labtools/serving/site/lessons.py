@@ -57,7 +57,7 @@ def read(path: Path) -> Lesson:
         texts, code = {}, []
         for number, cell in enumerate(notebook["cells"]):
             kind, source = cell["cell_type"], "".join(cell["source"])
-            code.append({"cell_type": kind, "source": source * (kind == "code")})
+            code.append({"cell_type": kind, "source": source if kind == "code" else ""})
             if kind == "markdown":
                 texts[number] = parsed(_as_html(source, cell.get("attachments", {})))
         title = str(notebook.get("metadata", {}).get("title") or path.stem)

@@ -16,7 +16,7 @@ from labtools.serving.site import cells
 
 
 class Worker:
-    """`script` has the functions of `browser.Worker`, in JavaScript's types.
+    """`script` has the functions of `browser.PageConnection`, in JavaScript's types.
 
     `modules` names the part that has each module which is loaded on first use.
     """
@@ -76,4 +76,6 @@ class Worker:
         self._widgets = found
 
     def hear(self, place: str, message: str, content: Any = None) -> None:
-        self._widgets[place].hear(json.loads(message), [content.to_bytes()] if content else [])
+        self._widgets[place].receive_from_page(
+            json.loads(message), [content.to_bytes()] if content else []
+        )

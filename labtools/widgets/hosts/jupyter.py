@@ -12,8 +12,8 @@ from labtools.widgets.hosts.queue import Action, ActionQueue
 
 __all__ = ["Inbox", "Widget"]
 
-REST = 0.25  # seconds without an action before Monte Carlo runs
-LONGEST_REST = 5
+PAUSE = 0.25  # seconds without an action before Monte Carlo runs
+LONGEST_PAUSE = 5
 
 
 class Inbox(ActionQueue[Action]):
@@ -40,17 +40,17 @@ class Inbox(ActionQueue[Action]):
         return True
 
     def _work(self) -> None:
-        rest = REST
+        pause = PAUSE
         while True:
             actions = []
             with contextlib.suppress(queue.Empty):
-                actions.append(self._queue.get(timeout=None if self.is_done() else rest))
+                actions.append(self._queue.get(timeout=None if self.is_done() else pause))
                 while True:
                     actions.append(self._queue.get_nowait())
             began, worked = time.monotonic(), time.process_time()
             self.answer(actions)
             # On a crowded machine Monte Carlo waits longer, and leaves room for others' sliders.
             crowding = (time.monotonic() - began) / max(0.02, time.process_time() - worked)
-            rest = min(LONGEST_REST, max(REST * crowding**2, 0.8 * rest, REST))
+            pause = min(LONGEST_PAUSE, max(PAUSE * crowding**2, 0.8 * pause, PAUSE))
             for _ in actions:
                 self._queue.task_done()

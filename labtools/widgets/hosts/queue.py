@@ -8,7 +8,7 @@ Action = TypeVar("Action")
 
 
 class ActionQueue(ABC, Generic[Action]):
-    """Calls `answer` with the actions that wait; after a rest, with none, until `is_done`."""
+    """Calls `answer` with the actions that wait; after a pause, with none, until `is_done`."""
 
     def __init__(self, answer: Callable[[list[Action]], None], is_done: Callable[[], bool]) -> None:
         self.answer, self.is_done = answer, is_done

@@ -10,7 +10,7 @@ from labtools.base import browser
 from labtools.base.paths import Data
 from labtools.widgets.hosts.queue import Action, ActionQueue
 
-REST = 0.5  # seconds before Monte Carlo. With one thread, a slider would wait for its next block.
+PAUSE = 0.5  # seconds before Monte Carlo. With one thread, a slider would wait for its next block.
 
 Handler = Callable[[object, Data, Sequence[bytes]], None]
 
@@ -35,7 +35,7 @@ class Widget(traitlets.HasTraits):
     def on_msg(self, handler: Handler) -> None:
         self._handlers.append(handler)
 
-    def hear(self, message: Data, buffers: Sequence[bytes]) -> None:
+    def receive_from_page(self, message: Data, buffers: Sequence[bytes]) -> None:
         for handler in self._handlers:
             handler(self, message, buffers)
 
@@ -45,9 +45,9 @@ class Widget(traitlets.HasTraits):
     def _changed(self, change: Any) -> None:
         self._post({"trait": change.name, "value": change.new})
 
-    def _post(self, news: Data, content: bytes | None = None) -> None:
+    def _post(self, update: Data, content: bytes | None = None) -> None:
         if self.place is not None:
-            _worker().post(json.dumps(news | {"place": self.place}), content)
+            _worker().post(json.dumps(update | {"place": self.place}), content)
 
 
 class Inbox(ActionQueue[Action]):
@@ -68,18 +68,18 @@ class Inbox(ActionQueue[Action]):
         if self._is_answering:
             return False
         if self._actions:
-            self._turn()
+            self._answer_waiting()
         return True
 
     def _after(self, seconds: float) -> None:
         self._plan = plan = object()
-        _worker().later(seconds, lambda: self._turn() if self._plan is plan else None)
+        _worker().later(seconds, lambda: self._answer_waiting() if self._plan is plan else None)
 
-    def _turn(self) -> None:
+    def _answer_waiting(self) -> None:
         actions, self._actions, self._plan, self._is_answering = self._actions, [], None, True
         try:
             self.answer(actions)
         finally:
             self._is_answering = False
         if not (self._actions or self.is_done()):
-            self._after(REST)
+            self._after(PAUSE)

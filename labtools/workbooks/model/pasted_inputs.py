@@ -166,4 +166,4 @@ def _doubts(rows: Sequence[Sequence[str]]) -> tuple[str, ...]:
     width = max(map(len, rows), default=0)
     written = list(zip(*([*row, *[""] * (width - len(row))] for row in rows), strict=True))
     typed = tuple(zip(*map(typing.typed_column, written), strict=True))
-    return typing.doubts(Table(("",) * width, typed, "The pasted block"), written, "\t")
+    return typing.decimal_mark_notes(Table(("",) * width, typed, "The pasted block"), written, "\t")

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 from labtools.base.errors import InputError, quoted
 from labtools.base.limits import MAGNITUDE
-from labtools.base.numbers import AMBIGUOUS_NUMBER, NUMBER, parse_number
+from labtools.base.messages import Message
+from labtools.base.numbers import AMBIGUOUS_NUMBER, FROM_SUPERSCRIPT, NUMBER, parse_number
 from labtools.base.units import Unit, parse_unit
 
 LONGEST = 200
 _EXAMPLES = 'Write terms such as 0.25, "25 nm", "0.1 %", "0.01 % of range" or "3 digits".'
 _AROUND = re.compile(r"(?:±|\+/?[-−]|\+)?\s*(?:[(\[](.*)[)\]]|(.*))", re.DOTALL)
+_PLUS = re.compile(r"\+ ?±|(?<![0-9.,][eE])[+±]")
 _TERM = re.compile(rf"±?\s*({NUMBER})(?:\s*[×x·*]\s*10\^?([-−⁻][0-9⁰¹²³⁴⁵⁶⁷⁸⁹]{{1,2}}))?\s*(.*)")
 _SHARE = re.compile(
     r"(?P<unit>%|‰|pp[mb]|[^\s/]+/[^\s/]+(?=\s)|(?=of |[×*]))\s*"
@@ -22,16 +24,17 @@ _READING = re.compile(r"(?i:reading|rdg?\.?|(?:measured )?value|output|setting|o
 _RANGE = re.compile(r"(?i:range|rng|f\.?s\.?|full[ -]scale|span|v\. ?E\.)")
 _DIGITS = re.compile(r"(?i:digits?|dgts?\.?|lsd|counts?)")
 _FRACTIONS = {"percent", "permille", "ppm", "ppb"}
-_LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
+
+_Term = tuple[str, float, str]  # its number as written, that number, and the text after it
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """In the input's unit. Its terms add linearly."""
+    """A fixed amount in the input's unit, plus a fraction of its value."""
 
     fixed: float = 0.0
     relative: float = 0.0
-    doubts: tuple[str, ...] = ()  # how it was read, where it could mean another thing
+    warnings: tuple[Message, ...] = ()  # those in lower case are to follow the input's name
 
     def at(self, value: float) -> float:
         if not (size := self.fixed + self.relative * abs(value)) <= MAGNITUDE:
@@ -40,7 +43,7 @@ class Accuracy:
 
 
 @dataclass(frozen=True)
-class Scale:
+class InstrumentRange:
     """What a text can refer to. `range` and `digit` are in the unit."""
 
     unit: str = ""
@@ -52,26 +55,23 @@ class KeyNeededError(InputError):
     """A term refers to `range` or `digit`, which is not given."""
 
 
-def terms_of(text: str) -> list[tuple[str, float, str]]:
-    """Each term's number as written, that number, and what follows it."""
+def terms_of(text: str) -> list[_Term]:
     if len(text) > LONGEST:
         raise InputError(f"this is too long. Use at most {LONGEST} characters.")
     around = _AROUND.fullmatch(" ".join(text.split()))
     assert around is not None
     terms = []
-    for term in map(
-        str.strip, re.split(r"\+ ?±|(?<![0-9.,][eE])[+±]", around[1] or around[2] or "")
-    ):
+    for term in map(str.strip, _PLUS.split(around[1] or around[2] or "")):
         match = _TERM.fullmatch(term)
         if not match or (number := parse_number(match[1])) is None or number < 0:
             where = f", in {quoted(text)}," if term != text.strip() else ""
             raise InputError(f"{quoted(term)}{where} is no uncertainty. {_EXAMPLES}")
-        power = int(match[2].translate(_LOWERED)) if match[2] else 0
+        power = int(match[2].translate(FROM_SUPERSCRIPT)) if match[2] else 0
         terms.append((match[1], number * 10.0**power, match[3]))
     return terms
 
 
-def read_accuracy(text: str, scale: Scale) -> Accuracy:
+def read_accuracy(text: str, scale: InstrumentRange) -> Accuracy:
     terms, read = terms_of(text), []
     for written, number, rest in terms:
         try:
@@ -82,41 +82,43 @@ def read_accuracy(text: str, scale: Scale) -> Accuracy:
             if len(terms) == 1:
                 raise
             raise InputError(f"in {quoted(f'{written} {rest}')}, {error.problem}") from None
-    return Accuracy(
-        sum(term.fixed for term in read),
-        sum(term.relative for term in read),
-        (*(doubt for term in read for doubt in term.doubts), *_habits(text, terms, read)),
-    )
+    fixed, relative = sum(term.fixed for term in read), sum(term.relative for term in read)
+    of_terms = (warning for term in read for warning in term.warnings)
+    return Accuracy(fixed, relative, (*of_terms, *_ambiguities(text, terms, read)))
 
 
-def _habits(text: str, terms: list[tuple[str, float, str]], read: list[Accuracy]) -> Iterator[str]:
-    """Makers leave out of the figures what their table's heading says."""
+def _ambiguities(text: str, terms: list[_Term], read: list[Accuracy]) -> Iterator[Message]:
+    """Data sheets often say in a table's heading what its numbers mean, and not beside them."""
     for written, number, rest in terms:
         if "," in written and AMBIGUOUS_NUMBER.fullmatch(written):
-            yield (
+            yield Message(
+                "ambiguous-number",
                 f"the comma is read as a decimal mark, so {quoted(written)} is "
                 f"{written.replace(',', '.')}. If it separates thousands, remove it; if not, "
-                "write a point."
+                "write a point.",
             )
         if not rest and written.isdigit() and number and any(term.relative for term in read):
-            yield (
+            yield Message(
+                "term-without-unit",
                 f"the {written} of {quoted(text)} is taken in the input's unit. If it counts "
-                f'digits, write "{written} digits"; if not, write its unit.'
+                f'digits, write "{written} digits"; if not, write its unit.',
             )
     if sum(not rest for *_, rest in terms) > 1:
-        yield (
+        yield Message(
+            "term-without-unit",
             f"the terms of {quoted(text)} are taken in the input's unit. If they are shares, "
-            'write "% of reading" or "% of range" after each.'
+            'write "% of reading" or "% of range" after each.',
         )
     shares = [rest for (*_, rest), term in zip(terms, read, strict=True) if term.relative]
     if any(" " not in rest and not _READING.search(rest) for rest in shares[1:]):
-        yield (
+        yield Message(
+            "share-of-reading",
             f"each share in {quoted(text)} is taken of the reading. Write "
-            '"of range" or "of reading" after the last.'
+            '"of range" or "of reading" after the last.',
         )
 
 
-def _term(number: float, rest: str, scale: Scale, *, is_alone: bool) -> Accuracy:
+def _term(number: float, rest: str, scale: InstrumentRange, *, is_alone: bool) -> Accuracy:
     own = parse_unit(scale.unit)
     if not rest:
         return Accuracy(number)
@@ -149,11 +151,11 @@ def _term(number: float, rest: str, scale: Scale, *, is_alone: bool) -> Accuracy
     if _is_fraction(given) and not _is_fraction(own):
         return Accuracy(0, number * given.factor, given.doubts)
     if _is_fraction(given) and given.factor > 10 * own.factor:
-        doubt = (
+        text = (
             f"{number:g} {rest} is taken as {number * given.size_in(own):g} {scale.unit}. If it is "
             'a share of the value, write "of reading" after it.'
         )
-        return Accuracy(number * given.size_in(own), 0, (doubt,))
+        return Accuracy(number * given.size_in(own), 0, (Message("share-as-amount", text),))
     if own.dimension and _is_ratio(rest, given):  # as in 8 µV/V
         return Accuracy(0, number * given.factor, given.doubts)
     return _converted(number, rest, scale.unit)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from labtools.base.errors import InputError, quoted, suggestion
 from labtools.base.limits import MAGNITUDE
+from labtools.base.numbers import FROM_SUPERSCRIPT
 from labtools.formula.tree import FUNCTIONS, Call, Constant, Node, Power, Product, Sum, Symbol
 
 LONGEST = 2000
@@ -23,7 +24,6 @@ _TOKEN = re.compile(
     r"|(?P<raised>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,3})|(?P<sign>\*\*|\S)"
 )
 _SPELLINGS = {"**": "^", "−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "÷": "/", ";": ","}
-_LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 
 
 class _Token(NamedTuple):
@@ -118,7 +118,7 @@ class _Parser:
             return operand if sign == "+" else Sum(((-1, operand),))
         base = self.atom(depth)
         if self.next.kind == "raised":
-            return Power(base, Constant(float(self.tokens.pop().text.translate(_LOWERED))))
+            return Power(base, Constant(float(self.tokens.pop().text.translate(FROM_SUPERSCRIPT))))
         return Power(base, self.signed(depth + 1)) if self.takes("^") else base
 
     def atom(self, depth: int) -> Node:

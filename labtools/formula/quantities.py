@@ -4,21 +4,25 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, PlainValidator
 
 from labtools.base.errors import InputError, join_names, quoted, suggestion
+from labtools.base.keys import SECTION_UNIT, key
 from labtools.base.limits import MAGNITUDE
+from labtools.base.messages import Message
 from labtools.base.numbers import format_number
 from labtools.base.schema import Name, Positive, Section
 from labtools.base.units import Unit, parse_unit, zero_in_kelvin
-from labtools.formula.accuracy import Accuracy, Scale, read_accuracy, terms_of
+from labtools.formula.accuracy import Accuracy, InstrumentRange, read_accuracy, terms_of
 from labtools.formula.parser import respelt
 from labtools.gum.inputs import MAX_COMPONENTS, Component, Input, Quantity
+from labtools.gum.ways import AMOUNT_KEYS
 
-AMOUNTS = ("standard", "expanded", "half_width", "resolution", "inexactness")
+TEXT_KEYS = (*AMOUNT_KEYS, "inexactness")  # whose amount may be a text
 
 
 def _amount(given: Any) -> float | str:
@@ -33,34 +37,39 @@ def _amount(given: Any) -> float | str:
     return float(given)
 
 
-Amount = Annotated[Any, PlainValidator(_amount)]
+NumberOrText = Annotated[Any, PlainValidator(_amount)]
+
+
+def absolute_key() -> Any:
+    """The field that marks an input or an output as an absolute temperature."""
+    return key("Absolute temperature", "Without it, °C and °F count as differences.", None)
 
 
 class _Written(Section):
     """Amounts that may be text, and what a data sheet's text refers to."""
 
-    standard: Amount | None = None
-    expanded: Amount | None = None
-    half_width: Amount | None = None
-    resolution: Amount | None = None
-    inexactness: Amount | None = None
-    range: Positive | None = None
-    digit: Positive | None = None
+    standard: NumberOrText | None = None
+    expanded: NumberOrText | None = None
+    half_width: NumberOrText | None = None
+    resolution: NumberOrText | None = None
+    inexactness: NumberOrText | None = None
+    range: Positive | None = key("Range", 'What "of range" refers to.', None, SECTION_UNIT)
+    digit: Positive | None = key("Last digit", 'What "digits" refers to.', None, SECTION_UNIT)
 
 
 class UnitComponent(_Written, Component):
-    pass
+    """A component whose amounts may be text."""
 
 
 class UnitQuantity(_Written, Quantity):
-    unit: str = ""
-    components: Annotated[tuple[UnitComponent, ...], Field(max_length=MAX_COMPONENTS)] | None = None
-    column: Annotated[Name, Field(min_length=1, max_length=200)] | None = None
-    absolute: bool | None = None
+    """An input with a unit. Its amounts may be text, and its readings a column of a table."""
 
-    @property
-    def ways(self) -> list[str]:
-        return super().ways + (["column"] if self.column is not None else [])
+    unit: str = key("Unit", "The unit of its value. Without it, a plain number.", "")
+    components: Annotated[tuple[UnitComponent, ...], Field(max_length=MAX_COMPONENTS)] | None = None
+    column: Annotated[Name, Field(min_length=1, max_length=200)] | None = key(
+        "Its column", "The heading or the number of the table's column with its readings.", None
+    )
+    absolute: bool | None = absolute_key()
 
     def parsed_unit(self) -> Unit:
         try:
@@ -69,7 +78,7 @@ class UnitQuantity(_Written, Quantity):
             raise InputError(error.problem, "unit") from None
 
     def with_readings(self, readings: Sequence[float], unit: str) -> "UnitQuantity":
-        """Those of its column."""
+        """A copy that has the readings of its column in place of the column's name."""
         return self.model_copy(update={"column": None, "readings": tuple(readings), "unit": unit})
 
     def _check_shape(self) -> None:
@@ -86,66 +95,69 @@ class UnitQuantity(_Written, Quantity):
             raise InputError("only an own model has a table. Give the readings.", "column")
         factor, zero = self.parsed_unit().factor, self.zero
         if self.absolute and self.estimate * factor + zero < -1e-9:
-            problem = (
-                f"{format_number(self.estimate, 6)} {self.unit} is below absolute zero. Correct it."
-            )
-            raise InputError(problem, "value")
+            value = f"{format_number(self.estimate, 6)} {self.unit}"
+            raise InputError(f"{value} is below absolute zero. Correct it.", "value")
         return super().as_input(name, self.unit)
 
     def _accuracies(self, given: _Written) -> dict[str, Accuracy]:
         """A component's text may use its input's range and digit."""
-        scale, found = Scale(self.unit, given.range or self.range, given.digit or self.digit), {}
-        for key in AMOUNTS:
-            if isinstance(text := getattr(given, key), str):
+        scale = InstrumentRange(self.unit, given.range or self.range, given.digit or self.digit)
+        found = {}
+        for name in TEXT_KEYS:
+            if isinstance(text := getattr(given, name), str):
                 try:
-                    found[key] = read_accuracy(text, scale)
-                    found[key].at(self.estimate)
+                    found[name] = read_accuracy(text, scale)
+                    found[name].at(self.estimate)
                 except InputError as error:
-                    raise InputError(error.problem, error.key or key) from None
+                    raise InputError(error.problem, error.key or name) from None
         return found
 
     def _part(self, given: Any, name: str, unit: str, label: str) -> Input:
         accuracies = self._accuracies(given)
-
-        def at(value: float) -> Input:
-            numbers = {key: accuracy.at(value) for key, accuracy in accuracies.items()}
-            return Quantity._part(self, given.model_copy(update=numbers), name, unit, label)
-
+        part = _at_value(given, accuracies, self.estimate)._input(name, unit, label)
         follows = any(accuracy.relative for accuracy in accuracies.values())
-        part = at(self.estimate)
-        return replace(part, u_at=lambda value: at(value).u) if follows else part
+        return replace(part, u_at=partial(_u_at, given, accuracies)) if follows else part
 
     @property
     def has_written_amount(self) -> bool:
         parts = (self, *(self.components or ()))
-        return any(isinstance(getattr(part, key), str) for part in parts for key in AMOUNTS)
+        return any(isinstance(getattr(part, name), str) for part in parts for name in TEXT_KEYS)
 
-    def doubts(self, name: str) -> list[str]:
-        """How its units and its written numbers were read, where they could mean another thing."""
-        doubts = [*self.parsed_unit().doubts, *super().doubts(name)]
+    def warnings(self, name: str) -> list[Message]:
+        found = [*self.parsed_unit().doubts, *super().warnings(name)]
         has_value = self.value is not None or bool(self.readings or self.between)
         for part in (self, *(self.components or ())):
-            for key, accuracy in self._accuracies(part).items():
-                doubts += [
-                    doubt if doubt[0].isupper() else f"In the uncertainty of {name}, {doubt}"
-                    for doubt in accuracy.doubts
+            for amount, accuracy in self._accuracies(part).items():
+                found += [
+                    w if w[0].isupper() else w.reworded(f"In the uncertainty of {name}, {w}")
+                    for w in accuracy.warnings
                 ]
                 if accuracy.relative and not has_value:
-                    share = getattr(part, key) if not accuracy.fixed else "a share"
-                    doubts.append(
-                        f"{name} has no value, so {share} of it is zero. Enter the value."
-                    )
+                    share = getattr(part, amount) if not accuracy.fixed else "a share"
+                    text = f"{name} has no value, so {share} of it is zero. Enter the value."
+                    found.append(Message("share-of-no-value", text))
                 elif accuracy.relative and not accuracy.at(self.estimate):
-                    doubts.append(
-                        f"{name} is 0, so {getattr(part, key)} of it is zero too. For a share of "
-                        "another input, make it a component of that one."
+                    text = (
+                        f"{name} is 0, so {getattr(part, amount)} of it is zero too. For a share "
+                        "of another input, make it a component of that one."
                     )
+                    found.append(Message("share-of-zero", text))
         if self.distribution == "poisson" and self.parsed_unit().dimension:
-            doubts.append(
+            text = (
                 f"{name} is Poisson, so its number of {self.unit} is taken as a count. For a rate, "
                 "give the count, and divide by the time in the formula."
             )
-        return doubts
+            found.append(Message("poisson-with-unit", text))
+        return found
+
+
+def _at_value(given: Quantity, accuracies: Mapping[str, Accuracy], value: float) -> Quantity:
+    """A copy whose texts are replaced by the numbers that they give for this value."""
+    return given.model_copy(update={name: each.at(value) for name, each in accuracies.items()})
+
+
+def _u_at(given: Quantity, accuracies: Mapping[str, Accuracy], value: float) -> float:
+    return _at_value(given, accuracies, value)._input("", "", "").u
 
 
 def _are_fitted_together(group: Sequence[Quantity]) -> bool:
@@ -161,48 +173,50 @@ def correlate(
 ) -> tuple[dict[tuple[str, str], float], dict[str, str]]:
     """Every pair's coefficient, and the set of data to which each input read together belongs."""
 
-    def known(name: str, key: str) -> Quantity:
+    def known(name: str, path: str) -> Quantity:
         if name not in quantities:
-            raise InputError(f"{quoted(name)} is no input. {suggestion(name, quantities)}", key)
+            raise InputError(f"{quoted(name)} is no input. {suggestion(name, quantities)}", path)
         return quantities[name]
 
     coefficients: dict[tuple[str, str], float] = {}
     sets: dict[str, str] = {}
     for number, group in enumerate(simultaneous):
-        key, series = f"simultaneous.{number}", {}
+        path, series = f"simultaneous.{number}", {}
         members = [respelt(name, quantities) for name in group]
-        is_fitted = _are_fitted_together([known(name, key) for name in members])
+        is_fitted = _are_fitted_together([known(name, path) for name in members])
         for name in members:
             if (readings := quantities[name].readings) is None and not is_fitted:
                 raise InputError(
                     f"{name} has no readings. Give them, or leave it out. Coefficients of one fit "
                     "need a standard uncertainty each, and the same degrees of freedom.",
-                    key,
+                    path,
                 )
             if name in sets:
-                raise InputError(f"{name} is named twice. Name it once.", key)
-            sets[name] = key
+                raise InputError(f"{name} is named twice. Name it once.", path)
+            sets[name] = path
             if readings is not None:
                 offsets = np.subtract(readings, readings[0])
                 series[name] = offsets - offsets.mean()
         if len({len(readings) for readings in series.values()}) > 1:
             counts = join_names(f"{name} has {len(readings)}" for name, readings in series.items())
-            raise InputError(f"readings taken together must be equal in number, but {counts}.", key)
+            raise InputError(
+                f"readings taken together must be equal in number, but {counts}.", path
+            )
         for a, b in itertools.combinations(sorted(series), 2):
             size = float(np.linalg.norm(series[a]) * np.linalg.norm(series[b]))
             coefficients[a, b] = float(series[a] @ series[b]) / size if size else 0.0
     for number, (a, b, r) in enumerate(given):
         a, b = respelt(a, quantities), respelt(b, quantities)
-        key, pair = f"correlations.{number}", (min(a, b), max(a, b))
-        for name in (name for name in (a, b) if known(name, key).components):
+        path, pair = f"correlations.{number}", (min(a, b), max(a, b))
+        for name in (name for name in (a, b) if known(name, path).components):
             raise InputError(
                 f"{name} has components, and it is not known which of them is correlated. Make "
                 "that one an input of its own.",
-                key,
+                path,
             )
         if a == b:
-            raise InputError(f"a correlation needs two inputs, not {a} twice.", key)
+            raise InputError(f"a correlation needs two inputs, not {a} twice.", path)
         if pair in coefficients and (coefficients[pair] != r or a in sets):
-            raise InputError(f"the correlation of {a} and {b} is already given. Keep one.", key)
+            raise InputError(f"the correlation of {a} and {b} is already given. Keep one.", path)
         coefficients[pair] = r
     return coefficients, sets

@@ -24,8 +24,8 @@ from labtools.gum.distributions import (
     AnyDistribution,
     DistributionShape,
 )
+from labtools.gum.ways import AMOUNT_KEYS, UNCERTAINTY_KEYS
 
-WAYS = ("standard", "expanded", "half_width", "resolution", "between", "readings")
 MAX_COMPONENTS = 20
 _VAGUE = {"u", "U", "uncertainty", "error", "sigma", "std", "sd"}
 
@@ -56,9 +56,7 @@ class Input:
     label: str = ""  # the name in words; inputs that share one are planned together
     data_set: str = ""  # inputs estimated from one set of data share its name and dof
     relative: bool = False  # whether u follows the value
-    own_shape: DistributionShape | None = field(
-        default=None, repr=False
-    )  # of a distribution that we lack
+    own_shape: DistributionShape | None = field(default=None, repr=False)  # if not in SHAPES
     components: tuple["Input", ...] = ()  # further effects, each about zero, that add to it
     part_of: str = ""  # the name of the input whose component this is
     # Its u if it, or the input that it is part of, had another value.
@@ -72,7 +70,7 @@ class Input:
 
     @property
     def whole_u(self) -> float:
-        """With its components."""
+        """The standard uncertainty of the input and its components together."""
         return math.hypot(self.u, *(part.u for part in self.components))
 
     @property
@@ -130,7 +128,7 @@ class _Given(Section):
     @classmethod
     def _says_which_uncertainty(cls, data: object) -> object:
         for name in _VAGUE & data.keys() if isinstance(data, dict) else ():
-            problem = f"{UNKNOWN_KEY} Say which kind it is: {join_names(WAYS[:4])}."
+            problem = f"{UNKNOWN_KEY} Say which kind it is: {join_names(AMOUNT_KEYS)}."
             raise InputError(problem, name)
         return data
 
@@ -150,14 +148,15 @@ class _Given(Section):
 
     @property
     def ways(self) -> list[str]:
-        return [way for way in WAYS if getattr(self, way) is not None]
+        """The keys by which its uncertainty is given. Only an own model's input has a column."""
+        keys = (*UNCERTAINTY_KEYS, "column")
+        return [name for name in keys if getattr(self, name, None) is not None]
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
         if len(self.ways) > 1:
-            raise InputError(
-                f"the uncertainty is given as {join_names(self.ways)}. Keep one of them."
-            )
+            ways = join_names(self.ways)
+            raise InputError(f"the uncertainty is given as {ways}. Keep one of them.")
         if self.probability is not None and self.k is not None:
             raise InputError("both k and a probability are given. Keep one of them.", "k")
         cover = "k" if self.probability is None else "probability"
@@ -197,7 +196,7 @@ class _Given(Section):
 
     @property
     def coverage_factor(self) -> float:
-        """That of its expanded uncertainty."""
+        """The k of its expanded uncertainty, as given or from its probability."""
         if self.probability is None:
             return self.k or 1
         return student.coverage_factor(self.probability, self.dof or math.inf)
@@ -211,6 +210,7 @@ class _Given(Section):
         if self.between:
             half_width = (self.between[1] - self.between[0]) / 2
         distribution = self.distribution or ("normal" if half_width is None else "rectangular")
+        kind = _with_article(distribution)
         u = self.standard or (self.expanded or 0.0) / self.coverage_factor
         parameter = self.beta or 0.0
         if self.inexactness:
@@ -220,18 +220,15 @@ class _Given(Section):
             parameter = self.inexactness / exact
         if half_width is not None:
             if (width := SHAPES[distribution].half_width) is None:
-                problem = f"{_a(distribution)} distribution has no limits. Give its standard "
-                raise InputError(problem + "uncertainty, or choose another.", "distribution")
+                advice = "Give its standard uncertainty, or choose another."
+                raise InputError(f"{kind} distribution has no limits. {advice}", "distribution")
             u = half_width / width(parameter)
         u_at = U_FROM_MEAN.get(distribution)
         if distribution in POSITIVE:
             if value <= 0:
-                problem = f"{_a(distribution)} quantity is positive. Enter its mean."
-                raise InputError(problem, "value")
+                raise InputError(f"{kind} quantity is positive. Enter its mean.", "value")
             if u_at and self.ways and not math.isclose(u, u_at(value), rel_tol=0.01):
-                problem = (
-                    f"{_a(distribution)} distribution has u = {format_number(u_at(value))} here."
-                )
+                problem = f"{kind} distribution has u = {format_number(u_at(value))} here."
                 raise InputError(f"{problem} Remove this, or choose gamma.", self.ways[0])
             u = u_at(value) if u_at else u
             parameter = min(u / value, 1e100)
@@ -239,17 +236,18 @@ class _Given(Section):
             parameter, dof = dof, math.inf
         return Input(name, value, u, distribution, dof, parameter, unit, label, u_at=u_at)
 
-    def _doubts(self, name: str) -> list[str]:
+    def _coverage_warnings(self, name: str) -> list[Message]:
         if self.probability is None or self.distribution in (None, "normal"):
             return []
-        return [
-            f"In {name}, U is divided by k = {format_number(self.coverage_factor)}, as for a normal "
-            f"input, which is not the k of its {self.distribution} distribution. If that is not "
-            "meant, give k or the standard uncertainty."
-        ]
+        text = (
+            f"In {name}, U is divided by k = {format_number(self.coverage_factor)}, as for a "
+            f"normal input, which is not the k of its {self.distribution} distribution. If that is "
+            "not meant, give k or the standard uncertainty."
+        )
+        return [Message("k-of-normal-distribution", text)]
 
 
-def _a(distribution: str) -> str:
+def _with_article(distribution: str) -> str:
     return f"an {distribution}" if distribution[0] == "e" else f"a {distribution}"
 
 
@@ -268,14 +266,44 @@ class Component(_Given):
             problem = "a component has a mean of zero. Add its offset to the input's value."
             raise InputError(problem, "value" if self.value else "between")
         if self.distribution in POSITIVE:
-            problem = f"a component has a mean of zero, which {_a(self.distribution)} distribution"
-            raise InputError(f"{problem} cannot have. Make it an input.", "distribution")
+            kind = _with_article(self.distribution)
+            problem = f"a component has a mean of zero, which {kind} distribution cannot have."
+            raise InputError(f"{problem} Make it an input.", "distribution")
         if not self.ways:
-            raise InputError(f"give its uncertainty, as one of {join_names(WAYS[:4])}.")
+            raise InputError(f"give its uncertainty, as one of {join_names(AMOUNT_KEYS)}.")
 
 
 class Quantity(_Given):
-    """An input quantity as a study gives it."""
+    """An input quantity as a study gives it: an estimate, and at most one kind of uncertainty.
+
+    With no uncertainty it is exact. Use it as the type of a field of your own study, or as an
+    input of `labtools.propagate`. Amounts are in the quantity's own unit.
+
+    Parameters
+    ----------
+    value : float, optional
+        The estimate. Without it, 0.
+    standard, expanded, half_width, resolution : float, optional
+        The standard uncertainty u, the expanded uncertainty U, the half-width a of its limits, or
+        the step of a display.
+    k, probability : float, optional
+        The coverage factor of `expanded`, or else its coverage probability as a fraction.
+    between, readings : sequence of float, optional
+        Two limits, or repeated readings. Either gives the estimate too.
+    dof : float, optional
+        The degrees of freedom ν. Without it, infinite.
+    distribution : str, optional
+        Without it, "rectangular" for limits and a resolution, and otherwise "normal".
+    beta, inexactness : float, optional
+        The shape of a trapezoidal distribution, or of a curvilinear one (JCGM 101, 6.4).
+    components : sequence of dict, optional
+        Further effects with a mean of zero. Each has a `name`, and the keys of an uncertainty.
+
+    Examples
+    --------
+    >>> Quantity(value=10, expanded=0.3, k=2).as_input("mass").u
+    0.15
+    """
 
     components: Annotated[tuple[Component, ...], Field(max_length=MAX_COMPONENTS)] | None = _amount(
         "component", "Further effects that add to the input, each with a mean of zero."
@@ -285,6 +313,7 @@ class Quantity(_Given):
         self.as_input("")
 
     def named_components(self) -> dict[str, Any]:
+        """Its components by their names. One without a name is called by its number."""
         named = {}
         for i, component in enumerate(self.components or ()):
             if (name := component.name.strip() or f"component {i + 1}") in named:
@@ -294,6 +323,7 @@ class Quantity(_Given):
         return named
 
     def as_input(self, name: str, unit: str = "", label: str = "") -> Input:
+        """The quantity as the engine takes it, under this name."""
         own, parts = self._part(self, name, unit, label), []
         for i, (called, given) in enumerate(self.named_components().items()):
             try:
@@ -304,20 +334,18 @@ class Quantity(_Given):
         return replace(own, components=tuple(parts)) if parts else own
 
     def _part(self, given: Any, name: str, unit: str, label: str) -> Input:
-        """Of the quantity itself, or of one of its components."""
+        """The input for the quantity itself, or for one of its components."""
         return _Given._input(given, name, unit, label)
 
-    def doubts(self, name: str) -> list[str]:
-        """How it was read, where it could mean another thing."""
+    def warnings(self, name: str) -> list[Message]:
+        """The warnings about entries that could be meant in another way than they are read."""
         parts = {name: self} | {f"{name}: {n}": c for n, c in self.named_components().items()}
-        doubts = [doubt for called, part in parts.items() for doubt in part._doubts(called)]
+        found = [each for called, part in parts.items() for each in part._coverage_warnings(called)]
         has_step = any(part.may_be_a_resolution for part in self.components or ())
         if self.readings and len(set(self.readings)) == 1 and not has_step:
-            doubts.append(
-                Message(
-                    "identical-readings",
-                    f"The {len(self.readings):,} readings of {name} are all the same, so they give "
-                    "no uncertainty. What is the display's resolution? Add it as a component.",
-                )
+            text = (
+                f"The {len(self.readings):,} readings of {name} are all the same, so they give "
+                "no uncertainty. What is the display's resolution? Add it as a component."
             )
-        return doubts
+            found.append(Message("identical-readings", text))
+        return found

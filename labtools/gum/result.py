@@ -69,8 +69,7 @@ class Result:
     problem: Problem = field(compare=False)
     warnings: tuple[Message, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
-    fails_because: str = ""  # where a rule of the method fails it, whatever its limits say
-    item_verdict: ItemVerdict | None = None  # where that is not the decision on this result
+    item_verdict: ItemVerdict | None = None  # where a rule of the method overrules its limits
 
     @property
     def name(self) -> str:
@@ -85,8 +84,6 @@ class Result:
     @property
     def decision(self) -> Outcome | None:
         """The item's one verdict, which every page, table and document gives."""
-        if self.fails_because:
-            return "fail"
         if self.item_verdict:
             return self.item_verdict.decision
         return self.conformity.decision if self.conformity else None

@@ -84,7 +84,7 @@ class FunctionStudy(Study):
         whole, notes = chained(own.with_components_apart(), earlier)
         # The function gets each input as it is, so a unit counts only where u has another.
         for name, quantity in self.inputs.items():
-            notes += (UnitQuantity if quantity.has_written_amount else Quantity).doubts(
+            notes += (UnitQuantity if quantity.has_written_amount else Quantity).warnings(
                 quantity, name
             )
         results = engine.propagate(whole, self)

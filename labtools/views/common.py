@@ -216,8 +216,6 @@ def verdict(result: Result, settings: Settings) -> str:
     """The decision in words, with its probability and its rule."""
     if not (conformity := result.conformity):
         return ""
-    if result.fails_because:
-        return f"{MARKS['fail']} Fail: {result.fails_because}"
     if item := result.item_verdict:
         return f"{MARKS[item.decision]} {item.decision.capitalize()}: {item.reason}"
     band = guard_band_factor(result, settings)
@@ -232,7 +230,7 @@ def verdict(result: Result, settings: Settings) -> str:
 
 def is_overruled(result: Result) -> bool:
     """Whether its verdict has another reason than its own value and limits."""
-    return bool(result.fails_because or result.item_verdict)
+    return result.item_verdict is not None
 
 
 def overall_verdict(evaluation: Evaluation) -> list[Message]:

@@ -7,9 +7,10 @@ from labtools.base.errors import InputError
 from labtools.base.paths import Data, get_path, set_path
 from labtools.gum.conformity import limits_of
 from labtools.gum.distributions import U_FROM_MEAN, Distribution
-from labtools.gum.inputs import WAYS, Input
+from labtools.gum.inputs import Input
 from labtools.gum.process import Process
 from labtools.gum.result import Result
+from labtools.gum.ways import UNCERTAINTY_KEYS, with_distribution
 from labtools.views import common, risk
 from labtools.views.blocks import View
 from labtools.widgets.controls import (
@@ -26,7 +27,7 @@ from labtools.widgets.controls import (
 )
 from labtools.widgets.page import Tab
 from labtools.widgets.state import State
-from labtools.widgets.uncertainty import degrees_of_freedom, shape_parameter, shaped
+from labtools.widgets.uncertainty import degrees_of_freedom, shape_parameter
 
 _BAND, _TARGET = "decision.guard_band", "decision.consumer_risk"
 _PROCESS, _OWNER = "decision.process", "decision.process_of"
@@ -102,7 +103,7 @@ def _items(page: State) -> Input | None:
 def _plain(page: State) -> Data:
     """The process by its mean and standard deviation, however the study's file gave it."""
     given: Data = get_path(page.draft, _PROCESS)
-    ways = set(WAYS) - {"standard"}
+    ways = set(UNCERTAINTY_KEYS) - {"standard"}
     if not (ways & given.keys() and (items := _items(page))):
         return given
     kept = {key: given[key] for key in ("beta", "inexactness", "dof") if key in given}
@@ -124,7 +125,7 @@ def process(page: State) -> Controls:
 
     def reshape(page: State, new: str) -> Data:
         was = {key: value for key, value in given.items() if key != "dof"}
-        return set_path(page.draft, _PROCESS, shaped(was, new, guess["standard"]))
+        return set_path(page.draft, _PROCESS, with_distribution(was, new, guess["standard"]))
 
     ends = ((guess["value"] + side * reach) / size for side in (-1, 1))
     distribution = Binding(f"{_PROCESS}.distribution", lambda _: shape, reshape)

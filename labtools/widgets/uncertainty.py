@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 from labtools.base.errors import InputError
-from labtools.base.keys import Key
+from labtools.base.keys import Key, key_at
 from labtools.base.numbers import NUMBER, format_in_full, format_number, parse_number
 from labtools.base.paths import Data, get_path, set_path
-from labtools.formula.quantities import AMOUNTS, UnitQuantity
-from labtools.gum.distributions import POSITIVE, SHAPES, U_FROM_MEAN, Distribution
-from labtools.gum.inputs import MAX_COMPONENTS, WAYS, Input
+from labtools.formula.quantities import TEXT_KEYS, UnitQuantity
+from labtools.gum.distributions import POSITIVE, SHAPES, Distribution
+from labtools.gum.inputs import MAX_COMPONENTS, Input
+from labtools.gum.ways import WAYS, given_as, way_of, with_distribution
 from labtools.tables.headings import other_names
 from labtools.widgets.controls import (
     FIELD_UNIT,
+    TWIN,
     Binding,
     Box,
     Button,
@@ -27,81 +29,20 @@ from labtools.widgets.controls import (
 )
 from labtools.widgets.state import State
 
-# Besides the study's own ways, a page names U at a probability and a data sheet's text.
-WORDS = {
-    None: "None: exact",
-    "standard": "Standard u",
-    "expanded": "Certificate's U, k",
-    "probability": "U at a probability",
-    "half_width": "Limits ±a",
-    "between": "Two limits",
-    "data sheet": "Data sheet",
-    "resolution": "Resolution",
-    "readings": "Readings",
-    "column": "Table column",
-}
-_KEYS = {"probability": "expanded", "data sheet": "half_width"}
-_AMOUNTS = {
-    "standard": "Standard uncertainty u",
-    "expanded": "Expanded uncertainty U",
-    "half_width": "Half-width a",
-    "resolution": "Step of the display",
-}
-_IN_US = {"standard": 1, "expanded": 2, "half_width": 3**0.5, "resolution": 12**0.5}
-_OF_THE_INPUT = ("name", "unit", "limit", "absolute", "components")
 
-
-def way_of(quantity: Data) -> str | None:
-    way = next((way for way in (*WAYS, "column") if way in quantity), None)
-    if way == "half_width" and re.search(r"[%+]|ppm|digit", str(quantity[way]).replace("e+", "")):
-        return "data sheet"
-    if way is None and quantity.get("distribution") in U_FROM_MEAN:
-        return "mean"
-    return "probability" if way == "expanded" and "probability" in quantity else way
-
-
-def given_as(quantity: Data, way: str | None, value: Any, u: float) -> Data:
-    """The quantity with its uncertainty given in another way, but as large as before."""
-    kept: Data = {key: quantity[key] for key in _OF_THE_INPUT if key in quantity}
-    if way in ("readings", "column"):
-        return kept | {way: [] if way == "readings" else "1"}
-    if way == "between":
-        half, middle = float(f"{3**0.5 * u:.4g}"), value if isinstance(value, int | float) else 0
-        return kept | {way: [float(f"{middle + side * half:.12g}") for side in (-1, 1)]}
-    if value is not None:
-        kept["value"] = float(f"{value:.12g}") if isinstance(value, float) else value
-    if way is None:
-        return kept
-    key = _KEYS.get(way, way)
-    kept[key] = float(f"{_IN_US[key] * u:.4g}")
-    if way == "data sheet":
-        kept[key] = f"0 % of reading + {kept[key]:g} {quantity.get('unit', '')}".strip()
-    if "dof" in quantity:
-        kept["dof"] = quantity["dof"]
-    extra: dict[str, Data] = {"expanded": {"k": 2}, "probability": {"probability": 0.9545}}
-    return kept | extra.get(way, {})
+def _label(name: str) -> str:
+    return key_at(UnitQuantity, name).label
 
 
 def shape_parameter(path: str, shape: object, unit: str, scale: float = 1) -> Controls:
     if shape == "trapezoidal":
-        return Slider(f"{path}.beta", "Top over base β", "", 0, 1)
-    inexactness = Box(f"{path}.inexactness", "Inexactness of the limits ±d", unit, scale=scale)
+        return Slider(f"{path}.beta", high=1)
+    inexactness = Box(f"{path}.inexactness", _label("inexactness"), unit, scale=scale)
     return [inexactness] if shape == "curvilinear" else []
 
 
 def degrees_of_freedom(path: str, empty: str = "") -> Box:
-    return Box(f"{path}.dof", "Degrees of freedom ν", empty=empty)
-
-
-def shaped(quantity: Data, distribution: str, u: float) -> Data:
-    kept = {key: value for key, value in quantity.items() if key not in ("beta", "inexactness")}
-    if distribution in U_FROM_MEAN:
-        kept = given_as(quantity, None, quantity.get("value", 0), 0)
-    elif way_of(quantity) == "mean":
-        kept["standard"] = float(f"{u:.4g}")
-    extra: dict[str, Data] = {"trapezoidal": {"beta": 0.5}, "curvilinear": {"inexactness": 0}}
-    extra["t"] = {"dof": quantity.get("dof", 5)}
-    return kept | {"distribution": distribution} | extra.get(distribution, {})
+    return Box(f"{path}.dof", empty=empty)
 
 
 def _listed(text: str) -> list[float | str]:
@@ -132,9 +73,8 @@ class InputControls:
         return way_of(self.quantity)
 
     @property
-    def amount_key(self) -> str | None:
-        key = _KEYS.get(self.way or "", self.way)
-        return key if key in _AMOUNTS else None
+    def amount_key(self) -> str:
+        return WAYS[self.way].key
 
     @property
     def is_component(self) -> bool:
@@ -145,7 +85,7 @@ class InputControls:
         return [replace(self, path=f"{self.path}.components.{i}") for i in count]
 
     def as_input(self) -> Input | None:
-        """None while it has a fault, or takes its readings from a table."""
+        """The input as the engine has it. None while its entries cannot be used."""
         if self.is_component:
             owner, _, number = self.path.rsplit(".", 2)
             whole = replace(self, path=owner).as_input()
@@ -153,10 +93,8 @@ class InputControls:
         keys = {key: value for key, value in self.quantity.items() if key != "limit"}
         try:
             if "column" in keys and self.page.evaluation.results:
-                name, inputs = (
-                    self.path.partition(".")[2],
-                    self.page.evaluation.result.problem.inputs,
-                )
+                name = self.path.partition(".")[2]
+                inputs = self.page.evaluation.result.problem.inputs
                 parts = tuple(q for q in inputs if q.part_of == name)
                 is_in_step = len(parts) == len(keys.get("components", ()))
                 own = (replace(q, components=parts) for q in inputs if q.name == name)
@@ -189,37 +127,36 @@ class InputControls:
         return next((h for h in headings if name.casefold() in other_names(h, None)), name)
 
     def way_choice(self, label: str = "Uncertainty as") -> Choice:
-        absent: set[str | None] = {w for w in ("data sheet", "column") if w not in self.takes}
+        absent: set[str | None] = {"mean", "data sheet", "column"}
+        absent -= set(self.takes)
         absent |= {None, "between", "column"} if self.is_component else set()
         absent.discard(self.way)
-        ways = {way: words for way, words in WORDS.items() if way not in absent}
-        ways |= {"mean": "By its value"} if self.way == "mean" else {}
-        has_shape = self.way not in (None, "readings", "column")
-        return Choice(self._binding("way", self.way, self.in_way), label, ways, half=has_shape)
+        words = {name: way.words for name, way in WAYS.items() if name not in absent}
+        chosen = self._binding("way", self.way, self.in_way)
+        return Choice(chosen, label, words, half=WAYS[self.way].has_distribution)
 
     @property
     def shape(self) -> str:
-        bounded = self.way == "between" or self.amount_key in ("half_width", "resolution")
-        return str(self.quantity.get("distribution", "rectangular" if bounded else "normal"))
+        usual = "rectangular" if WAYS[self.way].has_limits else "normal"
+        return str(self.quantity.get("distribution", usual))
 
-    def distribution_choice(self, label: str = "Distribution") -> Choice | None:
-        if self.way in (None, "readings", "column"):
+    def distribution_choice(self, label: str = "") -> Choice | None:
+        if not (way := WAYS[self.way]).has_distribution:
             return None
-        bounded = self.way == "between" or self.amount_key in ("half_width", "resolution")
         shapes = {
             name: name
             for name in get_args(Distribution)
-            if (SHAPES[name].half_width or not bounded)
+            if (SHAPES[name].half_width or not way.has_limits)
             and not (self.is_component and name in POSITIVE)
         }
 
         def change(new: str) -> Data:
-            return shaped(self.quantity, new, old.u if (old := self.as_input()) else 0)
+            return with_distribution(self.quantity, new, old.u if (old := self.as_input()) else 0)
 
         return Choice(self._binding("distribution", self.shape, change), label, shapes, half=True)
 
     def amount(self, most: float = 0, *, twin: bool = False) -> Controls:
-        """Its size. A `twin` has a key of its own, as the same entry stands in a table too."""
+        """The control for its amount. A `twin` is for an entry that a table shows too."""
         path, quantity, key = self.path, self.quantity, self.amount_key
         if self.way == "readings":
             text = "  ".join(
@@ -233,46 +170,36 @@ class InputControls:
         if self.way == "column":
             headings = self._headings()
             names = {h if headings.count(h) == 1 else str(i): h for i, h in enumerate(headings, 1)}
-            return Choice(f"{path}.column", "Its column", names, half=True)
+            return Choice(f"{path}.column", options=names, half=True)
         if self.way == "between":
             ends = enumerate(("Lower limit", "Upper limit"))
             return [Box(f"{path}.between.{i}", end, self.unit, scale=self.scale) for i, end in ends]
         if not key:
             return []
         at = self._binding(
-            key + (".twin" if twin else ""), quantity[key], lambda new: quantity | {key: new}
+            key + TWIN if twin else key, quantity[key], lambda new: quantity | {key: new}
         )
         if self.way == "data sheet":
             return Text(at, "Accuracy, as in 0.05 % + 3 digits, or 20 ppm + 0.01 % of range")
         written = quantity[key] if twin and isinstance(quantity[key], str) else ""
         if parts := re.fullmatch(rf"((?>{NUMBER})) *(\D.*)", written):
             size, unit = parse_number(parts[1]), parts[2]  # the slider keeps to the text's own unit
-            at = self._binding(f"{key}.twin", size, lambda new: quantity | {key: f"{new} {unit}"})
-            return Slider(at, _AMOUNTS[key], unit, 0, round_up(size))
-        return Slider(
-            at, _AMOUNTS[key], self.unit, 0, most or round_up(quantity[key]), scale=self.scale
-        )
+            at = self._binding(key + TWIN, size, lambda new: quantity | {key: f"{new} {unit}"})
+            return Slider(at, _label(key), unit, 0, round_up(size))
+        high = most or round_up(quantity[key])
+        return Slider(at, _label(key), self.unit, 0, high, scale=self.scale)
 
     def further(self) -> Controls:
-        """What its way and its distribution need besides."""
-        path, quantity, shape = self.path, self.quantity, self.shape
-        found: list[Controls] = []
-        if self.way == "expanded":
-            found.append(Box(f"{path}.k", "Its coverage factor k"))
-        if self.way == "probability":
-            found.append(Box(f"{path}.probability", "Its probability", "%", scale=0.01))
-        text = " ".join(str(quantity.get(key, "")) for key in AMOUNTS)
-        if (
-            self.way == "data sheet"
-            or re.search("(?i)of|digit|count|fs", text)
-            or {"range", "digit"} & quantity.keys()
-        ):
-            found += [
-                Box(f"{path}.range", "Range", self.unit, empty="none"),
-                Box(f"{path}.digit", "Last digit", self.unit, empty="none"),
-            ]
-        found.append(shape_parameter(path, shape, self.unit, self.scale))
-        if self.way not in (None, "readings", "column"):
+        """The further keys that its way and its distribution need."""
+        path, quantity, way = self.path, self.quantity, WAYS[self.way]
+        found: list[Controls] = [Box(f"{path}.{key}") for key in way.further_keys]
+        text = " ".join(str(quantity.get(key, "")) for key in TEXT_KEYS)
+        refers = self.way == "data sheet" or re.search("(?i)of|digit|count|fs", text)
+        if refers or {"range", "digit"} & quantity.keys():
+            for key in ("range", "digit"):
+                found.append(Box(f"{path}.{key}", _label(key), self.unit, empty="none"))
+        found.append(shape_parameter(path, self.shape, self.unit, self.scale))
+        if way.has_distribution:
             found.append(degrees_of_freedom(path, empty="∞"))
         return found
 
@@ -287,25 +214,18 @@ class InputControls:
     def remove_component(self) -> Button:
         key, _, number = self.path.rpartition(".")
         rest = [p for i, p in enumerate(get_path(self.page.draft, key)) if i != int(number)]
-        return Button(
-            "Remove this component",
-            lambda page: set_path(page.draft, key, rest or None),
-            f"{self.path}.remove",
-        )
+        label, name = "Remove this component", f"{self.path}.remove"
+        return Button(label, lambda page: set_path(page.draft, key, rest or None), name)
 
     def controls(self, most: float = 0) -> Controls:
-        return [
-            self.way_choice(),
-            self.distribution_choice() or [],
-            self.amount(most),
-            self.further(),
-        ]
+        choices: Controls = [self.way_choice(), self.distribution_choice() or []]
+        return [choices, self.amount(most), self.further()]
 
     def component_groups(self, most: float = 0) -> Controls:
         return [
             Group(
                 f"Component: {part.quantity.get('name', '')}",
-                Text(f"{part.path}.name", "Its name"),
+                Text(f"{part.path}.name"),
                 part.controls(most),
                 part.remove_component(),
                 name=part.path,
@@ -318,7 +238,29 @@ class InputControls:
 def uncertainty(
     path: str, unit: str | None = "", most: float = 0, *, scale: float = 1
 ) -> Callable[[State], Controls]:
-    """Controls for an input's uncertainty, distribution and components. `most` ends its slider."""
+    """Controls for an input's uncertainty, its distribution and its components.
+
+    Parameters
+    ----------
+    path : str
+        The dotted path of a `Quantity` in the study.
+    unit : str or None
+        The unit to show. None takes the unit and the scale that the study's field declares.
+    most : float
+        The upper end of the slider. With 0, it follows the present uncertainty.
+    scale : float
+        The study's number for 1 on the page, such as 1e-6 for the unit "10⁻⁶/K".
+
+    Returns
+    -------
+    callable
+        Controls for a `Workbench`, a `Step` or a `Group`.
+
+    Examples
+    --------
+    >>> from labtools.widgets import Workbench
+    >>> bench = Workbench("gauge-block", [uncertainty("inputs.drift_nm", "nm", 50)])
+    """
 
     def controls(page: State) -> Controls:
         shown = page.key(path) if unit is FIELD_UNIT else Key(unit=unit, scale=scale)

@@ -297,7 +297,7 @@ def test_a_well_matched_pair_over_two_kelvins_off_does_not_conform():
     assert (good["conforms"], far["conforms"]) == (True, False)
     assert far["ratio"] == approx(0.02 / 0.105, abs=0.001)
     assert evaluation.result.conformity.decision == "fail"
-    assert evaluation.result.fails_because.startswith("the inlet sensor is 2.01 K off")
+    assert evaluation.result.item_verdict.reason.startswith("the inlet sensor is 2.01 K off")
     said = str(sheets(report.xlsx_report(evaluation.study.replace(pair="P1").evaluate())))
     assert "1 of 2 pairs" in said and "outlet sensor is" not in said
     assert not any(words in said for words in ("Pass", "✓ pass", "P1 conforms"))

@@ -98,7 +98,7 @@ class AirGaugeStudy(Study):
             calibration = calibrate(calibration.observed, shape, "equal")
             details["curve"] = fit_details(calibration)
         notes = [*self.table_notes(table, columns), *suspect_points(calibration)]
-        notes += self.reference.doubts("the reference") if self.reference else []
+        notes += self.reference.warnings("the reference") if self.reference else []
         assumptions = checks.assumptions(line, calibration)
         if not self.measure:  # or else each result has them
             notes += assumptions

@@ -99,7 +99,7 @@ class CurveStudy(Study):
         ]
         reference = None
         if self.reference:
-            notes += self.reference.doubts("the reference")
+            notes += self.reference.warnings("the reference")
             reference = self.reference.as_input("reference", observed.x_axis.unit, "Reference")
         use = Use(calibration, self, reference)
         results = [

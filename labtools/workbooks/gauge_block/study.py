@@ -12,6 +12,7 @@ from labtools.base.errors import InputError
 from labtools.base.numbers import format_number
 from labtools.base.schema import Number, Positive
 from labtools.gum import planning
+from labtools.gum.conformity import ItemVerdict
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input
 from labtools.gum.problem import Measurand, Problem
@@ -164,8 +165,9 @@ class GaugeBlockStudy(Study):
         if self.grade is None:
             return replace(result, details=details)
         fault = points.fault(self.grade)
-        because = fault if points.fault_off_centre(self.grade) else ""  # or else the rule decides
-        return replace(result, details=details | {"meets_grade": not fault}, fails_because=because)
+        # If only the centre fails, the decision rule decides.
+        verdict = ItemVerdict("fail", fault) if points.fault_off_centre(self.grade) else None
+        return replace(result, details=details | {"meets_grade": not fault}, item_verdict=verdict)
 
     def _notes(self, blocks: Sequence[Block]) -> list[str]:
         estimates = {name: given.estimate for name, given in self.inputs}
@@ -175,7 +177,7 @@ class GaugeBlockStudy(Study):
             for name, limit in self._slopes_at().items()
             if abs(estimates[name]) > abs(limit)
         ]
-        notes += [doubt for name, given in self.inputs for doubt in given.doubts(LABELS[name][0])]
+        notes += [doubt for name, given in self.inputs for doubt in given.warnings(LABELS[name][0])]
         if estimates["alpha_per_k"] == 0:
             notes.append("The mean expansion coefficient is 0. For steel, enter 11.5e-6.")
         return notes + checks.exact_references(blocks, self._input("reference_nm"))

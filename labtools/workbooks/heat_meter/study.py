@@ -143,7 +143,8 @@ class HeatMeterStudy(Study):
             decisions = decisions.at_least(chosen, result.decision, inlet, outlet)
         if verdicts.distances.too_far[chosen]:
             result = _too_far_off(result, calibration, verdicts.distances, chosen)
-            result = replace(result, fails_because=verdicts.distances.reason(chosen, self.sides))
+            reason = verdicts.distances.reason(chosen, self.sides)
+            result = replace(result, item_verdict=ItemVerdict("fail", reason))
         elif decisions.outcome(chosen) != result.decision:
             result = self._with_pairs_verdict(result, decisions, chosen)
 

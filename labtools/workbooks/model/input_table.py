@@ -9,6 +9,7 @@ from labtools.base.paths import Data, set_path
 from labtools.base.presentation import Markup
 from labtools.base.units import is_degrees
 from labtools.gum.inputs import Input
+from labtools.gum.ways import KEYS_WITH_VALUE
 from labtools.tables import text
 from labtools.widgets.controls import (
     Binding,
@@ -91,7 +92,7 @@ def value_slider(path: str, quantity: Data, reach: float, *, twin: bool = False)
     )
     low = 0 if isinstance(value, int | float) and value > 0 else -reach
     slider = Slider(shown, "Value", str(quantity.get("unit", "")), low, reach)
-    return [slider] if not quantity.keys() & {"readings", "between", "column"} else []
+    return [slider] if not quantity.keys() & KEYS_WITH_VALUE else []
 
 
 def absolute_toggle(path: str, entry: Data) -> Controls:

@@ -130,7 +130,7 @@ def _input_doubts(quantities: Quantities, formulas: Sequence[Formula]) -> list[s
     return [
         doubt
         for name, quantity in quantities.items()
-        for doubt in quantity.doubts(name)
+        for doubt in quantity.warnings(name)
         if not (Message.of(doubt).code == "identical-readings" and has_its_step(name))
     ]
 

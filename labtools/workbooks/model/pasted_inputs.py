@@ -10,23 +10,15 @@ from labtools.base.paths import Data
 from labtools.formula.parser import NAME, respelt
 from labtools.gum.distributions import SHAPES, standard_name
 from labtools.gum.inputs import Quantity
+from labtools.gum.ways import AMOUNT_KEYS, KEYS_WITH_VALUE, WAYS, given_as, named_way, way_of
 from labtools.tables import cells as typing
 from labtools.tables.headings import plain_name
 from labtools.tables.table import Table
-from labtools.widgets.uncertainty import WORDS, given_as, way_of
 from labtools.workbooks.model.budget_sheet import cells, columns
 from labtools.workbooks.model.study import MAX_INPUTS
 
 PARTS = ("source", "value", "unit", "uncertainty", "way", "distribution", "dof")
 LONGEST = 200_000  # characters
-_WAYS = {
-    "exact": r"none.*|exact",
-    "standard": r"standard.*|std.*|1 ?σ",
-    "expanded": r"(?:expanded|cert\w*|u)?.*\bk ?=.*|expanded.*|cert.*",
-    "probability": r".*\d ?%",
-    "half_width": r"limits?.*|half.?width|±.*|data ?sheet|tolerance|spec\w*",
-    "resolution": r"resolution|step",
-}
 
 
 def _parts(header: Sequence[str]) -> list[str] | None:
@@ -38,23 +30,6 @@ def _parts(header: Sequence[str]) -> list[str] | None:
         parts.append("way" if is_way else max(ranks, key=lambda p: ranks[p]) * any(ranks.values()))
     is_header = "source" in parts and {"value", "uncertainty"} & set(parts)
     return parts if is_header and not any(map(parse_number, header)) else None
-
-
-def _way(text: str) -> tuple[str | None, Data]:
-    """The way that a cell names, with its k or probability."""
-    ways = (way for way, pattern in _WAYS.items() if re.fullmatch(pattern, text, re.IGNORECASE))
-    way = {"u": "standard"}.get(text) or next(ways, None)
-    if way == "probability":
-        share = parse_number(re.findall(r"[\d.,]+", text)[-1]) or 0
-        return way, {"probability": float(f"{share / 100:.12g}")}
-    if way == "expanded" and (k := cells.stated_factor(text)):
-        return way, {"k": k}
-    if way in (None, "expanded"):
-        raise InputError(
-            f'{quoted(text)} does not say how the uncertainty is given. Write standard, "k = 2", '
-            '"95 %", limits, resolution or exact.'
-        )
-    return None if way == "exact" else way, {}
 
 
 def _entry(text: str) -> float | str:
@@ -75,17 +50,15 @@ def _estimate(quantity: Data) -> Any:
 def _changed(quantity: Data, row: dict[str, str]) -> Data:
     old = way_of(quantity)
     size = row.get("uncertainty") or (quantity.get(str(old), 0) if "way" in row else None)
-    if "way" in row or (size and old not in (*_WAYS, "data sheet")):
-        way, more = _way(row.get("way") or ("standard" if size else "exact"))
+    if "way" in row or (size and not WAYS[old].key):
+        way, more = named_way(row.get("way") or ("standard" if size else "exact"))
         quantity = given_as(quantity, way, _estimate(quantity), 0) | more
-    amounts = [
-        key for key in ("standard", "expanded", "half_width", "resolution") if key in quantity
-    ]
+    amounts = [key for key in AMOUNT_KEYS if key in quantity]
     if size and not amounts:
         raise InputError("an exact input has no uncertainty. Empty one of the two cells.")
     changes: Data = {amounts[0]: _entry(str(size))} if size else {}
     if row.get("value"):
-        if quantity.keys() & {"readings", "between", "column"}:
+        if quantity.keys() & KEYS_WITH_VALUE:
             raise InputError(
                 "this input's value follows from its readings or limits. Empty the cell"
             )
@@ -152,7 +125,7 @@ def pasted(inputs: Data, block: str, start: str, column: int) -> tuple[Data, str
             place = f"The pasted block, row {number + 1 + bool(header)}"
             raise InputError(f"{place}: {error.problem.rstrip('.')}.") from None
         if row.get("uncertainty") and "way" not in row:
-            assumed.append(WORDS.get(way_of(changed[name]), ""))
+            assumed.append(WAYS[way_of(changed[name])].words)
     said = f"Pasted {len(rows)} row{'s' * (len(rows) > 1)}."
     if assumed:
         said += (

@@ -7,7 +7,7 @@ import numpy as np
 
 from labtools.base import units
 from labtools.base.paths import Data, get_path, set_path
-from labtools.gum.inputs import WAYS
+from labtools.gum.ways import UNCERTAINTY_KEYS
 from labtools.views import common
 from labtools.widgets.controls import (
     Binding,
@@ -42,7 +42,7 @@ _PRESSURES = (
     *("resolution", "zero_error", "mpe", "same_point_within", "view.target"),
     *("reference.constant", "reference.minimum", "temperature.coefficient"),
     "range",
-    *(f"decision.process.{key}" for key in ("value", "inexactness", *WAYS)),
+    *(f"decision.process.{key}" for key in ("value", "inexactness", *UNCERTAINTY_KEYS)),
 )
 
 

@@ -96,7 +96,9 @@ def test_five_points_against_grade_0(row, variation, best, why):
     evaluation = blocks(FIVE + row, grade="0", decision={"guard_band": 0})
     result = evaluation.result
     assert (result.details["variation"], result.details["best_grade"]) == (variation, best)
-    assert result.details["meets_grade"] == (not why) and why in result.fails_because
+    assert result.details["meets_grade"] == (not why) and why in getattr(
+        result.item_verdict, "reason", ""
+    )
     assert result.decision == evaluation.to_frame().decision[0] == ("fail" if why else "pass")
     assert result.conformity.decision == ("fail" if "centre" in why else "pass")
     assert evaluation.details["replace"] == [result.name] * bool(why)

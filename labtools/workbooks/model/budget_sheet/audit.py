@@ -9,6 +9,7 @@ from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.messages import Fix, Message
 from labtools.base.numbers import format_number
 from labtools.base.units import parse_unit
+from labtools.gum.ways import stated_factor
 from labtools.workbooks.model.budget_sheet import cells
 from labtools.workbooks.model.budget_sheet.columns import unit_in
 from labtools.workbooks.model.budget_sheet.rows import Kind, Rows
@@ -62,7 +63,7 @@ def total(rows: Rows, kind: Kind, ours: float, unit: str) -> Check | None:
 def expanded_total(rows: Rows, u: float, unit: str, combined: Check | None) -> Check | None:
     """Only where the sheet says which k it took."""
     for row in rows.of_kind("expanded")[-1:]:
-        k = cells.stated_factor(" ".join(map(cells.text_of, rows.table.rows[row][:100])))
+        k = stated_factor(" ".join(map(cells.text_of, rows.table.rows[row][:100])))
         if k and (check := total(rows, "expanded", k * u, unit)):
             rounding = combined.theirs.last_digit / combined.ours if combined and u else 0
             return Check(check.row, check.column, check.theirs, check.ours, rounding * check.ours)

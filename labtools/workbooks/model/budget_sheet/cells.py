@@ -21,7 +21,6 @@ _ROOT = re.compile(
     rf"\(?(?P<under>{NUMBER})\)?"
 )
 _POWER = re.compile(rf"(?P<under>{NUMBER})\^\(?(?:0?[.,]5|1/2)\)?")
-_FACTOR = re.compile(rf"\bk\s*=\s*({NUMBER})|({NUMBER})\s*(?:σ|sigma)", re.IGNORECASE)
 _INFINITE = re.compile(r"(?i:∞|oo|inf(?:\.|init[ey])?|unendlich)")
 _WITH_UNIT = re.compile(r"([+\-−–]?[0-9][0-9 \u00a0\u202f'.,]*(?:[eE][+\-−]?[0-9]+)?)\s*(\D.*)")
 
@@ -68,14 +67,6 @@ def distribution(text: str) -> str:
         problem = f"{quoted(text)} is no distribution of a sheet"
         raise InputError(f"{problem}: write normal, rectangular, triangular or U-shaped")
     return name
-
-
-def stated_factor(text: str) -> float | None:
-    """The 2 of "normal (k = 2)"."""
-    match = _FACTOR.search(text)
-    return (
-        k if match and (k := parse_number((match[1] or match[2]).rstrip(",.")) or 0) > 0 else None
-    )
 
 
 def divisor(text: str) -> float:

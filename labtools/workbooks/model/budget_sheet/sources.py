@@ -11,9 +11,10 @@ from labtools.base.errors import InputError, quoted
 from labtools.base.messages import Fix, Message
 from labtools.base.numbers import format_number
 from labtools.base.units import parse_unit
-from labtools.formula.accuracy import Scale, read_accuracy
+from labtools.formula.accuracy import InstrumentRange, read_accuracy
 from labtools.gum.distributions import SHAPES
 from labtools.gum.inputs import Input
+from labtools.gum.ways import stated_factor
 from labtools.workbooks.model.budget_sheet import cells
 from labtools.workbooks.model.budget_sheet.columns import SHARES, is_standard, unit_in
 from labtools.workbooks.model.budget_sheet.rows import Rows
@@ -111,10 +112,10 @@ class Reading:
             found, text = found._replace(unit=headed), f"{text} {headed}"
         if found and found.number >= 0 and (found.unit not in SHARES or found.unit == unit):
             return self._number(row, "uncertainty", text, unit)
-        accuracy = read_accuracy(text, Scale(unit))
+        accuracy = read_accuracy(text, InstrumentRange(unit))
         if accuracy.relative and not value:
             raise InputError(f"{quoted(text)} is a share of the value, which is 0. Enter that")
-        self.notes += [f"In {self.rows.place(row)}: {doubt}" for doubt in accuracy.doubts]
+        self.notes += [w.reworded(f"In {self.rows.place(row)}: {w}") for w in accuracy.warnings]
         return accuracy.at(value)
 
     def _factor(self, given: str, wanted: str) -> float:
@@ -135,7 +136,7 @@ class Reading:
             return 1.0
         if width := SHAPES[shape].half_width:
             return width(0)
-        if k := cells.stated_factor(f"{self.rows.text(row, 'distribution')} {heading}"):
+        if k := stated_factor(f"{self.rows.text(row, 'distribution')} {heading}"):
             return k
         raise InputError(
             "a normal source needs a divisor, which is 1 for a standard uncertainty and k for an "

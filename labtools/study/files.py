@@ -16,7 +16,7 @@ from labtools.base.errors import InputError
 from labtools.base.paths import Data
 from labtools.base.version import FORMAT, __version__
 from labtools.study.core import Study
-from labtools.study.table_input import TableOfKeys, take_table_options, with_file, with_keys_of_file
+from labtools.study.table_input import TableFile, TableOfKeys, with_file, with_keys_of_file
 from labtools.study.workbook import is_method, study_class
 from labtools.tables import spreadsheet, text
 from labtools.tables.columns import ExpectedHeader
@@ -57,8 +57,7 @@ def load(
         elif "readings" in named:
             data["sheet"] = sheet or data.get("sheet")
             data = with_file(data, named["readings"], expected_header(data))
-        data.pop("sheet", None)
-        take_table_options(data)
+        TableFile.take_from(data)
         return from_data(data).read_from([path, *named.values()])
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
@@ -99,7 +98,7 @@ def loads(content: bytes, name: str) -> Study:
 
 def browser_data(content: bytes, name: str) -> Data:
     """A study's keys, without those that are for a file which it names."""
-    return {k: v for k, v in parse_data(content, name).items() if k not in ("sheet", "table")}
+    return {k: v for k, v in parse_data(content, name).items() if k not in TableFile.model_fields}
 
 
 def expected_header(data: Data) -> ExpectedHeader:

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 from labtools.base import disk
 from labtools.base.errors import InputError
+from labtools.base.keys import key
 from labtools.base.paths import Data
+from labtools.base.schema import Section
 from labtools.tables import frames, reader
 from labtools.tables.columns import ExpectedHeader, Role
 from labtools.tables.source import TableOptions
@@ -33,15 +35,24 @@ class TableOfKeys(NamedTuple):
     description: str = ""  # of the key that names it, for the reference
 
 
-def _read(keys: Data, path: str | os.PathLike[str], expected: ExpectedHeader) -> Table:
-    """Read a file as `sheet` and `table` say, and remove those two from the keys."""
-    sheet, options = keys.pop("sheet", None), take_table_options(keys)
-    return reader.table_in_file(disk.as_path(path), str(sheet or "") or None, options, expected)
+class TableFile(Section):
+    """The keys that say how to read a table's file. A study keeps the table, and not these."""
+
+    sheet: Any = key("Sheet", "Its name, if several sheets of the file have tables.", None)
+    table: TableOptions = key("Table", "What overrules the reader.", TableOptions)
+
+    @classmethod
+    def take_from(cls, keys: Data) -> Self:
+        return cls.parse({name: keys.pop(name) for name in cls.model_fields if name in keys})
+
+    def read(self, path: str | os.PathLike[str], expected: ExpectedHeader) -> Table:
+        sheet = str(self.sheet) if self.sheet else None
+        return reader.table_in_file(disk.as_path(path), sheet, self.table, expected)
 
 
 def with_file(data: Data, path: str | os.PathLike[str], expected: ExpectedHeader) -> Data:
     """A study's keys, with the table in a file as its readings."""
-    table = _read(data := dict(data), path, expected)
+    table = TableFile.take_from(data := dict(data)).read(path, expected)
     return data | {"readings": table}
 
 
@@ -49,16 +60,8 @@ def with_keys_of_file(data: Data, path: str | os.PathLike[str], kind: TableOfKey
     """`sheet` and `table` are for this file, if the study names no other."""
     data = dict(data)
     own = {} if isinstance(data.get("readings"), str | os.PathLike) else data
-    table = _read(own, path, ExpectedHeader(kind.roles))
+    table = TableFile.take_from(own).read(path, ExpectedHeader(kind.roles))
     return data | kind.keys(table)
-
-
-def take_table_options(data: Data) -> TableOptions:
-    """Remove `[table]` from the keys: it is of no use once the table has been read."""
-    try:
-        return TableOptions.parse(data.pop("table", {}))
-    except InputError as error:
-        raise InputError(error.problem, f"table.{error.key}".rstrip(".")) from None
 
 
 def with_table(data: Data, expected: ExpectedHeader) -> Data:
@@ -71,17 +74,17 @@ def with_table(data: Data, expected: ExpectedHeader) -> Data:
     return data | {"readings": _table(given, "readings", expected)}
 
 
-def with_keys_of_table(data: Data, key: str, kind: TableOfKeys) -> Data:
-    """A study's keys, with those that its table under `key` gives in place of that table."""
-    given, others = data.get(key), {name: item for name, item in data.items() if name != key}
+def with_keys_of_table(data: Data, place: str, kind: TableOfKeys) -> Data:
+    """A study's keys, with those that its table under the key `place` gives instead of the table."""
+    given, others = data.get(place), {name: item for name, item in data.items() if name != place}
     if given is None:
         return others
     if isinstance(given, str | os.PathLike):
         return with_keys_of_file(others, given, kind)
-    return others | kind.keys(as_table(_table(given, key, ExpectedHeader(kind.roles))))
+    return others | kind.keys(as_table(_table(given, place, ExpectedHeader(kind.roles))))
 
 
-def _table(given: object, key: str, expected: ExpectedHeader) -> object:
+def _table(given: object, place: str, expected: ExpectedHeader) -> object:
     """A table, or the section that a study file has for one."""
     try:
         if frames.is_frame(given):
@@ -89,10 +92,10 @@ def _table(given: object, key: str, expected: ExpectedHeader) -> object:
         if isinstance(given, Mapping) and "rows" not in given:
             return frames.from_columns(given, expected)
     except InputError as error:
-        raise InputError(error.problem, key) from None
+        raise InputError(error.problem, place) from None
     if isinstance(given, Table | Mapping):
         return given
     problem = (
         f"a {type(given).__name__} is no table. Give a DataFrame, a dict of columns or a path."
     )
-    raise InputError(problem, key)
+    raise InputError(problem, place)

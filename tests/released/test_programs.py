@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import importlib
 import json
 import os
 import pkgutil
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import pytest
 
+from labtools import former_names
 from tests.helpers import ROOT, command
 from tests.released.browser_keys import browser_keys
 
@@ -147,3 +149,47 @@ print(json.dumps([frame["tabs"], frame["exercises"], against_the_paper("torque")
     assert json.loads(printed) == [["The lever"], ["torque.lever"], "A lever"]
     assert "Hanging mass" in (tmp_path / "report.html").read_text("utf-8")
     assert "on a lever of 0.5 m" in (tmp_path / "certificate.html").read_text("utf-8")
+
+
+def test_every_former_module_and_name_leads_to_something():
+    for module in former_names.MODULES:
+        importlib.import_module(f"labtools.{module}")
+    for module, names in former_names.NAMES.items():
+        for name, present in names.items():
+            found = getattr(importlib.import_module(f"labtools.{module}"), name)
+            place, _, now = present.rpartition(".")
+            assert found == vars(importlib.import_module(f"labtools.{place}"))[now]
+
+
+@pytest.mark.parametrize(
+    ("module", "names"),
+    [
+        ("base.table", "Table"),
+        ("base.tabular", "Tabular Markup Shown"),
+        ("files.tables", "read_table parse_table"),
+        ("views.report", "write_report html_report xlsx_report"),
+        ("views.sheet", "Sheet sheet_of"),
+        ("views.terminal", "progress_bar print_evaluation"),
+        ("views.workbook", "workbook"),
+    ],
+)
+def test_the_first_releases_modules_still_import(module, names):
+    found = importlib.import_module(f"labtools.{module}")
+    assert all(callable(getattr(found, name)) for name in names.split())
+
+
+def test_compiled_files_that_an_upgrade_leaves_behind_do_not_hide_a_former_module(tmp_path):
+    package = shutil.copytree(ROOT / "labtools", tmp_path / "labtools")
+    (package / "methods/cmm/__pycache__").mkdir(parents=True)
+    script = "from labtools.methods.cmm import STUDY"
+    subprocess.run([sys.executable, "-c", script], check=True, **in_folder(tmp_path))
+
+
+def test_the_notebooks_use_no_former_name():
+    for path in (ROOT / "notebooks").glob("*.ipynb"):
+        cells = json.loads(path.read_text("utf-8"))["cells"]
+        source = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code")
+        for name in (name.removeprefix("labtools.") for name in names_used(source)):
+            module, _, last = name.rpartition(".")
+            assert not {name, module} & set(former_names.MODULES), (path.name, name)
+            assert last not in former_names.NAMES.get(module, ()), (path.name, name)

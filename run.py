@@ -1,10 +1,12 @@
 """Set up Metrology Workbooks in .venv, and start it. Needs only Python 3.11 or newer.
 
-python run.py          open the dashboards
-python run.py lab      open JupyterLab
-python run.py site DIR write the course as a web site
-python run.py test     run the tests
-python run.py lowest   run them with the lowest versions that pyproject.toml allows
+python run.py               open the dashboards
+python run.py lab           open JupyterLab
+python run.py site DIR      write the course as a web site
+python run.py reference     write the reference of functions and keys, in build/reference
+python run.py test          run the tests
+python run.py test --quick  run those that need no browser and no kernel
+python run.py lowest        run them with the lowest versions that pyproject.toml allows
 
 Further arguments are passed on, as in: python run.py --port 9000
 """
@@ -18,7 +20,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-COMMANDS = ("serve", "lab", "site", "test", "lowest", "run", "answers", "quiz", "validate")
+LABTOOLS_COMMANDS = ("serve", "lab", "site", "run", "answers", "quiz", "validate")
+REFERENCE = ("sphinx", "--quiet", "--fail-on-warning", "--fresh-env", "docs/reference")
+EXTRAS = {"site": "site", "reference": "docs", "test": "test"}  # of pyproject.toml
 # A notebook's cells, and a file's tests, stay with one worker.
 IN_PARALLEL = (
     "--numprocesses=logical",
@@ -117,17 +121,23 @@ def main(arguments: list[str]) -> int:
         sys.exit("Metrology Workbooks needs Python 3.11 or newer. Install it, and run this again.")
     if not arguments or arguments[0].startswith("-"):
         arguments = ["serve", *arguments]
-    if arguments[0] not in COMMANDS:
+    command, *options = arguments
+    if command not in (*LABTOOLS_COMMANDS, "reference", "test", "lowest"):
         sys.exit(__doc__)
-    if arguments[0] not in ("test", "lowest"):
-        if not has(extra := "site" if arguments[0] == "site" else "base"):
+    if command == "lowest":
+        python = install_lowest()
+    else:
+        python = PYTHON
+        if not has(extra := EXTRAS.get(command, "base")):
             install(extra)
-        return start(PYTHON, ["labtools", *arguments])
-    if arguments[0] == "test" and not has("test"):
-        install("test")
-    python = PYTHON if arguments[0] == "test" else install_lowest()
+    if command in LABTOOLS_COMMANDS:
+        return start(python, ["labtools", *arguments])
     os.chdir(ROOT)
-    return start(python, ["pytest", *(arguments[1:] or IN_PARALLEL)])
+    if command == "reference":
+        print("Writing build/reference/index.html", flush=True)
+        return start(python, [*REFERENCE, "build/reference", *options])
+    is_whole_run = options in ([], ["--quick"])
+    return start(python, ["pytest", *options, *(IN_PARALLEL if is_whole_run else ())])
 
 
 if __name__ == "__main__":

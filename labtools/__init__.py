@@ -10,7 +10,7 @@ import os
 import warnings
 from types import ModuleType
 
-from labtools import former_names, workbooks
+from labtools import former_names, workbooks  # noqa: F401 (importing the list registers it)
 from labtools.base import disk
 from labtools.base.errors import InputError, printable
 from labtools.base.messages import Fix, Message
@@ -42,21 +42,38 @@ __all__ = [
     "read_table",
     "report",
     "save",
-    "workbooks",
 ]
 
 former_names.install()
 
 
 def evaluate(study: Study) -> Evaluation:
-    """The study's results. The same study gives the same digits every time."""
+    """Compute a study's results. The same study gives the same digits every time.
+
+    Parameters
+    ----------
+    study : Study
+        From `new_study`, `load` or `example`.
+
+    Returns
+    -------
+    Evaluation
+    """
     if not isinstance(study, Study):
         raise InputError("evaluate takes a study. Make one with new_study, load or example.")
     return study.evaluate()
 
 
 def report(evaluation: Evaluation, path: str | os.PathLike[str]) -> None:
-    """Write a report, as HTML or as xlsx according to the file's name."""
+    """Write a report.
+
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The results to report.
+    path : str or path
+        The file. Its ending, .html or .xlsx, decides the form.
+    """
     from labtools.documents.report import write_report  # slow to import, and seldom needed
 
     _check_evaluation(evaluation, "report")
@@ -64,9 +81,14 @@ def report(evaluation: Evaluation, path: str | os.PathLike[str]) -> None:
 
 
 def certificate(evaluation: Evaluation, path: str | os.PathLike[str]) -> None:
-    """Write a certificate, as HTML or as XML according to the file's name.
+    """Write a certificate. What to read before signing it is given as Python's warnings.
 
-    What the laboratory should read before it signs comes first, as Python's warnings.
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The results to certify. Its study needs the section `[certificate]`.
+    path : str or path
+        The file: .html to print, or .xml for a Digital Calibration Certificate.
     """
     from labtools.documents.certificate.files import write_certificates
 

@@ -13,12 +13,35 @@ if TYPE_CHECKING:
 
 
 def new_study(method: str, **keys: Any) -> Study:
-    """A study from the keys of a study file. `readings` is a DataFrame, columns, or a path."""
+    """Make a study from the keys of a study file.
+
+    Parameters
+    ----------
+    method : str
+        The workbook's name, such as ``"air-gauge"``.
+    **keys
+        The study's keys. `readings` may be a DataFrame, a dict of columns, or a path.
+
+    Returns
+    -------
+    Study
+    """
     return study_class(method)(**{"format": FORMAT, "method": method, **keys})
 
 
 def plots(evaluation: Evaluation) -> dict[str, "go.Figure"]:
-    """The plots of its workbench by their titles, as plotly figures."""
+    """Get the plots that a workbench shows.
+
+    Parameters
+    ----------
+    evaluation : Evaluation
+        The results to plot.
+
+    Returns
+    -------
+    dict
+        Plotly figures, by their titles.
+    """
     if not isinstance(evaluation, Evaluation):
         raise InputError("plots takes an evaluation. Make one with study.evaluate().")
     from labtools.widgets import display  # slow to import, and seldom needed

@@ -20,13 +20,25 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="only what needs no browser or kernel")
+
+
 def pytest_configure():
     """Hundreds of processes import the package. Each would compile it, where none may save that."""
     compileall.compile_dir(PACKAGE, quiet=1)
 
 
-def pytest_collection_modifyitems(items):
+def _is_quick(item):
+    starts_a_server = {"browser", "serving"} & set(item.path.parts[-2:])
+    return not (starts_a_server or item.path.suffix == ".ipynb" or item.get_closest_marker("slow"))
+
+
+def pytest_collection_modifyitems(config, items):
     """The longest files first, so that no worker is left with one at the end."""
+    if config.getoption("--quick"):
+        config.hook.pytest_deselected(items=[item for item in items if not _is_quick(item)])
+        items[:] = filter(_is_quick, items)
     items.sort(
         key=lambda item: (item.path.name != "test_site.py", "browser" not in item.path.parts[-2:])
     )

@@ -15,7 +15,7 @@ import labtools
 from labtools.study import files as studies
 from tests.helpers import ROOT, command
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(language, pages=PAGES):
@@ -25,8 +25,8 @@ def blocks(language, pages=PAGES):
 
 def test_the_python_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = "\n".join([*blocks("pycon"), labtools.__doc__])
-    examples = doctest.DocTestParser().get_doctest(text, dict(vars(labtools)), "docs", None, 0)
+    text = "\n".join(blocks("pycon"))
+    examples = doctest.DocTestParser().get_doctest(text, {}, "docs", None, 0)
     failed, tried = doctest.DocTestRunner().run(examples)
     assert tried and not failed
 
@@ -59,20 +59,21 @@ def test_the_links(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("as_first_released", [False, True])
-def test_a_workbook_is_added_as_the_architecture_page_says(tmp_path, as_first_released):
-    method, views, cell = blocks("python", [ROOT / "docs/architecture.md"])
-    if as_first_released:
-        for new, old in {"outline": "sheet", "Outline": "Sheet", "OUTLINE": "SHEET"}.items():
-            assert new in views
-            views = views.replace(new, old)
-    package = shutil.copytree(ROOT / "labtools", tmp_path / "labtools")
-    (package / "methods/torque.py").write_text(method, "utf-8")
-    (package / "views/torque.py").write_text(views, "utf-8")
-    register = package / "methods/__init__.py"
-    register.write_text(register.read_text().replace("METHODS = (", 'METHODS = ("torque",'))
+def test_a_workbook_is_added_as_the_architecture_page_says(tmp_path):
+    page = [ROOT / "docs/architecture.md"]
+    study, controls, cell = blocks("python", page)
+    workbooks = shutil.copytree(ROOT / "labtools", tmp_path / "labtools") / "workbooks"
+    (workbooks / "torque").mkdir()
+    (workbooks / "torque/study.py").write_text(study, "utf-8")
+    (workbooks / "torque/controls.py").write_text(controls, "utf-8")
+    listed = (workbooks / "__init__.py").read_text("utf-8")
+    opening, line = "WORKBOOKS = (", blocks("text", page)[-1]
+    (workbooks / "__init__.py").write_text(listed.replace(opening, opening + line), "utf-8")
     use = """
 bench.page.handle({"action": "edit", "id": "mass.value", "value": "20"})
+slider, *others = bench.page.frame()["controls"][0]["children"]
+assert (slider["label"], slider["unit"]) == ("Value", "kg")
+assert "kg" in [each.get("unit") for each in others]
 for kind in ("toml", "html", "xlsx"):
     bench.page.handle({"action": "download", "value": kind})
     open(bench.page.download[0], "wb").write(bench.page.download[1])

@@ -3,6 +3,7 @@
 Any warning fails the build, and numpydoc warns of a public name or parameter without its text.
 """
 
+import re
 import sys
 from pathlib import Path
 
@@ -28,3 +29,25 @@ add_module_names = False
 numpydoc_show_class_members = False
 # No docstring; no summary; an undocumented parameter; an unknown one; one without a description.
 numpydoc_validation_checks = {"GL08", "SS01", "PR01", "PR02", "PR07"}
+# Users get these from the package, or give them a study's keys, so their signatures are not shown.
+_WITHOUT_SIGNATURE = r"\.(Study|Evaluation|Result|Message|Quantity)$"
+numpydoc_validation_exclude = {_WITHOUT_SIGNATURE}
+# The public methods and properties. A class's other members serve the package itself.
+_MEMBERS = """
+    replace evaluate result messages warnings to_json to_frame
+    name unit text sentence decision budget fix as_input between
+"""
+
+
+def _is_skipped(_app, kind, name, member, *_):
+    is_public = name in _MEMBERS.split() and (callable(member) or isinstance(member, property))
+    return None if kind == "module" else not is_public
+
+
+def _signature(_app, _kind, name, *_):
+    return ("", None) if re.search(_WITHOUT_SIGNATURE, name) else None
+
+
+def setup(app):
+    app.connect("autodoc-skip-member", _is_skipped)
+    app.connect("autodoc-process-signature", _signature)

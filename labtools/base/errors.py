@@ -11,7 +11,7 @@ from labtools.base.messages import Fix
 class InputError(ValueError):
     """Input that cannot be used. The message says what is wrong, where, and how to correct it.
 
-    Attributes
+    Parameters
     ----------
     problem : str
         The message without its place.

@@ -47,7 +47,23 @@ def key(
     options: Mapping[Any, str] = {},
     **constraints: Any,
 ) -> Any:
-    """Declare a field. A `default` that is a class is called; `constraints` are pydantic's."""
+    """Declare a field of a study, or of one of its sections.
+
+    Parameters
+    ----------
+    label, description : str
+        The words beside its control, and a sentence for the reference.
+    default : object, optional
+        Without it, the key is required. A class is called to make the default.
+    unit : str or None, optional
+        The unit on the page. It may hold a placeholder, or be `SECTION_UNIT`.
+    scale : float, optional
+        The study's number for 1 on the page: 0.01 for a fraction that is shown in per cent.
+    options : dict, optional
+        The words for each value that it can have.
+    **constraints
+        Pydantic's constraints, such as `max_length`.
+    """
     shown: dict[str, Any] = {"unit": unit, "scale": scale, "options": options}
     constraints["default_factory" if isinstance(default, type) else "default"] = default
     return Field(title=label, description=description, json_schema_extra=shown, **constraints)

@@ -11,7 +11,7 @@ Kind = Literal["warning", "note", "assumption", "verdict"]
 class Fix:
     """A change to a study that answers a message.
 
-    Attributes
+    Parameters
     ----------
     label : str
         The words on its button.
@@ -91,7 +91,7 @@ class Message(str):
 
     @property
     def text(self) -> str:
-        """Its words, as a plain string."""
+        """The message as a plain string."""
         return str(self)
 
     @property

@@ -35,6 +35,13 @@ def titles() -> dict[str, str]:
 
 
 def exercises_of(workbook: str) -> Sequence[Exercise]:
+    """Get a workbook's exercises, each a function from a `Dice` to a `Task`.
+
+    Parameters
+    ----------
+    workbook : str
+        The workbook's name.
+    """
     if workbook not in workbooks():
         hint = suggestion(workbook, workbooks())
         raise InputError(f"There is no workbook {quoted(workbook)}. {hint}")

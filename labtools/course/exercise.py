@@ -14,12 +14,25 @@ from labtools.study.examples import example
 
 
 class Dice:
-    """The same student gets the same figures, on any machine and in any version of Python."""
+    """Random figures that are the same for a student on any machine and in any Python.
+
+    Parameters
+    ----------
+    seed : str
+        Decides every figure.
+    """
 
     def __init__(self, seed: str) -> None:
         self._state = seed.encode("utf-8", "replace")
 
     def between(self, low: float, high: float, step: float = 1) -> float:
+        """Draw the next figure.
+
+        Parameters
+        ----------
+        low, high, step : float
+            It is `low` plus a whole number of steps, and at most `high`.
+        """
         self._state = hashlib.sha256(self._state).digest()
         steps = int.from_bytes(self._state[:8]) % (round((high - low) / step) + 1)
         return round(low + steps * step, 9)
@@ -35,19 +48,33 @@ class Start(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Task:
-    """One student's version of an exercise."""
+    """One student's version of an exercise.
+
+    Parameters
+    ----------
+    title, question, unit : str
+        What is asked, and the unit of the answer.
+    answer, tolerance : float
+        The answer as labtools computes it, and the fraction by which a student's may differ.
+    steps, by_hand : str, float
+        The worked solution up to its last equals sign, and what those steps give.
+    mistake, hint : float, str
+        What the usual mistake gives, and advice after a wrong answer.
+    start, given : Start, str
+        What “Set up” opens; and what the lesson has said, for a question that must stand alone.
+    """
 
     title: str
     question: str
     unit: str
-    answer: float  # as labtools computes it
-    steps: str  # the worked solution, up to its last equals sign
-    by_hand: float  # what those steps give
-    mistake: float  # what the usual mistake gives
+    answer: float
+    steps: str
+    by_hand: float
+    mistake: float
     hint: str
-    tolerance: float = 0.02  # a fraction of the answer
+    tolerance: float = 0.02
     start: Start | None = None
-    given: str = ""  # what the lesson has said, for a question that must stand alone
+    given: str = ""
 
     @property
     def margin(self) -> float:

@@ -36,7 +36,19 @@ class _Analysis:
 
 
 def propagate(problem: Problem, settings: Settings) -> list[Result]:
-    """Evaluate every measurand by the three methods, and state it by the study's rule."""
+    """Evaluate every measurand by the three methods, and state it by the study's rule.
+
+    Parameters
+    ----------
+    problem : Problem
+        The model, its inputs and its measurands.
+    settings : Settings
+        The coverage, Monte Carlo and decision settings. Every study is one.
+
+    Returns
+    -------
+    list of Result
+    """
     problem = problem.with_components_apart()
     with np.errstate(all="ignore"):
         analyses = _analyse_all(problem, settings)

@@ -17,13 +17,23 @@ Model = Callable[[Mapping[str, Value]], Sequence[Value]]
 
 @dataclass(frozen=True)
 class Measurand:
-    """An output of a model: its name, its unit, and any limits that it has to meet."""
+    """An output of a model.
+
+    Parameters
+    ----------
+    name, unit : str
+        As the result is stated.
+    lower, upper : float, optional
+        The limits that it has to meet.
+    read_as : tuple, optional
+        A larger unit to show it in, and the size of that unit in `unit`.
+    """
 
     name: str
     unit: str = ""
     lower: float | None = None
     upper: float | None = None
-    read_as: tuple[str, float] | None = None  # a larger unit to show it in, and its size in `unit`
+    read_as: tuple[str, float] | None = None
 
     @property
     def display_unit(self) -> tuple[str, float]:
@@ -46,21 +56,41 @@ def limits_in_order(section: Any) -> Any:
 class Problem:
     """A model with its inputs and outputs.
 
-    The model takes a mapping of the inputs by name, and returns one value for each measurand. It
-    gets numbers, arrays of draws, or Jets. Define it at a module's top level, so that results can
-    be pickled: a result keeps its problem, by which `propagate` knows what two results share.
+    A result keeps its problem, by which `labtools.propagate` knows what two results share.
+
+    Parameters
+    ----------
+    model : callable
+        Takes the inputs by name, as numbers, arrays or Jets, and returns a list with a value for
+        each measurand. Define it at a module's top level, so that results can be pickled.
+    inputs, measurands : sequence of Input, sequence of Measurand
+        What goes into the model, and what comes out.
+    correlations : dict, optional
+        The correlation coefficient of each correlated pair of inputs, by their two names.
+    second_order : bool, optional
+        Whether the stated u includes the second-order terms.
+    smooth_model : callable, optional
+        A model to differentiate, where the model itself folds at zero.
+    sensitivities_at, offsets : dict, optional
+        Values to take the sensitivities at, in place of the estimates; and constants that the
+        model adds to inputs, which cost precision.
+    is_slow, one_of_many : bool, optional
+        Whether the model takes one number at a time; and whether the study has so many problems
+        that their draws are made again when needed, and not kept.
+    serial : int, optional
+        Tells the problem from all others. A copy keeps it.
     """
 
     model: Model
     inputs: Sequence[Input]
     measurands: Sequence[Measurand]
     correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
-    second_order: bool = False  # whether the stated u includes the second-order terms
-    smooth_model: Model | None = None  # to differentiate, where the model itself folds at zero
-    sensitivities_at: Mapping[str, float] = field(default_factory=dict)  # instead of the estimates
-    is_slow: bool = False  # whether the model goes through an array one number at a time
-    offsets: Mapping[str, float] = field(default_factory=dict)  # that the model adds to inputs
-    one_of_many: bool = False  # of a study's problems: its draws are then made again, not kept
+    second_order: bool = False
+    smooth_model: Model | None = None
+    sensitivities_at: Mapping[str, float] = field(default_factory=dict)
+    is_slow: bool = False
+    offsets: Mapping[str, float] = field(default_factory=dict)
+    one_of_many: bool = False
     serial: int = field(default_factory=next_serial, compare=False, repr=False)
 
     @property

@@ -21,7 +21,13 @@ COMPARISONS = Part[Callable[[], list[Comparison]]]("published", "comparisons")
 
 
 def against_the_paper(method: str) -> list[Tabular]:
-    """The method's tables, to show in a notebook. Raises `MovedError` if a figure has moved."""
+    """Get the tables of published figures beside ours. Raises `MovedError` if one has moved.
+
+    Parameters
+    ----------
+    method : str
+        The workbook's name.
+    """
     return [comparison.checked() for comparison in part_of(method, COMPARISONS, list[Comparison])()]
 
 

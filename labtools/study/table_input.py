@@ -75,7 +75,7 @@ def with_table(data: Data, expected: ExpectedHeader) -> Data:
 
 
 def with_keys_of_table(data: Data, place: str, kind: TableOfKeys) -> Data:
-    """A study's keys, with those that its table under the key `place` gives instead of the table."""
+    """A study's keys, in which the table under `place` is replaced by the keys that it gives."""
     given, others = data.get(place), {name: item for name, item in data.items() if name != place}
     if given is None:
         return others

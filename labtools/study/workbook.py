@@ -30,11 +30,21 @@ STUDY = Part[type[Study]]("study", "STUDY")
 
 @dataclass(frozen=True)
 class Workbook:
-    """A folder of `labtools/workbooks`. Its name is also its studies' `method`."""
+    """A folder of `labtools/workbooks`.
+
+    Parameters
+    ----------
+    name : str
+        Its studies' `method`. The folder has this name, with underscores for hyphens.
+    title : str
+        Its name in the course.
+    modules : tuple of str, optional
+        The modules that the folder has. A listed module that is missing is an error.
+    """
 
     name: str
     title: str
-    modules: tuple[ModuleName, ...] = get_args(ModuleName)  # those that its folder has
+    modules: tuple[ModuleName, ...] = get_args(ModuleName)
 
     @property
     def folder(self) -> str:

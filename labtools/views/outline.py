@@ -14,16 +14,30 @@ from labtools.views.blocks import View
 
 @dataclass(frozen=True)
 class Outline:
-    """A report's title and its views of an evaluation, besides the budget."""
+    """What a report shows. Each callable takes the evaluation.
+
+    Parameters
+    ----------
+    title : str
+        The method's name.
+    model, plots : callable, list of callable
+        The measurement model, in words or as a formula; and the plots.
+    summary, further : list of callable, callable
+        The tables that every study has; and a list of those that only some have.
+    budget, remarks : callable
+        The budget, if it is not the usual one; and messages to be read with the result.
+    sums_up_results : bool
+        Whether the summary has a row for each result.
+    """
 
     title: str
-    model: View  # the measurement model, in words or as a formula
+    model: View
     plots: Sequence[View] = ()
     summary: Sequence[Callable[[Any], Tabular]] = ()
     budget: Callable[[Any], Tabular] = common.budget
-    remarks: Callable[[Any], list[Message]] = common.overall_verdict  # to be read with the result
-    sums_up_results: bool = False  # whether the summary has a row for each
-    further: Callable[[Any], list[Tabular]] = lambda _: []  # tables that only some studies have
+    remarks: Callable[[Any], list[Message]] = common.overall_verdict
+    sums_up_results: bool = False
+    further: Callable[[Any], list[Tabular]] = lambda _: []
 
     def tables(self, evaluation: Evaluation) -> list[Tabular]:
         return [*(view(evaluation) for view in self.summary), *self.further(evaluation)]

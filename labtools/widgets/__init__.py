@@ -1,4 +1,4 @@
-"""The workbench and its controls, for notebooks. docs/architecture.md shows how they fit."""
+"""The workbench and its controls, for notebooks."""
 
 from labtools.widgets.controls import Box, Choice, Group, Slider, Text, Toggle
 from labtools.widgets.display import show

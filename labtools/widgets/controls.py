@@ -90,13 +90,25 @@ def describe_all(controls: Controls, page: State) -> list[Data]:
 
 
 class Group(Control):
-    """Controls under a heading, which folds them away."""
+    """Controls under a heading, which folds them away.
+
+    Parameters
+    ----------
+    label : str
+        The heading.
+    *controls : controls
+        Each is a control, a list of them, or a function of the page that returns some.
+    open : bool, optional
+        Whether it starts unfolded.
+    aside, name : str, optional
+        Words beside the heading; and a fixed name, for a group whose label changes.
+    """
 
     def __init__(
         self, label: str, *controls: Controls, open: bool = True, aside: str = "", name: str = ""
     ) -> None:
         self.label, self.controls, self.open, self.aside = label, controls, open, aside
-        self.name = name  # where the label changes
+        self.name = name
 
     @property
     def key(self) -> str:
@@ -180,12 +192,22 @@ class KeyControl(Control):
 
 @dataclass
 class Box(KeyControl):
-    """A number. What is no number goes into the draft as typed, and is refused there by name."""
+    """A box for a number. Other text stays as typed, and the study refuses it by name.
+
+    Parameters
+    ----------
+    at, label : str
+        The dotted path of the study's key; and a label, if not that of the key's field.
+    unit, scale : str, float
+        The unit, and the study's number for 1 in the box. Without a label, they are the field's.
+    empty : str, optional
+        What an empty box means. Without this, it may not be empty.
+    """
 
     unit: str | None = ""
     _: KW_ONLY
-    scale: float = 1  # the study's number for 1 in the box
-    empty: str = ""  # what an empty box means; without this it may not be empty
+    scale: float = 1
+    empty: str = ""
 
     def _from_field(self, page: State) -> Data:
         if self.unit is not FIELD_UNIT and (self.label or self.unit):
@@ -218,7 +240,15 @@ def round_up(size: Any) -> float:
 
 
 class Slider(Box):
-    """A box with a slider from `low` to `high`. A value typed outside them widens the range."""
+    """A box for a number, with a slider.
+
+    Parameters
+    ----------
+    at, label, unit, scale, empty
+        As for `Box`.
+    low, high, step : float
+        The slider's range and step. A value that is typed outside the range widens it.
+    """
 
     def __init__(
         self,
@@ -241,11 +271,23 @@ class Slider(Box):
 
 @dataclass
 class Text(KeyControl):
+    """A box for text.
+
+    Parameters
+    ----------
+    at, label : str
+        The dotted path of the study's key; and a label, if not that of the key's field.
+    empty, lines : str, int
+        What an empty box shows, and how many lines high it is.
+    half, is_prose : bool
+        Whether it takes half the width; and whether Enter starts a line, as in an address.
+    """
+
     _: KW_ONLY
     empty: str = ""
     lines: int = 1
     half: bool = False
-    is_prose: bool = False  # whether Enter starts a line, as in an address
+    is_prose: bool = False
 
     def describe(self, page: State) -> Data:
         shape = {"empty": self.empty, "lines": self.lines, "half": self.half}
@@ -262,6 +304,14 @@ class Text(KeyControl):
 
 @dataclass
 class Toggle(KeyControl):
+    """A tick box for a key that is true or false.
+
+    Parameters
+    ----------
+    at, label : str
+        The dotted path of the study's key; and a label, if not that of the key's field.
+    """
+
     def describe(self, page: State) -> Data:
         return {"type": "toggle", "value": bool(self.value(page))}
 
@@ -271,7 +321,17 @@ class Toggle(KeyControl):
 
 @dataclass
 class Choice(KeyControl):
-    """`options` maps each value to its words. "Heading ▸ words" groups the options."""
+    """A menu.
+
+    Parameters
+    ----------
+    at, label : str
+        The dotted path of the study's key; and a label, if not that of the key's field.
+    options : dict, optional
+        The words for each value, if not the field's. "Heading ▸ words" groups the options.
+    half : bool, optional
+        Whether it takes half the width.
+    """
 
     options: Mapping[Any, str] = field(default_factory=dict)
     _: KW_ONLY

@@ -50,6 +50,7 @@ def _band_slider(key: str) -> Slider:
 
 
 guard_band = _band_slider(_BAND)
+guard_band.__doc__ = "The slider for the guard band w, in multiples of U."
 binary = Toggle(usually("decision.binary", False))
 target = Box(_TARGET, "Or the consumer's risk to meet", FIELD_UNIT, empty="none")
 
@@ -157,5 +158,11 @@ def _controls(page: State) -> Controls:
 
 
 def decision_tab(*views: View) -> Tab:
-    """The rule and the risks, then any `views`, and the result against its limits."""
+    """The tab with the decision rule, its risks, and the result against its limits.
+
+    Parameters
+    ----------
+    *views : callable
+        Further views, to stand after the risks.
+    """
     return Tab("Decision", risk.in_words, risk.plots, *views, common.decision, controls=_controls)

@@ -31,7 +31,13 @@ class _Shown(WebWidget):
 
 
 def show(*views: Blocks) -> WebWidget:
-    """Display figures and tables in a cell, without sending plotly.js with each."""
+    """Display figures and tables in a cell, without sending plotly.js with each.
+
+    Parameters
+    ----------
+    *views
+        What views returned: figures, tables, sentences, or lists of them.
+    """
     blocks = [as_json(block) for view in views for block in flatten(view)]
     return _Shown(blocks=json.dumps(blocks, allow_nan=False))
 

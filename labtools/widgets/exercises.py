@@ -52,9 +52,12 @@ class ExerciseChecker:
 
 
 class Exercises(WebWidget):
-    """All of them in a list. `exercises` is a workbook's name, or exercises of your own.
+    """A list of exercises. Nothing is computed until it is scrolled into view.
 
-    Nothing is computed until they are scrolled into view.
+    Parameters
+    ----------
+    exercises : str or list
+        A workbook's name, or functions of your own from a `Dice` to a `Task`.
     """
 
     _esm = assets("dom.js", "link.js", "store.js", "solving.js", "exercises.js")

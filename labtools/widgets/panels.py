@@ -45,7 +45,13 @@ __all__ = [
 
 
 def coverage(page: State) -> Controls:
-    """The rule, the probability and Monte Carlo."""
+    """The controls for the coverage rule, its probability and Monte Carlo.
+
+    Parameters
+    ----------
+    page : State
+        The workbench passes this. List the function itself among the controls.
+    """
     rule = get_path(page.draft, "coverage.rule")
     usual = page.evaluation.study.model_copy(update={"coverage": Coverage()}).rule
     run = page.draft.get("monte_carlo")
@@ -85,7 +91,13 @@ def limits_and_band(path: str, unit: str) -> Controls:
 
 
 def result_picker(label: str) -> Callable[[State], Controls]:
-    """Chooses the result in view, where there are several."""
+    """A menu that chooses the result in view, where there are several.
+
+    Parameters
+    ----------
+    label : str
+        The menu's label.
+    """
 
     def controls(page: State) -> Controls:
         results = page.evaluation.results[:2000]
@@ -123,7 +135,13 @@ def monte_carlo_tab(*views: View) -> Tab:
 
 
 def planning_tab(*, values: bool = True) -> Tab:
-    """A sweep and a target U. Without `values`, only uncertainties are swept."""
+    """The tab with a sweep of one input, and a target U.
+
+    Parameters
+    ----------
+    values : bool, optional
+        Whether values can be swept, or only uncertainties.
+    """
 
     def controls(page: State) -> Controls:
         if not page.evaluation.results:

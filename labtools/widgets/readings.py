@@ -137,12 +137,20 @@ TABLE = Binding("readings", present_table, lambda page, t: set_path(page.draft, 
 
 @dataclass(frozen=True)
 class Readings:
-    """The study's table, with how its file was read and which column has which role."""
+    """The study's table, with how its file was read and which column has which role.
+
+    Parameters
+    ----------
+    label, choices : str, bool
+        The grid's label, and whether it has a menu for each role.
+    grid, further : class, controls
+        Another kind of grid, and further controls of the workbook's own.
+    """
 
     label: str = "Readings"
-    choices: bool = True  # whether the roles are chosen here
+    choices: bool = True
     grid: type[ReadingsGrid] = ReadingsGrid
-    further: Controls = ()  # choices of the method's own
+    further: Controls = ()
 
     def __call__(self, page: State) -> Controls:
         return [

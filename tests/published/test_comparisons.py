@@ -2,8 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from labtools import published
-from labtools.workbooks import gauge_block
+from labtools import gauge_block, published
 from labtools.workbooks.cmm import published as cmm
 from tests.helpers import METHODS, ROOT, command
 
@@ -20,8 +19,8 @@ def test_the_slides_are_there_in_full():
 
 
 def test_a_figure_that_moves_raises(monkeypatch):
-    right = gauge_block.deviation
-    monkeypatch.setattr(gauge_block.study, "deviation", lambda *given: 1.005 * right(*given))
+    right = gauge_block.calibrated_length
+    monkeypatch.setattr(gauge_block, "calibrated_length", lambda *given: 1.005 * right(*given))
     with pytest.raises(published.MovedError, match="Manual, u"):
         published.against_the_paper("gauge-block")
 

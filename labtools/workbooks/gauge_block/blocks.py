@@ -10,6 +10,7 @@ import numpy as np
 from labtools.base import units
 from labtools.base.errors import InputError, join_names
 from labtools.base.numbers import Array, format_in_full, format_number
+from labtools.tables.checks import Columns
 from labtools.tables.columns import Role
 from labtools.tables.headings import one_line
 from labtools.tables.merged_cells import filled_down
@@ -29,8 +30,6 @@ _OF_REFERENCE = tuple(
     for name in ("reference", *_REFERENCE)
     for form in ("{}", "{} deviation", "{} dev", "deviation of {}", "{} error", "abweichung {}")
 )
-
-Columns = Mapping[str, int]
 
 
 @dataclass(frozen=True)
@@ -60,8 +59,8 @@ ROLES = (
 
 
 @dataclass(frozen=True)
-class Block:
-    """What is None comes from the study's inputs."""
+class GaugeBlock:
+    """One block of a set. A figure that is None comes from the study's inputs."""
 
     name: str
     nominal_mm: float
@@ -73,22 +72,19 @@ class Block:
     rows: Sequence[int] = ()
 
 
-def read_blocks(table: Table, columns: Columns) -> list[Block]:
-    """In the table's order."""
-    if (
-        missing := [corner for corner in CORNERS if corner not in columns]
-        if _has_corners(columns)
-        else []
-    ):
+def read_blocks(table: Table, columns: Columns) -> list[GaugeBlock]:
+    """The blocks, in the table's order."""
+    missing = [corner for corner in CORNERS if corner not in columns]
+    if missing and _has_corners(columns):
         raise InputError(
             f"the variation in length needs all four corners, but {table.source} has no "
             f"{join_names(missing)}. Add or choose the column, or remove the other corners.",
             f"columns.{missing[0]}",
         )
     numbers = {
-        part: table.numbers(column, "nm", gaps=part != "difference")
-        for part, column in columns.items()
-        if part not in ("nominal", "block", "u reference")
+        role: table.numbers(column, "nm", gaps=role != "difference")
+        for role, column in columns.items()
+        if role not in ("nominal", "block", "u reference")
     }
     if "u reference" in columns:
         numbers["u reference"] = _standard_uncertainties(table, columns)
@@ -106,12 +102,13 @@ def stated_uncertainty(table: Table, column: int) -> UncertaintyHeading:
     return parse_uncertainty_heading(table.header[column], _OF_REFERENCE)
 
 
-def unit_of(table: Table, columns: Columns, part: str) -> str:
-    """That of a column in nm, if it has one. An uncertainty's heading may have a k beside it."""
-    own = table.unit(columns[part], "nm")
-    if part != "u reference":
+def unit_of(table: Table, columns: Columns, role: str) -> str:
+    """The unit of a column of lengths, if any. An uncertainty's heading may have a k beside it."""
+    own = table.unit(columns[role], "nm")
+    if role != "u reference":
         return own
-    return stated_uncertainty(table, columns[part]).unit or own * units.are_alike(own, "nm")
+    stated = stated_uncertainty(table, columns[role]).unit
+    return stated or (own if units.are_alike(own, "nm") else "")
 
 
 def _standard_uncertainties(table: Table, columns: Columns) -> Array:
@@ -143,23 +140,23 @@ def with_blocks_filled(table: Table, columns: Columns, left_out: Collection[int]
         blocks.append(above or length)
     kept = [(number,) if number in left_out else own for number, own in enumerate(blocks, 1)]
     table = filled_down(table, [columns["nominal"]], kept, is_number)
-    figures = [columns[part] for part in ("nominal", "reference", "u reference") if part in columns]
+    figures = [columns[role] for role in ("nominal", "reference", "u reference") if role in columns]
     table = filled_down(table, figures, blocks, is_number)
     return filled_down(table, [columns["block"]] if "block" in columns else [], blocks)
 
 
 def _names(table: Table, columns: Columns) -> list[str]:
-    """Of each row. That of a row without one is empty."""
+    """The name in each row, which may be empty."""
     if "block" not in columns:
         return [""] * len(table.rows)
-    return list(map(_named, table.cells(columns["block"])))
+    return list(map(_as_name, table.cells(columns["block"])))
 
 
 def block_names(table: Table, columns: Columns) -> list[str]:
-    """Of each row, without a refusal. It is empty for a row with neither a name nor a length."""
+    """Each row's block, or "" for a row with neither a name nor a length. Nothing is refused."""
     lengths = table.drawable(columns["nominal"], "mm").tolist()
     return [
-        name or ("" if math.isnan(length) else called_by_length(length))
+        name or ("" if math.isnan(length) else name_from_length(length))
         for name, length in zip(_names(table, columns), lengths, strict=True)
     ]
 
@@ -174,9 +171,10 @@ def _rows_by_block(table: Table, columns: Columns) -> dict[str, tuple[float, lis
         if math.isnan(given):
             raise table.refusal(row, at, f"{name or 'the block'} has no nominal length", "Enter it")
         if not 0 < nominal_mm <= LONGEST_MM:
-            fault = f"a block is over 0 and up to {LONGEST_MM} mm long, not {format_number(given, 9)} mm"
+            length = format_number(given, 9)
+            fault = f"a block is over 0 and up to {LONGEST_MM} mm long, not {length} mm"
             raise table.refusal(row, at, fault, "Correct it or the heading's unit")
-        name = name or called_by_length(nominal_mm)
+        name = name or name_from_length(nominal_mm)
         first_mm, rows = blocks.setdefault(name, (nominal_mm, []))
         if nominal_mm != first_mm:
             fault = f"{name} is {format_number(first_mm, 9)} mm long in row {table.line(rows[0])}"
@@ -187,11 +185,11 @@ def _rows_by_block(table: Table, columns: Columns) -> dict[str, tuple[float, lis
     return blocks
 
 
-def called_by_length(nominal_mm: float) -> str:
+def name_from_length(nominal_mm: float) -> str:
     return f"{format_number(nominal_mm, 9)} mm block"
 
 
-def _named(label: int | float | str) -> str:
+def _as_name(label: int | float | str) -> str:
     """A bare number would read as the start of the result."""
     name = one_line(label).strip()[:200] if isinstance(label, str) else format_in_full(label)
     return name if not name or any(map(str.isalpha, name)) else f"Block {name}"
@@ -204,14 +202,14 @@ def _block(
     table: Table,
     columns: Columns,
     numbers: Mapping[str, Array],
-) -> Block:
-    def column(part: str) -> list[float]:
-        values: list[float] = numbers[part][rows].tolist() if part in numbers else []
+) -> GaugeBlock:
+    def column(role: str) -> list[float]:
+        values: list[float] = numbers[role][rows].tolist() if role in numbers else []
         for row in (row for row, value in zip(rows, values, strict=False) if math.isnan(value)):
-            raise table.refusal(row, columns[part], f"{name} has no {part}", "Enter it")
+            raise table.refusal(row, columns[role], f"{name} has no {role}", "Enter it")
         return values
 
-    differences, references, doubts = map(column, ("difference", "reference", "u reference"))
+    differences, references, u_references = map(column, ("difference", "reference", "u reference"))
     probed = []
     for row in rows if _has_corners(columns) else ():
         empty = [corner for corner in CORNERS if math.isnan(numbers[corner][row])]
@@ -226,10 +224,12 @@ def _block(
         if at
     ]
     corners = [fmean(corner) - fmean(comparisons[0]) for corner in comparisons[1:]]
-    for part, values in (("difference", differences), ("reference", references)):
+    for role, values in (("difference", differences), ("reference", references)):
         for row, nm in zip(rows, values, strict=False):
             if abs(nm) > 0.5e6 * nominal_mm:
                 fix = "Give only its deviation from the nominal"
-                raise table.refusal(row, columns[part], "this is as large as a whole length", fix)
-    reference, doubt = (fmean(values) if values else None for values in (references, doubts))
-    return Block(name, nominal_mm, fmean(differences), reference, doubt, corners, comparisons, rows)
+                raise table.refusal(row, columns[role], "this is as large as a whole length", fix)
+    reference, u = (fmean(values) if values else None for values in (references, u_references))
+    return GaugeBlock(
+        name, nominal_mm, fmean(differences), reference, u, corners, comparisons, rows
+    )

@@ -1,5 +1,6 @@
 """The documents of a gauge block, or of a set."""
 
+from labtools.base.messages import Message
 from labtools.documents.certificate.content import (
     CertificateCell,
     Certified,
@@ -9,9 +10,9 @@ from labtools.documents.certificate.content import (
     subject,
 )
 from labtools.gum.result import Result
-from labtools.workbooks.gauge_block.blocks import Block, called_by_length
+from labtools.workbooks.gauge_block.blocks import GaugeBlock, name_from_length
 from labtools.workbooks.gauge_block.grades import tolerances
-from labtools.workbooks.gauge_block.set_views import about_grades, about_the_whole
+from labtools.workbooks.gauge_block.set_views import about_grades, grade_of_the_set
 from labtools.workbooks.gauge_block.study import GaugeBlockEvaluation
 from labtools.workbooks.gauge_block.views import remarks
 
@@ -19,19 +20,18 @@ from labtools.workbooks.gauge_block.views import remarks
 def certified(evaluation: GaugeBlockEvaluation) -> Certified:
     grade, is_set = evaluation.study.grade, evaluation.is_set
 
-    def row(block: Block, result: Result) -> dict[str, CertificateCell]:
-        has_name = is_set and block.name != called_by_length(block.nominal_mm)
-        variation = result.details.get("variation")
+    def row(block: GaugeBlock, result: Result) -> dict[str, CertificateCell]:
+        has_name = is_set and block.name != name_from_length(block.nominal_mm)
+        variation, allowed = result.details.get("variation"), None
+        if grade and variation is not None:
+            tolerance = tolerances(grade, block.nominal_mm)[1]
+            allowed = CertifiedValue(tolerance, "nm", name="Variation allowed")
         return {
             "Block": block.name if has_name else None,
             "Nominal length": subject(block.nominal_mm, "mm"),
             "Deviation": Stated.of(result),
             "Variation": None if variation is None else CertifiedValue(variation, "nm", result.U),
-            "Allowed": CertifiedValue(
-                tolerances(grade, block.nominal_mm)[1], "nm", name="Variation allowed"
-            )
-            if grade and variation is not None
-            else None,
+            "Allowed": allowed,
             "Best grade": (result.details["best_grade"] or "none") if is_set else None,
         }
 
@@ -43,7 +43,8 @@ def certified(evaluation: GaugeBlockEvaluation) -> Certified:
     if is_set:
         note += about_grades(evaluation)
     rows = list(map(row, evaluation.blocks, evaluation.results))
-    said = [about_the_whole(evaluation)] if is_set else remarks(evaluation)
+    said = [grade_of_the_set(evaluation)] if is_set else remarks(evaluation)
     if is_set and (count := len(evaluation.left_out_blocks())):
-        said.append(f"Blocks that were left out, and are not certified here: {count}.")
+        text = f"Blocks that were left out, and are not certified here: {count}."
+        said.append(Message.note("items-left-out", text))
     return Certified(method, [Listing("Results", rows, note.strip())], said)

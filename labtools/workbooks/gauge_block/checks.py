@@ -13,10 +13,11 @@ from labtools.base.messages import Fix, Message
 from labtools.base.numbers import format_number
 from labtools.gum import special
 from labtools.gum.inputs import Input
+from labtools.tables.checks import Columns
 from labtools.tables.columns import unused_numbers
 from labtools.tables.headings import plain_name
 from labtools.tables.table import Table
-from labtools.workbooks.gauge_block.blocks import Block, Columns, stated_uncertainty, unit_of
+from labtools.workbooks.gauge_block.blocks import GaugeBlock, stated_uncertainty, unit_of
 
 # Headings of what may well differ between two comparisons of one block.
 _CIRCUMSTANCES = re.compile(
@@ -24,7 +25,7 @@ _CIRCUMSTANCES = re.compile(
 )
 
 
-def scattered(blocks: Sequence[Block], u_difference_nm: float) -> list[str]:
+def excess_scatter(blocks: Sequence[GaugeBlock], u_difference_nm: float) -> list[Message]:
     """A χ² test of the rows at each point of each block, at a level of 1 % for the whole set."""
     repeated = [(b.name, rows) for b in blocks for rows in b.comparisons_nm if len(rows) > 1]
     found: dict[str, float] = {}
@@ -37,20 +38,17 @@ def scattered(blocks: Sequence[Block], u_difference_nm: float) -> list[str]:
         if chance < 0.01 / len(repeated):
             found[name] = max(found.get(name, 0), math.sqrt(squares / dof))
     names = join_names((f"{name} (s = {format_number(s)} nm)" for name, s in found.items()), 6)
-    return (
-        [
-            f"The rows of {names} scatter far more than the difference's u of "
-            f"{format_number(u_difference_nm)} nm, which is all that U allows for. Look for a wrong row, "
-            "or compare again."
-        ]
-        if found
-        else []
+    text = (
+        f"The rows of {names} scatter far more than the difference's u of "
+        f"{format_number(u_difference_nm)} nm, which is all that U allows for. Look for a wrong "
+        "row, or compare again."
     )
+    return [Message("rows-scatter", text)] if found else []
 
 
-def exact_references(blocks: Sequence[Block], reference: Input) -> list[str]:
+def exact_references(blocks: Sequence[GaugeBlock], reference: Input) -> list[Message]:
     """A table's own uncertainty takes the place of the input's, but not of its components."""
-    if any(part.u for part in reference.components):
+    if any(role.u for role in reference.components):
         return []
     exact = [
         b for b in blocks if not (reference.u if b.u_reference_nm is None else b.u_reference_nm)
@@ -59,33 +57,34 @@ def exact_references(blocks: Sequence[Block], reference: Input) -> list[str]:
         return []
     which = "" if len(exact) == len(blocks) else f" of {join_names((b.name for b in exact), 4)}"
     where = ', or give it in the column "u reference"' if exact[0].rows else ""
-    return [
-        f"The reference block{which} has no uncertainty, so U is too small. Enter that of its "
-        f"certificate{where}."
-    ]
+    text = f"The reference block{which} has no uncertainty, so U is too small."
+    return [Message("exact-reference", f"{text} Enter that of its certificate{where}.")]
 
 
 def from_left_out_rows(
-    written: Table, table: Table, columns: Columns, blocks: Sequence[Block]
-) -> list[str]:
+    written: Table, table: Table, columns: Columns, blocks: Sequence[GaugeBlock]
+) -> list[Message]:
     """A row may be left out for a mistyped figure, which its block's later rows then still take."""
     found = []
-    for part in ("reference", "u reference"):
-        for block in blocks if columns.get(part) in written.columns_with_gaps else ():
-            column = columns[part]
+    for role in ("reference", "u reference"):
+        for block in blocks if columns.get(role) in written.columns_with_gaps else ():
+            column = columns[role]
             own = {written.rows[table.position(row)][column] for row in block.rows} - {""}
             others = [row for row in block.rows if table.rows[row][column] not in own]
             if own and others:
-                found.append(
+                text = (
                     f"{table.place(others[0], column)} is empty, and so takes "
                     f"{table.rows[others[0]][column]} from a row that is left out. The other rows "
                     f"of {block.name} differ from that: enter the right figure."
                 )
+                found.append(Message("filled-from-left-out-row", text))
     return found[:5]
 
 
-def overlooked_columns(table: Table, columns: Columns, blocks: Sequence[Block]) -> list[str]:
-    """Under a heading that we do not know may stand the standard's deviation, or the names."""
+def overlooked_columns(
+    table: Table, columns: Columns, blocks: Sequence[GaugeBlock]
+) -> list[Message]:
+    """A column with an unknown heading may have the standard's deviation, or the names."""
     found = []
     if "reference" not in columns:
         found += unused_numbers(table, columns, "the standard's deviation", "reference")
@@ -99,38 +98,39 @@ def overlooked_columns(table: Table, columns: Columns, blocks: Sequence[Block]) 
                 f"The rows that are averaged as the {mixed[0]} differ under {quoted(heading)}. If "
                 'they are different blocks, give each a name in a column headed "block".'
             )
-            found.append(Message("TODO", text, Fix("It has the names", {"columns.block": heading})))
+            fix = Fix("It has the names", {"columns.block": heading})
+            found.append(Message("blocks-averaged", text, fix))
     return found
 
 
-def doubtful_headings(table: Table, columns: Columns) -> list[str]:
-    """Where the header leaves open what its numbers are."""
+def ambiguous_headings(table: Table, columns: Columns) -> list[Message]:
+    """The warnings about headings that leave open a k or a unit."""
 
     def renamed(added: Mapping[int, str], label: str) -> Fix | None:
         header = tuple(h + added.get(i, "") for i, h in enumerate(table.header))
         changes = {"readings": replace(table, header=header)}
         return Fix(label, changes) if any(table.header) else None
 
-    doubts: list[str] = []
+    found: list[Message] = []
     at = columns.get("u reference")
     if at is not None and stated_uncertainty(table, at).k is None:
         text = (
             f"The column {quoted(table.heading(at))} is taken as a standard uncertainty. If it is "
             'an expanded one, add "k=2" to its heading; if not, write it with a small u.'
         )
-        doubts.append(Message("TODO", text, renamed({at: " k=2"}, "It has k = 2")))
+        found.append(Message("k-not-stated", text, renamed({at: " k=2"}, "It has k = 2")))
     bare = {
         column: abs(table.drawable(column))
-        for part, column in columns.items()
-        if part not in ("nominal", "block") and not unit_of(table, columns, part)
+        for role, column in columns.items()
+        if role not in ("nominal", "block") and not unit_of(table, columns, role)
     }
     # No comparator in use resolves so little, and most display µm.
     if small := [i for i, nm in bare.items() if not np.any(nm >= 5) and np.nansum(nm % 1)]:
+        names = join_names((quoted(table.heading(i)) for i in small), 4)
         text = (
-            f"The numbers under {join_names((quoted(table.heading(i)) for i in small), 4)} are taken "
-            "as nm, but are as small as if they were µm. Write the unit in the headings."
+            f"The numbers under {names} are taken as nm, but are as small as if they were µm. "
+            "Write the unit in the headings."
         )
-        doubts.append(
-            Message("TODO", text, renamed(dict.fromkeys(small, " (µm)"), "Read them in µm"))
-        )
-    return doubts
+        fix = renamed(dict.fromkeys(small, " (µm)"), "Read them in µm")
+        found.append(Message("implausible-unit", text, fix))
+    return found

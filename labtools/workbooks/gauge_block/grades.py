@@ -46,7 +46,7 @@ def tolerances(grade: str, nominal_mm: float) -> tuple[float, float]:
 
 
 @dataclass(frozen=True)
-class Face:
+class ProbedPoints:
     """A block's deviations from its nominal length: at the centre, and at any corners."""
 
     nominal_mm: float
@@ -66,7 +66,7 @@ class Face:
         return _joined([*faults, *self._varies(grade)], grade)
 
     def fault_off_centre(self, grade: str) -> str:
-        """The same for the corners and the variation alone, which have no guard band."""
+        """Why the corners or the variation do not meet the grade. They have no guard band."""
         return _joined([*self._beyond(grade, self._corners), *self._varies(grade)], grade)
 
     @property
@@ -84,10 +84,9 @@ class Face:
         limit = tolerances(grade, self.nominal_mm)[0]
         if abs(self.centre_nm) + self.guard_band_nm <= limit + _NOISE_NM:
             return []
-        return [
-            f"the centre deviates by {format_number(self.centre_nm, 4)} nm, which is in the guard band "
-            f"of {format_number(self.guard_band_nm)} nm inside ±{limit} nm"
-        ]
+        centre, band = format_number(self.centre_nm, 4), format_number(self.guard_band_nm)
+        place = f"in the guard band of {band} nm inside ±{limit} nm"
+        return [f"the centre deviates by {centre} nm, which is {place}"]
 
     def _varies(self, grade: str) -> list[str]:
         tolerance, variation = tolerances(grade, self.nominal_mm)[1], self.variation_nm or 0
@@ -100,7 +99,7 @@ def _joined(faults: Sequence[str], grade: str) -> str:
     return f"{', and '.join(faults)} (grade {grade})" if faults else ""
 
 
-def best_grade(faces: Sequence[Face]) -> str | None:
-    """The best that all meet. Only its variation sets K apart from 1, so K needs the corners."""
-    possible = GRADES if all(face.corners_nm for face in faces) else GRADES[1:]
-    return next((g for g in possible if not any(face.fault(g) for face in faces)), None)
+def best_grade(blocks: Sequence[ProbedPoints]) -> str | None:
+    """The best grade that all blocks meet. K differs from 1 only in the variation at corners."""
+    possible = GRADES if all(block.corners_nm for block in blocks) else GRADES[1:]
+    return next((g for g in possible if not any(block.fault(g) for block in blocks)), None)

@@ -5,6 +5,7 @@ Their text gives the course of events, the three minutes of waiting, and 0.03 K 
 
 import numpy as np
 
+from labtools import gauge_block as paper
 from labtools.base.numbers import Value, format_number
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
@@ -16,7 +17,7 @@ _MINUTES = np.linspace(0, 12, 49)
 
 
 def _warming_k(minutes: Value) -> Value:
-    """Of both blocks, once they stand on the comparator's table. Its height is made up."""
+    """The rise of both blocks' temperature on the comparator's table. Its height is made up."""
     return 0.06 * (1 - np.exp(-minutes / 0.8))
 
 
@@ -28,7 +29,8 @@ def difference_k(minutes: Value) -> Value:
 def drifting_apart(evaluation: GaugeBlockEvaluation) -> list[Block]:
     study, expanded = evaluation.study, evaluation.result.U
     now, warm = study.view.minutes, _warming_k(_MINUTES)
-    nm_per_k = 1e6 * evaluation.block.nominal_mm * study.inputs.alpha_per_k.as_input("alpha").value
+    alpha = study.inputs.alpha_per_k.estimate
+    nm_per_k = paper.thermal_error(1e6 * evaluation.block.nominal_mm, alpha, 0, 0, difference=1)
     apart, error = float(difference_k(now)), nm_per_k * float(difference_k(now))
     said = (
         f"At {now:g} min the blocks are {abs(apart):.3f} K apart. Taken as zero, that makes the "

@@ -13,24 +13,13 @@ def comparisons() -> list[Comparison]:
     manual, automated, guide = map(_result, ("manual", "automated", "ea-4-02"))
     by_gum = [_result(name, sensitivities="estimates") for name in ("manual", "automated")]
     second_order = "With second-order terms, and held to a separate calculation."
+    reduction = 100 * (1 - automated.u / manual.u)
     paper = [
         Row("Manual, u (nm)", "44.2", manual.u),
         Row("Automated, u (nm)", "31.1", automated.u),
-        Row(
-            "Reduction (%)",
-            "34",
-            100 * (1 - automated.u / manual.u),
-            "Its own tables give less.",
-            "29.6",
-        ),
+        Row("Reduction (%)", "34", reduction, "Its own tables give less.", "29.6"),
         Row("Manual at the estimates, u (nm)", "—", by_gum[0].u, second_order, "34.4"),
-        Row(
-            "Automated at the estimates, u (nm)",
-            "—",
-            by_gum[1].u,
-            second_order,
-            "29.2",
-        ),
+        Row("Automated at the estimates, u (nm)", "—", by_gum[1].u, second_order, "29.2"),
     ]
     s4 = [
         Row("Length (mm)", "49.999926", 50 + guide.value / 1e6),

@@ -17,7 +17,7 @@ from labtools.workbooks.gauge_block.grades import (
     VARIATIONS_NM,
     tolerances,
 )
-from labtools.workbooks.gauge_block.study import GaugeBlockEvaluation, face
+from labtools.workbooks.gauge_block.study import GaugeBlockEvaluation, probed_points
 
 NO_SET = (
     "For a set of blocks, load its table under “Readings”, or choose the set among the examples."
@@ -170,7 +170,7 @@ def to_replace(evaluation: GaugeBlockEvaluation) -> list[Tabular]:
     names, grade = set(evaluation.details.get("replace", ())), evaluation.study.grade or "2"
     rule = evaluation.study.decision
     rows: list[list[Entry]] = [
-        [block.name, digits(block.nominal_mm, 9), face(block, result, rule).fault(grade)]
+        [block.name, digits(block.nominal_mm, 9), probed_points(block, result, rule).fault(grade)]
         for block, result in zip(evaluation.blocks, evaluation.results, strict=True)
         if block.name in names
     ]
@@ -181,34 +181,29 @@ def tables(evaluation: GaugeBlockEvaluation) -> list[Tabular]:
     return [*to_replace(evaluation), blocks(evaluation)] if evaluation.is_set else []
 
 
-def about_the_whole(evaluation: GaugeBlockEvaluation) -> str:
+def grade_of_the_set(evaluation: GaugeBlockEvaluation) -> Message:
     best, count = evaluation.details["best_grade"], len(evaluation.blocks)
-    whole = (
-        f"The best grade that the whole set meets is {best}." if best else "The set meets no grade."
-    )
+    text = "The set meets no grade."
+    if best:
+        text = f"The best grade that the whole set meets is {best}."
     if bare := sum(not block.corners_nm for block in evaluation.blocks):
-        which = (
-            "No block has"
-            if bare == count
-            else f"{bare} of its blocks ha{'ve' if bare > 1 else 's'} no"
-        )
-        whole += f" {which} corners in the table, so that leaves out the variation in length."
-    return whole
+        some = f"{bare} of its blocks {'have' if bare > 1 else 'has'} no"
+        which = "No block has" if bare == count else some
+        text += f" {which} corners in the table, so that leaves out the variation in length."
+    return Message.note("grade-of-set", text)
 
 
-def remarks(evaluation: GaugeBlockEvaluation) -> list[str]:
-    names, others = evaluation.details["replace"], [about_the_whole(evaluation)]
+def remarks(evaluation: GaugeBlockEvaluation) -> list[Message]:
+    names, others = evaluation.details["replace"], [grade_of_the_set(evaluation)]
     grade, count = evaluation.study.grade, len(evaluation.blocks)
     if left_out := evaluation.left_out_blocks():
-        others.append(
-            Message.assumption(
-                "TODO", f"Left out, and so with no verdict: {join_names(left_out, 6)}."
-            )
-        )
+        text = f"Left out, and so with no verdict: {join_names(left_out, 6)}."
+        others.append(Message.assumption("items-left-out", text))
     if not names:
         return [*common.overall_verdict(evaluation), *others]
     outcome = max((result.decision or "fail" for result in evaluation.results), key=OUTCOMES.index)
     miss = f"{'does' if len(names) == 1 else 'do'} not meet grade {grade or 2}"
     miss += "" if outcome == "fail" else f" ({outcome})"
     text = f"{len(names)} of {count} blocks {miss}. Replace {join_names(names, 6)}."
-    return [Message.verdict("TODO", f"{common.MARKS[outcome]} {text}", outcome), *others]
+    verdict = Message.verdict("blocks-to-replace", f"{common.MARKS[outcome]} {text}", outcome)
+    return [verdict, *others]

@@ -3,18 +3,21 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from types import SimpleNamespace
-from typing import Annotated, ClassVar, Literal, Self
+from functools import partial
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from labtools import gauge_block as paper
 from labtools.base.errors import InputError
-from labtools.base.numbers import format_number
-from labtools.base.schema import Number, Positive
+from labtools.base.keys import SECTION_UNIT, key, key_at
+from labtools.base.messages import Message
+from labtools.base.numbers import Value, format_number
+from labtools.base.schema import Number, Positive, Section
 from labtools.gum import planning
 from labtools.gum.conformity import ItemVerdict
 from labtools.gum.engine import propagate
-from labtools.gum.inputs import Input
+from labtools.gum.inputs import Input, Quantity
 from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
 from labtools.gum.settings import Decision, Settings
@@ -25,28 +28,103 @@ from labtools.tables.table import Table
 from labtools.workbooks.gauge_block import checks
 from labtools.workbooks.gauge_block.blocks import (
     ROLES,
-    Block,
+    GaugeBlock,
     block_names,
     read_blocks,
     unit_of,
     with_blocks_filled,
 )
-from labtools.workbooks.gauge_block.grades import LONGEST_MM, Face, best_grade, tolerances
-from labtools.workbooks.gauge_block.model import LABELS, Inputs, deviation
+from labtools.workbooks.gauge_block.grades import (
+    GRADES,
+    LONGEST_MM,
+    ProbedPoints,
+    best_grade,
+    tolerances,
+)
 
-_ALONE = "Deviation from nominal"
+
+class LimitedQuantity(Quantity):
+    limit: Number | None = key(
+        "Limit for the sensitivities",
+        'Where "limits" takes the sensitivities. Without it, at the estimate.',
+        None,
+        SECTION_UNIT,
+    )
+
+
+def _input_key(label: str, description: str, unit: str, default: Any = LimitedQuantity) -> Any:
+    return key(label, description, default, unit, scale=1e-6 if unit == "10⁻⁶/K" else 1)
+
+
+class GaugeBlockInputs(Section):
+    reference_nm: LimitedQuantity = _input_key(
+        "Reference block lₑ", "Its deviation from the nominal length.", "nm"
+    )
+    difference_nm: LimitedQuantity = _input_key(
+        "Measured difference δl", "The block under test less the reference.", "nm"
+    )
+    alpha_difference_per_k: LimitedQuantity = _input_key(
+        "Expansion difference δα", "Between the blocks' expansion coefficients.", "10⁻⁶/K"
+    )
+    temperature_deviation_k: LimitedQuantity = _input_key(
+        "Deviation from 20 °C Δt", "The blocks' mean temperature less 20 °C.", "K"
+    )
+    alpha_per_k: LimitedQuantity = _input_key(
+        "Mean expansion ᾱ",
+        "The blocks' mean expansion coefficient. Without it, exactly 11.5e-6.",
+        "10⁻⁶/K",
+        LimitedQuantity(value=11.5e-6),
+    )
+    temperature_difference_k: LimitedQuantity = _input_key(
+        "Temperature difference δt", "The block under test less the reference.", "K"
+    )
+    off_centre_nm: LimitedQuantity = _input_key(
+        "Off-centre probing δlᵥ", "The error from probing beside the centre.", "nm"
+    )
+    drift_nm: LimitedQuantity = _input_key(
+        "Drift d", "The drift of the reference since its calibration.", "nm"
+    )
+
+
+LABELS = {name: key_at(GaugeBlockInputs, name).label for name in GaugeBlockInputs.model_fields}
+
+
+def _model(nominal_nm: float, x: Mapping[str, Value]) -> list[Value]:
+    alphas = x["alpha_per_k"], x["alpha_difference_per_k"]
+    temperatures = x["temperature_deviation_k"], x["temperature_difference_k"]
+    thermal = paper.thermal_error(nominal_nm, *alphas, *temperatures)
+    errors = thermal, x["off_centre_nm"], x["drift_nm"]
+    return [paper.calibrated_length(x["reference_nm"], x["difference_nm"], *errors)]
 
 
 class GaugeBlockView(ViewSettings):
-    minutes: Annotated[Number, Field(ge=0, le=12)] = 3  # when the lesson's blocks are compared
+    minutes: Annotated[Number, Field(ge=0, le=12)] = key(
+        "Measure after", "When the lesson's two blocks are compared.", 3, "min"
+    )
 
 
 class GaugeBlockStudy(Study):
+    """One block with its nominal length, or a set of blocks in a table."""
+
     method: Literal["gauge-block"] = "gauge-block"
-    nominal_mm: Positive | None = None  # a table has its own lengths
-    sensitivities: Literal["estimates", "limits"] = "estimates"
-    grade: Literal["K", "0", "1", "2"] | None = None
-    inputs: Inputs = Field(default_factory=Inputs)
+    nominal_mm: Positive | None = key(
+        "Nominal length L", "It is needed unless a table gives the lengths.", None, "mm"
+    )
+    sensitivities: Literal["estimates", "limits"] = key(
+        "Take the sensitivities",
+        "At the estimates, u includes the second-order terms.",
+        "estimates",
+        options={"estimates": "At the estimates (GUM)", "limits": "At the limits (the paper)"},
+    )
+    grade: Literal["K", "0", "1", "2"] | None = key(
+        "ISO 3650 grade",
+        "It sets the limits. Without it, there is no decision.",
+        None,
+        options={None: "None", **{grade: grade for grade in GRADES}},
+    )
+    inputs: GaugeBlockInputs = key(
+        "Inputs", "The input quantities. One that is left out is exactly 0.", GaugeBlockInputs
+    )
     view: GaugeBlockView = Field(default_factory=GaugeBlockView)
 
     roles: ClassVar[tuple[Role, ...]] = ROLES
@@ -62,14 +140,14 @@ class GaugeBlockStudy(Study):
             raise InputError("this is missing. Enter it, or give a table of blocks.", "nominal_mm")
         return self
 
-    def _lone_block(self) -> Block:
+    def _single_block(self) -> GaugeBlock:
         if self.nominal_mm is None:
             raise InputError("a set has a length for each block. Name the block.", "nominal_mm")
-        return Block(_ALONE, self.nominal_mm)
+        return GaugeBlock("Deviation from nominal", self.nominal_mm)
 
-    def limit_nm(self, block: Block | None = None) -> float | None:
+    def limit_nm(self, block: GaugeBlock | None = None) -> float | None:
         """The limit deviation of the block's grade."""
-        nominal_mm = (block or self._lone_block()).nominal_mm
+        nominal_mm = (block or self._single_block()).nominal_mm
         if self.grade is None:
             return None
         if nominal_mm > LONGEST_MM:
@@ -77,33 +155,33 @@ class GaugeBlockStudy(Study):
         return tolerances(self.grade, nominal_mm)[0]
 
     def _input(self, name: str) -> Input:
-        label, unit = LABELS[name]
-        quantity: Input = getattr(self.inputs, name).as_input(name, unit, label)
-        return quantity
+        given: Quantity = getattr(self.inputs, name)
+        shown = key_at(GaugeBlockInputs, name)
+        return given.as_input(name, (shown.unit or "").replace("10⁻⁶", "1"), shown.label)
 
-    def _slopes_at(self) -> dict[str, float]:
+    def _sensitivities_at(self) -> dict[str, float]:
         limits = {name: given.limit for name, given in self.inputs if given.limit is not None}
         return limits if self.sensitivities == "limits" else {}
 
-    def problem(self, block: Block | None = None) -> Problem:
-        """That of the study's one block, or of a block of its table."""
-        block = block or self._lone_block()
+    def problem(self, block: GaugeBlock | None = None) -> Problem:
+        """The problem of the study's one block, or of a block of its table."""
+        block = block or self._single_block()
         inputs = {name: self._input(name) for name in LABELS}
-        for name, key, own in (
+        for name, field, own in (
             ("difference_nm", "value", block.difference_nm),
             ("reference_nm", "value", block.reference_nm),
             ("reference_nm", "u", block.u_reference_nm),
         ):
             if own is not None:
                 given = inputs[name]
-                inputs[name] = replace(given, u=own) if key == "u" else replace(given, value=own)
+                inputs[name] = replace(given, u=own) if field == "u" else replace(given, value=own)
         limit = self.limit_nm(block)
         return Problem(
-            model=lambda x: [deviation(SimpleNamespace(**x), block.nominal_mm * 1e6)],
+            model=partial(_model, block.nominal_mm * 1e6),
             inputs=list(inputs.values()),
             measurands=[Measurand(block.name, "nm", limit and -limit, limit)],
             second_order=self.sensitivities == "estimates",
-            sensitivities_at=self._slopes_at(),
+            sensitivities_at=self._sensitivities_at(),
             one_of_many=self.readings is not None,
         )
 
@@ -119,7 +197,7 @@ class GaugeBlockStudy(Study):
     def _evaluation(self, focus: Focus | None) -> "GaugeBlockEvaluation":
         if self.readings is None:
             results = propagate(self.problem(), self)
-            blocks = [self._lone_block()]
+            blocks = [self._single_block()]
             return GaugeBlockEvaluation(
                 study=self, results=results, notes=self._notes(blocks), blocks=blocks
             )
@@ -133,7 +211,7 @@ class GaugeBlockStudy(Study):
             lambda position, settings: self._graded(blocks[position], settings),
             focus,
         )
-        faces = [face(*pair, self.decision) for pair in zip(blocks, results, strict=True)]
+        probed = [probed_points(*pair, self.decision) for pair in zip(blocks, results, strict=True)]
         worst = self.grade or "2"
         return GaugeBlockEvaluation(
             study=self,
@@ -141,22 +219,22 @@ class GaugeBlockStudy(Study):
             notes=[
                 *self._notes(blocks),
                 *self.table_notes(table, columns),
-                *checks.doubtful_headings(self.readings, columns),
+                *checks.ambiguous_headings(self.readings, columns),
                 *checks.from_left_out_rows(self.readings, table, columns, blocks),
                 *checks.overlooked_columns(table, columns, blocks),
-                *checks.scattered(blocks, self._input("difference_nm").whole_u),
+                *checks.excess_scatter(blocks, self._input("difference_nm").whole_u),
             ],
             details={
-                "best_grade": best_grade(faces),
-                "replace": [b.name for b, f in zip(blocks, faces, strict=True) if f.fault(worst)],
+                "best_grade": best_grade(probed),
+                "replace": [b.name for b, p in zip(blocks, probed, strict=True) if p.fault(worst)],
             },
             omits=omits,
             blocks=blocks,
         )
 
-    def _graded(self, block: Block, settings: Settings) -> Result:
+    def _graded(self, block: GaugeBlock, settings: Settings) -> Result:
         result = propagate(self.problem(block), settings)[0]
-        points = face(block, result, settings.decision)
+        points = probed_points(block, result, settings.decision)
         details = {
             "nominal_mm": block.nominal_mm,
             "variation": points.variation_nm,
@@ -169,17 +247,20 @@ class GaugeBlockStudy(Study):
         verdict = ItemVerdict("fail", fault) if points.fault_off_centre(self.grade) else None
         return replace(result, details=details | {"meets_grade": not fault}, item_verdict=verdict)
 
-    def _notes(self, blocks: Sequence[Block]) -> list[str]:
-        estimates = {name: given.estimate for name, given in self.inputs}
-        notes = [
-            f"{LABELS[name][0]} is estimated as {format_number(estimates[name])}, beyond its limit of "
-            f"{format_number(limit)}, so the sensitivities at the limits are too small. Raise the limit."
-            for name, limit in self._slopes_at().items()
-            if abs(estimates[name]) > abs(limit)
-        ]
-        notes += [doubt for name, given in self.inputs for doubt in given.warnings(LABELS[name][0])]
+    def _notes(self, blocks: Sequence[GaugeBlock]) -> list[Message]:
+        estimates, notes = {name: given.estimate for name, given in self.inputs}, []
+        for name, limit in self._sensitivities_at().items():
+            if abs(estimates[name]) > abs(limit):
+                text = (
+                    f"{LABELS[name]} is estimated as {format_number(estimates[name])}, beyond its "
+                    f"limit of {format_number(limit)}, so the sensitivities at the limits are too "
+                    "small. Raise the limit."
+                )
+                notes.append(Message("estimate-beyond-limit", text))
+        notes += [each for name, given in self.inputs for each in given.warnings(LABELS[name])]
         if estimates["alpha_per_k"] == 0:
-            notes.append("The mean expansion coefficient is 0. For steel, enter 11.5e-6.")
+            text = "The mean expansion coefficient is 0. For steel, enter 11.5e-6."
+            notes.append(Message("no-expansion", text))
         return notes + checks.exact_references(blocks, self._input("reference_nm"))
 
     def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
@@ -199,18 +280,20 @@ class GaugeBlockStudy(Study):
         return a, math.sqrt(max(0, longest**2 - a**2)) / 100
 
 
-def face(block: Block, result: Result, rule: Decision | None = None) -> Face:
+def probed_points(block: GaugeBlock, result: Result, rule: Decision) -> ProbedPoints:
     """The corrections that lead to the centre's deviation hold for the corners too."""
     centre, band = result.value, 0.0
-    if rule and rule.binary:
+    if rule.binary:
         band = result.conformity.guard_band if result.conformity else rule.guard_band * result.U
-    return Face(block.nominal_mm, centre, [centre + beyond for beyond in block.corners_nm], band)
+    return ProbedPoints(
+        block.nominal_mm, centre, [centre + beyond for beyond in block.corners_nm], band
+    )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class GaugeBlockEvaluation(Evaluation):
     study: GaugeBlockStudy
-    blocks: Sequence[Block] = ()
+    blocks: Sequence[GaugeBlock] = ()
 
     @property
     def is_set(self) -> bool:
@@ -226,8 +309,8 @@ class GaugeBlockEvaluation(Evaluation):
         return [name for name in dict.fromkeys(names) if name and name not in known]
 
     @property
-    def block(self) -> Block:
-        """The one in view."""
+    def block(self) -> GaugeBlock:
+        """The block in view."""
         return self.blocks[self.position]
 
 

@@ -2,12 +2,13 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from labtools.base import progress
+from labtools.base.messages import Message
 from labtools.base.numbers import Array, format_number, format_value
 from labtools.base.presentation import Entry, Tabular, digits
 from labtools.gum import planning
@@ -19,11 +20,9 @@ from labtools.views import figure as draw
 from labtools.views.figure import Figure
 from labtools.views.outline import Outline
 from labtools.workbooks.gauge_block import set_views as sets
-from labtools.workbooks.gauge_block.model import LABELS
-from labtools.workbooks.gauge_block.study import GaugeBlockEvaluation
+from labtools.workbooks.gauge_block.study import LABELS, GaugeBlockEvaluation
 
 DEVIATION, DIFFERENCE = "temperature_deviation_k", "temperature_difference_k"
-WAYS = {"estimates": "At the estimates (GUM)", "limits": "At the limits (the paper)"}
 
 
 def against_length(evaluation: GaugeBlockEvaluation) -> Figure:
@@ -49,22 +48,21 @@ def against_length(evaluation: GaugeBlockEvaluation) -> Figure:
     )
 
 
-def _side_by_side(title: str, results: dict[str, Result], slopes: bool, note: str) -> Tabular:
+def _side_by_side(title: str, results: dict[str, Result], note: str, *, with_c: bool) -> Tabular:
     budgets = [{row.label: row for row in result.rows} for result in results.values()]
-    rows: list[list[Entry]] = []
+
+    def line(label: str, cells: Iterable[tuple[Entry, Entry]]) -> list[Entry]:
+        return [label, *(cell for pair in cells for cell in (pair if with_c else pair[1:]))]
+
+    rows = []
     for label in dict.fromkeys(label for budget in budgets for label in budget):
-        rows.append([label])
-        for row in (budget.get(label) for budget in budgets):
-            if slopes:
-                rows[-1].append(digits(row.sensitivity, 4) if row else None)
-            rows[-1].append(row.contribution if row else None)
-    for name in ("u", "U"):
-        cells = [[None] * slopes + [getattr(result, name)] for result in results.values()]
-        rows.append(
-            ["Combined u" if name == "u" else "Expanded U", *(c for pair in cells for c in pair)]
-        )
-    header = [f"{name}: {what}" for name in results for what in ["c"] * slopes + ["c·u (nm)"]]
-    return Tabular(title, ["Input", *header], rows, note=note)
+        found = (budget.get(label) for budget in budgets)
+        pairs = ((digits(r.sensitivity, 4), r.contribution) if r else (None, None) for r in found)
+        rows.append(line(label, pairs))
+    rows.append(line("Combined u", ((None, result.u) for result in results.values())))
+    rows.append(line("Expanded U", ((None, result.U) for result in results.values())))
+    header = line("Input", ((f"{name}: c", f"{name}: c·u (nm)") for name in results))
+    return Tabular(title, list(map(str, header)), rows, note=note)
 
 
 def two_ways(evaluation: GaugeBlockEvaluation) -> Tabular:
@@ -77,7 +75,7 @@ def two_ways(evaluation: GaugeBlockEvaluation) -> Tabular:
     return _side_by_side(
         "Two ways to take the sensitivities c",
         {name: propagate(problem, study)[0] for name, problem in problems.items()},
-        slopes=True,
+        with_c=True,
         note="At estimates of zero three thermal sensitivities vanish. The paper takes them at "
         "the limits that it allows; the GUM keeps them zero and adds the products' rows.",
     )
@@ -87,7 +85,7 @@ _example = functools.cache(example)
 
 
 def _with_components(result: Result, key: str) -> float:
-    """The size of an input's contribution."""
+    """The contribution of an input and its components together."""
     names = {q.name for q in result.problem.inputs if key in (q.name, q.part_of)}
     return math.hypot(*(row.contribution for row in result.rows if row.name in names))
 
@@ -102,14 +100,14 @@ def manual_and_automated(evaluation: GaugeBlockEvaluation) -> list[Figure | Tabu
         .result
         for name in ("manual", "automated")
     }
-    gain = 100 * (1 - results["Automated"].u / results["Manual"].u)
-    note = f"At this length and with these sensitivities, automation lowers u by {format_value(gain, 1)} %."
+    gain = format_value(100 * (1 - results["Automated"].u / results["Manual"].u), 1)
+    note = f"At this length and with these sensitivities, automation lowers u by {gain} %."
     results["This study"] = evaluation.result
     bars = [
         {
             "type": "bar",
             "name": name,
-            "x": [label.split()[-1] for label, _ in LABELS.values()],
+            "x": [label.split()[-1] for label in LABELS.values()],
             "y": draw.numbers([_with_components(result, key) for key in LABELS]),
             "marker": {"color": colour},
         }
@@ -118,7 +116,7 @@ def manual_and_automated(evaluation: GaugeBlockEvaluation) -> list[Figure | Tabu
     plot = Figure(
         "Manual beside automated", "Input", "|c|·u (nm)", bars, height=210, comparable=False
     )
-    return [plot, _side_by_side("Contributions", results, slopes=False, note=note)]
+    return [plot, _side_by_side("Contributions", results, note, with_c=False)]
 
 
 def temperature_maps(evaluation: GaugeBlockEvaluation) -> list[Figure]:
@@ -169,14 +167,13 @@ def temperature_maps(evaluation: GaugeBlockEvaluation) -> list[Figure]:
     ]
 
 
-def remarks(evaluation: GaugeBlockEvaluation) -> list[str]:
+def remarks(evaluation: GaugeBlockEvaluation) -> list[Message]:
     if evaluation.is_set:
         return sets.remarks(evaluation)
     if (grade := evaluation.study.grade) is None:
         return []
-    return [
-        f"The verdict on grade {grade} covers the central length only, not the variation in length."
-    ]
+    text = f"The verdict on grade {grade} covers the central length only, not the variation"
+    return [Message.note("central-length-only", f"{text} in length.")]
 
 
 def _model(evaluation: GaugeBlockEvaluation) -> str:

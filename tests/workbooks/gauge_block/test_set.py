@@ -12,7 +12,7 @@ import labtools
 from labtools.base import progress
 from labtools.views.outline import remarks_on
 from labtools.workbooks.gauge_block.grades import tolerances
-from tests.helpers import linear, refused, study, table
+from tests.helpers import codes, linear, refused, study, table, with_code
 
 INPUTS = {
     "reference_nm": {"value": 5, "standard": 20},
@@ -159,27 +159,28 @@ def test_refusals(text, message):
 def test_an_expanded_uncertainty_of_the_standard(heading, u, is_doubtful):
     evaluation = blocks(f"nominal;difference;{heading}\n5;10;24")
     assert evaluation.result.rows[0].u == u
-    assert len(evaluation.warnings) == is_doubtful
+    assert codes(evaluation) == (["k-not-stated"] if is_doubtful else [])
     if is_doubtful:
-        with_fix = evaluation.study.replace(evaluation.warnings[0].fix.changes).evaluate()
+        with_fix = evaluation.study.replace(evaluation.messages[0].fix.changes).evaluate()
         assert (with_fix.result.rows[0].u, with_fix.warnings) == (12, [])
 
 
 def test_differences_that_look_like_micrometres():
     evaluation = blocks("nominal,difference\n5,0.04\n10,-0.11")
-    with_fix = evaluation.study.replace(evaluation.warnings[0].fix.changes).evaluate()
+    assert codes(evaluation) == ["implausible-unit"]
+    with_fix = evaluation.study.replace(evaluation.messages[0].fix.changes).evaluate()
     assert [r.value for r in with_fix.results] == approx([45, -105])
 
 
 def test_a_column_that_could_be_the_standard_is_not_passed_over():
-    (warning,) = blocks("nominal,difference,Etalon,Operator\n5,40,12,A").warnings
-    assert warning.startswith('Not used: the column "Etalon". If it has the standard')
+    (warning,) = blocks("nominal,difference,Etalon,Operator\n5,40,12,A").messages
+    assert warning.code == "unused-columns" and "Etalon" in warning and "Operator" not in warning
     assert not blocks("Nr.,nominal,difference\n1,5,40\n2,6,30").warnings
 
 
 def test_two_blocks_of_one_length_are_not_averaged_in_silence():
     evaluation = blocks("Marke,Operator,nominal,difference\nA88,X,2,215\nA89,Y,2,190")
-    (warning,) = evaluation.warnings
+    (warning,) = with_code(evaluation, "blocks-averaged")
     assert [r.value for r in evaluation.study.replace(warning.fix.changes).evaluate().results] == [
         220,
         195,
@@ -187,13 +188,13 @@ def test_two_blocks_of_one_length_are_not_averaged_in_silence():
 
 
 def test_a_corner_that_scatters_is_named():
-    (warning,) = blocks(FIVE + "5,10,10,15,10,10\n5,10,10,260,10,10").warnings
-    assert "The rows of 5 mm block (s = 173 nm)" in warning
+    (warning,) = blocks(FIVE + "5,10,10,15,10,10\n5,10,10,260,10,10").messages
+    assert warning.code == "rows-scatter" and "5 mm block (s = 173 nm)" in warning
 
 
 def test_rows_that_scatter_far_more_are_named():
-    (warning,) = blocks("block,nominal,difference\nA,5,10\nA,5,30\nB,6,10\nB,6,160").warnings
-    assert "The rows of B (s = 106 nm)" in warning
+    (warning,) = blocks("block,nominal,difference\nA,5,10\nA,5,30\nB,6,10\nB,6,160").messages
+    assert warning.code == "rows-scatter" and "B (s = 106 nm)" in warning
 
 
 def test_sound_sets_are_seldom_warned_of():
@@ -213,7 +214,7 @@ def test_the_example_names_its_worn_blocks():
     is_worn = five.abs().max(axis=1) > np.select(steps, [200, 300, 400, 500, 600])
     is_worn |= five.max(axis=1) - five.min(axis=1) > np.select(steps, [160, 160, 180, 180, 200])
     assert evaluation.details["replace"] == list(points.index[is_worn])
-    assert f"{is_worn.sum()} of 122 blocks do not meet grade 1" in remarks_on(evaluation)[0]
+    assert f"{is_worn.sum()} of 122" in with_code(remarks_on(evaluation), "blocks-to-replace")[0]
     assert not evaluation.warnings
 
 

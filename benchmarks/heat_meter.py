@@ -8,9 +8,10 @@ import numpy as np
 
 import labtools
 from benchmarks.measure import median_run, median_time, table
+from labtools import heat_meter as paper
 from labtools.workbooks.heat_meter.grid import grid_search
 from labtools.workbooks.heat_meter.search import fast_search
-from labtools.workbooks.heat_meter.sensors import Pair, standard_ratio
+from labtools.workbooks.heat_meter.sensors import Pair
 from labtools.workbooks.heat_meter.study import HeatMeterEvaluation
 
 BATHS = np.array([20.0, 70.0, 120.0])
@@ -19,7 +20,7 @@ BATHS = np.array([20.0, 70.0, 120.0])
 def write_batch(folder: Path, pairs: int) -> Path:
     """Simulated Pt100 pairs, each sensor some tens of millikelvins off in each bath."""
     off = np.random.default_rng(1).normal(0, 0.02, (pairs, 3, 2))
-    ohms = 100 * standard_ratio(BATHS[:, None] + off)
+    ohms = 100 * paper.resistance_ratio(BATHS[:, None] + off)
     lines = (
         f"P{i},{bath:g},{inlet:.5f},{outlet:.5f}"
         for i, readings in enumerate(ohms)

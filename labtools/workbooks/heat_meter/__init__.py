@@ -1,5 +1,1 @@
-"""The pair of platinum sensors of a heat meter.
-
-Goszczyński, Unconventional methods of measurement errors analysis for pairs of platinum
-temperature sensors.
-"""
+"""The pair of platinum sensors of a heat meter, or a batch. See `labtools.heat_meter`."""

@@ -1,10 +1,11 @@
 """The verdicts on a batch of sensor pairs: in sentences, in tables, and as a yield."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from labtools import heat_meter as paper
 from labtools.base.errors import join_names
 from labtools.base.messages import Message
 from labtools.base.numbers import format_value
@@ -27,14 +28,13 @@ VERDICTS = {
 
 
 def temperature_headings(evaluation: HeatMeterEvaluation) -> list[str]:
-    """Of the warmer and the colder sensor's temperature."""
+    """The headings for the warmer and the colder sensor's temperature."""
     return [f"{side.capitalize()} (°C)" for side in evaluation.study.sides]
 
 
 def pair_in_view(evaluation: HeatMeterEvaluation) -> Data:
-    name = evaluation.batch.names[evaluation.chosen]
     pairs: list[Data] = evaluation.details["pairs"]
-    return next(pair for pair in pairs if pair["name"] == name)
+    return pairs[evaluation.batch.all_names.index(evaluation.pair_name)]
 
 
 def _in_words(pair: Data) -> str:
@@ -60,7 +60,7 @@ def _table(
         ]
         for pair in pairs
     ]
-    name = evaluation.batch.names[evaluation.chosen]
+    name = evaluation.pair_name
     marked = next((i for i, pair in enumerate(pairs) if pair["name"] == name), None)
     header = ["Pair", "Worst ratio", "Verdict", *temperature_headings(evaluation)]
     return Tabular(title, header, rows, note=note, marked=marked)
@@ -79,7 +79,7 @@ def verdicts(evaluation: HeatMeterEvaluation) -> Tabular:
     }
     for side, sensor in zip(study.sides, evaluation.batch.pairs, strict=True):
         names = (f"{side.capitalize()} {name}" for name in ("R₀ (Ω)", "A (1/°C)", "B (1/°C²)"))
-        further |= zip(names, sensor.constants(study.r0_ohm), strict=True)
+        further |= zip(names, paper.sensor_constants(sensor, study.r0_ohm), strict=True)
     columns = np.column_stack(list(further.values())).tolist()
     figures = dict(zip(evaluation.batch.names, columns, strict=True))
     rows = [[*row, *figures.get(str(row[0]), [None] * len(further))] for row in table.rows]
@@ -96,11 +96,11 @@ def verdicts(evaluation: HeatMeterEvaluation) -> Tabular:
 def _worst_first(evaluation: HeatMeterEvaluation) -> list[Data]:
     """A pair that cannot be evaluated comes first, and one that is not measured last."""
 
-    def badness(pair: Data) -> tuple[int, float]:
+    def severity(pair: Data) -> tuple[int, float]:
         rank = OUTCOMES.index(pair["decision"]) if pair["decision"] else -1
         return rank, np.inf if pair["ratio"] is None else pair["ratio"]
 
-    return sorted(evaluation.details["pairs"], key=badness, reverse=True)
+    return sorted(evaluation.details["pairs"], key=severity, reverse=True)
 
 
 def batch_page(evaluation: HeatMeterEvaluation) -> Tabular:
@@ -136,39 +136,34 @@ def _yield(evaluation: HeatMeterEvaluation) -> str:
     return f"{text}, {conditional:,} of them conditionally" if conditional else text
 
 
-def _not_judged(evaluation: HeatMeterEvaluation) -> list[Message]:
-    unmeasured = [name for name, fault in evaluation.batch.faults.items() if not fault.is_measured]
-    kinds = {"Not measured": unmeasured, "Left out": evaluation.left_out_pairs()}
-    return [
-        Message.assumption(
-            "TODO",
-            f"{why}, and so with no verdict and not in the yield: pair {join_names(names, 6)}.",
-        )
-        for why, names in kinds.items()
-        if names
-    ]
+def _not_judged(evaluation: HeatMeterEvaluation) -> Iterator[Message]:
+    so = "and so with no verdict and not in the yield"
+    if names := [name for name, fault in evaluation.batch.faults.items() if not fault.is_measured]:
+        text = f"Not measured, {so}: pair {join_names(names, 6)}."
+        yield Message.assumption("not-measured", text)
+    if names := evaluation.left_out_pairs():
+        yield Message.assumption("items-left-out", f"Left out, {so}: pair {join_names(names, 6)}.")
 
 
 def verdict(evaluation: HeatMeterEvaluation) -> Message:
-    """On the pair in view."""
+    """The verdict on the pair in view."""
     pair = pair_in_view(evaluation)
-    decision, worst = (
-        pair["decision"],
-        f"worst error is {format_value(pair['ratio'], 1e-3)} of the MPE.",
-    )
+    decision = pair["decision"]
+    worst = f"worst error is {format_value(pair['ratio'], 1e-3)} of the MPE."
     why = f"{pair['reason']}. Its {worst}" if pair["reason"] else f"its {worst}"
     text = f"{common.MARKS[decision]} Pair {pair['name']} {VERDICTS[decision]}: {why}"
-    return Message.verdict("TODO", text, decision, leads=True)
+    return Message.verdict("pair-verdict", text, decision, leads=True)
 
 
-def about_the_batch(evaluation: HeatMeterEvaluation) -> list[str]:
-    """A good pair in view must not speak for a worse one."""
-    pairs, remarks = evaluation.details["pairs"], list[str](_not_judged(evaluation))
+def about_the_batch(evaluation: HeatMeterEvaluation) -> list[Message]:
+    """The yield, and the worst verdict if that is worse than the one on the pair in view."""
+    pairs, remarks = evaluation.details["pairs"], list(_not_judged(evaluation))
     if len(pairs) == 1:
         return remarks
     worst = max({pair["decision"] for pair in pairs} - {None}, key=OUTCOMES.index)
     if worst == evaluation.decisions.outcome(evaluation.chosen):
-        return [*remarks, f"{_yield(evaluation)}."]
+        return [*remarks, Message.note("yield", f"{_yield(evaluation)}.")]
     names = join_names((pair["name"] for pair in pairs if pair["decision"] == worst), 3)
     text = f"{common.MARKS[worst]} The batch's worst verdict is a {worst}: pair {names}."
-    return [*remarks, Message.verdict("TODO", f"{text} {_yield(evaluation)}.", worst, leads=True)]
+    text += f" {_yield(evaluation)}."
+    return [*remarks, Message.verdict("overall-verdict", text, worst, leads=True)]

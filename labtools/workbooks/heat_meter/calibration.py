@@ -2,32 +2,38 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field, field_validator
 
+from labtools import heat_meter as paper
+from labtools.base.keys import SECTION_UNIT, key
 from labtools.base.numbers import Array, Value, format_number
 from labtools.base.schema import Name, NonNegative, Section
 from labtools.gum.budget import BudgetRow
-from labtools.gum.derivatives import complex_step
 from labtools.gum.distributions import standard_name
 from labtools.gum.inputs import Input
 from labtools.gum.problem import Measurand, Problem
-from labtools.workbooks.heat_meter.batch import SIDES, Batch, Indices
-from labtools.workbooks.heat_meter.field import Field as RatedField
-from labtools.workbooks.heat_meter.sensors import A, B, Pair, Sensor, fit_sensor, fit_weights
+from labtools.heat_meter import A, B
+from labtools.workbooks.heat_meter.batch import Batch, Indices
+from labtools.workbooks.heat_meter.field import RatedField
+from labtools.workbooks.heat_meter.sensors import SIDES, Pair, Sensor
+
+_Shape = Literal["normal", "rectangular", "triangular", "arcsine"]
 
 
-class Source(Section):
-    name: Annotated[Name, Field(min_length=1)]
-    unit: Literal["mK", "mΩ"] = "mK"
-    standard: Annotated[tuple[NonNegative, ...], Field(min_length=3, max_length=3)]
-    distribution: Annotated[
-        Literal["normal", "rectangular", "triangular", "arcsine"], BeforeValidator(standard_name)
-    ] = "normal"
-    shared: bool = False  # drawn once for all, or else for each sensor and bath
+class BenchSource(Section):
+    name: Annotated[Name, Field(min_length=1)] = key("Source", "Its row in the budget.")
+    unit: Literal["mK", "mΩ"] = key("Unit", "The mΩ are a Pt100's, and scale with R₀.", "mK")
+    standard: Annotated[tuple[NonNegative, ...], Field(min_length=3, max_length=3)] = key(
+        "u, coldest to hottest", "In the coldest, middle and hottest bath.", unit=SECTION_UNIT
+    )
+    distribution: Annotated[_Shape, BeforeValidator(standard_name)] = key(
+        "Distribution", "The distribution of each draw.", "normal"
+    )
+    shared: bool = key("Shared", "Drawn once for all, and not for each sensor and bath.", False)
 
     @field_validator("unit", mode="before")
     @classmethod
@@ -36,7 +42,7 @@ class Source(Section):
 
 
 TABLE_1 = tuple(
-    Source.model_validate(dict(zip(Source.model_fields, row, strict=True)))
+    BenchSource.model_validate(dict(zip(BenchSource.model_fields, row, strict=True)))
     for row in (
         ("Bath homogeneity", "mK", (1.73, 1.73, 1.39), "rectangular", False),
         ("Bath stability", "mK", (1.15, 1.15, 0.92), "rectangular", False),
@@ -52,13 +58,12 @@ _CELLS_AT_ONCE = 20_000  # so that the working arrays stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
-class Calibration:
+class PairCalibration:
     """One pair's readings, and the errors that may be in them."""
 
     baths: Array  # rising
     ratios: Array  # R/R₀ for each sensor and bath
-    sources: Sequence[Source]
-    together: bool
+    bench: "Bench"
 
     @cached_property
     def effects(self) -> list[tuple[Input, list[tuple[int, int, float]]]]:
@@ -66,24 +71,18 @@ class Calibration:
         baths = range(len(self.baths))
         anchors = self.baths[0], np.median(self.baths), self.baths[-1]
         effects = []
-        for source in self.sources:
+        for source in self.bench.sources:
             u = np.interp(self.baths, anchors, source.standard)
             if not source.shared:
                 draws = {f", {SIDES[s]}, bath {b + 1}": [(s, b)] for s in (0, 1) for b in baths}
-            elif self.together:
+            elif self.bench.together:
                 draws = {"": [(s, b) for s in (0, 1) for b in baths]}
             else:
                 draws = {f", {SIDES[s]}": [(s, b) for b in baths] for s in (0, 1)}
             for suffix, readings in draws.items():
                 size = float(max(u[b] for _, b in readings))
-                quantity = Input(
-                    source.name + suffix,
-                    0,
-                    size,
-                    source.distribution,
-                    unit=source.unit,
-                    label=source.name,
-                )
+                name, shape = source.name, source.distribution
+                quantity = Input(name + suffix, 0, size, shape, unit=source.unit, label=name)
                 scale = _EFFECT[source.unit] / size if size else 0
                 effects.append((quantity, [(s, b, float(u[b] * scale)) for s, b in readings]))
         return effects
@@ -102,24 +101,16 @@ class Calibration:
             values = moved[quantity.unit]
             for sensor, bath, weight in readings:
                 values[sensor][bath] = values[sensor][bath] + weight * x[quantity.name]
-        return Pair(*map(fit_sensor, moved["mK"], moved["mΩ"]))
+        return Pair(*(Sensor(*c) for c in map(paper.fit_sensor, moved["mK"], moved["mΩ"])))
 
     def problem(self, name: str, field: RatedField, inlet: float, outlet: float) -> Problem:
         """The pair's error at one point, in mK, against the MPE there."""
         mpe = 1000 * field.mpe(inlet, outlet)
-        return Problem(
-            model=lambda x: [1000 * self.pair(x).error(inlet, outlet)],
-            inputs=self.inputs,
-            measurands=[Measurand(name, "mK", -mpe, mpe)],
-        )
+        model = partial(self._error_mk, inlet, outlet)
+        return Problem(model, self.inputs, [Measurand(name, "mK", -mpe, mpe)])
 
-    def u_mk(self, inlet: Array, outlet: Array) -> Value:
-        """u of the pair's error at whole arrays of points."""
-        at = {quantity.name: 0.0 for quantity in self.inputs}
-        slopes = complex_step(lambda x: 1000 * self.pair(x).error(inlet, outlet), at)
-        return np.sqrt(
-            sum(((slopes[q.name] * q.u) ** 2 for q in self.inputs), 0 * (inlet + outlet))
-        )
+    def _error_mk(self, inlet: float, outlet: float, x: Mapping[str, Value]) -> list[Value]:
+        return [1000 * self.pair(x).error(inlet, outlet)]
 
 
 def point_name(inlet: float, outlet: float) -> str:
@@ -134,15 +125,15 @@ def result_name(pair: str, inlet: float, outlet: float) -> str:
 class Bench:
     """The sources of uncertainty that all pairs of a batch have."""
 
-    sources: tuple[Source, ...]
+    sources: tuple[BenchSource, ...]
     together: bool
 
-    def calibration(self, batch: Batch, pair: int) -> Calibration:
+    def calibration(self, batch: Batch, pair: int) -> PairCalibration:
         own = batch.readings_of(pair)
-        return Calibration(batch.baths[own], batch.ratios[:, own], self.sources, self.together)
+        return PairCalibration(batch.baths[own], batch.ratios[:, own], self)
 
     def u_mk(self, batch: Batch, pairs: Indices, inlet: Array, outlet: Array) -> Array:
-        """As `Calibration.u_mk`, for many pairs at once. The points have a column for each."""
+        """The u of many pairs' errors at many points. The points have a column for each pair."""
         counts, u = np.diff(batch.starts)[pairs], np.empty(inlet.shape)
         for count in np.unique(counts):
             alike = np.flatnonzero(counts == count)
@@ -154,7 +145,7 @@ class Bench:
         return u
 
     def _variance(self, pairs: Pair, baths: Array, points: tuple[Array, Array]) -> Value:
-        """In K². `baths` has a row for each bath."""
+        """The variance of the error, in K². `baths` has a row for each bath."""
         sensitivities = [_sensitivities(s, baths, t) for s, t in zip(pairs, points, strict=True)]
         low, middle, high = baths[0], np.median(baths, axis=0), baths[-1]
         below = np.minimum((baths - middle) / (middle - low), 0)
@@ -176,10 +167,23 @@ class Bench:
 
 
 def _sensitivities(sensor: Sensor, baths: Array, t: Array) -> dict[str, Array]:
-    """Of d(t) to each bath's temperature and R/R₀, under the unit of the sources that move it."""
-    to_ratio = fit_weights(baths, t) / (A + 2 * B * (t + sensor.deviation(t)))
-    slopes = A + sensor.c1 + 2 * (B + sensor.c2) * baths
-    return {"mK": -slopes[:, None] * to_ratio, "mΩ": to_ratio}
+    """The sensitivities of d(t) to each bath's temperature ("mK") and to its R/R₀ ("mΩ")."""
+    to_ratio = _fit_weights(baths, t) / (A + 2 * B * (t + sensor.deviation(t)))
+    per_kelvin = A + sensor.c1 + 2 * (B + sensor.c2) * baths
+    return {"mK": -per_kelvin[:, None] * to_ratio, "mΩ": to_ratio}
+
+
+def _fit_weights(baths: Array, t: Array) -> Value:
+    """The weight of each bath's reading in the fitted parabola at t: by bath, point and sensor.
+
+    `baths` has a row for each bath, `t` a row for each point, and both a column for each sensor.
+    """
+    centre = baths.mean(axis=0)
+    x, at = (baths - centre)[:, None], t - centre
+    spread = np.sum(x**2, axis=0)
+    skew, level = np.sum(x**3, axis=0) / spread, spread / len(baths)
+    square, square_at = (z * (z - skew) - level for z in (x, at))
+    return 1 / len(baths) + x / spread * at + square / np.sum(square**2, axis=0) * square_at
 
 
 def by_source(rows: Sequence[BudgetRow]) -> tuple[BudgetRow, ...]:
@@ -187,10 +191,10 @@ def by_source(rows: Sequence[BudgetRow]) -> tuple[BudgetRow, ...]:
     grouped = []
     for name in dict.fromkeys(row.label for row in rows):
         members = [row for row in rows if row.label == name]
-        parts = np.array([row.contribution for row in members])
-        size = float(parts[0] if len(parts) == 1 else np.linalg.norm(parts))
+        contributions = np.array([row.contribution for row in members])
+        size = float(contributions[0] if len(contributions) == 1 else np.linalg.norm(contributions))
         u = max(row.u for row in members)
-        kurtosis = members[0].kurtosis * (float(np.sum((parts / size) ** 4)) if size else 1)
+        kurtosis = members[0].kurtosis * (float(np.sum((contributions / size) ** 4)) if size else 1)
         grouped.append(
             replace(
                 members[0],

@@ -1,5 +1,6 @@
 """A sensor pair's documents. A certificate is for the pair in view."""
 
+from labtools.base.messages import Message
 from labtools.base.numbers import format_number
 from labtools.documents.certificate.content import (
     CertificateCell,
@@ -10,22 +11,21 @@ from labtools.documents.certificate.content import (
     subject,
 )
 from labtools.workbooks.heat_meter.batch_views import SEARCH_NAMES, VERDICTS, pair_in_view
-from labtools.workbooks.heat_meter.field import HOT_DIFFERENCE, HOT_OUTLET
+from labtools.workbooks.heat_meter.field import HOT_RULE
 from labtools.workbooks.heat_meter.study import HeatMeterEvaluation
 from labtools.workbooks.heat_meter.verdicts import FAR_OFF_K
 
 
 def _sensors(evaluation: HeatMeterEvaluation) -> Listing:
-    rows: list[dict[str, CertificateCell]] = []
-    for side, sensor in zip(evaluation.study.sides, evaluation.pair, strict=True):
-        r0, a, b = map(float, sensor.constants(evaluation.study.r0_ohm))
-        constants = {
+    rows: list[dict[str, CertificateCell]] = [
+        {
+            "Sensor": side,
             "R₀": CertifiedValue(r0, "Ω", digits=7),
             "A": CertifiedValue(a, "1/°C", digits=6),
+            "B": CertifiedValue(b, "1/°C²", digits=5),
         }
-        rows.append(
-            {"Sensor": side.capitalize(), **constants, "B": CertifiedValue(b, "1/°C²", digits=5)}
-        )
+        for side, (r0, a, b) in evaluation.constants().items()
+    ]
     return Listing("The sensors' coefficients", rows, "R = R₀·(1 + A·t + B·t²), with t in °C.")
 
 
@@ -42,11 +42,10 @@ def _verdict(evaluation: HeatMeterEvaluation) -> Listing:
     low, high, least, most = (
         format_number(x, 9) for x in (field.t_min, field.t_max, field.dt_min, field.dt_max)
     )
+    hot = f"{HOT_RULE}. " if field.skip_hot_outlet else ""
     note = (
-        f"The field is {low} °C to {high} °C, with differences Δt of {least} K to {most} K. "
-        + f"Outlets above {HOT_OUTLET} °C count only from {HOT_DIFFERENCE} K. "
-        * field.skip_hot_outlet
-        + f"The pair conforms if its error is within the MPE of ±(0.005·Δt + 0.03·{least} K) "
+        f"The field is {low} °C to {high} °C, with differences Δt of {least} K to {most} K. {hot}"
+        f"The pair conforms if its error is within the MPE of ±(0.005·Δt + 0.03·{least} K) "
         f"throughout, by the {SEARCH_NAMES[study.search]}, and neither sensor is over {FAR_OFF_K} "
         "K from the standard curve. The decision rule applies to the error."
     )
@@ -56,27 +55,29 @@ def _verdict(evaluation: HeatMeterEvaluation) -> Listing:
 
 
 def certified(evaluation: HeatMeterEvaluation) -> Certified:
-    study, result, names = evaluation.study, evaluation.result, evaluation.batch.names
+    study, result = evaluation.study, evaluation.result
     places = zip(study.sides, evaluation.point, strict=True)
     row: dict[str, CertificateCell] = {
-        "Pair": names[evaluation.chosen],
+        "Pair": evaluation.pair_name,
         **{side.capitalize(): subject(t, "°C", 1) for side, t in places},
         "Error of Δt": Stated.of(result),
     }
     baths = evaluation.calibration.baths
+    coldest, hottest = (format_number(baths[i], 4) for i in (0, -1))
     method = (
-        f"The two sensors were calibrated in {len(baths)} baths from {format_number(baths[0], 4)} °C to "
-        f"{format_number(baths[-1], 4)} °C. The error is that of the temperature difference Δt, as read "
-        "by the standard curve for platinum."
+        f"The two sensors were calibrated in {len(baths)} baths from {coldest} °C to {hottest} °C. "
+        "The error is that of the temperature difference Δt, as read by the standard curve for "
+        "platinum."
     )
     note = "At the chosen point." if study.point else "At the worst point of the field."
     note += " The decision applies to the pair, over the whole field."
     count, cautions = len(evaluation.batch.all_names), []
     if study.pair is None and count > 1:
         which = "the worst that can be evaluated" if evaluation.batch.faults else "the worst"
-        cautions.append(
+        text = (
             f"The table has {count:,} pairs, and the certificate is for one, {which}: "
-            f"{names[evaluation.chosen]}. Choose the pair that it is to be for."
+            f"{evaluation.pair_name}. Choose the pair that it is to be for."
         )
+        cautions.append(Message("pair-not-chosen", text))
     listings = [Listing("Results", [row], note), _sensors(evaluation), _verdict(evaluation)]
     return Certified(method, listings, cautions=cautions)

@@ -17,7 +17,7 @@ from labtools.gum.problem import Measurand
 from labtools.gum.settings import Settings
 from labtools.workbooks.heat_meter.batch import Batch, Indices
 from labtools.workbooks.heat_meter.calibration import Bench, point_name, result_name
-from labtools.workbooks.heat_meter.field import Field
+from labtools.workbooks.heat_meter.field import RatedField
 from labtools.workbooks.heat_meter.verdicts import Verdicts
 
 _ALONG_AN_EDGE = np.arange(1, 8)[:, None] / 8
@@ -56,21 +56,21 @@ def decide_pairs(batch: Batch, verdicts: Verdicts, bench: Bench, settings: Setti
     a pair that is near its limit, the edges.
     """
     field, worst = verdicts.field, verdicts.worst
-    judging = _Judging(batch, verdicts, bench, settings)
-    everyone = np.arange(len(batch.names))
+    decider = _PairDecider(batch, verdicts, bench, settings)
+    all_pairs = np.arange(len(batch.names))
     if settings.decision.consumer_risk:  # its band is found for one pair of limits
-        judging.look_at(everyone, np.empty((0, 2)))
-        return judging.decisions
-    widths = judging.look_at(everyone, np.array(field.corners()), roughly=True)
+        decider.decide_at(all_pairs, np.empty((0, 2)))
+        return decider.decisions
+    widths = decider.decide_at(all_pairs, np.array(field.corners()), roughly=True)
     reach = 2 * widths.max(axis=0) / (1000 * field.mpe(field.dt_min, 0))
     near = np.flatnonzero((abs(worst.ratio - 1) < reach) & ~verdicts.distances.too_far)
     if len(near):
-        judging.look_at(near, _along_the_edges(field))
-    return judging.decisions
+        decider.decide_at(near, _along_the_edges(field))
+    return decider.decisions
 
 
-class _Judging:
-    """Fills in `decisions`. A later look at a pair replaces an earlier one."""
+class _PairDecider:
+    """Fills in `decisions`. A later decision on a pair replaces an earlier one."""
 
     def __init__(self, batch: Batch, verdicts: Verdicts, bench: Bench, settings: Settings) -> None:
         self.batch, self.verdicts, self.bench, self.settings = batch, verdicts, bench, settings
@@ -79,9 +79,9 @@ class _Judging:
         self.k = settings.coverage.k
         if settings.rule != "fixed":
             self.k = student.coverage_factor(settings.coverage.probability, math.inf)
-        self.is_k_rough = settings.rule in ("kurtosis", "monte-carlo")
+        self.is_k_approximate = settings.rule in ("kurtosis", "monte-carlo")
 
-    def look_at(self, pairs: Indices, points: Array, *, roughly: bool = False) -> Array:
+    def decide_at(self, pairs: Indices, points: Array, *, roughly: bool = False) -> Array:
         """Judge the pairs at their worst points and at these. Gives the guard bands, in mK."""
         verdicts, rule = self.verdicts, self.settings.decision
         inlet, outlet = (
@@ -109,28 +109,30 @@ class _Judging:
             return widths
 
         # Where only bounds of the band are known, a pair that lies between them is judged alone.
-        narrowest, widest = (share * widths for share in (_OTHER_K if self.is_k_rough else (1, 1)))
+        narrowest, widest = (
+            share * widths for share in (_OTHER_K if self.is_k_approximate else (1, 1))
+        )
         if rule.consumer_risk:
             narrowest = 0 * u
             widest = np.maximum(widest, -u * special.normal_quantile(rule.consumer_risk))
         close = np.flatnonzero(ranks(narrowest) != ranks(widest)).tolist()
         for done, i in enumerate(close):
             with progress.part("Pairs near a limit", done, len(close)):
-                outcome = self._alone(pairs[i], 1000 * errors[at[0][i], i], u[at[0][i], i])
+                outcome = self._decide_singly(pairs[i], 1000 * errors[at[0][i], i], u[at[0][i], i])
             self.decisions.ranks[pairs[i]] = OUTCOMES.index(outcome)
         return widths
 
-    def _alone(self, pair: int, error: float, u: float) -> Outcome | None:
+    def _decide_singly(self, pair: int, error: float, u: float) -> Outcome | None:
         point, field = self.decisions.point(pair), self.verdicts.field
         name, mpe = result_name(self.batch.names[pair], *point), 1000 * field.mpe(*point)
-        if self.is_k_rough:
+        if self.is_k_approximate:
             problem = self.bench.calibration(self.batch, pair).problem(name, field, *point)
             return propagate(problem, self.settings)[0].decision
         measurand, rule = Measurand(name, "mK", -mpe, mpe), self.settings.decision
         return judge(measurand, error, u, self.k * u, math.nan, rule)[0].decision
 
 
-def _along_the_edges(field: Field) -> Array:
+def _along_the_edges(field: RatedField) -> Array:
     edges = [start + _ALONG_AN_EDGE * np.subtract(end, start) for start, end in field.edges()]
     return np.concatenate([field.corners(), *edges])
 

@@ -1,9 +1,9 @@
 """Exercises on the heat meter's sensor pair."""
 
+from labtools import heat_meter as paper
 from labtools.course.exercise import Dice, Start, Task, linear_example, solve
 from labtools.study.core import Study
 from labtools.tables.table import Table
-from labtools.workbooks.heat_meter.sensors import standard_ratio, temperature
 from labtools.workbooks.heat_meter.study import HeatMeterEvaluation
 
 _MPE = "The MPE of a temperature difference Δt is (0.5 + 3·Δt_min/Δt) % of it."
@@ -18,7 +18,7 @@ def _evaluate(study: Study) -> HeatMeterEvaluation:
 def _offset_pair(offset_mk: float) -> Study:
     """A perfect outlet sensor, and an inlet sensor that reads too high in every bath."""
     rows = tuple(
-        (t, 100 * standard_ratio(t + offset_mk / 1000), 100 * standard_ratio(t))
+        (t, 100 * paper.resistance_ratio(t + offset_mk / 1000), 100 * paper.resistance_ratio(t))
         for t in (20.0, 70.0, 120.0)
     )
     table = Table(("bath", "inlet", "outlet"), rows)
@@ -50,7 +50,7 @@ def other_sensor(dice: Dice) -> Task:
         question=f"The paper turns ohms into kelvins with 0.385 Ω/K. At 40 °C, a Pt{r0:g} has "
         f"{excess:g} mΩ more than the standard curve. By how much does it read too high?",
         unit="mK",
-        answer=1000 * float(temperature(standard_ratio(40) + excess / 1000 / r0) - 40),
+        answer=1000 * float(paper.temperature_error(40, (excess / 1000 / r0, 0, 0))),
         steps=f"The slope is R₀·(A + 2B·t) = {r0 * 3.862e-3:.3f} Ω/K, and "
         f"{excess:g}/{r0 * 3.862e-3:.3f} =",
         by_hand=excess / (r0 * 3.862e-3),

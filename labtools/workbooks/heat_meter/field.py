@@ -3,28 +3,28 @@
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field as Bounds
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
+from labtools import heat_meter as paper
 from labtools.base.errors import InputError
+from labtools.base.keys import key
 from labtools.base.numbers import Value
 from labtools.base.schema import Number, Positive, Section
 
 Corner = tuple[float, float]  # inlet, outlet
-Celsius = Annotated[Number, Bounds(ge=0, le=850)]  # where the standard curve is a parabola
+Celsius = Annotated[Number, Field(ge=0, le=850)]  # where the standard curve is a parabola
 
-MPE_SLOPE = 0.005
 HOT_OUTLET, HOT_DIFFERENCE = 80, 10
 HOT_RULE = f"Outlets above {HOT_OUTLET} °C count only from {HOT_DIFFERENCE} K"
-_SLACK = 1e-9
+_SLACK = 1e-9  # K: a point on the boundary is inside, whatever rounding has left
 
 
-class Field(Section):
-    t_min: Celsius = 0
-    t_max: Celsius = 150
-    dt_min: Positive = 3
-    dt_max: Positive = 130
-    skip_hot_outlet: bool = False
+class RatedField(Section):
+    t_min: Celsius = key("Lowest temperature", "The lowest of either sensor.", 0, "°C")
+    t_max: Celsius = key("Highest temperature", "The highest of either sensor.", 150, "°C")
+    dt_min: Positive = key("Least difference Δt_min", "It also enters the MPE.", 3, "K")
+    dt_max: Positive = key("Largest difference", "Between the two sensors.", 130, "K")
+    skip_hot_outlet: bool = key(HOT_RULE, "The rule of Czech decree 381/2006.", False)
 
     @model_validator(mode="after")
     def _is_not_empty(self) -> Self:
@@ -34,13 +34,13 @@ class Field(Section):
             raise InputError("the field is inverted. Enter a dt_max above dt_min.", "dt_max")
         if self.dt_min > self.t_max - self.t_min + _SLACK:
             raise InputError("the field is empty. Enter a dt_min below t_max − t_min.", "dt_min")
-        if not self.parts():
+        if not self.polygons():
             raise InputError("this leaves the field empty. Switch it off.", "skip_hot_outlet")
         return self
 
     def mpe(self, inlet: Value, outlet: Value) -> Value:
-        """±(0.5 + 3·Δt_min/Δt) %, in K."""
-        return MPE_SLOPE * (inlet - outlet) + 0.03 * self.dt_min
+        """The maximum permissible error at a point, in K."""
+        return paper.permissible_error(inlet - outlet, self.dt_min)
 
     def contains(self, inlet: Value, outlet: Value) -> Value:
         least = np.where(
@@ -52,12 +52,12 @@ class Field(Section):
         difference = inlet - outlet
         return in_range & (difference >= least - _SLACK) & (difference <= self.dt_max + _SLACK)
 
-    def parts(self) -> list[list[Corner]]:
+    def polygons(self) -> list[list[Corner]]:
         """The field as one convex polygon or, with the notch, as two that overlap."""
         if not self.skip_hot_outlet or self.dt_min >= HOT_DIFFERENCE:
             return [self._polygon(self.dt_min, self.t_max)]
-        parts = self._polygon(self.dt_min, HOT_OUTLET), self._polygon(HOT_DIFFERENCE, self.t_max)
-        return [part for part in parts if part]
+        polygons = self._polygon(self.dt_min, HOT_OUTLET), self._polygon(HOT_DIFFERENCE, self.t_max)
+        return [polygon for polygon in polygons if polygon]
 
     def _polygon(self, least: float, hottest_outlet: float) -> list[Corner]:
         low, high = self.t_min, self.t_max
@@ -75,23 +75,23 @@ class Field(Section):
         return list(dict.fromkeys(corners))
 
     def corners(self) -> list[Corner]:
-        return list(dict.fromkeys(corner for part in self.parts() for corner in part))
+        return list(dict.fromkeys(corner for polygon in self.polygons() for corner in polygon))
 
     def edges(self) -> list[tuple[Corner, Corner]]:
-        """Each part's sides. Where two parts overlap, some run through the field."""
+        """Each polygon's sides. Where two polygons overlap, some run through the field."""
         return [
             (start, end)
-            for part in self.parts()
-            for start, end in zip(part, [*part[1:], part[0]], strict=True)
+            for polygon in self.polygons()
+            for start, end in zip(polygon, [*polygon[1:], polygon[0]], strict=True)
             if start != end
         ]
 
     def outline(self) -> list[Corner]:
         """The boundary, for drawing."""
-        parts = self.parts()
-        if len(parts) == 1:
-            return parts[0]
-        cool, wide = parts
+        polygons = self.polygons()
+        if len(polygons) == 1:
+            return polygons[0]
+        cool, wide = polygons
         top = cool[-1][1]
         if wide[-1][1] <= top:
             return self._polygon(self.dt_min, HOT_OUTLET)

@@ -4,24 +4,25 @@ import math
 
 import numpy as np
 
+from labtools import heat_meter as paper
 from labtools.base import progress
 from labtools.base.errors import InputError
-from labtools.base.numbers import Array, Value
-from labtools.workbooks.heat_meter.field import Corner, Field
-from labtools.workbooks.heat_meter.search import Worst
-from labtools.workbooks.heat_meter.sensors import A, Pair, standard_ratio
+from labtools.base.numbers import Array
+from labtools.workbooks.heat_meter.field import Corner, RatedField
+from labtools.workbooks.heat_meter.search import WorstPoints
+from labtools.workbooks.heat_meter.sensors import Pair
 
 STEP = 0.1
 REACH = 10  # steps around each of the paper's candidates
 _BAND = 128  # outlets at a time, so that the widest field needs only a few megabytes
 
 
-def temperatures(field: Field) -> Array:
+def temperatures(field: RatedField) -> Array:
     count = math.floor((field.t_max - field.t_min) / STEP + 1e-6) + 1
     return np.round(field.t_min + STEP * np.arange(count, dtype=np.float64), 9)
 
 
-def grid_points(field: Field) -> int:
+def grid_points(field: RatedField) -> int:
     t = temperatures(field)
     return sum(int(field.contains(t, band[:, None]).sum()) for band in _bands(t))
 
@@ -30,10 +31,10 @@ def _bands(t: Array) -> list[Array]:
     return [t[start : start + _BAND] for start in range(0, len(t), _BAND)]
 
 
-def grid_search(pairs: Pair, field: Field) -> Worst:
+def grid_search(pairs: Pair, field: RatedField) -> WorstPoints:
     """Every point of the grid, which the paper says that verification prescribes."""
     t, count = temperatures(field), len(pairs.inlet.c0)
-    worst, bands = Worst.unknown(count), _bands(t)
+    worst, bands = WorstPoints.unknown(count), _bands(t)
     batches = [(start, band) for start in range(0, count, 64) for band in bands]
     for start, outlets in progress.steps("Grid search", batches):
         inlets = t[(t > outlets[0]) & (t <= outlets[-1] + field.dt_max + STEP)]
@@ -46,39 +47,24 @@ def grid_search(pairs: Pair, field: Field) -> Worst:
             ratios = pairs.take(i).error(inlets, outlets[:, None])
             ratios = np.multiply(np.abs(ratios, out=ratios), weights, out=ratios)
             row, column = divmod(int(ratios.argmax()) or first_inside, len(inlets))
-            worst.offer(i, ratios[row, column], inlets[column], outlets[row])
+            worst.keep_worse(i, ratios[row, column], inlets[column], outlets[row])
     return _complete(worst)
 
 
-def resistance_ratio(pair: Pair, field: Field, inlet: Value, outlet: Value) -> tuple[Value, Value]:
-    """Numerator and denominator of equation 16, over R₀ and with its missing factor of 100."""
-    numerator = 200 * (pair.inlet.excess(inlet) - pair.outlet.excess(outlet))
-    # The paper's 0.385 Ω/K is a Pt100's; relative to R₀ it holds for every type.
-    least = round(A - 5.775e-5, 5) * field.dt_min
-    return numerator, 6 * least + standard_ratio(inlet) - standard_ratio(outlet)
-
-
-def candidates(pair: Pair, field: Field) -> list[Corner]:
-    """The corners, and the extrema of equation 16 along each edge.
-
-    Along any edge both its parts are parabolas, so one quadratic equation stands for the paper's
-    18, 21 and the mended 26.
-    """
+def candidates(pair: Pair, field: RatedField) -> list[Corner]:
+    """The corners, and the extrema of equation 16 along each edge."""
     found = field.corners()
     for start, end in field.edges():
-        along = np.linspace(start, end, 3).T
-        (a, b, c), (p, q, r) = (
-            (y[0], 4 * y[1] - 3 * y[0] - y[2], 2 * (y[0] + y[2]) - 4 * y[1])
-            for y in resistance_ratio(pair, field, *along)
-        )
-        for s in np.roots([c * q - b * r, 2 * (c * p - a * r), b * p - a * q]):
-            if s.imag == 0 and 0 < s.real < 1:
-                inlet, outlet = np.add(start, s.real * np.subtract(end, start))
+        inlets, outlets = np.linspace(start, end, 3).T
+        terms = paper.error_ratio_terms(inlets, outlets, *pair, field.dt_min)
+        for s in paper.stationary_points(*terms):
+            if 0 < s < 1:
+                inlet, outlet = np.add(start, s * np.subtract(end, start))
                 found.append((float(inlet), float(outlet)))
     return found
 
 
-def paper_points(pair: Pair, field: Field) -> tuple[Array, Array]:
+def paper_points(pair: Pair, field: RatedField) -> tuple[Array, Array]:
     """The inlets and outlets of the grid's points near the candidates."""
     t = temperatures(field)
     centres = np.rint((np.array(candidates(pair, field)) - field.t_min) / STEP).astype(int)
@@ -89,19 +75,19 @@ def paper_points(pair: Pair, field: Field) -> tuple[Array, Array]:
     return inlets[inside], outlets[inside]
 
 
-def paper_search(pairs: Pair, field: Field) -> Worst:
-    """It looks only along the edges, so it misses a maximum inside the field."""
-    worst = Worst.unknown(len(pairs.inlet.c0))
+def paper_search(pairs: Pair, field: RatedField) -> WorstPoints:
+    """The paper's search looks only along the edges, so it misses a maximum inside the field."""
+    worst = WorstPoints.unknown(len(pairs.inlet.c0))
     for i in progress.steps("The paper's search", range(len(worst.ratio))):
         inlets, outlets = paper_points(pairs.take(i), field)
         if len(inlets):
             ratios = abs(pairs.take(i).error(inlets, outlets)) / field.mpe(inlets, outlets)
             best = int(np.argmax(ratios))
-            worst.offer(i, ratios[best], inlets[best], outlets[best])
+            worst.keep_worse(i, ratios[best], inlets[best], outlets[best])
     return _complete(worst)
 
 
-def _complete(worst: Worst) -> Worst:
+def _complete(worst: WorstPoints) -> WorstPoints:
     if worst.ratio.min() < 0:
         raise InputError("no point of the 0.1 K grid lies in this field. Widen it.", "field")
     return worst

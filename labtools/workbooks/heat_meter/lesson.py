@@ -2,24 +2,25 @@
 
 from dataclasses import replace
 
+from labtools import heat_meter as paper
 from labtools.base.paths import Data
 from labtools.widgets.controls import Slider, derived_slider
-from labtools.workbooks.heat_meter.sensors import standard_ratio, temperature
 
 _BATH = 1  # the column of a pair's table, before those of its sensors
 
 
 def _offset(sensor: str, column: int) -> Slider:
-    """Of one sensor of a pair, alike in every bath."""
+    """A slider for one sensor's error, which is the same in every bath."""
 
     def get(draft: Data) -> float:
         row = draft["readings"].rows[0]
-        return round(1000 * float(temperature(row[column] / draft["r0_ohm"]) - row[_BATH]), 1)
+        indicated = paper.indicated_temperature(row[column] / draft["r0_ohm"])
+        return round(1000 * float(indicated - row[_BATH]), 1)
 
     def store(draft: Data, mk: float) -> Data:
         rows = [list(row) for row in draft["readings"].rows]
         for row in rows:
-            row[column] = draft["r0_ohm"] * float(standard_ratio(row[_BATH] + mk / 1000))
+            row[column] = draft["r0_ohm"] * paper.resistance_ratio(row[_BATH] + mk / 1000)
         return draft | {"readings": replace(draft["readings"], rows=tuple(map(tuple, rows)))}
 
     return derived_slider(f"{sensor} sensor reads high by", "mK", (-300, 300, 5), get, store)

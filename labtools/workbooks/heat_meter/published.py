@@ -23,13 +23,8 @@ def comparisons() -> list[Comparison]:
             study = perfect.replace(
                 point={"inlet": inlet, "outlet": outlet}, calibrated_together=how == "together"
             )
-            rows.append(
-                Row(
-                    f"u at {inlet}/{outlet} °C, calibrated {how} (mK)",
-                    expected,
-                    study.evaluate().result.u,
-                )
-            )
+            label = f"u at {inlet}/{outlet} °C, calibrated {how} (mK)"
+            rows.append(Row(label, expected, study.evaluate().result.u))
     for search, name, expected, note in (
         ("grid", "the grid", "1.0026", "The pair fails, at 121/31 °C."),
         ("fast", "the exact search", "1.0026", "The same point."),

@@ -6,14 +6,15 @@ import numpy as np
 
 from labtools.base import progress
 from labtools.base.numbers import Array, Value
-from labtools.workbooks.heat_meter.field import MPE_SLOPE, Corner, Field
+from labtools.heat_meter import MPE_SLOPE
+from labtools.workbooks.heat_meter.field import Corner, RatedField
 from labtools.workbooks.heat_meter.sensors import Pair, Sensor
 
 CHUNK = 16_384  # pairs at a time, so that the working arrays stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
-class Worst:
+class WorstPoints:
     """For each pair, the largest error over MPE and where it is."""
 
     ratio: Array
@@ -21,31 +22,33 @@ class Worst:
     outlet: Array
 
     @classmethod
-    def unknown(cls, count: int) -> "Worst":
+    def unknown(cls, count: int) -> "WorstPoints":
         return cls(np.full(count, -1.0), np.zeros(count), np.zeros(count))
 
-    def offer(self, pairs: Value, ratio: Array, inlet: Value, outlet: Value) -> None:
+    def keep_worse(self, pairs: Value, ratio: Array, inlet: Value, outlet: Value) -> None:
         """Keep these points of these pairs where they are worse than the worst so far."""
         worse = ratio > self.ratio[pairs]
         for kept, new in ((self.ratio, ratio), (self.inlet, inlet), (self.outlet, outlet)):
             kept[pairs] = np.where(worse, new, kept[pairs])
 
 
-def fast_search(pairs: Pair, field: Field, visited: list[Corner] | None = None) -> Worst:
+def fast_search(pairs: Pair, field: RatedField, visited: list[Corner] | None = None) -> WorstPoints:
     """Corners, then each edge's extremum, then the inner one. `visited` collects the points."""
-    worst = Worst.unknown(len(pairs.inlet.c0))
+    worst = WorstPoints.unknown(len(pairs.inlet.c0))
     with np.errstate(all="ignore"):
         for start in progress.steps("Searching", range(0, len(worst.ratio), CHUNK)):
             chunk = slice(start, start + CHUNK)
-            part = Worst(worst.ratio[chunk], worst.inlet[chunk], worst.outlet[chunk])
+            part = WorstPoints(worst.ratio[chunk], worst.inlet[chunk], worst.outlet[chunk])
             _search(pairs.take(chunk), field, part, visited)
     return worst
 
 
-def _search(pairs: Pair, field: Field, worst: Worst, visited: list[Corner] | None) -> None:
+def _search(
+    pairs: Pair, field: RatedField, worst: WorstPoints, visited: list[Corner] | None
+) -> None:
     def look(chosen: Value, inlet: Value, outlet: Value) -> Array:
         error: Array = pairs.take(chosen).error(inlet, outlet)
-        worst.offer(chosen, abs(error) / field.mpe(inlet, outlet), inlet, outlet)
+        worst.keep_worse(chosen, abs(error) / field.mpe(inlet, outlet), inlet, outlet)
         if visited is not None:
             visited.extend(zip(np.ravel(inlet).tolist(), np.ravel(outlet).tolist(), strict=True))
         return error
@@ -56,13 +59,13 @@ def _search(pairs: Pair, field: Field, worst: Worst, visited: list[Corner] | Non
         if len(found[0]):
             look(*found)
 
-    # An inner extremum needs one sensor's d to bend up and the other's down.
+    # An inner extremum needs one sensor's d to be convex, and the other's concave.
     middle = (field.t_min + field.t_max) / 2
-    bend_in, bend_out = (sensor.derivatives(middle)[2] for sensor in pairs)
-    chosen = np.flatnonzero(bend_in * bend_out < 0)
+    second_in, second_out = (sensor.derivatives(middle)[2] for sensor in pairs)
+    chosen = np.flatnonzero(second_in * second_out < 0)
     for _ in range(4):
         # Dinkelbach's step: where error − ratio·MPE is largest, the ratio is larger if it can be.
-        slope = -np.sign(bend_in[chosen]) * MPE_SLOPE * worst.ratio[chosen]
+        slope = -np.sign(second_in[chosen]) * MPE_SLOPE * worst.ratio[chosen]
         inlet, outlet = (where_slope_is(slope, s.take(chosen), field) for s in pairs)
         inside = field.contains(inlet, outlet)
         if not inside.any():
@@ -72,7 +75,12 @@ def _search(pairs: Pair, field: Field, worst: Worst, visited: list[Corner] | Non
 
 
 def _edge_extremum(
-    pairs: Pair, field: Field, edge: tuple[Corner, Corner], first: Array, last: Array, so_far: Array
+    pairs: Pair,
+    field: RatedField,
+    edge: tuple[Corner, Corner],
+    first: Array,
+    last: Array,
+    so_far: Array,
 ) -> tuple[Value, Array, Array]:
     """The pairs whose ratio is stationary on this edge, and where; s runs from 0 to 1 along it."""
     start, end = edge
@@ -88,17 +96,17 @@ def _edge_extremum(
         if not len(chosen):
             break
         near = pairs.take(chosen)
-        d1, slope1, bend1 = near.inlet.derivatives(t1 + run1 * s)
-        d2, slope2, bend2 = near.outlet.derivatives(t2 + run2 * s)
-        lean = slope1 * run1 - slope2 * run2 - (d1 - d2) * q / (p + q * s)
-        step = np.nan_to_num(lean / (bend1 * run1**2 - bend2 * run2**2))
-        # The step gains about lean·step/2. Go on where eight times that could be the worst.
-        hopeful = abs(d1 - d2) + 4 * abs(lean * step) >= so_far[chosen] * (p + q * s)
-        chosen, s = chosen[hopeful], np.clip(s - step, 0, 1)[hopeful]
+        d1, slope1, second1 = near.inlet.derivatives(t1 + run1 * s)
+        d2, slope2, second2 = near.outlet.derivatives(t2 + run2 * s)
+        gradient = slope1 * run1 - slope2 * run2 - (d1 - d2) * q / (p + q * s)
+        step = np.nan_to_num(gradient / (second1 * run1**2 - second2 * run2**2))
+        # The step gains about gradient·step/2. Go on where eight times that could be the worst.
+        may_be_worst = abs(d1 - d2) + 4 * abs(gradient * step) >= so_far[chosen] * (p + q * s)
+        chosen, s = chosen[may_be_worst], np.clip(s - step, 0, 1)[may_be_worst]
     return chosen, t1 + run1 * s, t2 + run2 * s
 
 
-def where_slope_is(slope: Array, sensor: Sensor, field: Field) -> Array:
+def where_slope_is(slope: Array, sensor: Sensor, field: RatedField) -> Array:
     """The temperature at which d′ has this value, or one just beyond the field."""
     t: Value = (field.t_min + field.t_max) / 2
     for _ in range(3):

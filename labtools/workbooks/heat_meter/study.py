@@ -2,15 +2,17 @@
 
 import functools
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
-import pydantic
+from pydantic import Field, model_validator
 
+from labtools import heat_meter as paper
 from labtools.base.errors import InputError, quoted, suggestion
-from labtools.base.messages import Fix
+from labtools.base.keys import key
+from labtools.base.messages import Fix, Message
 from labtools.base.numbers import Array, format_number, format_value
 from labtools.base.schema import Count, Name, Positive, Section
 from labtools.gum.conformity import ItemVerdict, OutputDistribution
@@ -25,21 +27,21 @@ from labtools.tables.columns import Role, unused_columns
 from labtools.tables.merged_cells import filled_down
 from labtools.tables.table import Table
 from labtools.workbooks.heat_meter import checks
-from labtools.workbooks.heat_meter.batch import COOLING_SIDES, SIDES, Batch, pair_names, read_batch
+from labtools.workbooks.heat_meter.batch import COOLING_SIDES, TYPES, Batch, BatchReader, pair_names
 from labtools.workbooks.heat_meter.calibration import (
     TABLE_1,
     Bench,
-    Calibration,
-    Source,
+    BenchSource,
+    PairCalibration,
     by_source,
     point_name,
     result_name,
 )
 from labtools.workbooks.heat_meter.decisions import Decisions, decide_pairs, pair_records
-from labtools.workbooks.heat_meter.field import Celsius, Field
+from labtools.workbooks.heat_meter.field import Celsius, RatedField
 from labtools.workbooks.heat_meter.grid import grid_search, paper_search
-from labtools.workbooks.heat_meter.search import Worst, fast_search
-from labtools.workbooks.heat_meter.sensors import Pair, Sensor, temperature
+from labtools.workbooks.heat_meter.search import WorstPoints, fast_search
+from labtools.workbooks.heat_meter.sensors import SIDES, Pair, Sensor
 from labtools.workbooks.heat_meter.verdicts import FAR_OFF_K, LARGEST_U, Distances, Verdicts
 
 SEARCHES = {"fast": fast_search, "paper": paper_search, "grid": grid_search}
@@ -55,31 +57,47 @@ ROLES = (
 )
 
 
-class Point(Section):
-    inlet: Celsius
-    outlet: Celsius
+class FieldPoint(Section):
+    inlet: Celsius = key("{warmer} t₁", "The temperature of the inlet.", unit="°C")
+    outlet: Celsius = key("{colder} t₂", "The temperature of the outlet.", unit="°C")
 
 
 class HeatMeterView(ViewSettings):
-    page: Count = 1
+    page: Count = key("Page of the list", "Of the pairs in the tab “Batch”.", 1)
 
 
 class HeatMeterStudy(Study):
+    """A table of the sensors' resistances in three baths or more, for one pair or a batch."""
+
     method: Literal["heat-meter"] = "heat-meter"
-    r0_ohm: Positive = 100
-    field: Field = pydantic.Field(default_factory=Field)
-    pair: Name | None = None
-    point: Point | None = None
-    search: Literal["fast", "grid", "paper"] = "fast"
-    calibrated_together: bool = True
-    cooling: bool | None = None  # then "inlet" is everywhere the warm sensor, but in the table
-    source: Annotated[tuple[Source, ...], pydantic.Field(max_length=30)] = TABLE_1
-    view: HeatMeterView = pydantic.Field(default_factory=HeatMeterView)
+    r0_ohm: Positive = key("Type of sensor", "The nominal R₀.", 100, "Ω", options=TYPES)
+    field: RatedField = key("Field", "The temperatures for which the pair is rated.", RatedField)
+    pair: Name | None = key("Pair in view", "Its name. Without it, the worst pair.", None)
+    point: FieldPoint | None = key(
+        "At my own point", "Where the error is stated. Without it, at the worst point.", None
+    )
+    search: Literal["fast", "grid", "paper"] = key(
+        "Search",
+        "How the worst point of the field is found.",
+        "fast",
+        options={"fast": "Exact", "paper": "The paper's", "grid": "0.1 K grid"},
+    )
+    calibrated_together: bool = key(
+        "Calibrated together", "Whether both sensors have the same shared errors.", True
+    )
+    # With this, "inlet" means the warm sensor everywhere but in the table.
+    cooling: bool | None = key(
+        "A cooling meter: the inlet is colder", "Without it, the meter is for heating.", None
+    )
+    source: Annotated[tuple[BenchSource, ...], Field(max_length=30)] = key(
+        "Source", "The calibration's uncertainties. Without it, the paper's table 1.", TABLE_1
+    )
+    view: HeatMeterView = Field(default_factory=HeatMeterView)
 
     roles: ClassVar[tuple[Role, ...]] = ROLES
     about_its_table: ClassVar[tuple[str, ...]] = (*Study.about_its_table, "pair", "view.page")
 
-    @pydantic.model_validator(mode="after")
+    @model_validator(mode="after")
     def _sources_differ(self) -> Self:
         names = [source.name for source in self.source]
         for i, name in enumerate(names):
@@ -87,7 +105,7 @@ class HeatMeterStudy(Study):
                 raise InputError(f"{quoted(name)} is there twice. Rename one.", f"source.{i}.name")
         return self
 
-    @pydantic.model_validator(mode="after")
+    @model_validator(mode="after")
     def _goes_with_its_use(self) -> Self:
         if self.cooling and self.field.skip_hot_outlet:
             problem = "this rule is for heating, not for a cooling meter. Switch it off."
@@ -142,16 +160,17 @@ class HeatMeterStudy(Study):
         if result.decision and self.field.contains(inlet, outlet):
             decisions = decisions.at_least(chosen, result.decision, inlet, outlet)
         if verdicts.distances.too_far[chosen]:
-            result = _too_far_off(result, calibration, verdicts.distances, chosen)
-            reason = verdicts.distances.reason(chosen, self.sides)
-            result = replace(result, item_verdict=ItemVerdict("fail", reason))
+            result = self._too_far_off(result, calibration, verdicts.distances, chosen)
         elif decisions.outcome(chosen) != result.decision:
             result = self._with_pairs_verdict(result, decisions, chosen)
 
-        notes = [*self.table_notes(table, columns), *checks.faults(batch)]
-        notes += checks.doubts(batch, verdicts, self.sides)
+        notes = self.table_notes(table, columns)
+        notes += checks.batch_warnings(batch, verdicts, self.sides)
         if "pair" not in columns:
-            notes += [f"All rows are one pair. {text}" for text in unused_columns(table, columns)]
+            notes += [
+                unused.reworded(f"All rows are one pair. {unused}")
+                for unused in unused_columns(table, columns)
+            ]
         return HeatMeterEvaluation(
             study=self,
             results=[replace(result, rows=by_source(result.rows))],
@@ -171,7 +190,7 @@ class HeatMeterStudy(Study):
     def _chosen(self, batch: Batch, verdicts: Verdicts) -> int:
         """The pair in view."""
         if self.pair is None:
-            return int(verdicts.order[0])
+            return verdicts.worst_pair
         if fault := batch.faults.get(self.pair):
             text = f"pair {quoted(self.pair)} has no error to state: {fault.reason}."
             fix = Fix("Show the other pairs", {"pair": None})
@@ -186,44 +205,42 @@ class HeatMeterStudy(Study):
         outcome, where = decisions.outcome(pair), point_name(*decisions.point(pair))
         assert result.conformity is not None
         own = result.conformity if self.point else replace(result.conformity, decision=outcome)
-        verdict = ItemVerdict(
-            outcome, f"the pair is judged over its whole field, and {where} decides"
-        )
-        return replace(result, conformity=own, item_verdict=verdict)
+        reason = f"the pair is judged over its whole field, and {where} decides"
+        return replace(result, conformity=own, item_verdict=ItemVerdict(outcome, reason))
 
-    def _notes(self, result: Result, inlet: float, outlet: float) -> list[str]:
-        notes, mpe = [], 1000 * self.field.mpe(inlet, outlet)
+    def _too_far_off(
+        self, result: Result, calibration: PairCalibration, distances: Distances, pair: int
+    ) -> Result:
+        """A fail. To conform, the error must be within the limits and the sensor within 2 K."""
+        side, inputs = int(np.argmax(distances.kelvins[:, pair])), calibration.inputs
+        sensitivities = complex_step(
+            lambda x: calibration.pair(x)[side].deviation(distances.temperatures[side, pair]),
+            {quantity.name: 0.0 for quantity in inputs},
+        )
+        u = math.hypot(*(sensitivities[quantity.name] * quantity.u for quantity in inputs))
+        distance = OutputDistribution(float(distances.kelvins[side, pair]), u)
+        assert result.conformity is not None
+        probability = distance.between(-FAR_OFF_K, FAR_OFF_K) * result.conformity.probability
+        conformity = replace(result.conformity, probability=probability, decision="fail")
+        verdict = ItemVerdict("fail", distances.reason(pair, self.sides))
+        return replace(result, conformity=conformity, item_verdict=verdict)
+
+    def _notes(self, result: Result, inlet: float, outlet: float) -> Iterator[Message]:
+        mpe = 1000 * self.field.mpe(inlet, outlet)
         if not self.field.contains(inlet, outlet):
-            notes.append("The chosen point is outside the field, where the MPE does not apply.")
+            text = "The chosen point is outside the field, where the MPE does not apply."
+            yield Message("point-outside-field", text)
         elif LARGEST_U * mpe < result.U:
-            notes.append(
-                f"U = {format_value(result.U, result.U)} mK is over a fifth of the MPE of {format_number(mpe)} "
-                "mK at this point, so the calibration is too uncertain to verify the pair. Use "
-                "baths that span the field, calibrate the sensors together, or improve the bench."
+            yield Message(
+                "too-uncertain-to-verify",
+                f"U = {format_value(result.U, result.U)} mK is over a fifth of the MPE of "
+                f"{format_number(mpe)} mK at this point, so the calibration is too uncertain to "
+                "verify the pair. Use baths that span the field, calibrate the sensors together, "
+                "or improve the bench.",
             )
         if self.search == "paper":
-            notes.append("The paper's search looks only along the edges, and can miss the maximum.")
-        return notes
-
-
-def _too_far_off(
-    result: Result, calibration: Calibration, distances: Distances, pair: int
-) -> Result:
-    """A fail. Its probability is that of an error within the limits and a sensor within 2 K."""
-    side = int(np.argmax(distances.kelvins[:, pair]))
-    slopes = complex_step(
-        lambda x: calibration.pair(x)[side].deviation(distances.temperatures[side, pair]),
-        {quantity.name: 0.0 for quantity in calibration.inputs},
-    )
-    u = math.hypot(*(slopes[quantity.name] * quantity.u for quantity in calibration.inputs))
-    near = OutputDistribution(float(distances.kelvins[side, pair]), u).between(
-        -FAR_OFF_K, FAR_OFF_K
-    )
-    assert result.conformity is not None
-    conformity = replace(
-        result.conformity, probability=near * result.conformity.probability, decision="fail"
-    )
-    return replace(result, conformity=conformity)
+            text = "The paper's search looks only along the edges, and can miss the maximum."
+            yield Message("search-of-edges-only", text)
 
 
 @functools.lru_cache(maxsize=2)
@@ -232,12 +249,12 @@ def _searched(
     _places: Hashable,  # of its rows: equal tables may differ in them, and a batch keeps them
     columns: tuple[tuple[str, int], ...],
     r0_ohm: float,
-    field: Field,
+    field: RatedField,
     search: str,
     sides: tuple[str, str],
 ) -> tuple[Batch, Verdicts]:
     """Kept, so that inspecting one pair does not search the batch again."""
-    batch = read_batch(table, dict(columns), r0_ohm, field, sides)
+    batch = BatchReader(table, dict(columns), r0_ohm, field, sides).read()
     worst = SEARCHES[search](batch.pairs, field)
     return batch, Verdicts(batch.pairs, field, worst, batch.distances)
 
@@ -253,10 +270,10 @@ class HeatMeterEvaluation(Evaluation):
     decisions: Decisions
     chosen: int  # the pair in view
     point: tuple[float, float]
-    calibration: Calibration
+    calibration: PairCalibration
 
     @property
-    def worst(self) -> Worst:
+    def worst(self) -> WorstPoints:
         return self.verdicts.worst
 
     @property
@@ -266,6 +283,20 @@ class HeatMeterEvaluation(Evaluation):
     @property
     def ratio(self) -> float:
         return float(self.worst.ratio[self.chosen])
+
+    @property
+    def pair_name(self) -> str:
+        return self.batch.names[self.chosen]
+
+    def placeholders(self) -> dict[str, str]:
+        warmer, colder = (side.capitalize() for side in self.study.sides)
+        return super().placeholders() | {"warmer": warmer, "colder": colder}
+
+    def constants(self) -> dict[str, tuple[float, ...]]:
+        """R₀, A and B of each sensor of the pair in view, by the sensor's name."""
+        found = (paper.sensor_constants(sensor, self.study.r0_ohm) for sensor in self.pair)
+        sides = (side.capitalize() for side in self.study.sides)
+        return {side: tuple(map(float, own)) for side, own in zip(sides, found, strict=True)}
 
     def left_out_pairs(self) -> list[str]:
         """The names of the pairs that have no row left."""
@@ -284,10 +315,10 @@ class HeatMeterEvaluation(Evaluation):
             return np.empty(0), np.empty((2, 0))
         columns = study.sensor_columns(study.table())
         names = pair_names(rows, columns.get("pair"))
-        rows = rows.take([i for i, n in enumerate(names) if n == self.batch.names[self.chosen]])
+        rows = rows.take([i for i, n in enumerate(names) if n == self.pair_name])
         baths = rows.drawable(columns["bath"], "°C")
         ohms = np.array([rows.drawable(columns[side], "Ω") for side in SIDES])
-        return baths, temperature(ohms / study.r0_ohm) - baths
+        return baths, paper.indicated_temperature(ohms / study.r0_ohm) - baths
 
     @functools.cached_property
     def drawn(self) -> Verdicts:
@@ -298,10 +329,6 @@ class HeatMeterEvaluation(Evaluation):
         drawn = self.calibration.pair(sampler.draw(0, sampler.buffer(size)))
         pairs = Pair(*(Sensor(*(np.broadcast_to(c, size) for c in sensor)) for sensor in drawn))
         return Verdicts(pairs, field, fast_search(pairs, field), Distances.of(pairs, field))
-
-    @property
-    def worst_draws(self) -> Worst:
-        return self.drawn.worst
 
 
 STUDY = HeatMeterStudy

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from labtools.base.messages import Message
 from labtools.base.numbers import Array, Value, format_number, format_percent
 from labtools.base.paths import Data
 from labtools.base.presentation import Entry, FormattedNumber, Tabular, digits, rounded
+from labtools.heat_meter import A, B
 from labtools.views import common
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
@@ -25,12 +27,12 @@ from labtools.workbooks.heat_meter.batch_views import (
     temperature_headings,
     verdict,
 )
-from labtools.workbooks.heat_meter.contours import level_pieces
-from labtools.workbooks.heat_meter.field import Corner, Field
+from labtools.workbooks.heat_meter.field import Corner, RatedField
 from labtools.workbooks.heat_meter.search import fast_search
 from labtools.workbooks.heat_meter.study import SEARCHES, HeatMeterEvaluation
 from labtools.workbooks.heat_meter.verdicts import FAR_OFF_K
 
+_DIFFERENCE = "Difference Δt (K)"
 _SIGNED = [[0, draw.BLUE], [0.5, "#f4f4f4"], [1, draw.RED]]
 
 
@@ -55,21 +57,38 @@ def _over_field(
     inlet, outlet = np.array([*field.outline(), field.outline()[0]]).T
     edge = draw.line(outlet, inlet - outlet, "", draw.GREY, hoverinfo="skip")
     traces = [*traces[:1], edge, *traces[1:]]
-    return Figure(
-        title, _colder_axis(evaluation), "Difference Δt (K)", traces, note, height, comparable=False
-    )
+    axes = _colder_axis(evaluation), _DIFFERENCE
+    return Figure(title, *axes, traces, note, height, comparable=False)
+
+
+def level_pieces(x: Array, y: Array, z: Array, level: float) -> Array:
+    """Where `z`, with a row for each `y`, has this level: (piece, end, x or y).
+
+    Each cell is cut into two triangles, in which a linear surface meets a level in one piece.
+    A page can move such plain lines, whereas plotly draws its own contours anew.
+    """
+    points = np.dstack([*np.meshgrid(x, y), z - level])
+    first, last = points[:-1, :-1], points[1:, 1:]
+    halves = [np.stack([first, corner, last], 2) for corner in (points[1:, :-1], points[:-1, 1:])]
+    triangles = np.reshape(halves, (-1, 3, 3))
+    triangles = triangles[np.isfinite(triangles).all(axis=(1, 2))]
+    following = np.roll(triangles, -1, axis=1)
+    is_crossed = (triangles[..., 2] > 0) != (following[..., 2] > 0)  # two sides, or none
+    start, end = triangles[is_crossed], following[is_crossed]
+    share = start[:, 2:] / (start[:, 2:] - end[:, 2:])
+    return np.reshape((start + share * (end - start))[:, :2], (-1, 2, 2))
 
 
 class _Surface(NamedTuple):
     """A function of the two temperatures, on even rows, which a browser draws as one image."""
 
-    field: Field
+    field: RatedField
     outlets: Array
     differences: Array
     values: Array  # also beyond the field, so that a contour reaches its edge
 
     @classmethod
-    def of(cls, field: Field, function: Callable[[Array, Array], Array]) -> "_Surface":
+    def of(cls, field: RatedField, function: Callable[[Array, Array], Array]) -> "_Surface":
         outlets = np.linspace(field.t_min, field.t_max - field.dt_min, 36)
         widest = min(field.dt_max, field.t_max - field.t_min)
         differences = np.linspace(field.dt_min, widest, 56)  # the ratio changes fastest along these
@@ -113,31 +132,26 @@ def ratio_map(evaluation: HeatMeterEvaluation) -> Figure:
 
 
 def sensors_table(evaluation: HeatMeterEvaluation) -> Tabular:
-    rows: list[list[Entry]] = []
-    for side, sensor in zip(evaluation.study.sides, evaluation.pair, strict=True):
-        r0, a, b = map(float, sensor.constants(evaluation.study.r0_ohm))
-        rows.append(
-            [side.capitalize(), rounded(r0, 1e-3), rounded(a * 1e3, 1e-4), rounded(b * 1e7, 1e-2)]
-        )
-    rows.append(
-        ["IEC 60751", digits(evaluation.study.r0_ohm, 9), digits(3.9083, 5), digits(-5.775, 4)]
-    )
-    name = evaluation.batch.names[evaluation.chosen]
-    return Tabular(
-        f"The sensors of pair {name}", ["Sensor", "R₀ (Ω)", "A (10⁻³/°C)", "B (10⁻⁷/°C²)"], rows
-    )
+    rows: list[list[Entry]] = [
+        [side, rounded(r0, 1e-3), rounded(a * 1e3, 1e-4), rounded(b * 1e7, 1e-2)]
+        for side, (r0, a, b) in evaluation.constants().items()
+    ]
+    standard = digits(evaluation.study.r0_ohm, 9), digits(A * 1e3, 5), digits(B * 1e7, 4)
+    header = ["Sensor", "R₀ (Ω)", "A (10⁻³/°C)", "B (10⁻⁷/°C²)"]
+    title = f"The sensors of pair {evaluation.pair_name}"
+    return Tabular(title, header, [*rows, ["IEC 60751", *standard]])
 
 
 def deviations(evaluation: HeatMeterEvaluation) -> Figure:
     field, baths = evaluation.study.field, evaluation.calibration.baths
     t, traces = np.linspace(field.t_min, field.t_max, 40), []
-    for side, sensor, colour in zip(
-        evaluation.study.sides, evaluation.pair, (draw.RED, draw.BLUE), strict=True
+    found = 1000 * np.array([sensor.deviation(baths) for sensor in evaluation.pair])
+    for side, sensor, in_baths, colour in zip(
+        evaluation.study.sides, evaluation.pair, found, (draw.RED, draw.BLUE), strict=True
     ):
         traces.append(draw.line(t, 1000 * sensor.deviation(t), side.capitalize(), colour))
-        traces.append(draw.dots(baths, 1000 * sensor.deviation(baths), colour=colour))
+        traces.append(draw.dots(baths, in_baths, colour=colour))
     left_baths, left_deviations = evaluation.left_out()
-    found = 1000 * np.array([sensor.deviation(baths) for sensor in evaluation.pair])
     # Or the rounding of the resistances would fill the plot, and pass for a trend.
     least = {"autorangeoptions": {"include": [float(found.mean()) + side for side in (-1, 1)]}}
     return Figure(
@@ -164,24 +178,12 @@ def slices(evaluation: HeatMeterEvaluation) -> list[Figure]:
         ]
         return Figure(title, label, "Error of Δt (%)", traces, height=320)
 
-    step = inlet - outlet
+    step, colder = inlet - outlet, _colder_axis(evaluation)
+    at_step, at_outlet = format_number(step, 4), format_number(outlet, 4)
+    inlets = outlet + differences
     return [
-        plot(
-            f"At Δt = {format_number(step, 4)} K",
-            _colder_axis(evaluation),
-            outlets,
-            outlets + step,
-            outlets,
-            outlet,
-        ),
-        plot(
-            f"At t₂ = {format_number(outlet, 4)} °C",
-            "Difference Δt (K)",
-            differences,
-            outlet + differences,
-            outlet,
-            step,
-        ),
+        plot(f"At Δt = {at_step} K", colder, outlets, outlets + step, outlets, outlet),
+        plot(f"At t₂ = {at_outlet} °C", _DIFFERENCE, differences, inlets, outlet, step),
     ]
 
 
@@ -199,41 +201,28 @@ def searches(evaluation: HeatMeterEvaluation) -> list[Block]:
         elapsed = digits(1000 * (time.perf_counter() - start), 2)
         where = [rounded(float(t[0]), 1) for t in (worst.inlet, worst.outlet)]
         ratio = float(worst.ratio[0])
-        rows.append(
-            [
-                f"The {SEARCH_NAMES[key]}",
-                rounded(ratio, 1e-5),
-                "yes" if ratio <= 1 else "no",
-                *where,
-                FormattedNumber(counts[key], f"{counts[key]:,}"),
-                elapsed,
-            ]
-        )
+        found = rounded(ratio, 1e-5), "yes" if ratio <= 1 else "no"
+        points = FormattedNumber(counts[key], f"{counts[key]:,}")
+        rows.append([f"The {SEARCH_NAMES[key]}", *found, *where, points, elapsed])
     traces = [
         _marks(np.unique(np.round(near), axis=0), "The paper's", draw.GREEN, "square", 7),
         _marks(visited, "The exact search's", draw.ORANGE, "circle-open", 12),
     ]
-    header = [
-        "Search",
-        "Worst ratio",
-        "Within the MPE",
-        *temperature_headings(evaluation),
-        "Points",
-        "Time (ms)",
-    ]
+    header = ["Search", "Worst ratio", "Within the MPE", *temperature_headings(evaluation)]
     note = "Times are for this one pair, just now. The exact search takes thousands in little more."
-    return [
-        _over_field(
-            "The points that each search looked at; the grid fills the outline", evaluation, traces
-        ),
-        Tabular("Three searches", header, rows, note=note),
-    ]
+    title = "The points that each search looked at; the grid fills the outline"
+    table = Tabular("Three searches", [*header, "Points", "Time (ms)"], rows, note=note)
+    return [_over_field(title, evaluation, traces), table]
 
 
 def u_map(evaluation: HeatMeterEvaluation) -> Figure:
-    field = evaluation.study.field
+    def u_mk(inlet: Array, outlet: Array) -> Array:
+        points = (t.reshape(-1, 1) for t in np.broadcast_arrays(inlet, outlet))
+        bench, pair = evaluation.calibration.bench, np.array([evaluation.chosen])
+        return bench.u_mk(evaluation.batch, pair, *points).reshape(inlet.shape)
+
     traces = [
-        _Surface.of(field, evaluation.calibration.u_mk).colours("u (mK)"),
+        _Surface.of(evaluation.study.field, u_mk).colours("u (mK)"),
         _marks(evaluation.point, "Now", draw.RED, "diamond", 11),
     ]
     return _over_field("u across the field", evaluation, traces)
@@ -243,7 +232,7 @@ def worst_ratio(evaluation: HeatMeterEvaluation) -> list[Block]:
     """The paper's future work: the worst point of the pair, draw by draw."""
     if not evaluation.result.monte_carlo:
         return [common.NO_RUN]
-    worst = evaluation.worst_draws
+    worst = evaluation.drawn.worst
     count, conforming = len(worst.ratio), float(np.mean(evaluation.drawn.conforms))
     edges = np.linspace(worst.ratio.min() - 1e-6, worst.ratio.max() + 1e-6, 51)
     bars = draw.histogram(worst.ratio, "Draws", edges)
@@ -266,25 +255,21 @@ def worst_ratio(evaluation: HeatMeterEvaluation) -> list[Block]:
     ]
 
 
-def _remarks(evaluation: HeatMeterEvaluation) -> list[str]:
-    search = evaluation.study.search
-    aid = (
-        ", an aid: the paper says that verification prescribes the grid" if search != "grid" else ""
-    )
-    remarks: list[str] = [verdict(evaluation), *about_the_batch(evaluation)]
-    remarks.append(f"The worst error is by the {SEARCH_NAMES[search]}{aid}.")
+def _remarks(evaluation: HeatMeterEvaluation) -> list[Message]:
+    study, remarks = evaluation.study, [verdict(evaluation), *about_the_batch(evaluation)]
+    text = f"The worst error is by the {SEARCH_NAMES[study.search]}"
+    if study.search != "grid":
+        text += ", an aid: the paper says that verification prescribes the grid"
+    remarks.append(Message.note("search-used", f"{text}."))
     if (most := np.diff(evaluation.batch.logged_starts).max()) > 1:
-        remarks.append(
-            f"Rows within {SAME_BATH_K} K are one bath, and are averaged: up to {most:,} here."
-        )
-    if evaluation.study.cooling:
-        remarks.append(
-            "A cooling meter: the warm sensor is the table's outlet, and the cold one its inlet."
-        )
-    if evaluation.study.point:
-        remarks.append(
-            "The stated error is at the chosen point. The verdict is for the whole field."
-        )
+        text = f"Rows within {SAME_BATH_K} K are one bath, and are averaged: up to {most:,} here."
+        remarks.append(Message.note("rows-averaged", text))
+    if study.cooling:
+        text = "A cooling meter: the warm sensor is the table's outlet, and the cold one its inlet."
+        remarks.append(Message.note("cooling-meter", text))
+    if study.point:
+        text = "The stated error is at the chosen point. The verdict is for the whole field."
+        remarks.append(Message.note("own-point", text))
     return remarks
 
 

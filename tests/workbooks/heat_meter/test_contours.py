@@ -3,8 +3,7 @@ import math
 import numpy as np
 from pytest import approx
 
-from labtools.workbooks.heat_meter.contours import level_pieces
-from labtools.workbooks.heat_meter.views import ratio_map
+from labtools.workbooks.heat_meter.views import level_pieces, ratio_map
 from tests.helpers import linear
 
 X, Y = np.linspace(-2, 2, 41), np.linspace(-3, 3, 91)

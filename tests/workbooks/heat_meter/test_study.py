@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from tests.helpers import linear, refused, study, table
+from tests.helpers import codes, linear, refused, study, table
 
 A, B = 3.9083e-3, -5.775e-7
 HEADER = "pair,bath (°C),inlet (Ω),outlet (Ω)\n"
@@ -109,12 +109,14 @@ def test_table_1_at_one_point():
     assert result.monte_carlo.u == approx(2.998, abs=0.02)
     assert np.linalg.norm(result.budget.contribution) == approx(2.99807, abs=0.001)
     assert len(result.rows) == 6
-    assert evaluation.calibration.u_mk(np.array(90), np.array(70)) == approx(2.99807, abs=0.001)
+    points = np.array([[90.0]]), np.array([[70.0]])
+    u = evaluation.calibration.bench.u_mk(evaluation.batch, np.array([0]), *points)
+    assert u.item() == approx(2.99807, abs=0.001)
 
 
 def test_the_worst_ratio_scatters_as_the_error_at_its_corner_does():
     evaluation = evaluate(BAD)
-    draws = evaluation.worst_draws.ratio
+    draws = evaluation.drawn.worst.ratio
     assert (draws.mean(), draws.std()) == approx((2.5422, 7.37 / 105), rel=0.02)
 
 
@@ -126,9 +128,9 @@ def test_a_pairs_name_stays_as_written():
 def test_two_pairs_under_an_unknown_heading_do_not_pass_for_one_in_silence():
     rows = GOOD + BAD.replace("0,1", "0.6,1")
     unclear = study("heat-meter", readings=table(HEADER.replace("pair", "Paar") + rows))
-    misfit, one_pair = unclear.evaluate().warnings
-    assert "off its sensor's own curve" in misfit
-    assert 'All rows are one pair. Not used: the column "Paar"' in one_pair
+    misfit, one_pair = unclear.evaluate().messages
+    assert codes([misfit, one_pair]) == ["reading-off-curve", "unused-columns"]
+    assert '"Paar"' in one_pair
 
 
 def test_rows_may_come_in_any_order():
@@ -169,8 +171,7 @@ def test_a_loggers_rows_are_averaged_bath_by_bath():
 
 
 def test_rows_of_two_pairs_under_one_name_are_not_averaged_in_silence():
-    warnings = evaluate(GOOD + BAD.replace("P2", "P1")).warnings
-    assert any("varies from row to row by over 30 mK" in warning for warning in warnings)
+    assert "rows-scatter" in codes(evaluate(GOOD + BAD.replace("P2", "P1")))
 
 
 @pytest.mark.parametrize("point", [None, {"inlet": 12, "outlet": 6}, {"inlet": 6, "outlet": 12}])

@@ -13,7 +13,7 @@ from labtools.documents.certificate.issue import EXAMPLE, Issue
 from labtools.study import files as studies
 from labtools.study.certificate import Certificate
 from tests.documents.certificates import ENTRIES, Digital, Printed, issue
-from tests.helpers import EXAMPLES, command, linear, refused, study, table
+from tests.helpers import EXAMPLES, codes, command, linear, refused, study, table, with_code
 
 DECISIONS = {"pass": "pass", "fail": "fail"}
 DECISIONS |= {"conditional pass": "conditionalPass", "conditional fail": "conditionalFail"}
@@ -268,7 +268,7 @@ def test_a_pass_whose_interval_crosses_the_limit_is_warned_of():
     keys = {"coverage": {"rule": "monte-carlo"}, "monte_carlo": {"trials": 100_000}}
     for upper, count in ((0.036, 1), (0.05, 0)):
         square = one_input("", {"formula": "x^2", "upper": upper}, keys, value=0.1, standard=0.05)
-        assert sum("lopsided" in text for text in issue(square).warnings()) == count
+        assert len(with_code(issue(square).warnings(), "asymmetric-interval")) == count
 
 
 def test_the_rule_is_stated_with_what_it_accepts():
@@ -360,7 +360,7 @@ def test_an_example_is_known_under_another_title_and_with_a_changed_cell():
         linear("cmm", "drawing").replace(title="", readings=None, **{"machine.divisor": 2})
     ).is_example
     own = linear("gauge-block").replace(nominal_mm=12.5)
-    assert "example's title" in issue(own).warnings()[0]
+    assert codes(issue(own).warnings())[0] == "example-title"
     assert not issue(own.replace(title="")).is_example
 
 

@@ -10,6 +10,7 @@ from pytest import approx
 from scipy import interpolate, optimize, special
 
 from labtools import propagate
+from tests.helpers import codes
 
 
 def normal(value, u):
@@ -94,7 +95,7 @@ def root_by_search(x):
 def test_steps_and_noise_get_the_mean_slope_and_a_warning(function, value, u, slope):
     result = propagate(lambda x, y: function(x) + y, {"x": normal(value, u), "y": normal(0, 1e-4)})
     assert result.rows[0].sensitivity == approx(slope, rel=0.03)
-    assert [text[:29] for text in result.warnings] == ["The model is not smooth in x:"]
+    assert codes(result) == ["model-not-smooth"] and " x:" in result.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -111,7 +112,7 @@ def test_an_if_is_exact_unless_it_is_close_to_switching():
 
     far, near = (propagate(stepped, {"x": normal(x, 0.1)}) for x in (1, 1.9))
     assert (far.rows[0].sensitivity, far.warnings) == (2, ())
-    assert "a corner or a jump" in near.warnings[0]
+    assert codes(near)[0] == "model-has-corner"
     folded = propagate(lambda x: x if x > 0 else -x, {"x": normal(0.01, 1)})
     assert folded.u == approx(math.sqrt(1 - 2 / math.pi), rel=0.03) and folded.warnings
 
@@ -119,5 +120,5 @@ def test_an_if_is_exact_unless_it_is_close_to_switching():
 def test_a_function_that_ends_near_the_estimate_says_what_was_not_checked():
     table = interpolate.interp1d([0, 1], [0, 2])
     result = propagate(lambda x: table(x), {"x": normal(0.9, 0.05)})
-    assert result.u == approx(0.1) and "numerical" in result.warnings[0]
+    assert result.u == approx(0.1) and codes(result)[0] == "numerical-sensitivities"
     assert not propagate(lambda x: table(x), {"x": {"value": 0.9, "half_width": 0.09}}).warnings

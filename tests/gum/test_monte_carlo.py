@@ -12,7 +12,7 @@ from scipy import integrate, stats
 
 from labtools import propagate
 from labtools.base import progress
-from tests.helpers import refused
+from tests.helpers import codes, refused, with_code
 
 
 def simulate(function, inputs, probability=0.95, **run):
@@ -109,14 +109,14 @@ def test_the_linear_interval_is_validated(shape, agrees):
 def test_invalid_draws_are_counted_and_reported():
     result = simulate(lambda x: np.sqrt(x), {"x": {"value": 0.1, "standard": 0.1}})
     assert result.monte_carlo.invalid / 100_000 == approx(stats.norm.cdf(-1), abs=0.005)
-    assert any("% of the Monte Carlo trials" in warning for warning in result.warnings)
+    assert with_code(result, "trials-not-finite")
 
 
 def test_three_readings_give_an_interval_but_no_variance():
     result = simulate(lambda x: x, {"x": {"readings": [-1, 0, 1]}})
     assert math.isnan(result.monte_carlo.u)
     assert result.monte_carlo.symmetric[1] == approx(stats.t.ppf(0.975, 2) / 3**0.5, rel=0.04)
-    assert "no variance" in result.warnings[0]
+    assert codes(result)[0] == "no-variance"
 
 
 def test_readings_taken_together_share_one_t_distribution():
@@ -141,7 +141,7 @@ def test_an_adaptive_run_stops_once_it_is_within_tolerance():
 
 def test_an_adaptive_run_that_reaches_its_cap_says_so():
     result = simulate(lambda x: x, {"x": {"standard": 9}}, trials=20_000, adaptive=True)
-    assert "not stable" in result.warnings[0]
+    assert codes(result)[0] == "monte-carlo-unstable"
 
 
 def test_a_watcher_can_stop_a_run():

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import stats
 
 from labtools import propagate
-from tests.helpers import refused
+from tests.helpers import codes, refused
 
 DRAWS = {"trials": 200_000}
 
@@ -86,7 +86,7 @@ def test_second_order_gives_the_exact_variance_of_a_product():
     stated = propagate(lambda a, b: a * b, inputs, second_order=True)
     assert (stated.gum.u, stated.u) == approx((8**0.5, 12**0.5))
     assert sum(row.share for row in stated.rows) == approx(1)
-    assert "Second-order" in propagate(lambda a, b: a * b, inputs).warnings[0]
+    assert codes(propagate(lambda a, b: a * b, inputs))[0] == "second-order-left-out"
 
 
 def test_second_order_has_the_third_derivatives():
@@ -124,7 +124,7 @@ def test_correlations_that_cannot_hold_together_are_refused():
 def test_without_a_derivative_monte_carlo_is_stated():
     result = propagate(lambda a, b: np.hypot(a, b), {n: {"standard": 1} for n in "ab"})
     assert result.gum is None
-    assert "no derivative" in result.warnings[0]
+    assert codes(result)[0] == "no-derivative"
     assert (result.value, result.u) == approx((stats.rayleigh.mean(), stats.rayleigh.std()), 0.005)
 
 
@@ -137,13 +137,13 @@ def test_without_a_slope_monte_carlo_is_stated(power, u):
 
 def test_a_product_of_three_zeros_is_warned_of():
     inputs = {name: {"standard": 1} for name in "abc"} | {"d": {"standard": 0.01}}
-    assert "far from linear" in propagate(lambda a, b, c, d: a * b * c + d, inputs).warnings[0]
+    assert codes(propagate(lambda a, b, c, d: a * b * c + d, inputs))[0] == "nonlinear-model"
 
 
 def test_a_k_that_is_too_large_for_a_second_order_u_is_warned_of():
     inputs = {"a": {"standard": 3}, "b": {"standard": 3}, "c": {"readings": [1, 2, 3]}}
     result = propagate(lambda a, b, c: a * b + c, inputs, second_order=True)
-    assert "k has the degrees of freedom of the first-order terms" in result.warnings[0]
+    assert codes(result)[0] == "k-too-large"
 
 
 def test_a_subtraction_does_not_turn_a_tie():
@@ -179,4 +179,4 @@ def test_the_kurtosis_method_falls_back_with_a_warning(dof, probability):
     result = propagate(identity, {"x": {"standard": 1, "dof": dof}}, coverage=coverage)
     assert result.kurtosis is None
     assert result.k == approx(stats.t.ppf((1 + probability) / 2, dof))
-    assert "kurtosis" in result.warnings[0]
+    assert codes(result)[0] == "kurtosis-unavailable"

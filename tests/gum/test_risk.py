@@ -12,7 +12,7 @@ import labtools
 from labtools.gum.distributions import SHAPES
 from labtools.gum.process import Process
 from labtools.gum.risk import Inspection
-from tests.helpers import linear, model, refused, study
+from tests.helpers import codes, linear, model, refused, study
 
 COUNT = 200_000
 # Each with a mean of 4: its further keys, and NumPy's own way to draw it.
@@ -143,7 +143,7 @@ def test_a_band_over_half_the_tolerance_accepts_nothing():
     evaluation = judged(u=1.5, process={"standard": 1})
     conformity = evaluation.result.conformity
     assert (conformity.consumer_risk, conformity.producer_risk) == (0, approx(0.9544997))
-    assert "nothing is accepted" in evaluation.warnings[0]
+    assert codes(evaluation)[0] == "guard-band-too-wide"
 
 
 def test_an_exact_measurement_or_process():
@@ -161,17 +161,16 @@ def test_readings_are_a_sample_of_items():
 
 
 @pytest.mark.parametrize(
-    ("keys", "warning"),
+    ("keys", "code"),
     [
-        ({"lower": None, "upper": None}, "without limits no decision is wrong"),
-        ({"lower": 99, "upper": 101}, "mean of 0, lies almost wholly outside"),
-        ({"u": 2, "consumer_risk": 1e-9}, "No guard band serves"),
-        ({"process_of": "z"}, '"z", which names no result with limits'),
+        ({"lower": None, "upper": None}, "process-without-limits"),
+        ({"lower": 99, "upper": 101}, "process-outside-limits"),
+        ({"u": 2, "consumer_risk": 1e-9}, "risk-target-too-strict"),
+        ({"process_of": "z"}, "process-of-unknown-result"),
     ],
 )
-def test_a_process_that_cannot_be_meant_is_warned_of(keys, warning):
-    (said,) = judged(process={"standard": 1}, **keys).warnings
-    assert warning in said
+def test_a_process_that_cannot_be_meant_is_warned_of(keys, code):
+    assert codes(judged(process={"standard": 1}, **keys)) == [code]
 
 
 @pytest.mark.parametrize(

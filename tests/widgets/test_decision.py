@@ -4,6 +4,7 @@ from pytest import approx
 import labtools
 from labtools.documents.report import html_report, xlsx_report
 from tests.documents.test_reports import Read, sheets
+from tests.helpers import with_code
 from tests.widgets.test_every_control import try_all
 
 SWITCH, BAND = "decision.process", "decision.guard_band.twin"
@@ -32,7 +33,8 @@ def test_a_target_gives_the_band_and_the_slider_takes_it_back(resistors):
     resistors.edit("decision.named", "0.83")
     assert resistors.result.conformity.guard_band == approx(0.83 * 0.08)
     resistors.edit("decision.consumer_risk", "1")
-    assert "nothing is accepted" in resistors.edit(BAND, "2.6")["headline"]["warnings"][0]
+    shown = resistors.edit(BAND, "2.6")["headline"]["warnings"]
+    assert shown[:1] == with_code(resistors.page.evaluation, "guard-band-too-wide")
     assert "Accepted: nothing" in sentence(resistors.frame)
 
 

@@ -283,7 +283,7 @@ SEEN = "=1+1 <script>\"a'&amp;]]></td> {{7*7}} ␀␛�� 1.5"
 
 
 @pytest.mark.parametrize(
-    "key", [key for key in Certificate.model_fields if key not in ("date", "country", "place")]
+    "key", sorted(Certificate.model_fields.keys() - {"date", "country", "place", "decimal_comma"})
 )
 def test_an_entry_stays_text(key):
     made = issue(one_input(), **{key: HOSTILE}, decimal_comma=True)

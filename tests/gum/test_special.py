@@ -41,8 +41,11 @@ def test_student(dof, t, p):
 @given(decades(-0.4, 5.5), decades(-0.4, 5.5), SCORES)
 def test_beta_and_f(a, b, z):
     f = math.exp(z * math.sqrt(1 / a + 1 / b))
-    agree("betainc", a, b, a * f / (a * f + b))
-    agree("fdtrc", 2 * a, 2 * b, f)
+    x, rest = a * f / (a * f + b), b / (a * f + b)
+    agree("betainc", a, b, x)
+    # SciPy 1.13's own fdtrc is off by up to 10⁻⁷ here, so its beta function stands for it.
+    tail = scipy.special.betaincc(a, b, x) if x < rest else scipy.special.betainc(b, a, rest)
+    np.testing.assert_allclose(plain_special.fdtrc(2 * a, 2 * b, f), tail, rtol=1e-10, atol=1e-300)
 
 
 @given(decades(-2, 5), SCORES, PROBABILITIES)

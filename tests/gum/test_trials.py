@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from labtools.gum import monte_carlo
-from tests.helpers import linear, model, study
+from tests.helpers import codes, linear, model, study
 
 STATED = {"coverage": {"rule": "monte-carlo"}}
 
@@ -65,8 +65,7 @@ def test_trials_without_a_variance_have_no_correlation():
 )
 def test_an_uncertainty_below_the_last_digit_is_not_called_exact(formula, inputs):
     found = model(formula, inputs, monte_carlo={"trials": 10_000}, **STATED)
-    (warning,) = found.warnings
-    assert "precision" in warning and "law of propagation is stated" in warning
+    assert codes(found) == ["below-precision"] and found.result.rule == "student"
     assert found.result.u == approx(1e-10, rel=1e-6, abs=0) and "exact" not in found.result.text
 
 

@@ -10,7 +10,7 @@ from labtools.base.messages import Message
 from labtools.base.numbers import AMBIGUOUS_NUMBER, FROM_SUPERSCRIPT, NUMBER, parse_number
 from labtools.base.units import Unit, parse_unit
 
-LONGEST = 200
+MAX_LENGTH = 200
 _EXAMPLES = 'Write terms such as 0.25, "25 nm", "0.1 %", "0.01 % of range" or "3 digits".'
 _AROUND = re.compile(r"(?:±|\+/?[-−]|\+)?\s*(?:[(\[](.*)[)\]]|(.*))", re.DOTALL)
 _PLUS = re.compile(r"\+ ?±|(?<![0-9.,][eE])[+±]")
@@ -56,8 +56,8 @@ class KeyNeededError(InputError):
 
 
 def terms_of(text: str) -> list[_Term]:
-    if len(text) > LONGEST:
-        raise InputError(f"this is too long. Use at most {LONGEST} characters.")
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"this is too long. Use at most {MAX_LENGTH} characters.")
     around = _AROUND.fullmatch(" ".join(text.split()))
     assert around is not None
     terms = []

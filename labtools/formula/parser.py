@@ -15,8 +15,8 @@ from labtools.base.limits import MAGNITUDE
 from labtools.base.numbers import FROM_SUPERSCRIPT
 from labtools.formula.tree import FUNCTIONS, Call, Constant, Node, Power, Product, Sum, Symbol
 
-LONGEST = 2000
-DEEPEST = 50
+MAX_LENGTH = 2000
+MAX_DEPTH = 50
 
 NAME = r"[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹](?:[^\W⁰¹²³⁴⁵⁶⁷⁸⁹]|[\u0300-\u036f])*"
 _TOKEN = re.compile(
@@ -32,7 +32,7 @@ class _Token(NamedTuple):
     position: int
 
 
-def letters(name: str) -> str:
+def normalized_name(name: str) -> str:
     """A name as it looks. Keyboards have two code points each for µ, Ω and Å."""
     return unicodedata.normalize("NFC", name).replace("μ", "µ")
 
@@ -41,19 +41,21 @@ def respelt(text: str, known: Collection[str]) -> str:
     """The text with each name that looks like a known one spelt as that one is."""
     if text.isascii():
         return text
-    spelling = {letters(name): name for name in known}
+    spelling = {normalized_name(name): name for name in known}
 
     def respell(token: re.Match[str]) -> str:
         name = token[0]
-        return name if name in known else spelling.setdefault(letters(name), name)
+        return name if name in known else spelling.setdefault(normalized_name(name), name)
 
-    return _TOKEN.sub(respell, text[: LONGEST + 1])
+    return _TOKEN.sub(respell, text[: MAX_LENGTH + 1])
 
 
 @functools.lru_cache(maxsize=256)
 def parse(text: str) -> Node:
-    if len(text) > LONGEST:
-        raise InputError(f"the formula is longer than {LONGEST:,} characters. Split it in outputs.")
+    if len(text) > MAX_LENGTH:
+        raise InputError(
+            f"the formula is longer than {MAX_LENGTH:,} characters. Split it in outputs."
+        )
     parser = _Parser(text)
     node = parser.sum(0)
     if parser.next.kind != "end":
@@ -74,9 +76,8 @@ class _Parser:
         return self.tokens[-1]
 
     def takes(self, *signs: str) -> str:
-        return (
-            self.tokens.pop().text if self.next.kind == "sign" and self.next.text in signs else ""
-        )
+        is_wanted = self.next.kind == "sign" and self.next.text in signs
+        return self.tokens.pop().text if is_wanted else ""
 
     def fault(self, problem: str, token: _Token) -> InputError:
         at = token.position
@@ -110,8 +111,10 @@ class _Parser:
         return Product(tuple(factors)) if len(factors) > 1 else factors[0][1]
 
     def signed(self, depth: int) -> Node:
-        if depth > DEEPEST:
-            problem = f"the formula is nested more than {DEEPEST} levels deep. Split it in outputs."
+        if depth > MAX_DEPTH:
+            problem = (
+                f"the formula is nested more than {MAX_DEPTH} levels deep. Split it in outputs."
+            )
             raise self.fault(problem, self.next)
         if sign := self.takes("+", "-"):
             operand = self.signed(depth + 1)

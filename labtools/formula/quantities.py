@@ -161,7 +161,7 @@ def _u_at(given: Quantity, accuracies: Mapping[str, Accuracy], value: float) -> 
 
 
 def _are_fitted_together(group: Sequence[Quantity]) -> bool:
-    """Their uncertainties then rest on one estimate of scatter, as those of joint readings do."""
+    """Whether the inputs can be one fit's coefficients, which share one estimate of scatter."""
     is_stated = all(q.standard is not None and q.dof and not q.components for q in group)
     return is_stated and len({q.dof for q in group}) == 1 and math.isfinite(group[0].dof or 0)
 

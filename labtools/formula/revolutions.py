@@ -29,7 +29,7 @@ _AS_RADIAN = "1 Hz is taken as 1 rad/s. For ω = 2πf, write 2*pi in the formula
 _RATES = ((), (("[time]", -1),), (("[time]", 1),))
 
 
-class _Part(NamedTuple):
+class _Traced(NamedTuple):
     """A node, with the powers of turns, of other angles and of π that it holds."""
 
     node: Node
@@ -38,15 +38,15 @@ class _Part(NamedTuple):
     pis: float = 0
 
     @property
-    def is_by_hand(self) -> bool:
+    def has_own_pi(self) -> bool:
         return self.pis * self.turns > 0
 
-    def as_angle(self) -> "_Part":
+    def as_angle(self) -> "_Traced":
         if not self.turns:
             return self
         full_turns = Power(Constant(math.tau), Constant(self.turns))
-        node = self.node if self.is_by_hand else Product(((1, self.node), (1, full_turns)))
-        return _Part(node, 0, self.angles + self.turns)
+        node = self.node if self.has_own_pi else Product(((1, self.node), (1, full_turns)))
+        return _Traced(node, 0, self.angles + self.turns)
 
 
 def with_turns(node: Node, units: Mapping[str, Unit], output: Unit) -> tuple[Node, str]:
@@ -64,39 +64,39 @@ def with_turns(node: Node, units: Mapping[str, Unit], output: Unit) -> tuple[Nod
         return left.node, _AS_RADIAN if is_bare else ""
     if left.angles:
         return left.as_angle().node, ""
-    if left.is_by_hand or (is_rate and only_rates and output.dimension):
+    if left.has_own_pi or (is_rate and only_rates and output.dimension):
         return left.node, ""
     return (left.node, _AS_COUNT) if is_rate else (left.as_angle().node, _AS_ANGLE)
 
 
-def _traced(node: Node, units: Mapping[str, Unit], is_rate: bool) -> _Part:
-    def trace(child: Node) -> _Part:
+def _traced(node: Node, units: Mapping[str, Unit], is_rate: bool) -> _Traced:
+    def trace(child: Node) -> _Traced:
         return _traced(child, units, is_rate)
 
-    def alike(parts: list[_Part]) -> list[_Part]:
+    def alike(parts: list[_Traced]) -> list[_Traced]:
         """Parts that are added or compared."""
         differ = len({part.turns for part in parts}) > 1
         if differ and (not is_rate or any(part.angles for part in parts)):
             return [part.as_angle() for part in parts]
         return parts
 
-    def joined(node: Node, parts: list[_Part]) -> _Part:
+    def joined(node: Node, parts: list[_Traced]) -> _Traced:
         return max(parts, key=lambda part: (abs(part.turns), abs(part.angles)))._replace(node=node)
 
     match node:
         case Symbol(name) if name in units:
-            return _Part(node, units[name].turns, units[name].angles)
+            return _Traced(node, units[name].turns, units[name].angles)
         case Symbol():
-            return _Part(node, pis=1)
+            return _Traced(node, pis=1)
         case Constant(number):
-            return _Part(node, pis=any(abs(number / n - math.pi) < 0.002 for n in (1, 2)))
+            return _Traced(node, pis=any(abs(number / n - math.pi) < 0.002 for n in (1, 2)))
         case Sum(terms):
             parts = alike([trace(term) for _, term in terms])
             signed = zip((sign for sign, _ in terms), (part.node for part in parts), strict=True)
             return joined(Sum(tuple(signed)), parts)
         case Product(factors):
             traced = [(sign, trace(factor)) for sign, factor in factors]
-            product = _Part(
+            product = _Traced(
                 Product(tuple((sign, part.node) for sign, part in traced)),
                 sum(sign * part.turns for sign, part in traced),
                 sum(sign * part.angles for sign, part in traced),
@@ -112,15 +112,15 @@ def _traced(node: Node, units: Mapping[str, Unit], is_rate: bool) -> _Part:
             part = trace(argument)
             return _raised(replace(node, arguments=(part.node,)), part, 0.5)
         case Call("sin" | "cos" | "tan", (argument,)):
-            return _Part(replace(node, arguments=(trace(argument).as_angle().node,)))
+            return _Traced(replace(node, arguments=(trace(argument).as_angle().node,)))
         case Call(function, arguments):
             parts = alike([trace(argument) for argument in arguments])
             call = replace(node, arguments=tuple(part.node for part in parts))
             if function in ("abs", "min", "max"):
                 return joined(call, parts)
-            return _Part(call, angles=function in ("asin", "acos", "atan", "atan2"))
+            return _Traced(call, angles=function in ("asin", "acos", "atan", "atan2"))
     raise AssertionError(node)
 
 
-def _raised(node: Node, base: _Part, power: float) -> _Part:
-    return _Part(node, base.turns * power, base.angles * power, base.pis * power)
+def _raised(node: Node, base: _Traced, power: float) -> _Traced:
+    return _Traced(node, base.turns * power, base.angles * power, base.pis * power)

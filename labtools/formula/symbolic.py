@@ -6,7 +6,7 @@ from labtools.formula.parser import parse
 from labtools.formula.tree import Call, Constant, Node, Power, Product, Sum, Symbol, names
 
 ZERO, ONE = Constant(0), Constant(1)
-_SLOPES = {
+_DERIVATIVES = {
     "sqrt": "1/(2*sqrt(x))",
     "exp": "exp(x)",
     "ln": "1/x",
@@ -87,7 +87,7 @@ def _with_x(node: Node, x: Node) -> Node:
 
 
 def derivative(node: Node, name: str) -> Node:
-    """The partial derivative, with every other name held still."""
+    """The partial derivative, with every other name held constant."""
     if name not in names(node):
         return ZERO
     match node:
@@ -96,8 +96,8 @@ def derivative(node: Node, name: str) -> Node:
         case Product(factors):
             terms_found = []
             for i, (side, factor) in enumerate(factors):
-                if (slope := derivative(factor, name)) != ZERO:
-                    own = [(1, slope)] + ([(-1, Power(factor, Constant(2)))] if side < 0 else [])
+                if (inner := derivative(factor, name)) != ZERO:
+                    own = [(1, inner)] + ([(-1, Power(factor, Constant(2)))] if side < 0 else [])
                     terms_found.append((side, multiply([*factors[:i], *own, *factors[i + 1 :]])))
             return add(terms_found)
         case Power(base, exponent):
@@ -110,13 +110,13 @@ def derivative(node: Node, name: str) -> Node:
             by_exponent = multiply([(1, node), (1, logarithm), (1, derivative(exponent, name))])
             return add([(1, by_base), (1, by_exponent)])
         case Call("atan2", (y, x)):
-            turn = add(
+            numerator = add(
                 (sign, multiply([(1, a), (1, derivative(b, name))]))
                 for sign, a, b in ((1, x, y), (-1, y, x))
             )
-            return multiply([(1, turn), (-1, add((1, Power(a, Constant(2))) for a in (x, y)))])
+            return multiply([(1, numerator), (-1, add((1, Power(a, Constant(2))) for a in (x, y)))])
         case Call(function, (argument,)):
-            outer = _with_x(parse(_SLOPES[function]), argument)
+            outer = _with_x(parse(_DERIVATIVES[function]), argument)
             return multiply([(1, outer), (1, derivative(argument, name))])
         case Call():
             raise NoFormulaError

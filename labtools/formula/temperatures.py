@@ -12,9 +12,9 @@ from labtools.formula.tree import Node, Product, Sum, Symbol, children, compute,
 from labtools.formula.typeset import as_text
 from labtools.formula.zero_weight import zero_weight
 
-WARMEST_DIFFERENCE = 150  # K: beside a temperature, a few kelvins are a difference
+LARGEST_DIFFERENCE = 150  # K: beside a temperature, a few kelvins are a difference
 LARGEST_CORRECTION = 10  # K: below it, a figure in °C may be a correction, or a temperature
-COLDEST = 1  # K: nobody states a lower temperature in °C
+LOWEST_TEMPERATURE = 1  # K: nobody states a lower temperature in °C
 _HOW_TO_SHIFT = "For an absolute temperature, mark it as such (absolute = true), or enter it in K."
 
 
@@ -22,7 +22,7 @@ def _is_temperature(unit: Unit) -> bool:
     return unit.dimension == (("[temperature]", 1),)
 
 
-class Temperatures:
+class TemperatureChecks:
     """Follows the zero of each scale through the outputs, one after another.
 
     A warning has a button only where that leads to a right result. Otherwise it only asks.
@@ -56,29 +56,31 @@ class Temperatures:
         known = [self.values[name] + 273.15 for name in used if self._scale(name) == "°C"]
         known += [self.values[name] for name in used if name in self.absolute]
 
-        def is_one(kelvin: float) -> bool:
+        def is_a_temperature(kelvin: float) -> bool:
             """A low figure is a temperature if it is near a known one, as 77 K is near −196 °C."""
             is_near = any(abs(t - kelvin) < min(LARGEST_CORRECTION, t / 4) for t in known)
-            return kelvin > WARMEST_DIFFERENCE or is_near
+            return kelvin > LARGEST_DIFFERENCE or is_near
 
-        return self.shifted | {n: 1 for n in self._kelvins(node) if is_one(self.values[n])}
+        return self.shifted | {
+            n: 1 for n in self._kelvins(node) if is_a_temperature(self.values[n])
+        }
 
     def _has_computed_term(self, node: Node) -> bool:
         """Whether other quantities give a term such as (R/R0 − 1)/A, whose zero nothing tells."""
         given = [n for n in names(node) if n in self.units and _is_temperature(self.units[n])]
         return not abs(self._value(node, given)) < LARGEST_CORRECTION
 
-    def _shift(self, node: Node, doubtful: list[Node]) -> float:
-        """As `zero_weight`, for the absolute temperatures."""
+    def _shift(self, node: Node, scaled: list[Node]) -> float:
+        """The node's `zero_weight` for the absolute temperatures."""
         if not any(self.shifted.get(name) for name in names(node)):
             return 0
-        return zero_weight(node, self._from_zero(node), doubtful)
+        return zero_weight(node, self._from_zero(node), scaled)
 
     def _value(self, node: Node, without: Iterable[str] = ()) -> float:
         values = self.values | dict.fromkeys(without, 0.0)
         return float(compute(node, {name: np.float64(x) for name, x in values.items()}))
 
-    def holds_the_shift(self, node: Node) -> bool:
+    def is_from_absolute_zero(self, node: Node) -> bool:
         """Whether a temperature that this formula gives is counted from absolute zero."""
         scaled: list[Node] = []
         return bool(self._shift(node, scaled) or scaled)
@@ -94,12 +96,12 @@ class Temperatures:
             largest = max((self.values[name] for name in kelvins), default=0)
             return bool(cancel and not scaled and abs(self._value(node)) < largest / 2)
         weight, shift = (zero_weight(node, weights, scaled) for weights in (self.steps, from_zero))
-        if shift or scaled or self._value(node, [*steps, *others]) > WARMEST_DIFFERENCE:
+        if shift or scaled or self._value(node, [*steps, *others]) > LARGEST_DIFFERENCE:
             return False
         is_subtracted = (zero_weight(node, {name: self.steps[name]}, []) < 0 for name in steps)
         return weight <= 0 or any(map(from_zero.get, others)) or any(is_subtracted)
 
-    def check(self, name: str, node: Node, unit: Unit, path: str, absolute: bool) -> list[str]:
+    def check(self, name: str, node: Node, unit: Unit, path: str, absolute: bool) -> list[Message]:
         is_difference = _is_temperature(unit) and self._subtracts_temperatures(node)
         self.units[name], self.paths[name], self.nodes[name] = unit, path, node
         self.values[name] = self._value(node)
@@ -118,23 +120,23 @@ class Temperatures:
         self.differences |= {name} if is_difference and not absolute else set()
         return notes
 
-    def _marking(self, marked: Collection[str]) -> Fix:
+    def _mark_absolute(self, marked: Collection[str]) -> Fix:
         changes = {f"{self.paths[name]}.absolute": True for name in marked}
         return Fix(f"Mark {join_names(dict.fromkeys(marked), 4)} as absolute", changes)
 
-    def _marking_behind(self, nodes: Sequence[Node], whole: Node) -> Fix | None:
-        """None where they may be corrections, or where the formula adds 273.15 K itself."""
-        marked = [name for node in nodes for name in self._behind(node)]
+    def _fix_for_parts(self, nodes: Sequence[Node], whole: Node) -> Fix | None:
+        """Marks their temperatures, unless those may be corrections or the formula adds 273.15."""
+        marked = [name for node in nodes for name in self._temperatures_in(node)]
         is_small = any(abs(self.values[name]) < LARGEST_CORRECTION for name in marked)
-        if not marked or is_small or self._is_shifted_by_hand(whole):
+        if not marked or is_small or self._adds_ice_point(whole):
             return None
-        return self._marking(marked)
+        return self._mark_absolute(marked)
 
     def _ice_points(self, node: Node) -> list[str]:
         return [name for name in self._kelvins(node, 272.9) if self.values[name] < 273.2]
 
-    def _is_shifted_by_hand(self, node: Node) -> bool:
-        """As in t + T0."""
+    def _adds_ice_point(self, node: Node) -> bool:
+        """Whether the formula shifts a temperature itself, as in t + T0."""
         return any(
             zero_weight(part, self.steps, []) == zero_weight(part, {zero: 1}, []) != 0
             for part in walk(node)
@@ -147,13 +149,16 @@ class Temperatures:
         steps = (name for name in names(node) if self.steps.get(name))
         return {n: self.steps[n] for n in steps if abs(self.values[n]) >= LARGEST_CORRECTION}
 
-    def _behind(self, node: Node) -> list[str]:
-        """The temperatures that make a node one. Of several that add up, the largest."""
+    def _temperatures_in(self, node: Node) -> list[str]:
+        """The inputs that make a node a temperature. Of several that add up, the largest."""
         found = list(self._large_steps(node)) or [n for n in names(node) if self.steps.get(n)]
         if abs(zero_weight(node, {name: self.steps[name] for name in found}, [])) > 1:
             found = [max(found, key=lambda name: abs(self.values[name]))]
         earlier = (
-            n for name in found if name in self.nodes for n in self._behind(self.nodes[name])
+            n
+            for name in found
+            if name in self.nodes
+            for n in self._temperatures_in(self.nodes[name])
         )
         return [*earlier, *(name for name in found if self._scale(name))]
 
@@ -173,83 +178,86 @@ class Temperatures:
             p for each in products if any(map(is_coefficient, children(each))) for p in walk(each)
         ]
 
-    def _marked_difference(self, name: str, node: Node, is_difference: bool) -> Iterator[str]:
-        """In K the mark changes no figure of its own, so there it is only a warning."""
-        fix = Fix("Take the mark off", {f"{self.paths[name]}.absolute": None})
+    def _marked_difference(self, name: str, node: Node, is_difference: bool) -> Iterator[Message]:
+        """An output in K keeps its value if it is marked absolute, so it is only warned of."""
+        fix = Fix("Remove “absolute”", {f"{self.paths[name]}.absolute": None})
         has_temperature = any(self.steps.get(n) or self.shifted.get(n) for n in names(node))
-        is_small = not has_temperature and self.values[name] < COLDEST
+        is_small = not has_temperature and self.values[name] < LOWEST_TEMPERATURE
         if degree_scale(self.units[name]) and (is_difference or is_small):
             raise InputError(
                 f"{name} is marked as an absolute temperature, but its formula gives a difference. "
-                "Take the mark off. If it is a temperature, mark the inputs that are temperatures.",
+                "Remove “absolute”. If it is a temperature, mark the inputs that are temperatures.",
                 "absolute",
                 fix,
             )
         if is_difference and has_temperature:
             text = f"{name} is marked as absolute, but its formula gives a difference."
-            yield Message("TODO", f"{text} Take the mark off.", fix)
+            yield Message("difference-marked-absolute", f"{text} Remove “absolute”.", fix)
 
-    def _scaled_steps(self, name: str, node: Node) -> Iterator[str]:
-        """Where a figure in °C or °F is multiplied, divided or raised as it stands."""
-        scale, doubtful = max(map(self._scale, self.units)), list[Node]()
-        zero_weight(node, self.steps, doubtful)
-        if not doubtful:
+    def _scaled_steps(self, name: str, node: Node) -> Iterator[Message]:
+        """Warns where a value in °C or °F is multiplied, divided or raised as it stands."""
+        scale, scaled = max(map(self._scale, self.units)), list[Node]()
+        zero_weight(node, self.steps, scaled)
+        if not scaled:
             return
         text = (
-            f"In {name}, {join_names(dict.fromkeys(map(as_text, doubtful)))} counts as a number of "
+            f"In {name}, {join_names(dict.fromkeys(map(as_text, scaled)))} counts as a number of "
             f"steps of {scale}, and is not shifted to kelvin."
         )
-        if set(doubtful) <= set(self._times_a_coefficient(node, per_degree=True)):
-            yield (
+        if set(scaled) <= set(self._times_a_coefficient(node, per_degree=True)):
+            yield Message(
+                "steps-from-zero",
                 f"{text} That is right if its coefficient is for steps from 0 {scale}; else "
-                "subtract the reference temperature."
+                "subtract the reference temperature.",
             )
-        elif set(doubtful) & set(self._times_a_coefficient(node, per_degree=False)):
-            yield f"{text} {_HOW_TO_SHIFT}"
         else:
-            yield Message("TODO", f"{text} {_HOW_TO_SHIFT}", self._marking_behind(doubtful, node))
+            per_kelvin = set(scaled) & set(self._times_a_coefficient(node, per_degree=False))
+            fix = None if per_kelvin else self._fix_for_parts(scaled, node)
+            yield Message("temperature-not-shifted", f"{text} {_HOW_TO_SHIFT}", fix)
 
-    def _unit_of(self, name: str, node: Node, is_difference: bool) -> Iterator[str]:
-        """Where the output's scale has another zero than what its formula gives."""
+    def _unit_of(self, name: str, node: Node, is_difference: bool) -> Iterator[Message]:
+        """Warns where the output's scale has another zero than what its formula gives."""
         weight, scale = zero_weight(node, self.steps, []), self._scale(name)
         if weight > 0 and not scale:
             own = max(map(self._scale, self.units))
             kind = "absolute" if name in self.absolute else "in K"
             if is_difference:
-                yield (
+                yield Message(
+                    "taken-as-difference",
                     f"{name} is taken as a difference, since its formula subtracts temperatures. "
-                    "If it is one, give its corrections in K. If not, give its temperatures in K."
+                    "If it is one, give its corrections in K. If not, give its temperatures in K.",
                 )
             else:
                 text = f"{name} is {kind}, but {own} is not shifted to kelvin. {_HOW_TO_SHIFT}"
-                fix = None if self._has_computed_term(node) else self._marking_behind([node], node)
-                yield Message("TODO", text, fix)
+                fix = None if self._has_computed_term(node) else self._fix_for_parts([node], node)
+                yield Message("temperature-not-shifted", text, fix)
         if not scale or is_difference:
             return
         in_kelvin = self._value(node, [n for n in names(node) if self.steps.get(n)])
-        is_one = abs(zero_weight(node, self._from_zero(node), [])) < 2
-        is_plain = in_kelvin > WARMEST_DIFFERENCE and is_one and not self._has_computed_term(node)
-        if self.holds_the_shift(node):
+        is_single = abs(zero_weight(node, self._from_zero(node), [])) < 2
+        is_plain = is_single and in_kelvin > LARGEST_DIFFERENCE
+        is_plain = is_plain and not self._has_computed_term(node)
+        if self.is_from_absolute_zero(node):
             yield Message(
-                "TODO",
+                "output-not-shifted-back",
                 f"{name} is in {scale}, but is counted from absolute zero, as it is not shifted "
                 "back from kelvin. If it is a temperature, mark it as absolute (absolute = true).",
-                self._marking([name]) if is_plain or self._shift(node, []) == 1 else None,
+                self._mark_absolute([name]) if is_plain or self._shift(node, []) == 1 else None,
             )
             return
         has_steps = any(map(self.steps.get, names(node)))
-        least = WARMEST_DIFFERENCE if has_steps else COLDEST
+        least = LARGEST_DIFFERENCE if has_steps else LOWEST_TEMPERATURE
         used = (self.units[n] for n in names(node) if n in self.units and n not in self.differences)
         if any(unit.names == {"kelvin"} for unit in used) and in_kelvin >= least:
             what = join_names(self._kelvins(node)) if is_plain else "what its formula gives"
             yield Message(
-                "TODO",
+                "output-not-shifted-back",
                 f"{name} is in {scale}, but {what} in K is not shifted. If that is counted from "
                 f"absolute zero, mark {name} as absolute (absolute = true).",
-                self._marking([name]) if is_plain else None,
+                self._mark_absolute([name]) if is_plain else None,
             )
 
-    def _mixed_sums(self, name: str, node: Node) -> Iterator[str]:
+    def _mixed_sums(self, name: str, node: Node) -> Iterator[Message]:
         from_zero = self._from_zero(node)
         for part in walk(node):
             is_sum = isinstance(part, Sum) or getattr(part, "function", "") in ("min", "max")
@@ -257,31 +265,31 @@ class Temperatures:
             each = self.steps, self._large_steps(part)
             if not (is_sum and any(zero_weight(part, weights, []) for weights in each)):
                 continue
-            weights = self.shifted if self._is_shifted_by_hand(part) else from_zero
+            weights = self.shifted if self._adds_ice_point(part) else from_zero
             if any(zero_weight(child, weights, []) for child in children(part)):
                 steps = [n for n in names(part) if self.steps.get(n)]
                 yield Message(
-                    "TODO",
+                    "shifted-and-unshifted",
                     f"In {name}, an absolute temperature is summed with {join_names(steps)}, which "
                     "is not shifted to kelvin. If that is a temperature too, mark it as absolute; "
                     "if it is a difference, give it in K.",
-                    self._mend_of_sum(part, steps, node),
+                    self._fix_for_sum(part, steps, node),
                 )
                 return
 
-    def _mend_of_sum(self, part: Node, steps: Sequence[str], whole: Node) -> Fix | None:
+    def _fix_for_sum(self, part: Node, steps: Sequence[str], whole: Node) -> Fix | None:
         """A sum has one temperature, or two that cancel. Any further term is a difference."""
         every = self._from_zero(part) | self._large_steps(part)
         for mean in (p for p in walk(whole) if isinstance(p, Product) and part in children(p)):
             if self._large_steps(part) and zero_weight(mean, every, []) == 1:
-                return self._marking_behind([mean], part)
-        marked = self._from_zero(part) | dict.fromkeys(self._behind(part), 1)
+                return self._fix_for_parts([mean], part)
+        marked = self._from_zero(part) | dict.fromkeys(self._temperatures_in(part), 1)
         has_room = zero_weight(part, marked, []) in (0, 1)
         largest = max(abs(self.values[name]) for name in steps)
         if has_room and largest:
             if not zero_weight(part, self._from_zero(part), []):
                 return None  # beside a difference, a temperature and a correction look alike
-            return self._marking_behind([part], part)
+            return self._fix_for_parts([part], part)
         # An unmarked figure in K may itself be the difference, as in 20 °C + 200 K.
         is_sure = largest < LARGEST_CORRECTION or any(map(self.shifted.get, names(part)))
         if is_sure and all(self._scale(n) == "°C" and n not in self.nodes for n in steps):
@@ -289,19 +297,21 @@ class Temperatures:
             return Fix(f"Give {join_names(steps, 4)} in K", changes)
         return None
 
-    def _shifted_twice(self, name: str, node: Node) -> Iterator[str]:
-        """Where a part of the formula should be without the shift."""
+    def _shifted_twice(self, name: str, node: Node) -> Iterator[Message]:
+        """Warns where a part of the formula should be without the shift."""
         scaled: list[Node] = []
         self._shift(node, scaled)
         per_degree = self._times_a_coefficient(node, per_degree=True)
         if shifted := [as_text(part) for part in scaled if part in per_degree]:
-            yield (
+            yield Message(
+                "absolute-times-coefficient",
                 f"In {name}, {shifted[0]} is counted from absolute zero, but its coefficient is "
-                "per degree. If that is for steps from the scale's own zero, take the mark off."
+                "per degree. If that is for steps from the scale's own zero, remove “absolute”.",
             )
         for part in (part for part in walk(node) if isinstance(part, Sum)):
             if (zeros := self._ice_points(part)) and abs(self._shift(part, [])) > 1:
-                yield (
+                yield Message(
+                    "shifted-twice",
                     f"In {name}, {zeros[0]} is added to a temperature that is already shifted to "
-                    "kelvin. Take it out."
+                    "kelvin. Take it out.",
                 )

@@ -29,21 +29,21 @@ class VarianceSource(NamedTuple):
         return above / below if below else math.inf if above > 0 else math.nan
 
     def p(self, against: "VarianceSource") -> float:
-        """How often chance alone would give so large an F."""
+        """The p value: how often chance alone would give so large an F."""
         if not math.isfinite(f := self.f(against)):
             return 0.0 if f > 0 else math.nan
         return special.f_sf(f, self.dof, against.dof)
 
 
 def _squares(residuals: Array, size: float) -> float:
-    """Without what rounding leaves of equal numbers of this size."""
+    """The sum of squares, or 0 if it is no more than the rounding of numbers of this size."""
     total = float(np.sum(residuals**2))
     return total if total > residuals.size * (4 * math.ulp(size)) ** 2 else 0.0
 
 
 @dataclass(frozen=True, eq=False)
-class Groups:
-    """The means are counted from an `origin`, as readings may share seven leading digits."""
+class OneWayAnova:
+    """Readings in groups. The means count from an `origin`, as they may share seven digits."""
 
     origin: float
     offsets: Array
@@ -74,7 +74,7 @@ class Groups:
 
     @property
     def mean(self) -> float:
-        """Of the groups' means, each alike."""
+        """The mean of the groups' means, each with the same weight."""
         return self.origin + float(self.offsets.mean())
 
     @cached_property
@@ -118,7 +118,7 @@ class Groups:
 
     @property
     def is_by_groups(self) -> bool:
-        """Or else the groups agree by chance, better than their readings let one expect."""
+        """Whether u is from the groups' means. If not, they agree better than expected."""
         return self.u_by_groups >= self.u_by_readings * (1 - 1e-12)
 
     @property
@@ -138,7 +138,7 @@ class VarianceSources(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Crossed:
+class CrossedAnova:
     """Every operator has measured every part equally often."""
 
     values: Array  # by part, operator and repeat
@@ -177,7 +177,7 @@ class Crossed:
 
     @cached_property
     def variances(self) -> dict[str, float]:
-        """None is below zero."""
+        """The variance components. A negative estimate counts as 0."""
         n, o, r = self.values.shape
         interaction, repeats = (source.mean_square for source in self.errors)
         operators = self.sources.operators.mean_square if o > 1 else 0
@@ -190,15 +190,16 @@ class Crossed:
 
     @property
     def grr(self) -> float:
+        """The gauge's repeatability and reproducibility together."""
         return math.sqrt(sum(self.variances[k] for k in ("repeats", "operators", "interaction")))
 
     @property
     def dof(self) -> float:
-        """Of `grr`, by Satterthwaite: its square is a sum of independent mean squares."""
+        """Satterthwaite's degrees of freedom of `grr`, whose square is a sum of mean squares."""
         n, _, r = self.values.shape
         interaction, repeats = self.errors
-        a = (self.variances["operators"] > 0) / (n * r)
-        b = (self.variances["interaction"] > 0) / r
+        a = 1 / (n * r) if self.variances["operators"] > 0 else 0
+        b = 1 / r if self.variances["interaction"] > 0 else 0
         terms = [(a, self.sources.operators)] if a else []
         terms += [(1 - a, repeats)] if self.is_pooled else [(b - a, interaction), (1 - b, repeats)]
         if not self.grr:

@@ -30,10 +30,54 @@ def propagate(
     decision: Mapping[str, Any] | None = None,
     **unknown: Any,
 ) -> Any:
-    """The `Result` of `function(**inputs)`; for a dict or a tuple of outputs, one of results.
+    """Propagate the inputs' uncertainties through a Python function.
 
-    An input is written as in a study, or is an exact number, a frozen SciPy distribution or an
-    earlier result. The function gets each in its own unit, and `unit` only labels what it returns.
+    The sensitivities are exact for a function that is written with NumPy, and numerical otherwise.
+
+    Parameters
+    ----------
+    function : callable
+        The measurement model. It gets each input by name and in that input's own unit, and returns
+        a number, or a dict or a tuple of up to 50 numbers.
+    inputs : dict
+        The input quantities by name. Each is an exact number, a `Quantity` or a dict of its keys,
+        a frozen SciPy distribution, or an earlier `Result`. An earlier result is traced back to
+        its own inputs, so what several results share counts once.
+    name, unit : str, list or dict
+        The output's name and unit. The unit is only a label: nothing is converted. For several
+        outputs, give one for all, a list with one for each, or a dict by their names.
+    lower, upper : float, list or dict, optional
+        The limits that the output must meet, for several outputs as for `unit`.
+    correlations : list of (str, str, float)
+        Two inputs' names and their correlation coefficient r.
+    simultaneous : list of lists of str
+        The names of inputs whose readings were taken together.
+    second_order : bool
+        Whether the stated u includes the second-order terms (JCGM 100, 5.1.2).
+    coverage, decision : dict, optional
+        The coverage rule and the decision rule, with the keys that a study file has for them.
+    monte_carlo : bool or dict, optional
+        True for a run with the usual settings, or else its `trials`, `seed` and `adaptive`.
+    **unknown
+        Any other option is refused, with the nearest name.
+
+    Returns
+    -------
+    Result, or a dict or a tuple of them
+        One for each output, in the form that the function returns.
+
+    Raises
+    ------
+    InputError
+        If an input or an option cannot be used. An error inside the function is not caught.
+
+    Examples
+    --------
+    For P = V²/R, the relative u is √((2·0.2 %)² + (0.3 %)²) = 0.5 %:
+
+    >>> inputs = {"V": {"value": 10, "standard": 0.02}, "R": {"value": 50, "standard": "0.3 %"}}
+    >>> propagate(lambda V, R: V**2 / R, inputs, name="P", unit="W")
+    P = (2.000 ± 0.020) W, k = 2.00, 95.45 % coverage
     """
     options = {
         "name": name,

@@ -57,17 +57,12 @@ class FunctionModel:
                 )
 
     def _takes_arrays(self, near: Mapping[str, Array]) -> bool:
-        """Not if it fails on them, nor if it mixes their elements, as np.mean([a, b]) does."""
+        """False if it fails on arrays, or mixes their elements as np.mean([a, b]) does."""
         try:
-            whole = self._outputs(self._once({name: x.copy() for name, x in near.items()}))
+            returned = self._once({name: x.copy() for name, x in near.items()})
+            whole = (np.broadcast_to(y, _TRIED_AT.shape) for y in self._outputs(returned))
             return all(
-                np.allclose(
-                    np.broadcast_to(y, _TRIED_AT.shape),
-                    each,
-                    1e-9,
-                    1e-6 * np.ptp(np.nan_to_num(each)),
-                    equal_nan=True,
-                )
+                np.allclose(y, each, 1e-9, 1e-6 * np.ptp(np.nan_to_num(each)), equal_nan=True)
                 for y, each in zip(whole, self._one_by_one(near), strict=True)
             )
         except Exception:
@@ -86,7 +81,7 @@ class FunctionModel:
 
     @property
     def names(self) -> list[str] | None:
-        """Those that the function itself gives its outputs."""
+        """The names that the function itself gives its outputs."""
         named = self._sample if isinstance(self._sample, Mapping) else None
         return list(map(str, found)) if (found := getattr(self._sample, "_fields", named)) else None
 
@@ -157,7 +152,7 @@ class FunctionModel:
 
 
 def _keys(returned: Any) -> list[Any] | None:
-    """Those of several outputs; None for a single one."""
+    """The keys or indices of several outputs; None for a single one."""
     if isinstance(returned, Mapping):
         return list(returned)
     is_vector = isinstance(returned, np.ndarray) and returned.ndim == 1 and returned.size > 1

@@ -4,11 +4,13 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from labtools.base.errors import InputError, join_names
-from labtools.base.numbers import Value
+from labtools.base.messages import Message
+from labtools.base.numbers import Array, Value
 from labtools.gum import budget
 from labtools.gum.derivatives import expand
 from labtools.gum.inputs import Input
@@ -20,7 +22,7 @@ Place = tuple[int, int]  # the serial of a step and one of its outputs; or an in
 
 
 @dataclass(frozen=True)
-class _Step:
+class _ChainStep:
     model: Model
     arguments: Mapping[str, Place]
     smooth_model: Model | None = None
@@ -30,7 +32,7 @@ class _Step:
 class Chain:
     """A `Model` of steps in order, of which the last gives the outputs. Each is computed once."""
 
-    steps: Mapping[int, _Step]
+    steps: Mapping[int, _ChainStep]
     inputs: Mapping[str, Input]  # as they were first given, by their names in this chain
     is_smooth: bool = False
 
@@ -48,20 +50,24 @@ def _as_chain(problem: Problem) -> Chain:
         return problem.model
     arguments = {quantity.name: (quantity.serial, -1) for quantity in problem.inputs}
     smooth = _tangent(problem) if problem.smooth_model or problem.sensitivities_at else None
-    step = _Step(problem.model, arguments, smooth)
+    step = _ChainStep(problem.model, arguments, smooth)
     return Chain({problem.serial: step}, {quantity.name: quantity for quantity in problem.inputs})
 
 
 def _tangent(problem: Problem) -> Model:
-    """For a method that takes its sensitivities in a way of its own: a line that has them."""
-    at = problem.estimates
+    """For a method that takes its sensitivities in a way of its own: a linear model with them."""
+    at, model = problem.estimates, problem.smooth_model or problem.model
     values = problem.model({name: np.float64(x) for name, x in at.items()})
-    slopes = expand(
-        problem.smooth_model or problem.model, problem.inputs, {**at, **problem.sensitivities_at}
-    )
-    return lambda x: [
-        value + sum(c * (x[n] - at[n]) for n, c in zip(at, each.sensitivities, strict=True) if c)
-        for value, each in zip(values, slopes, strict=True)
+    expansions = expand(model, problem.inputs, {**at, **problem.sensitivities_at})
+    return partial(_linear_model, at, values, [each.sensitivities for each in expansions])
+
+
+def _linear_model(
+    at: Mapping[str, float], values: Sequence[Value], rows: Sequence[Array], x: Mapping[str, Value]
+) -> list[Value]:
+    return [
+        value + sum(c * (x[name] - at[name]) for name, c in zip(at, row, strict=True) if c)
+        for value, row in zip(values, rows, strict=True)
     ]
 
 
@@ -73,7 +79,7 @@ def _position(result: Result) -> int:
 
 @np.errstate(all="ignore")
 def check_unchanged(earlier: Mapping[str, Result]) -> None:
-    """Their functions are called again, and may use a variable that has since got a new value."""
+    """Refuse an earlier result whose function uses a variable that has changed since."""
     again = {}  # once for all the outputs of one call
     for name, result in earlier.items():
         problem, position = result.problem, _position(result)
@@ -86,9 +92,9 @@ def check_unchanged(earlier: Mapping[str, Result]) -> None:
                 expand(problem.smooth_model or problem.model, problem.inputs, at),
             )
         values, expansions = again[id(problem)]
-        value, slopes = values[position], expansions[position]
-        u = budget.combine(budget.signed_contributions(problem, slopes), problem.correlation)[0]
-        sizes = np.nan_to_num(slopes.sensitivities * list(at.values()))
+        value, expansion = values[position], expansions[position]
+        u = budget.combine(budget.signed_contributions(problem, expansion), problem.correlation)[0]
+        sizes = np.nan_to_num(expansion.sensitivities * list(at.values()))
         noise = 1e-12 * float(np.max(abs(sizes), initial=abs(value)))
         has_other_u = result.gum and not math.isclose(u, result.gum.u)
         if abs(value - result.estimate) > noise or has_other_u:
@@ -99,10 +105,10 @@ def check_unchanged(earlier: Mapping[str, Result]) -> None:
             )
 
 
-def chained(own: Problem, earlier: Mapping[str, Result]) -> tuple[Problem, list[str]]:
+def chained(own: Problem, earlier: Mapping[str, Result]) -> tuple[Problem, list[Message]]:
     """`own`, whose model also takes the earlier results by name; and the warnings about that."""
     problems = [("", own), *((name, result.problem) for name, result in earlier.items())]
-    steps: dict[int, _Step] = {}
+    steps: dict[int, _ChainStep] = {}
     found: dict[int, tuple[str, Input]] = {}  # each input, and the result that brought it first
     correlations: dict[tuple[int, int], float] = {}
     sets: dict[int, str] = {}
@@ -125,7 +131,7 @@ def chained(own: Problem, earlier: Mapping[str, Result]) -> tuple[Problem, list[
     arguments = {quantity.name: (quantity.serial, -1) for quantity in own.inputs}
     for name, result in earlier.items():
         arguments[name] = list(_as_chain(result.problem).steps)[-1], _position(result)
-    steps[own.serial] = _Step(own.model, arguments)
+    steps[own.serial] = _ChainStep(own.model, arguments)
 
     names = _distinct_names(found)
     model = Chain(steps, {names[serial]: quantity for serial, (_, quantity) in found.items()})
@@ -135,13 +141,18 @@ def chained(own: Problem, earlier: Mapping[str, Result]) -> tuple[Problem, list[
         model=model,
         smooth_model=replace(model, is_smooth=True) if has_smooth else None,
         inputs=[
-            replace(q, name=name, label=q.label * (name == q.name), data_set=sets.get(q.serial, ""))
+            replace(
+                q,
+                name=name,
+                label=q.label if name == q.name else "",
+                data_set=sets.get(q.serial, ""),
+            )
             for name, q in model.inputs.items()
         ],
         correlations={(names[a], names[b]): r for (a, b), r in correlations.items()},
         second_order=any(problem.second_order for _, problem in problems),
     )
-    return whole, _look_alikes(found)
+    return whole, _given_twice(found)
 
 
 def _distinct_names(found: Mapping[int, tuple[str, Input]]) -> dict[int, str]:
@@ -155,7 +166,7 @@ def _distinct_names(found: Mapping[int, tuple[str, Input]]) -> dict[int, str]:
     return names
 
 
-def _look_alikes(found: Mapping[int, tuple[str, Input]]) -> list[str]:
+def _given_twice(found: Mapping[int, tuple[str, Input]]) -> list[Message]:
     """Only the user knows whether the same figures, given twice, were one quantity or two."""
     owners = defaultdict(set)
     for owner, quantity in found.values():
@@ -167,4 +178,4 @@ def _look_alikes(found: Mapping[int, tuple[str, Input]]) -> list[str]:
         "independent. If they are one quantity, make it a result first and pass that on; if they "
         "are two, name them apart."
     )
-    return [text] if twice else []
+    return [Message("input-given-twice", text)] if twice else []

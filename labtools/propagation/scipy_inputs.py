@@ -9,15 +9,35 @@ import numpy as np
 from labtools.base.errors import InputError
 from labtools.gum.distributions import DistributionShape, clipped_cdf
 
-_OURS = {"norm": "normal", "normal": "normal", "uniform": "rectangular"}
+_SAME_AS = {"norm": "normal", "normal": "normal", "uniform": "rectangular"}
 
 
 @dataclass(frozen=True)
-class Frozen:
+class ScipyInput:
     name: str
     mean: float
     u: float
-    shape: DistributionShape | None  # None where we have that shape by this name
+    excess: float  # kurtosis
+    given: Any  # SciPy's object
+
+    @property
+    def shape(self) -> DistributionShape | None:
+        """None where `SHAPES` has it by this name."""
+        if self.name in _SAME_AS.values():
+            return None
+        return DistributionShape(self._kurtosis, self._transform, draw=self._draw)
+
+    def _kurtosis(self, _: float) -> float:
+        return self.excess if math.isfinite(self.excess) else math.inf
+
+    def _transform(self, z: Any, _: float) -> Any:
+        quantile = self.given.icdf if hasattr(self.given, "icdf") else self.given.ppf
+        return (quantile(clipped_cdf(z)) - self.mean) / self.u
+
+    def _draw(self, rng: np.random.Generator, size: int, _: float) -> Any:
+        given, is_newer = self.given, hasattr(self.given, "icdf")
+        drawn = given.sample(size, rng=rng) if is_newer else given.rvs(size=size, random_state=rng)
+        return (drawn - self.mean) / self.u
 
 
 def is_distribution(given: object) -> bool:
@@ -25,16 +45,16 @@ def is_distribution(given: object) -> bool:
 
 
 @np.errstate(all="ignore")
-def frozen(given: Any) -> Frozen:
+def scipy_input(given: Any) -> ScipyInput:
     """Its mean is the estimate, and its standard deviation is u (JCGM 101, 5.1.1)."""
     kind = type(given).__name__
     if isinstance(given, type) or kind.endswith("_gen"):
         raise InputError("this distribution has no parameters. Give them, as in beta(2, 5).")
     if hasattr(given, "icdf"):  # SciPy's newer kind
-        name, quantile = kind.lower(), given.icdf
+        name = kind.lower()
         moments = given.mean(), given.variance(), given.kurtosis(convention="excess")
     elif hasattr(given, "ppf"):
-        name, quantile = getattr(given, "dist", given).name or kind, given.ppf
+        name = getattr(given, "dist", given).name or kind
         moments = given.stats(moments="mvk")
     else:
         moments = (np.empty(2),) * 3
@@ -49,17 +69,5 @@ def frozen(given: Any) -> Frozen:
             f"this {name} distribution has no finite mean and standard deviation. Check its "
             "parameters; give a t distribution as value, standard and dof."
         )
-    u = math.sqrt(variance)
-    if name in _OURS or not u:
-        return Frozen(_OURS.get(name, "normal"), mean, u, None)
-
-    def draw(rng: np.random.Generator, size: int, _: float) -> Any:
-        is_newer = hasattr(given, "icdf")
-        drawn = given.sample(size, rng=rng) if is_newer else given.rvs(size=size, random_state=rng)
-        return (drawn - mean) / u
-
-    def transform(z: Any, _: float) -> Any:
-        return (quantile(clipped_cdf(z)) - mean) / u
-
-    excess = kurtosis if math.isfinite(kurtosis) else math.inf
-    return Frozen(name, mean, u, DistributionShape(lambda _: excess, transform, draw=draw))
+    name = _SAME_AS.get(name, name if variance else "normal")
+    return ScipyInput(name, mean, math.sqrt(variance), kurtosis, given)

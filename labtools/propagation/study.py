@@ -1,61 +1,74 @@
 """A study whose model is a Python function. It can be shown and reported, but not saved."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, InstanceOf, model_validator
 
 from labtools.base.errors import InputError, join_names, quoted, suggestion
+from labtools.base.keys import key
 from labtools.base.paths import Data
 from labtools.base.schema import Name, Number, Section, plain
 from labtools.formula.quantities import UnitQuantity, correlate
 from labtools.gum import engine
 from labtools.gum.correlation import Coefficient, correlation_details
 from labtools.gum.inputs import Input, Quantity
-from labtools.gum.problem import Measurand, Problem, limits_in_order
+from labtools.gum.problem import Measurand, Problem, limit_key, limits_in_order
 from labtools.gum.result import Result
 from labtools.propagation.calling import FunctionModel
 from labtools.propagation.chain import chained, check_unchanged
-from labtools.propagation.scipy_inputs import Frozen, frozen, is_distribution
+from labtools.propagation.scipy_inputs import ScipyInput, is_distribution, scipy_input
 from labtools.study.core import Evaluation, Study
 
 
-class Function:
+@dataclass(eq=False)
+class FunctionParts:
     """The parts of the study that are no data."""
 
-    def __init__(
-        self,
-        call: FunctionModel,
-        earlier: Mapping[str, Result],
-        distributions: Mapping[str, Frozen],
-    ) -> None:
-        self.call, self.earlier, self.distributions = call, earlier, distributions
-        self.is_slow = not call.takes_arrays or any(r.problem.is_slow for r in earlier.values())
+    call: FunctionModel
+    earlier: Mapping[str, Result]
+    distributions: Mapping[str, ScipyInput]
+
+    @property
+    def is_slow(self) -> bool:
+        return not self.call.takes_arrays or any(r.problem.is_slow for r in self.earlier.values())
 
 
 class FunctionOutput(Section):
-    name: Name
-    unit: str = ""
-    lower: Number | None = None
-    upper: Number | None = None
+    name: Name = key("Output", "The result's name.")
+    unit: str = key("Its unit", "Only a label: nothing is converted.", "")
+    lower: Number | None = limit_key("Lower")
+    upper: Number | None = limit_key("Upper")
 
     _limits = model_validator(mode="after")(limits_in_order)
 
 
-class _Inputs(Section):
+class _NamedQuantities(Section):
     inputs: dict[str, UnitQuantity]
 
 
-class FunctionStudy(Study):
+class StudyWithInputs(Study):
+    """The keys of a model that users write themselves, as formulas or as a function."""
+
+    output: tuple[Any, ...] = key("Output", "One result each.", ())
+    inputs: dict[str, UnitQuantity] = key("Inputs", "The input quantities, by name.", dict)
+    correlations: tuple[tuple[str, str, Coefficient], ...] = key(
+        "Correlation coefficients", "Rows of two names and r. Other inputs are independent.", ()
+    )
+    simultaneous: tuple[tuple[str, ...], ...] = key(
+        "Inputs whose readings were taken together",
+        "Lists of their names; or of one fit's coefficients, each with its u and the same dof.",
+        (),
+    )
+    second_order: bool = key("Include second-order terms", "In the stated u.", False)
+
+
+class FunctionStudy(StudyWithInputs):
     method: Literal["function"] = "function"
-    function: Function = Field(repr=False)  # which also keeps it out of a report's inputs
+    function: InstanceOf[FunctionParts] = Field(repr=False)  # so not among a report's inputs
     output: tuple[FunctionOutput, ...]
-    inputs: dict[str, UnitQuantity]
-    correlations: tuple[tuple[str, str, Coefficient], ...] = ()
-    simultaneous: tuple[tuple[str, ...], ...] = ()
-    second_order: bool = False
 
     can_be_saved: ClassVar[bool] = False
 
@@ -84,18 +97,15 @@ class FunctionStudy(Study):
         whole, notes = chained(own.with_components_apart(), earlier)
         # The function gets each input as it is, so a unit counts only where u has another.
         for name, quantity in self.inputs.items():
-            notes += (UnitQuantity if quantity.has_written_amount else Quantity).warnings(
-                quantity, name
-            )
+            kind = UnitQuantity if quantity.has_written_amount else Quantity
+            notes += kind.warnings(quantity, name)
         results = engine.propagate(whole, self)
-        details = correlation_details(results)
-        return Evaluation(
-            study=self, results=results, notes=list(dict.fromkeys(notes)), details=details
-        )
+        notes, details = list(dict.fromkeys(notes)), correlation_details(results)
+        return Evaluation(study=self, results=results, notes=notes, details=details)
 
 
 def function_study(function: Callable[..., Any], inputs: Any, options: Data) -> FunctionStudy:
-    """From the arguments of `propagate`."""
+    """The study for the arguments of `propagate`."""
     if not isinstance(inputs, Mapping) or not all(isinstance(name, str) for name in inputs):
         example = '{"x": {"value": 2, "standard": 0.1}}'
         raise InputError(f"give them by their names, as in {example}.", "inputs")
@@ -104,17 +114,17 @@ def function_study(function: Callable[..., Any], inputs: Any, options: Data) -> 
     for name, given in inputs.items():
         try:
             if is_distribution(given):
-                distributions[name] = shape = frozen(given)
+                distributions[name] = shape = scipy_input(given)
                 written[name] = {"value": shape.mean, "standard": shape.u}
             elif name not in earlier:
                 written[name] = _as_keys(plain(given))
         except InputError as error:
             raise InputError(error.problem, f"inputs.{name}") from None
-    quantities = _Inputs.parse({"inputs": written}).inputs
+    quantities = _NamedQuantities.parse({"inputs": written}).inputs
     for name, quantity in quantities.items():
-        for key in (key for key in ("column", "absolute") if getattr(quantity, key)):
+        for option in (option for option in ("column", "absolute") if getattr(quantity, option)):
             problem = "only an own model takes this. A function gets each input as it is given."
-            raise InputError(f"{problem} Remove it.", f"inputs.{name}.{key}")
+            raise InputError(f"{problem} Remove it.", f"inputs.{name}.{option}")
     known = {name: quantity.as_input(name) for name, quantity in quantities.items()}
     estimates = {n: known[n].value if n in known else earlier[n].estimate for n in inputs}
     u = {n: known[n].whole_u if n in known else earlier[n].U / 2 for n in inputs}
@@ -122,14 +132,14 @@ def function_study(function: Callable[..., Any], inputs: Any, options: Data) -> 
     call = _call(function, estimates, u, counts)
     quantities = {name: given for name, given in quantities.items() if name not in call.counts}
 
-    keys = {key: value for key, value in plain(options).items() if value is not None}
+    keys = {option: value for option, value in plain(options).items() if value is not None}
     pairs = keys.get("correlations", [])
     if not isinstance(pairs, list) or not all(_is_pair(entry) for entry in pairs):
         raise InputError('give a list such as [("x", "y", 0.5)].', "correlations")
     output = _outputs(call, {k: keys.pop(k) for k in FunctionOutput.model_fields if k in keys})
     if isinstance(run := keys.get("monte_carlo"), bool):
         keys["monte_carlo"] = {} if run else None
-    parts = {"function": Function(call, earlier, distributions), "inputs": quantities}
+    parts = {"function": FunctionParts(call, earlier, distributions), "inputs": quantities}
     return FunctionStudy.parse(keys | parts | {"output": output})
 
 
@@ -170,10 +180,12 @@ def _outputs(call: FunctionModel, given: Data) -> list[FunctionOutput]:
         names = _for_each("name", name, names)
     elif not isinstance(name, str | int):
         raise InputError(f"{quoted(name)} is no name. Give text, or a list of texts.", "name")
-    columns = {"name": names} | {key: _for_each(key, value, names) for key, value in given.items()}
+    columns = {"name": names} | {
+        option: _for_each(option, value, names) for option, value in given.items()
+    }
     outputs = [
         FunctionOutput.parse(
-            {key: column[i] for key, column in columns.items() if column[i] is not None}
+            {option: column[i] for option, column in columns.items() if column[i] is not None}
         )
         for i in range(count)
     ]
@@ -182,14 +194,16 @@ def _outputs(call: FunctionModel, given: Data) -> list[FunctionOutput]:
     return outputs
 
 
-def _for_each(key: str, given: Any, names: list[Any]) -> list[Any]:
+def _for_each(option: str, given: Any, names: list[Any]) -> list[Any]:
     if isinstance(given, Mapping):
         for name in (name for name in given if name not in names):
             hint = suggestion(str(name), map(str, names))
-            raise InputError(f"{quoted(name)} is no output. {hint}", key)
+            raise InputError(f"{quoted(name)} is no output. {hint}", option)
         return [given.get(name) for name in names]
     if not isinstance(given, list | tuple):
         return [given] * len(names)
     if len(given) != len(names):
-        raise InputError(f"give one for each of the {len(names)} outputs, not {len(given)}.", key)
+        raise InputError(
+            f"give one for each of the {len(names)} outputs, not {len(given)}.", option
+        )
     return list(given)

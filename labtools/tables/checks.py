@@ -1,7 +1,7 @@
 """The warnings about a table that hold for every method."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from labtools.base import units
@@ -47,10 +47,12 @@ def units_stated_elsewhere(table: Table, columns: Columns, read_in: ReadIn) -> l
     return []
 
 
-def unused_uncertainties(table: Table, columns: Columns) -> list[Message]:
-    names = [
-        quoted(table.heading(i)) for i in _unused(table, columns) if is_uncertainty(table.header[i])
-    ]
+def unused_uncertainties(
+    table: Table, columns: Columns, other_than: Collection[str] = ()
+) -> list[Message]:
+    """`other_than` are headings that mean something else to the method."""
+    unused = (i for i in _unused(table, columns) if table.header[i] not in other_than)
+    names = [quoted(table.heading(i)) for i in unused if is_uncertainty(table.header[i])]
     text = (
         f"Not used: the uncertainties in the column {join_names(names)}. Every row has the same "
         "weight, and U does not include them."

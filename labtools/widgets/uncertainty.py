@@ -45,6 +45,10 @@ def degrees_of_freedom(path: str, empty: str = "") -> Box:
     return Box(f"{path}.dof", empty=empty)
 
 
+def as_typed(entry: object) -> str:
+    return format_in_full(entry) if isinstance(entry, float) else str(entry)
+
+
 def _listed(text: str) -> list[float | str]:
     """Readings apart by spaces, semicolons or lines; by commas only if those cannot be decimal."""
     words = [word for word in re.split(r"[;\s]+|,\s+", text.strip().rstrip(",")) if word]
@@ -159,9 +163,7 @@ class InputControls:
         """The control for its amount. A `twin` is for an entry that a table shows too."""
         path, quantity, key = self.path, self.quantity, self.amount_key
         if self.way == "readings":
-            text = "  ".join(
-                format_in_full(r) if isinstance(r, float) else str(r) for r in quantity["readings"]
-            )
+            text = "  ".join(map(as_typed, quantity["readings"]))
             typed = self._binding(
                 "readings", text, lambda new: quantity | {"readings": _listed(new)}
             )

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from labtools import InputError
-from tests.helpers import model, refused, study
+from tests.helpers import codes, model, refused, study
 
 CELSIUS = {"T": 60.2, "S": 45.02, "R": 20.0}
 CORRECTION = 0.02
@@ -39,7 +39,7 @@ def with_fixes_followed(own):
     for pressed in range(6):
         try:
             evaluation = own.evaluate()
-            fixes = [w.fix for w in evaluation.warnings if getattr(w, "fix", None)]
+            fixes = [message.fix for message in evaluation.messages if message.fix]
         except InputError as error:
             fixes = [error.fix]
         if not fixes:
@@ -114,8 +114,7 @@ def test_a_temperature_with_a_difference_in_it_is_not(formula, inputs, kelvin):
 
 
 def test_a_cold_temperature_in_kelvin_is_still_asked_about():
-    (warning,) = model("a", kelvins(a=77), "°C").warnings
-    assert "in K is not shifted" in warning
+    assert codes(model("a", kelvins(a=77), "°C")) == ["output-not-shifted-back"]
 
 
 PER_KELVIN = {"A": {"value": 0.004, "unit": "1/K"}}

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import labtools
-from tests.helpers import model, refused, study
+from tests.helpers import codes, model, refused, study
 
 TAU = 2 * math.pi
 
@@ -63,28 +63,34 @@ def test_a_unit_of_the_trade_is_read_without_a_warning(formula, inputs, unit, va
 @pytest.mark.parametrize(
     ("formula", "inputs", "unit", "value", "words"),
     [
-        ("x", given(x=(3, "barn")), "m²", 3e-28, ['"barn" is read as barn', "1×10⁻²⁸ m^2"]),
-        ("x", given(x=(1, "l")), "gal", 1 / 3.785411784, ["gallon"]),
-        ("x", given(x=(5, "ppt")), "ppb", 0.005, ["per trillion", "per thousand"]),
-        ("x", given(x=(1, "W/mK")), "W/K", 1000, ["/millikelvin", "/(m·K)"]),
-        ("x", given(x=(1, "J/kg·K")), "", 1, ["times K", "/(kg·K)"]),
-        ("x", given(x=(1, "barg")), "bara", 1, ["gauge and absolute"]),
-        ("p/q", given(p=(1, "barg"), q=(2, "bara")), "", 0.5, ["gauge and absolute"]),
-        ("n*M", given(n=(1, "rps"), M=(10, "Nm")), "W", 10, ["multiply by 2*pi"]),
-        ("r*a", given(r=(1, "m"), a=(0.5, "turn")), "m", math.pi, ["angle of 2π"]),
-        ("(a - b)/b*100", given(a=(101, "V"), b=(100, "V")), "%", 100, ["factor 100", "twice"]),
-        ("2*pi*n*M/60", given(n=(60, "rpm"), M=(30, "Nm")), "W", math.pi, ["twice"]),
-        ("pi*d*n/1000", given(d=(100, "mm"), n=(10, "rpm")), "m/min", math.pi / 1000, ["twice"]),
-        ("a*180/pi", given(a=(1, "rad")), "°", (180 / math.pi) ** 2, ["factor 57.3", "twice"]),
-        ("p/T", given(p=(3, "barg"), T=(300, "K")), "Pa/K", 1000, ["gas law"]),
-        ("f", given(f=(50, "Hz")), "rad/s", 50, ["ω = 2πf"]),
+        ("x", given(x=(3, "barn")), "m²", 3e-28, ["ambiguous-unit", '"barn"', "1×10⁻²⁸ m^2"]),
+        ("x", given(x=(1, "l")), "gal", 1 / 3.785411784, ["ambiguous-unit", "gallon"]),
+        ("x", given(x=(5, "ppt")), "ppb", 0.005, ["ambiguous-unit", "per trillion"]),
+        ("x", given(x=(1, "W/mK")), "W/K", 1000, ["ambiguous-unit", "/(m·K)"]),
+        ("x", given(x=(1, "J/kg·K")), "", 1, ["ambiguous-unit", "/(kg·K)"]),
+        ("x", given(x=(1, "barg")), "bara", 1, ["gauge-and-absolute-pressure"]),
+        ("p/q", given(p=(1, "barg"), q=(2, "bara")), "", 0.5, ["gauge-and-absolute-pressure"]),
+        ("n*M", given(n=(1, "rps"), M=(10, "Nm")), "W", 10, ["turn-or-angle", "1/s"]),
+        ("r*a", given(r=(1, "m"), a=(0.5, "turn")), "m", math.pi, ["turn-or-angle", "2π"]),
+        ("(a - b)/b*100", given(a=(101, "V"), b=(100, "V")), "%", 100, ["converted-twice", "100"]),
+        ("2*pi*n*M/60", given(n=(60, "rpm"), M=(30, "Nm")), "W", math.pi, ["converted-twice"]),
+        (
+            "pi*d*n/1000",
+            given(d=(100, "mm"), n=(10, "rpm")),
+            "m/min",
+            math.pi / 1000,
+            ["converted-twice"],
+        ),
+        ("a*180/pi", given(a=(1, "rad")), "°", (180 / math.pi) ** 2, ["converted-twice", "57.3"]),
+        ("p/T", given(p=(3, "barg"), T=(300, "K")), "Pa/K", 1000, ["gauge-pressure-in-gas-law"]),
+        ("f", given(f=(50, "Hz")), "rad/s", 50, ["turn-or-angle", "rad/s"]),
     ],
 )
 def test_any_other_is_said_back_in_words(formula, inputs, unit, value, words):
     evaluation = model(formula, inputs, unit)
-    (warning,) = evaluation.warnings
+    (warning,), (code, *facts) = evaluation.messages, words
     assert evaluation.result.value == approx(value, rel=1e-9, abs=0)
-    assert all(word in warning for word in words)
+    assert warning.code == code and all(fact in warning for fact in facts)
 
 
 def test_a_unit_that_does_not_fit_is_said_back_in_the_refusal():
@@ -106,7 +112,7 @@ def test_an_uncertainty_in_degrees_of_an_input_in_turns():
 def test_a_comma_that_may_separate_thousands(text, doubted):
     inputs = {"x": {"value": 5, "unit": "µm", "standard": text}}
     for stated in (model("x", inputs), labtools.propagate(lambda x: x, inputs)):
-        assert ["thousands" in warning for warning in stated.warnings] == [True] * doubted
+        assert codes(stated) == (["ambiguous-number"] if doubted else [])
     assert model("x", inputs).result.u == approx(0.001)
 
 

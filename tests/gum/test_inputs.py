@@ -13,7 +13,7 @@ import labtools
 from labtools.gum import planning
 from labtools.gum.inputs import Quantity
 from labtools.gum.sampling import from_normal
-from tests.helpers import linear, model, refused, study
+from tests.helpers import linear, model, refused, study, with_code
 
 
 def test_two_limits():
@@ -38,7 +38,7 @@ def test_a_probability_with_another_shape_gets_a_warning_in_every_method():
         study("gauge-block", nominal_mm=50, inputs={"drift_nm": odd}).evaluate(),
         linear("air-gauge").replace(reference=odd).evaluate(),
     ):
-        assert any("k = 1.96, as for a normal input" in text for text in evaluation.warnings)
+        assert "1.96" in with_code(evaluation, "k-of-normal-distribution")[0]
 
 
 @pytest.mark.parametrize(

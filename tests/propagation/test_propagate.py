@@ -3,6 +3,7 @@
 import collections
 import copy
 import math
+import pickle
 import traceback
 
 import numpy as np
@@ -12,7 +13,7 @@ from pytest import approx
 
 from labtools import propagate
 from labtools.base import progress
-from tests.helpers import EXAMPLES, linear, refused
+from tests.helpers import EXAMPLES, codes, linear, refused
 
 X, Z = {"value": 3, "standard": 0.1}, {"value": 4, "standard": 0.2}
 RUN = {"trials": 40_000, "seed": 1}
@@ -65,7 +66,7 @@ def test_numpy_scalars_anywhere():
 
 
 def test_a_k_that_is_not_used_is_pointed_out():
-    assert "k is not used" in propagate(same, {"x": X}, coverage={"k": 3}).warnings[0]
+    assert codes(propagate(same, {"x": X}, coverage={"k": 3})) == ["unused-k"]
 
 
 def test_earlier_results_bring_what_they_share():
@@ -91,7 +92,7 @@ def test_separate_calls_are_independent_and_look_alikes_are_pointed_out():
     a, b, c = (propagate(same, {"x": given}) for given in (X, X, Z))
     alike, unlike = (propagate(lambda a, b: a - b, {"a": a, "b": other}) for other in (b, c))
     assert (alike.u, unlike.u) == approx((0.02**0.5, 0.05**0.5))
-    assert "x came twice" in alike.warnings[0] and not unlike.warnings
+    assert codes(alike) == ["input-given-twice"] and not unlike.warnings
     assert list(unlike.budget.index) == ["a.x", "b.x"]
 
 
@@ -183,7 +184,7 @@ def test_a_whole_number_stays_whole_where_the_function_needs_it():
 
 
 def test_a_relative_uncertainty_without_a_value_is_pointed_out():
-    assert "has no value" in propagate(same, {"x": {"standard": "1 %"}}).warnings[0]
+    assert codes(propagate(same, {"x": {"standard": "1 %"}})) == ["share-of-no-value"]
 
 
 def test_a_copy_of_a_result_is_the_same_quantity():
@@ -272,3 +273,19 @@ def test_an_error_in_the_function_comes_with_its_own_traceback(error, limit):
 def test_what_is_refused_is_an_input_error(function, inputs, options, message):
     with refused(message):
         propagate(function, inputs, **options)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        lambda: {"value": 3, "standard": "1 %", "components": [{"half_width": "2 %"}]},
+        lambda: scipy.stats.beta(2, 5),
+        lambda: linear("gauge-block", "manual").evaluate().result,
+        lambda: linear("model", "density").evaluate().result,
+    ],
+)
+def test_a_result_can_be_pickled_and_is_still_the_same_quantity(given):
+    result = propagate(same, {"x": given()}, monte_carlo=RUN)
+    copied = pickle.loads(pickle.dumps(result))
+    assert copied.to_json() == result.to_json()
+    assert propagate(np.subtract, {"a": result, "b": copied}).u == 0 < result.u

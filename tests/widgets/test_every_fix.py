@@ -129,7 +129,7 @@ CASES = {
         value,
         25.2,
     ),
-    "Take the mark off": (
+    "Remove “absolute”": (
         model("T - S", {"T": celsius(25), "S": celsius(20)}, absolute=True),
         value,
         5,

@@ -2,8 +2,8 @@
 
 import pytest
 
-from labtools.workbooks.scatter.views.tables import figures
-from tests.helpers import linear, model, table, with_text
+from labtools.workbooks.scatter.views import figures
+from tests.helpers import codes, linear, model, table, with_text
 
 SAME = {"readings": [60.2] * 5, "unit": "V"}
 
@@ -34,7 +34,7 @@ SAME = {"readings": [60.2] * 5, "unit": "V"}
     ],
 )
 def test_identical_readings_get_a_question_about_the_resolution(evaluate):
-    assert sum("resolution" in warning for warning in evaluate().warnings) == 1
+    assert codes(evaluate()).count("identical-readings") == 1
 
 
 def test_not_once_it_is_given():

@@ -40,20 +40,20 @@ def inputs(page: State) -> Controls:
         path, unit = f"inputs.{name}", str(quantity.get("unit", ""))
         reach, most = _reach(get_path(page.start, path, quantity))
         given = InputControls(page, path, unit, takes=("data sheet",))
-        spread: Controls = [
+        uncertainty: Controls = [
             given.controls(),
             given.add_component("+ Component"),
             given.component_groups(),
         ]
         if shape := study.function.distributions.get(name):
-            spread = [
-                Slider(f"{path}.standard", "Standard uncertainty u", unit, 0, most),
+            uncertainty = [
+                Slider(f"{path}.standard", "", unit, 0, most),
                 Hint(f"{path}.shape", f"It keeps the shape of its {shape.name} distribution."),
             ]
         return Group(
             f"Input {name}",
             value_slider(path, quantity, reach),
-            spread,
+            uncertainty,
             open=len(study.inputs) <= MAX_OPEN,
             aside=views.sketch(study.as_input(name)) if name in study.inputs else "",
         )

@@ -92,8 +92,8 @@ def formulas(page: State) -> Controls:
 
     rows = [
         [
-            Text(entry(i, "name"), "Output", half=True),
-            Text(f"output.{i}.unit", "Its unit", half=True, empty="automatic"),
+            Text(entry(i, "name"), half=True),
+            Text(f"output.{i}.unit", half=True, empty="automatic"),
             Text(
                 entry(i, "formula"), f"{output['name']} =", lines=1 + (len(output["formula"]) > 64)
             ),
@@ -122,9 +122,17 @@ def limits(page: State) -> Controls:
     return limit_boxes(f"{path}.", unit)
 
 
+def _correlation_table(page: State) -> Table:
+    return Table(("Input", "Input", "r"), tuple(map(tuple, page.draft.get("correlations", ()))))
+
+
 def _store_correlations(page: State, table: Table) -> Data:
     rows = table.without_empty_rows().rows
     return page.draft | {"correlations": [[str(a), str(b), r] for a, b, r in rows]}
+
+
+def _simultaneous_text(page: State) -> str:
+    return "; ".join(map(", ".join, page.draft.get("simultaneous", ())))
 
 
 def _store_simultaneous(page: State, text: Any) -> Data:
@@ -133,24 +141,8 @@ def _store_simultaneous(page: State, text: Any) -> Data:
 
 
 correlations: Controls = [
-    Grid(
-        Binding(
-            "correlations",
-            lambda page: Table(
-                ("Input", "Input", "r"), tuple(map(tuple, page.draft.get("correlations", ())))
-            ),
-            _store_correlations,
-        ),
-        "Correlation coefficients",
-    ),
-    Text(
-        Binding(
-            "simultaneous",
-            lambda page: "; ".join(map(", ".join, page.draft.get("simultaneous", ()))),
-            _store_simultaneous,
-        ),
-        "Inputs whose readings were taken together",
-    ),
+    Grid(Binding("correlations", _correlation_table, _store_correlations)),
+    Text(Binding("simultaneous", _simultaneous_text, _store_simultaneous)),
     Hint(
         "together",
         "Name them as V, I, phi. A semicolon starts another set. "
@@ -161,7 +153,7 @@ correlations: Controls = [
 OPTIONS: Controls = (
     Group("Correlations", correlations, open=False),
     Group("Decision", limits, guard_band, open=False),
-    Group("Nonlinearity", Toggle("second_order", "Include second-order terms"), open=False),
+    Group("Nonlinearity", Toggle("second_order"), open=False),
     coverage,
 )
 CONTROLS: Controls = (

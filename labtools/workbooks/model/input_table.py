@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from labtools.base.numbers import format_in_full, format_number, format_value
+from labtools.base.numbers import format_number, format_value
 from labtools.base.paths import Data, set_path
 from labtools.base.presentation import Markup
 from labtools.base.units import is_degrees
@@ -12,6 +12,7 @@ from labtools.gum.inputs import Input
 from labtools.gum.ways import KEYS_WITH_VALUE
 from labtools.tables import text
 from labtools.widgets.controls import (
+    TWIN,
     Binding,
     Box,
     Button,
@@ -24,17 +25,18 @@ from labtools.widgets.controls import (
     Toggle,
     describe_all,
     round_up,
+    usually,
 )
 from labtools.widgets.importing import LoadTable
 from labtools.widgets.state import State
-from labtools.widgets.uncertainty import InputControls
-from labtools.workbooks.model import pasted_inputs as input_block
+from labtools.widgets.uncertainty import InputControls, as_typed
+from labtools.workbooks.model import pasted_inputs
 from labtools.workbooks.model.views import sketch
 
 HEADER = ("Input", "Value", "Unit", "Uncertainty", "How given", "Distribution", "Share")
 
 
-class _Row(Group):
+class _InputRow(Group):
     """The browser knows which row is chosen, so that choosing costs no step to undo."""
 
     def __init__(
@@ -48,7 +50,7 @@ class _Row(Group):
         return {"aside": self.aside, "cells": cells, "details": details}
 
 
-class _Table(Group):
+class _InputTable(Group):
     def describe(self, page: State) -> Data:
         *rows, paste = describe_all(self.controls, page)
         return {"type": "rows", "header": HEADER, "rows": rows, "paste": paste}
@@ -74,7 +76,7 @@ class _Paste(Control):
         place = value if isinstance(value, dict) else {}
         block = text.decode(content, "The pasted block") if place else str(value)
         start = str(place.get("row", "")).removeprefix("group:inputs.")
-        inputs, page.notice = input_block.pasted(
+        inputs, page.notice = pasted_inputs.pasted(
             page.draft.get("inputs", {}), block, start, int(place.get("column", 0))
         )
         return (
@@ -82,28 +84,22 @@ class _Paste(Control):
         )
 
 
-def value_slider(path: str, quantity: Data, reach: float, *, twin: bool = False) -> Controls:
-    """Up to `reach`, and below zero only if the value is not above it. Readings need none."""
+def _value(path: str, quantity: Data, suffix: str = "") -> Binding:
     key, value = f"{path}.value", quantity.get("value", 0)
-    shown = Binding(
-        key + (".twin" if twin else ""),
-        lambda _: value,
-        lambda page, new: set_path(page.draft, key, new),
-    )
+    return Binding(key + suffix, lambda _: value, lambda page, new: set_path(page.draft, key, new))
+
+
+def value_slider(path: str, quantity: Data, reach: float, *, twin: bool = False) -> Controls:
+    """A slider up to `reach`, and below zero unless the value is positive. Readings need none."""
+    value, unit = quantity.get("value", 0), str(quantity.get("unit", ""))
     low = 0 if isinstance(value, int | float) and value > 0 else -reach
-    slider = Slider(shown, "Value", str(quantity.get("unit", "")), low, reach)
-    return [slider] if not quantity.keys() & KEYS_WITH_VALUE else []
+    slider = Slider(_value(path, quantity, TWIN if twin else ""), "", unit, low, reach)
+    return [slider] if KEYS_WITH_VALUE.isdisjoint(quantity) else []
 
 
 def absolute_toggle(path: str, entry: Data) -> Controls:
-    key = f"{path}.absolute"
-    flag = Binding(
-        key,
-        lambda _: entry.get("absolute"),
-        lambda page, on: set_path(page.draft, key, on or None),
-    )
     applies = entry.get("absolute") or is_degrees(str(entry.get("unit", "")))
-    return [Toggle(flag, "Absolute temperature")] if applies else []
+    return [Toggle(usually(f"{path}.absolute", False))] if applies else []
 
 
 def _shown(key: str, content: str = "") -> Hint:
@@ -131,11 +127,7 @@ def _uncertainty_cells(given: InputControls, called: str, now: Input | None) -> 
         at = Binding(f"{given.path}.{key}", lambda _: quantity.get(key), store)
         size = Box(at, f"Uncertainty of {called}", empty="exact")
     elif given.way == "between":
-        ends = (
-            format_in_full(end) if isinstance(end, float) else str(end)
-            for end in quantity["between"]
-        )
-        size = _shown(f"{given.path}.u", " to ".join(ends))
+        size = _shown(f"{given.path}.u", " to ".join(map(as_typed, quantity["between"])))
     way = given.way_choice(f"How the uncertainty of {called} is given")
     if given.way == "expanded" and isinstance(k := quantity.get("k"), int | float):
         way.options = {**way.options, "expanded": f"U at k = {format_number(k, 4)}"}
@@ -145,18 +137,14 @@ def _uncertainty_cells(given: InputControls, called: str, now: Input | None) -> 
     return [size, way, given.distribution_choice(f"Distribution of {called}") or by_readings]
 
 
-def _rows(page: State, name: str, in_use: bool, shares: dict[str, float]) -> list[_Row]:
+def _rows(page: State, name: str, in_use: bool, shares: dict[str, float]) -> list[_InputRow]:
     path, quantity = f"inputs.{name}", page.draft["inputs"][name]
     given = InputControls(page, path, str(quantity.get("unit", "")), takes=("data sheet", "column"))
     now = given.as_input()
     slider = value_slider(path, quantity, round_up(quantity.get("value", 0)), twin=True)
     value: Control = _shown(f"{path}.value", format_number(now.value, 8) if now else "")
     if slider:
-        key = f"{path}.value"
-        at = Binding(
-            key, lambda _: quantity.get("value", 0), lambda p, v: set_path(p.draft, key, v)
-        )
-        value = Box(at, f"Value of {name}")
+        value = Box(_value(path, quantity), f"Value of {name}")
     cells = [
         _shown(path, name),
         value,
@@ -174,12 +162,10 @@ def _rows(page: State, name: str, in_use: bool, shares: dict[str, float]) -> lis
         given.add_component(),
         [remove] if not in_use else [],
     ]
-    rows = [_Row(path, f"Input {name}", cells, details, sketch(now) if now else "")]
+    rows = [_InputRow(path, f"Input {name}", cells, details, sketch(now) if now else "")]
     for i, part in enumerate(given.components()):
-        own, called = (
-            now and now.components[i],
-            str(part.quantity.get("name", f"component {i + 1}")),
-        )
+        own = now and now.components[i]
+        called = str(part.quantity.get("name", f"component {i + 1}"))
         cells = [
             Text(f"{part.path}.name", f"Name of component {i + 1} of {name}"),
             *_uncertainty_cells(part, f"{name}: {called}", own),
@@ -187,7 +173,7 @@ def _rows(page: State, name: str, in_use: bool, shares: dict[str, float]) -> lis
         ]
         details = [part.amount(twin=True), part.further(), part.remove_component()]
         title = f"Component {called} of {name}"
-        rows.append(_Row(part.path, title, cells, details, sketch(own) if own else ""))
+        rows.append(_InputRow(part.path, title, cells, details, sketch(own) if own else ""))
     return rows
 
 
@@ -199,4 +185,4 @@ def input_table(
     shares = {row.name: row.share for row in page.evaluation.result.rows} if results else {}
     names = page.draft.get("inputs", {})
     rows = [_rows(page, name, used is None or name in used, shares) for name in names]
-    return _Table("Inputs", rows, _Paste(finish))
+    return _InputTable("Inputs", rows, _Paste(finish))

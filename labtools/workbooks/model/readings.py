@@ -1,6 +1,6 @@
 """Inputs whose readings are a column of the study's table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,11 +9,10 @@ from labtools.base.messages import Fix, Message
 from labtools.base.units import as_meant, degree_scale, is_unit, parse_unit
 from labtools.formula.parser import respelt
 from labtools.formula.quantities import UnitQuantity
-from labtools.tables import checks as readings_checks
+from labtools.tables import checks
 from labtools.tables.columns import chosen_column
 from labtools.tables.table import Table
-
-Quantities = Mapping[str, UnitQuantity]
+from labtools.workbooks.model.outputs import Quantities
 
 
 def columns_of(quantities: Quantities, table: Table) -> dict[str, int]:
@@ -32,7 +31,7 @@ def units_of(quantity: UnitQuantity, table: Table, column: int) -> tuple[str, st
 
 def with_columns(
     quantities: Quantities, table: Table, simultaneous: Sequence[Sequence[str]]
-) -> tuple[dict[str, UnitQuantity], list[str]]:
+) -> tuple[dict[str, UnitQuantity], list[Message]]:
     """The inputs with their readings, and the warnings about them. Columns may differ in length."""
     columns, found = columns_of(quantities, table), dict(quantities)
     units = {name: units_of(quantities[name], table, at) for name, at in columns.items()}
@@ -43,7 +42,7 @@ def with_columns(
         for which, row in np.argwhere(gaps & ~gaps.all(axis=0))[:1].tolist():
             fault = f"the cell is empty, but {join_names(names)} were read together"
             raise table.refusal(row, columns[names[which]], fault, "Fill it in")
-    notes = readings_checks.ambiguous_units(units)
+    notes = checks.ambiguous_units(units)
     for name, column in columns.items():
         readings = numbers[name][~np.isnan(numbers[name])]
         place = f"the column {quoted(table.heading(column))}"
@@ -62,5 +61,5 @@ def with_columns(
                 f"{name} as absolute; if they are differences, give both the same unit."
             )
             fix = Fix(f"Mark {name} as absolute", {f"inputs.{name}.absolute": True})
-            notes.append(Message("TODO", text, fix))
+            notes.append(Message("column-converted-as-temperatures", text, fix))
     return found, notes

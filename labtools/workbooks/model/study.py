@@ -6,21 +6,23 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from labtools.base import limits
 from labtools.base.errors import InputError, join_names, quoted
+from labtools.base.keys import key
 from labtools.base.messages import Fix, Message
 from labtools.base.paths import Data
 from labtools.formula.parser import NAME
 from labtools.formula.quantities import UnitQuantity, correlate
 from labtools.formula.tree import names
-from labtools.gum.correlation import Coefficient, correlation_details
+from labtools.gum.correlation import correlation_details
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Quantity
 from labtools.gum.problem import Problem
-from labtools.study.core import Evaluation, Study
-from labtools.tables import checks as readings_checks
+from labtools.propagation.study import StudyWithInputs
+from labtools.study.core import Evaluation
+from labtools.tables import checks
 from labtools.tables.columns import ExpectedHeader, Role
 from labtools.tables.headings import one_line, other_names
 from labtools.tables.table import Table
@@ -38,16 +40,14 @@ from labtools.workbooks.model.outputs import Formula, Output, as_model, read_for
 MAX_INPUTS = 200
 
 
-class ModelStudy(Study):
-    """It has formulas and their inputs, or else a `budget` whose sources are its table."""
+class ModelStudy(StudyWithInputs):
+    """Formulas and their inputs, or else a `budget` whose sources are its table."""
 
     method: Literal["model"] = "model"
     output: tuple[Output, ...] = ()
-    budget: Budget | None = None
-    inputs: dict[str, UnitQuantity] = Field(default_factory=dict)
-    correlations: tuple[tuple[str, str, Coefficient], ...] = ()
-    simultaneous: tuple[tuple[str, ...], ...] = ()
-    second_order: bool = False
+    budget: Budget | None = key(
+        "Result", "In place of outputs and inputs: the table is a budget sheet.", None, "{result}"
+    )
 
     roles: ClassVar[tuple[Role, ...]] = ROLES
     about_its_columns: ClassVar[tuple[str, ...]] = ("columns", "budget")
@@ -55,11 +55,11 @@ class ModelStudy(Study):
     @model_validator(mode="before")
     @classmethod
     def _within_limits(cls, data: Any) -> Any:
-        for key, most in (("inputs", MAX_INPUTS), ("output", limits.OUTPUTS)):
-            given = data.get(key) if isinstance(data, dict) else None
+        for name, most in (("inputs", MAX_INPUTS), ("output", limits.OUTPUTS)):
+            given = data.get(name) if isinstance(data, dict) else None
             if isinstance(given, dict | list | tuple) and len(given) > most:
-                what = key.removesuffix("s")
-                raise InputError(f"there are more than {most} {what}s. Split the model.", key)
+                what = name.removesuffix("s")
+                raise InputError(f"there are more than {most} {what}s. Split the model.", name)
         return data
 
     @model_validator(mode="after")
@@ -74,10 +74,7 @@ class ModelStudy(Study):
             if not re.fullmatch(NAME, name):
                 problem = "is no name. Use letters, digits and _, and start with a letter."
                 raise InputError(f"{quoted(name)} {problem}", "inputs")
-        if (
-            sum(1 + len(quantity.components or ()) for quantity in self.inputs.values())
-            > MAX_INPUTS
-        ):
+        if sum(1 + len(each.components or ()) for each in self.inputs.values()) > MAX_INPUTS:
             problem = f"with their components they make more than {MAX_INPUTS} rows of budget."
             raise InputError(f"{problem} Combine some, or split the model.", "inputs")
         return self
@@ -113,29 +110,29 @@ class ModelStudy(Study):
         found = {} if self.budget else columns
         return {name: readings.units_of(self.inputs[name], table, at) for name, at in found.items()}
 
-    def quantities(self) -> tuple[Mapping[str, UnitQuantity], list[str]]:
+    def quantities(self) -> tuple[Mapping[str, UnitQuantity], list[Message]]:
         """The inputs with the readings of their columns, and the warnings about the table."""
-        takers = [name for name, quantity in self.inputs.items() if quantity.column is not None]
-        if not takers:
+        users = [name for name, quantity in self.inputs.items() if quantity.column is not None]
+        if not users:
             return self.inputs, self._about_an_unused_table()
         if not (self.readings and self.readings.rows):
             problem = "there is no table to take the readings from. Load one."
-            raise InputError(problem, f"inputs.{takers[0]}.column")
+            raise InputError(problem, f"inputs.{users[0]}.column")
         table = self.table()
         quantities, notes = readings.with_columns(self.inputs, table, self.simultaneous)
         columns = self.find_columns(table)
         units = self.column_units(table, columns)
-        notes += readings_checks.units_stated_elsewhere(self.readings, columns, units)
-        voltage = {"(U)": table.header.index("U")} if "U" in table.header else {}  # no uncertainty
-        notes += readings_checks.unused_uncertainties(table, columns | voltage)
-        return quantities, notes + readings_checks.several_instruments(table, columns)
+        notes += checks.units_stated_elsewhere(self.readings, columns, units)
+        notes += checks.unused_uncertainties(table, columns, other_than=["U"])  # voltage
+        return quantities, notes + checks.several_instruments(table, columns)
 
-    def _about_an_unused_table(self) -> list[str]:
+    def _about_an_unused_table(self) -> list[Message]:
         if not (self.readings and self.readings.rows):
             return []
         header, text = self.readings.header[:100], "The table is not used."
         if all(any(map(role.rank, header)) for role in ROLES if role.required):
-            return [f"{text} For a budget sheet, give a [budget] in place of the formulas."]
+            text += " For a budget sheet, give a [budget] in place of the formulas."
+            return [Message("unused-table", text)]
         changes: Data = {}
         for name, quantity in self.inputs.items():
             if own := [h for h in header if name.casefold() in other_names(h, None)]:
@@ -143,20 +140,20 @@ class ModelStudy(Study):
                     include={"unit", "absolute", "components"}, exclude_none=True
                 )
                 changes[f"inputs.{name}"] = kept | {"column": one_line(own[0])}
-        takers = join_names((path.partition(".")[2] for path in changes), 4)
-        fix = Fix(f"Take the readings of {takers} from it", changes) if changes else None
-        return [Message("TODO", f"{text} Give an input its readings from a column.", fix)]
+        users = join_names((path.partition(".")[2] for path in changes), 4)
+        fix = Fix(f"Take the readings of {users} from it", changes) if changes else None
+        return [Message("unused-table", f"{text} Give an input its readings from a column.", fix)]
 
     def evaluate(self) -> "ModelEvaluation":
         if self.budget:
             return self._from_sheet(read_sheet(self.table(), self.columns, self.budget))
         quantities, notes = self.quantities()
         with np.errstate(all="ignore"):
-            formulas, doubts = read_formulas(self.output, quantities)
-        notes += doubts
+            formulas, about_formulas = read_formulas(self.output, quantities)
+        notes += about_formulas
         used = {name for formula in formulas for name in names(formula.node)}
-        if idle := [name for name in quantities if name not in used]:
-            notes.append(f"No formula uses {join_names(idle)}.")
+        if unused := [name for name in quantities if name not in used]:
+            notes.append(Message("unused-inputs", f"No formula uses {join_names(unused)}."))
         coefficients, sets = correlate(quantities, self.correlations, self.simultaneous)
         in_use = {name: quantity for name, quantity in quantities.items() if name in used}
         problem = Problem(
@@ -185,7 +182,7 @@ class ModelStudy(Study):
         passed_over = [row for row, kind in enumerate(sheet.rows.kinds) if kind != "source"]
         details = {
             **correlation_details([result]),
-            "sheet_u": total and total.theirs.number,
+            "sheet_u": total and total.stated.number,
             "sheet_agrees": total and total.agrees,
             "passed_over": [table.position(row) + 1 for row in passed_over],
         }
@@ -200,6 +197,9 @@ class ModelEvaluation(Evaluation):
     study: ModelStudy
     formulas: Sequence[Formula]
     sheet: BudgetSheet | None = None
+
+    def entry_units(self) -> dict[str, str]:
+        return {f"output.{i}": result.unit for i, result in enumerate(self.results)}
 
 
 STUDY = ModelStudy

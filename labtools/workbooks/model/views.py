@@ -20,6 +20,7 @@ from labtools.views import figure as draw
 from labtools.views.blocks import Block, Panel
 from labtools.views.figure import Figure
 from labtools.views.outline import Outline
+from labtools.workbooks.model.outputs import Formula
 from labtools.workbooks.model.study import ModelEvaluation
 
 LONGEST_FORMULA = 400  # nodes; a longer derivative tells a reader nothing
@@ -39,7 +40,7 @@ def formulas(evaluation: ModelEvaluation) -> Panel:
 
 
 def formulas_and_contributions(evaluation: ModelEvaluation) -> Panel:
-    """One above the other, to stand beside a plot."""
+    """The formulas above the contributions, to stand beside a plot."""
     model, bars = formulas(evaluation), common.contributions(evaluation)
     return bars if evaluation.sheet else Panel(model.title, Markup(model.markup + bars.html()))
 
@@ -103,39 +104,32 @@ def sensitivities(evaluation: ModelEvaluation) -> Tabular:
     chain = evaluation.formulas[: evaluation.position + 1]
     outputs = {formula.measurand.name for formula in chain}
     for formula in reversed(chain):
-        if (output := formula.measurand.name) not in wanted:
+        if formula.measurand.name not in wanted:
             continue
         wanted.update(used := [n for n in names(formula.node) if n in numbers or n in outputs])
         for name in used[: 250 - len(rows)]:
-            try:
-                slope = symbolic.derivative(formula.node, name)
-                long = sum(1 for _ in walk(slope)) > LONGEST_FORMULA
-                written = "<mtext>too long to show</mtext>" if long else typeset.mathml(slope)
-            except symbolic.NoFormulaError:
-                written = "<mtext>that of the argument which min or max takes</mtext>"
-            above, below = (f"<mrow><mo>∂</mo>{typeset.symbol(n)}</mrow>" for n in (output, name))
-            math = Markup(
-                f'<math displaystyle="true"><mfrac>{above}{below}</mfrac><mo>=</mo>{written}</math>'
-            )
             own: list[Entry] = [None, None]
-            if name in numbers:
-                per = (
-                    f"{result.unit or 1} per {numbers[name].unit}"
-                    if numbers[name].unit
-                    else result.unit
-                )
-                own = [digits(numbers[name].sensitivity, 5), per]
-            rows.append([math, *own])
-    note = (
-        f"The number is the whole sensitivity of {result.name} to that input, through "
-        "every earlier output."
-    )
-    return Tabular(
-        "Sensitivities",
-        ["Formula", "Sensitivity", "Unit"],
-        rows,
-        note=note * (len(wanted & outputs) > 1),
-    )
+            if row := numbers.get(name):
+                per = f"{result.unit or 1} per {row.unit}" if row.unit else result.unit
+                own = [digits(row.sensitivity, 5), per]
+            rows.append([_derivative(formula, name), *own])
+    note = ""
+    if len(wanted & outputs) > 1:
+        note = f"The number is the whole sensitivity of {result.name} to that input, through "
+        note += "every earlier output."
+    return Tabular("Sensitivities", ["Formula", "Sensitivity", "Unit"], rows, note=note)
+
+
+def _derivative(formula: Formula, name: str) -> Markup:
+    try:
+        node = symbolic.derivative(formula.node, name)
+        is_long = sum(1 for _ in walk(node)) > LONGEST_FORMULA
+        written = "<mtext>too long to show</mtext>" if is_long else typeset.mathml(node)
+    except symbolic.NoFormulaError:
+        written = "<mtext>that of the argument which min or max takes</mtext>"
+    both = (f"<mrow><mo>∂</mo>{typeset.symbol(n)}</mrow>" for n in (formula.measurand.name, name))
+    fraction = f"<mfrac>{''.join(both)}</mfrac>"
+    return Markup(f'<math displaystyle="true">{fraction}<mo>=</mo>{written}</math>')
 
 
 def correlations(evaluation: Evaluation) -> Tabular:
@@ -185,10 +179,10 @@ def sheet_totals(evaluation: ModelEvaluation) -> list[Block]:
     rows, total = sheet.rows, sheet.total(evaluation.result.gum.u)
     lines: list[list[Entry]] = []
     for row in (row for row, kind in enumerate(rows.kinds) if kind != "source"):
-        figures = [str(rows.table.rows[row][column]) for column in rows.figures(row)]
-        lines.append([rows.table.line(row), rows.label(row), "  ".join(figures), None, ""])
+        numbers = [str(rows.table.rows[row][column]) for column in rows.numbers(row)]
+        lines.append([rows.table.line(row), rows.label(row), "  ".join(numbers), None, ""])
         if total and total.row == row:
-            lines[-1][3:] = digits(total.ours, 4), "✓ agrees" if total.agrees else "✗ differs"
+            lines[-1][3:] = digits(total.computed, 4), "✓ agrees" if total.agrees else "✗ differs"
     header = ["Row", "Label", "The sheet's", "Ours", "Check"]
     return [Tabular("Rows passed over, as they are no sources", header, lines)] if lines else []
 
@@ -202,12 +196,11 @@ def table_use(evaluation: ModelEvaluation) -> list[Block]:
     ]
 
 
-def remarks(evaluation: ModelEvaluation) -> list[str]:
+def remarks(evaluation: ModelEvaluation) -> list[Message]:
     if evaluation.details.get("sheet_agrees"):
-        theirs = format_number(evaluation.details["sheet_u"], 6)
-        return [
-            Message.verdict("TODO", f"✓ The sheet's own combined u, {theirs}, agrees with ours.")
-        ]
+        stated = format_number(evaluation.details["sheet_u"], 6)
+        text = f"✓ The sheet's own combined u, {stated}, agrees with ours."
+        return [Message.verdict("sheet-total-agrees", text)]
     return common.overall_verdict(evaluation)
 
 

@@ -47,7 +47,7 @@ def scatter(evaluation: ModelEvaluation) -> list[Block]:
 def distribution(evaluation: ModelEvaluation) -> list[Block]:
     error, _ = _input(evaluation, "calliper")
     if not error.u:
-        return ["With no room for an error, u = 0."]
+        return ["With limits of zero, u = 0."]
     normal = np.linspace(-3, 3, 241)
     x = error.u * from_normal(error, normal)
     shares = np.diff([math.erf(z / math.sqrt(2)) / 2 for z in normal])
@@ -75,8 +75,8 @@ def distribution(evaluation: ModelEvaluation) -> list[Block]:
 
 
 def sensitivity(evaluation: ModelEvaluation) -> list[Block]:
-    warmth, row = _input(evaluation, "warmth")
-    slope, u = 1000 * row.sensitivity, warmth.u
+    temperature, row = _input(evaluation, "warmth")
+    slope, u = 1000 * row.sensitivity, temperature.u
     ends = max(6, 1.2 * u) * np.array([-1, 1])
     traces = [
         draw.line(ends, slope * ends, "The model"),
@@ -89,7 +89,7 @@ def sensitivity(evaluation: ModelEvaluation) -> list[Block]:
         f"|c|·u = {format_number(abs(slope * u))} µm.",
         Figure(
             "From kelvins to micrometres",
-            "Warmth (K)",
+            "Temperature difference (K)",
             "Change of d (µm)",
             traces,
             layout=layout,

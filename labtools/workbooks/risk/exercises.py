@@ -20,16 +20,16 @@ def _judged(example: str, changes: dict[str, Any]) -> Conformity:
     return conformity
 
 
-def _summed(function: Callable[[float], float], low: float, high: float) -> float:
-    """In 400 strips, as a spreadsheet would."""
+def _integral(function: Callable[[float], float], low: float, high: float) -> float:
+    """The midpoint rule with 400 strips, as in a spreadsheet."""
     step = (high - low) / 400
     return step * sum(function(low + (i + 0.5) * step) for i in range(400))
 
 
 def _bad_resistors_accepted(spread: float) -> float:
-    """In per cent, with simple acceptance. The two limits are alike."""
+    """The consumer's risk in per cent, with simple acceptance. It is the same at both limits."""
     items, error = NormalDist(0, spread), NormalDist(0, 0.04)
-    return 200 * _summed(lambda x: items.pdf(x) * error.cdf(0.2 - x), 0.2, 0.5)
+    return 200 * _integral(lambda x: items.pdf(x) * error.cdf(0.2 - x), 0.2, 0.5)
 
 
 def _resistors(spread: float) -> Conformity:
@@ -98,7 +98,7 @@ def the_price_of_safety(dice: Dice) -> Task:
         return 256 / 6 * x**3 * math.exp(-4 * x)
 
     def consumer(limit: float) -> float:
-        return 100 * _summed(lambda x: share(x) * error.cdf(limit - x), 2, 4)
+        return 100 * _integral(lambda x: share(x) * error.cdf(limit - x), 2, 4)
 
     limit = solve(consumer, target, 1, 2)
     by_target, by_none = (
@@ -113,7 +113,7 @@ def the_price_of_safety(dice: Dice) -> Task:
         answer=100 * (by_target.producer_risk or 0),
         steps=f"Step 4 finds that readings up to {limit:.3f} µm can be accepted. The good bearings "
         "that read above that are",
-        by_hand=100 * _summed(lambda x: share(x) * error.cdf(x - limit), 0, 2),
+        by_hand=100 * _integral(lambda x: share(x) * error.cdf(x - limit), 0, 2),
         mistake=100 * (by_none.producer_risk or 0),
         hint="The band that protects the customer rejects more good bearings too.",
         given="A ball bearing's radial error may be at most 2 µm. It has a gamma distribution, "

@@ -11,7 +11,7 @@ from labtools.documents.certificate.content import (
 )
 from labtools.views.common import UNROUNDED
 from labtools.workbooks.scatter.study import ScatterEvaluation
-from labtools.workbooks.scatter.views.tables import deviations, verdict
+from labtools.workbooks.scatter.views import deviations, verdict
 
 
 def certified(evaluation: ScatterEvaluation) -> Certified:
@@ -33,20 +33,12 @@ def certified(evaluation: ScatterEvaluation) -> Certified:
         }
         for name, s in deviations(evaluation).items()
     ]
-    tolerance = evaluation.study.tolerance
-    about = (
-        [f"The tolerance's width is {format_number(tolerance, 9)} {unit}".strip() + "."]
-        if tolerance
-        else []
-    )
-    verdicts = verdict(evaluation)
-    return Certified(
-        f"{method} An analysis of variance sets the kinds of scatter apart.",
-        [
-            Listing(
-                "Results", [row], "U has the scatter alone, and no error that all readings share."
-            ),
-            Listing("Scatter", components),
-        ],
-        [*about, *verdicts, *([UNROUNDED] if verdicts and not result.decision else [])],
-    )
+    verdicts, remarks = verdict(evaluation), []
+    if tolerance := evaluation.study.tolerance:
+        width = f"{format_number(tolerance, 9)} {unit}".strip()
+        remarks.append(f"The tolerance's width is {width}.")
+    remarks += [*verdicts, UNROUNDED] if verdicts and not result.decision else verdicts
+    note = "U has the scatter alone, and no error that all readings share."
+    listings = [Listing("Results", [row], note), Listing("Scatter", components)]
+    method += " An analysis of variance sets the kinds of scatter apart."
+    return Certified(method, listings, remarks)

@@ -17,8 +17,8 @@ from labtools.widgets.state import State
 from labtools.workbooks.model import carried
 from labtools.workbooks.model.study import ModelStudy
 from labtools.workbooks.scatter import views
+from labtools.workbooks.scatter.lesson import LARGEST, experiment
 from labtools.workbooks.scatter.study import MAX_DAYS, MAX_REPEATS, ScatterEvaluation
-from labtools.workbooks.scatter.views.experiment import LARGEST
 
 _LAYOUTS = (
     "Give a column of values, and one of groups, or two of parts and operators. A column for each "
@@ -35,10 +35,8 @@ def verdict(page: State) -> Controls:
     """The slider reaches a tolerance against which the scatter is good."""
     found = _evaluation(page)
     reach = round_up(40 * found.details["grr" if found.crossed else "one_reading"])
-    tolerance = Slider(
-        "tolerance", "Tolerance, its width", found.result.unit, reach / 200, reach, empty="none"
-    )
-    pooling = Slider("pool_above", "Pool operator × part if p is over", "", 0, 1, 0.01)
+    tolerance = Slider("tolerance", low=reach / 200, high=reach, empty="none")
+    pooling = Slider("pool_above", step=0.01)
     return [tolerance, [pooling] if found.crossed else []]
 
 
@@ -56,10 +54,10 @@ def as_model(evaluation: ScatterEvaluation) -> ModelStudy:
 
 
 EXPERIMENT: Controls = (
-    Slider("view.true_between", "True scatter between days", "", 0, LARGEST, 0.05),
-    Slider("view.true_within", "True scatter within a day", "", 0, LARGEST, 0.05),
-    Slider("view.days", "Days", "", 2, MAX_DAYS, 1),
-    Slider("view.repeats", "Repeats on each day", "", 2, MAX_REPEATS, 1),
+    Slider("view.true_between", high=LARGEST, step=0.05),
+    Slider("view.true_within", high=LARGEST, step=0.05),
+    Slider("view.days", low=2, high=MAX_DAYS, step=1),
+    Slider("view.repeats", low=2, high=MAX_REPEATS, step=1),
     Button(
         "Simulate it again",
         lambda page: set_path(page.draft, "view.attempt", get_path(page.draft, "view.attempt") + 1),
@@ -80,7 +78,7 @@ TABS = (
     Tab("Result", views.by_group, views.by_operator, views.components, views.analysis),
     Tab("Readings", lambda _: _LAYOUTS, views.by_group, views.by_operator, controls=Readings()),
     Tab("Figures", views.figures, common.budget, views.groups),
-    Tab("Experiment", views.experiment, controls=EXPERIMENT),
+    Tab("Experiment", experiment, controls=EXPERIMENT),
     decision_tab(),
     monte_carlo_tab(),
 )

@@ -6,9 +6,9 @@ import statistics
 import numpy as np
 
 from labtools.course.exercise import Dice, Start, Task, linear_example
-from labtools.gum.anova import Groups
+from labtools.gum.anova import OneWayAnova
+from labtools.workbooks.scatter.lesson import true_u
 from labtools.workbooks.scatter.study import ScatterView
-from labtools.workbooks.scatter.views.experiment import true_u
 
 _MEANS = (172, 116, 13, 144, 106, 31, 60, 125, 163, 41)
 
@@ -34,7 +34,7 @@ def eight_days(dice: Dice) -> Task:
 def the_days_own_part(dice: Dice) -> Task:
     of_means, within, count = dice.between(50, 70), dice.between(70, 90), dice.between(4, 6)
     means = np.array([-of_means, 0, of_means])
-    days = Groups.of_summaries(means, np.full(3, within), np.full(3, count))
+    days = OneWayAnova.of_summaries(means, np.full(3, within), np.full(3, count))
     return Task(
         title="What belongs to the day",
         question=f"Each day has {count:g} readings, with s = {within:g} µV. The days' means have "

@@ -9,16 +9,17 @@ import numpy as np
 
 from labtools.base import units
 from labtools.base.errors import InputError, join_names, quoted
+from labtools.base.messages import Message
 from labtools.base.numbers import Array, format_in_full
-from labtools.gum.anova import Codes, Groups
-from labtools.tables import checks as readings_checks
+from labtools.gum.anova import Codes, OneWayAnova
+from labtools.tables import checks
 from labtools.tables.headings import one_line, plain_name, split_unit
 from labtools.tables.merged_cells import filled_down
 from labtools.tables.table import Cell, Table
-from labtools.workbooks.scatter.columns import Layout, find_layout
+from labtools.workbooks.scatter.columns import ScatterLayout, find_layout
 from labtools.workbooks.scatter.words import VALUE, S, is_derived_row
 
-MAX_REPEATS = 10**9  # that a group's summary may stand for
+MAX_COUNT = 10**9  # readings that a group's summary may stand for
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,30 +29,25 @@ class Labels:
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
-    layout: Layout
+class ScatterReadings:
+    layout: ScatterLayout
     name: str  # of the quantity, if its heading has one
     unit: str
     values: Array  # none, where the table has only the groups' summaries
     groups: Labels  # in a gauge study, the parts
-    one_way: Groups | None = None
+    one_way: OneWayAnova | None = None
     operators: Labels | None = None
     crossed: Array | None = None  # by part, operator and repeat
 
 
-def _coded(labels: Sequence[object]) -> Labels:
-    """In the order in which they come. Letter case or a full stop does not set two apart."""
+def _coded(labels: Sequence[Cell]) -> Labels:
+    """Number the labels in their order. Letter case or a full stop does not set two apart."""
     known: dict[str, int] = {}
     names, code_of = list[str](), {}
     for label in dict.fromkeys(labels):
-        name = (
-            format_in_full(label)
-            if isinstance(label, int | float)
-            else one_line(str(label)).strip()
-        )
-        code_of[label] = known.setdefault(
-            normalize("NFKC", name).casefold().rstrip("."), len(known)
-        )
+        name = one_line(label).strip() if isinstance(label, str) else format_in_full(label)
+        simplified = normalize("NFKC", name).casefold().rstrip(".")
+        code_of[label] = known.setdefault(simplified, len(known))
         names += [name[:100]] if len(known) > len(names) else []
     return Labels(names, np.fromiter(map(code_of.__getitem__, labels), np.intp, len(labels)))
 
@@ -89,17 +85,17 @@ def _unit(table: Table, columns: Sequence[int]) -> str:
     return next(filter(None, (table.unit(column) for column in columns)), "")
 
 
-def _name(table: Table, layout: Layout) -> str:
+def _name(table: Table, layout: ScatterLayout) -> str:
     heading = table.header[layout.values[0]] if len(layout.values) == 1 else ""
     is_general = plain_name(heading) in (VALUE.name, *VALUE.aliases)
     return "" if is_general else split_unit(heading)[0][:100]
 
 
-def _summaries(table: Table, layout: Layout) -> Readings:
+def _summaries(table: Table, layout: ScatterLayout) -> ScatterReadings:
     mean, s, n = (layout.summary[part] for part in ("mean", "s", "n"))
     unit, counts = _unit(table, [mean, s]), table.numbers(n)
-    for row in np.flatnonzero((counts < 1) | (counts > MAX_REPEATS) | (counts % 1 != 0)):
-        raise table.refusal(int(row), n, f"a group has from 1 to {MAX_REPEATS:,} whole readings")
+    for row in np.flatnonzero((counts < 1) | (counts > MAX_COUNT) | (counts % 1 != 0)):
+        raise table.refusal(int(row), n, f"a group has from 1 to {MAX_COUNT:,} whole readings")
     deviations, own = table.numbers(s, gaps=True), table.unit(s)
     for row in np.flatnonzero((deviations < 0) | (np.isnan(deviations) & (counts > 1))):
         raise table.refusal(int(row), s, "a standard deviation is a number from 0 up")
@@ -117,15 +113,18 @@ def _summaries(table: Table, layout: Layout) -> Readings:
     if counts.sum() < 2:
         raise InputError(f"{table.source} has one reading, which shows no scatter. Add some.")
     if own and not table.unit(mean):
-        layout = layout.noting(
+        text = (
             f"{quoted(table.heading(mean))} has no unit, so the means are taken in {own}, as s is. "
             "Write their unit in the heading."
         )
-    groups = Groups.of_summaries(table.numbers(mean), size * np.nan_to_num(deviations), counts)
-    return Readings(layout, "", unit, np.empty(0), Labels(names, np.empty(0, np.intp)), groups)
+        layout = layout.with_notes(Message("means-without-unit", text))
+    groups = OneWayAnova.of_summaries(table.numbers(mean), size * np.nan_to_num(deviations), counts)
+    return ScatterReadings(
+        layout, "", unit, np.empty(0), Labels(names, np.empty(0, np.intp)), groups
+    )
 
 
-def _cube(source: str, values: Array, parts: Labels, operators: Labels) -> Array:
+def _crossed(source: str, values: Array, parts: Labels, operators: Labels) -> Array:
     n, o = len(parts.names), len(operators.names)
     if n < 2:
         raise InputError(
@@ -143,8 +142,8 @@ def _cube(source: str, values: Array, parts: Labels, operators: Labels) -> Array
         first = np.setdiff1d(np.arange(min(n * o, len(present) + 3)), present)[:3].tolist()
         more = [f"{missing - len(first):,} more"] if missing > len(first) else []
         raise InputError(
-            f"{source} has no reading of {join_names([*map(called, first), *more])}. Every operator "
-            "measures every part: add the readings, or leave out that part's rows."
+            f"{source} has no reading of {join_names([*map(called, first), *more])}. Every "
+            "operator measures every part: add the readings, or leave out that part's rows."
         )
     usual = int(np.bincount(counts).argmax())
     for cell in np.flatnonzero(counts != usual):
@@ -161,14 +160,14 @@ def _cube(source: str, values: Array, parts: Labels, operators: Labels) -> Array
 
 
 @functools.lru_cache(maxsize=2)
-def read(table: Table, source: str, chosen: tuple[tuple[str, str], ...]) -> Readings:
-    """Kept, so that a slider does not read the table again. `source` is the table's name."""
+def read(table: Table, source: str, chosen: tuple[tuple[str, str], ...]) -> ScatterReadings:
+    """The readings, cached so that a slider does not read them again. `source` names the table."""
     whole, table = len(table.rows), without_derived_rows(table)
     layout = find_layout(table, dict(chosen))
     layout = replace(layout, passed_over=whole - len(table.rows))
     if not layout.values[1:]:  # beside repeats, such a column is computed from them
-        own_s = {heading: i for i, heading in enumerate(table.header) if S.rank(heading)}
-        layout = layout.noting(*readings_checks.unused_uncertainties(table, layout.columns | own_s))
+        of_s = [heading for heading in table.header if S.rank(heading)]
+        layout = layout.with_notes(*checks.unused_uncertainties(table, layout.columns, of_s))
     if layout.summary:
         return _summaries(table, layout)
     unit = _unit(table, layout.values)
@@ -193,9 +192,9 @@ def read(table: Table, source: str, chosen: tuple[tuple[str, str], ...]) -> Read
     name = _name(table, layout)
     if not {"part", "operator"} <= {*layout.labels, layout.across}:
         groups = labels("group")
-        return Readings(
-            layout, name, unit, values, groups, Groups.of_readings(values, groups.codes)
+        return ScatterReadings(
+            layout, name, unit, values, groups, OneWayAnova.of_readings(values, groups.codes)
         )
     parts, operators = labels("part"), labels("operator")
-    cube = _cube(source, values, parts, operators)
-    return Readings(layout, name, unit, values, parts, operators=operators, crossed=cube)
+    cube = _crossed(source, values, parts, operators)
+    return ScatterReadings(layout, name, unit, values, parts, operators=operators, crossed=cube)

@@ -1,7 +1,7 @@
 """The scatter study: readings in groups, or a gauge study of parts and operators."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Literal
 
@@ -9,19 +9,21 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from labtools.base.errors import join_names, quoted
+from labtools.base.keys import key
 from labtools.base.messages import Fix, Message
+from labtools.base.numbers import Value
 from labtools.base.paths import Data
 from labtools.base.schema import Count, Index, NonNegative, Number, Positive
-from labtools.gum.anova import Crossed, Groups
+from labtools.gum.anova import CrossedAnova, OneWayAnova
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input
-from labtools.gum.problem import Measurand, Problem, limits_in_order
+from labtools.gum.problem import Measurand, Problem, limit_key, limits_in_order
 from labtools.study.core import Evaluation, Study, ViewSettings
 from labtools.tables.columns import Role
 from labtools.tables.table import Table
 from labtools.workbooks.scatter import columns, words
 from labtools.workbooks.scatter.readings import (
-    Readings,
+    ScatterReadings,
     read,
     with_labels_filled,
     without_derived_rows,
@@ -29,32 +31,52 @@ from labtools.workbooks.scatter.readings import (
 
 MAX_DAYS, MAX_REPEATS = 20, 30  # of the simulated experiment
 SOURCES = {"repeats": "Repeats", "operators": "Operators", "interaction": "Operator × part"}
-_NONE = (
+_NO_SCATTER = Message(
+    "no-scatter",
     "The readings do not scatter at all, so U is 0. The display is too coarse to show it: take its "
-    "resolution into your own model."
+    "resolution into your own model.",
 )
-_EQUAL_REPEATS = (
+_EQUAL_REPEATS = Message(
+    "identical-readings",
     "No repeat differs from another, so the repeatability is 0. The display is too coarse to show "
-    "it: take its resolution into your own model."
+    "it: take its resolution into your own model.",
 )
+
+_Analysis = tuple[Problem, Data, list[Message]]  # with the evaluation's details and warnings
 
 
 class ScatterView(ViewSettings):
     """The simulated experiment, in plain numbers."""
 
-    true_between: Annotated[NonNegative, Field(le=100)] = 1
-    true_within: Annotated[NonNegative, Field(le=100)] = 1.5
-    days: Annotated[Count, Field(ge=2, le=MAX_DAYS)] = 5
-    repeats: Annotated[Count, Field(ge=2, le=MAX_REPEATS)] = 5
-    attempt: Annotated[Index, Field(le=10**9)] = 0
+    true_between: Annotated[NonNegative, Field(le=100)] = key(
+        "True scatter between days", "The standard deviation of a day's effect.", 1
+    )
+    true_within: Annotated[NonNegative, Field(le=100)] = key(
+        "True scatter within a day", "The standard deviation of a repeat.", 1.5
+    )
+    days: Annotated[Count, Field(ge=2, le=MAX_DAYS)] = key("Days", "How many are simulated.", 5)
+    repeats: Annotated[Count, Field(ge=2, le=MAX_REPEATS)] = key(
+        "Repeats on each day", "How many are simulated.", 5
+    )
+    attempt: Annotated[Index, Field(le=10**9)] = key("Attempt", "The simulation's seed.", 0)
+
+
+def _sum(x: Mapping[str, Value]) -> list[Value]:
+    return [sum(x.values())]
 
 
 class ScatterStudy(Study):
+    """A table of readings in groups, or of parts that several operators have measured."""
+
     method: Literal["scatter"] = "scatter"
-    tolerance: Positive | None = None  # its width
-    pool_above: Annotated[NonNegative, Field(le=1)] = 0.25
-    lower: Number | None = None  # of the groups' mean
-    upper: Number | None = None
+    tolerance: Positive | None = key(
+        "Tolerance, its width", "6·s of one measurement is compared with it.", None, "{result}"
+    )
+    pool_above: Annotated[NonNegative, Field(le=1)] = key(
+        "Pool operator × part if p is over", "The interaction then counts as repeats.", 0.25
+    )
+    lower: Number | None = limit_key("Lower", "{result}")  # of the groups' mean
+    upper: Number | None = limit_key("Upper", "{result}")
     view: ScatterView = Field(default_factory=ScatterView)
 
     roles: ClassVar[tuple[Role, ...]] = words.ROLES
@@ -65,7 +87,7 @@ class ScatterStudy(Study):
     def uses_of_a_table(cls, draft: Data, is_example: bool) -> list[Data]:
         """An example's limits are not those of the new readings."""
         gone = ("tolerance", "lower", "upper") if is_example else ()
-        return [{key: value for key, value in draft.items() if key not in gone}]
+        return [{name: value for name, value in draft.items() if name not in gone}]
 
     def records(self) -> list[Sequence[Hashable]]:
         """A saved copy of an example may have as numbers the labels that we read as text."""
@@ -81,7 +103,9 @@ class ScatterStudy(Study):
     def evaluate(self) -> "ScatterEvaluation":
         table = self.table()
         readings = read(table, table.source, tuple(self.columns.items()))
-        crossed = None if readings.crossed is None else Crossed(readings.crossed, self.pool_above)
+        crossed = (
+            None if readings.crossed is None else CrossedAnova(readings.crossed, self.pool_above)
+        )
         if crossed:
             problem, details, notes = self._gauge_study(readings, crossed)
         else:
@@ -93,7 +117,7 @@ class ScatterStudy(Study):
         return ScatterEvaluation(
             study=self,
             results=results,
-            notes=[*readings.layout.notes, *(notes if results[0].u else [_NONE])],
+            notes=[*readings.layout.notes, *(notes if results[0].u else [_NO_SCATTER])],
             details=details,
             readings=readings,
             crossed=crossed,
@@ -102,7 +126,7 @@ class ScatterStudy(Study):
     def _against_the_tolerance(self, scatter: float) -> Data:
         return {"percent_of_tolerance": 600 * scatter / self.tolerance} if self.tolerance else {}
 
-    def _groups(self, readings: Readings, groups: Groups) -> tuple[Problem, Data, list[str]]:
+    def _groups(self, readings: ScatterReadings, groups: OneWayAnova) -> _Analysis:
         label = "Scatter of the groups' means" if groups.is_by_groups else "Scatter of all readings"
         mean = Input("mean", groups.mean, groups.u, dof=groups.dof, unit=readings.unit, label=label)
         name = f"Mean {readings.name}".strip()
@@ -121,37 +145,33 @@ class ScatterStudy(Study):
         }
         notes = []
         if not groups.among.dof:
-            notes.append(
+            text = (
                 "There is one group, so U has only the scatter within it. To see that between "
                 "groups, add others, and a column that names each reading's group."
             )
+            notes.append(Message("one-group", text))
         elif not groups.within.dof:
-            notes.append(
+            text = (
                 "Each group has one reading, so the scatter within groups cannot be told from that "
                 "between them. U holds for both together."
             )
+            notes.append(Message("no-repeats", text))
         elif np.median(groups.counts) > 2 and len(lone := np.flatnonzero(groups.counts == 1)):
             names = join_names((quoted(readings.groups.names[i]) for i in lone.tolist()), 4)
-            notes.append(
+            text = (
                 f"Only one reading is labelled {names}, and it counts as much as a whole group. "
                 "Check the label's spelling."
             )
-        problem = Problem(lambda x: [x["mean"]], [mean], [measurand])
+            notes.append(Message("group-of-one", text))
+        problem = Problem(_sum, [mean], [measurand])
         return problem, details | self._against_the_tolerance(whole), notes
 
-    def _gauge_study(self, readings: Readings, crossed: Crossed) -> tuple[Problem, Data, list[str]]:
+    def _gauge_study(self, readings: ScatterReadings, crossed: CrossedAnova) -> _Analysis:
         variances, grr, unit = crossed.variances, crossed.grr, readings.unit
+        u, dof = {name: variances[name] ** 0.5 for name in SOURCES}, crossed.dof
         inputs = [
-            Input(
-                key,
-                0,
-                variances[key] ** 0.5,
-                dof=crossed.dof,
-                unit=unit,
-                label=label,
-                data_set="grr",
-            )
-            for key, label in SOURCES.items()
+            Input(name, 0, u[name], dof=dof, unit=unit, label=label, data_set="grr")
+            for name, label in SOURCES.items()
         ]
         part = math.sqrt(variances["parts"])
         details = {
@@ -163,22 +183,30 @@ class ScatterStudy(Study):
             "categories": max(1, math.floor(1.41 * part / grr)) if grr else None,
             "percent_of_variation": 100 * grr / math.hypot(grr, part) if grr or part else math.nan,
         }
-        notes: list[str] = []
+        notes = []
         if not crossed.sources.operators.dof:
-            notes.append("There is one operator, so the study shows no reproducibility.")
+            notes.append(
+                Message(
+                    "one-operator", "There is one operator, so the study shows no reproducibility."
+                )
+            )
         if self.lower is not None or self.upper is not None:
             text = "A gauge study has no use for the limits of a mean. Give the tolerance's width."
-            notes.append(Message("TODO", text, Fix("Remove them", {"lower": None, "upper": None})))
+            fix = Fix("Remove them", {"lower": None, "upper": None})
+            notes.append(Message("unused-limits", text, fix))
         measurand = Measurand("Error of one measurement", unit)
-        problem = Problem(lambda x: [sum(x[key] for key in SOURCES)], inputs, [measurand])
+        problem = Problem(_sum, inputs, [measurand])
         return problem, details | self._against_the_tolerance(grr), notes
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ScatterEvaluation(Evaluation):
     study: ScatterStudy
-    readings: Readings
-    crossed: Crossed | None  # of a gauge study
+    readings: ScatterReadings
+    crossed: CrossedAnova | None  # of a gauge study
+
+    def unused_keys(self) -> list[str]:
+        return super().unused_keys() + ([] if self.crossed else ["pool_above"])
 
 
 STUDY = ScatterStudy

@@ -48,7 +48,7 @@ def is_derived(text: str) -> bool:
 
 
 def is_derived_row(label: str) -> bool:
-    """The same for a row. Initials are shorter, a remark is longer, and "Range 2" is a group."""
+    """Whether a row has computed figures. Initials, remarks and "Range 2" do not say so."""
     is_label = re.fullmatch(r"[^\W\d]{3,20}(?: [^\W\d]{1,20})?[.:]?", label.strip())
     return bool(is_label) and is_derived(label)
 
@@ -67,6 +67,6 @@ def are_repeats(stems: list[str | None]) -> bool:
     return len(set(stems)) == 1 and stems[0] in _REPEATS
 
 
-def whose(own_stem: str) -> str:
+def operator_in(own_stem: str) -> str:
     """The "A" of "A, trial 2"."""
     return " ".join(word for word in own_stem.split() if word not in TRIALS).title()

@@ -15,7 +15,7 @@ from labtools.documents.xlsx import as_xlsx
 from labtools.study import files as studies
 from labtools.tables.reader import parse_table
 from labtools.tables.table import Table
-from tests.helpers import linear, refused, study
+from tests.helpers import codes, linear, refused, study, with_code
 
 HEADER = "Source;Value;Uncertainty;Unit;Distribution;Divisor;Sensitivity;dof\n"
 SOURCES = """Reference;1,4;0,3;µm;normal;2;1;∞
@@ -99,7 +99,7 @@ def test_value_is_the_uncertainty_where_the_arithmetic_shows_it():
         "Source,Value,Distribution,Divisor,Standard uncertainty\n"
         "a,0.2,normal,2,0.1\nb,0.5,rectangular,1.732,0.289"
     )
-    (advice,) = (evaluation := kept.evaluate()).warnings
+    (advice,) = (evaluation := kept.evaluate()).messages
     assert (evaluation.result.value, evaluation.result.u) == approx((0, 0.305513), abs=1e-5)
     agreed = kept.replace(advice.fix.changes).evaluate()
     assert (agreed.result.u, agreed.warnings) == (evaluation.result.u, [])
@@ -108,9 +108,9 @@ def test_value_is_the_uncertainty_where_the_arithmetic_shows_it():
 @pytest.mark.parametrize(
     ("total", "warning"),
     [
-        ("0,381", 'is 0.381 in row ., but its rows give 0.4093. Its figure .* without "Reference"'),
+        ("0,381", '0.381 in row .* 0.4093.* "Reference"'),
         ("0,781", "plain sum"),
-        ("0,400", "is 0.400 in row"),
+        ("0,400", "0.400 in row"),
         ("0,4", None),
         ("0,410", None),
         ("409 nm", None),
@@ -120,14 +120,14 @@ def test_the_total_is_checked_to_its_last_digit(total, warning):
     kept = sheet(HEADER + SOURCES + f"Combined standard uncertainty;;{total}")
     for each in (kept, studies.loads(studies.study_bytes(kept), "saved.toml")):
         warnings = each.evaluate().warnings
-        assert len(warnings) == bool(warning)
+        assert codes(each.evaluate()) == (["sheet-total-differs"] if warning else [])
         assert not warning or re.search(warning, warnings[0])
 
 
 @pytest.mark.parametrize("label", ["mX", "Subtotal Type A", "Standardmessunsicherheit"])
 def test_a_total_under_another_name_is_found_by_its_figure(label):
-    (advice,) = sheet(f"Source,u\nz,0.7\na,0.03\nb,0.04\n{label},0.05\nc,0.05").evaluate().warnings
-    assert "the 2 rows above it" in advice and advice.fix.rows == (4,)
+    (advice,) = sheet(f"Source,u\nz,0.7\na,0.03\nb,0.04\n{label},0.05\nc,0.05").evaluate().messages
+    assert advice.code == "total-as-source" and "2 rows" in advice and advice.fix.rows == (4,)
 
 
 def test_per_cents_as_a_spreadsheet_keeps_them(tmp_path):
@@ -148,40 +148,40 @@ def test_a_heading_in_per_cent_is_of_the_value():
 
 def test_a_wrong_cell_in_the_sheets_own_contributions_is_named():
     text = "Source,u,ci,Contribution\na,0.11,2,0.22\nb,0.35,1,0.35\nc,0.21,3,0.21\nd,0.13,-1,0.13"
-    (warning,) = sheet(text).evaluate().warnings
-    assert 'we get 0.63 in row 4 ("c")' in warning
+    (warning,) = with_code(sheet(text).evaluate(), "sheet-column-differs")
+    assert '0.63 in row 4 ("c")' in warning
 
 
 @pytest.mark.parametrize(
     ("row", "u", "warning"),
     [
         ("a;0;300;nm;normal;1;;", 0.3, None),
-        ("a;0;300;nm;normal;1;1;", 300, "takes 1 nm as 1 µm"),
-        ("a;0;2;K;normal;1;-1;", 2, "takes 1 K as 1 µm"),
+        ("a;0;300;nm;normal;1;1;", 300, "sensitivity-ignores-units"),
+        ("a;0;2;K;normal;1;-1;", 2, "sensitivity-ignores-units"),
         ("a;0;2;digit;normal;1;0,5;", 1, None),
         ("a;200;0,5 %;µm;normal;1;;", 1, None),
         ("a;0;±6;µm;triangular;;;", 6**0.5, None),
         ("a;0;2;µm;U-shaped;2*sqrt(2);;", 0.5**0.5, None),
         ("a;0;3;µm;rectangular;1,73;;", 3 / 1.73, None),
-        ("a;0;3;µm;rectangular;2;;", 1.5, "the divisor 2 is used, but rectangular has 1.732"),
-        ("a;0;8;µm;normal;4;;", 2, "the divisor 4 is used"),
-        ("a;0;3;µm;rectangular;v3;;8", 3**0.5, "may have been ∞"),
+        ("a;0;3;µm;rectangular;2;;", 1.5, "unusual-divisor"),
+        ("a;0;8;µm;normal;4;;", 2, "unusual-divisor"),
+        ("a;0;3;µm;rectangular;v3;;8", 3**0.5, "infinity-saved-as-8"),
         ("Combined linearity;0;3;µm;rectangular;;;", 3**0.5, None),
         ("Expanded uncertainty of the master;0;6;µm;;2;;\nb;0;4;µm;;1;;", 5, None),
-        ("a;0;3;µm;;1;;\nCombined drift and wear;0;4;µm;;1;;", 3, "passed over as a total"),
-        ("a;0;3;µm;;1;;\nCombined u;;3;;;;;\nb;0;0;µm;normal;1;;", 3, "passed over as a total"),
+        ("a;0;3;µm;;1;;\nCombined drift and wear;0;4;µm;;1;;", 3, "source-as-total"),
+        ("a;0;3;µm;;1;;\nCombined u;;3;;;;;\nb;0;0;µm;normal;1;;", 3, "source-as-total"),
         ("a;0;3;µm;;1;;\na;0;4;µm;;1;;", 5, None),
     ],
 )
 def test_a_row(row, u, warning):
     evaluation = one(row)
     assert evaluation.result.u == approx(u)
-    assert [warning in text for text in evaluation.warnings] == [True] * bool(warning)
+    assert codes(evaluation) == ([warning] if warning else [])
 
 
 def test_a_column_of_numbers_that_is_not_understood_is_named():
     kept = sheet("Source,u,Faktor\na,0.11,2\nb,0.35,7")
-    assert '"Faktor"' in kept.evaluate().warnings[0]
+    assert '"Faktor"' in with_code(kept.evaluate(), "unused-columns")[0]
     chosen = kept.replace(columns={"sensitivity": "Faktor"}).evaluate()
     assert (chosen.result.u, chosen.warnings) == (approx(math.hypot(0.22, 2.45)), [])
 

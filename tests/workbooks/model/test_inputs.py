@@ -10,7 +10,7 @@ from pytest import approx
 
 import labtools
 from labtools import InputError
-from tests.helpers import linear, model, refused, study, table
+from tests.helpers import codes, linear, model, refused, study, table, with_code
 
 
 def volts(text, **keys):
@@ -70,15 +70,15 @@ def test_a_fault_in_a_component_names_it():
 
 
 @pytest.mark.parametrize(
-    ("text", "doubt"),
+    ("text", "code"),
     [
-        ("0.05 % + 3", 'write "3 digits"'),
-        ("0.002 % + 0.0005 %", "each share"),
-        ("0.0035 + 0.0005", "If they are shares"),
+        ("0.05 % + 3", "term-without-unit"),
+        ("0.002 % + 0.0005 %", "share-of-reading"),
+        ("0.0035 + 0.0005", "term-without-unit"),
     ],
 )
-def test_what_a_maker_says_in_a_heading_is_asked_for(text, doubt):
-    assert doubt in volts(text).warnings[0]
+def test_what_a_maker_says_in_a_heading_is_asked_for(text, code):
+    assert codes(volts(text)) == [code]
 
 
 def test_a_bare_per_cent_of_a_per_cent_is_absolute():
@@ -88,8 +88,8 @@ def test_a_bare_per_cent_of_a_per_cent_is_absolute():
 
 def test_a_share_that_is_huge_or_nothing_gets_a_warning():
     gas = {"value": 800, "unit": "ppm", "half_width": "30 ppm + 3 %"}
-    assert "3 % is taken as 30000 ppm" in model("x", {"x": gas}, "ppm").warnings[0]
-    assert "0.1 % of it is zero too" in volts("0.1 %", value=0).warnings[0]
+    assert "30000 ppm" in with_code(model("x", {"x": gas}, "ppm"), "share-as-amount")[0]
+    assert codes(volts("0.1 %", value=0)) == ["share-of-zero"]
 
 
 def test_a_count_is_still_a_unit():
@@ -164,51 +164,66 @@ STEP = {"value": 25, "unit": "°C"}
 
 
 @pytest.mark.parametrize(
-    ("inputs", "output", "warning", "mended"),
+    ("inputs", "output", "warning", "with_fix"),
     [
-        ({"T": STEP}, {"formula": "1/T"}, "not shifted to kelvin", 1 / 298.15),
-        ({"T": STEP}, {"formula": "T", "unit": "K"}, "is in K, but °C is not", 298.15),
-        ({"T": STEP}, {"formula": "T", "unit": "K", "absolute": True}, "is absolute, but", 298.15),
-        ({"T": {"value": 300, "unit": "K"}}, {"formula": "T", "unit": "°C"}, "in K is not", 26.85),
-        ({"T": temperature(25)}, {"formula": "T", "unit": "°C"}, "from absolute zero", 25),
-        ({"T": temperature(30), "S": STEP}, {"formula": "T - S", "unit": "K"}, "summed with S", 5),
+        ({"T": STEP}, {"formula": "1/T"}, "temperature-not-shifted", 1 / 298.15),
+        ({"T": STEP}, {"formula": "T", "unit": "K"}, "temperature-not-shifted", 298.15),
+        (
+            {"T": STEP},
+            {"formula": "T", "unit": "K", "absolute": True},
+            "temperature-not-shifted",
+            298.15,
+        ),
+        (
+            {"T": {"value": 300, "unit": "K"}},
+            {"formula": "T", "unit": "°C"},
+            "output-not-shifted-back",
+            26.85,
+        ),
+        ({"T": temperature(25)}, {"formula": "T", "unit": "°C"}, "output-not-shifted-back", 25),
+        (
+            {"T": temperature(30), "S": STEP},
+            {"formula": "T - S", "unit": "K"},
+            "shifted-and-unshifted",
+            5,
+        ),
         (
             {"T": temperature(25), "d": STEP | {"value": 0}},
             {"formula": "T + d", "absolute": True},
-            "summed with d",
+            "shifted-and-unshifted",
             25,
         ),
         (
             {"T": temperature(30), "S": temperature(25)},
             {"formula": "T - S", "unit": "K", "absolute": True},
-            "gives a difference",
+            "difference-marked-absolute",
             5,
         ),
     ],
 )
-def test_a_missing_shift_gets_a_warning_whose_button_mends_it(inputs, output, warning, with_fix):
+def test_a_missing_shift_gets_a_warning_whose_button_corrects_it(inputs, output, warning, with_fix):
     doubtful = outputs(inputs, output)
-    (advice,) = doubtful.evaluate().warnings
-    assert warning in advice
+    (advice,) = doubtful.evaluate().messages
+    assert advice.code == warning
     sound = doubtful.replace(advice.fix.changes).evaluate()
     assert (sound.result.value, sound.warnings) == (approx(with_fix), [])
 
 
 def test_the_button_marks_a_temperature_but_not_its_correction():
-    (advice,) = model("1/(T + d)", {"T": STEP, "d": STEP | {"value": 0.2}}).warnings
+    (advice,) = model("1/(T + d)", {"T": STEP, "d": STEP | {"value": 0.2}}).messages
     assert advice.fix.changes == {"inputs.T.absolute": True}
 
 
 def test_a_coefficient_per_degree_is_not_for_an_absolute_temperature():
     a = {"value": 3.9083e-3, "unit": "1/°C"}
-    (warning,) = model("1 + A*t", {"A": a, "t": STEP}).warnings
-    assert "That is right if" in warning and not hasattr(warning, "mend")
-    assert "take the mark off" in model("1 + A*t", {"A": a, "t": temperature(25)}).warnings[0]
+    (warning,) = model("1 + A*t", {"A": a, "t": STEP}).messages
+    assert (warning.code, warning.fix) == ("steps-from-zero", None)
+    assert codes(model("1 + A*t", {"A": a, "t": temperature(25)})) == ["absolute-times-coefficient"]
 
 
 def test_a_shift_by_hand_counts_twice():
     inputs = {"T": temperature(25), "T0": {"value": 273.15, "unit": "K"}}
-    assert "already shifted" in model("1/(T + T0)", inputs).warnings[0]
+    assert codes(model("1/(T + T0)", inputs)) == ["shifted-twice"]
     assert not model("T - T0", inputs, "°C").warnings
 
 
@@ -255,7 +270,7 @@ def test_a_shorter_column_and_a_row_left_out():
     fewer = model("V", {"V": V}, readings=table(LOG), exclude=[3]).result
     assert fewer.value == approx(statistics.mean([4.991, 4.996, 4.992]))
     unmarked = model("T", {"T": {"column": "T", "unit": "K"}}, readings=table(LOG))
-    assert "as temperatures" in unmarked.warnings[0]
+    assert codes(unmarked) == ["column-converted-as-temperatures"]
 
 
 @pytest.mark.parametrize(
@@ -280,7 +295,7 @@ def test_columns_that_cannot_be_used(inputs, keys, message):
 
 
 def test_a_table_that_no_input_uses_is_offered_to_them():
-    (advice,) = model("V", {"V": {"value": 1, "unit": "V"}}, readings=table(LOG)).warnings
+    (advice,) = model("V", {"V": {"value": 1, "unit": "V"}}, readings=table(LOG)).messages
     assert advice.fix.changes == {"inputs.V": {"unit": "V", "column": "V (mV)"}}
 
 

@@ -16,7 +16,7 @@ from labtools import InputError
 from labtools.formula import symbolic, typeset
 from labtools.formula.parser import parse
 from labtools.formula.tree import compute
-from tests.helpers import linear, model, refused, study
+from tests.helpers import codes, linear, model, refused, study
 
 # Each is defined for any argument, and reads the same in Python.
 UNARY = [
@@ -126,26 +126,25 @@ def test_celsius_is_taken_as_written_and_says_so():
     }
     evaluation = model("R0*(1 + A*t)", given, "ohm")
     assert (evaluation.result.value, evaluation.result.u) == approx((109.77075, 0.0039083))
-    assert "not shifted" in evaluation.warnings[0]
+    assert codes(evaluation) == ["steps-from-zero"]
 
 
 @pytest.mark.parametrize(
     ("formula", "unit", "value", "warning"),
     [
-        ("x + x", "°", math.pi / 3, "converted to radians"),
-        ("100 - x", "%", 99.7, "a bare number is not"),
-        ("sin(x*pi/180)", "°", math.sin(math.radians(math.pi / 6)), "take out the conversion"),
-        ("log(x)", "", math.log(30), "natural"),
-        ("x*s", "rpm", 0.5, "60 rpm is taken as 1/s"),
-        ("sin(x)", "°", 0.5, ""),
+        ("x + x", "°", math.pi / 3, ["output-without-unit"]),
+        ("100 - x", "%", 99.7, ["output-without-unit", "number-without-unit"]),
+        ("sin(x*pi/180)", "°", math.sin(math.radians(math.pi / 6)), ["number-without-unit"]),
+        ("log(x)", "", math.log(30), ["natural-logarithm"]),
+        ("x*s", "rpm", 0.5, ["turn-or-angle"]),
+        ("sin(x)", "°", 0.5, []),
     ],
 )
 def test_a_formula_that_may_mean_something_else_is_warned_of(formula, unit, value, warning):
     given = {"x": {"value": 30, "unit": unit}, "s": {"value": 1, "unit": "s"}}
     evaluation = model(formula, given)
-    warnings = [text for text in evaluation.warnings if "No formula uses" not in text]
     assert evaluation.result.value == approx(value)
-    assert warning in " ".join(warnings) and bool(warnings) == bool(warning)
+    assert [code for code in codes(evaluation) if code != "unused-inputs"] == warning
 
 
 def test_gum_h1_has_its_degrees_of_freedom():

@@ -10,9 +10,9 @@ from scipy import stats
 
 from labtools.views.outline import remarks_on
 from labtools.workbooks.scatter.controls import as_model
+from labtools.workbooks.scatter.lesson import simulated, true_u
 from labtools.workbooks.scatter.study import ScatterView
-from labtools.workbooks.scatter.views.experiment import simulated, true_u
-from tests.helpers import linear, refused, study, table
+from tests.helpers import codes, linear, refused, study, table, with_code
 
 SEEDS = st.integers(0, 2**32)
 
@@ -90,7 +90,7 @@ def test_satterthwaites_degrees_of_freedom(pool_above, variance, terms):
     assert (result.value, result.u**2) == (0, approx(variance))
     assert result.gum.dof == approx(variance**2 / sum(part**2 / dof for part, dof in terms))
     assert evaluation.details["percent_of_tolerance"] == approx(6 * variance**0.5)
-    assert "marginal" in remarks_on(evaluation)[0]
+    assert with_code(remarks_on(evaluation), "scatter-verdict")[0].outcome == "conditional pass"
 
 
 def test_seven_constant_digits_do_no_harm():
@@ -158,46 +158,46 @@ def test_a_gauge_study_as_people_lay_it_out(text):
     assert evaluation.result.u**2 == approx(7.5) and not evaluation.warnings
 
 
-def test_rows_that_may_be_the_groups_are_warned_of_with_a_mend():
+def test_rows_that_may_be_the_groups_are_warned_of_with_a_fix():
     evaluation = scatter("Oven,first,second,third\nold,1.1,1.3,1.2\nnew,2.1,2.5,2.3")
-    (warning,) = evaluation.warnings
-    assert "If each row is a group" in warning
+    (warning,) = evaluation.messages
+    assert warning.code == "columns-as-groups"
     assert evaluation.study.replace(warning.fix.changes).evaluate().result.u == approx(0.55)
 
 
 def test_a_mistyped_label_makes_no_group_in_silence():
     assert scatter(LONG.replace("a,1.3", "A.,1.3")).result.u == approx(0.55)
-    (warning,) = scatter(f"{LONG}\nbb,2.2").warnings
-    assert 'Only one reading is labelled "bb"' in warning
+    (warning,) = scatter(f"{LONG}\nbb,2.2").messages
+    assert warning.code == "group-of-one" and '"bb"' in warning
 
 
 def test_a_column_that_may_matter_is_warned_of():
     text = "day,operator,value\n1,A,1.1\n1,B,1.3\n2,A,2.1\n2,B,2.2"
-    assert scatter(text).warnings == ['Not used: the column "operator".']
+    (warning,) = scatter(text).messages
+    assert warning.code == "unused-columns" and '"operator"' in warning
 
 
 def test_a_column_that_is_no_group_does_not_pass_in_silence():
     known = scatter("T (°C),Mon,Tue\n20.1,10.0,10.5\n20.2,10.1,10.6")
-    assert known.result.value == approx(10.3) and known.warnings[0].startswith("Not used")
-    (warning,) = scatter("Druck,Mon,Tue\n1013,10.0,10.5\n1014,10.1,10.6").warnings
-    assert '"Druck" are far from the others' in warning
+    assert known.result.value == approx(10.3) and codes(known) == ["unused-columns"]
+    (warning,) = scatter("Druck,Mon,Tue\n1013,10.0,10.5\n1014,10.1,10.6").messages
+    assert warning.code == "column-far-from-others" and '"Druck"' in warning
 
 
 @pytest.mark.parametrize(
     ("text", "u", "dof", "warning"),
     [
-        ("value\n1\n2\n3", 3**-0.5, 2, "There is one group"),
-        ("group,value\na,1\nb,2\nc,3", 3**-0.5, 2, "Each group has one reading"),
-        ("A,B\n0.1,0.1\n0.1,0.1\n0.1,0.1", 0, math.inf, "do not scatter at all"),
-        ("part,A1,A2,B1,B2\n1,.1,.1,.1,.1\n2,.7,.7,.7,.7", 0, math.inf, "do not scatter at all"),
-        ("part,operator,x1,x2\n1,A,0,2\n2,A,5,7", 2**0.5, 2, "one operator"),
+        ("value\n1\n2\n3", 3**-0.5, 2, "one-group"),
+        ("group,value\na,1\nb,2\nc,3", 3**-0.5, 2, "no-repeats"),
+        ("A,B\n0.1,0.1\n0.1,0.1\n0.1,0.1", 0, math.inf, "no-scatter"),
+        ("part,A1,A2,B1,B2\n1,.1,.1,.1,.1\n2,.7,.7,.7,.7", 0, math.inf, "no-scatter"),
+        ("part,operator,x1,x2\n1,A,0,2\n2,A,5,7", 2**0.5, 2, "one-operator"),
     ],
 )
 def test_little_data_gets_a_plain_answer(text, u, dof, warning):
     evaluation = scatter(text, tolerance=10)
     assert (evaluation.result.u, evaluation.result.gum.dof) == approx((u, dof))
-    (said,) = evaluation.warnings
-    assert warning in said and evaluation.to_json() and remarks_on(evaluation)
+    assert codes(evaluation) == [warning] and evaluation.to_json() and remarks_on(evaluation)
 
 
 @pytest.mark.parametrize(
@@ -252,12 +252,12 @@ def test_means_without_a_unit_do_not_take_that_of_s_in_silence():
             "scatter", readings=table(f"day,{mean},s (µV),n\n1,10,60,5\n2,10,60,5")
         ).evaluate()
 
-    assert "the means are taken in µV" in evaluated("mean").warnings[0]
+    assert "µV" in with_code(evaluated("mean"), "means-without-unit")[0]
     assert not evaluated("mean (V)").warnings
     assert evaluated("mean (V)").details["repeatability"] == approx(60e-6)
 
 
 def test_a_column_of_uncertainties_is_not_dropped_in_silence():
     text = "day,value,uncertainty\n1,5.1,0.5\n1,5.2,0.4\n2,5.4,0.6\n2,5.3,0.5"
-    (warning,) = study("scatter", readings=table(text)).evaluate().warnings
-    assert warning.startswith('Not used: the uncertainties in the column "uncertainty"')
+    (warning,) = study("scatter", readings=table(text)).evaluate().messages
+    assert warning.code == "unused-uncertainties" and '"uncertainty"' in warning

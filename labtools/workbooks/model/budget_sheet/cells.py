@@ -25,7 +25,7 @@ _INFINITE = re.compile(r"(?i:∞|oo|inf(?:\.|init[ey])?|unendlich)")
 _WITH_UNIT = re.compile(r"([+\-−–]?[0-9][0-9 \u00a0\u202f'.,]*(?:[eE][+\-−]?[0-9]+)?)\s*(\D.*)")
 
 
-class Amount(NamedTuple):
+class CellNumber(NamedTuple):
     number: float
     unit: str = ""
     last_digit: float = 0
@@ -37,7 +37,7 @@ def text_of(cell: Cell) -> str:
     return "" if text in ("-", "–", "—") else text
 
 
-def amount(cell: Cell) -> Amount | None:
+def amount(cell: Cell) -> CellNumber | None:
     """A number, which may bring its unit, as in "22,5 mg"."""
     text, unit = text_of(cell).removeprefix("±").strip(), ""
     if (number := parse_number(text)) is None:
@@ -50,7 +50,7 @@ def amount(cell: Cell) -> Amount | None:
     digits, _, power = text.lower().replace("−", "-").partition("e")
     decimals = re.search(r"[.,]([0-9]*)$", digits)
     place = int(power or 0) - (len(decimals[1]) if decimals else 0)
-    return Amount(number, unit, 10.0 ** max(-300, min(100, place)))
+    return CellNumber(number, unit, 10.0 ** max(-300, min(100, place)))
 
 
 def named_distribution(text: str) -> str | None:

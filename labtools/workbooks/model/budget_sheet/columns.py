@@ -30,21 +30,21 @@ def _names(heading: str) -> list[str]:
 
 
 @dataclass(frozen=True)
-class _Part(Role):
+class _PatternRole(Role):
     """Its aliases are patterns, the plainest first."""
 
     def rank(self, heading: str) -> int:
         if "±" in heading and self.name in ("value", "uncertainty"):
             is_amount = re.fullmatch(r"(?:value|wert|a)?", other_names(heading, None)[0])
             if is_amount:
-                return (len(self.aliases) - 1) * (self.name == "uncertainty")
+                return len(self.aliases) - 1 if self.name == "uncertainty" else 0
         names = _names(heading)
         fits = [any(re.fullmatch(alias, name) for name in names) for alias in self.aliases]
         return len(fits) - fits.index(True) if any(fits) else 0
 
 
 ROLES = (
-    _Part(
+    _PatternRole(
         "source",
         (
             rf"sources?(?: of (?:the )?{_UNCERTAINTY})?|{_UNCERTAINTY} sources?|quelle|źródło.*",
@@ -55,7 +55,7 @@ ROLES = (
         ),
         names_rows=True,
     ),
-    _Part(
+    _PatternRole(
         "uncertainty",
         (
             _UNCERTAINTY,
@@ -64,13 +64,15 @@ ROLES = (
             rf"(?:{_STANDARD}){_SYMBOL}|u|u xi?",
         ),
     ),
-    _Part(
+    _PatternRole(
         "distribution",
         (r"(?:prob\w* )?(?:distrib\w*|distr?|pdf)(?: type)?", r"\w*verteilung|rozkład.*|loi"),
         required=False,
     ),
-    _Part("divisor", (r"div(?:isor|ider|iseur)?|teiler|dzielnik", "k|coverage factor( k)?"), False),
-    _Part(
+    _PatternRole(
+        "divisor", (r"div(?:isor|ider|iseur)?|teiler|dzielnik", "k|coverage factor( k)?"), False
+    ),
+    _PatternRole(
         "sensitivity",
         (
             rf"(?:sensitivity|sens)(?: (?:coef\w*|factor))?{_SYMBOL}|(?:sensitivit|empfindlich).*"
@@ -79,7 +81,7 @@ ROLES = (
         ),
         required=False,
     ),
-    _Part(
+    _PatternRole(
         "value",
         (
             rf"(?:value|estimate|estimated value|wert|schätzwert|valeur|wartość|estymata){_SYMBOL}",
@@ -87,8 +89,8 @@ ROLES = (
         ),
         required=False,
     ),
-    _Part("unit", ("units?|einheit|unité|jednostka|jednotka",), required=False),
-    _Part(
+    _PatternRole("unit", ("units?|einheit|unité|jednostka|jednotka",), required=False),
+    _PatternRole(
         "dof",
         (
             r"dof|df|d o f|deg\w* (?:of )?freedom.*|freiheitsgrad.*|stopnie swobody.*",
@@ -100,7 +102,7 @@ ROLES = (
 
 
 def find_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
-    """By their headings. A column of names, or of distributions, is also known by its cells."""
+    """Each role's column, by its heading. Names and distributions are also known by their cells."""
     found = chosen_columns(table, ROLES, chosen)
 
     def free() -> list[int]:
@@ -133,7 +135,7 @@ def find_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
 
 
 def _only_a_value(table: Table, heading: str) -> InputError:
-    """Many sheets call the ± figure so. But a sheet of estimates alone looks the same."""
+    """Many sheets head the ± amount "Value". But a sheet of estimates alone looks the same."""
     return InputError(
         f'{table.source} has no column headed "Uncertainty". If {quoted(heading)} has each '
         "source's ± figure, choose it as that column. If it has the estimates, add the column.",
@@ -143,7 +145,7 @@ def _only_a_value(table: Table, heading: str) -> InputError:
 
 
 def _is_output(heading: str) -> bool:
-    """As in "Standard uncertainty ui(y)", which already has its sensitivity in it."""
+    """Whether a column has the sensitivity in it already, as "Standard uncertainty ui(y)" has."""
     return bool(re.search(r"\(y\)|contribution|beitrag", heading[:200], re.IGNORECASE))
 
 

@@ -9,11 +9,11 @@ from labtools.base.paths import Data, set_path
 from labtools.tables.cells import with_last_zeros
 from labtools.tables.table import Table
 from labtools.widgets import readings
-from labtools.widgets.controls import Binding, Button, Controls, Text
+from labtools.widgets.controls import Button, Controls, Text
 from labtools.widgets.grid import PAGE_ROWS
 from labtools.widgets.importing import LoadTable, how_it_was_read
 from labtools.widgets.state import State
-from labtools.workbooks.model.budget_sheet.rows import Kind
+from labtools.workbooks.model.budget_sheet.rows import RowKind
 from labtools.workbooks.model.budget_sheet.sheet import MAX_ROWS, as_budget_sheet, find_rows
 
 _FIRST = Table(
@@ -22,8 +22,8 @@ _FIRST = Table(
 )
 
 
-def _kinds(page: State, table: Table) -> dict[int, Kind]:
-    """Of the rows that count, by their places in the whole table."""
+def _kinds(page: State, table: Table) -> dict[int, RowKind]:
+    """The kind of each row that counts, by its place in the whole table."""
     left_out = set(page.draft.get("exclude", ()))
     with contextlib.suppress(InputError):
         counted = [i for i in range(min(len(table.rows), MAX_ROWS + 1)) if i + 1 not in left_out]
@@ -73,27 +73,20 @@ def start_a_sheet(page: State) -> Data:
 
 def result(page: State) -> Controls:
     found = page.evaluation.result.unit
-    unit = Binding(
-        "budget.unit",
-        lambda page: page.draft["budget"].get("unit"),
-        lambda page, text: set_path(page.draft, "budget.unit", text),
-    )
-    return [
-        Text("budget.name", "Result", half=True),
-        Text(unit, "Its unit", half=True, empty=f"from the sheet: {found or 'none'}"),
-    ]
+    unit = Text("budget.unit", half=True, empty=f"from the sheet: {found or 'none'}")
+    return [Text("budget.name", half=True), unit]
 
 
 def sheet(page: State) -> Controls:
     """For the first tab, where there is a sheet."""
     if "budget" not in page.draft:
         return []
-    is_troubled = page.upload and (page.upload.fault or page.upload.table is None)
+    is_unreadable = page.upload and (page.upload.fault or page.upload.table is None)
     return [
         LoadTable(label="Load a sheet…"),
         readings.TEMPLATE,
         Button("Add a source", _add_source),
-        [how_it_was_read] if is_troubled else [],
+        [how_it_was_read] if is_unreadable else [],
         _SheetGrid(readings.TABLE, "Sources: edit them, or paste a sheet into the first cell"),
     ]
 

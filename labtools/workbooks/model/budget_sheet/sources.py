@@ -17,13 +17,13 @@ from labtools.gum.inputs import Input
 from labtools.gum.ways import stated_factor
 from labtools.workbooks.model.budget_sheet import cells
 from labtools.workbooks.model.budget_sheet.columns import SHARES, is_standard, unit_in
-from labtools.workbooks.model.budget_sheet.rows import Rows
+from labtools.workbooks.model.budget_sheet.rows import SheetRows
 
 Read = TypeVar("Read")
 
 
 @dataclass(frozen=True)
-class Source:
+class SheetSource:
     row: int
     input: Input
     uncertainty: float  # before the divisor
@@ -35,53 +35,57 @@ class Source:
         return self.sensitivity * self.input.u
 
 
-def _named_units(rows: Rows, row: int) -> list[str]:
-    """Those that a row or its headings name, the plainest first. A share of the value is none."""
-    size, value = (cells.amount(rows.text(row, part)) for part in ("uncertainty", "value"))
+def _named_units(rows: SheetRows, row: int) -> list[str]:
+    """The units that a row or its headings name, the plainest first. A share is no unit."""
+    size, value = (cells.amount(rows.text(row, role)) for role in ("uncertainty", "value"))
     named = [
         rows.text(row, "unit"),
         size.unit if size and (size.unit not in SHARES or not (value and value.number)) else "",
         value.unit if value else "",
-        *(unit_in(rows.heading(part)) for part in ("uncertainty", "value")),
+        *(unit_in(rows.heading(role)) for role in ("uncertainty", "value")),
     ]
     return [unit for unit in named if unit]
 
 
-def likeliest_unit(rows: Rows) -> str:
-    """For a result that has none: that of its total, or of the rows that add up as they are."""
+def likeliest_unit(rows: SheetRows) -> str:
+    """The unit of the sheet's total, or else of most rows whose sensitivity is ±1."""
     for row in rows.of_kind("combined"):
-        for column, found in rows.figures(row).items():
-            heading = rows.table.header[column] * (column not in rows.columns.values())
+        for column, found in rows.numbers(row).items():
+            heading = "" if column in rows.columns.values() else rows.table.header[column]
             if unit := found.unit or rows.unit_after(row, column) or unit_in(heading):
                 return unit
-    slopes = {
+    sensitivities = {
         row: cells.amount(rows.text(row, "sensitivity") or 1) for row in rows.of_kind("source")
     }
-    plain = [row for row, slope in slopes.items() if slope and abs(slope.number) == 1]
+    plain = [
+        row
+        for row, sensitivity in sensitivities.items()
+        if sensitivity and abs(sensitivity.number) == 1
+    ]
     counts = Counter(unit for row in plain for unit in _named_units(rows, row)[:1])
     return next((unit for unit, _ in counts.most_common()), "")
 
 
-class Reading:
+class SourceReader:
     """The sources of a sheet whose result has this unit, and the warnings about them."""
 
-    def __init__(self, rows: Rows, unit: str) -> None:
+    def __init__(self, rows: SheetRows, unit: str) -> None:
         self.rows, self.unit = rows, unit
-        self.notes: list[str] = []
-        self.sources: list[Source] = []
+        self.notes: list[Message] = []
+        self.sources: list[SheetSource] = []
         for row in rows.of_kind("source"):
             label = rows.label(row)[:200] or f"Row {rows.table.line(row)}"
             taken = {source.input.name for source in self.sources}
             names = (label if n == 1 else f"{label} ({n})" for n in range(1, len(taken) + 2))
             self.sources.append(self._source(row, next(n for n in names if n not in taken)))
-        self.notes += self._odd_divisors()
+        self.notes += self._divisor_warnings()
 
-    def _source(self, row: int, name: str) -> Source:
-        def read(part: str, reader: Callable[[str], Read]) -> Read:
+    def _source(self, row: int, name: str) -> SheetSource:
+        def read(role: str, reader: Callable[[str], Read]) -> Read:
             try:
-                return reader(self.rows.text(row, part))
+                return reader(self.rows.text(row, role))
             except InputError as error:
-                column = self.rows.columns.get(part, self.rows.columns["source"])
+                column = self.rows.columns.get(role, self.rows.columns["source"])
                 fault, _, fix = error.problem.rstrip(".").partition(". ")
                 raise self.rows.table.refusal(row, column, fault, fix or "Correct it") from None
 
@@ -92,16 +96,15 @@ class Reading:
         size = read("uncertainty", lambda text: self._size(row, text, unit, value))
         shape = read("distribution", cells.distribution)
         divisor = read("divisor", lambda text: self._divisor(row, text, shape))
-        slope = read("sensitivity", lambda text: self._slope(row, text, unit))
+        sensitivity = read("sensitivity", lambda text: self._sensitivity(row, text, unit))
         dof = read("dof", cells.degrees_of_freedom)
-        return Source(
-            row, Input(name, value, size / divisor, shape, dof, unit=unit), size, divisor, slope
-        )
+        quantity = Input(name, value, size / divisor, shape, dof, unit=unit)
+        return SheetSource(row, quantity, size, divisor, sensitivity)
 
-    def _number(self, row: int, part: str, text: str, unit: str) -> float:
+    def _number(self, row: int, role: str, text: str, unit: str) -> float:
         if not (found := cells.amount(text)):
             raise InputError(f"{quoted(text)} is not a number")
-        given = found.unit or self.rows.text(row, "unit") or unit_in(self.rows.heading(part))
+        given = found.unit or self.rows.text(row, "unit") or unit_in(self.rows.heading(role))
         return found.number * self._factor(given or unit, unit) if found.number else 0.0
 
     def _size(self, row: int, text: str, unit: str, value: float) -> float:
@@ -143,7 +146,7 @@ class Reading:
             'expanded one. Enter it in a column "divisor"'
         )
 
-    def _slope(self, row: int, text: str, unit: str) -> float:
+    def _sensitivity(self, row: int, text: str, unit: str) -> float:
         found = cells.amount(text or 1)
         if not found:
             raise InputError(f"{quoted(text)} is not a number")
@@ -155,15 +158,15 @@ class Reading:
         if abs(found.number) != 1:
             return found.number
         try:
-            slope = found.number * self._factor(unit, self.unit)
+            sensitivity = found.number * self._factor(unit, self.unit)
         except InputError as error:
             if not text:
                 problem = f"{error.problem.partition('. ')[0]}, so this source needs a sensitivity"
                 raise InputError(f"{problem}. Enter it, in {self.unit or 1} per {unit}") from None
-            slope = math.nan
-        if text and slope != found.number:
-            self._note_unconverted(row, unit, slope)
-        return found.number if text else slope
+            sensitivity = math.nan
+        if text and sensitivity != found.number:
+            self._note_unconverted(row, unit, sensitivity)
+        return found.number if text else sensitivity
 
     def _note_unconverted(self, row: int, unit: str, converted: float) -> None:
         text = (
@@ -172,31 +175,32 @@ class Reading:
         )
         cell = self.rows.table.position(row), self.rows.columns["sensitivity"], converted
         fix = Fix(f"Make it {format_number(converted, 6)}", cells=(cell,))
-        self.notes.append(Message("TODO", text, fix if math.isfinite(converted) else None))
+        fixes = [fix] if math.isfinite(converted) else []
+        self.notes.append(Message("sensitivity-ignores-units", text, *fixes))
 
-    def _odd_divisors(self) -> Iterator[str]:
+    def _divisor_warnings(self) -> Iterator[Message]:
         standard = is_standard(self.rows.heading("uncertainty"))
         for source in self.sources:
-            shape, divisor = source.input.distribution, source.divisor
-            said = (
-                f"In {self.rows.place(source.row)}, the divisor {format_number(divisor, 4)} is used"
-            )
-            width = SHAPES[shape].half_width
-            if standard and divisor != 1:
-                yield f"{said}, although the column already has standard uncertainties. Check it."
-            elif not width and not 1 <= divisor <= 3.3:
-                yield f"{said}, but a normal source mostly has 1, or a k up to 3.3. Check it."
-            elif width and not standard:
-                half, whole = width(0), 2 * width(0)
-                if min(abs(divisor / half - 1), abs(divisor / whole - 1)) > 0.005:
-                    yield (
-                        f"{said}, but {shape} has {format_number(half, 4)} for a half-width, and "
-                        f"{format_number(whole, 4)} for a whole width. Check it."
-                    )
+            if why := _why_unusual(source.divisor, source.input.distribution, standard):
+                place, divisor = self.rows.place(source.row), format_number(source.divisor, 4)
+                text = f"In {place}, the divisor {divisor} is used, {why}. Check it."
+                yield Message("unusual-divisor", text)
         written = (self.rows.text(source.row, "divisor") for source in self.sources)
         has_lost_signs = any(re.match(r"\d*v\d", text) for text in written)
         if has_lost_signs and any(source.input.dof == 8 for source in self.sources):
-            yield (
+            yield Message(
+                "infinity-saved-as-8",
                 "The sheet was saved with v for √, so an 8 among its degrees of freedom may have "
-                "been ∞. Check them, or load the spreadsheet itself."
+                "been ∞. Check them, or load the spreadsheet itself.",
             )
+
+
+def _why_unusual(divisor: float, shape: str, is_standard_u: bool) -> str:
+    if is_standard_u:
+        return "" if divisor == 1 else "although the column already has standard uncertainties"
+    if not (width := SHAPES[shape].half_width):
+        return "" if 1 <= divisor <= 3.3 else "but a normal source mostly has 1, or a k up to 3.3"
+    if any(abs(divisor / (n * width(0)) - 1) <= 0.005 for n in (1, 2)):
+        return ""
+    half, whole = (format_number(n * width(0), 4) for n in (1, 2))
+    return f"but {shape} has {half} for a half-width, and {whole} for a whole width"

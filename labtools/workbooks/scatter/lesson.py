@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from labtools.base.numbers import Array, Value, format_number
-from labtools.gum.anova import Groups
+from labtools.gum.anova import OneWayAnova
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
@@ -15,7 +15,7 @@ LARGEST = 3  # true scatter that the axes hold without growing
 
 
 def simulated(view: ScatterView) -> Array:
-    """By day and repeat. More of either adds readings, and leaves the others as they were."""
+    """Readings by day and repeat. More of either leaves the earlier readings as they were."""
     draws = np.random.default_rng(view.attempt).standard_normal((MAX_DAYS, 1 + MAX_REPEATS))
     days, repeats = draws[: view.days, :1], draws[: view.days, 1 : 1 + view.repeats]
     return view.true_between * days + view.true_within * repeats
@@ -35,7 +35,7 @@ def experiment(evaluation: ScatterEvaluation) -> list[Block]:
     view = evaluation.study.view
     values = simulated(view)
     codes = np.repeat(np.arange(view.days), view.repeats)
-    found = Groups.of_readings(values.ravel(), codes)
+    found = OneWayAnova.of_readings(values.ravel(), codes)
     scale = max(1, math.ceil(max(view.true_between, view.true_within) / LARGEST))
     readings = Figure(
         "Simulated readings, whose true value is 0",
@@ -68,12 +68,10 @@ def experiment(evaluation: ScatterEvaluation) -> list[Block]:
         ),
         layout={"xaxis": {"range": [0, MAX_REPEATS + 1]}, "yaxis": {"range": [0, 1.6 * scale]}},
     )
-    return [
-        f"The mean's true u is {format_number(float(true_u(view, view.repeats)), 2)}, and no number of "
-        f"repeats takes it below {format_number(floor, 2)}. This experiment finds "
-        f"{format_number(found.between, 2)} between days and {format_number(found.repeatability, 2)} within. "
-        "Its days' means give u = "
-        f"{format_number(found.u_by_groups, 2)}, and s/√N gives {format_number(found.u_by_readings, 2)}.",
-        readings,
-        gain,
-    ]
+    numbers = [float(true_u(view, view.repeats)), floor, found.between, found.repeatability]
+    numbers += [found.u_by_groups, found.u_by_readings]
+    text = (
+        "The mean's true u is {}, and no number of repeats takes it below {}. This experiment "
+        "finds {} between days and {} within. Its days' means give u = {}, and s/√N gives {}."
+    )
+    return [text.format(*(format_number(x, 2) for x in numbers)), readings, gain]

@@ -31,9 +31,8 @@ CURVES = {
 
 
 def shape_of(function, start):
-    return FormulaCurve(
-        lambda x, p: function(x, *p.values()), {f"p{i}": a for i, a in enumerate(start)}
-    )
+    named = {f"p{i}": a for i, a in enumerate(start)}
+    return FormulaCurve(lambda values: function(values["x"], *map(values.get, named)), named)
 
 
 def agree(fit, coefficients, covariance, within=1e-3):

@@ -9,10 +9,8 @@ import labtools
 from labtools.documents import report
 from labtools.study import files as studies
 from labtools.tables.table import Table
-from labtools.workbooks.air_gauge import checks
-from labtools.workbooks.air_gauge.line import Line
 from tests.documents.test_reports import sheets
-from tests.helpers import EXAMPLES, linear, refused, study, table
+from tests.helpers import EXAMPLES, codes, linear, refused, study, table, with_code
 
 GAPS = np.arange(5, 65, 5)
 PRESSURES = [
@@ -35,6 +33,10 @@ SLOPE = stats.linregress(GAPS, PRESSURES).slope
 def line(header="gap,pressure", pressures=PRESSURES, more="", **keys):
     rows = "".join(f"\n{s},{p}{more}" for s, p in zip(GAPS, pressures, strict=True))
     return study("air-gauge", readings=table(header + rows), **keys)
+
+
+def through(x, y):
+    return study("air-gauge", readings={"rows": np.column_stack([x, y]).tolist()}).evaluate()
 
 
 def pressure(text, **keys):
@@ -78,8 +80,11 @@ def test_scatter_that_grows_agrees_with_a_regression_of_the_squares():
     y = 3.1 * x * (1 + 0.025 * np.tile([1.2, -1.2, 0.5, -0.5], 7))
     fit = stats.linregress(x, y)
     r = stats.linregress(x, (y - fit.intercept - fit.slope * x) ** 2).rvalue
-    assert Line(x, y).scatter_trend.probability == approx(stats.chi2.sf(28 * r**2, 1))
-    (warning,) = checks.assumptions(Line(x, y))
+    found = through(x, y)
+    assert found.calibration.residuals.scatter_trend.probability == approx(
+        stats.chi2.sf(28 * r**2, 1)
+    )
+    (warning,) = with_code(found, "uneven-scatter")
     assert "too large at small values" in warning
 
 
@@ -91,10 +96,13 @@ def test_sound_lines_seldom_get_either_warning(levels, repeats, digits):
     """With few digits the display's step hides the scatter, so that repeats agree."""
     rng, x = np.random.default_rng(levels), np.repeat(np.arange(levels), repeats) * 100 / levels
     lines = (
-        Line(x, np.round(rng.uniform(1, 3) * x + rng.normal(5, 0.05, len(x)), digits))
+        through(x, np.round(rng.uniform(1, 3) * x + rng.normal(5, 0.05, len(x)), digits))
         for _ in range(1500)
     )
-    assert np.mean([bool(checks.assumptions(each)) for each in lines]) <= 0.03
+    assert (
+        np.mean([bool({"lack-of-fit", "uneven-scatter"} & {*codes(each)}) for each in lines])
+        <= 0.03
+    )
 
 
 def test_suspect_points_are_counted():

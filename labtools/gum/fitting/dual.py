@@ -28,9 +28,9 @@ _PARTIALS: dict[np.ufunc, Callable[[Value, Value], tuple[Value, Value]]] = {
 class Dual(NDArrayOperatorsMixin):
     """Values, with their derivatives by those variables that they depend on."""
 
-    def __init__(self, value: Value, slopes: dict[int, Value]) -> None:
+    def __init__(self, value: Value, derivatives: dict[int, Value]) -> None:
         self.value = value
-        self.slopes = slopes
+        self.derivatives = derivatives
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *args: Any, **options: Any) -> Any:
         values = [arg.value if isinstance(arg, Dual) else arg for arg in args]
@@ -43,11 +43,13 @@ class Dual(NDArrayOperatorsMixin):
             partials = DERIVATIVES[ufunc](values[0])[:1]
         else:
             return NotImplemented
-        slopes: dict[int, Value] = {}
+        derivatives: dict[int, Value] = {}
         for arg, partial in zip(args, partials, strict=True):
-            for variable, slope in arg.slopes.items() if isinstance(arg, Dual) else ():
-                term = partial * slope
-                if np.isnan(term).any():  # √(a·x) at x = 0 is steep in x, but not moved by a
-                    term = np.where(slope == 0, 0.0, term)
-                slopes[variable] = slopes[variable] + term if variable in slopes else term
-        return Dual(ufunc(*values), slopes)
+            for variable, derivative in arg.derivatives.items() if isinstance(arg, Dual) else ():
+                term = partial * derivative
+                if np.isnan(term).any():  # √(a·x) at x = 0 has no derivative by x, but 0 by a
+                    term = np.where(derivative == 0, 0.0, term)
+                derivatives[variable] = (
+                    derivatives[variable] + term if variable in derivatives else term
+                )
+        return Dual(ufunc(*values), derivatives)

@@ -34,7 +34,7 @@ def _width(fit: Fit) -> float:
 
 
 def _roots(fit: Fit, y: float, x: Array, most: int, past_poles: bool = True) -> list[float]:
-    """In the order of x."""
+    """The first `most` roots of fit(x) = y, in the order of the grid `x`."""
     with np.errstate(all="ignore"):
         signs = np.sign(fit(x) - y)
         crosses = np.append(signs[:-1] * signs[1:] < 0, False)
@@ -49,21 +49,24 @@ def _roots(fit: Fit, y: float, x: Array, most: int, past_poles: bool = True) -> 
 
 
 def _narrow(fit: Fit, y: float, a: float, b: float) -> float | None:
-    """None if the sign changes at a pole or a jump."""
+    """The root between a and b, or None if the sign changes at a pole or a jump.
+
+    Five passes over an array of x take much less time than a bisection's forty single values.
+    """
     # Far from zero, a formula's x cannot be narrowed to a thousandth of the bracket.
     allowed = abs(fit(a) - fit(b)) * max(1e-3, 4 * math.ulp(a) / abs(b - a))
     for _ in range(5):
         x = np.linspace(a, b, len(_WITHIN) // 10)
-        misses = fit(x) - y
-        i = max(1, int(np.argmax(np.sign(misses) != np.sign(misses[0]))))
-        (a, b), (before, after) = x[i - 1 : i + 1], misses[i - 1 : i + 1]
+        errors = fit(x) - y
+        i = max(1, int(np.argmax(np.sign(errors) != np.sign(errors[0]))))
+        (a, b), (before, after) = x[i - 1 : i + 1], errors[i - 1 : i + 1]
     if not abs(after - before) <= allowed + 1e-14 * abs(y):
         return None
     return float(a if before == after else a - before * (b - a) / (after - before))
 
 
-def _slopes(fit: Fit, x: float) -> Derivatives:
-    """The first is exact. The others serve only to tell whether it is enough."""
+def _derivatives(fit: Fit, x: float) -> Derivatives:
+    """The exact slope, and rough higher derivatives that show whether the curve is linear."""
     step, (centre, fit) = 1e-4 * _width(fit), fit.centred
     below, slope, above = fit.slope(x - centre + np.array([-step, 0, step]))
     second, third = (above - below) / (2 * step), (above - 2 * slope + below) / step**2
@@ -71,8 +74,9 @@ def _slopes(fit: Fit, x: float) -> Derivatives:
 
 
 def forwards(fit: Fit, x: Value) -> Value:
+    """The curve's value at a number, an array or a Jet."""
     if isinstance(x, Jet):
-        return x.chain(fit(x.value), _slopes(fit, float(x.value)))
+        return x.chain(fit(x.value), _derivatives(fit, float(x.value)))
     return fit(x)
 
 
@@ -83,18 +87,18 @@ class InverseCurve:
         self._fit, self._x = fit, x
 
     def __call__(self, rise: Value) -> Value:
-        """The x at which the curve is higher by so much."""
+        """The x at which the curve is higher by `rise` than at the branch's own x."""
         if not isinstance(rise, Jet):
             return self._x + np.interp(rise, *self._table)
         x = float(self(rise.value)) if rise.value else self._x
-        first, second, third = _slopes(self._fit, x)
-        bend = second / first
-        slopes = 1 / first, -bend / first**2, (3 * bend**2 - third / first) / first**3
-        return rise.chain(x, slopes)
+        first, second, third = _derivatives(self._fit, x)
+        ratio = second / first
+        derivatives = 1 / first, -ratio / first**2, (3 * ratio**2 - third / first) / first**3
+        return rise.chain(x, derivatives)
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
-        """Rises, and the steps of x that give them."""
+        """Changes of y along the branch, and the changes of x that give them."""
         centre, fit = self._fit.centred
         start, sides = self._x - centre, []
         direction = np.sign(fit.slope(start)[0])

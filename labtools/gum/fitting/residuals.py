@@ -1,4 +1,4 @@
-"""What the residuals say: a wild point, a curve that does not fit, weights that do not."""
+"""Tests on a fit's residuals: for outliers, for lack of fit, and for wrong weights."""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from labtools.gum import special, student
 from labtools.gum.fitting.fit import Fit
 from labtools.gum.fitting.shapes import Polynomial
 
-LEVEL = 0.01  # of each test, so that about one sound fit in fifty gets a warning
+LEVEL = 0.01  # of each test, so that about one correct fit in fifty gets a warning
 PURE_ERROR = "pure error"
 _TIE = 1 + 1e-6  # rounded figures often meet a bound exactly, and noise must not decide then
 _CURVES = {2: "a parabola", 3: "a cubic"}
@@ -30,7 +30,7 @@ class LackOfFit:
 
 @dataclass(frozen=True)
 class ScatterTrend:
-    """Breusch and Pagan's test in Koenker's form, which one wild point does not set off."""
+    """Breusch and Pagan's test in Koenker's form, which one outlier does not set off."""
 
     grows: bool  # with x
     probability: float  # of so steep a trend, were the weights right
@@ -57,17 +57,17 @@ class Residuals:
 
     @cached_property
     def chi_squared_limit(self) -> float:
-        """The 95 % quantile."""
+        """The 95 % quantile of χ²."""
         return 2 * float(special.gamma_quantile(0.95, self.fit.dof / 2))
 
     @cached_property
     def _step(self) -> float:
-        """The display's, as far as y shows it. Round nominal values pass for a coarse one."""
+        """The display's step, as far as y shows it. Round nominal values look like a large step."""
         return _common_step(self.fit.points.y)
 
     @cached_property
     def _noise(self) -> float:
-        """What binary arithmetic leaves in a residual."""
+        """The size of floating-point errors in a residual."""
         return 100 * math.ulp(float(abs(self.fit.points.y).max()))
 
     @cached_property
@@ -79,7 +79,7 @@ class Residuals:
         return step**2 / 12 * float(np.mean(self.fit.sigmas**-2))
 
     def _rounding_within(self, span: float) -> float:
-        """The same, where a richer curve leaves residuals of this span.
+        """The rounding variance, where a curve with more terms leaves residuals of this span.
 
         Rounding to a step leaves residuals that span nearly that step, so a larger step is no
         display's. Only where none are left may rounding have put the points on that curve.
@@ -107,8 +107,8 @@ class Residuals:
             whole, left, rounding = fit.squares, float(pure @ pure), 0.0
         elif spare >= 2:
             extra = 2 if spare >= 4 else 1
-            against, dof = self._richer(extra), spare - extra
-            before, after = (self._left_by(terms, x, means, weights**0.5) for terms in (0, extra))
+            against, dof = self._extended_curve(extra), spare - extra
+            before, after = (self._refitted(terms, x, means, weights**0.5) for terms in (0, extra))
             whole, left = float(before @ before), float(after @ after)
             span = np.ptp(after / weights**0.5) + np.ptp(pure * fit.sigmas)
             rounding = self._rounding_within(float(span))
@@ -127,9 +127,9 @@ class Residuals:
     @cached_property
     def scatter_trend(self) -> ScatterTrend | None:
         fit, residuals = self.fit, self.fit.weighted
-        if self.lack_of_fit and self.lack_of_fit.probability < LEVEL:  # a bend is no scatter
+        if self.lack_of_fit and self.lack_of_fit.probability < LEVEL:  # a misfit is no scatter
             extra = min(2, len(self._levels[0]) - len(fit.shape.names))
-            residuals = self._left_by(extra, fit.points.x, fit.residuals, 1 / fit.sigmas)
+            residuals = self._refitted(extra, fit.points.x, fit.residuals, 1 / fit.sigmas)
         span = float(np.ptp(residuals * fit.sigmas))
         are_steps = span > _TIE * self._step / 2 and residuals.var() <= _TIE * 2 * self.rounding
         if are_steps or span <= self._noise or fit.low == fit.high:
@@ -142,26 +142,28 @@ class Residuals:
         r = float(offsets @ squares / np.linalg.norm(offsets)) / math.sqrt(size)
         return ScatterTrend(r > 0, math.erfc(abs(r) * math.sqrt(len(squares) / 2)))
 
-    def _richer(self, extra: int) -> str:
+    def _extended_curve(self, extra: int) -> str:
         shape = self.fit.shape
         if isinstance(shape, Polynomial) and not shape.through_zero:
             return _CURVES.get(shape.degree + extra, f"degree {shape.degree + extra}")
         return "one more term" if extra == 1 else "two more terms"
 
-    def _left_by(self, extra: int, x: Array, residuals: Array, factors: Array) -> Array:
+    def _refitted(self, extra: int, x: Array, residuals: Array, factors: Array) -> Array:
         """The weighted residuals, once the curve has the lowest `extra` powers that it lacks."""
         basis = np.linalg.qr((self.fit.local(x).gradient * factors).T)[0]
         wanted, t = len(self.fit.shape.names) + extra, 2 * (x - x.min()) / np.ptp(x) - 1
         for degree in range(wanted):  # one at a time, since there may be half a million points
+            if basis.shape[1] >= wanted:
+                break
             power = factors * legval(t, [0] * degree + [1])
-            new = _apart_from(basis, _apart_from(basis, power))  # twice, for rounding
+            new = _orthogonal_to(basis, _orthogonal_to(basis, power))  # twice, for rounding
             size = np.linalg.norm(new)
-            if basis.shape[1] < wanted and size > 1e-9 * np.linalg.norm(power):
+            if size > 1e-9 * np.linalg.norm(power):
                 basis = np.column_stack([basis, new / size])
-        return _apart_from(basis, residuals * factors)
+        return _orthogonal_to(basis, residuals * factors)
 
 
-def _apart_from(basis: Array, vector: Array) -> Array:
+def _orthogonal_to(basis: Array, vector: Array) -> Array:
     return np.asarray(vector - basis @ (vector @ basis))
 
 

@@ -15,8 +15,8 @@ MAX_DEGREE, MAX_PARAMETERS = 10, 12
 _BINOMIALS = np.array([[comb(k, j) for k in range(MAX_DEGREE + 1)] for j in range(MAX_DEGREE + 1)])
 
 
-class Local(NamedTuple):
-    """A curve at some x."""
+class LocalCurve(NamedTuple):
+    """A curve's values and first derivatives at some x."""
 
     value: Array
     slope: Array  # ∂f/∂x
@@ -24,6 +24,8 @@ class Local(NamedTuple):
 
 
 class CurveFamily(ABC):
+    """A curve with free coefficients, their names and their starting values."""
+
     names: Sequence[str]
     start: Array
     is_linear = False  # in the coefficients
@@ -32,7 +34,7 @@ class CurveFamily(ABC):
     def value(self, x: Value, a: Array) -> Value: ...
 
     @abstractmethod
-    def local(self, x: Array, a: Array) -> Local: ...
+    def local(self, x: Array, a: Array) -> LocalCurve: ...
 
     def stated(self) -> Array:
         """The matrix that turns the fitted coefficients into those that `names` names."""
@@ -57,7 +59,7 @@ class Polynomial(CurveFamily):
         low, high = float(x.min()), float(x.max())
         self._middle, self._half = (low + high) / 2, (high - low) / 2 or 1.0
         self._by_x = np.arange(1, len(self.names)) / self._half
-        self.about = origin  # of the stated powers; through zero, of all but their shared factor
+        self.about = origin  # the origin of the stated powers, apart from a factor x − origin
 
     def stated_about(self, about: float) -> "Polynomial":
         """The same curve, with its coefficients stated for the powers of x − about."""
@@ -78,7 +80,7 @@ class Polynomial(CurveFamily):
             total = total * t + coefficient
         return total * (x - self.origin) if self.through_zero else total
 
-    def local(self, x: Array, a: Array) -> Local:
+    def local(self, x: Array, a: Array) -> LocalCurve:
         t = (x - self._middle) * (1 / self._half)
         powers = np.empty((len(a), len(x)))
         powers[0] = 1
@@ -86,9 +88,9 @@ class Polynomial(CurveFamily):
             np.multiply(powers[j - 1], t, out=powers[j])
         value, slope = a @ powers, (a[1:] * self._by_x) @ powers[:-1]
         if not self.through_zero:
-            return Local(value, slope, powers)
+            return LocalCurve(value, slope, powers)
         factor = x - self.origin
-        return Local(value * factor, value + slope * factor, powers * factor)
+        return LocalCurve(value * factor, value + slope * factor, powers * factor)
 
     def stated(self) -> Array:
         powers = np.arange(len(self.names))
@@ -99,10 +101,10 @@ class Polynomial(CurveFamily):
 
 
 class FormulaCurve(CurveFamily):
-    """Any NumPy function of x and of named parameters, with their starting values."""
+    """A NumPy function of a mapping of "x" and the parameters, with their starting values."""
 
     def __init__(
-        self, function: Callable[[Value, Mapping[str, Value]], Value], start: Mapping[str, float]
+        self, function: Callable[[Mapping[str, Value]], Value], start: Mapping[str, float]
     ) -> None:
         self._function = function
         self.names = list(start)
@@ -110,13 +112,13 @@ class FormulaCurve(CurveFamily):
 
     def value(self, x: Value, a: Array) -> Value:
         with np.errstate(all="ignore"):
-            return self._function(x, dict(zip(self.names, a, strict=True)))
+            return self._function(dict(zip(self.names, a, strict=True), x=x))
 
-    def local(self, x: Array, a: Array) -> Local:
+    def local(self, x: Array, a: Array) -> LocalCurve:
         parameters = {name: Dual(a[j], {j: 1.0}) for j, name in enumerate(self.names)}
         with np.errstate(all="ignore"):
-            curve = self._function(Dual(x, {len(a): 1.0}), parameters)
-        slopes = np.zeros((len(a) + 1, len(x)))
-        for variable, slope in curve.slopes.items():
-            slopes[variable] = slope
-        return Local(curve.value + np.zeros_like(x), slopes[-1], slopes[:-1])
+            curve = self._function(parameters | {"x": Dual(x, {len(a): 1.0})})
+        derivatives = np.zeros((len(a) + 1, len(x)))
+        for variable, derivative in curve.derivatives.items():
+            derivatives[variable] = derivative
+        return LocalCurve(curve.value + np.zeros_like(x), derivatives[-1], derivatives[:-1])

@@ -1,7 +1,7 @@
-"""The search for the least sum of squares, by Levenberg and Marquardt's method.
+"""Least squares, by Levenberg and Marquardt's method.
 
-With uncertain x, each point has a foot ξ on the curve. A foot meets only its own two residuals,
-so it is eliminated by hand, and a step costs one QR factorisation of N rows by p + 1 columns.
+With uncertain x, each point has an adjusted x on the curve. That enters only its own two residuals,
+so it is eliminated analytically, and a step costs one QR factorisation of N rows by p + 1 columns.
 Normal equations are never formed: they would square the condition number.
 """
 
@@ -18,7 +18,7 @@ from labtools.gum.fitting.shapes import MAX_PARAMETERS, CurveFamily
 MAX_STEPS = 1000
 MAX_WORK = 5_000_000  # steps × points, but never fewer steps than MIN_STEPS
 MIN_STEPS = 50
-SETTLED = 1e-6  # the last step, in standard uncertainties of the coefficients
+TOLERANCE = 1e-6  # the last step, in standard uncertainties of the coefficients
 SINGULAR = 1e-12  # the least singular value against the greatest, with columns of equal length
 _UPPER = np.tri(MAX_PARAMETERS + 1).T
 _NOISE = 4 * float(np.finfo(float).eps)
@@ -36,7 +36,7 @@ class Points:
 
     @cached_property
     def variances(self) -> tuple[Array, Array]:
-        """Of x and of y."""
+        """The variances of x and of y."""
         return 0 * self.x if self.u_x is None else self.u_x**2, self.u_y**2
 
 
@@ -52,7 +52,7 @@ class UndefinedCurveError(FitError):
 class RankDeficientError(FitError):
     def __init__(self, names: list[str], at_start: bool) -> None:
         self.names = names
-        self.at_start = at_start  # and not only where the search has strayed to
+        self.at_start = at_start  # and not only where the search has ended
 
 
 class ConvergenceError(FitError):
@@ -64,24 +64,24 @@ class Solution(NamedTuple):
     coefficients: Array
     root: Array  # times its transpose, this is (JᵀWJ)⁻¹
     adjusted_x: Array
-    residuals: Array  # in y; with uncertain x, from the tangent at the foot
+    residuals: Array  # in y; with uncertain x, from the tangent at the adjusted x
     sigmas: Array  # of the residuals, on the scale of u_y
 
 
 class _Trial:
-    """The problem made linear at some coefficients and feet."""
+    """The problem made linear at some coefficients and adjusted x."""
 
     def __init__(self, shape: CurveFamily, points: Points, a: Array, adjusted_x: Array) -> None:
         self.a, self.adjusted_x, self.points = a, adjusted_x, points
         self.local = local = shape.local(adjusted_x, a)
         self.residuals, self.sigmas = points.y - local.value, points.u_y
         if points.u_x is not None:
-            # A formula may be upright at a point whose x is exact.
+            # A formula may be vertical at a point whose x is exact.
             self._slope = local.slope if shape.is_linear else np.where(points.u_x, local.slope, 0)
-            self._moved, of_x = points.x - adjusted_x, self._slope * points.variances[0]
+            self._x_residuals, of_x = points.x - adjusted_x, self._slope * points.variances[0]
             variances = points.variances[1] + self._slope * of_x
-            self.residuals = self.residuals - self._slope * self._moved
-            self.sigmas, self._pull = np.sqrt(variances), of_x / variances
+            self.residuals = self.residuals - self._slope * self._x_residuals
+            self.sigmas, self._x_gain = np.sqrt(variances), of_x / variances
 
     @cached_property
     def system(self) -> Array:
@@ -94,32 +94,34 @@ class _Trial:
         in_y = (points.y - self.local.value) / points.u_y
         if points.u_x is None:
             return float(in_y @ in_y)
-        in_x = self._moved[points.u_x > 0] / points.u_x[points.u_x > 0]
+        in_x = self._x_residuals[points.u_x > 0] / points.u_x[points.u_x > 0]
         return float(in_y @ in_y + in_x @ in_x)
 
     @property
     def is_defined(self) -> bool:
         return math.isfinite(self.squares + self.system.sum())
 
-    def feet_after(self, step: Array, share: float = 1.0) -> Array:
-        """They follow the curve's step, and go a `share` of the way that was left to them."""
+    def adjusted_x_after(self, step: Array, share: float = 1.0) -> Array:
+        """The adjusted x follow the curve's step, and make a `share` of their remaining move."""
         if self.points.u_x is None:
             return self.adjusted_x
-        ahead = self.points.x + self._pull * (self.residuals - step @ self.local.gradient)
+        ahead = self.points.x + self._x_gain * (self.residuals - step @ self.local.gradient)
         if share < 1:
-            ahead -= (1 - share) * (self._moved + self._pull * self.residuals)
+            ahead -= (1 - share) * (self._x_residuals + self._x_gain * self.residuals)
         return np.asarray(ahead)
 
     @property
-    def unplaced(self) -> float:
-        """How far the feet have yet to go. The coefficients can pause while they do."""
+    def x_remaining(self) -> float:
+        """How far the adjusted x have yet to move. The coefficients can be still meanwhile."""
         if self.points.u_x is None:
             return 0.0
-        return _length((self._moved + self._pull * self.residuals) * self._slope / self.sigmas)
+        return _length(
+            (self._x_residuals + self._x_gain * self.residuals) * self._slope / self.sigmas
+        )
 
     @cached_property
     def noise(self) -> float:
-        """What rounding leaves in the length of the weighted residuals."""
+        """The floating-point error in the norm of the weighted residuals."""
         sizes = abs(self.points.y) + abs(self.a) @ abs(self.local.gradient)
         if self.points.u_x is not None:
             sizes += abs(self._slope * self.adjusted_x)
@@ -145,28 +147,28 @@ class _Factors:
         lengths = np.maximum(np.hypot.reduce(abs(triangle[:, :count]), axis=0), at_least)
         self.lengths = lengths + (lengths == 0)
         left, self.singular, self.right = np.linalg.svd(triangle[:, :count] / self.lengths)
-        self.is_seen = self.singular > SINGULAR * self.singular[0]
-        self.along = triangle[:, count] @ left * self.is_seen
+        self.in_rank = self.singular > SINGULAR * self.singular[0]
+        self.along = triangle[:, count] @ left * self.in_rank
 
-    def is_settled(self, trial: _Trial) -> bool:
-        """For the trial that was factorised, whose long arrays are not kept here."""
-        return _length(self.along) + trial.unplaced <= SETTLED * trial.scatter + trial.noise
+    def has_converged(self, trial: _Trial) -> bool:
+        """`trial` is the one that was factorised. Its long arrays are not kept here."""
+        return _length(self.along) + trial.x_remaining <= TOLERANCE * trial.scatter + trial.noise
 
     @property
     def root(self) -> Array:
         return np.asarray(self.right.T / self.singular / self.lengths[:, None])
 
     def step(self, damping: float) -> Array:
-        gains = self.singular / (self.singular**2 + damping + ~self.is_seen)
+        gains = self.singular / (self.singular**2 + damping + ~self.in_rank)
         return np.asarray((gains * self.along) @ self.right / self.lengths)
 
-    def unseen(self, shape: CurveFamily) -> list[str]:
-        shares = np.linalg.norm(self.right[~self.is_seen], axis=0)
+    def undetermined(self, shape: CurveFamily) -> list[str]:
+        shares = np.linalg.norm(self.right[~self.in_rank], axis=0)
         return [name for name, share in zip(shape.names, shares, strict=True) if share > 0.01]
 
 
 def solve(shape: CurveFamily, points: Points) -> Solution:
-    """There have to be more points than coefficients."""
+    """The least-squares solution. There have to be more points than coefficients."""
     with np.errstate(all="ignore"):
         # A polynomial starts at zero, where it has no slope by which u_x could count.
         at_first = replace(points, u_x=None) if shape.is_linear else points
@@ -178,50 +180,58 @@ def solve(shape: CurveFamily, points: Points) -> Solution:
         if shape.is_linear:  # one step is the answer, or with uncertain x a good start
             trial = _Trial(shape, points, shape.start + first.step(0), points.x)
         if shape.is_linear and points.u_x is not None:
-            trial, factors = _coast(shape, points, trial) or _descend(shape, points, trial)
+            trial, factors = _chord_method(shape, points, trial) or _levenberg_marquardt(
+                shape, points, trial
+            )
         elif not shape.is_linear:
-            trial, factors = _descend(shape, points, trial)
-    if not factors.is_seen.all():
-        raise RankDeficientError(factors.unseen(shape), at_start=not first.is_seen.all())
+            trial, factors = _levenberg_marquardt(shape, points, trial)
+    if not factors.in_rank.all():
+        raise RankDeficientError(factors.undetermined(shape), at_start=not first.in_rank.all())
     is_noise = _length(trial.system[-1]) <= 30 * trial.noise
     residuals = np.zeros_like(points.y) if is_noise else trial.residuals
     return Solution(trial.a, factors.root, trial.adjusted_x, residuals, trial.sigmas)
 
 
-def _coast(shape: CurveFamily, points: Points, trial: _Trial) -> tuple[_Trial, _Factors] | None:
+def _chord_method(
+    shape: CurveFamily, points: Points, trial: _Trial
+) -> tuple[_Trial, _Factors] | None:
     """From a good start the Jacobian hardly changes, so one factorisation serves every step.
 
     A second one checks the end. This gives up unless each step is at most half of the last.
     """
     if not math.isfinite(trial.system.sum()):
         raise ConvergenceError(0)
-    root, enough, before = _Factors(trial).root, 0.9 * SETTLED * trial.scatter, math.inf
+    root, enough, before = _Factors(trial).root, 0.9 * TOLERANCE * trial.scatter, math.inf
     for _ in range(MIN_STEPS):
         along = trial.local.gradient @ (trial.residuals / trial.sigmas**2) @ root
-        if not (size := _length(along) + trial.unplaced) < before / 2:
+        if not (size := _length(along) + trial.x_remaining) < before / 2:
             return None
         if size <= enough:
-            return (trial, factors) if (factors := _Factors(trial)).is_settled(trial) else None
+            return (trial, factors) if (factors := _Factors(trial)).has_converged(trial) else None
         step, before = root @ along, size
-        trial = _Trial(shape, points, trial.a + step, trial.feet_after(step))
+        trial = _Trial(shape, points, trial.a + step, trial.adjusted_x_after(step))
     return None
 
 
-def _descend(shape: CurveFamily, points: Points, trial: _Trial) -> tuple[_Trial, _Factors]:
+def _levenberg_marquardt(
+    shape: CurveFamily, points: Points, trial: _Trial
+) -> tuple[_Trial, _Factors]:
     most = max(MIN_STEPS, min(MAX_STEPS, MAX_WORK // len(points.x)))
     damping = 0.0 if shape.is_linear else 1e-3
     factors = _Factors(trial)
     for _ in range(most):
         step = factors.step(damping)
-        ahead = _Trial(shape, points, trial.a + step, trial.feet_after(step, 1 / (1 + damping)))
+        ahead = _Trial(
+            shape, points, trial.a + step, trial.adjusted_x_after(step, 1 / (1 + damping))
+        )
         # Near the minimum the sum no longer falls by as much as its own rounding.
         allowed = trial.squares + 2 * trial.noise * trial.squares**0.5
         if not (ahead.is_defined and ahead.squares <= allowed):
-            damping = max(4 * damping, factors.singular[factors.is_seen].min(initial=1) ** 2)
+            damping = max(4 * damping, factors.singular[factors.in_rank].min(initial=1) ** 2)
             continue
         # A column that has once been long stays so, or its parameter would run away (Moré).
         trial, damping = ahead, damping / 5
         factors = _Factors(trial, factors.lengths)
-        if factors.is_settled(trial):
+        if factors.has_converged(trial):
             return trial, _Factors(trial)
     raise ConvergenceError(most)

@@ -1,4 +1,1 @@
-"""An air gauge, or any linear instrument, read back through its calibration line.
-
-Jakubowicz and Jermak, Measurement uncertainty of air gauges for length measurement.
-"""
+"""An air gauge, or any linear instrument. `labtools.air_gauge` has the paper's equations."""

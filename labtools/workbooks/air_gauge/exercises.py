@@ -2,9 +2,9 @@
 
 import math
 
+from labtools.air_gauge import nozzle_pressure
 from labtools.course.exercise import Dice, Start, Task, linear_example, solve
 from labtools.gum.result import Result
-from labtools.workbooks.air_gauge.nozzles import Nozzles
 
 _STEP = 0.16974 / 0.46144  # σ/|K|, µm
 _MIDDLE = 111.93  # kPa, at the mean gap of 119 µm
@@ -16,14 +16,14 @@ def _read(reading: float, repeats: float = 1, **coverage: object) -> Result:
     return study.evaluate().result
 
 
-def _lever(reading: float) -> float:
+def _leverage(reading: float) -> float:
     """(s − s̄)²/Σ(sᵢ − s̄)²."""
     return ((reading - _MIDDLE) / 0.46144) ** 2 / 12240
 
 
 def repeats(dice: Dice) -> Task:
     reading, count = dice.between(94, 130), dice.between(9, 25)
-    lever = _lever(reading)
+    lever = _leverage(reading)
     return Task(
         title="Guess, then try",
         question=f"On set 1, the mean of M = {count:g} readings is {reading:g} kPa. Guess how "
@@ -40,7 +40,7 @@ def repeats(dice: Dice) -> Task:
 
 def student_limit(dice: Dice) -> Task:
     reading = dice.between(92, 132, 0.5)
-    u = _STEP * math.sqrt(1 + 1 / 16 + _lever(reading))
+    u = _STEP * math.sqrt(1 + 1 / 16 + _leverage(reading))
     return Task(
         title="The paper's coverage factor",
         question="The paper says that its limits come from Student's t, but they are 3u. What "
@@ -58,7 +58,7 @@ def student_limit(dice: Dice) -> Task:
 
 def misprinted_equation(dice: Dice) -> Task:
     reading, count = dice.between(100, 124), dice.between(2, 5)
-    lever = _lever(reading)
+    lever = _leverage(reading)
     return Task(
         title="The paper's misprint",
         question="As printed, equation 19 has 1/(M·N) for the reading's term. Test that with "
@@ -101,7 +101,7 @@ def inlet_nozzle(dice: Dice) -> Task:
         question=f"The measuring nozzle is {measuring:g} mm wide. By our model, which inlet "
         f"nozzle gives half the supply pressure at a gap of {gap:g} µm? Try the nozzle designer.",
         unit="mm",
-        answer=solve(lambda inlet: Nozzles(measuring, inlet).pressure(gap), 75, 0.1, 3),
+        answer=solve(lambda inlet: nozzle_pressure(gap, measuring, inlet), 75, 0.1, 3),
         steps="The pressure is half where the bracket is 1, so "
         f"d = √(4·0.705·{measuring:g}·{gap / 1000:g}) =",
         by_hand=math.sqrt(4 * 0.705 * measuring * gap / 1000),

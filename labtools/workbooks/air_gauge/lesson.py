@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from labtools.air_gauge import gap_from_pressure, gap_uncertainty
 from labtools.base.numbers import Array, format_number
 from labtools.base.paths import set_path
 from labtools.gum import student
@@ -10,7 +11,7 @@ from labtools.views.blocks import Block
 from labtools.views.figure import Figure
 from labtools.widgets.controls import Button
 from labtools.workbooks.air_gauge.study import AirGaugeEvaluation
-from labtools.workbooks.air_gauge.views import coverage_factor
+from labtools.workbooks.air_gauge.views import calibration_plans, coverage_factor
 
 COUNT = 100
 
@@ -18,18 +19,22 @@ COUNT = 100
 def simulated(evaluation: AirGaugeEvaluation, count: int = COUNT) -> tuple[Array, Array]:
     """Each calibration's gap, and its U. The truth is the study's line, its σ, and its result."""
     study, line = evaluation.study, evaluation.line
-    gaps, repeats = line.plans(study.view.plan_points)["Even"], study.measure[0].repeats
+    gaps, repeats = (
+        calibration_plans(line, study.view.plan_points)["Even"],
+        study.measure[0].repeats,
+    )
     offsets, rng = gaps - gaps.mean(), np.random.default_rng(study.view.simulation)
     new = line.residual_sd * rng.standard_normal(count) / np.sqrt(repeats)
     reading = line.fit(np.array(evaluation.result.value)) + new
     pressures = line.fit(gaps) + line.residual_sd * rng.standard_normal((count, len(gaps)))
 
+    # All the lines are fitted at once, which is quick enough for a slider.
     height, slope = pressures.mean(axis=1), pressures @ offsets / (offsets @ offsets)
     residuals = pressures - height[:, None] - slope[:, None] * offsets
     sigma = np.sqrt(np.sum(residuals**2, axis=1) / (len(gaps) - 2))
-    along = (reading - height) / slope
-    u = sigma / abs(slope) * np.sqrt(1 / repeats + 1 / len(gaps) + along**2 / (offsets @ offsets))
-    return gaps.mean() + along, coverage_factor(study, len(gaps) - 2) * u
+    found = gap_from_pressure(reading, slope, height, gaps.mean())
+    u = gap_uncertainty(found, gaps, slope, sigma, repeats)
+    return found, coverage_factor(study, len(gaps) - 2) * u
 
 
 def hundred_calibrations(evaluation: AirGaugeEvaluation) -> list[Block]:

@@ -1,10 +1,13 @@
 """Jakubowicz and Jermak's two nozzle sets, and example A5 of the EURACHEM/CITAC guide."""
 
+import numpy as np
+
+from labtools.air_gauge import gap_uncertainty
 from labtools.published.comparison import Comparison, Row
 from labtools.study.examples import example
 from labtools.workbooks.air_gauge.study import AirGaugeEvaluation
 
-# K, p₀, σ, u(K) as printed and mended, the limits for M = 1 and 15, and K from the printed table.
+# K, p₀, σ, u(K) as printed and corrected, the limits for M = 1 and 15, and K of the printed table.
 _SETS = {
     1: ("-0.4614", "166.84", "0.17", "0.015", "0.0015", "1.2", "0.6", "-0.4724"),
     2: ("-0.9451", "168.23", "0.52", "0.072", "0.0072", "1.9", "1.0", "-0.9189"),
@@ -21,7 +24,8 @@ def _evaluate(name: str) -> AirGaugeEvaluation:
 def _nozzle_set(number: int) -> Comparison:
     slope, intercept, sigma, u_printed, u_slope, single, repeated, misprinted = _SETS[number]
     line, as_printed = (_evaluate(f"set-{number}{end}").line for end in ("", "-as-printed"))
-    limits = [3 * line.u_gap(line.gaps[0], repeats) for repeats in (1, 15)]
+    repeats = np.array([1, 15])
+    limits = 3 * gap_uncertainty(line.gaps[0], line.gaps, line.slope, line.residual_sd, repeats)
     rows = [
         Row("Slope K (kPa/µm)", slope, line.slope),
         Row("Intercept p₀ (kPa)", intercept, line.intercept),

@@ -1,65 +1,71 @@
 """The air-gauge study: a calibration table, and the readings to be turned into gaps."""
 
-from collections.abc import Mapping, Sequence
+import contextlib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
+from labtools import air_gauge
+from labtools.air_gauge import CalibrationLine
 from labtools.base import limits
 from labtools.base.errors import InputError
+from labtools.base.keys import key
+from labtools.base.messages import Message
 from labtools.base.numbers import Array, Value
-from labtools.base.schema import Count, Number, Section
-from labtools.gum.engine import propagate
+from labtools.base.schema import Count, Number
 from labtools.gum.fitting.shapes import Polynomial
 from labtools.gum.fitting.solver import FitError
 from labtools.gum.inputs import Input, Quantity
-from labtools.gum.problem import Measurand, Problem, limits_in_order
 from labtools.gum.result import Result
-from labtools.study.core import Evaluation, Study, ViewSettings
+from labtools.study.core import Study, ViewSettings
 from labtools.study.several import each_result
 from labtools.tables.columns import Role, find_columns
 from labtools.tables.headings import split_unit
 from labtools.tables.table import Table
-from labtools.workbooks.air_gauge import checks
-from labtools.workbooks.air_gauge.line import Line
-from labtools.workbooks.curve import use
-from labtools.workbooks.curve.calibration import Calibration, calibrate
-from labtools.workbooks.curve.checks import suspect_points
-from labtools.workbooks.curve.observed import Axis
-from labtools.workbooks.curve.study import Degree, fit_details
+from labtools.workbooks.curve import checks
+from labtools.workbooks.curve.calibration import FittedCurve, calibrate
+from labtools.workbooks.curve.observations import Axis, Observations
+from labtools.workbooks.curve.study import (
+    DEGREE_KEY,
+    Degree,
+    FitEvaluation,
+    fit_details,
+    reference_input,
+)
+from labtools.workbooks.curve.use import CurveUse, Inversion, Reading
 
 Size = Annotated[Number, Field(ge=0.001, le=100_000)]
-
-
-class Measure(Section):
-    reading: Number
-    repeats: Count = 1
-    lower: Number | None = None
-    upper: Number | None = None
-
-    _in_order = model_validator(mode="after")(limits_in_order)
+_DETAILS = ("slope", "u_slope", "intercept", "u_intercept", "residual_sd", "nonlinearity_percent")
 
 
 class AirGaugeView(ViewSettings):
-    plan_points: Annotated[Count, Field(ge=3, le=1000)] = 10
-    measuring_mm: Size = 1.208
-    inlet_mm: Size = 0.83
-    supply_kpa: Size = 150
-    nonlinearity_percent: Annotated[Number, Field(ge=0.05, le=10)] = 1.5
-    simulation: Count = 1  # the seed of the lesson's hundred calibrations
-
-
-def _fitted(line: Line, name: str, label: str, value: float, u: float, unit: str) -> Input:
-    return Input(name, value, u, dof=line.dof, unit=unit, label=label, data_set="line")
+    plan_points: Annotated[Count, Field(ge=3, le=1000)] = key(
+        "Calibration points N", "The number of points in the two plans that are compared.", 10
+    )
+    measuring_mm: Size = key("Measuring nozzle", "Its diameter, in the designer.", 1.208, "mm")
+    inlet_mm: Size = key("Inlet nozzle", "Its diameter, in the designer.", 0.83, "mm")
+    supply_kpa: Size = key("Supply pressure", "The designer's supply pressure.", 150, "kPa")
+    nonlinearity_percent: Annotated[Number, Field(ge=0.05, le=10)] = key(
+        "Nonlinearity allowed", "It limits the designer's linear range.", 1.5, "%"
+    )
+    simulation: Count = key("Simulation", "The seed of the lesson's hundred calibrations.", 1)
 
 
 class AirGaugeStudy(Study):
+    """A table of gaps and pressures, and the readings that are read back through its line."""
+
     method: Literal["air-gauge"] = "air-gauge"
-    degree: Degree | None = None  # a straight line, unless it is given
-    measure: Annotated[tuple[Measure, ...], Field(max_length=limits.RESULTS)] = ()
-    reference: Quantity | None = None
+    degree: Degree | None = DEGREE_KEY
+    measure: Annotated[tuple[Reading, ...], Field(max_length=limits.RESULTS)] = key(
+        "Reading", "Each entry gives the gap that belongs to one reading.", (), "{x}"
+    )
+    reference: Quantity | None = key(
+        "Reference gaps", "An error that all calibration gaps share, if any.", None, "{x}"
+    )
     view: AirGaugeView = Field(default_factory=AirGaugeView)
 
     roles: ClassVar[tuple[Role, ...]] = (
@@ -83,39 +89,42 @@ class AirGaugeStudy(Study):
     def evaluate(self) -> "AirGaugeEvaluation":
         table = self.table()
         columns = self.find_columns(table)
-        line = Line(*(table.numbers(columns[role.name]) for role in self.roles))
-        _check(line, table.source)
+        gaps, pressures = (table.numbers(columns[role.name]) for role in self.roles)
+        line = _checked_line(gaps, pressures, table.source)
         gap, pressure = (
             Axis(name or role.name, unit)
             for role in self.roles
             for name, unit in [split_unit(table.header[columns[role.name]], role.unit)]
         )
-        figures = ("slope", "u_slope", "intercept", "u_intercept", "residual_sd")
-        details = {name: getattr(line, name) for name in (*figures, "nonlinearity_percent")}
-        calibration = checks.as_calibration(line, table, gap, pressure)
+        details = {name: getattr(line, name) for name in _DETAILS}
+        observed = Observations(table, {}, gap, pressure, gaps, pressures, np.arange(len(gaps)))
+        calibration = straight = FittedCurve(observed, "equal", line.fit)
         if self.degree and self.degree > 1:
-            shape = Polynomial(self.degree, line.gaps)
-            calibration = calibrate(calibration.observed, shape, "equal")
+            calibration = calibrate(observed, Polynomial(self.degree, gaps), "equal")
             details["curve"] = fit_details(calibration)
-        notes = [*self.table_notes(table, columns), *suspect_points(calibration)]
-        notes += self.reference.warnings("the reference") if self.reference else []
-        assumptions = checks.assumptions(line, calibration)
-        if not self.measure:  # or else each result has them
-            notes += assumptions
-        as_gap, as_pressure = table.unit(columns["gap"], "Pa"), table.unit(columns["pressure"], "m")
-        if as_gap.endswith(("Pa", "bar", "psi")) and as_pressure in ("µm", "mm"):
-            notes.append(
-                f"{gap.name} is taken as the gap. If it is the pressure, choose the columns."
-            )
-        if not calibration.fit.scatter:
-            on = "the curve" if line.residual_sd else "a line"
-            notes.append(f"The points lie exactly on {on}, so their scatter gives no uncertainty.")
-        results = self._results(line, calibration)
+
+        assumptions = _assumptions(calibration)
+        notes = [
+            *self.table_notes(table, columns),
+            *checks.suspect_points(calibration),
+            *(self.reference.warnings("the reference") if self.reference else []),
+            *([] if self.measure else assumptions),  # or else each result has them
+            *_swapped_columns(table, columns, gap),
+            *checks.no_scatter(calibration, "the curve" if line.residual_sd else "a line"),
+        ]
+        reference = reference_input(self.reference, gap)
+        use = (_LineUse if calibration is straight else CurveUse)(calibration, self, reference)
+        names = [f"{gap.title} at {pressure.at(each.reading)}" for each in self.measure]
+
+        def read_back(i: int, _: object) -> Result:
+            result = use.measure(self.measure[i], f"measure.{i}", names[i])
+            return replace(result, warnings=(*result.warnings, *assumptions))
+
         return AirGaugeEvaluation(
             study=self,
-            results=[replace(r, warnings=(*r.warnings, *assumptions)) for r in results],
+            results=each_result(self, "Readings", names, read_back, None)[0],
             notes=notes,
-            details=details | {"suspects": [table.position(i) + 1 for i in line.suspects]},
+            details=details | {"suspects": straight.suspect_rows},
             line=line,
             calibration=calibration,
             gap=gap,
@@ -123,57 +132,35 @@ class AirGaugeStudy(Study):
             left_out=[self.left_out().drawable(columns[role.name]) for role in self.roles],
         )
 
-    def _results(self, line: Line, calibration: Calibration) -> list[Result]:
-        gap, pressure = calibration.observed.x_axis, calibration.observed.y_axis
-        reference = None
-        if self.reference:
-            reference = self.reference.as_input("reference", gap.unit, "Reference")
-        names = [_name(gap, pressure, each) for each in self.measure]
-        if calibration.degree != 1:
-            curve = use.Use(calibration, self, reference)
 
-            def on_curve(i: int, _: object) -> Result:
-                return curve.measure(use.Measure(**dict(self.measure[i])), f"measure.{i}", names[i])
-
-            return each_result(self, "Readings", names, on_curve, None)[0]
-        # A line's height and slope are uncorrelated, so its budget can show them as the paper does.
-        mean, u_mean = float(line.pressures.mean()), line.residual_sd / len(line.gaps) ** 0.5
-        shared = [
-            _fitted(line, "mean", "Height of the line p̄", mean, u_mean, pressure.unit),
-            _fitted(line, "slope", "Slope K", line.slope, line.u_slope, slope_unit(gap, pressure)),
-            *filter(None, [reference]),
-        ]
-
-        def on_line(i: int, _: object) -> Result:
-            return self._read_back(line, shared, gap, pressure, self.measure[i])
-
-        return each_result(self, "Readings", names, on_line, None)[0]
-
-    def _read_back(
-        self, line: Line, shared: list[Input], gap: Axis, pressure: Axis, measure: Measure
-    ) -> Result:
-        mean_gap, sigma = float(line.gaps.mean()), line.residual_sd
-
-        def model(x: Mapping[str, Value]) -> list[Value]:
-            return [mean_gap + (x["reading"] - x["mean"]) / x["slope"] + x.get("reference", 0)]
-
-        unit, u = pressure.unit, sigma / measure.repeats**0.5
-        inputs = [_fitted(line, "reading", "Reading p", measure.reading, u, unit), *shared]
-        name = _name(gap, pressure, measure)
-        name += f" (mean of {measure.repeats})" if measure.repeats > 1 else ""
-        measurand = Measurand(name, gap.unit, measure.lower, measure.upper)
-        result = propagate(Problem(model, inputs, [measurand], one_of_many=True), self)[0]
-
-        warnings = list(result.warnings)
-        on_line = line.intercept + line.slope * line.gaps
-        calibrated = np.concatenate([on_line, line.pressures])
-        if not calibrated.min() <= measure.reading <= calibrated.max():
-            warnings.append(use.extrapolation(f"The reading {pressure.at(measure.reading)}"))
-        return replace(result, warnings=tuple(warnings))
+def _gap(mean_gap: float, x: Mapping[str, Value]) -> list[Value]:
+    gap = air_gauge.gap_from_pressure(x["reading"], x["slope"], x["mean"], mean_gap)
+    return [gap + x.get("reference", 0)]
 
 
-def _name(gap: Axis, pressure: Axis, measure: Measure) -> str:
-    return f"{gap.title} at {pressure.at(measure.reading)}"
+class _LineUse(CurveUse):
+    """A line's height and slope are uncorrelated, so its budget shows them as the paper does."""
+
+    data_set: ClassVar[str] = "line"
+
+    @cached_property
+    def _line_inputs(self) -> list[Input]:
+        """They are made once, so that the results are correlated through them."""
+        fit, observed = self.calibration.fit, self.calibration.observed
+        mean, u_mean = float(observed.y.mean()), fit.scatter / len(observed.y) ** 0.5
+        height = self._fitted("mean", "Height of the line p̄", mean, u_mean)
+        slope = self._fitted(
+            "slope", "Slope K", fit.coefficients.item(1), fit.u_coefficients.item(1)
+        )
+        return [height, replace(slope, unit=slope_unit(observed.x_axis, observed.y_axis))]
+
+    def _inverse(self, asked: Reading, path: str) -> Inversion:
+        fit, observed = self.calibration.fit, self.calibration.observed
+        u = fit.scatter / asked.repeats**0.5
+        inputs = [self._fitted("reading", "Reading p", asked.reading, u), *self._line_inputs]
+        calibrated = np.append(air_gauge.characteristic(observed.x, *fit.coefficients), observed.y)
+        is_within = calibrated.min() <= asked.reading <= calibrated.max()
+        return Inversion(partial(_gap, float(observed.x.mean())), inputs, is_within, [])
 
 
 def slope_unit(gap: Axis, pressure: Axis) -> str:
@@ -182,33 +169,52 @@ def slope_unit(gap: Axis, pressure: Axis) -> str:
     return f"{pressure.unit or 1}/" + (f"({gap.unit})" if "/" in gap.unit else gap.unit)
 
 
-def _check(line: Line, source: str) -> None:
-    if len(line.gaps) < 3:
-        raise InputError(
-            f"{source} has too few points ({len(line.gaps)}). A line and its scatter need at "
-            "least 3: add more."
-        )
-    if not np.ptp(line.gaps) > 1e-100:
+def _checked_line(gaps: Array, pressures: Array, source: str) -> CalibrationLine:
+    if len(gaps) < 3:
+        need = "A line and its scatter need at least 3: add more."
+        raise InputError(f"{source} has too few points ({len(gaps)}). {need}")
+    if not np.ptp(gaps) > 1e-100:
         raise InputError(f"{source}: every point has the same gap. Calibrate at different gaps.")
-    try:
-        rise = abs(line.slope) * float(np.ptp(line.gaps))
-    except FitError:
-        rise = 0
-    if not rise > 1e-12 * abs(line.pressures).max():
-        raise InputError(
-            f"{source}: the pressure does not change with the gap (the slope is zero), so no gap "
-            "can be read back. Check the columns."
-        )
+    with contextlib.suppress(FitError):
+        line = air_gauge.fit_line(gaps, pressures)
+        if abs(line.slope) * float(np.ptp(gaps)) > 1e-12 * abs(pressures).max():
+            return line
+    raise InputError(
+        f"{source}: the pressure does not change with the gap (the slope is zero), so no gap "
+        "can be read back. Check the columns."
+    )
+
+
+def _swapped_columns(table: Table, columns: Mapping[str, int], gap: Axis) -> list[Message]:
+    of_gap, of_pressure = table.unit(columns["gap"], "Pa"), table.unit(columns["pressure"], "m")
+    is_swapped = of_gap.endswith(("Pa", "bar", "psi")) and of_pressure in ("µm", "mm")
+    text = f"{gap.name} is taken as the gap. If it is the pressure, choose the columns."
+    return [Message("columns-may-be-swapped", text)] if is_swapped else []
+
+
+def _assumptions(calibration: FittedCurve) -> list[Message]:
+    """The warnings that hold for every gap. Unlike a curve, an air gauge has no weights."""
+    shape = "line" if calibration.degree == 1 else "polynomial"
+    found = checks.lack_of_fit(
+        calibration, f"The characteristic curves, so the {shape} does not fit"
+    )
+    if checks.has_wrong_weights(calibration):
+        finding = "The scatter grows towards one end, but every point has the same weight"
+        found.append(checks.uneven_scatter(calibration, finding, "Calibrate a narrower range."))
+    return found
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class AirGaugeEvaluation(Evaluation):
+class AirGaugeEvaluation(FitEvaluation):
+    """Its `calibration` has the study's degree, and its `line` is always straight."""
+
     study: AirGaugeStudy
-    line: Line
-    calibration: Calibration  # of the study's degree
+    line: CalibrationLine
     gap: Axis
     pressure: Axis
-    left_out: Sequence[Array]  # the gaps and pressures of the rows that are left out
+
+    def placeholders(self) -> dict[str, str]:
+        return super().placeholders() | {"symbol": "p"}
 
 
 STUDY = AirGaugeStudy

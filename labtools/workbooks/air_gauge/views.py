@@ -2,35 +2,39 @@
 
 import functools
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from labtools import air_gauge
+from labtools.air_gauge import CalibrationLine
 from labtools.base.errors import join_names
-from labtools.base.numbers import Array, format_number
+from labtools.base.numbers import Array, Value, format_number
+from labtools.base.paths import Data
 from labtools.base.presentation import Entry, Tabular, digits, rounded, with_unit
 from labtools.gum import student
+from labtools.gum.fitting.residuals import Residuals
+from labtools.gum.roots import bisect
 from labtools.study.core import Study
 from labtools.study.examples import example
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
 from labtools.views.outline import Outline
-from labtools.workbooks.air_gauge.line import Line
-from labtools.workbooks.air_gauge.nozzles import FLOW_RATIO, Nozzles
 from labtools.workbooks.air_gauge.study import AirGaugeEvaluation, slope_unit
-from labtools.workbooks.curve.along import Along
-from labtools.workbooks.curve.calibration import Calibration
-from labtools.workbooks.curve.views import coefficients, degrees, goodness
-from labtools.workbooks.curve.views.tables import lack_of_fit_in_words
+from labtools.workbooks.curve.band import UncertaintyBand
+from labtools.workbooks.curve.calibration import FittedCurve
+from labtools.workbooks.curve.views.tables import (
+    coefficients,
+    degrees,
+    goodness,
+    lack_of_fit_in_words,
+)
 
 _SCATTER = "σ"  # since the paper's s is the gap
 
 
-def _labels(evaluation: AirGaugeEvaluation) -> list[str]:
-    return [evaluation.gap.label, evaluation.pressure.label]
-
-
-def _along(line: Line) -> Array:
+def _along(line: CalibrationLine) -> Array:
     return np.linspace(line.gaps.min(), line.gaps.max(), 41)
 
 
@@ -39,24 +43,36 @@ def _repeats(evaluation: AirGaugeEvaluation) -> int:
 
 
 def coverage_factor(study: Study, dof: float) -> float:
-    """For a line alone: the fixed k, or else Student's t."""
+    """The coverage factor for a line alone: the fixed k, or else Student's t."""
     fixed = study.rule == "fixed"
     return study.coverage.k if fixed else student.coverage_factor(study.coverage.probability, dof)
 
 
-def error_limit(
-    evaluation: AirGaugeEvaluation, line: Line, repeats: int, plan: Array | None = None
-) -> Array:
-    """U along the range from the line alone."""
-    k = coverage_factor(evaluation.study, line.dof if plan is None else len(plan) - 2)
-    return np.asarray(k * line.u_gap(_along(line), repeats, plan))
+def calibration_plans(line: CalibrationLine, points: int) -> dict[str, Array]:
+    """The two ways to place calibration points that the paper describes."""
+    low, high = line.gaps.min(), line.gaps.max()
+    ends = np.repeat([low, high], [points // 2, points - points // 2])
+    return {"Even": np.linspace(low, high, points), "G-optimal": ends}
 
 
-def _suspects(calibration: Calibration, y: Array) -> list[dict[str, object]]:
+def _local_slopes(line: CalibrationLine) -> tuple[Array, Array]:
+    """The middles between neighbouring gaps, and |K| there from the mean pressure at each gap."""
+    gaps, level, counts = np.unique(line.gaps, return_inverse=True, return_counts=True)
+    means = np.bincount(level, line.pressures) / counts
+    return (gaps[1:] + gaps[:-1]) / 2, abs(np.diff(means) / np.diff(gaps))
+
+
+def _error_limit(evaluation: AirGaugeEvaluation, line: CalibrationLine, gaps: Array) -> Array:
+    """U along the range from the line alone, had it been calibrated at these gaps."""
+    repeats = _repeats(evaluation)
+    u = air_gauge.gap_uncertainty(_along(line), gaps, line.slope, line.residual_sd, repeats)
+    return np.asarray(coverage_factor(evaluation.study, len(gaps) - 2) * u)
+
+
+def _suspects(calibration: FittedCurve, y: Array) -> list[dict[str, object]]:
     at, gaps = calibration.residuals.suspects, calibration.observed.x
-    return (
-        [draw.dots(gaps[at], y[at], "Suspect", draw.ORANGE, "circle-open", size=15)] if at else []
-    )
+    rings = draw.dots(gaps[at], y[at], "Suspect", draw.ORANGE, "circle-open", size=15)
+    return [rings] if at else []
 
 
 def characteristic(evaluation: AirGaugeEvaluation) -> Figure:
@@ -73,8 +89,7 @@ def characteristic(evaluation: AirGaugeEvaluation) -> Figure:
     if evaluation.results:
         reading = evaluation.study.measure[evaluation.position].reading
         traces.append(draw.here(evaluation.result.value, reading, "Read back"))
-    gap, pressure = _labels(evaluation)
-    return Figure("The characteristic", gap, pressure, traces)
+    return Figure("The characteristic", evaluation.gap.label, evaluation.pressure.label, traces)
 
 
 def residuals(evaluation: AirGaugeEvaluation) -> Figure:
@@ -87,55 +102,46 @@ def residuals(evaluation: AirGaugeEvaluation) -> Figure:
     gaps, pressures = evaluation.left_out
     traces += draw.left_out(gaps, pressures - fit(gaps))
     traces.append(draw.band(_along(line)[[0, -1]], fit.scatter, "±σ", draw.GREY))
-    if is_straight and len(line.levels[0]) >= 6:
-        cubic = np.polynomial.Polynomial.fit(line.gaps, line.residuals, 3)
+    if is_straight and len(np.unique(line.gaps)) >= 6:
+        cubic = np.polynomial.Polynomial.fit(line.gaps, fit.residuals, 3)
         traces.append(draw.line(_along(line), cubic(_along(line)), "Cubic", draw.GREEN))
     title = f"What {'the line' if is_straight else f'degree {calibration.degree}'} leaves"
     label = with_unit("Residual", evaluation.pressure.unit)
-    return Figure(title, _labels(evaluation)[0], label, traces, height=230)
+    return Figure(title, evaluation.gap.label, label, traces, height=230)
 
 
 def sensitivity(evaluation: AirGaugeEvaluation) -> Figure:
     line = evaluation.line
-    gaps, means = line.levels
     traces = [
-        draw.dots(
-            (gaps[1:] + gaps[:-1]) / 2, abs(np.diff(means) / np.diff(gaps)), "Between neighbours"
-        ),
-        draw.line(gaps[[0, -1]], abs(line.slope), "Of the line", draw.SKY),
+        draw.dots(*_local_slopes(line), "Between neighbours"),
+        draw.line(_along(line)[[0, -1]], abs(line.slope), "Of the line", draw.SKY),
     ]
     label = with_unit("|K|", slope_unit(evaluation.gap, evaluation.pressure))
-    return Figure("Sensitivity", _labels(evaluation)[0], label, traces, height=230)
+    return Figure("Sensitivity", evaluation.gap.label, label, traces, height=230)
 
 
 def fit_table(evaluation: AirGaugeEvaluation) -> Tabular:
     line, unit = evaluation.line, evaluation.pressure.unit
     per_gap = slope_unit(evaluation.gap, evaluation.pressure)
+    u_slope, u_intercept = line.u_slope, line.u_intercept
     rows: list[list[Entry]] = [
-        ["Slope K", rounded(line.slope, line.u_slope), digits(line.u_slope, 2), per_gap],
-        [
-            "Intercept p₀",
-            rounded(line.intercept, line.u_intercept),
-            digits(line.u_intercept, 2),
-            unit,
-        ],
+        ["Slope K", rounded(line.slope, u_slope), digits(u_slope, 2), per_gap],
+        ["Intercept p₀", rounded(line.intercept, u_intercept), digits(u_intercept, 2), unit],
         ["Residual standard deviation σ", line.residual_sd, None, unit],
         ["Nonlinearity: largest residual over the span", line.nonlinearity_percent, None, "%"],
     ]
     suspects = evaluation.details["suspects"]
     count = f" ({len(suspects):,})" if len(suspects) > 1 else ""
     note = f"Suspect data rows{count}: {join_names(suspects, 20) or 'none'}."
-    if test := line.lack_of_fit:
+    calibration = evaluation.calibration
+    tests = calibration.residuals if calibration.degree == 1 else Residuals(line.fit)
+    if test := tests.lack_of_fit:
         rows.append([f"Standard deviation left by {test.against}", test.scatter, None, unit])
         note += lack_of_fit_in_words(test, "line")
-        if line.tests.is_misfit:
+        if tests.is_misfit:
             note += " That part of σ is systematic, and repeats do not average it away."
-    return Tabular(
-        f"The line through {len(line.gaps)} points",
-        ["Figure", "Value", "u", "Unit"],
-        rows,
-        note=note,
-    )
+    title = f"The line through {len(line.gaps)} points"
+    return Tabular(title, ["Figure", "Value", "u", "Unit"], rows, note=note)
 
 
 def polynomial(evaluation: AirGaugeEvaluation) -> list[Tabular]:
@@ -150,14 +156,14 @@ def degrees_table(evaluation: AirGaugeEvaluation) -> Tabular:
 
 
 def error_limits(evaluation: AirGaugeEvaluation) -> Figure:
-    gaps, along = _along(evaluation.line), Along(evaluation.calibration, evaluation.study)
+    gaps, band = _along(evaluation.line), UncertaintyBand(evaluation.calibration, evaluation.study)
     traces = [
-        draw.band(gaps, along.read_back(gaps, m).U, f"M = {m}", colour, "solid")
+        draw.band(gaps, band.read_back(gaps, m).U, f"M = {m}", colour, "solid")
         for m, colour in zip(sorted({1, _repeats(evaluation)}), draw.PALETTE, strict=False)
     ]
     return Figure(
         "Error limits along the range",
-        _labels(evaluation)[0],
+        evaluation.gap.label,
         with_unit("±U", evaluation.gap.unit),
         traces,
         note="For the mean of M readings, from the fit alone and without the reference. The "
@@ -168,15 +174,15 @@ def error_limits(evaluation: AirGaugeEvaluation) -> Figure:
 def plans(evaluation: AirGaugeEvaluation) -> Figure:
     line, points = evaluation.line, evaluation.study.view.plan_points
     traces = []
-    for (name, plan), colour in zip(line.plans(points).items(), draw.PALETTE, strict=False):
-        limit = error_limit(evaluation, line, _repeats(evaluation), plan)
-        traces.append(
-            draw.line(_along(line), limit, f"{name}: at most {format_number(limit.max())}", colour)
-        )
+    named = calibration_plans(line, points).items()
+    for (name, plan), colour in zip(named, draw.PALETTE, strict=False):
+        limit = _error_limit(evaluation, line, plan)
+        label = f"{name}: at most {format_number(limit.max())}"
+        traces.append(draw.line(_along(line), limit, label, colour))
         traces.append(draw.dots(plan, np.interp(plan, _along(line), limit), colour=colour))
     return Figure(
         f"Two plans for {points} calibration points",
-        _labels(evaluation)[0],
+        evaluation.gap.label,
         with_unit("U", evaluation.gap.unit),
         traces,
         note="For a straight line. G-optimal puts half the points at each end. Its worst case is "
@@ -185,13 +191,13 @@ def plans(evaluation: AirGaugeEvaluation) -> Figure:
 
 
 @functools.cache
-def paper_line(name: str) -> Line:
+def paper_line(name: str) -> CalibrationLine:
     evaluation = example("air-gauge", name).replace(measure=()).evaluate()
     assert isinstance(evaluation, AirGaugeEvaluation)
     return evaluation.line
 
 
-def _paper_sets() -> list[tuple[str, Line, str]]:
+def _paper_sets() -> list[tuple[str, CalibrationLine, str]]:
     return [("Set 1", paper_line("set-1"), draw.BLUE), ("Set 2", paper_line("set-2"), draw.ORANGE)]
 
 
@@ -200,7 +206,8 @@ def two_sets(evaluation: AirGaugeEvaluation) -> list[Block]:
     m, sets = _repeats(evaluation), _paper_sets()
     points = [draw.dots(line.gaps, line.pressures, name, colour) for name, line, colour in sets]
     limits = [
-        draw.line(_along(line), error_limit(evaluation, line, m), name, c) for name, line, c in sets
+        draw.line(_along(line), _error_limit(evaluation, line, line.gaps), name, colour)
+        for name, line, colour in sets
     ]
     rows: list[list[Entry]] = [
         [name, nozzles, digits(line.slope, 4), line.residual_sd, line.nonlinearity_percent]
@@ -210,12 +217,12 @@ def two_sets(evaluation: AirGaugeEvaluation) -> list[Block]:
     return [
         Figure("Characteristics", "Gap (µm)", "Pressure (kPa)", points, comparable=False),
         Figure(f"Error limits for M = {m}", "Gap (µm)", "U (µm)", limits),
-        Tabular("The two sets, mended", header, rows),
+        Tabular("The two sets, corrected", header, rows),
     ]
 
 
 def gain_of_a_cubic() -> Tabular:
-    """On the paper's two sets, for one reading in the middle of the range."""
+    """σ and U by a line and by a cubic, for the paper's two sets."""
     rows: list[list[Entry]] = []
     for number in (1, 2):
         middle = [{"reading": float(paper_line(f"set-{number}").pressures.mean())}]
@@ -228,43 +235,54 @@ def gain_of_a_cubic() -> Tabular:
     return Tabular("What a cubic gains, for one reading in mid-range", header, rows)
 
 
+def linear_range(nozzles: Sequence[float], nonlinearity_percent: float) -> CalibrationLine:
+    """The line over the widest range of gaps that stays within the nonlinearity.
+
+    `nozzles` are the two diameters and the supply pressure, as `nozzle_pressure` takes them.
+    """
+    along = np.linspace(0, 1, 16)  # as many points as the paper's set 1
+    centred, half = along - 0.5, air_gauge.half_pressure_gap(*nozzles[:2])
+    starts = np.linspace(0, 0.6, 121)[:, None] * half
+
+    def is_linear(widths: Array) -> Value:
+        p = air_gauge.nozzle_pressure(starts + widths * along, *nozzles)
+        p = p - p.mean(axis=1, keepdims=True)
+        residuals = p - np.outer(p @ centred / (centred @ centred), centred)
+        largest = abs(residuals).max(axis=1, keepdims=True)
+        return 100 * largest / (p[:, :1] - p[:, -1:]) <= nonlinearity_percent
+
+    # Only a range that passes the inflection can be the widest; those widen by bisection.
+    widths, _ = bisect(is_linear, np.zeros_like(starts), np.full_like(starts, 4 * half), 16)
+    best = int(np.argmax(widths))
+    gaps = starts[best] + widths[best] * along
+    return air_gauge.fit_line(gaps, air_gauge.nozzle_pressure(gaps, *nozzles))
+
+
 def designer(evaluation: AirGaugeEvaluation) -> list[Block]:
     """The modelled curve of any pair of nozzles, over the measured sets."""
     view = evaluation.study.view
-    nozzles = Nozzles(view.measuring_mm, view.inlet_mm, view.supply_kpa)
-    linear = nozzles.linear_range(view.nonlinearity_percent)
+    nozzles = view.measuring_mm, view.inlet_mm, view.supply_kpa
+    linear = linear_range(nozzles, view.nonlinearity_percent)
     start, end = linear.gaps[[0, -1]]
     gaps = np.linspace(0, max(200, 50 * math.ceil(1.2 * end / 50)), 100)
-    curves = []
-    for modelled in (nozzles.pressure, nozzles.sensitivity):
-        curves.append(
-            [
-                draw.line(
-                    linear.gaps,
-                    modelled(linear.gaps),
-                    "Linear range",
-                    draw.GREEN,
-                    width=8,
-                    opacity=0.4,
-                ),
-                draw.line(gaps, modelled(gaps), "Model", draw.GREEN),
-            ]
-        )
+
+    def modelled(model: Callable[..., Array]) -> list[Data]:
+        y = model(linear.gaps, *nozzles)
+        highlight = draw.line(linear.gaps, y, "Linear range", draw.GREEN, width=8, opacity=0.4)
+        return [highlight, draw.line(gaps, model(gaps, *nozzles), "Model", draw.GREEN)]
+
+    pressures, slopes = modelled(air_gauge.nozzle_pressure), modelled(air_gauge.nozzle_sensitivity)
     for name, line, colour in _paper_sets():
-        steps = abs(np.diff(line.pressures) / np.diff(line.gaps))
-        curves[0].append(draw.dots(line.gaps, line.pressures, name, colour, size=5))
-        curves[1].append(
-            draw.dots((line.gaps[1:] + line.gaps[:-1]) / 2, steps, name, colour, size=5)
-        )
+        pressures.append(draw.dots(line.gaps, line.pressures, name, colour, size=5))
+        slopes.append(draw.dots(*_local_slopes(line), name, colour, size=5))
     return [
-        Figure("Modelled characteristic", "Gap (µm)", "Pressure (kPa)", curves[0]),
-        Figure("Modelled sensitivity", "Gap (µm)", "|K| (kPa/µm)", curves[1]),
+        Figure("Modelled characteristic", "Gap (µm)", "Pressure (kPa)", pressures),
+        Figure("Modelled sensitivity", "Gap (µm)", "|K| (kPa/µm)", slopes),
         f"Within {format_number(view.nonlinearity_percent)} % nonlinearity the range is "
-        f"{format_number(end - start)} µm "
-        f"wide, from {format_number(start)} to {format_number(end)} µm, with |K| = "
-        f"{format_number(abs(linear.slope))} kPa/µm. "
-        f"This model of two orifices in series is ours, not the paper's; its one constant, "
-        f"r = {FLOW_RATIO}, is fitted to both sets with an assumed supply of 150 kPa.",
+        f"{format_number(end - start)} µm wide, from {format_number(start)} to "
+        f"{format_number(end)} µm, with |K| = {format_number(abs(linear.slope))} kPa/µm. This "
+        "model of two orifices in series is ours, not the paper's; its one constant, "
+        f"r = {air_gauge.FLOW_RATIO}, is fitted to both sets with an assumed supply of 150 kPa.",
     ]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
@@ -19,15 +19,23 @@ from labtools.gum.fitting.solver import (
     RankDeficientError,
     UndefinedCurveError,
 )
-from labtools.workbooks.curve.observed import Observed
+from labtools.workbooks.curve.observations import Observations
 
 Weights = Literal["equal", "1/x", "1/x^2", "given"]
+WEIGHTS = {
+    "equal": "Equal: even scatter",
+    "1/x": "1/x: scatter grows as √x",
+    "1/x^2": "1/x²: scatter grows as x",
+    "given": "Given: the table's u(y)",
+}
 _POWERS = {"equal": 0.0, "1/x": 0.5, "1/x^2": 1.0}  # of x, to which the scatter is in proportion
 
 
 @dataclass(frozen=True, eq=False)
-class Calibration:
-    observed: Observed
+class FittedCurve:
+    """A table's points, their weights, and the curve that is fitted to them."""
+
+    observed: Observations
     weights: Weights
     fit: Fit
 
@@ -36,11 +44,17 @@ class Calibration:
         return Residuals(self.fit)
 
     @property
+    def suspect_rows(self) -> list[int]:
+        """The data rows, counted from 1, that have a point far from the curve."""
+        rows = self.observed.rows[self.residuals.suspects].tolist()
+        return sorted({self.observed.table.position(row) + 1 for row in rows})
+
+    @property
     def degree(self) -> int | None:
         return self.fit.shape.degree if isinstance(self.fit.shape, Polynomial) else None
 
     def u_reading(self, x: Value, repeats: int = 1) -> Array:
-        """Of a new reading at x, or of the mean of several. It is NaN where x has no weight."""
+        """The u of the mean of new readings at x. It is NaN where x has no weight."""
         x = np.atleast_1d(np.asarray(x, dtype=float))
         u: Value
         if self.weights == "given":
@@ -61,21 +75,19 @@ class Calibration:
         for degree in range(1, min(MAX_DEGREE, max(5, (self.degree or 0) + 2)) + 1):
             shape = Polynomial(degree, points.x, through_zero, origin)
             try:
-                is_own = degree == self.degree
-                found[degree] = Residuals(
-                    self.fit if is_own else _fit(shape, points, self.observed)
-                )
+                fit = self.fit if degree == self.degree else _fit(shape, points, self.observed)
             except InputError:
                 break
+            found[degree] = Residuals(fit)
         return found
 
 
-def calibrate(observed: Observed, shape: CurveFamily, weights: Weights | None) -> Calibration:
+def calibrate(observed: Observations, shape: CurveFamily, weights: Weights | None) -> FittedCurve:
     weights = weights or ("given" if "u_y" in observed.columns else "equal")
-    return Calibration(observed, weights, _fit(shape, weighted(observed, weights), observed))
+    return FittedCurve(observed, weights, _fit(shape, weighted(observed, weights), observed))
 
 
-def weighted(observed: Observed, weights: Weights) -> Points:
+def weighted(observed: Observations, weights: Weights) -> Points:
     table, columns, x, y = observed.table, observed.columns, observed.x, observed.y
     if "u_x" in columns and "u_y" not in columns:
         raise InputError(
@@ -95,7 +107,7 @@ def weighted(observed: Observed, weights: Weights) -> Points:
 
 
 def formula_shape(text: str, parameters: Mapping[str, float]) -> FormulaCurve:
-    # The parser brings the whole of the own model with it, which a polynomial does not need.
+    # Imported late, so that a polynomial does not pay for the parser.
     from labtools.formula import parser
     from labtools.formula import tree as formula
 
@@ -111,7 +123,7 @@ def formula_shape(text: str, parameters: Mapping[str, float]) -> FormulaCurve:
         hint = suggestion(missing[0], parameters) if parameters else ""
         raise InputError(
             f"{join_names(map(quoted, missing))} in the formula: no starting value. Give one. "
-            + hint * hint.startswith("Did"),
+            + (hint if hint.startswith("Did") else ""),
             "parameters",
             Fix("Start at 1", {f"parameters.{name}": 1.0 for name in missing}),
         )
@@ -121,23 +133,23 @@ def formula_shape(text: str, parameters: Mapping[str, float]) -> FormulaCurve:
         key = f"parameters.{name}"
         problem = "x is the standard's value" if name == "x" else "the formula does not use it"
         raise InputError(f"{problem}. Remove it.", key, Fix("Remove it", {key: None}))
-    return FormulaCurve(lambda x, values: formula.compute(node, {**values, "x": x}), parameters)
+    return FormulaCurve(partial(formula.compute, node), parameters)
 
 
-def _fit(shape: CurveFamily, points: Points, observed: Observed) -> Fit:
+def _fit(shape: CurveFamily, points: Points, observed: Observations) -> Fit:
     _check_count(shape, points, observed)
     try:
         fit = Fit(shape, points)
     except UndefinedCurveError as error:
-        table, row = observed.table, int(observed.rows[error.point])
+        x, line = points.x[error.point], observed.table.line(int(observed.rows[error.point]))
         raise InputError(
             f"with the starting values it has no finite value or slope at x = "
-            f"{format_number(points.x[error.point], 10)} ({table.source}, row {table.line(row)}). Change "
-            "them, or leave the row out.",
+            f"{format_number(x, 10)} ({observed.table.source}, row {line}). Change them, or "
+            "leave the row out.",
             _key(shape),
         ) from None
     except RankDeficientError as error:
-        raise _indistinct(shape, error) from None
+        raise _rank_deficient(shape, error) from None
     except ConvergenceError as error:
         fix = "Lower the degree" if shape.is_linear else "Start nearer to the points"
         raise InputError(
@@ -155,29 +167,25 @@ def _key(shape: CurveFamily) -> str:
     return "degree" if shape.is_linear else "formula"
 
 
-def _check_count(shape: CurveFamily, points: Points, observed: Observed) -> None:
+def _check_count(shape: CurveFamily, points: Points, observed: Observations) -> None:
     count = len(shape.names)
-    source = "the table" if count > 2 else observed.table.source
-    fewer = "lower the degree" if shape.is_linear else "use fewer parameters"
-    fix = f", or {fewer}." if count > 2 else "."
+    source, path, fix = observed.table.source, "", "."
+    if count > 2:
+        source, path = "the table", _key(shape)
+        fix = ", or lower the degree." if shape.is_linear else ", or use fewer parameters."
+    coefficients = f"{count} coefficients" if count > 1 else "1 coefficient"
     if len(points.x) <= count:
-        raise InputError(
-            f"{source} has too few points ({len(points.x)}). {count} coefficient"
-            f"{'s' * (count > 1)} and a check of the fit need at least {count + 1}: add more{fix}",
-            _key(shape) * (count > 2),
-        )
+        need = f"{coefficients} and a check of the fit need at least {count + 1}: add more{fix}"
+        raise InputError(f"{source} has too few points ({len(points.x)}). {need}", path)
     levels = np.unique(points.x)
     if isinstance(shape, Polynomial) and shape.through_zero:
         levels = levels[levels != shape.origin]
     if len(levels) < count:
-        raise InputError(
-            f"{source} has too few different values of {observed.x_axis.name} ({len(levels)}) for "
-            f"{count} coefficient{'s' * (count > 1)}. Calibrate at more points{fix}",
-            _key(shape) * (count > 2),
-        )
+        problem = f"{source} has too few different values of {observed.x_axis.name} ({len(levels)})"
+        raise InputError(f"{problem} for {coefficients}. Calibrate at more points{fix}", path)
 
 
-def _indistinct(shape: CurveFamily, error: RankDeficientError) -> InputError:
+def _rank_deficient(shape: CurveFamily, error: RankDeficientError) -> InputError:
     names = join_names(error.names)
     if shape.is_linear:
         return InputError(f"the points cannot tell {names} apart. Lower the degree.", "degree")

@@ -18,7 +18,7 @@ def _title(evaluation: CurveEvaluation) -> str:
 
 
 def result_as_input(evaluation: CurveEvaluation) -> ModelStudy:
-    """The result in view."""
+    """A study that has the result in view as its input."""
     result, observed = evaluation.result, evaluation.calibration.observed
     axis = observed.x_axis if isinstance(evaluation.asked, Measure) else observed.y_axis
     return model_of(result, axis.name, _title(evaluation))
@@ -28,13 +28,10 @@ def coefficients_as_inputs(evaluation: CurveEvaluation) -> ModelStudy:
     """The curve as a formula on plain numbers, whose coefficients come from one set of data."""
     study, fit = evaluation.study, evaluation.calibration.fit
     x = np.linspace(fit.low, fit.high, 21)
-    parts = equation.stated_gradient(fit, x) * fit.u_coefficients[:, None]
-    if np.any(abs(parts).sum(axis=0) > 1e5 * fit.u(x)):  # or the law of propagation loses u
-        fix = (
-            "Set the origin near the middle of the range"
-            if fit.shape.is_linear
-            else "Carry a result"
-        )
+    contributions = equation.stated_gradient(fit, x) * fit.u_coefficients[:, None]
+    if np.any(abs(contributions).sum(axis=0) > 1e5 * fit.u(x)):  # or the law of propagation loses u
+        is_polynomial = fit.shape.is_linear
+        fix = "Set the origin near the middle of the range" if is_polynomial else "Carry a result"
         raise InputError(f"The coefficients are too closely correlated to be carried. {fix}.")
     names = list(fit.shape.names)
     figures = zip(names, fit.coefficients, fit.u_coefficients, strict=True)

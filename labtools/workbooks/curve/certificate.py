@@ -3,10 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from labtools.base.messages import Message
-from labtools.base.numbers import format_number
 from labtools.documents.certificate.content import (
     CertificateCell,
     Certified,
@@ -19,15 +16,19 @@ from labtools.gum import student
 from labtools.gum.inputs import Quantity
 from labtools.gum.result import Result
 from labtools.workbooks.curve import equation
-from labtools.workbooks.curve.calibration import Calibration
-from labtools.workbooks.curve.observed import Axis
+from labtools.workbooks.curve.calibration import FittedCurve
+from labtools.workbooks.curve.observations import Axis
 from labtools.workbooks.curve.study import CurveEvaluation
-from labtools.workbooks.curve.views.steps import CORRECTION, Step, steps_of
+from labtools.workbooks.curve.views.correction_table import (
+    CORRECTION,
+    CorrectionRow,
+    corrections_of,
+)
 
 Asked = tuple[Axis, float, Axis, int]  # what is given, its value, what is wanted, and the repeats
 
 
-def the_curve(calibration: Calibration, formula: str | None) -> Listing:
+def the_curve(calibration: FittedCurve, formula: str | None) -> Listing:
     """An equation between numerical values, so that its coefficients are plain numbers."""
     printed, observed = equation.printed(calibration.fit), calibration.observed
     fit = printed.fit
@@ -49,15 +50,14 @@ def the_curve(calibration: Calibration, formula: str | None) -> Listing:
     )
 
 
-def method(calibration: Calibration) -> str:
-    x, unit = calibration.observed.x, calibration.observed.x_axis.unit
-    count = 15 if 0 < np.ptp(x) < 1e-6 * abs(x).max() else 9
-    ends = " to ".join(f"{format_number(end, count)} {unit}".strip() for end in (x.min(), x.max()))
-    return f"A curve was fitted by least squares to {len(x)} calibration points, from {ends}."
+def method(calibration: FittedCurve) -> str:
+    fit, axis, count = calibration.fit, calibration.observed.x_axis, len(calibration.observed.x)
+    ends = " to ".join(axis.at(end, fit.high - fit.low) for end in (fit.low, fit.high))
+    return f"A curve was fitted by least squares to {count} calibration points, from {ends}."
 
 
 def _given(value: float, axis: Axis) -> CertifiedValue:
-    """With all its digits, which a narrow range far from zero needs."""
+    """An entered value, with all its digits."""
     return replace(subject(value, axis.unit, name=axis.title), digits=14)
 
 
@@ -68,43 +68,43 @@ def results(asked: Iterable[Asked], found: Sequence[Result]) -> Listing:
             "At": _given(at, given),
             "Readings averaged": CertifiedValue(repeats) if repeats > 1 else None,
             "Value": Stated.of(result),
-            "Note": "extrapolated"
-            if any(Message.of(w).code == "extrapolation" for w in result.warnings)
-            else "",
+            "Note": "extrapolated" if "extrapolation" in (w.code for w in result.warnings) else "",
         }
         for (given, at, wanted, repeats), result in zip(asked, found, strict=True)
     ]
     note = "An extrapolated result lies outside the calibration, which its U does not cover."
-    return Listing("Results", rows, note * any(row["Note"] for row in rows))
+    return Listing("Results", rows, note if any(row["Note"] for row in rows) else "")
 
 
-def cautions(calibration: Calibration, reference: Quantity | None) -> list[str]:
-    """y may well be a plain number, as an absorbance is."""
+def cautions(calibration: FittedCurve, reference: Quantity | None) -> list[Message]:
     x, found = calibration.observed.x_axis, []
-    if not x.unit:
-        found.append(f"{x.title} is certified as a plain number. Add any unit to its heading.")
+    if not x.unit:  # y may well be a plain number, as an absorbance is
+        text = f"{x.title} is certified as a plain number. Add any unit to its heading."
+        found.append(Message("certified-without-unit", text))
     if calibration.fit.points.u_x is None and not (reference and reference.as_input("").whole_u):
-        found.append(f"U has nothing for the standard of {x.name}. Enter that as the reference.")
+        text = f"U has nothing for the standard of {x.name}. Enter that as the reference."
+        found.append(Message("exact-reference", text))
     if not equation.printed(calibration.fit).is_faithful:
-        found.append(
+        text = (
             "The equation needs more digits than a spreadsheet keeps. Write it for x less a value "
             "within the range, or choose a simpler curve."
         )
+        found.append(Message("equation-needs-digits", text))
     return found
 
 
 def _corrections(evaluation: CurveEvaluation) -> Listing:
-    steps, study = steps_of(evaluation), evaluation.study
+    steps, study = corrections_of(evaluation), evaluation.study
     given, wanted, is_fixed = steps.given, steps.wanted, study.rule == "fixed"
 
-    def stated(step: Step, value: float) -> Stated:
-        k, probability = evaluation.along.k(step.dof), study.coverage.probability
+    def stated(step: CorrectionRow, value: float) -> Stated:
+        k, probability = evaluation.band.k(step.dof), study.coverage.probability
         if is_fixed:
             probability = student.coverage_probability(k, student.truncated_dof(step.dof))
         amount = CertifiedValue(value, wanted.unit, step.U)
         return Stated(amount, step.U, k, probability, "fixed" if is_fixed else "student", u=step.u)
 
-    def row(step: Step) -> dict[str, CertificateCell]:
+    def row(step: CorrectionRow) -> dict[str, CertificateCell]:
         name = wanted.title + (" (fitted)" if wanted.title == given.title else "")
         cells: dict[str, CertificateCell] = {
             given.title: replace(_given(step.given, given), name="")

@@ -27,7 +27,7 @@ _DERIVED = re.compile(
 
 
 @dataclass(frozen=True)
-class _UncertaintyRole(Role):
+class _CurveUncertaintyRole(Role):
     def rank(self, heading: str) -> int:
         return 4 * (
             announces_uncertainty(heading)
@@ -37,37 +37,42 @@ class _UncertaintyRole(Role):
 
 X = Role("x", ("reference", "standard", "nominal", "applied", "true value", "reference value"))
 Y = Role("y", ("reading", "indication", "response", "output", "signal", "measured", "y 1", "y1"))
-ROLES = (X, Y, _UncertaintyRole("u_x", required=False), _UncertaintyRole("u_y", required=False))
-_FURTHER = {part: [f"{part} {n}" for n in range(2, MAX_REPLICATES + 1)] for part in ("x", "y")}
+ROLES = (
+    X,
+    Y,
+    _CurveUncertaintyRole("u_x", required=False),
+    _CurveUncertaintyRole("u_y", required=False),
+)
+_FURTHER = {role: [f"{role} {n}" for n in range(2, MAX_REPLICATES + 1)] for role in ("x", "y")}
 
 
 def replicates(columns: Mapping[str, int]) -> list[tuple[int, int]]:
     """Each column of y, after the column of its x."""
-    ys = (part for part in columns if part.startswith("y"))
-    return [(columns.get(f"x{part[1:]}", columns["x"]), columns[part]) for part in ys]
+    ys = (role for role in columns if role.startswith("y"))
+    return [(columns.get(f"x{role[1:]}", columns["x"]), columns[role]) for role in ys]
 
 
 def stem(heading: str) -> str:
-    """What the headings of replicates share: "run" in "Run 2 (mV)". Of others, nothing."""
+    """What the headings of replicates share: "run" in "Run 2 (mV)". Otherwise it is empty."""
     match = _NUMBERED.fullmatch(plain_name(heading))
     return match[1] or " " if match else ""
 
 
 def find_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
-    """The parts are x, y, u_x and u_y. A replicate is "y 2", and "x 2" if it has its own x."""
+    """The roles are x, y, u_x and u_y. A replicate is "y 2", and "x 2" if it has its own x."""
     further = (Role(name) for names in _FURTHER.values() for name in names if name in chosen)
     found = chosen_columns(table, (*ROLES, *further), chosen)
     free = [i for i in range(len(table.header)) if i not in found.values()]
     found = _x_and_y(table, found, free) | found
     names = [plain_name(table.header[found["x"]]), plain_name(table.header[found["y"]])]
     names.append(stem(table.header[found["y"]]).strip())
-    doubts = {
+    announced = {
         i: parse_uncertainty_heading(table.header[i], names).of
         for i in free
         if i not in found.values() and announces_uncertainty(table.header[i])
     }
     for role, own in ((ROLES[2], ("x", names[0])), (ROLES[3], ("y", *names[1:]))):
-        matches = [i for i, of in doubts.items() if of and of in own and i not in found.values()]
+        matches = [i for i, of in announced.items() if of and of in own and i not in found.values()]
         if role.name not in found and len(matches) > 1:
             raise column_needed(table, role)
         if role.name not in found and matches:
@@ -76,10 +81,10 @@ def find_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
 
 
 def _x_and_y(table: Table, chosen: Mapping[str, int], free: list[int]) -> dict[str, int]:
-    found = {part: [chosen[part]] for part in ("x", "y") if part in chosen}
-    for part in {"x", "y"} - found.keys():
-        if named := [i for i in free if plain_name(table.header[i]) == part]:
-            found[part] = named
+    found = {role: [chosen[role]] for role in ("x", "y") if role in chosen}
+    for role in {"x", "y"} - found.keys():
+        if named := [i for i in free if plain_name(table.header[i]) == role]:
+            found[role] = named
     free = [i for i in free if all(i not in group for group in found.values())]
     for could_be in _TESTS:
         if len(found) + len(left := [i for i in free if could_be(table, i)]) >= 2:
@@ -95,18 +100,18 @@ def _x_and_y(table: Table, chosen: Mapping[str, int], free: list[int]) -> dict[s
     if len(rest) + len(found) > 2:
         taken = [i for i in range(len(table.header)) if i not in rest or _counts_up(table, i)]
         named_so = named_columns(table, [r for r in (X, Y) if r.name not in found], {}, taken)
-        found |= {part: [i] for part, i in named_so.items()}
+        found |= {role: [i] for role, i in named_so.items()}
         rest = [i for i in rest if i not in named_so.values()]
     missing = [role for role in (X, Y) if role.name not in found]
     if missing and len(rest) != len(missing):
-        raise _unsettled(table, missing[0] if rest else missing[-1])
+        raise _ambiguous(table, missing[0] if rest else missing[-1])
     found |= {role.name: [i] for role, i in zip(missing, rest, strict=False)}
     xs, ys = found["x"], found["y"]
     if len(xs) == 1 and (own := stem(table.header[xs[0]])) and len(ys) > 1:
         siblings = [i for i in free if i not in ys and stem(table.header[i]) == own]
         xs = sorted({*xs, *siblings})
     if len(xs) not in (1, len(ys)):
-        raise _unsettled(table, X)
+        raise _ambiguous(table, X)
     if len(ys) > MAX_REPLICATES:
         raise InputError(
             f"{table.source} has more than {MAX_REPLICATES} columns like "
@@ -114,8 +119,8 @@ def _x_and_y(table: Table, chosen: Mapping[str, int], free: list[int]) -> dict[s
         )
     return {
         name: i
-        for part, group in (("x", xs), ("y", ys))
-        for name, i in zip([part, *_FURTHER[part]], group, strict=False)
+        for role, group in (("x", xs), ("y", ys))
+        for name, i in zip([role, *_FURTHER[role]], group, strict=False)
     }
 
 
@@ -126,7 +131,7 @@ def _alike(table: Table, columns: Sequence[int]) -> list[list[int]]:
     return list(groups.values())
 
 
-def _unsettled(table: Table, role: Role) -> InputError:
+def _ambiguous(table: Table, role: Role) -> InputError:
     error = column_needed(table, role)
     advice = 'Head replicates alike, as "run 1" and "run 2".'
     if len(table.rows) < 4 < len(table.header):
@@ -163,12 +168,12 @@ def _is_not_derived(table: Table, column: int) -> bool:
     return not _DERIVED.fullmatch(plain_name(table.header[column]))
 
 
-# A column that fails one of these is passed over, as long as two others remain.
+# A column that fails one of these is skipped, as long as two others remain.
 _TESTS = _holds_numbers, _is_no_uncertainty, _is_no_counter, _is_not_derived
 
 
 def spare_uncertainties(table: Table, columns: Mapping[str, int]) -> list[int]:
-    """But not the replicates' own standard deviation, which the fit has from them."""
+    """Unused columns of uncertainties, but not the replicates' own standard deviation."""
     spare = [i for i in range(len(table.header)) if i not in columns.values()]
     if len(replicates(columns)) > 1:
         spare = [i for i in spare if not re.match(r"sd|st\w* ?dev", plain_name(table.header[i]))]

@@ -5,11 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 from labtools.base.errors import InputError
+from labtools.base.numbers import Array
 from labtools.base.paths import Data, get_path, set_path
 from labtools.formula import parser
 from labtools.formula import tree as formula
 from labtools.gum.fitting.shapes import MAX_DEGREE
 from labtools.widgets.controls import (
+    FIELD_UNIT,
     Binding,
     Box,
     Button,
@@ -35,17 +37,19 @@ from labtools.widgets.panels import (
 )
 from labtools.widgets.readings import Readings
 from labtools.widgets.state import State
-from labtools.workbooks.curve import carrying, equation, views
-from labtools.workbooks.curve.observed import observe
-from labtools.workbooks.curve.ready import READY, kind_of
+from labtools.workbooks.curve import carrying, equation
+from labtools.workbooks.curve.calibration import WEIGHTS
+from labtools.workbooks.curve.formulas import STANDARD_FORMULAS, kind_of
+from labtools.workbooks.curve.observations import observe
 from labtools.workbooks.curve.study import CurveEvaluation, CurveStudy
-from labtools.workbooks.curve.views.tables import WEIGHTS
+from labtools.workbooks.curve.views import plots, tables
+from labtools.workbooks.curve.views.correction_table import corrections
 
-degree = Slider(usually("degree", 1), "Degree", "", 1, MAX_DEGREE, 1)
+degree = Slider(usually("degree", 1), low=1, high=MAX_DEGREE, step=1)
 
 _KINDS = {
     "polynomial": "Polynomial",
-    **{kind: ready.title for kind, ready in READY.items()},
+    **{kind: each.title for kind, each in STANDARD_FORMULAS.items()},
     "own": "My own formula",
 }
 _CURVE_KEYS = ("degree", "through_zero", "origin", "formula", "parameters")
@@ -71,15 +75,14 @@ def _choose(page: State, kind: str) -> Data:
     if kind == "own":  # the polynomial, to start from
         fit = _evaluation(page).calibration.fit
         text = equation.in_names(fit, _evaluation(page).study.formula)
-        start = {name: float(a) for name, a in zip(fit.shape.names, fit.coefficients, strict=True)}
-        return draft | {
-            "formula": text,
-            "parameters": {n: float(f"{a:.6g}") for n, a in start.items()},
-        }
+        named = zip(fit.shape.names, fit.coefficients, strict=True)
+        return draft | {"formula": text, "parameters": {n: float(f"{a:.6g}") for n, a in named}}
     study = CurveStudy.parse(
         {k: draft[k] for k in ("readings", "columns", "exclude") if k in draft}
     )
-    text, start = READY[kind].start(observe(table := study.table(), study.find_columns(table)))
+    text, start = STANDARD_FORMULAS[kind].start(
+        observe(table := study.table(), study.find_columns(table))
+    )
     return draft | {"formula": text, "parameters": start}
 
 
@@ -95,36 +98,22 @@ def _store_formula(page: State, text: Any) -> Data:
 
 def weights(page: State) -> Controls:
     usual = "given" if "u_y" in _evaluation(page).calibration.observed.columns else "equal"
-    return Choice("weights", "Weights", {None: f"Automatic: {usual}", **WEIGHTS})
+    return Choice("weights", options={None: f"Automatic: {usual}", **WEIGHTS})
 
 
 def shape(page: State) -> Controls:
     kind = Choice(Binding("curve", _kind, _choose), "Kind of curve", _KINDS)
     if _kind(page) == "polynomial":
-        return [
-            kind,
-            degree,
-            Box(
-                "origin",
-                "Origin of x",
-                _evaluation(page).calibration.observed.x_axis.unit,
-                empty="0",
-            ),
-            Toggle(usually("through_zero", False), "No constant term"),
-        ]
+        return [kind, degree, Box("origin", empty="0"), Toggle(usually("through_zero", False))]
     typed = Binding("formula", lambda page: page.draft["formula"], _store_formula)
     starts = [Box(f"parameters.{name}", name) for name in page.draft.get("parameters", ())]
-    return [kind, Text(typed, "y =", lines=2), Group("Starting values", starts, open=False)]
-
-
-def _entries(page: State) -> list[tuple[str, int]]:
-    """Each result's list and its place there."""
-    lists = ("predict", "measure")
-    return [(key, i) for key in lists for i in range(len(page.draft.get(key, ())))]
+    return [kind, Text(typed, lines=2), Group(page.key("parameters").label, starts, open=False)]
 
 
 def _in_view(page: State) -> tuple[str, int] | None:
-    entries = _entries(page)
+    """The list that the result in view comes from, and its place there."""
+    lists = ("predict", "measure")
+    entries = [(key, i) for key in lists for i in range(len(page.draft.get(key, ())))]
     return entries[page.position(len(entries))] if entries else None
 
 
@@ -138,7 +127,7 @@ def _add(key: str) -> Callable[[State], Data]:
         else:
             new = {"reading": _round(float(fit(x)), ends[0]), "repeats": 1}
         before = list(page.draft.get(key, ()))
-        place = len(before) + len(page.draft.get("predict", ())) * (key == "measure")
+        place = len(before) + (len(page.draft.get("predict", ())) if key == "measure" else 0)
         return set_path(page.draft | {key: [*before, new]}, "view.result", place)
 
     return add
@@ -150,6 +139,12 @@ def _round(value: float, span: float) -> float:
     return next((number for number in near if abs(number - value) <= span / 50), value)
 
 
+def reading_sliders(path: str, calibrated: Array) -> Controls:
+    """Sliders for the reading at `path`, over the calibrated values, and for its repeats."""
+    reading = Slider(f"{path}.reading", low=float(calibrated.min()), high=float(calibrated.max()))
+    return [reading, Slider(f"{path}.repeats", low=1, high=30, step=1)]
+
+
 def asked(page: State) -> Controls:
     """The reading or the x in view. Its slider spans the calibration."""
     observed = _evaluation(page).calibration.observed
@@ -158,51 +153,36 @@ def asked(page: State) -> Controls:
         return adding
     (key, at), path = entry, "{}.{}".format(*entry)
     if key == "measure":
-        unit, low, high = observed.y_axis.unit, float(observed.y.min()), float(observed.y.max())
-        own = [
-            Slider(f"{path}.reading", "Reading y", unit, low, high),
-            Slider(f"{path}.repeats", "Repeats", "", 1, 30, 1),
-            Box(f"{path}.standard", "Its own u", unit, empty="as fitted"),
-        ]
+        own = [reading_sliders(path, observed.y), Box(f"{path}.standard", empty="as fitted")]
     else:
-        unit, low, high = observed.x_axis.unit, float(observed.x.min()), float(observed.x.max())
-        own = [
-            Slider(f"{path}.x", "Predict at x", unit, low, high),
-            Box(f"{path}.standard", "u of that x", unit, empty="0"),
-        ]
+        x = Slider(f"{path}.x", low=float(observed.x.min()), high=float(observed.x.max()))
+        own = [x, Box(f"{path}.standard", empty="0")]
     others = [each for i, each in enumerate(page.draft[key]) if i != at]
     remove = Button("Remove it", lambda page: page.draft | {key: others})
     return [result_picker("Result in view"), own, adding, remove]
 
 
 def reference(page: State) -> Controls:
+    """The uncertainty that every calibration point's x shares."""
     given = get_path(page.draft, "reference", {})
-    unit = _evaluation(page).calibration.observed.x_axis.unit
-    return uncertainty("reference", unit, 0 if any(given.values()) else 1)
+    return uncertainty("reference", FIELD_UNIT, 0 if any(given.values()) else 1)
 
 
 def limits(page: State) -> Controls:
-    observed, entry = _evaluation(page).calibration.observed, _in_view(page)
-    axis = observed.x_axis if entry and entry[0] == "measure" else observed.y_axis
-    return limits_and_band("{}.{}".format(*entry) if entry else "", axis.unit)
+    """The limits of the result in view."""
+    path = "{}.{}".format(*entry) if (entry := _in_view(page)) else ""
+    return limits_and_band(path, page.key(path).unit or "")
 
 
 def _table(page: State) -> Controls:
-    observed = _evaluation(page).calibration.observed
-    axis = (
-        observed.y_axis if get_path(page.draft, "view.table_by") == "reading" else observed.x_axis
-    )
-    by = Binding(
-        "view.table_by",
-        lambda page: get_path(page.draft, "view.table_by"),
-        lambda page, by: set_path(
-            set_path(page.draft, "view.table_step", None), "view.table_by", by
-        ),
-    )
-    return [
-        Choice(by, "Even steps of", {"x": "x", "reading": "The reading y"}),
-        Box("view.table_step", "Step", axis.unit, empty="automatic"),
-    ]
+    steps_of = get_path(page.draft, "view.table_by")
+
+    def store(page: State, by: str) -> Data:
+        return set_path(set_path(page.draft, "view.table_step", None), "view.table_by", by)
+
+    unit = page.evaluation.placeholders()["y" if steps_of == "reading" else "x"]
+    by = Binding("view.table_by", lambda _: steps_of, store)
+    return [Choice(by), Box("view.table_step", unit=unit, empty="automatic")]
 
 
 CONTROLS: Controls = (
@@ -220,11 +200,11 @@ CONTROLS: Controls = (
     ),
 )
 TABS = (
-    Tab("Result", views.curve, views.way_back),
-    Tab("Readings", views.curve, controls=Readings()),
-    Tab("Coefficients", views.the_equation, views.coefficients, views.correlations),
-    Tab("Choosing", views.by_degree, views.degrees, views.goodness),
-    Tab("Corrections", views.along_the_range, views.corrections, controls=_table),
+    Tab("Result", plots.curve, plots.result_close_up),
+    Tab("Readings", plots.curve, controls=Readings()),
+    Tab("Coefficients", tables.the_equation, tables.coefficients, tables.correlations),
+    Tab("Choosing", plots.by_degree, tables.degrees, tables.goodness),
+    Tab("Corrections", plots.along_the_range, corrections, controls=_table),
     decision_tab(),
     monte_carlo_tab(),
     planning_tab(),

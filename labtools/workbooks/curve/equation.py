@@ -17,7 +17,7 @@ _EXACT_DIGITS = 12  # of a curve that has no uncertainty
 
 
 @dataclass(frozen=True)
-class Printed:
+class PrintedEquation:
     """A curve with its coefficients rounded for people."""
 
     fit: Fit  # whose coefficients are those that are printed
@@ -46,16 +46,16 @@ class Printed:
 
 
 @functools.lru_cache(maxsize=1)  # several views of one fit ask for it
-def printed(fit: Fit) -> Printed:
-    """About the study's own origin if that works, and else about a round x within the range."""
+def printed(fit: Fit) -> PrintedEquation:
+    """The curve about the study's origin if that works, and else about a round x in the range."""
     own = _rounded(fit)
     if own.is_faithful or not isinstance(shape := fit.shape, Polynomial):
         return own
     return _rounded(fit.restated(shape.stated_about(_round_middle(fit.low, fit.high))))
 
 
-def _rounded(fit: Fit) -> Printed:
-    """With the fewest digits that pass, when the rounded equation is evaluated along the range."""
+def _rounded(fit: Fit) -> PrintedEquation:
+    """The curve with the fewest digits that reproduce it along the range."""
     x, needed = np.linspace(fit.low, fit.high, 201), digits_needed(fit)
     with np.errstate(all="ignore"):
         curve = fit(x)
@@ -63,15 +63,15 @@ def _rounded(fit: Fit) -> Printed:
         allowed = 0.1 * fit.u(x) + noise * np.nanmax(abs(curve))
     for more in range(3):
         digits = [min(count + more, FLOAT_DIGITS) for count in needed]
-        rounded = np.array(Printed(fit, digits, False).numbers, dtype=float)
+        rounded = np.array(PrintedEquation(fit, digits, False).numbers, dtype=float)
         if not np.any(abs(_evaluated(fit, rounded, x) - curve) > allowed):
-            return Printed(fit, digits, True)
-    return Printed(fit, digits, False)
+            return PrintedEquation(fit, digits, True)
+    return PrintedEquation(fit, digits, False)
 
 
 @np.errstate(all="ignore")
 def _evaluated(fit: Fit, coefficients: Array, x: Array) -> Array:
-    """Term by term, as the equation is written."""
+    """The curve at x, summed term by term as the equation is written."""
     if isinstance(fit.shape, Polynomial):
         return np.asarray(sum(coefficients[:, None] * stated_gradient(fit, x)))
     return np.asarray(fit.shape.value(x, coefficients))
@@ -93,7 +93,7 @@ def stated_gradient(fit: Fit, x: Array) -> Array:
 
 @np.errstate(all="ignore")
 def digits_needed(fit: Fit) -> list[int]:
-    """For each coefficient, so that all their rounding moves the curve by less than u/10.
+    """Digits for each coefficient, so that their rounding moves the curve by less than u/10.
 
     Correlated coefficients need more digits than their own uncertainties suggest.
     """

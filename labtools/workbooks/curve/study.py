@@ -8,44 +8,69 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from labtools.base.errors import InputError, join_names, quoted
+from labtools.base.keys import key
 from labtools.base.messages import Fix
 from labtools.base.numbers import Array
 from labtools.base.paths import Data, set_path
 from labtools.base.schema import Count, Number, Positive
 from labtools.gum.fitting.shapes import MAX_DEGREE, MAX_PARAMETERS, CurveFamily, Polynomial
-from labtools.gum.inputs import Quantity
+from labtools.gum.inputs import Input, Quantity
 from labtools.study.core import Evaluation, Study, ViewSettings
 from labtools.tables import checks as readings_checks
 from labtools.tables.columns import Role
 from labtools.tables.table import Table
 from labtools.workbooks.curve import checks, columns
-from labtools.workbooks.curve.along import Along
-from labtools.workbooks.curve.calibration import Calibration, Weights, calibrate, formula_shape
-from labtools.workbooks.curve.observed import about_the_columns, left_out, observe
-from labtools.workbooks.curve.use import Measure, Predict, Use
+from labtools.workbooks.curve.band import UncertaintyBand
+from labtools.workbooks.curve.calibration import (
+    WEIGHTS,
+    FittedCurve,
+    Weights,
+    calibrate,
+    formula_shape,
+)
+from labtools.workbooks.curve.observations import Axis, column_warnings, left_out, observe
+from labtools.workbooks.curve.use import CurveUse, Measure, Predict
 
 MAX_RESULTS = 200  # of each kind
 Degree = Annotated[Count, Field(le=MAX_DEGREE)]
+DEGREE_KEY = key("Degree", "The degree of the polynomial. Without it, a straight line.", None)
 
 
 class CurveView(ViewSettings):
-    table_by: Literal["x", "reading"] = "x"
-    table_step: Positive | None = None
+    table_by: Literal["x", "reading"] = key(
+        "Even steps of",
+        "The quantity that has even steps in the table of corrections.",
+        "x",
+        options={"x": "x", "reading": "The reading y"},
+    )
+    table_step: Positive | None = key("Step", "Without it, the table has about ten rows.", None)
 
 
 class CurveStudy(Study):
     """Its curve is a polynomial, a straight line unless it says otherwise, or else a `formula`."""
 
     method: Literal["curve"] = "curve"
-    degree: Degree | None = None
-    through_zero: StrictBool | None = None
-    origin: Number | None = None
-    formula: str | None = None
-    parameters: dict[str, Number] | None = None
-    weights: Weights | None = None
-    predict: Annotated[tuple[Predict, ...], Field(max_length=MAX_RESULTS)] = ()
-    measure: Annotated[tuple[Measure, ...], Field(max_length=MAX_RESULTS)] = ()
-    reference: Quantity | None = None
+    degree: Degree | None = DEGREE_KEY
+    through_zero: StrictBool | None = key("No constant term", "If true, a0 is left out.", None)
+    origin: Number | None = key(
+        "Origin of x", "The polynomial is in powers of x − origin. Without it, 0.", None, "{x}"
+    )
+    formula: str | None = key("y =", "A formula in x, in place of the polynomial.", None)
+    parameters: dict[str, Number] | None = key(
+        "Starting values", "A starting value for each parameter of the formula.", None
+    )
+    weights: Weights | None = key(
+        "Weights", "Without it, given if the table has u(y), and else equal.", None, options=WEIGHTS
+    )
+    predict: Annotated[tuple[Predict, ...], Field(max_length=MAX_RESULTS)] = key(
+        "Prediction", "Each entry gives the curve's value at one x.", (), "{y}"
+    )
+    measure: Annotated[tuple[Measure, ...], Field(max_length=MAX_RESULTS)] = key(
+        "Reading", "Each entry gives the x that belongs to one reading.", (), "{x}"
+    )
+    reference: Quantity | None = key(
+        "Reference: common to every x", "An error of x that all points share, if any.", None, "{x}"
+    )
     view: CurveView = Field(default_factory=CurveView)
 
     roles: ClassVar[tuple[Role, ...]] = columns.ROLES
@@ -56,7 +81,7 @@ class CurveStudy(Study):
             if self.parameters:
                 raise InputError("there is no formula for them. Give one.", "parameters")
             return self
-        given = [key for key in ("degree", "through_zero", "origin") if getattr(self, key)]
+        given = [name for name in ("degree", "through_zero", "origin") if getattr(self, name)]
         if given:
             problem = f"a formula takes the place of {join_names(given)}. Remove one or the other."
             raise InputError(problem, given[0], Fix("Use the formula", dict.fromkeys(given)))
@@ -72,11 +97,11 @@ class CurveStudy(Study):
     @classmethod
     def uses_of_a_table(cls, draft: Data, is_example: bool) -> list[Data]:
         """An example's formula may suit the new points, but its numbers cannot."""
-        gone = (
-            ("predict", "measure", "reference", "degree", "origin", "weights") if is_example else ()
-        )
-        kept = {key: value for key, value in draft.items() if key not in gone}
-        return [set_path(kept, "view.table_step", None) if is_example else kept]
+        if not is_example:
+            return [draft]
+        gone = ("predict", "measure", "reference", "degree", "origin", "weights")
+        kept = {name: value for name, value in draft.items() if name not in gone}
+        return [set_path(kept, "view.table_step", None)]
 
     def find_columns(self, table: Table) -> dict[str, int]:
         return columns.find_columns(table, self.columns)
@@ -92,20 +117,19 @@ class CurveStudy(Study):
         observed = observe(table, found)
         calibration = calibrate(observed, self.shape(observed.x), self.weights)
         notes = [
-            *about_the_columns(table, found, "y" in self.columns),
+            *column_warnings(table, found, "y" in self.columns),
             *readings_checks.several_instruments(table, found),
-            *checks.about_the_weights(calibration),
+            *checks.weight_warnings(calibration),
             *([] if checks.has_wrong_weights(calibration) else checks.suspect_points(calibration)),
+            *(self.reference.warnings("the reference") if self.reference else []),
         ]
-        reference = None
-        if self.reference:
-            notes += self.reference.warnings("the reference")
-            reference = self.reference.as_input("reference", observed.x_axis.unit, "Reference")
-        use = Use(calibration, self, reference)
-        results = [
-            *(use.predict(each, f"predict.{i}") for i, each in enumerate(self.predict)),
-            *(use.measure(each, f"measure.{i}") for i, each in enumerate(self.measure)),
-        ]
+        x, y = observed.x_axis, observed.y_axis
+        reference = reference_input(self.reference, x)
+        use = CurveUse(calibration, self, reference)
+        results = [use.predict(each, f"predict.{i}") for i, each in enumerate(self.predict)]
+        for i, each in enumerate(self.measure):
+            name = f"{x.title} at {y.name} = {y.at(each.reading)}"
+            results.append(use.measure(each, f"measure.{i}", name))
         assumptions = checks.assumptions(calibration)
         return CurveEvaluation(
             study=self,
@@ -113,14 +137,17 @@ class CurveStudy(Study):
             notes=notes if results else notes + assumptions,
             details=fit_details(calibration),
             calibration=calibration,
-            along=Along(calibration, self, reference),
+            band=UncertaintyBand(calibration, self, reference),
             left_out=left_out(self.left_out(), observed),
         )
 
 
-def fit_details(calibration: Calibration) -> Mapping[str, Any]:
-    fit, observed = calibration.fit, calibration.observed
-    rows = (int(observed.rows[i]) for i in calibration.residuals.suspects)
+def reference_input(given: Quantity | None, x: Axis) -> Input | None:
+    return given.as_input("reference", x.unit, "Reference") if given else None
+
+
+def fit_details(calibration: FittedCurve) -> Mapping[str, Any]:
+    fit = calibration.fit
     figures = zip(fit.shape.names, fit.coefficients, fit.u_coefficients, strict=True)
     return {
         "coefficients": [{"name": n, "value": float(a), "u": float(u)} for n, a, u in figures],
@@ -128,20 +155,30 @@ def fit_details(calibration: Calibration) -> Mapping[str, Any]:
         "dof": fit.dof,
         "residual_sd": None if fit.points.given else fit.scatter,
         "chi_squared": fit.squares if fit.points.given else None,
-        "suspects": sorted({observed.table.position(row) + 1 for row in rows}),
+        "suspects": calibration.suspect_rows,
     }
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class CurveEvaluation(Evaluation):
-    study: CurveStudy
-    calibration: Calibration
-    along: Along
+class FitEvaluation(Evaluation):
+    """An evaluation that has a fitted curve."""
+
+    calibration: FittedCurve
     left_out: Sequence[Array]  # the x and y of the rows that are left out
+
+    def placeholders(self) -> dict[str, str]:
+        x, y = self.calibration.observed.x_axis, self.calibration.observed.y_axis
+        return super().placeholders() | {"x": x.unit, "y": y.unit, "symbol": "y"}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CurveEvaluation(FitEvaluation):
+    study: CurveStudy
+    band: UncertaintyBand
 
     @property
     def asked(self) -> Predict | Measure | None:
-        """What the result in view answers."""
+        """The entry that the result in view answers."""
         entries: list[Predict | Measure] = [*self.study.predict, *self.study.measure]
         return entries[self.position] if entries else None
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from labtools.workbooks.air_gauge.nozzles import Nozzles
-from labtools.workbooks.air_gauge.views import characteristic
-from tests.helpers import linear, refused, study, table
+from labtools.air_gauge import gap_uncertainty
+from labtools.workbooks.air_gauge.views import calibration_plans, characteristic, linear_range
+from tests.helpers import codes, linear, refused, study, table, with_code
 
 LINE = ("slope", "intercept", "u_slope", "u_intercept", "residual_sd")
 
@@ -44,8 +44,9 @@ def test_a_gap_is_read_back(name, reading, repeats, gap, u):
     measure = [{"reading": reading, "repeats": repeats}]
     evaluation = linear("air-gauge", name).replace(measure=measure).evaluate()
     assert (evaluation.result.value, evaluation.result.u) == approx((gap, u), rel=1e-6)
-    assert evaluation.line.u_gap(gap, repeats) == approx(u, rel=1e-6)
-    assert any("extrapolation" in warning for warning in evaluation.warnings) == (reading == 60)
+    line = evaluation.line
+    assert gap_uncertainty(gap, line.gaps, line.slope, line.residual_sd, repeats) == approx(u, 1e-6)
+    assert ("extrapolation" in codes(evaluation)) == (reading == 60)
 
 
 def test_the_reference_adds_to_u_and_to_its_degrees_of_freedom():
@@ -70,34 +71,43 @@ def test_any_line_agrees_with_gtc(seed, count, repeats):
 def test_a_misprint_is_named_and_kept():
     evaluation = linear("air-gauge", "set-2-as-printed").evaluate()
     assert evaluation.details["suspects"] == [2]
-    assert "120.107" in evaluation.warnings[0]
+    assert "120.107" in with_code(evaluation, "suspect-points")[0]
     assert linear("air-gauge", "set-2").evaluate().details["suspects"] == []
 
 
 def test_lack_of_fit_against_pure_error():
-    line = linear("air-gauge", "eurachem-a5").evaluate().line
-    groups = line.pressures.reshape(5, 3)
+    evaluation = linear("air-gauge", "eurachem-a5").evaluate()
+    test, groups = (
+        evaluation.calibration.residuals.lack_of_fit,
+        evaluation.line.pressures.reshape(5, 3),
+    )
     pure = np.sum((groups - groups.mean(axis=1, keepdims=True)) ** 2)
     f = ((13 * 0.0054856456**2 - pure) / 3) / (pure / 10)
-    assert (line.lack_of_fit.f, line.lack_of_fit.probability) == approx(
-        (f, stats.f.sf(f, 3, 10)), rel=1e-5
-    )
+    assert (test.f, test.probability) == approx((f, stats.f.sf(f, 3, 10)), rel=1e-5)
 
 
 def test_the_g_optimal_plan_has_two_over_n_at_the_ends():
     line = linear("air-gauge", "set-1").evaluate().line
-    u = line.u_gap(line.gaps[0], 1, line.plans(10)["G-optimal"])
+    u = gap_uncertainty(
+        line.gaps[0], calibration_plans(line, 10)["G-optimal"], line.slope, line.residual_sd
+    )
     assert u == approx(0.169740307 / 0.461436765 * (1 + 2 / 10) ** 0.5)
 
 
-@pytest.mark.parametrize(("name", "sizes"), [("set-1", (1.208, 0.83)), ("set-2", (1.81, 0.72))])
-def test_the_nozzle_model_follows_the_measured_sets(name, sizes):
-    line, nozzles = linear("air-gauge", name).evaluate().line, Nozzles(*sizes)
-    assert nozzles.pressure(line.gaps) == approx(line.pressures, abs=3)
-    assert nozzles.sensitivity(90) == approx(
-        nozzles.pressure(89.5) - nozzles.pressure(90.5), rel=1e-3
-    )
-    assert nozzles.linear_range(1.5).nonlinearity_percent == approx(1.5, abs=0.01)
+@pytest.mark.parametrize("nozzles", [(1.208, 0.83, 150), (1.81, 0.72, 150)])
+def test_the_linear_range_uses_up_the_nonlinearity_allowed(nozzles):
+    assert linear_range(nozzles, 1.5).nonlinearity_percent == approx(1.5, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("gap,pressure\n1,2\n2,4\n3,6", "exact-fit"),
+        ("a (kPa),b (µm)\n1,2\n2,4.1\n3,6", "columns-may-be-swapped"),
+    ],
+)
+def test_warnings_about_the_table(text, code):
+    assert codes(study("air-gauge", readings=table(text)).evaluate()) == [code]
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.helpers import refused, study, table
+from tests.helpers import codes, refused, study, table, with_code
 
 X = [0, 2.5, 5, 7.5, 10]
 CELLS = {
@@ -59,7 +59,9 @@ def pairs(*runs):
 def test_the_points_are_found_without_a_word_about_the_columns(header, kinds, runs):
     found = evaluate(header, kinds)
     assert points(found) == pairs(*runs)
-    assert not [text for text in found.warnings if "column" in text]
+    assert not {"unused-uncertainties", "unused-replicates", "columns-may-be-swapped"} & {
+        *codes(found)
+    }
 
 
 def test_a_run_keeps_its_own_x_when_the_first_is_chosen():
@@ -103,13 +105,14 @@ def test_each_uncertainty_goes_to_the_quantity_that_it_names():
 
 
 def test_a_column_that_may_have_been_meant_gets_a_warning_whose_button_uses_it():
-    def with_fix(header, kinds):
+    def with_fix(header, kinds, code):
         found = evaluate(header, kinds)
-        return found.study.replace(found.warnings[0].fix.changes).evaluate()
+        return found.study.replace(with_code(found, code)[0].fix.changes).evaluate()
 
-    assert with_fix("p;I;U (k=2)", "xau").calibration.fit.points.u_y == approx(0.002)
-    assert points(with_fix("x;y;again", "xab")) == pairs("xa", "xb")
-    assert points(with_fix("reading;reference", "ax")) == pairs("xa")
+    weighted = with_fix("p;I;U (k=2)", "xau", "unused-uncertainties")
+    assert weighted.calibration.fit.points.u_y == approx(0.002)
+    assert points(with_fix("x;y;again", "xab", "unused-replicates")) == pairs("xa", "xb")
+    assert points(with_fix("reading;reference", "ax", "columns-may-be-swapped")) == pairs("xa")
 
 
 def test_replicates_may_have_gaps_and_units_of_their_own():

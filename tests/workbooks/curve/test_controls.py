@@ -29,7 +29,7 @@ def test_own_points_keep_none_of_the_examples_numbers(user):
     assert list(user.frame["mends"].values()) == ["Use degree 2"]
 
 
-def test_a_ready_formula_becomes_ones_own_and_its_parameters_follow(user):
+def test_a_standard_formula_becomes_ones_own_and_its_parameters_follow(user):
     user.edit("curve", "callendar-van-dusen")
     assert user.page.study.parameters == approx({"R0": 100, "A": 3.9083e-3, "B": -5.775e-7}, 1e-3)
     user.edit("Add a reading")

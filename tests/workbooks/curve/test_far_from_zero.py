@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from labtools.workbooks.curve.views import coefficients, the_equation
+from labtools.workbooks.curve.views.tables import coefficients, the_equation
 from tests.documents.certificates import Digital, Printed, issue
-from tests.helpers import study
+from tests.helpers import codes, study
 
 
 def fitted(x, y, method="curve", **keys):
@@ -64,7 +64,7 @@ def test_a_parabola_near_a_round_number_does_not_fit_a_line(centre):
     y = np.round(centre + 0.002 - 5e-4 * (x - 25) ** 2 + 6e-5 * np.sin(7 * x * x), 5)
     found = fitted(x, y).evaluate()
     assert found.calibration.residuals.lack_of_fit.f == approx(f_against_a_cubic(x, y), rel=1e-3)
-    assert "does not fit" in found.warnings[0]
+    assert codes(found)[0] == "lack-of-fit"
 
 
 @pytest.mark.parametrize("step", [1, 10, 100])
@@ -74,13 +74,13 @@ def test_round_nominal_values_are_no_coarse_display(step, bend):
     x, y = np.round(2 * n + bend * n**2 + 0.002 * np.sin(5 * n * n), 3), step * n
     found = fitted(x, y).evaluate()
     assert found.calibration.residuals.lack_of_fit.f == approx(f_against_a_cubic(x, y), rel=0.5)
-    assert "does not fit" in found.warnings[0]
+    assert codes(found)[0] == "lack-of-fit"
 
 
 def test_nor_do_they_hide_a_scatter_that_grows():
     y = np.repeat(np.arange(10.0, 110, 10), 8)
     x = y * (1 + np.random.default_rng(2).normal(0, 1e-6, len(y)) * y)
-    assert "scatter does not follow the weights" in fitted(x, y).evaluate().warnings[0]
+    assert codes(fitted(x, y).evaluate())[0] == "uneven-scatter"
 
 
 def test_a_displays_steps_are_no_pattern():
@@ -183,3 +183,9 @@ def test_a_certificate_keeps_every_digit_of_such_an_x():
     results, _, along = Printed(made).tables
     assert (results[0]["At"], along[1]["x"]) == ("1000000000047", "1000000000005")
     assert "1000000000047" in made.evaluation.result.name
+
+
+def test_a_certificate_tells_the_ends_of_a_narrow_range_apart():
+    _, t, y = narrow(0)
+    x = np.round(1000.00000001 + 1e-9 * t, 9)
+    assert "from 1000.00000001 to 1000.00000011." in issue(fitted(x, y)).certified.method

@@ -8,9 +8,11 @@ from scipy import optimize, stats
 from labtools.formula import parser
 from labtools.formula import tree as formula
 from labtools.tables.table import Table
-from labtools.workbooks.curve import carrying, equation, views
-from labtools.workbooks.curve.ready import READY, kind_of
-from tests.helpers import linear, refused, study
+from labtools.workbooks.curve import carrying, equation
+from labtools.workbooks.curve.formulas import STANDARD_FORMULAS, kind_of
+from labtools.workbooks.curve.views import tables
+from labtools.workbooks.curve.views.correction_table import corrections, corrections_of
+from tests.helpers import codes, linear, refused, study, with_code
 
 X = np.repeat(np.linspace(2, 20, 7), 2)
 NOISE = np.random.default_rng(7).normal(size=len(X))
@@ -116,19 +118,23 @@ def test_monte_carlo_goes_through_the_curve_and_gives_students_interval():
     assert result.monte_carlo.symmetric == approx((x - half, x + half), abs=0.02 * half)
 
 
-def test_a_misfit_offers_the_degree_or_the_weights_that_mend_it():
-    (bent,) = curve().warnings
-    assert "does not fit" in bent and bent.fix.changes == {"degree": 2}
-    (optimistic,) = curve(more={"u(y)": 0.005}, degree=2).warnings
+def test_a_misfit_offers_the_degree_or_the_weights_that_correct_it():
+    (bent,) = curve().messages
+    assert bent.code == "lack-of-fit" and bent.fix.changes == {"degree": 2}
+    (optimistic,) = curve(more={"u(y)": 0.005}, degree=2).messages
+    assert optimistic.code == "lack-of-fit"
     assert f"stay below {stats.chi2.ppf(0.95, 11):.3g}" in optimistic
-    *_, funnel = linear("curve", "concentration").replace(weights=None).evaluate().warnings
+    unweighted = linear("curve", "concentration").replace(weights=None).evaluate()
+    (funnel,) = with_code(unweighted, "uneven-scatter")
     assert funnel.fix.changes == {"weights": "1/x^2"}
 
 
 def test_a_suspect_is_named_and_stays_in_the_fit():
     wild = BENT + 2 * (np.arange(14) == 5)
     found = curve(y=wild, degree=2)
-    assert found.details["suspects"] == [6] and found.warnings[0].fix.rows == (6,)
+    assert found.details["suspects"] == [6] and with_code(found, "suspect-points")[0].fix.rows == (
+        6,
+    )
     assert found.details["residual_sd"] == approx(by_hand(wild, np.ones(14), 30)[3])
 
 
@@ -138,12 +144,12 @@ def test_outside_the_range_is_warned_of_but_an_end_points_own_reading_is_not():
         "measure": [{"reading": y} for y in (70, *BENT[[0, 1, -2, -1]])],
     }
     results = curve(degree=2, **keys).results
-    assert ["extrapolation" in "".join(r.warnings) for r in results] == [1, 1, 0, 0, 0, 0]
+    assert ["extrapolation" in codes(r) for r in results] == [1, 1, 0, 0, 0, 0]
     assert results[1].value == approx(by_hand(BENT, np.ones(14), 70)[0])
 
 
 def test_a_poorly_known_slope_is_warned_of():
-    assert "lopsided" in "".join(curve(y=0.1 * X + NOISE, measure=[{"reading": 1}]).warnings)
+    assert "uncertain-slope" in codes(curve(y=0.1 * X + NOISE, measure=[{"reading": 1}]))
 
 
 @pytest.mark.parametrize(
@@ -214,18 +220,18 @@ THERMISTOR = {"A": 1.13e-3, "B": 2.34e-4, "C": 8.8e-8}
         ("power", T[3:], 4e5 * T[3:] ** -1.7, {"a": 4e5, "b": -1.7}),
     ],
 )
-def test_a_ready_formula_starts_from_the_data_and_finds_the_true_parameters(kind, x, y, true):
-    text, start = READY[kind].start(curve(x, y).calibration.observed)
+def test_a_standard_formula_starts_from_the_data_and_finds_the_true_parameters(kind, x, y, true):
+    text, start = STANDARD_FORMULAS[kind].start(curve(x, y).calibration.observed)
     found = curve(x, y, formula=text, parameters=start).details["coefficients"]
     assert {each["name"]: each["value"] for each in found} == approx(true, rel=1e-6, abs=0)
     assert kind_of(text) == kind
 
 
-def test_a_ready_formula_refuses_points_that_cannot_be_its_own():
+def test_a_standard_formula_refuses_points_that_cannot_be_its_own():
     observed = curve(T, WARM, header=("T (°F)", "R (Ω)")).calibration.observed
     for kind, message in (("callendar-van-dusen", "°C"), ("steinhart-hart", "°C"), ("power", "0")):
         with refused(message):
-            READY[kind].start(observed)
+            STANDARD_FORMULAS[kind].start(observed)
 
 
 @pytest.mark.parametrize(
@@ -238,7 +244,7 @@ def test_a_ready_formula_refuses_points_that_cannot_be_its_own():
 )
 def test_the_printed_equation_reproduces_the_curve_to_a_tenth_of_its_u(make):
     found = make()
-    fit, x = found.calibration.fit, found.along.x
+    fit, x = found.calibration.fit, found.band.x
     typed = formula.compute(parser.parse(equation.in_numbers(fit, found.study.formula)), {"x": x})
     assert 1e-4 < max(abs(typed - fit(x)) / fit.u(x)) <= 0.1
 
@@ -248,7 +254,7 @@ def test_the_printed_equation_reproduces_the_curve_to_a_tenth_of_its_u(make):
 )
 def test_each_row_of_corrections_is_what_a_result_there_would_be(by, asked, key):
     keys = {"degree": 2, "weights": "1/x", "reference": {"value": 0.3, "standard": 0.01, "dof": 5}}
-    rows = views.corrections(curve(view={"table_by": by, "table_step": 5}, **keys)).rows
+    rows = corrections(curve(view={"table_by": by, "table_step": 5}, **keys)).rows
     steps = [row[0].number for row in rows]
     assert steps == list(range(*((5, 21, 5) if by == "x" else (10, 61, 5))))
     results = curve(**keys, **{asked: [{key: step} for step in steps]}).results
@@ -258,10 +264,10 @@ def test_each_row_of_corrections_is_what_a_result_there_would_be(by, asked, key)
 
 def test_an_indication_gets_its_correction_and_a_step_too_fine_is_widened():
     found = curve(y=1.01 * X + 0.002 * NOISE, header=("reference (bar)", "reading (bar)"))
-    table = views.corrections(found)
+    table = corrections(found)
     assert table.header[2] == "Correction to the reading (bar)"
     assert [cell.number for cell in table.rows[4][:3]] == approx([10, 10.1, -0.1], abs=0.002)
-    fine = views.corrections(found.study.replace({"view.table_step": 1e-9}).evaluate())
+    fine = corrections(found.study.replace({"view.table_step": 1e-9}).evaluate())
     assert len(fine.rows) <= 201 and "widened" in fine.note
 
 
@@ -293,16 +299,14 @@ def test_the_air_gauge_reads_back_through_a_cubic_and_keeps_its_lines_details(na
     gaps, pressures = np.array(example.readings.rows).T
     assert np.polyval(np.polyfit(gaps, pressures, 3), found.result.value) == approx(110)
     assert found.result.conformity.decision == "pass"
-    (bend,) = example.evaluate().warnings
-    assert not any(
-        "curves" in text for text in example.replace(bend.fix.changes).evaluate().warnings
-    )
+    (misfit,) = with_code(example.evaluate(), "lack-of-fit")
+    assert not with_code(example.replace(misfit.fix.changes).evaluate(), "lack-of-fit")
 
 
 def test_the_table_of_corrections_has_the_references_components():
     reference = {"standard": 0.3, "components": [{"standard": 0.4, "dof": 4}]}
     evaluation = curve(y=X + 1e-6 * NOISE, reference=reference)
-    for step in views.steps.steps_of(evaluation).rows:
+    for step in corrections_of(evaluation).rows:
         assert (step.u, step.dof) == approx((0.5, 4 * (0.5 / 0.4) ** 4), rel=1e-5)
 
 
@@ -320,12 +324,12 @@ def test_per_cent_beside_a_y_in_ppm_is_a_share_of_y():
 )
 def test_an_extrapolation_is_judged_where_the_reference_puts_x(offset, x, is_outside):
     reference = {"value": offset, "standard": 0.01}
-    warnings = curve(degree=2, reference=reference, predict=[{"x": x}]).warnings
-    assert any("extrapolation" in text for text in warnings) == is_outside
+    found = curve(degree=2, reference=reference, predict=[{"x": x}])
+    assert ("extrapolation" in codes(found)) == is_outside
 
 
 def test_a_tab_and_the_warnings_agree_on_whether_a_curve_fits():
     y = np.array([10.0, 20.3, 30.3, 40.6, 50.5, 60.5, 70.2, 80.1])  # p = 0.016 for a cubic's terms
     evaluation = curve(np.arange(1, 9), y)
-    assert "No lack of fit shows" in views.goodness(evaluation).note
-    assert views.degrees(evaluation).rows[0][-1] == "yes" and not evaluation.warnings
+    assert "No lack of fit shows" in tables.goodness(evaluation).note
+    assert tables.degrees(evaluation).rows[0][-1] == "yes" and not evaluation.warnings

@@ -3,29 +3,11 @@
 from labtools.views.outline import Outline
 from labtools.workbooks.curve import equation
 from labtools.workbooks.curve.study import CurveEvaluation
-from labtools.workbooks.curve.views.plots import along_the_range, by_degree, curve, way_back
-from labtools.workbooks.curve.views.steps import corrections
-from labtools.workbooks.curve.views.tables import (
-    coefficients,
-    correlations,
-    degrees,
-    goodness,
-    the_equation,
-)
+from labtools.workbooks.curve.views.correction_table import corrections
+from labtools.workbooks.curve.views.plots import along_the_range, by_degree, curve
+from labtools.workbooks.curve.views.tables import coefficients, correlations, goodness, the_equation
 
-__all__ = [
-    "OUTLINE",
-    "along_the_range",
-    "by_degree",
-    "coefficients",
-    "corrections",
-    "correlations",
-    "curve",
-    "degrees",
-    "goodness",
-    "the_equation",
-    "way_back",
-]
+__all__ = ["OUTLINE", "along_the_range", "by_degree", "curve"]
 _WEIGHTS = {
     "equal": "with equal weights",
     "given": "with the weights that their uncertainties give",

@@ -1,4 +1,4 @@
-"""The curve over its residuals, the way from a reading to x, and U along the range."""
+"""The curve over its residuals, the path from a reading to x, and U along the range."""
 
 from typing import Any
 
@@ -7,11 +7,12 @@ import numpy as np
 from labtools.base.numbers import Array, Value, format_number
 from labtools.base.paths import Data
 from labtools.base.presentation import with_unit
+from labtools.gum.fitting.fit import Fit
 from labtools.views import common
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
-from labtools.workbooks.curve.calibration import Calibration
+from labtools.workbooks.curve.calibration import FittedCurve
 from labtools.workbooks.curve.study import CurveEvaluation
 from labtools.workbooks.curve.use import Measure
 from labtools.workbooks.curve.views.close_up import close_up, in_view
@@ -27,13 +28,11 @@ def _bars(half_widths: Array) -> Data:
 def _shaded(x: Array, middle: Value, half_width: Array, name: str, **style: Any) -> Data:
     outline = np.concatenate([middle + half_width, (middle - half_width)[::-1]])
     fill = {"fill": "toself", "fillcolor": "rgba(86,180,233,0.3)", "hoverinfo": "skip"}
-    return draw.line(
-        np.concatenate([x, x[::-1]]), outline, name, draw.SKY, width=0, **fill, **style
-    )
+    return draw.line(np.append(x, x[::-1]), outline, name, draw.SKY, width=0, **fill, **style)
 
 
-def _points(calibration: Calibration) -> list[Data]:
-    """Above and below. Their bars are ±u where that is given, or follows from weights."""
+def _points(calibration: FittedCurve) -> list[Data]:
+    """The points and their residuals. The bars are ±u, where that is given or weighted."""
     fit, points = calibration.fit, calibration.fit.points
     above: Data = {}
     below: Data = {}
@@ -53,13 +52,13 @@ def _points(calibration: Calibration) -> list[Data]:
     return traces
 
 
-def _way(evaluation: CurveEvaluation, left: float, bottom: float) -> list[Data]:
+def _path_to_result(evaluation: CurveEvaluation, left: float, bottom: float) -> list[Data]:
     """From one axis to the curve and on to the other, with each interval on its axis."""
-    x, y, across, upright = in_view(evaluation)
+    x, y, x_width, y_width = in_view(evaluation)
     name = "Read back" if isinstance(evaluation.asked, Measure) else "Predicted"
     path = (
-        [left, left, np.nan, left, x, x, np.nan, x - across, x + across],
-        [y - upright, y + upright, np.nan, y, y, bottom, np.nan, bottom, bottom],
+        [left, left, np.nan, left, x, x, np.nan, x - x_width, x + x_width],
+        [y - y_width, y + y_width, np.nan, y, y, bottom, np.nan, bottom, bottom],
     )
     return draw.moving(
         draw.line(*path, "", draw.RED, width=1.5, hoverinfo="skip"),
@@ -69,9 +68,9 @@ def _way(evaluation: CurveEvaluation, left: float, bottom: float) -> list[Data]:
 
 @np.errstate(all="ignore")
 def curve(evaluation: CurveEvaluation) -> Figure:
-    calibration, along = evaluation.calibration, evaluation.along
-    fit, observed, x = calibration.fit, calibration.observed, along.x
-    y, u, k = fit(x), fit.u(x), along.k()
+    calibration, band = evaluation.calibration, evaluation.band
+    fit, observed, x = calibration.fit, calibration.observed, band.x
+    y, u, k = fit(x), fit.u(x), band.k()
     out_x, out_y = evaluation.left_out
     traces = [
         draw.line(x, y, "", draw.SKY),
@@ -87,7 +86,7 @@ def curve(evaluation: CurveEvaluation) -> Figure:
         if not fit.low <= at <= fit.high:
             beyond = np.linspace(np.clip(at, fit.low, fit.high), at, 21)
             traces.append(draw.line(beyond, fit(beyond), "", draw.SKY, "dash"))
-        traces += _way(evaluation, fit.low, float(observed.y.min()))
+        traces += _path_to_result(evaluation, fit.low, float(observed.y.min()))
     residual = draw.literal(with_unit("Residual", observed.y_axis.unit))
     layout = {
         "xaxis": {"anchor": "y2"},
@@ -99,28 +98,23 @@ def curve(evaluation: CurveEvaluation) -> Figure:
     return Figure("The curve, and what it leaves", *labels, traces, height=380, layout=layout)
 
 
-def way_back(evaluation: CurveEvaluation) -> list[Block]:
+def result_close_up(evaluation: CurveEvaluation) -> list[Block]:
     if not evaluation.results:
         return ["Add a reading to find its x, or an x to predict at, on the left."]
     return [close_up(evaluation), common.budget(evaluation)]
 
 
 def along_the_range(evaluation: CurveEvaluation) -> Figure:
-    along, asked, axis = evaluation.along, evaluation.asked, evaluation.calibration.observed.x_axis
+    band, asked, axis = evaluation.band, evaluation.asked, evaluation.calibration.observed.x_axis
     counts = sorted({1, asked.repeats if isinstance(asked, Measure) else 1})
-    x = along.x
-    traces = [
-        draw.line(
-            x + along.offset,
-            along.read_back(x, count).U,
-            "One reading" if count == 1 else f"Mean of {count}",
-            colour,
-        )
-        for count, colour in zip(counts, draw.PALETTE, strict=False)
-    ]
+    x = band.x
+    traces = []
+    for count, colour in zip(counts, draw.PALETTE, strict=False):
+        name = "One reading" if count == 1 else f"Mean of {count}"
+        traces.append(draw.line(x + band.offset, band.read_back(x, count).U, name, colour))
     with np.errstate(all="ignore"):
-        alone = along.predicted(x).U / abs(evaluation.calibration.fit.slope(x))
-    traces.append(draw.line(x + along.offset, alone, "The calibration alone", draw.GREY, "dash"))
+        alone = band.predicted(x).U / abs(evaluation.calibration.fit.slope(x))
+    traces.append(draw.line(x + band.offset, alone, "The calibration alone", draw.GREY, "dash"))
     if isinstance(asked, Measure):
         traces.append(draw.here(evaluation.result.value, evaluation.result.U))
     return Figure(
@@ -134,26 +128,23 @@ def along_the_range(evaluation: CurveEvaluation) -> Figure:
 
 
 def by_degree(evaluation: CurveEvaluation) -> Figure:
-    return degrees_plot(evaluation.calibration)
-
-
-def degrees_plot(calibration: Calibration) -> Figure:
+    calibration = evaluation.calibration
     is_given, degrees = calibration.weights == "given", calibration.degrees
 
-    def size(squares: float, scatter: float) -> float:
-        return (squares if is_given else scatter) or np.nan
+    def size(fit: Fit) -> float:
+        return (fit.squares if is_given else fit.scatter) or np.nan
 
-    sizes = [size(each.fit.squares, each.fit.scatter) for each in degrees.values()]
+    sizes = [size(each.fit) for each in degrees.values()]
     traces = [draw.line(list(degrees), sizes, "Polynomials", mode="lines+markers")]
     if is_given:
         limits = [each.chi_squared_limit for each in degrees.values()]
         traces.append(draw.line(list(degrees), limits, "95 % limit", draw.GREY, "dash"))
-    own = size(calibration.fit.squares, calibration.fit.scatter)
+    own = size(calibration.fit)
     if calibration.degree:
         traces.append(draw.here(calibration.degree, own))
     else:
         traces.append(draw.line(list(degrees), own, f"The formula: {format_number(own)}", draw.RED))
-    unit = calibration.observed.y_axis.unit * (calibration.weights == "equal")
+    unit = calibration.observed.y_axis.unit if calibration.weights == "equal" else ""
     return Figure(
         "What each degree leaves",
         "Degree",

@@ -1,30 +1,15 @@
-"""The coefficients, how well the curve fits, and the table of corrections."""
+"""The coefficients, and how well the curve fits."""
 
 import math
-from typing import Protocol
 
 from labtools.base.errors import join_names
 from labtools.base.numbers import format_number
 from labtools.base.presentation import Entry, FormattedNumber, Tabular, digits
-from labtools.gum.fitting.residuals import LEVEL, LackOfFit, Residuals
+from labtools.gum.fitting.residuals import LEVEL, PURE_ERROR, LackOfFit, Residuals
 from labtools.workbooks.curve import equation
-from labtools.workbooks.curve.calibration import Calibration
-from labtools.workbooks.curve.study import CurveEvaluation
+from labtools.workbooks.curve.study import CurveEvaluation, FitEvaluation
 
-WEIGHTS = {
-    "equal": "Equal: even scatter",
-    "1/x": "1/x: scatter grows as √x",
-    "1/x^2": "1/x²: scatter grows as x",
-    "given": "Given: the table's u(y)",
-}
 _OVER = {"equal": "", "1/x": ", over √x", "1/x^2": ", over x"}
-
-
-class Calibrated(Protocol):
-    """An evaluation that has a curve."""
-
-    @property
-    def calibration(self) -> Calibration: ...
 
 
 def the_equation(evaluation: CurveEvaluation) -> str:
@@ -34,7 +19,7 @@ def the_equation(evaluation: CurveEvaluation) -> str:
     return text if is_faithful else f"{text} (this needs more digits than a spreadsheet keeps)"
 
 
-def coefficients(evaluation: Calibrated) -> Tabular:
+def coefficients(evaluation: FitEvaluation) -> Tabular:
     printed = equation.printed(evaluation.calibration.fit)
     fit = printed.fit
     figures = fit.shape.names, fit.coefficients, fit.u_coefficients, printed.digits
@@ -48,12 +33,12 @@ def coefficients(evaluation: Calibrated) -> Tabular:
 
 
 def _correlation(r: float) -> FormattedNumber:
-    """With the digits that tell it from ±1."""
+    """A correlation coefficient, with the digits that tell it from ±1."""
     places = min(12, 1 - math.floor(math.log10(1 - abs(r)))) if abs(r) < 1 else 0
     return FormattedNumber(r, f"{r:z.{max(3, places) if places else 0}f}".replace("-", "−"))
 
 
-def correlations(evaluation: Calibrated) -> Tabular:
+def correlations(evaluation: FitEvaluation) -> Tabular:
     fit = equation.printed(evaluation.calibration.fit).fit
     rows: list[list[Entry]] = [
         [name, *(_correlation(float(r)) for r in row)]
@@ -64,11 +49,12 @@ def correlations(evaluation: Calibrated) -> Tabular:
 
 def lack_of_fit_in_words(test: LackOfFit, shape: str) -> str:
     found = f"The {shape} does not fit" if test.probability < LEVEL else "No lack of fit shows"
-    against = "the replicates" if test.against == "pure error" else test.against
-    return f" {found}: F = {format_number(test.f)} against {against}, p = {format_number(test.probability, 2)}."
+    against = "the replicates" if test.against == PURE_ERROR else test.against
+    f, p = format_number(test.f), format_number(test.probability, 2)
+    return f" {found}: F = {f} against {against}, p = {p}."
 
 
-def goodness(evaluation: Calibrated, symbol: str = "s") -> Tabular:
+def goodness(evaluation: FitEvaluation, symbol: str = "s") -> Tabular:
     calibration = evaluation.calibration
     fit, residuals, observed = calibration.fit, calibration.residuals, calibration.observed
     unit = observed.y_axis.unit
@@ -79,9 +65,7 @@ def goodness(evaluation: Calibrated, symbol: str = "s") -> Tabular:
         of = _OVER[calibration.weights]
         rows.append([f"Residual standard deviation {symbol}{of}", fit.scatter, "" if of else unit])
     rows.append(["Largest residual", float(abs(fit.residuals).max()), unit])
-    suspects = dict.fromkeys(int(observed.rows[i]) for i in residuals.suspects)
-    numbers = (observed.table.position(row) + 1 for row in suspects)
-    note = f"Suspect data rows: {join_names(numbers, 20) or 'none'}."
+    note = f"Suspect data rows: {join_names(calibration.suspect_rows, 20) or 'none'}."
     if test := residuals.lack_of_fit:
         note += lack_of_fit_in_words(test, "curve")
     return Tabular("How well it fits", ["Figure", "Value", "Unit"], rows, note=note)
@@ -93,7 +77,7 @@ def _verdict(residuals: Residuals) -> str:
     return "too few points to tell"
 
 
-def degrees(evaluation: Calibrated, symbol: str = "s") -> Tabular:
+def degrees(evaluation: FitEvaluation, symbol: str = "s") -> Tabular:
     calibration = evaluation.calibration
     is_given = calibration.weights == "given"
     rows: list[list[Entry]] = [

@@ -1,19 +1,21 @@
 """The table of corrections: the curve at even steps of x or of the reading."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from labtools.base.numbers import format_in_full, format_number
+from labtools.base.numbers import Array, format_in_full, format_number
 from labtools.base.presentation import Entry, FormattedNumber, Tabular, rounded, with_unit
-from labtools.workbooks.curve.along import MAX_STEPS
-from labtools.workbooks.curve.observed import Axis
+from labtools.gum.fitting import inverse
+from labtools.workbooks.curve.observations import Axis
 from labtools.workbooks.curve.study import CurveEvaluation
 
+MAX_STEPS = 200
 CORRECTION = "Correction to the reading"
 
 
-class Step(NamedTuple):
+class CorrectionRow(NamedTuple):
     given: float
     wanted: float
     correction: float  # x less y
@@ -22,33 +24,49 @@ class Step(NamedTuple):
     dof: float
 
 
-class Steps(NamedTuple):
+class CorrectionTable(NamedTuple):
     given: Axis
     wanted: Axis
-    rows: list[Step]
+    rows: list[CorrectionRow]
     are_indications: bool  # whether y is a reading of x in its own unit, which has a correction
     meaning: str  # of U
     gaps: str  # what the table lacks
 
 
+def _even_steps(low: float, high: float, step: float | None) -> Array:
+    """The multiples of a step within a range. Without one, or with too fine a one, about ten."""
+    if not 1e-12 * abs(high) < high - low < math.inf:
+        return np.array([low])
+    if not step or (high - low) / step > MAX_STEPS:
+        least = (high - low) / (MAX_STEPS if step else 16)
+        decade = 10.0 ** math.floor(math.log10(least))
+        step = next(size * decade for size in (1, 2, 5, 10) if size * decade >= least)
+    first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
+    return np.array([float(f"{count * step:.14g}") for count in range(first, last + 1)])
+
+
 @np.errstate(all="ignore")
-def steps_of(evaluation: CurveEvaluation) -> Steps:
-    along, view, fit = evaluation.along, evaluation.study.view, evaluation.calibration.fit
+def corrections_of(evaluation: CurveEvaluation) -> CorrectionTable:
+    band, view, fit = evaluation.band, evaluation.study.view, evaluation.calibration.fit
     observed = evaluation.calibration.observed
     given, wanted = observed.x_axis, observed.y_axis
     if view.table_by == "x":
-        x = along.steps_of_x(view.table_step)
-        steps, y, spread = x + along.offset, fit(x), along.predicted(x)
+        low, high = fit.low + band.offset, fit.high + band.offset
+        x = _even_steps(low, high, view.table_step) - band.offset
+        steps, y, uncertainties = x + band.offset, fit(x), band.predicted(x)
         found, meaning = y, "U is that of the curve, without a new reading's own scatter."
     else:
         given, wanted = wanted, given
-        y, x = along.steps_of_reading(view.table_step)
-        steps, spread = y, along.read_back(x)
-        found, meaning = x + along.offset, "U is that of one new reading, read back."
-    every = map(Step._make, np.column_stack([steps, found, x + along.offset - y, *spread]).tolist())
+        curve = fit(band.x)
+        y = _even_steps(float(np.nanmin(curve)), float(np.nanmax(curve)), view.table_step)
+        roots = (inverse.roots_within(fit, reading) for reading in y)
+        x = np.array([each[0] if len(each) == 1 else math.nan for each in roots])
+        steps, uncertainties = y, band.read_back(x)
+        found, meaning = x + band.offset, "U is that of one new reading, read back."
+    cells = np.column_stack([steps, found, x + band.offset - y, *uncertainties])
     rows = [
         step._replace(given=float(f"{step.given:.14g}"))
-        for step in every
+        for step in map(CorrectionRow._make, cells.tolist())
         if np.isfinite([step.wanted, step.correction, step.U]).all()
     ]
     gaps = " Steps that have no single answer are missing." if len(rows) < len(steps) else ""
@@ -56,12 +74,14 @@ def steps_of(evaluation: CurveEvaluation) -> Steps:
         gaps += f" The step is widened, as the table has at most {MAX_STEPS} steps."
     # In H.3 of the GUM both are in °C, but y is a correction already.
     is_near = bool(abs(observed.y - observed.x).max() < 0.25 * (fit.high - fit.low))
-    return Steps(given, wanted, rows, given.unit == wanted.unit and is_near, meaning, gaps)
+    return CorrectionTable(
+        given, wanted, rows, given.unit == wanted.unit and is_near, meaning, gaps
+    )
 
 
 def corrections(evaluation: CurveEvaluation) -> Tabular:
-    """Where both have one unit, with their difference."""
-    steps, study = steps_of(evaluation), evaluation.study
+    """The table of corrections. It has x − y only where both have one unit."""
+    steps, study = corrections_of(evaluation), evaluation.study
     rows: list[list[Entry]] = [
         [
             FormattedNumber(step.given, format_in_full(step.given).replace("-", "−")),
@@ -76,6 +96,6 @@ def corrections(evaluation: CurveEvaluation) -> Tabular:
     header = [steps.given.label, steps.wanted.label]
     header += [with_unit(name, steps.wanted.unit) for name in names]
     k = f"k is Student's t for {100 * study.coverage.probability:.4g} %."
-    k = f"k = {format_number(evaluation.along.k())}." if study.rule == "fixed" else k
+    k = f"k = {format_number(evaluation.band.k())}." if study.rule == "fixed" else k
     note = f"{steps.meaning} {k}{steps.gaps}"
     return Tabular("Corrections", header, rows, note=note, narrow=True)

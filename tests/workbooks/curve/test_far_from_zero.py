@@ -151,7 +151,7 @@ def test_a_formula_that_needs_more_digits_than_there_are_says_so():
     assert abs(error).max() > 0.1 * made.evaluation.calibration.fit.u(x).min()
     assert "does not reproduce" in coefficients(made.evaluation).note
     assert "does not reproduce" in Printed(made).text
-    assert any("more digits than a spreadsheet" in text for text in made.warnings())
+    assert "equation-needs-digits" in codes(made.warnings())
 
 
 @pytest.mark.parametrize("start", [1e7, 1e12, -1e12])

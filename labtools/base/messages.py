@@ -50,7 +50,7 @@ class Message(str):
     Examples
     --------
     >>> from labtools import example
-    >>> study = example("air-gauge").replace({"measure.0.reading": 200}, monte_carlo=None)
+    >>> study = example("air-gauge", "eurachem-a5").replace({"measure.0.reading": 2})
     >>> [message.code for message in study.evaluate().messages]
     ['extrapolation']
     """

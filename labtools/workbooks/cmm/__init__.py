@@ -1,5 +1,1 @@
-"""Coordinate measurements, by the sensitivity analysis method.
-
-Jakubiec, Płowucha, Rosner and Wojtyła, Estimating the uncertainty of coordinate measurements,
-part 3: the sensitivity analysis method.
-"""
+"""Coordinate measurements. `labtools.cmm` has the models of the sensitivity analysis method."""

@@ -1,6 +1,7 @@
 """A drawing's documents."""
 
 from labtools.base.errors import join_names
+from labtools.base.messages import Message
 from labtools.documents.certificate.content import (
     CertificateCell,
     Certified,
@@ -22,9 +23,7 @@ def certified(evaluation: CmmEvaluation) -> Certified:
     is_mixed = 0 < len(from_points) < len(pairs) - len(unmeasured)
 
     def row(each: Characteristic, result: Result) -> dict[str, CertificateCell]:
-        nominal, unit = (
-            (each.nominal_mm, "mm") if each.nominal_deg is None else (each.nominal_deg, "°")
-        )
+        nominal, unit = each.nominal_as_drawn, KINDS[each.kind].drawing_unit[0]
         source = "points" if each.measured is None else "machine"
         return {
             "Characteristic": result.name,
@@ -39,20 +38,17 @@ def certified(evaluation: CmmEvaluation) -> Certified:
         "The part was measured on a coordinate measuring machine. Each uncertainty follows from "
         "the machine's permissible error and from where the characteristic's points lie."
     )
-    note, cautions = "", []
+    note, cautions, advice = "", [], "Enter what the machine measured."
     if from_points:
         which = "A value from points is" if is_mixed else "The values are"
         note = f"{which} calculated from the coordinates of the characteristic's points."
-        cautions.append(
-            f"With no measured value, and so certified by the points alone: "
-            f"{join_names(from_points, 3)}. Enter what the machine measured."
-        )
+        names = join_names(from_points, 3)
+        text = f"With no measured value, and so certified by the points alone: {names}. {advice}"
+        cautions.append(Message("value-from-points", text))
     remarks = []
     if unmeasured:
         remarks.append(f"Not measured: {len(unmeasured)} of {len(pairs)} characteristics.")
-        cautions.append(
-            f"Not measured, and so not certified: {join_names(unmeasured, 3)}. Enter what the machine "
-            "measured."
-        )
+        text = f"Not measured, and so not certified: {join_names(unmeasured, 3)}. {advice}"
+        cautions.append(Message("not-measured", text))
     rows = [row(*pair) for pair in pairs]
     return Certified(method, [Listing("Results", rows, note)], remarks, cautions)

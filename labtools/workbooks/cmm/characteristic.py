@@ -5,25 +5,39 @@ from typing import Annotated, Self
 from pydantic import Field, StrictBool, model_validator
 
 from labtools.base.errors import InputError, join_names, quoted, suggestion
+from labtools.base.keys import SECTION_UNIT, key
 from labtools.base.schema import Name, NonNegative, Number, Section
 from labtools.gum.problem import Measurand
-from labtools.workbooks.cmm.kinds import KINDS, Kind
+from labtools.workbooks.cmm.kinds import KINDS
 
 Coordinate = Annotated[Number, Field(ge=-1e7, le=1e7)]
-Point = Annotated[tuple[Coordinate, ...], Field(min_length=3, max_length=3)]
+Coordinates = Annotated[tuple[Coordinate, ...], Field(min_length=3, max_length=3)]
+Degrees = Annotated[NonNegative, Field(le=180)]
 
 
 class Characteristic(Section):
-    kind: str
-    name: Name = ""
-    points: dict[str, Point]
-    nominal_mm: NonNegative | None = None
-    nominal_deg: Annotated[NonNegative, Field(le=180)] | None = None
-    tolerance_um: NonNegative | None = None
-    deviations: Annotated[tuple[Number, ...], Field(min_length=2, max_length=2)] | None = None
-    measured_mm: Annotated[NonNegative, Field(le=1e8)] | None = None
-    measured_deg: Annotated[NonNegative, Field(le=180)] | None = None
-    nominal_points: StrictBool | None = None  # as a drawing's are: they give U, but no value
+    """One toleranced feature of a drawing."""
+
+    kind: str = key("Kind", "What is measured.", options={k: v.name for k, v in KINDS.items()})
+    name: Name = key("Name", "The result's name. Without it, the kind's.", "")
+    points: dict[str, Coordinates] = key("points", "x, y and z of each, by its letter.", unit="mm")
+    nominal_mm: NonNegative | None = key("Nominal", "For a size or a position.", None, "mm")
+    nominal_deg: Degrees | None = key("Nominal", "For an angle.", None, "°")
+    tolerance_um: NonNegative | None = key(
+        "Tolerance", "The zone's width, for all but sizes. Without it, no decision.", None, "µm"
+    )
+    deviations: Annotated[tuple[Number, ...], Field(min_length=2, max_length=2)] | None = key(
+        "Lower and upper deviation", "A size's limits, in µm or arcseconds.", None, SECTION_UNIT
+    )
+    measured_mm: Annotated[NonNegative, Field(le=1e8)] | None = key(
+        "Measured value", "The machine's value. Without it, the points give the value.", None, "mm"
+    )
+    measured_deg: Degrees | None = key(
+        "Measured value", "The machine's value of an angle.", None, "°"
+    )
+    nominal_points: StrictBool | None = key(
+        "The points are nominal", "If true, they give U, but no verdict.", None
+    )
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
@@ -34,15 +48,15 @@ class Characteristic(Section):
         if missing := [name for name in kind.model.points if name not in self.points]:
             problem = f"{kind.name} also needs the point {join_names(missing)}. {kind.points}"
             raise InputError(problem, "points")
-        taken = limit_keys(kind)
-        for key in ("nominal_mm", "nominal_deg", "tolerance_um", "deviations"):
-            if getattr(self, key) is not None and key not in taken:
+        taken = kind.limit_keys
+        for name in ("nominal_mm", "nominal_deg", "tolerance_um", "deviations"):
+            if getattr(self, name) is not None and name not in taken:
                 raise InputError(
-                    f"{kind.name} takes {join_names(taken)}, not this. Remove it.", key
+                    f"{kind.name} takes {join_names(taken)}, not this. Remove it.", name
                 )
-        for key in {"measured_mm", "measured_deg"} - {measured_key(kind)}:
-            if getattr(self, key) is not None:
-                raise InputError(f"{kind.name} takes {measured_key(kind)}. Use that.", key)
+        for name in {"measured_mm", "measured_deg"} - {kind.measured_key}:
+            if getattr(self, name) is not None:
+                raise InputError(f"{kind.name} takes {kind.measured_key}. Use that.", name)
         if self.deviations and self.nominal is None:
             raise InputError("deviations are counted from the nominal. Enter it.", taken[0])
         if self.deviations and self.deviations[0] > self.deviations[1]:
@@ -50,19 +64,21 @@ class Characteristic(Section):
         return self
 
     @property
+    def nominal_as_drawn(self) -> float | None:
+        """The nominal value in mm or degrees."""
+        return self.nominal_mm if self.nominal_deg is None else self.nominal_deg
+
+    @property
     def nominal(self) -> float | None:
-        """In the result's unit."""
-        if self.nominal_deg is not None:
-            return self.nominal_deg * 3600
-        return None if self.nominal_mm is None else self.nominal_mm * 1000
+        """The nominal value in the result's unit."""
+        given = self.nominal_as_drawn
+        return None if given is None else given * KINDS[self.kind].drawing_unit[1]
 
     @property
     def measured(self) -> float | None:
-        """In the result's unit."""
-        given, size = (
-            (self.measured_mm, 1000) if self.measured_deg is None else (self.measured_deg, 3600)
-        )
-        return None if given is None else float(f"{given * size:.15g}")
+        """The measured value in the result's unit."""
+        given = getattr(self, (kind := KINDS[self.kind]).measured_key)
+        return None if given is None else float(f"{given * kind.drawing_unit[1]:.15g}")
 
     @property
     def is_unmeasured(self) -> bool:
@@ -71,31 +87,17 @@ class Characteristic(Section):
 
     def measurand(self, name: str) -> Measurand:
         kind = KINDS[self.kind]
-        unit, larger = (
-            ("arcsec", ("°", 3600)) if kind.model.shape == "angle" else ("µm", ("mm", 1000))
-        )
-        if self.is_unmeasured:
-            return Measurand(name, unit, read_as=larger if kind.group == "Size" else None)
+        unit = "arcsec" if kind.is_angle else "µm"
         if kind.group != "Size":
-            has_value = kind.use != "two radii" or self.measured is not None
+            points_give_value = not self.nominal_points and kind.use != "two radii"
+            has_value = points_give_value or self.measured is not None
             return Measurand(name, unit, upper=self.tolerance_um if has_value else None)
-        if self.deviations and self.nominal is not None:
+        if self.deviations and self.nominal is not None and not self.is_unmeasured:
             lower, upper = (self.nominal + d for d in self.deviations)
-            return Measurand(name, unit, lower, upper, larger)
-        return Measurand(name, unit, read_as=larger)
+            return Measurand(name, unit, lower, upper, kind.drawing_unit)
+        return Measurand(name, unit, read_as=kind.drawing_unit)
 
     @property
     def tolerance(self) -> float | None:
         """The width of what is allowed, in the result's unit."""
         return self.deviations[1] - self.deviations[0] if self.deviations else self.tolerance_um
-
-
-def limit_keys(kind: Kind) -> tuple[str, ...]:
-    """The keys by which a drawing limits this kind."""
-    if kind.group == "Size":
-        return ("nominal_deg" if kind.model.shape == "angle" else "nominal_mm", "deviations")
-    return ("nominal_mm", "tolerance_um") if kind.use == "position" else ("tolerance_um",)
-
-
-def measured_key(kind: Kind) -> str:
-    return "measured_deg" if kind.model.shape == "angle" else "measured_mm"

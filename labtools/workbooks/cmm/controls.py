@@ -1,6 +1,7 @@
 """The CMM's controls and tabs."""
 
 import functools
+from dataclasses import replace
 from typing import Any
 
 from labtools.base.errors import InputError
@@ -19,6 +20,7 @@ from labtools.widgets.controls import (
     Slider,
     Text,
     Toggle,
+    bound,
     usually,
 )
 from labtools.widgets.grid import Grid
@@ -34,7 +36,6 @@ from labtools.widgets.panels import (
 from labtools.widgets.readings import Readings
 from labtools.widgets.state import State
 from labtools.workbooks.cmm import views
-from labtools.workbooks.cmm.characteristic import limit_keys, measured_key
 from labtools.workbooks.cmm.drawing import MAX_CHARACTERISTICS
 from labtools.workbooks.cmm.drawing_controls import drawing_files
 from labtools.workbooks.cmm.kinds import KINDS
@@ -58,11 +59,7 @@ def characteristic(page: State) -> Controls:
     names = {
         i: f"{i + 1}. {c.get('name') or KINDS[c['kind']].name}" for i, c in enumerate(all_of_them)
     }
-    position = Binding(
-        "view.result",
-        lambda page: page.position(len(names)),
-        lambda page, chosen: set_path(page.draft, "view.result", chosen),
-    )
+    position = replace(bound("view.result"), get=lambda page: page.position(len(names)))
 
     def change_kind(page: State, new: str) -> Data:
         if new == own["kind"]:
@@ -70,7 +67,7 @@ def characteristic(page: State) -> Controls:
         part, old = _example_parts()[new], _example_parts()[own["kind"]]
         if own != old and own not in page.start["characteristic"]:  # the user has worked on it
             if KINDS[new].model.points == KINDS[own["kind"]].model.points:
-                kept = ("name", "points", "nominal_points", *limit_keys(KINDS[new]))
+                kept = ("name", "points", "nominal_points", *KINDS[new].limit_keys)
                 part = {key: own[key] for key in kept if key in own} | {"kind": new}
             else:
                 page.notice = "This kind has other points, so its example's are in. Undo has yours."
@@ -79,13 +76,13 @@ def characteristic(page: State) -> Controls:
     kind = Binding(f"{path}.kind", lambda _: own["kind"], change_kind)
     return [
         [Choice(position, "Characteristic in view", names)] if len(names) > 1 else [],
-        Choice(kind, "Kind", {key: f"{each.group} ▸ {each.name}" for key, each in KINDS.items()}),
+        Choice(kind, options={key: f"{each.group} ▸ {each.name}" for key, each in KINDS.items()}),
         Hint("points", KINDS[own["kind"]].points),
     ]
 
 
 class _Points(Grid):
-    """It also hears the scene: a point is chosen, dragged `to` a place, or nudged `by` a step."""
+    """A grid that also gets the scene's events: a point is chosen, or moved `to` or `by`."""
 
     def apply(self, page: State, value: Any, content: bytes) -> Data:
         if value["action"] != "move":
@@ -107,35 +104,23 @@ def points(page: State) -> Controls:
     """Sliders for the chosen point, and a grid of them all."""
     path, own = _in_view(page)
     kind = KINDS[own["kind"]]
-    table = Table(
-        ("Point", "x (mm)", "y (mm)", "z (mm)"),
-        tuple((n, *own["points"][n]) for n in kind.model.points),
-    )
+    rows = tuple((name, *own["points"][name]) for name in kind.model.points)
+    table = Table(("Point", "x (mm)", "y (mm)", "z (mm)"), rows)
 
     def store(page: State, new: Table) -> Data:
         moved = {name: list(row[1:]) for name, row in zip(kind.model.points, new.rows, strict=True)}
         return set_path(page.draft, f"{path}.points", moved)
 
-    chosen = Binding(
-        "view.point",
-        lambda page: point_in_view(kind, get_path(page.draft, "view.point")),
-        lambda page, name: set_path(page.draft, "view.point", name),
-    )
-    point = chosen.get(page)
+    point = point_in_view(kind, get_path(page.draft, "view.point"))
+    chosen = replace(bound("view.point"), get=lambda _: point)
     columns = [[x for x in table.cells(i) if not isinstance(x, str)] or [0] for i in (1, 2, 3)]
     margin = round_up(max(max(xs) - min(xs) for xs in columns) / 4)
-    sliders = [
-        Slider(
-            f"{path}.points.{point}.{i}",
-            f"{axis} of {point}",
-            "mm",
-            margin * (min(xs) // margin - 1),
-            margin * (max(xs) // margin + 2),
-        )
-        for i, (axis, xs) in enumerate(zip("xyz", columns, strict=True))
-    ]
+    sliders = []
+    for i, (axis, xs) in enumerate(zip("xyz", columns, strict=True)):
+        low, high = margin * (min(xs) // margin - 1), margin * (max(xs) // margin + 2)
+        sliders.append(Slider(f"{path}.points.{point}.{i}", f"{axis} of {point}", "mm", low, high))
     return [
-        Choice(chosen, "Point to move", {name: name for name in kind.model.points}),
+        Choice(chosen, options={name: name for name in kind.model.points}),
         sliders,
         _Points(Binding(f"{path}.points", lambda _: table, store), "Points", grows=False, names=1),
     ]
@@ -144,7 +129,7 @@ def points(page: State) -> Controls:
 def limits(page: State) -> Controls:
     """The drawing's nominal and tolerance, as far as the kind takes them."""
     path, own = _in_view(page)
-    keys = limit_keys(KINDS[own["kind"]])
+    kind = KINDS[own["kind"]]
 
     def deviation(side: int, label: str) -> Box:
         def store(page: State, value: Any) -> Data:
@@ -152,24 +137,20 @@ def limits(page: State) -> Controls:
             pair[side] = value
             return set_path(page.draft, f"{path}.deviations", None if value is None else pair)
 
-        key = f"{path}.deviations.{side}"
-        binding = Binding(key, lambda page: get_path(page.draft, key), store)
-        return Box(binding, label, "arcsec" if "nominal_deg" in keys else "µm", empty="none")
+        binding = replace(bound(f"{path}.deviations.{side}"), set=store)
+        return Box(binding, label, "arcsec" if kind.is_angle else "µm", empty="none")
 
     boxes: dict[str, Controls] = {
-        "nominal_mm": Box(f"{path}.nominal_mm", "Nominal", "mm", empty="none"),
-        "nominal_deg": Box(f"{path}.nominal_deg", "Nominal", "°", empty="none"),
-        "tolerance_um": Slider(f"{path}.tolerance_um", "Tolerance", "µm", 0, 100, 1, empty="none"),
+        "nominal_mm": Box(f"{path}.nominal_mm", empty="none"),
+        "nominal_deg": Box(f"{path}.nominal_deg", empty="none"),
+        "tolerance_um": Slider(f"{path}.tolerance_um", high=100, step=1, empty="none"),
         "deviations": [deviation(0, "Lower deviation"), deviation(1, "Upper deviation")],
     }
-    measured = measured_key(KINDS[own["kind"]])
-    unit = "mm" if measured == "measured_mm" else "°"
     empty = "none" if own.get("nominal_points") else "as drawn"
-    value = Box(f"{path}.{measured}", "Measured value", unit, empty=empty)
-    nominal = Toggle(
-        usually(f"{path}.nominal_points", False), "The points are nominal, not measured"
-    )
-    return [*(boxes[key] for key in keys), value, nominal]
+    value = Box(f"{path}.{kind.measured_key}", empty=empty)
+    is_nominal = usually(f"{path}.nominal_points", False)
+    nominal = Toggle(is_nominal, "The points are nominal, not measured")
+    return [*(boxes[key] for key in kind.limit_keys), value, nominal]
 
 
 def part(page: State) -> Controls:
@@ -185,27 +166,23 @@ def part(page: State) -> Controls:
         draft = page.draft | {"characteristic": [*listed, like]}
         return set_path(draft, "view.result", len(listed))
 
-    remove = Button(
-        "Remove it", lambda page: page.draft | {"characteristic": listed[:at] + listed[at + 1 :]}
-    )
+    others = listed[:at] + listed[at + 1 :]
+    remove = Button("Remove it", lambda page: page.draft | {"characteristic": others})
     name = Text(f"{path}.name", "Name of the one in view", empty=KINDS[own["kind"]].name)
     return [
         name,
-        Box("view.marked_above", "Mark U over this share of the tolerance", "%"),
+        Box("view.marked_above"),
         Button("Add a characteristic", add),
-        [remove] if len(listed) > 1 else [],
+        [remove] if others else [],
     ]
 
 
 _MACHINE = (
-    Slider("machine.mpe_constant_um", "MPE, constant term", "µm", 0.1, 10, 0.1),
-    Slider("machine.mpe_um_per_m", "MPE, per length", "µm/m", 0, 20, 0.1),
-    Slider("machine.divisor", "Divisor λ = MPE/u", "", 1, 5, 0.01, empty="from test"),
+    Slider("machine.mpe_constant_um", low=0.1, high=10, step=0.1),
+    Slider("machine.mpe_um_per_m", high=20, step=0.1),
+    Slider("machine.divisor", low=1, high=5, step=0.01, empty="from test"),
 )
-_DIRECTIONS = (
-    Choice("view.axis", "Sweep the point along", {axis: axis for axis in "xyz"}),
-    Choice("view.plane", "Map over the plane", {plane: plane for plane in ("xy", "xz", "yz")}),
-)
+_DIRECTIONS = Choice("view.axis"), Choice("view.plane")
 
 CONTROLS: Controls = (
     Group("Characteristic", characteristic),

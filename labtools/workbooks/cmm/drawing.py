@@ -10,11 +10,12 @@ from labtools.base import units
 from labtools.base.errors import InputError, join_names, quoted, suggestion
 from labtools.base.numbers import format_in_full, parse_number
 from labtools.base.paths import Data
+from labtools.study.table_input import TableOfKeys
 from labtools.tables.columns import Role, unused_numbers
 from labtools.tables.headings import one_line
 from labtools.tables.table import Cell, Row, Table
 from labtools.workbooks.cmm.characteristic import Characteristic
-from labtools.workbooks.cmm.kinds import KINDS, Kind
+from labtools.workbooks.cmm.kinds import KINDS
 
 MAX_CHARACTERISTICS = 1000
 _OWN = ("nominal", "tolerance", "lower", "upper", "measured")  # of the whole characteristic
@@ -40,7 +41,7 @@ _ANGLES = ("°", "deg", "arcmin", "arcsec", "rad", "mrad", "µrad")
 
 @dataclass
 class _Rows:
-    """Those of one characteristic."""
+    """The rows of one characteristic."""
 
     name: str
     kind: str
@@ -52,53 +53,47 @@ class _Rows:
 
 
 def _tidy(number: float, digits: int) -> float:
-    """Without what a change of unit leaves in the last digits."""
+    """A number without the floating-point error that a change of unit leaves."""
     return float(f"{number:.{digits}g}")
 
 
-class _Reader:
+class _DrawingReader:
     def __init__(self, table: Table, columns: Mapping[str, int]) -> None:
         self.table, self.columns = table, columns
-        self.sizes = {part: self._sizes(part) for part in columns if part in _NUMBERS}
+        self.sizes = {role: self._sizes(role) for role in columns if role in _NUMBERS}
 
-    def fault(self, row: int, part: str, problem: str) -> InputError:
-        column = self.columns.get(part, self.columns["kind"])
+    def fault(self, row: int, role: str, problem: str) -> InputError:
+        column = self.columns.get(role, self.columns["kind"])
         return InputError(f"{self.table.place(row, column)}: {problem}")
 
-    def text(self, row: int, part: str) -> str:
-        cell = self.table.rows[row][self.columns[part]] if part in self.columns else ""
-        return (
-            one_line(cell).strip().replace("+/-", "±")
-            if isinstance(cell, str)
-            else format_in_full(cell)
-        )
+    def text(self, row: int, role: str) -> str:
+        cell = self.table.rows[row][self.columns[role]] if role in self.columns else ""
+        text = one_line(cell).strip() if isinstance(cell, str) else format_in_full(cell)
+        return text.replace("+/-", "±")
 
-    def _sizes(self, part: str) -> tuple[float, float]:
+    def _sizes(self, role: str) -> tuple[float, float]:
         """What 1 in a column is in mm, and in degrees. Its heading may have a unit for each."""
-        column, sizes = self.columns[part], {"mm": 1.0, "deg": 1.0}
+        column, sizes = self.columns[role], {"mm": 1.0, "deg": 1.0}
         own = self.table.unit(column, "mm")
         for unit in filter(None, map(str.strip, re.split(r"[,;/]| or ", own))):
-            wanted = "deg" if unit in _ANGLES and part in _OWN else "mm"
+            wanted = "deg" if unit in _ANGLES and role in _OWN else "mm"
             try:
                 sizes[wanted] = float(units.convert(np.array(1.0), unit, wanted))
             except InputError as error:
                 raise InputError(f"{self.table.column_place(column)}: {error}") from None
         return sizes["mm"], sizes["deg"]
 
-    def number(self, row: int, part: str, is_angle: bool = False) -> float | None:
-        """In mm or degrees."""
-        if not (text := self.text(row, part)):
+    def number(self, row: int, role: str, is_angle: bool = False) -> float | None:
+        """A cell's number in mm or degrees, or None if the cell is empty."""
+        if not (text := self.text(row, role)):
             return None
-        cell = self.table.rows[row][self.columns[part]]
-        signs = "Øø⌀ " + ("±" if part == "tolerance" else "")
-        number = (
-            parse_number(text.lstrip(signs).removesuffix("°" if is_angle else ""))
-            if isinstance(cell, str)
-            else cell
-        )
+        cell = self.table.rows[row][self.columns[role]]
+        signs = "Øø⌀ " + ("±" if role == "tolerance" else "")
+        bare = text.lstrip(signs).removesuffix("°" if is_angle else "")
+        number = parse_number(bare) if isinstance(cell, str) else cell
         if number is None:
-            raise self.fault(row, part, f"{quoted(text)} is not a number. Correct it.")
-        size = self.sizes[part][is_angle]
+            raise self.fault(row, role, f"{quoted(text)} is not a number. Correct it.")
+        size = self.sizes[role][is_angle]
         return number if size == 1 else _tidy(number * size, 15)
 
     def groups(self) -> list[_Rows]:
@@ -113,11 +108,8 @@ class _Reader:
                 found.append(group := _Rows(name, kind))
                 named[name] = group
             if not group:
-                raise self.fault(
-                    row,
-                    "kind",
-                    'a characteristic begins with its kind, such as "diameter". Enter it.',
-                )
+                problem = 'a characteristic begins with its kind, such as "diameter". Enter it.'
+                raise self.fault(row, "kind", problem)
             if len(found) > MAX_CHARACTERISTICS:
                 most = f"more than {MAX_CHARACTERISTICS:,} characteristics"
                 raise InputError(f"{self.table.source} has {most}. Split it.")
@@ -128,33 +120,29 @@ class _Reader:
     def _kind(self, row: int) -> str:
         given = self.text(row, "kind")
         if given and given.casefold() not in _KINDS:
-            raise self.fault(
-                row, "kind", f"{quoted(given)} is not known. {suggestion(given, KINDS)}"
-            )
+            hint = suggestion(given, KINDS)
+            raise self.fault(row, "kind", f"{quoted(given)} is not known. {hint}")
         return _KINDS.get(given.casefold(), "")
 
     def _check_point(self, row: int, point: str, group: _Rows) -> None:
         kind = KINDS[group.kind]
         if point not in kind.model.points:
             problem = f"{kind.name} has no point {quoted(point)}" if point else "the cell is empty"
-            raise self.fault(
-                row, "point", f"{problem}. Use {join_names(kind.model.points)}. {kind.points}"
-            )
+            advice = f"Use {join_names(kind.model.points)}. {kind.points}"
+            raise self.fault(row, "point", f"{problem}. {advice}")
         if point in group.by_point:
             earlier = self.table.line(group.by_point[point])
-            problem = (
-                f"{point} is in row {earlier} too. Correct it, or begin another with its kind."
-            )
-            raise self.fault(row, "point", problem)
+            advice = "Correct it, or begin another with its kind."
+            raise self.fault(row, "point", f"{point} is in row {earlier} too. {advice}")
 
-    def own(self, group: _Rows, part: str) -> float | None:
+    def own(self, group: _Rows, role: str) -> float | None:
         """A cell that may stand in any of the characteristic's rows."""
-        is_angle = KINDS[group.kind].model.shape == "angle"
-        cells = {row: self.number(row, part, is_angle) for row in group.by_point.values()}
+        is_angle = KINDS[group.kind].is_angle
+        cells = {row: self.number(row, role, is_angle) for row in group.by_point.values()}
         given = [(row, number) for row, number in cells.items() if number is not None]
         for row in (row for row, number in given if number != given[0][1]):
             earlier = self.table.line(given[0][0])
-            raise self.fault(row, part, f"this differs from row {earlier}. Keep one of them.")
+            raise self.fault(row, role, f"this differs from row {earlier}. Keep one of them.")
         return given[0][1] if given else None
 
     def characteristic(self, group: _Rows) -> Data:
@@ -162,40 +150,31 @@ class _Reader:
         for point, row in sorted(group.by_point.items()):
             points[point] = [self.number(row, axis) for axis in "xyz"]
             if None in points[point]:
-                raise self.fault(
-                    row, "xyz"[points[point].index(None)], "the cell is empty. Enter it."
-                )
-        own = {part: self.own(group, part) for part in _OWN}
-        unit = "deg" if kind.model.shape == "angle" else "mm"
-        keys: Data = {
-            "kind": group.kind,
-            "name": group.name,
-            "points": points,
-            "nominal_points": True,
-        }
-        keys[f"measured_{unit}"] = own["measured"]
+                axis = "xyz"[points[point].index(None)]
+                raise self.fault(row, axis, "the cell is empty. Enter it.")
+        own = {role: self.own(group, role) for role in _OWN}
+        unit = "deg" if kind.is_angle else "mm"
+        keys: Data = {"kind": group.kind, "name": group.name, "points": points}
+        keys |= {"nominal_points": True, kind.measured_key: own["measured"]}
         if own["nominal"] or kind.group == "Size" or kind.use == "position":
             keys[f"nominal_{unit}"] = own["nominal"]
         keys |= (self._deviations if kind.group == "Size" else self._tolerance)(group, own)
         try:
             return Characteristic.parse(keys).model_dump(exclude_none=True)
         except InputError as error:
-            part = {"points": "point", "deviations": "lower"}.get(
-                error.key, error.key.split("_")[0]
-            )
-            raise self.fault(
-                group.first, part, f"{group.name or kind.name}: {error.problem}"
-            ) from None
+            role = {"points": "point", "deviations": "lower"}.get(error.key, error.key)
+            problem = f"{group.name or kind.name}: {error.problem}"
+            raise self.fault(group.first, role.split("_")[0], problem) from None
+
+    def _has_plus_minus(self, group: _Rows) -> bool:
+        return any("±" in self.text(row, "tolerance") for row in group.by_point.values())
 
     def _deviations(self, group: _Rows, own: Mapping[str, float | None]) -> Data:
         lower, upper, half = own["lower"], own["upper"], own["tolerance"]
         if half is not None:
-            signed = any("±" in self.text(row, "tolerance") for row in group.by_point.values())
-            if not signed or (lower, upper) != (None, None):
-                problem = (
-                    "a size has a lower and an upper deviation. Give those, or write ± before it."
-                )
-                raise self.fault(group.first, "tolerance", problem)
+            if not self._has_plus_minus(group) or (lower, upper) != (None, None):
+                problem = "a size has a lower and an upper deviation. Give those, or write ±"
+                raise self.fault(group.first, "tolerance", f"{problem} before it.")
             lower, upper = -half, half
         if lower is None and upper is None:
             return {}
@@ -205,25 +184,19 @@ class _Reader:
         if own["nominal"] and lower > own["nominal"] / 2:
             problem = "this looks like a limit. Give its deviation from the nominal."
             raise self.fault(group.first, "lower", problem)
-        size = _small_units(KINDS[group.kind])
+        size = KINDS[group.kind].drawing_unit[1]
         return {"deviations": [_tidy(lower * size, 12), _tidy(upper * size, 12)]}
 
     def _tolerance(self, group: _Rows, own: Mapping[str, float | None]) -> Data:
-        """A machine's own report often gives it as an upper deviation from 0."""
-        given = {own[part] for part in ("tolerance", "upper")} - {None}
-        is_signed = any("±" in self.text(row, "tolerance") for row in group.by_point.values())
-        if own["lower"] or len(given) > 1 or is_signed:
+        """A machine's own report often gives a tolerance as an upper deviation from 0."""
+        given = {own[role] for role in ("tolerance", "upper")} - {None}
+        if own["lower"] or len(given) > 1 or self._has_plus_minus(group):
             problem = (
                 f"{KINDS[group.kind].name} has one tolerance, the width of its zone. Give that."
             )
             raise self.fault(group.first, "lower" if own["lower"] else "tolerance", problem)
         width = next(iter(given), None)
         return {} if width is None else {"tolerance_um": _tidy(1000 * width, 12)}
-
-
-def _small_units(kind: Kind) -> int:
-    """Arcseconds in a degree, or µm in a mm."""
-    return 3600 if kind.model.shape == "angle" else 1000
 
 
 def _columns(table: Table) -> dict[str, int]:
@@ -247,7 +220,7 @@ def _columns(table: Table) -> dict[str, int]:
 
 def _is_prose(row: Row, columns: Mapping[str, int]) -> bool:
     """A title between the characteristics, or a line under them: it has no point and no number."""
-    cells = [row[columns[part]] for part in _NUMBERS if part in columns]
+    cells = [row[columns[role]] for role in _NUMBERS if role in columns]
     has_figures = any(
         not isinstance(c, str) or parse_number(c) is not None or units.is_usual(c)
         for c in cells
@@ -258,12 +231,12 @@ def _is_prose(row: Row, columns: Mapping[str, int]) -> bool:
     )
 
 
-def _doubtful_units(table: Table, columns: Mapping[str, int]) -> list[str]:
-    """A column without a unit is in mm. That is in doubt beside inches, or its other half in µm."""
+def _ambiguous_units(table: Table, columns: Mapping[str, int]) -> list[str]:
+    """A column without a unit is in mm. That is ambiguous beside inches, or a partner in µm."""
     own = {
-        part: table.unit(column, "mm")
-        for part, column in columns.items()
-        if part in _NUMBERS and any(table.cells(column))
+        role: table.unit(column, "mm")
+        for role, column in columns.items()
+        if role in _NUMBERS and any(table.cells(column))
     }
 
     def is_odd(unit: str, usual: Collection[str]) -> bool:
@@ -271,14 +244,14 @@ def _doubtful_units(table: Table, columns: Mapping[str, int]) -> list[str]:
 
     odd = [unit for unit in table.mentioned if is_odd(unit, {"mm", *own.values()})]
     odd += [unit for unit in own.values() if is_odd(unit, ("mm", "µm", "m"))]
-    bare = [part for part, unit in own.items() if not unit]
+    bare = [role for role, unit in own.items() if not unit]
     if not odd and len(halves := {own.get("lower"), own.get("upper")} - {None, "mm"}) == 2:
         odd, bare = [unit for unit in halves if unit], [p for p in bare if p in ("lower", "upper")]
     if not (odd and bare):
         return []
-    headings = join_names(quoted(table.heading(columns[part])) for part in bare)
+    headings = join_names(quoted(table.heading(columns[role])) for role in bare)
     return [
-        f"{table.source} speaks of the unit {quoted(odd[0])}, but the lengths under {headings} are "
+        f"{table.source} mentions the unit {quoted(odd[0])}, but the lengths under {headings} are "
         "taken as mm. Write the right unit in each heading."
     ]
 
@@ -287,22 +260,25 @@ def keys_from(table: Table) -> Data:
     """The keys of a study that has this drawing."""
     table, columns = table.without_empty_rows(), _columns(table)
     is_prose = [_is_prose(row, columns) for row in table.rows]
-    passed_over = [table.line(row) for row, prose in enumerate(is_prose) if prose]
+    skipped = [table.line(row) for row, prose in enumerate(is_prose) if prose]
     table = table.take([row for row, prose in enumerate(is_prose) if not prose])
-    reader = _Reader(table, columns)
+    reader = _DrawingReader(table, columns)
     if not (groups := reader.groups()):
         raise InputError(f"{table.source} has no characteristics. Give a row for each point.")
     unused = unused_numbers(table, columns, "the measured values", "measured")
     notes = [*table.notes, *(f"{table.source}: {text}" for text in unused)]
-    notes += _doubtful_units(table, columns)
-    if passed_over:
-        notes.append(
-            f"{table.source}: passed over, as it has no point: row {join_names(passed_over)}."
-        )
+    notes += _ambiguous_units(table, columns)
+    if skipped:
+        notes.append(f"{table.source}: skipped, as it has no point: row {join_names(skipped)}.")
     return {
         "characteristic": list(map(reader.characteristic, groups)),
         "drawing_notes": [note[:1000] for note in notes[:20]] or None,
     }
+
+
+TABLE = TableOfKeys(
+    ROLES, keys_from, "Drawing", "A table with a row for each point, in place of `characteristic`."
+)
 
 
 def as_table(characteristics: Sequence[Characteristic]) -> Table:
@@ -311,9 +287,9 @@ def as_table(characteristics: Sequence[Characteristic]) -> Table:
         kind = KINDS[each.kind]
         small = (each.tolerance_um, *(each.deviations or (None, None)))
         own = [
-            each.nominal_mm if each.nominal_deg is None else each.nominal_deg,
-            *(None if x is None else _tidy(x / _small_units(kind), 15) for x in small),
-            each.measured_mm if each.measured_deg is None else each.measured_deg,
+            each.nominal_as_drawn,
+            *(None if x is None else _tidy(x / kind.drawing_unit[1], 15) for x in small),
+            getattr(each, kind.measured_key),
         ]
         before: tuple[Cell, ...] = each.name, each.kind
         after: tuple[Cell, ...] = tuple("" if x is None else x for x in own)
@@ -321,4 +297,4 @@ def as_table(characteristics: Sequence[Characteristic]) -> Table:
             rows.append((*before, point, *each.points[point], *after))
             before, after = ("",) * len(before), ("",) * len(after)
     header = ("name", "kind", "point", "x (mm)", "y (mm)", "z (mm)")
-    return Table((*header, *(f"{part} (mm or °)" for part in _OWN)), tuple(rows), "the drawing")
+    return Table((*header, *(f"{role} (mm or °)" for role in _OWN)), tuple(rows), "the drawing")

@@ -22,7 +22,7 @@ _EXPECTED = ExpectedHeader(drawing.ROLES)
 
 
 def _table_in(upload: Upload) -> Table:
-    """Of several sheets, the one that is headed as a drawing."""
+    """The upload's table. Of several sheets, it is the one that is headed as a drawing."""
     read = upload.read(_EXPECTED)
     if read.fault:
         raise read.fault

@@ -6,38 +6,47 @@ Lengths are in µm.
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from labtools import cmm
 from labtools.base.errors import InputError, join_names
+from labtools.base.keys import key
 from labtools.base.numbers import Array, Value
+from labtools.base.schema import NonNegative, Positive, Section
+from labtools.cmm import Vector, cross, dot, length, unit
 from labtools.gum.derivatives import complex_step
-from labtools.workbooks.cmm.models import Model, Vector, cross, dot, length, unit
+from labtools.workbooks.cmm.models import LengthModel
 
 SAME_UM = 1e-3  # lengths this close are equal
 ARCSECONDS = 180 * 3600 / math.pi
 
 
-@dataclass(frozen=True)
-class Accuracy:
-    """The machine's maximum permissible error, and the divisor λ that makes it a u."""
+class Machine(Section):
+    """The machine's maximum permissible error (MPE), and the divisor λ that makes it a u."""
 
-    constant_um: float
-    um_per_m: float
-    divisor: float = 1
+    mpe_constant_um: Positive = key("MPE, constant term", "A in MPE = A + B·L.", unit="µm")
+    mpe_um_per_m: NonNegative = key("MPE, per length", "B in MPE = A + B·L.", 0, "µm/m")
+    divisor: Positive | None = key(
+        "Divisor λ = MPE/u", "It is needed unless the table has a length test.", None
+    )
 
-    def u(self, length_um: Value) -> Value:
-        return (self.constant_um + self.um_per_m * abs(length_um) / 1e6) / self.divisor
+    def mpe(self, length_um: Value) -> Value:
+        return cmm.maximum_permissible_error(length_um, self.mpe_constant_um, self.mpe_um_per_m)
 
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    model: Model
+    model: LengthModel
     points_mm: Mapping[str, Array]  # x, y and z run along the first axis
-    accuracy: Accuracy
+    machine: Machine
+    divisor: float
+
+    def u_difference(self, length_um: Value) -> Value:
+        return self.machine.mpe(length_um) / self.divisor
 
     def between(self, start: str, end: str) -> Vector:
         if start == "P":
@@ -53,7 +62,7 @@ class Geometry:
 
     @cached_property
     def vector_names(self) -> list[str]:
-        """With P spelt out, where there is one set of points."""
+        """The vectors' names. For a single set of points, P is replaced by its letter."""
         names = self.model.vectors
         if "P" in names and np.ndim(self.nearest) == 0:
             names = names.replace("P", self.model.datum[self.nearest])
@@ -81,12 +90,9 @@ class Geometry:
         return self.model.offset(self.vectors(x))
 
     def measure(self, x: Mapping[str, Value]) -> Value:
-        """l in µm, or the angle in arcseconds."""
-        return self.model.measure(self.vectors(x)) * self.scale
-
-    @property
-    def scale(self) -> float:
-        return ARCSECONDS if self.model.shape == "angle" else 1
+        """The length l in µm, or the angle in arcseconds."""
+        found = self.model.measure(self.vectors(x))
+        return found * ARCSECONDS if self.model.shape == "angle" else found
 
     @cached_property
     def is_perfect(self) -> Value:
@@ -96,20 +102,19 @@ class Geometry:
 
     @cached_property
     def direction(self) -> Vector:
-        """That of the offset; without an offset, the one with the largest u."""
+        """The offset's direction; without an offset, the direction with the largest u."""
         offset = self.offset(self.inputs)
         if len(offset) == 1:
             return (np.where(self.is_perfect | (offset[0] > 0), 1.0, -1.0),)
         if not np.any(self.is_perfect):
             return unit(offset)
-        slopes = complex_step(lambda x: np.array(self.offset(x)), self.inputs)
-        parts = np.array([slopes[name] * self.accuracy.u(x) for name, x in self.inputs.items()])
-        covariance = np.nan_to_num(np.einsum("ia...,ib...->...ab", parts, parts))
+        terms = np.array(self._contributions(lambda x: np.array(self.offset(x))))
+        covariance = np.nan_to_num(np.einsum("ia...,ib...->...ab", terms, terms))
         worst = np.moveaxis(np.linalg.eigh(covariance)[1][..., -1], -1, 0)
         return unit(tuple(np.where(self.is_perfect, worst, offset)))
 
     def signed(self, x: Mapping[str, Value]) -> Value:
-        """A smooth function that has the slopes of l, but does not fold at zero."""
+        """A smooth function that has the derivatives of l, but does not fold at zero."""
         along = dot(self.offset(x), self.direction)
         if self.model.shape != "angle":
             return along
@@ -118,11 +123,14 @@ class Geometry:
         cosine, turned = (dot(*self.model.formula(*self.vectors(at))) for at in (self.inputs, x))
         return (along * cosine - turned * sine) * ARCSECONDS
 
+    def _contributions(self, function: Callable[[Mapping[str, Value]], Value]) -> list[Array]:
+        sensitivities = complex_step(function, self.inputs)
+        return [sensitivities[name] * self.u_difference(x) for name, x in self.inputs.items()]
+
     def u(self) -> Array:
         """The model's standard uncertainty at every set of points; NaN where they fix nothing."""
         with np.errstate(all="ignore"):
-            slopes = complex_step(self.signed, self.inputs)
-            variance = sum((slopes[n] * self.accuracy.u(x)) ** 2 for n, x in self.inputs.items())
+            variance = sum(term**2 for term in self._contributions(self.signed))
             faulty = np.any([flags for flags, _ in self._faults()], axis=0)
             return np.where(faulty, np.nan, np.sqrt(variance))
 
@@ -146,9 +154,13 @@ class Geometry:
             height = length(cross(ab, ac)) / np.maximum(length(ab), length(ac))
             problem = f"{a}, {b} and {c} are collinear (in one line). Move one off that line."
             faults.append((height < SAME_UM, problem))
-        if model.undefined:
+        if model.shape == "plane" and ("KL" in model.vectors or "DE" in model.vectors):
             *datum, line = self.vectors(self.inputs)[1:]
-            axis = unit(cross(*datum) if len(datum) == 2 else datum[0])
-            problem = f"{model.undefined}, so they fix no plane. Move one of the points."
-            faults.append((length(cross(axis, line)) < SAME_UM, problem))
+            if len(datum) == 2:
+                axis = cross(*datum)
+                cause = f"the line {model.vectors[-2:]} is perpendicular to the plane ABC"
+            else:
+                axis, cause = datum[0], "the lines KL and AB are parallel"
+            problem = f"{cause}, so they fix no plane. Move one of the points."
+            faults.append((length(cross(unit(axis), line)) < SAME_UM, problem))
         return faults

@@ -6,30 +6,53 @@ from typing import Literal
 
 from labtools.workbooks.cmm import models as m
 
+# For each way to use l: the factor on its u, and the result as a formula.
+_USES = {
+    "l": (1, "|l|"),
+    "double": (2, "2·l"),
+    "position": (2, "2·||l| − nominal|"),
+    "two radii": (math.sqrt(2), "l₁ − l₂"),
+}
+
 
 @dataclass(frozen=True)
-class Kind:
+class CharacteristicKind:
     group: Literal["Size", "Form", "Orientation", "Location", "Run-out"]
     name: str
-    model: m.Model
+    model: m.LengthModel
     points: str  # what its points are, in a sentence
     use: Literal["l", "double", "position", "two radii"] = "l"
 
     @property
     def factor(self) -> float:
-        return {"l": 1, "double": 2, "position": 2, "two radii": math.sqrt(2)}[self.use]
+        return _USES[self.use][0]
 
     @property
     def written(self) -> str:
-        uses = {
-            "l": "|l|",
-            "double": "2·l",
-            "position": "2·||l| − nominal|",
-            "two radii": "l₁ − l₂",
-        }
-        return f"{uses[self.use]}, with l = {self.model.written}"
+        return f"{_USES[self.use][1]}, with l = {self.model.written}"
+
+    @property
+    def is_angle(self) -> bool:
+        return self.model.shape == "angle"
+
+    @property
+    def drawing_unit(self) -> tuple[str, int]:
+        """The unit that a drawing has, and its size in the result's unit: arcseconds or µm."""
+        return ("°", 3600) if self.is_angle else ("mm", 1000)
+
+    @property
+    def measured_key(self) -> str:
+        return "measured_deg" if self.is_angle else "measured_mm"
+
+    @property
+    def limit_keys(self) -> tuple[str, ...]:
+        """The keys by which a drawing limits this kind."""
+        if self.group == "Size":
+            return ("nominal_deg" if self.is_angle else "nominal_mm", "deviations")
+        return ("nominal_mm", "tolerance_um") if self.use == "position" else ("tolerance_um",)
 
 
+_Kind = CharacteristicKind
 _AXIS = "A and B fix the datum axis; "
 _PLANE = "A, B and C span the datum plane; "
 _SYSTEM = "A, B and C span the primary datum, D and E lie on the secondary; "
@@ -37,68 +60,68 @@ _CIRCLE = "A, B and C lie on the circle."
 
 # fmt: off
 KINDS = {
-    "distance": Kind("Size", "Distance", m.DISTANCE, "A and B are the two ends."),
-    "distance-axes": Kind("Size", "Distance of axes", m.LINE,
+    "distance": _Kind("Size", "Distance", m.DISTANCE, "A and B are the two ends."),
+    "distance-axes": _Kind("Size", "Distance of axes", m.LINE,
         "A and B fix one axis; S lies on the other."),
-    "diameter-two-point": Kind("Size", "Two-point diameter", m.DISTANCE,
+    "diameter-two-point": _Kind("Size", "Two-point diameter", m.DISTANCE,
         "A and B lie opposite each other on the circle."),
-    "diameter": Kind("Size", "Diameter", m.CIRCLE, _CIRCLE, "double"),
-    "radius": Kind("Size", "Radius", m.CIRCLE, _CIRCLE),
-    "radius-chord": Kind("Size", "Radius from a chord", m.CHORD,
+    "diameter": _Kind("Size", "Diameter", m.CIRCLE, _CIRCLE, "double"),
+    "radius": _Kind("Size", "Radius", m.CIRCLE, _CIRCLE),
+    "radius-chord": _Kind("Size", "Radius from a chord", m.CHORD,
         "A and B end the chord; S is the top of the arc."),
-    "angle-planes": Kind("Size", "Angle between planes", m.ANGLE,
+    "angle-planes": _Kind("Size", "Angle between planes", m.ANGLE,
         "A, B and C span one plane; K, L and M the other. Their order sets each normal's sense."),
-    "flatness": Kind("Form", "Flatness", m.PLANE,
+    "flatness": _Kind("Form", "Flatness", m.PLANE,
         "A, B and C lie at the rim of the face; S is its highest or lowest point."),
-    "straightness-axis": Kind("Form", "Straightness of an axis", m.LINE,
+    "straightness-axis": _Kind("Form", "Straightness of an axis", m.LINE,
         "A and B end the axis; S is where it bends most."),
-    "straightness-line": Kind("Form", "Straightness of a line", m.LINE,
+    "straightness-line": _Kind("Form", "Straightness of a line", m.LINE,
         "A and B end a line on the surface; S is where it bends most."),
-    "parallelism-planes": Kind("Orientation", "Parallelism of planes", m.PARALLEL_PLANE,
+    "parallelism-planes": _Kind("Orientation", "Parallelism of planes", m.PARALLEL_PLANE,
         _PLANE + "K and S are the lowest and highest points of the other."),
-    "parallelism-axis-plane": Kind("Orientation", "Parallelism, axis to plane", m.PARALLEL_PLANE,
+    "parallelism-axis-plane": _Kind("Orientation", "Parallelism, axis to plane", m.PARALLEL_PLANE,
         _PLANE + "K and S end the axis."),
-    "parallelism-plane-axis": Kind("Orientation", "Parallelism, plane to axis", m.PLANE_ALONG_AXIS,
+    "parallelism-plane-axis": _Kind("Orientation", "Parallelism, plane to axis", m.PLANE_ALONG_AXIS,
         _AXIS + "K and L lie across one end of the plane, S at its other end."),
-    "parallelism-axes-common-plane": Kind("Orientation", "Parallelism of axes, in their plane",
+    "parallelism-axes-common-plane": _Kind("Orientation", "Parallelism of axes, in their plane",
         m.COMMON_PLANE, _AXIS + "K and S end the other axis."),
-    "parallelism-axes-normal-plane": Kind("Orientation", "Parallelism of axes, across their plane",
+    "parallelism-axes-normal-plane": _Kind("Orientation", "Parallelism of axes, across their plane",
         m.PLANE, _AXIS + "C and S end the other axis."),
-    "parallelism-axes-cylindrical": Kind("Orientation", "Parallelism of axes, cylindrical zone",
+    "parallelism-axes-cylindrical": _Kind("Orientation", "Parallelism of axes, cylindrical zone",
         m.PARALLEL_LINE, _AXIS + "K and S end the other axis."),
-    "perpendicularity-planes": Kind("Orientation", "Perpendicularity of planes", m.SQUARE_PLANE,
+    "perpendicularity-planes": _Kind("Orientation", "Perpendicularity of planes", m.SQUARE_PLANE,
         _PLANE + "K and L lie along the foot of the other, S at its top."),
-    "perpendicularity-plane-axis": Kind("Orientation", "Perpendicularity, plane to axis",
+    "perpendicularity-plane-axis": _Kind("Orientation", "Perpendicularity, plane to axis",
         m.NORMAL_PLANE, _AXIS + "K and S are the lowest and highest points of the face."),
-    "perpendicularity-axis-plane": Kind("Orientation", "Perpendicularity, axis to plane",
+    "perpendicularity-axis-plane": _Kind("Orientation", "Perpendicularity, axis to plane",
         m.NORMAL_LINE, _PLANE + "K and S end the axis."),
-    "perpendicularity-axes": Kind("Orientation", "Perpendicularity of axes", m.NORMAL_PLANE,
+    "perpendicularity-axes": _Kind("Orientation", "Perpendicularity of axes", m.NORMAL_PLANE,
         _AXIS + "K and S end the other axis."),
-    "coaxiality": Kind("Location", "Coaxiality", m.LINE,
+    "coaxiality": _Kind("Location", "Coaxiality", m.LINE,
         _AXIS + "S is the far end of the toleranced axis.", "double"),
-    "coaxiality-common-datum": Kind("Location", "Coaxiality, common datum", m.LINE,
+    "coaxiality-common-datum": _Kind("Location", "Coaxiality, common datum", m.LINE,
         "A and B are the centres of the two journals; S lies on the axis between them.", "double"),
-    "concentricity": Kind("Location", "Concentricity", m.LINE,
+    "concentricity": _Kind("Location", "Concentricity", m.LINE,
         _AXIS + "S is the centre of the toleranced circle, in B's section.", "double"),
-    "position-point-plane": Kind("Location", "Position, point to plane", m.PLANE,
+    "position-point-plane": _Kind("Location", "Position, point to plane", m.PLANE,
         _PLANE + "S is the point.", "position"),
-    "position-axis-plane": Kind("Location", "Position, axis to plane", m.PLANE,
+    "position-axis-plane": _Kind("Location", "Position, axis to plane", m.PLANE,
         _PLANE + "S is the worst point of the axis.", "position"),
-    "position-plane-plane": Kind("Location", "Position, plane to plane", m.PLANE,
+    "position-plane-plane": _Kind("Location", "Position, plane to plane", m.PLANE,
         _PLANE + "S is the worst point of the other.", "position"),
-    "position-axis-axis": Kind("Location", "Position, axis to axis", m.LINE,
+    "position-axis-axis": _Kind("Location", "Position, axis to axis", m.LINE,
         _AXIS + "S is the worst point of the other axis.", "position"),
-    "position-point-secondary": Kind("Location", "Position, point to secondary datum", m.SECONDARY,
+    "position-point-secondary": _Kind("Location", "Position, point to secondary datum", m.SECONDARY,
         _SYSTEM + "S is the point.", "position"),
-    "position-line-secondary": Kind("Location", "Position, line to secondary datum", m.SECONDARY,
+    "position-line-secondary": _Kind("Location", "Position, line to secondary datum", m.SECONDARY,
         _SYSTEM + "S is the worst point of the line.", "position"),
-    "position-plane-secondary": Kind("Location", "Position, plane to secondary datum", m.SECONDARY,
+    "position-plane-secondary": _Kind("Location", "Position, plane to secondary datum", m.SECONDARY,
         _SYSTEM + "S is the worst point of the plane.", "position"),
-    "position-point-tertiary": Kind("Location", "Position, point to tertiary datum", m.TERTIARY,
+    "position-point-tertiary": _Kind("Location", "Position, point to tertiary datum", m.TERTIARY,
         _SYSTEM + "F lies on the tertiary, and S is the point.", "position"),
-    "radial-runout": Kind("Run-out", "Radial run-out", m.LINE,
+    "radial-runout": _Kind("Run-out", "Radial run-out", m.LINE,
         _AXIS + "S lies on the surface. One point gives U, but no value.", "two radii"),
-    "axial-runout": Kind("Run-out", "Axial run-out", m.NORMAL_PLANE,
+    "axial-runout": _Kind("Run-out", "Axial run-out", m.NORMAL_PLANE,
         _AXIS + "K and S are the lowest and highest points of the face."),
 }
 # fmt: on

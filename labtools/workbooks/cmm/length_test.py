@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from labtools import cmm
 from labtools.base.errors import InputError, quoted
+from labtools.base.messages import Message
 from labtools.base.numbers import Array, format_number
 from labtools.tables.columns import Role, find_columns, named_columns
 from labtools.tables.table import Table
-from labtools.workbooks.cmm.geometry import Accuracy
+from labtools.workbooks.cmm.geometry import Machine
 
 LENGTH = Role("length", ("l", "test length", "nominal", "nominal length"), unit="mm")
 ERROR = Role("error", ("e", "length error", "deviation"), unit="µm")
@@ -24,13 +26,12 @@ class LengthTest:
 
     lengths_mm: Array
     errors_um: Array
-    standardised: Array  # each over its MPE
+    standardised: Array  # each error divided by its MPE
     left_out: tuple[Array, Array]  # lengths and errors
-    notes: list[str]
 
     @property
     def divisor(self) -> float:
-        return 1 / math.sqrt(np.mean(self.standardised**2))
+        return float(cmm.mpe_divisor(self.standardised))
 
 
 def columns_of(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
@@ -54,25 +55,27 @@ def _lengths_and_errors(
 
 
 def read_test(
-    table: Table, left_out: Table, columns: Mapping[str, int], mpe: Accuracy
+    table: Table, left_out: Table, columns: Mapping[str, int], machine: Machine
 ) -> LengthTest:
     lengths, errors = _lengths_and_errors(table.numbers, columns)
     for row in np.flatnonzero(lengths < 0):
         fix = "See whether the columns are swapped"
         raise table.refusal(int(row), columns["length"], "a length cannot be negative", fix)
-    standardised = errors / mpe.u(lengths * 1000)
+    standardised = errors / machine.mpe(lengths * 1000)
     if not 1e-100 < np.mean(standardised**2) < math.inf:
         raise InputError(f"{table.source}: the errors are all zero and give no λ. Type λ.")
-    test = LengthTest(
-        lengths, errors, standardised, _lengths_and_errors(left_out.drawable, columns), []
+    return LengthTest(
+        lengths, errors, standardised, _lengths_and_errors(left_out.drawable, columns)
     )
-    if not 1 <= test.divisor <= 10:
-        role = ERROR if "error" in columns else MEASURED
-        column = columns[role.name]
-        test.notes.append(
-            f"λ = {format_number(test.divisor)} is outside the 1 to 10 of real machines, so the unit "
-            f"of the errors is probably wrong. {quoted(table.heading(column))} is read in "
-            f"{table.unit(column, role.unit) or role.unit}: give its heading the right unit, as "
-            f'in "{role.name} (mm)", or check the MPE.'
-        )
-    return test
+
+
+def implausible_divisor(divisor: float, table: Table, columns: Mapping[str, int]) -> list[Message]:
+    role = ERROR if "error" in columns else MEASURED
+    column = columns[role.name]
+    text = (
+        f"λ = {format_number(divisor)} is outside the 1 to 10 of real machines, so the unit of the "
+        f"errors is probably wrong. {quoted(table.heading(column))} is read in "
+        f"{table.unit(column, role.unit) or role.unit}: give its heading the right unit, as in "
+        f'"{role.name} (mm)", or check the MPE.'
+    )
+    return [] if 1 <= divisor <= 10 else [Message("implausible-divisor", text)]

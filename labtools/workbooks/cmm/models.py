@@ -1,35 +1,16 @@
-"""The slides' models, as functions of difference vectors. Nothing here is a derivative."""
+"""The slides' models: which vectors each takes, and which of the paper's functions it calls."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
+from labtools import cmm
 from labtools.base.numbers import Value
-
-Vector = tuple[Value, ...]
-
-
-def dot(a: Vector, b: Vector) -> Value:
-    return sum(x * y for x, y in zip(a, b, strict=True))
-
-
-def cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-def length(a: Vector) -> Value:
-    return np.sqrt(dot(a, a))
-
-
-def unit(a: Vector) -> Vector:
-    scale = 1 / length(a)
-    return tuple(x * scale for x in a)
+from labtools.cmm import Vector, cross, unit
 
 
 @dataclass(frozen=True)
-class Model:
+class LengthModel:
     """How a length l follows from vectors between points.
 
     A "plane" model is the distance of its first vector's end from a plane through its start, and
@@ -42,9 +23,7 @@ class Model:
     shape: Literal["plane", "line", "size", "chord", "angle"]
     formula: Callable[..., Value]
     written: str
-    number: str = "–"  # in the slides
     spanning: str = ""  # triples of points that must not be collinear
-    undefined: str = ""  # what is wrong if `formula` gives no direction
 
     @property
     def points(self) -> list[str]:
@@ -56,91 +35,52 @@ class Model:
 
     def offset(self, vectors: list[Vector]) -> Vector:
         """The components whose root sum of squares is l; for an angle, its sine."""
-        first, *others = vectors
         if self.shape == "plane":
-            return (dot(first, unit(self.formula(*others))),)
+            return (cmm.distance_from_plane(vectors[0], self.formula(*vectors[1:])),)
         if self.shape == "line":
-            return cross(first, unit(self.formula(*others)))
-        return (
-            cross(*self.formula(*vectors)) if self.shape == "angle" else (self.formula(*vectors),)
-        )
+            return cmm.offset_from_line(vectors[0], self.formula(*vectors[1:]))
+        found = self.formula(*vectors)
+        return cross(*found) if self.shape == "angle" else (found,)
 
     def measure(self, vectors: list[Vector]) -> Value:
-        """l itself; an angle is in radians."""
-        offset = self.offset(vectors)
+        """The length l itself, or an angle in radians."""
         if self.shape == "angle":
-            return np.arctan2(length(offset), dot(*self.formula(*vectors)))
-        return abs(offset[0]) if len(offset) == 1 else length(offset)
+            return cmm.angle_between_planes(*self.formula(*vectors))
+        if self.shape == "line":
+            return cmm.distance_from_line(vectors[0], self.formula(*vectors[1:]))
+        return abs(self.offset(vectors)[0])
 
 
 def _along(ab: Vector) -> Vector:
     return ab
 
 
-def _square_to_datum(ab: Vector, ac: Vector, line: Vector) -> Vector:
-    return cross(cross(ab, ac), line)
-
-
-def _tertiary(ab: Vector, ac: Vector, de: Vector) -> Vector:
-    return cross(cross(ab, ac), _square_to_datum(ab, ac, de))
-
-
-def _in_common_plane(ab: Vector, ak: Vector) -> Vector:
-    return cross(cross(ab, ak), ab)
-
-
-def _circumradius(ab: Vector, ac: Vector, bc: Vector) -> Value:
-    return length(ab) * length(ac) * length(bc) / (2 * length(cross(ab, ac)))
-
-
 def _from_chord(chord: Vector, sagitta: Vector) -> Value:
-    return chord[0] ** 2 / (8 * sagitta[0]) + sagitta[0] / 2
+    return cmm.radius_from_chord(chord[0], sagitta[0])
 
 
 def _normals(ab: Vector, ac: Vector, kl: Vector, km: Vector) -> tuple[Vector, Vector]:
     return unit(cross(ab, ac)), unit(cross(kl, km))
 
 
-_UPRIGHT = "the line {} is perpendicular to the plane ABC"
-
-DISTANCE = Model("AB", "size", length, "|AB|")
-PLANE = Model("PS AB AC", "plane", cross, "PS·[AB × AC]", "1", "ABC")
-PARALLEL_PLANE = Model("KS AB AC", "plane", cross, "KS·[AB × AC]", "2", "ABC")
-NORMAL_PLANE = Model("KS AB", "plane", _along, "KS·[AB]", "3")
-COMMON_PLANE = Model("KS AB AK", "plane", _in_common_plane, "KS·[(AB × AK) × AB]", "4", "ABK")
-PLANE_ALONG_AXIS = Model(
-    "KS KL AB", "plane", cross, "KS·[KL × AB]", "5", "", "the lines KL and AB are parallel"
+DISTANCE = LengthModel("AB", "size", cmm.length, "|AB|")
+PLANE = LengthModel("PS AB AC", "plane", cross, "PS·[AB × AC]", "ABC")
+PARALLEL_PLANE = LengthModel("KS AB AC", "plane", cross, "KS·[AB × AC]", "ABC")
+NORMAL_PLANE = LengthModel("KS AB", "plane", _along, "KS·[AB]")
+COMMON_PLANE = LengthModel(
+    "KS AB AK", "plane", cmm.common_plane_normal, "KS·[(AB × AK) × AB]", "ABK"
 )
-SQUARE_PLANE = Model(
-    "KS AB AC KL",
-    "plane",
-    _square_to_datum,
-    "KS·[(AB × AC) × KL]",
-    "6",
-    "ABC",
-    _UPRIGHT.format("KL"),
+PLANE_ALONG_AXIS = LengthModel("KS KL AB", "plane", cross, "KS·[KL × AB]")
+SQUARE_PLANE = LengthModel(
+    "KS AB AC KL", "plane", cmm.secondary_normal, "KS·[(AB × AC) × KL]", "ABC"
 )
-LINE = Model("PS AB", "line", _along, "|PS × [AB]|", "7")
-PARALLEL_LINE = Model("KS AB", "line", _along, "|KS × [AB]|", "8")
-NORMAL_LINE = Model("KS AB AC", "line", cross, "|KS × [AB × AC]|", "9", "ABC")
-SECONDARY = Model(
-    "DS AB AC DE",
-    "plane",
-    _square_to_datum,
-    "DS·[(AB × AC) × DE]",
-    "10",
-    "ABC",
-    _UPRIGHT.format("DE"),
+LINE = LengthModel("PS AB", "line", _along, "|PS × [AB]|")
+PARALLEL_LINE = LengthModel("KS AB", "line", _along, "|KS × [AB]|")
+NORMAL_LINE = LengthModel("KS AB AC", "line", cross, "|KS × [AB × AC]|", "ABC")
+SECONDARY = LengthModel("DS AB AC DE", "plane", cmm.secondary_normal, "DS·[(AB × AC) × DE]", "ABC")
+TERTIARY = LengthModel(
+    "FS AB AC DE", "plane", cmm.tertiary_normal, "FS·[n × (n × DE)], n = AB × AC", "ABC"
 )
-TERTIARY = Model(
-    "FS AB AC DE",
-    "plane",
-    _tertiary,
-    "FS·[n × (n × DE)], n = AB × AC",
-    "11",
-    "ABC",
-    _UPRIGHT.format("DE"),
-)
-CIRCLE = Model("AB AC BC", "size", _circumradius, "|AB|·|AC|·|BC| / (2|AB × AC|)", "18", "ABC")
-CHORD = Model("AB AS", "chord", _from_chord, "c²/(8s) + s/2", spanning="ABS")
-ANGLE = Model("AB AC KL KM", "angle", _normals, "∠(AB × AC, KL × KM)", spanning="ABC KLM")
+CIRCLE = LengthModel("AB AC BC", "size", cmm.circle_radius, "|AB|·|AC|·|BC| / (2|AB × AC|)", "ABC")
+CHORD = LengthModel("AB AS", "chord", _from_chord, "c²/(8s) + s/2", "ABS")
+ANGLE = LengthModel("AB AC KL KM", "angle", _normals, "∠(AB × AC, KL × KM)", "ABC KLM")

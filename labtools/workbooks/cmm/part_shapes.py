@@ -8,16 +8,16 @@ import numpy as np
 from labtools.base.numbers import Array
 from labtools.views.scene import Solid, across, cylinder, unit
 
-Points = Mapping[str, Array]
+NamedPoints = Mapping[str, Array]
 
 
-def normal_of(points: Points, triple: str) -> Array:
+def normal_of(points: NamedPoints, triple: str) -> Array:
     a, b, c = (points[name] for name in triple)
     return unit(np.cross(b - a, c - a))
 
 
-def centre_of(points: Points, triple: str) -> Array:
-    """Of the circle through three points."""
+def centre_of(points: NamedPoints, triple: str) -> Array:
+    """The centre of the circle through three points."""
     a, b, c = (points[name] for name in triple)
     ab, ac = b - a, c - a
     normal = np.cross(ab, ac)
@@ -35,7 +35,7 @@ def _box(inside: Array, frame: Array, below: Array, above: Array) -> Solid:
 class _Pieces:
     """Each piece is made for the points that it is given by their letters."""
 
-    points: Points
+    points: NamedPoints
     size: float
 
     def _at(self, names: str) -> Array:
@@ -44,16 +44,16 @@ class _Pieces:
     def _axis(self, names: str = "AB") -> Array:
         return unit(self.points[names[1]] - self.points[names[0]])
 
-    def _foot(self, name: str) -> Array:
-        """On the axis AB."""
+    def _on_axis(self, name: str) -> Array:
+        """The point's projection onto the axis AB."""
         start, axis = self.points["A"], self._axis()
         return np.asarray(start + (self.points[name] - start) @ axis * axis)
 
     def _radius(self, names: str) -> float:
-        return max(float(np.linalg.norm(self.points[name] - self._foot(name))) for name in names)
+        return max(float(np.linalg.norm(self.points[name] - self._on_axis(name))) for name in names)
 
     def _frame(self, triple: str) -> Array:
-        """Its third row points from the plane of the triple towards the other points, or up."""
+        """Three axes. The last points from the triple's plane towards the other points, or up."""
         normal = normal_of(self.points, triple)
         heights = (np.array(list(self.points.values())) - self.points[triple[0]]) @ normal
         side = heights.sum() if abs(heights).max() > self.size / 100 else normal[2]
@@ -64,12 +64,12 @@ class _Pieces:
         return np.array([np.cross(second, normal), second, normal])
 
     def plate(self, names: str) -> list[Solid]:
-        """With its face on the first three points."""
+        """A plate with its face on the first three points."""
         margin, frame = self.size / 14, self._frame(names[:3])
         return [_box(self._at(names), frame, np.full(3, margin), margin * np.array([1, 1, 0]))]
 
     def block(self, triple: str) -> list[Solid]:
-        """It stands on the triple, holds every point, and has its sides on any further datums."""
+        """A block on the triple that holds every point, with its sides on any further datums."""
         frame, inside = self._frame(triple), np.array(list(self.points.values()))
         margins = np.full((2, 3), self.size / 14) * [1, 1, 0]
         for name, row in (("D", 1), ("F", 0)):
@@ -79,14 +79,14 @@ class _Pieces:
         return [_box(inside, frame, *margins)]
 
     def bar(self, names: str) -> list[Solid]:
-        """With its ends on the points."""
+        """A bar with its ends on the points."""
         margins = self.size / 6 * np.array([1, 1, 0])
         frame = np.array([*across(self._axis()), self._axis()])
         return [_box(self._at(names), frame, margins, margins)]
 
     def rail(self, names: str) -> list[Solid]:
-        """With the points on its top."""
-        side, up = sorted(across(self._axis()), key=lambda way: abs(way[2]))
+        """A rail with the points on its top."""
+        side, up = sorted(across(self._axis()), key=lambda direction: abs(direction[2]))
         frame = np.array([self._axis(), side, up * (np.sign(up[2]) or 1)])
         below, above = self.size / 14 * np.array([[1, 2, 3], [1, 2, 0]])
         return [_box(self._at(names), frame, below, above)]
@@ -98,15 +98,13 @@ class _Pieces:
 
     def stepped(self, names: str) -> list[Solid]:
         """A shaft on AB that goes on to the point: thinner, or with the point on its surface."""
-        ends, foot, radius = self._at("AB"), self._foot(names), self._radius(names)
+        ends, foot, radius = self._at("AB"), self._on_axis(names), self._radius(names)
         is_on_axis = radius < self.size / 20
         datum = cylinder(ends[0], ends[1], self.size / 5 if is_on_axis else 0.6 * radius)
         if (foot - ends[0]) @ (foot - ends[1]) <= 0:
             half = self._axis() * self.size / 8
-            return [
-                datum,
-                cylinder(foot - half, foot + half, max(radius, self.size / 4 * is_on_axis)),
-            ]
+            collar = self.size / 4 if is_on_axis else radius
+            return [datum, cylinder(foot - half, foot + half, collar)]
         start = ends[np.argmin(np.linalg.norm(ends - foot, axis=1))]
         if is_on_axis:
             return [datum, cylinder(start, foot, self.size / 7)]
@@ -121,14 +119,14 @@ class _Pieces:
 
     def flange(self, names: str) -> list[Solid]:
         """A disc about AB, with the points on its face."""
-        foot = self._foot(names[0])
+        foot = self._on_axis(names[0])
         inward = self._axis() * (np.sign((self._at("AB").mean(axis=0) - foot) @ self._axis()) or 1)
         radius = max(1.25 * self._radius(names), self.size / 6)
         return [cylinder(foot, foot + inward * self.size / 14, radius)]
 
     def bores(self, names: str) -> list[Solid]:
         """A block with a bore on AB, and one beside it through the point."""
-        shift, axis = self.points[names] - self._foot(names), self._axis()
+        shift, axis = self.points[names] - self._on_axis(names), self._axis()
         radius = max(self._radius(names) / 5, self.size / 20)
         side = unit(shift) if self._radius(names) > self.size / 1000 else across(axis)[0]
         margins = 1.7 * radius * np.array([1, 1, 0])
@@ -139,22 +137,22 @@ class _Pieces:
         return [block, *(replace(hole, is_hole=True) for hole in holes)]
 
     def hole(self, names: str) -> list[Solid]:
-        """From the point down to the plane ABC."""
+        """A hole from the point down to the plane ABC."""
         top, normal = self.points[names], normal_of(self.points, "ABC")
         bottom = top - (top - self.points["A"]) @ normal * normal
         return [replace(cylinder(top, bottom, self.size / 22), is_hole=True)]
 
     def pin(self, names: str) -> list[Solid]:
-        """Along the plane ABC, from the point inwards."""
-        end, way = self.points[names], across(normal_of(self.points, "ABC"))[1]
-        way = way * (np.sign((self._at("ABC").mean(axis=0) - end) @ way) or 1)
-        return [cylinder(end, end + way * self.size / 2, self.size / 12)]
+        """A pin along the plane ABC, from the point inwards."""
+        end, direction = self.points[names], across(normal_of(self.points, "ABC"))[1]
+        direction = direction * (np.sign((self._at("ABC").mean(axis=0) - end) @ direction) or 1)
+        return [cylinder(end, end + direction * self.size / 2, self.size / 12)]
 
     def bush(self, names: str) -> list[Solid]:
-        """With the points in its bore."""
+        """A bush with the points in its bore."""
         if len(names) == 2:
             centre = self._at(names).mean(axis=0)
-            normal = max(across(self._axis()), key=lambda way: abs(way[2]))
+            normal = max(across(self._axis()), key=lambda direction: abs(direction[2]))
         else:
             centre, normal = centre_of(self.points, names), normal_of(self.points, names)
         radius = float(np.linalg.norm(self.points["A"] - centre))
@@ -164,13 +162,13 @@ class _Pieces:
         return [cylinder(*ends, 1.3 * radius), replace(cylinder(*ends, radius), is_hole=True)]
 
     def segment(self, names: str) -> list[Solid]:
-        """With the points on its arc."""
+        """A segment of a disc, with the points on its arc."""
         normal = normal_of(self.points, names)
         depth = normal * self.size / 6
         return [Solid(arc(self.points, names) - depth / 2, depth)]
 
 
-def arc(points: Points, triple: str) -> Array:
+def arc(points: NamedPoints, triple: str) -> Array:
     """The shortest arc that holds three points; with an S, the one from B to A that holds it."""
     centre, normal = centre_of(points, triple), normal_of(points, triple)
     first = points[triple[0]] - centre
@@ -219,8 +217,8 @@ PARTS = {
 }
 
 
-def part_around(kind: str, points: Points, size: float) -> list[Solid]:
-    """Without any piece that its points are too close together to fix."""
+def part_around(kind: str, points: NamedPoints, size: float) -> list[Solid]:
+    """The part's pieces, except those whose points are too close together."""
     pieces = _Pieces(points, size)
     named = (piece.split() for piece in PARTS[kind].split(", "))
     solids: list[Solid] = [s for name, letters in named for s in getattr(pieces, name)(letters)]

@@ -54,16 +54,10 @@ _SUMMARY = {
 def comparisons() -> list[Comparison]:
     study = example("cmm", "slides").replace(monte_carlo=None)
     figures = zip(study.evaluate().results, _BUDGETS.split(), strict=True)
-    rows = [
-        Row(
-            f"{n}. {result.name.partition(' (')[0]}",
-            printed,
-            result.details["u_model"],
-            _NOTES.get(n, ""),
-            _RIGHT.get(n, ""),
-        )
-        for n, (result, printed) in enumerate(figures, 1)
-    ]
+    rows = []
+    for n, (result, printed) in enumerate(figures, 1):
+        name, u = f"{n}. {result.name.partition(' (')[0]}", result.details["u_model"]
+        rows.append(Row(name, printed, u, _NOTES.get(n, ""), _RIGHT.get(n, "")))
     return [Comparison("CMM: the slides' worked budgets, u in µm before any factor", rows)]
 
 
@@ -77,25 +71,12 @@ def summary() -> Tabular:
     for kind, printed in _SUMMARY.items():
         points, result = ours[kind]
         figures = [rounded(u, 0.1) for u in (result.details["u_model"], result.u)]
-        rows.append(
-            [
-                KINDS[kind].name,
-                printed,
-                *figures,
-                "the slides'" if points in worked else "ours",
-            ]
-        )
-    header = [
-        "Characteristic",
-        "The summary",
-        "Our u of the model",
-        "With its factor",
-        "Points",
-    ]
+        source = "the slides'" if points in worked else "ours"
+        rows.append([KINDS[kind].name, printed, *figures, source])
+    header = ["Characteristic", "The summary", "Our u of the model", "With its factor", "Points"]
     note = (
         "In µm; the angle in arcseconds. The summary does not give its points, and for several "
-        "rows they cannot be those of the worked budgets. No example was bent to hit a figure."
+        "rows they cannot be those of the worked budgets. No example was adjusted to fit a figure."
     )
-    return Tabular(
-        "CMM: the slides' summary, beside our example of each kind", header, rows, note=note
-    )
+    title = "CMM: the slides' summary, beside our example of each kind"
+    return Tabular(title, header, rows, note=note)

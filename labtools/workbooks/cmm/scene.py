@@ -8,7 +8,7 @@ import numpy as np
 from labtools.base.numbers import Array, format_number
 from labtools.views import figure as draw
 from labtools.views.scene import Polyline, Scene, ScenePoint, Solid, across, cylinder, ring, unit
-from labtools.workbooks.cmm.part_shapes import Points, arc, centre_of, normal_of, part_around
+from labtools.workbooks.cmm.part_shapes import NamedPoints, arc, centre_of, normal_of, part_around
 from labtools.workbooks.cmm.study import CmmEvaluation
 
 _ZONE = "Tolerance zone"
@@ -26,7 +26,7 @@ def _axis(evaluation: CmmEvaluation) -> Array:
     return unit(evaluation.kind.model.formula(*others))
 
 
-def _datum(evaluation: CmmEvaluation, points: Points, size: float) -> list[Polyline]:
+def _datum(evaluation: CmmEvaluation, points: NamedPoints, size: float) -> list[Polyline]:
     model, a, b = evaluation.kind.model, points["A"], points["B"]
     if model.shape == "chord":
         return [Polyline(arc(points, "ABS"), draw.GREEN, "Arc")]
@@ -53,7 +53,7 @@ def _datum(evaluation: CmmEvaluation, points: Points, size: float) -> list[Polyl
 
 
 def _zone(
-    evaluation: CmmEvaluation, points: Points, size: float
+    evaluation: CmmEvaluation, points: NamedPoints, size: float
 ) -> tuple[Array, list[Solid], list[Polyline], float]:
     """Where S is drawn, the zone around it, its deviation, and how much these are magnified."""
     geometry, kind, characteristic = evaluation.geometry, evaluation.kind, evaluation.characteristic
@@ -92,10 +92,11 @@ def _zone(
     return drawn, solids, lines, scale
 
 
-def _ways(evaluation: CmmEvaluation, points: Points, name: str) -> Array:
-    """A hand is a thousand times too coarse for a deviation, so it moves a point over its feature.
+def _directions(evaluation: CmmEvaluation, points: NamedPoints, name: str) -> Array:
+    """The directions in which a point can be dragged: along its feature.
 
-    That changes the budget and leaves the deviation as it is. Only a size may grow.
+    A mouse is a thousand times too coarse to set a deviation. A move along the feature changes
+    the budget and leaves the deviation as it is. Only a size may grow.
     """
     kind, along = evaluation.kind, unit(points["B"] - points["A"])
     if kind.model.spanning == "ABK":  # two axes in one plane
@@ -115,7 +116,7 @@ def _ways(evaluation: CmmEvaluation, points: Points, name: str) -> Array:
     return np.array([axis])
 
 
-def _vectors(evaluation: CmmEvaluation, drawn: Points) -> list[Polyline]:
+def _vectors(evaluation: CmmEvaluation, drawn: NamedPoints) -> list[Polyline]:
     lines, rows = [], evaluation.result.rows
     for i, name in enumerate(evaluation.geometry.vector_names):
         own = [row.share for row in rows if row.name.startswith(f"{name.lower()}_")]
@@ -136,13 +137,12 @@ def scene(evaluation: CmmEvaluation) -> Scene:
         drawn["S"], zone, deviation, scale = _zone(evaluation, points, size)
         solids, lines = [*solids, *zone], [*lines, *deviation]
         if scale > 1 and (zone or deviation):
-            note = (
-                f"The deviation and the zone are magnified {format_number(scale, 9)} times. {note}"
-            )
-    marks = [
-        ScenePoint(name, at, drawn[name], _ways(evaluation, points, name), name == evaluation.point)
-        for name, at in points.items()
-    ]
+            times = format_number(scale, 9)
+            note = f"The deviation and the zone are magnified {times} times. {note}"
+    marks = []
+    for name, at in points.items():
+        directions = _directions(evaluation, points, name)
+        marks.append(ScenePoint(name, at, drawn[name], directions, name == evaluation.point))
     return Scene(
         evaluation.kind.name,
         solids,

@@ -11,12 +11,14 @@ from pydantic import Field, model_validator
 
 from labtools.base import limits
 from labtools.base.errors import InputError
+from labtools.base.keys import key
 from labtools.base.messages import Fix, Message
 from labtools.base.numbers import Array, Value
-from labtools.base.schema import NonNegative, Positive, Section
+from labtools.base.paths import Data, get_path
+from labtools.base.schema import Positive
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input
-from labtools.gum.problem import Model, Problem
+from labtools.gum.problem import Problem
 from labtools.gum.result import Result
 from labtools.gum.settings import Settings
 from labtools.study.core import Evaluation, Study, ViewSettings
@@ -25,55 +27,53 @@ from labtools.study.table_input import TableOfKeys
 from labtools.tables.columns import Role
 from labtools.tables.table import Table
 from labtools.workbooks.cmm import drawing, length_test
-from labtools.workbooks.cmm.cautions import cautions_about
-from labtools.workbooks.cmm.characteristic import Characteristic, limit_keys
-from labtools.workbooks.cmm.geometry import SAME_UM, Accuracy, Geometry
-from labtools.workbooks.cmm.kinds import KINDS, Kind
+from labtools.workbooks.cmm.characteristic import Characteristic
+from labtools.workbooks.cmm.checks import characteristic_warnings
+from labtools.workbooks.cmm.geometry import SAME_UM, Geometry, Machine
+from labtools.workbooks.cmm.kinds import KINDS, CharacteristicKind
 from labtools.workbooks.cmm.length_test import LengthTest
 
-__all__ = [
-    "Characteristic",
-    "CmmEvaluation",
-    "CmmStudy",
-    "CmmView",
-    "LengthTest",
-    "Machine",
-    "limit_keys",
-    "point_in_view",
-]
-
 _SUBSCRIPT = str.maketrans("123", "₁₂₃", "_")
-
-
-class Machine(Section):
-    mpe_constant_um: Positive
-    mpe_um_per_m: NonNegative = 0
-    divisor: Positive | None = None
+Note = Annotated[str, Field(max_length=1000)]
 
 
 class CmmView(ViewSettings):
-    point: str = "S"
-    axis: Literal["x", "y", "z"] = "x"
-    plane: Literal["xy", "xz", "yz"] = "xy"
-    marked_above: Annotated[Positive, Field(le=100)] = 20  # U in per cent of the tolerance
+    point: str = key("Point to move", "The letter of the point that the sliders move.", "S")
+    axis: Literal["x", "y", "z"] = key(
+        "Sweep the point along", "The axis of the sweep.", "x", options={a: a for a in "xyz"}
+    )
+    plane: Literal["xy", "xz", "yz"] = key(
+        "Map over the plane",
+        "The plane of the map.",
+        "xy",
+        options={p: p for p in ("xy", "xz", "yz")},
+    )
+    marked_above: Annotated[Positive, Field(le=100)] = key(
+        "Mark U over this share of the tolerance", "A larger U is marked as too coarse.", 20, "%"
+    )
 
 
 class CmmStudy(Study):
+    """A machine and the characteristics of a part. Its table, if any, is a length test."""
+
     method: Literal["cmm"] = "cmm"
-    machine: Machine
+    machine: Machine = key("Machine", "Its specification, which gives every u.")
     characteristic: Annotated[
         tuple[Characteristic, ...], Field(min_length=1, max_length=limits.RESULTS)
-    ]
-    # What the reader had to assume about the table that the characteristics came from.
-    drawing_notes: (
-        Annotated[tuple[Annotated[str, Field(max_length=1000)], ...], Field(max_length=20)] | None
-    ) = None
+    ] = key("Characteristic", "Each entry gives one result, in µm or arcseconds.")
+    drawing_notes: Annotated[tuple[Note, ...], Field(max_length=20)] | None = key(
+        "Assumed of the drawing", "What had to be assumed when the drawing's table was read.", None
+    )
     view: CmmView = Field(default_factory=CmmView)
 
     roles: ClassVar[tuple[Role, ...]] = length_test.ROLES
-    tables_of_keys: ClassVar[Mapping[str, TableOfKeys]] = {
-        "drawing": TableOfKeys(drawing.ROLES, drawing.keys_from)
-    }
+    tables_of_keys: ClassVar[Mapping[str, TableOfKeys]] = {"drawing": drawing.TABLE}
+
+    @classmethod
+    def entered_work(cls, draft: Data) -> list[Any]:
+        listed = draft.get("characteristic")
+        names = [get_path(c, "name") for c in listed] if isinstance(listed, list | tuple) else []
+        return [*super().entered_work(draft), names]
 
     @model_validator(mode="before")
     @classmethod
@@ -101,28 +101,22 @@ class CmmStudy(Study):
         return self._evaluation(Focus(earlier))
 
     def _evaluation(self, focus: Focus | None) -> "CmmEvaluation":
-        mpe = Accuracy(self.machine.mpe_constant_um, self.machine.mpe_um_per_m)
-        test = self._length_test(mpe) if self.readings else None
         checked = Fix("I have checked it", {"drawing_notes": None})
-        notes: list[str] = [Message("TODO", note, checked) for note in self.drawing_notes or ()]
-        divisor = self.machine.divisor
-        if test:
-            if divisor is not None:
-                notes.append("λ is taken from the length errors; the typed divisor is not used.")
-            if beyond := int(np.sum(abs(test.standardised) > 1 + 1e-9)):
-                notes.append(f"{beyond} length errors exceed the MPE: the machine fails its test.")
-            divisor, notes = test.divisor, [*notes, *test.notes]
+        notes = [Message("drawing-assumption", note, checked) for note in self.drawing_notes or ()]
+        test, divisor = None, self.machine.divisor
+        if self.readings:
+            test, about_the_test = self._length_test()
+            divisor, notes = test.divisor, notes + about_the_test
         if divisor is None:
             raise InputError("enter λ, or give a table of length errors.", "machine.divisor")
-        accuracy = replace(mpe, divisor=divisor)
 
         names = [c.name or KINDS[c.kind].name for c in self.characteristic]
         counts = Counter(names)
         names = [n if counts[n] == 1 else f"{n} ({i + 1})" for i, n in enumerate(names)]
-        geometries = [
-            Geometry(KINDS[c.kind].model, {n: np.array(at) for n, at in c.points.items()}, accuracy)
-            for c in self.characteristic
-        ]
+        geometries = []
+        for each in self.characteristic:
+            points = {name: np.array(at) for name, at in each.points.items()}
+            geometries.append(Geometry(KINDS[each.kind].model, points, self.machine, divisor))
 
         def result_of(i: int, settings: Settings) -> Result:
             try:
@@ -143,50 +137,60 @@ class CmmStudy(Study):
             test=test,
         )
 
-    def _length_test(self, mpe: Accuracy) -> LengthTest:
-        table = self.table()
+    def _length_test(self) -> tuple[LengthTest, list[Message]]:
+        table, notes = self.table(), []
         columns = self.find_columns(table)
-        test = length_test.read_test(table, self.left_out(), columns, mpe)
-        return replace(test, notes=[*self.table_notes(table, columns), *test.notes])
+        test = length_test.read_test(table, self.left_out(), columns, self.machine)
+        if self.machine.divisor is not None:
+            text = "λ is taken from the length errors; the typed divisor is not used."
+            notes.append(Message("unused-divisor", text))
+        if beyond := int(np.sum(abs(test.standardised) > 1 + 1e-9)):
+            text = f"{beyond} length errors exceed the MPE: the machine fails its test."
+            notes.append(Message("mpe-exceeded", text))
+        notes += self.table_notes(table, columns)
+        return test, notes + length_test.implausible_divisor(test.divisor, table, columns)
 
 
-def _models(characteristic: Characteristic, geometry: Geometry) -> tuple[Model, Model]:
-    """The value from the coordinate differences, and the same without its fold at zero."""
-    kind, measured = KINDS[characteristic.kind], characteristic.measured
-    here = float(geometry.measure(geometry.inputs))
-    origin = {"position": characteristic.nominal or 0.0, "two radii": here}.get(kind.use, 0.0)
-    side = -1 if here < origin - SAME_UM else 1
+class _CharacteristicModel:
+    """A characteristic's value as a function of its coordinate differences."""
 
-    def smooth(x: Mapping[str, Value]) -> list[Value]:
-        return [side * kind.factor * geometry.signed(x)]
+    def __init__(self, characteristic: Characteristic, geometry: Geometry) -> None:
+        self.geometry, self.measured = geometry, characteristic.measured
+        self.kind = KINDS[characteristic.kind]
+        here = float(geometry.measure(geometry.inputs))
+        origins = {"position": characteristic.nominal or 0.0, "two radii": here}
+        self.origin = origins.get(self.kind.use, 0.0)
+        self.side = -1 if here < self.origin - SAME_UM else 1
 
-    def beyond(x: Mapping[str, Value]) -> Value:
-        if measured is None:
-            return kind.factor * (geometry.measure(x) - origin)
-        # The machine's value, moved as far as the points' own would move.
-        return measured + (smooth(x)[0] - smooth(geometry.inputs)[0])
+    def smooth(self, x: Mapping[str, Value]) -> list[Value]:
+        """The model without its fold at zero, for the sensitivities."""
+        return [self.side * self.kind.factor * self.geometry.signed(x)]
 
-    return (lambda x: [beyond(x) if kind.use == "two radii" else abs(beyond(x))]), smooth
+    def __call__(self, x: Mapping[str, Value]) -> list[Value]:
+        if self.measured is None:
+            value = self.kind.factor * (self.geometry.measure(x) - self.origin)
+        else:  # the machine's value, moved as far as the points' own would move
+            value = self.measured + (self.smooth(x)[0] - self.smooth(self.geometry.inputs)[0])
+        return [value if self.kind.use == "two radii" else abs(value)]
 
 
 def _result(
     characteristic: Characteristic, geometry: Geometry, name: str, settings: Settings
 ) -> Result:
-    model, smooth = _models(characteristic, geometry)
+    model = _CharacteristicModel(characteristic, geometry)
+    measurands = [characteristic.measurand(name)]
     inputs = [
         Input(
-            key, float(x), float(geometry.accuracy.u(x)), unit="µm", label=key.translate(_SUBSCRIPT)
+            n, float(x), float(geometry.u_difference(x)), unit="µm", label=n.translate(_SUBSCRIPT)
         )
-        for key, x in geometry.inputs.items()
+        for n, x in geometry.inputs.items()
     ]
-    problem = Problem(
-        model, inputs, [characteristic.measurand(name)], smooth_model=smooth, one_of_many=True
-    )
+    problem = Problem(model, inputs, measurands, smooth_model=model.smooth, one_of_many=True)
     result = propagate(problem, settings)[0]
     if abs(result.value) < SAME_UM:
         result = replace(result, value=0.0)
-    u_model = result.gum.u / KINDS[characteristic.kind].factor if result.gum else math.nan
-    warnings = (*result.warnings, *cautions_about(characteristic, geometry, result))
+    u_model = result.gum.u / model.kind.factor if result.gum else math.nan
+    warnings = (*result.warnings, *characteristic_warnings(characteristic, geometry, result))
     return replace(result, details={"u_model": u_model}, warnings=warnings)
 
 
@@ -196,12 +200,15 @@ class CmmEvaluation(Evaluation):
     geometries: list[Geometry]
     test: LengthTest | None
 
+    def entry_units(self) -> dict[str, str]:
+        return {f"characteristic.{i}": result.unit for i, result in enumerate(self.results)}
+
     @property
     def characteristic(self) -> Characteristic:
         return self.study.characteristic[self.position]
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> CharacteristicKind:
         return KINDS[self.characteristic.kind]
 
     @property
@@ -224,7 +231,7 @@ class CmmEvaluation(Evaluation):
         return replace(self.geometry, points_mm=points).u() * self.kind.factor
 
 
-def point_in_view(kind: Kind, chosen: object) -> str:
+def point_in_view(kind: CharacteristicKind, chosen: object) -> str:
     return str(chosen) if chosen in kind.model.points else kind.model.points[-1]
 
 

@@ -13,12 +13,13 @@ from labtools.views import common
 from labtools.views.outline import remarks_on
 from labtools.workbooks.cmm import views
 from labtools.workbooks.cmm.kinds import KINDS
-from tests.helpers import linear, refused, study, table
+from tests.helpers import linear, refused, study, table, with_code
 
 MACHINE = {"mpe_constant_um": 2, "mpe_um_per_m": 4, "divisor": 3}
 HEADER = "name,kind,point,x,y,z,nominal,tolerance,lower,upper,measured\n"
 BORE = "Bore,coaxiality,A,100,100,100,,0.05,,,0.012\n,,B,130,100,100,,,,,\n,,S,210,100,100,,,,,\n"
 LENGTH = "Length,distance,A,0,0,0,300,,-0.01,0.02,300.0037\n,,B,300,0,0,,,,,\n"
+ASSUMED = "drawing-assumption"
 EVERY_KIND = {c.kind: c.points for c in linear("cmm", "every-kind").characteristic}
 
 
@@ -76,7 +77,7 @@ def test_a_tolerance_that_is_too_tight_for_the_machine_is_marked(drawn):
     for limit, marks in ((20, [None, None]), (10, [views.TOO_TIGHT, None])):
         evaluation = part.replace({"view.marked_above": limit}).evaluate()
         assert [row[-1] for row in views.part(evaluation).rows] == marks
-    assert remarks_on(evaluation)[-1].endswith("over 10 % of the tolerance: Bore.")
+    assert with_code(remarks_on(evaluation), "machine-too-coarse")[0].endswith(": Bore.")
 
 
 @pytest.mark.parametrize(
@@ -159,26 +160,23 @@ def test_refusals(drawn, rows, message):
 
 
 @pytest.mark.parametrize(
-    ("text", "warning"),
+    ("text", "code", "detail"),
     [
-        (HEADER + BORE.replace("0.012", "12"), "measured deviation is 12 mm"),
-        (HEADER + LENGTH.replace("-0.01,0.02", "-10,20"), "30 mm wide. Was it meant in µm?"),
-        (HEADER + LENGTH.replace("300.0037", "0.0037"), "the points, which give U, make it 300 mm"),
-        (HEADER.replace("measured", "mesuré") + LENGTH, 'Not used: the column "mesuré"'),
-        (HEADER.replace("\n", ",Wert\n") + LENGTH.replace("\n", ",300.2\n"), 'column "Wert"'),
-        (
-            HEADER.replace("tolerance", "tolerance (in)") + BORE,
-            'under "x", "y", "z" and "measured"',
-        ),
-        (HEADER.replace("upper", "upper (µm)") + LENGTH, 'lengths under "lower" are taken as mm'),
-        (HEADER + LENGTH + "\nChecked by,JK", "passed over, as it has no point: row 5"),
-        ("All lengths in inch\n" + HEADER + LENGTH, 'speaks of the unit "in"'),
+        (HEADER + BORE.replace("0.012", "12"), "implausible-deviation", "12 mm"),
+        (HEADER + LENGTH.replace("-0.01,0.02", "-10,20"), "implausible-tolerance", "30 mm"),
+        (HEADER + LENGTH.replace("300.0037", "0.0037"), "measured-differs-from-points", "300 mm"),
+        (HEADER.replace("measured", "mesuré") + LENGTH, ASSUMED, '"mesuré"'),
+        (HEADER.replace("\n", ",Wert\n") + LENGTH.replace("\n", ",300.2\n"), ASSUMED, '"Wert"'),
+        (HEADER.replace("tolerance", "tolerance (in)") + BORE, ASSUMED, '"z" and "measured"'),
+        (HEADER.replace("upper", "upper (µm)") + LENGTH, ASSUMED, '"lower"'),
+        (HEADER + LENGTH + "\nChecked by,JK", ASSUMED, "row 5"),
+        ("All lengths in inch\n" + HEADER + LENGTH, ASSUMED, '"in"'),
     ],
 )
-def test_a_slip_is_warned_of_and_stays_so_when_saved(drawn, text, warning):
+def test_a_mistake_is_warned_of_and_stays_so_when_saved(drawn, text, code, detail):
     saved = studies.loads(studies.study_bytes(drawn(text)), "part.toml")
-    (said,) = saved.evaluate().warnings
-    assert warning in said
+    (said,) = saved.evaluate().messages
+    assert said.code == code and detail in said
 
 
 def test_a_study_names_its_drawing_and_is_saved_with_the_characteristics(tmp_path):

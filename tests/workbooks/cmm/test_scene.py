@@ -27,7 +27,7 @@ def evaluated(kind, points, **more):
 
 
 @pytest.mark.parametrize("kind", [k for k in KINDS if KINDS[k].group != "Size" or "angle" in k])
-def test_a_point_that_is_moved_by_hand_keeps_the_deviation(kind):
+def test_a_point_that_is_dragged_keeps_the_deviation(kind):
     points = {name: ASKEW.apply(xyz) for name, xyz in PARTS[kind]["points"].items()}
     before = evaluated(kind, points)
     for point in scene(before).points:

@@ -1,4 +1,4 @@
-"""The slides' budgets are in tests/published/test_comparisons.py. These figures are separately calculated."""
+"""The slides' budgets are in tests/published. These figures are separately calculated."""
 
 import itertools
 
@@ -10,7 +10,7 @@ from pytest import approx
 from scipy.spatial.transform import Rotation
 
 from labtools.workbooks.cmm.kinds import KINDS
-from tests.helpers import linear, refused, study, table
+from tests.helpers import codes, linear, refused, study, table
 
 MACHINE = {"mpe_constant_um": 2, "mpe_um_per_m": 4, "divisor": 3}
 PARTS = {c.kind: c.points for c in linear("cmm", "every-kind").characteristic}
@@ -132,3 +132,44 @@ def test_refusals(points, machine, message):
     with refused(message):
         given = {"A": [0, 0, 0], "B": [100, 0, 0], "S": [50, 50, 0]} | points
         evaluate("flatness", given, MACHINE | machine)
+
+
+@pytest.mark.parametrize(
+    ("kind", "moved", "message"),
+    [
+        ("parallelism-plane-axis", {"K": [0, 0, 9], "L": [5, 0, 9]}, "KL and AB are parallel"),
+        ("perpendicularity-planes", {"K": [0, 0, 1], "L": [0, 0, 9]}, "KL is perpendicular"),
+        ("position-point-secondary", {"D": [0, 0, 1], "E": [0, 0, 9]}, "DE is perpendicular"),
+        ("position-point-tertiary", {"D": [0, 0, 1], "E": [0, 0, 9]}, "DE is perpendicular"),
+    ],
+)
+def test_a_line_that_fixes_no_plane_is_refused(kind, moved, message):
+    with refused(message):
+        evaluate(kind, PARTS[kind] | {"A": [0, 0, 0], "B": [50, 0, 0], "C": [0, 50, 0]} | moved)
+
+
+@pytest.mark.parametrize(
+    ("kind", "moved", "keys", "code"),
+    [
+        ("distance", {"C": [0, 0, 0]}, {}, "unused-points"),
+        ("position-point-plane", {}, {}, "no-nominal"),
+        (
+            "radius-chord",
+            {"A": [0, 0, 0], "B": [60, 0, 0], "S": [9, 5, 0]},
+            {},
+            "sagitta-off-centre",
+        ),
+        ("distance", {}, {"nominal_mm": 300, "deviations": [0, 0.02]}, "u-exceeds-tolerance"),
+        ("flatness", {"S": PARTS["flatness"]["A"]}, {"tolerance_um": 1}, "folded-deviation"),
+    ],
+)
+def test_warnings(kind, moved, keys, code):
+    assert code in codes(evaluate(kind, PARTS[kind] | moved, **keys))
+    assert code not in codes(evaluate("coaxiality", PARTS["coaxiality"], tolerance_um=50))
+
+
+def test_a_renamed_characteristic_is_unsaved_work_but_a_moved_point_is_not():
+    part = linear("cmm")
+    changes = {}, {"characteristic.0.points.S.0": 300}, {"characteristic.0.name": "Mine"}
+    start, moved, named = (part.entered_work(part.replace(each).to_data()) for each in changes)
+    assert start == moved != named

@@ -1,5 +1,1 @@
-"""The calibration of a pressure transducer.
-
-Kozlov and Unger, Evaluating measurement uncertainty in the calibration of reference pressure
-transducers.
-"""
+"""The calibration of a pressure transducer. `labtools.pressure` has the paper's equations."""

@@ -12,7 +12,7 @@ from labtools.documents.certificate.content import (
     subject,
 )
 from labtools.gum.result import Result
-from labtools.workbooks.pressure.run import Point
+from labtools.workbooks.pressure.run import PressurePoint
 from labtools.workbooks.pressure.study import PressureEvaluation
 from labtools.workbooks.pressure.views import assumptions, by_direction
 
@@ -32,7 +32,7 @@ def certified(evaluation: PressureEvaluation) -> Certified:
             )
         return CertifiedValue(pressure, unit, expanded)
 
-    def row(point: Point, result: Result) -> dict[str, CertificateCell]:
+    def row(point: PressurePoint, result: Result) -> dict[str, CertificateCell]:
         rising, falling = by_direction(evaluation, point)
         hysteresis = CertifiedValue(result.details["hysteresis"], unit, result.U)
         applied = subject(point.applied, unit, result.U)
@@ -46,10 +46,8 @@ def certified(evaluation: PressureEvaluation) -> Certified:
         }
 
     series = max(len(point.errors) for point in points)
-    method = (
-        f"The item was compared with a pressure standard at {len(points)} "
-        f"point{'s' * (len(points) > 1)}, in {series} series."
-    )
+    count = f"{len(points)} points" if len(points) > 1 else "1 point"
+    method = f"The item was compared with a pressure standard at {count}, in {series} series."
     note = (
         f"Each {read.lower()} is the mean of its direction, referred to the applied pressure. The "
         "error is what the item indicates less the applied pressure"

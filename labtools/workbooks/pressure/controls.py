@@ -1,15 +1,18 @@
-"""The pressure controls, whose unit and reach depend on the run, and the tabs."""
+"""The pressure controls, whose unit and limits depend on the run, and the tabs."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from labtools.base import units
+from labtools.base.keys import key_at
 from labtools.base.paths import Data, get_path, set_path
 from labtools.gum.ways import UNCERTAINTY_KEYS
 from labtools.views import common
 from labtools.widgets.controls import (
+    FIELD_UNIT,
     Binding,
     Box,
     Choice,
@@ -19,6 +22,7 @@ from labtools.widgets.controls import (
     Slider,
     Text,
     Toggle,
+    bound,
     usually,
 )
 from labtools.widgets.page import Tab
@@ -46,49 +50,47 @@ _PRESSURES = (
 )
 
 
-def _share_of_span(page: State, share: float) -> tuple[str, float, float]:
-    """The unit, and the ends of a slider that reaches about this share of the largest pressure."""
+def _slider(page: State, key: str, share: float, empty: str = "") -> Slider:
+    """A slider that reaches about this share of the largest pressure."""
     assert isinstance(page.evaluation, PressureEvaluation)
     largest = max(abs(point.reference) for point in page.evaluation.run.points)
-    return str(page.draft["unit"]), 0, round_up(largest * share / 2)
+    # The unit is the draft's, as the number is: a stale evaluation may still have another.
+    unit = key_at(PressureStudy, key).filled({"unit": str(page.draft["unit"])}).unit
+    return Slider(key, unit=unit, high=round_up(largest * share / 2), empty=empty)
 
 
 def transducer(page: State) -> Controls:
-    unit, _, reach = _share_of_span(page, 0.0005)
-    is_dkd = page.draft["procedure"] == "dkd"
-    is_signals = get_path(page.draft, "output.resolution") is not None
+    has_own_resolution = get_path(page.draft, "output.resolution") is not None
     return [
-        [Slider("resolution", "Resolution r", *_share_of_span(page, 0.005))]
-        if not is_signals
-        else [],
-        Toggle(usually("analogue", False), "It has a pointer, read to ±r"),
-        Slider("zero_error", "Zero error f₀", *_share_of_span(page, 0.002), empty="from run"),
-        Slider("temperature.coefficient", "Temperature coefficient", f"{unit}/K", 0, reach),
-        Slider("temperature.deviation_k", "Temperature within ±", "K", 0, 10, 0.1),
-        [Toggle("zero_corrected", "Take away each cycle's zero reading")] if is_dkd else [],
+        [] if has_own_resolution else _slider(page, "resolution", 0.005),
+        Toggle(usually("analogue", False)),
+        _slider(page, "zero_error", 0.002, empty="from run"),
+        _slider(page, "temperature.coefficient", 0.0005),
+        Slider("temperature.deviation_k", high=10, step=0.1),
+        [Toggle("zero_corrected")] if page.draft["procedure"] == "dkd" else [],
     ]
 
 
 def standard(page: State) -> Controls:
-    """Its certificate's U: a constant plus a share of the pressure, with a minimum."""
+    """The U on the standard's certificate: a constant plus a share, with a minimum."""
     return [
-        Slider("reference.constant", "U, constant part", *_share_of_span(page, 0.001)),
-        Slider("reference.relative", "U, part of the pressure", "%", 0, 0.1, 0.001, scale=0.01),
-        Box("reference.minimum", "U, at least", page.evaluation.result.unit),
-        Box("reference.k", "Its coverage factor k"),
+        _slider(page, "reference.constant", 0.001),
+        Slider("reference.relative", high=0.1, step=0.001),
+        Box("reference.minimum"),
+        Box("reference.k"),
     ]
 
 
 def mpe(page: State) -> Controls:
-    return [
-        Slider("mpe", "Permissible error ±", *_share_of_span(page, 0.005), empty="none"),
-        Slider("mpe_percent_of_span", "plus, of the span", "%", 0, 2.5, 0.01, empty="none"),
-        Slider("mpe_percent_of_reading", "plus, of the reading", "%", 0, 2.5, 0.01, empty="none"),
-    ]
+    sliders = [_slider(page, "mpe", 0.005, empty="none")]
+    for whole in ("span", "reading"):
+        key, label = f"mpe_percent_of_{whole}", f"plus, of the {whole}"
+        sliders.append(Slider(key, label, FIELD_UNIT, high=2.5, step=0.01, empty="none"))
+    return sliders
 
 
 def _end_of_range(page: State, end: int, label: str) -> Box:
-    """The other end is the run's until it is typed too."""
+    """A box for one end. The other end is the run's until it is typed too."""
     assert isinstance(page.evaluation, PressureEvaluation)
     ends = list(page.draft.get("range") or page.evaluation.ends)
 
@@ -96,8 +98,7 @@ def _end_of_range(page: State, end: int, label: str) -> Box:
         ends[end] = value
         return set_path(page.draft, "range", None if value is None else ends)
 
-    key = f"range.{end}"
-    binding = Binding(key, lambda page: get_path(page.draft, key), store)
+    binding = replace(bound(f"range.{end}"), set=store)
     return Box(binding, label, str(page.draft["unit"]), empty="from run")
 
 
@@ -134,57 +135,53 @@ def range_and_output(page: State) -> Controls:
         Choice(Binding("output", _output_kind, _with_output), "The instrument gives", kinds),
     ]
     if output := page.draft.get("output"):
-        unit = str(output.get("unit", ""))
+        unit = str(output.get("unit", ""))  # as typed, since the study may have no output yet
         controls += [
-            Text("output.unit", "The signal's unit"),
-            Box("output.low", "Signal at the lower end", unit),
-            Box("output.high", "Signal at the upper end", unit),
-            Box("output.resolution", "The meter's resolution", unit, empty="as r"),
-            Box("output.meter.constant", "The meter's U, constant", unit, empty="none"),
-            Box("output.meter.relative", "U, part of the signal", "%", scale=0.01, empty="none"),
-            Box("output.meter.minimum", "The meter's U, at least", unit, empty="none"),
-            Box("output.meter.k", "The meter's k", empty="2"),
+            Text("output.unit"),
+            Box("output.low", unit=unit),
+            Box("output.high", unit=unit),
+            Box("output.resolution", unit=unit, empty="as r"),
+            Box("output.meter.constant", unit=unit, empty="none"),
+            Box("output.meter.relative", empty="none"),
+            Box("output.meter.minimum", unit=unit, empty="none"),
+            Box("output.meter.k", empty="2"),
         ]
     # A group stays as it was folded, so one that is to open needs another name.
     return Group("Range and output", controls, open=bool(output), name=f"output.{bool(output)}")
 
 
 def head(page: State) -> Controls:
-    given = page.draft.get("head")
-    switch = Binding(
-        "head",
-        lambda _: given is not None,
-        lambda page, on: set_path(
-            page.draft, "head", {"height_m": 0, "density": 860} if on else None
-        ),
-    )
+    is_on = page.draft.get("head") is not None
+
+    def switch(page: State, on: bool) -> Data:
+        return set_path(page.draft, "head", {"height_m": 0, "density": 860} if on else None)
+
     controls = [
-        Slider("head.height_m", "Standard above by", "m", -1, 1, 0.005),
-        Slider("head.u_height_m", "u of that height", "m", 0, 0.05, 0.001, empty="0"),
-        Box("head.density", "The fluid's density", "kg/m³"),
+        Slider("head.height_m", low=-1, high=1, step=0.005),
+        Slider("head.u_height_m", high=0.05, step=0.001, empty="0"),
+        Box("head.density"),
         Hint("head.fluids", "Oil has about 860 kg/m³, water 998, and air 1.2 for each bar."),
     ]
-    toggle = Toggle(switch, "The standard stands at another height")
-    is_on = given is not None
-    return Group("Head", toggle, controls * is_on, open=is_on, name=f"head.{is_on}")
+    toggle = Toggle(
+        Binding("head", lambda _: is_on, switch), "The standard stands at another height"
+    )
+    return Group("Head", toggle, controls if is_on else [], open=is_on, name=f"head.{is_on}")
 
 
 def series_columns(page: State) -> Controls:
     """Any column can be made any series: there is a choice for each, and for one more."""
     table, found, chosen = present_table(page), headings_found(page), page.draft.get("columns", {})
-    by_hand, automatic = (
-        [int(p[1:]) for p in parts if re.fullmatch(r"M\d{1,3}", p)] for parts in (chosen, found)
+    by_user, automatic = (
+        [int(p[1:]) for p in roles if re.fullmatch(r"M\d{1,3}", p)] for roles in (chosen, found)
     )
     count = min(
-        max([1, *by_hand, *automatic]) + 1, max([len(table.header) - 1, *by_hand]), MAX_SERIES
+        max([1, *by_user, *automatic]) + 1, max([len(table.header) - 1, *by_user]), MAX_SERIES
     )
-    choices = [
-        column_choice(
-            table, f"M{n}", f"M{n}: cycle {(n + 1) // 2}, {'rising' if n % 2 else 'falling'}", found
-        )
-        for n in range(1, count + 1)
-    ]
-    is_needed = bool(by_hand or not found)
+    choices = []
+    for n in range(1, count + 1):
+        label = f"M{n}: cycle {(n + 1) // 2}, {'rising' if n % 2 else 'falling'}"
+        choices.append(column_choice(table, f"M{n}", label, found))
+    is_needed = bool(by_user or not found)
     group = Group("The column of each series", choices, open=is_needed, name=f"series.{is_needed}")
     return [group] if table.rows else []
 
@@ -210,22 +207,11 @@ def _in_unit(page: State, unit: str) -> Data:
 
 
 def table_options(page: State) -> Controls:
-    unit = Binding("unit", lambda page: page.draft["unit"], _in_unit)
-    return [
-        Text(unit, "Unit of the results and the controls"),
-        Box(
-            "same_point_within",
-            "One point, if within",
-            page.evaluation.result.unit,
-            empty="automatic",
-        ),
-    ]
+    return [Text(replace(bound("unit"), set=_in_unit)), Box("same_point_within", empty="automatic")]
 
 
 CONTROLS: Controls = (
-    Group(
-        "Run", result_picker("Point in view"), Choice("procedure", "Procedure", views.PROCEDURES)
-    ),
+    Group("Run", result_picker("Point in view"), Choice("procedure")),
     Group("Transducer", transducer),
     Group("Standard", standard),
     range_and_output,

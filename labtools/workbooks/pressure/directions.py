@@ -6,8 +6,9 @@ from itertools import groupby
 import numpy as np
 
 from labtools.base.errors import join_names
+from labtools.base.messages import Message
 from labtools.base.numbers import Array, format_number
-from labtools.workbooks.pressure.readings import Readings
+from labtools.workbooks.pressure.readings import RunReadings
 
 
 def _directions(references: Array, within: float | None) -> list[tuple[int, bool]]:
@@ -31,7 +32,9 @@ def _directions(references: Array, within: float | None) -> list[tuple[int, bool
     return found
 
 
-def with_directions(read: Readings, within: float | None, unit: str) -> tuple[Readings, str]:
+def with_directions(
+    read: RunReadings, within: float | None, unit: str
+) -> tuple[RunReadings, Message]:
     """The readings as those of a table with a direction column, and what was assumed."""
     references = read.references[:, 0]
     found = _directions(references, within)
@@ -46,11 +49,8 @@ def with_directions(read: Readings, within: float | None, unit: str) -> tuple[Re
         "The table has no direction column, so its rows count as in the order taken. That gives "
         f"{len(series)} series: {join_names(series, 6)}."
     )
-    note += (
-        " A lone reading at a turn counts in both its series."
-        if len(rows) > len(references)
-        else ""
-    )
+    if len(rows) > len(references):
+        note += " A lone reading at a turn counts in both its series."
     if min(lengths) <= 2 < max(lengths):
         note += " If the run only went back to its start there, add a column headed “direction”."
-    return replace(read.taken(rows), series=falling[:, None]), note
+    return replace(read.taken(rows), series=falling[:, None]), Message("directions-assumed", note)

@@ -1,17 +1,19 @@
-"""The characteristic values of the DKD-R 6-1 scheme. The guideline's text was not at hand."""
+"""The characteristic values of the DKD-R 6-1 scheme, from whichever series were read."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from labtools.workbooks.pressure.run import Point
+from labtools import pressure
+from labtools.workbooks.pressure.run import PressurePoint
 
 SEQUENCES = {2: "C", 3: "B", 4: "A", 6: "A, with remounting"}
 
 
 @dataclass(frozen=True)
-class Characteristics:
-    """Of one point. A value is None where its series are missing."""
+class CharacteristicValues:
+    """The values of one point. A value is None where its series are missing."""
 
     rising: float
     falling: float
@@ -24,18 +26,22 @@ class Characteristics:
         return float(np.nanmean([self.rising, self.falling]))
 
 
-def _cycles(point: Point) -> list[float]:
-    """|down − up| of each full cycle."""
-    e = point.errors
-    return [abs(e[n + 1] - e[n]) for n in e if n % 2 == 0 and n + 1 in e]
+def _pairs(errors: Mapping[int, float], series: Iterable[int], later: int) -> list[Sequence[float]]:
+    """The errors of these series, and of those `later` after them. Empty if no pair was read."""
+    found = [(errors[n], errors[n + later]) for n in series if n in errors and n + later in errors]
+    return list(zip(*found, strict=True))
 
 
-def zero_deviation(zero: Point | None) -> float | None:
-    return max(_cycles(zero), default=None) if zero else None
+def _cycles(point: PressurePoint) -> list[Sequence[float]]:
+    return _pairs(point.errors, (n for n in point.errors if n % 2 == 0), 1)
 
 
-def zero_reading(zero: Point | None, series: int) -> float:
-    """A missing one is stood in for by the mean of the others."""
+def zero_deviation(zero: PressurePoint | None) -> float | None:
+    return float(pressure.zero_deviation(*cycles)) if zero and (cycles := _cycles(zero)) else None
+
+
+def zero_reading(zero: PressurePoint | None, series: int) -> float:
+    """A series' error at zero. If that is missing, it is the mean of the others."""
     if zero is None:
         return 0.0
     if series in zero.errors:
@@ -44,27 +50,23 @@ def zero_reading(zero: Point | None, series: int) -> float:
     return float(np.mean(list(zero.errors.values()))) if np.isnan(alike) else alike
 
 
-def zero_correction(zero: Point | None, series: int) -> float:
+def zero_correction(zero: PressurePoint | None, series: int) -> float:
     """What is taken from a series: the zero of its cycle's rising one."""
     return zero_reading(zero, series - series % 2)
 
 
-def characteristics(point: Point, zero: Point | None, corrected: bool = True) -> Characteristics:
-    zeroed = Point(
-        0, 0, {n: e - corrected * zero_correction(zero, n) for n, e in point.errors.items()}
-    )
-    y = {n: error - zero_reading(zero, n) for n, error in point.errors.items()}
-
-    def largest_change(later: int) -> float | None:
-        return max(
-            (abs(y[n + later] - y[n]) for n in (0, 1) if {n, n + later} <= y.keys()), default=None
-        )
-
-    cycles = _cycles(point)
-    return Characteristics(
-        rising=zeroed.mean(falling=False),
-        falling=zeroed.mean(falling=True),
-        repeatability=largest_change(2),
-        reproducibility=largest_change(4),
-        hysteresis=float(np.mean(cycles)) if cycles else None,
+def characteristics(
+    point: PressurePoint, zero: PressurePoint | None, corrected: bool = True
+) -> CharacteristicValues:
+    errors = point.errors.items()
+    zeroed = {n: e - zero_correction(zero if corrected else None, n) for n, e in errors}
+    y = {n: error - zero_reading(zero, n) for n, error in errors}
+    means, cycles = replace(point, errors=zeroed), _cycles(point)
+    second, third = _pairs(y, (0, 1), 2), _pairs(y, (0, 1), 4)  # each beside the first cycle
+    return CharacteristicValues(
+        rising=means.mean(falling=False),
+        falling=means.mean(falling=True),
+        repeatability=float(pressure.repeatability(*second)) if second else None,
+        reproducibility=float(pressure.repeatability(*third)) if third else None,
+        hysteresis=float(pressure.hysteresis(*cycles)) if cycles else None,
     )

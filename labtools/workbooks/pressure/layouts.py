@@ -8,11 +8,12 @@ from dataclasses import replace
 
 from labtools.base import units
 from labtools.base.errors import InputError, join_names, quoted
+from labtools.base.messages import Message
 from labtools.tables.columns import Role, chosen_columns, column_needed, find_columns, named_columns
 from labtools.tables.headings import is_uncertainty, plain_name, split_unit
 from labtools.tables.table import Table
 from labtools.workbooks.pressure.series import (
-    WAYS,
+    DIRECTIONS,
     assigned_columns,
     own_columns,
     series_named,
@@ -35,11 +36,11 @@ ROLES = (REFERENCE, CORRECTION, DIRECTION, READING)
 
 _SIGNAL_NAMES = ("signal", "output", "current", "voltage", "i", "ausgang", "strom", "spannung")
 _SIGNAL_UNIT = re.compile(r"[mµμu]?(?:A|V|V/V)")
-_SERIES_PART = re.compile(r"M[1-9][0-9]{0,2}")
+_SERIES_ROLE = re.compile(r"M[1-9][0-9]{0,2}")
 
 
-def is_reading(part: str) -> bool:
-    return part == "reading" or part.startswith("M")
+def is_reading(key: str) -> bool:
+    return key == "reading" or key.startswith("M")
 
 
 def signal_unit(heading: str) -> str:
@@ -49,16 +50,16 @@ def signal_unit(heading: str) -> str:
 
 
 def roles_of(chosen: Mapping[str, object], signal: str = "") -> tuple[Role, ...]:
-    """With the series that are chosen by name. `signal` is the unit of an electrical output."""
+    """The roles, with any series that is chosen. `signal` is the unit of an electrical output."""
     reading = replace(READING, aliases=READING.aliases + _SIGNAL_NAMES, unit=signal)
-    series = (Role(part, required=False) for part in chosen if _SERIES_PART.fullmatch(str(part)))
+    series = (Role(key, required=False) for key in chosen if _SERIES_ROLE.fullmatch(str(key)))
     return REFERENCE, CORRECTION, DIRECTION, reading if signal else READING, *series
 
 
 def run_columns(table: Table, chosen: Mapping[str, str], signal: str = "") -> dict[str, int]:
-    """The parts of a long table; of a wide one, with its series as "M1", "M2" and so on.
+    """The column of each role. A wide table has its series as "M1", "M2" and so on.
 
-    A series with a reference of its own has the part "reference M2", and so for a correction.
+    A series with a reference of its own has the role "reference M2", and so for a correction.
     """
     try:
         return _run_columns(table, chosen, signal)
@@ -74,7 +75,7 @@ def _run_columns(table: Table, chosen: Mapping[str, str], signal: str) -> dict[s
     tidy, roles = tidied(table), roles_of(chosen, signal)
     reading = roles[3]
     picked = chosen_columns(table, roles, chosen)
-    by_hand = {int(part[1:]) - 1: i for part, i in picked.items() if part.startswith("M")}
+    chosen_series = {int(key[1:]) - 1: i for key, i in picked.items() if key.startswith("M")}
     own = {role: own_columns(tidy, role, picked.values()) for role in (REFERENCE, CORRECTION)}
     own[REFERENCE] = {i: q for i, q in own[REFERENCE].items() if i not in own[CORRECTION]}
     taken = {*picked.values(), *own[REFERENCE], *own[CORRECTION]}
@@ -85,50 +86,44 @@ def _run_columns(table: Table, chosen: Mapping[str, str], signal: str) -> dict[s
         if i not in taken
         and (has_d or not is_uncertainty(heading))
         and (number := series_of(heading, reading)) is not None
-        and number not in by_hand
+        and number not in chosen_series
     ]
-    series += by_hand.items()
+    series += chosen_series.items()
     if not series and len(numbers := series_named(own[REFERENCE].values())) > 1:
         # A gauge that is set to its marks has one column of readings for all series.
-        marks = named_columns(
-            table,
-            (DIRECTION, reading),
-            {p: chosen[p] for p in ("direction", "reading") if p in chosen},
-            taken - {*picked.values()},
-        )
+        choices = {name: chosen[name] for name in ("direction", "reading") if name in chosen}
+        marks = named_columns(table, (DIRECTION, reading), choices, taken - {*picked.values()})
         series = [(n, marks["reading"]) for n in numbers if marks.keys() == {"reading"}]
-    # The columns of single series are hidden, so that "ref (up)" does not pass for "ref".
+    # The columns of single series are hidden, so that "ref (up)" is not taken for "ref".
     hidden = {*own[REFERENCE], *own[CORRECTION], *(i for _, i in series)} if series else set()
-    others = {part: choice for part, choice in chosen.items() if not part.startswith("M")}
+    others = {key: choice for key, choice in chosen.items() if not key.startswith("M")}
     named = named_columns(table, roles[:4], others, hidden)
-    if not any(table.header) and not by_hand:
+    if not any(table.header) and not chosen_series:
         free = [i for i in range(len(table.header)) if i not in named.values()]
         has_words = len(table.header) in (3, 4) and isinstance(table.rows[0][1], str)
         if has_words and table.rows[0][1]:
             return find_columns(table, (REFERENCE, DIRECTION, reading, CORRECTION), chosen)
         if not named.keys() & {"direction", "reading"}:
-            named = {
-                "reference": named["reference"] if "reference" in named else free.pop(0),
-                **named,
-            }
+            reference = named["reference"] if "reference" in named else free.pop(0)
+            named = {"reference": reference, **named}
             series = list(enumerate(free))
-    is_long = not series or (named.keys() >= {"direction", "reading"} and not by_hand)
-    named |= _by_unit(tidy, named, set() if is_long else hidden, signal * is_long)
+    is_long = not series or (named.keys() >= {"direction", "reading"} and not chosen_series)
+    named |= _by_unit(tidy, named, set() if is_long else hidden, signal if is_long else "")
     if is_long:
         return _long_columns(table, named, reading, others)
     for number, count in Counter(number for number, _ in series).items():
         if count > 1:
             names = join_names(quoted(table.heading(i)) for n, i in series if n == number)
             raise InputError(f"{table.source}: {names} are the same series. Number them apart.")
-    parts = {}
+    found = {}
     for role, columns in own.items():
         assigned = assigned_columns(table, role, columns, named.get(role.name), dict(series))
         if len(assigned) < len(series) and (role.required or role.name in named):
             if role.name not in named:
                 raise column_needed(table, role)
-            parts[role.name] = named[role.name]
-        parts |= {f"{role.name} M{number + 1}": i for number, i in assigned.items()}
-    return parts | {f"M{number + 1}": i for number, i in series}
+            found[role.name] = named[role.name]
+        found |= {f"{role.name} M{number + 1}": i for number, i in assigned.items()}
+    return found | {f"M{number + 1}": i for number, i in series}
 
 
 def _by_unit(
@@ -144,9 +139,7 @@ def _by_unit(
         "reading": [i for i in free if i in electrical and signal],
     }
     return {
-        part: found[0]
-        for part, found in candidates.items()
-        if len(found) == 1 and part not in named
+        key: found[0] for key, found in candidates.items() if len(found) == 1 and key not in named
     }
 
 
@@ -174,38 +167,37 @@ def source_of(columns: Mapping[str, int], role: str, series: str) -> int | None:
 
 def is_falling(table: Table, row: int, column: int) -> bool:
     word = str(table.rows[row][column]).strip().casefold()
-    if word not in WAYS:
+    if word not in DIRECTIONS:
         raise table.refusal(row, column, f"{quoted(word)} is no direction", 'Write "up" or "down"')
-    return bool(WAYS[word])
+    return bool(DIRECTIONS[word])
 
 
 def column_units(
     table: Table, columns: Mapping[str, int], unit: str, signal: str = ""
 ) -> dict[str, tuple[str, str]]:
     tidy = tidied(table)
-    wanted = {
-        part: (is_reading(part) and signal) or unit for part in columns if part != "direction"
-    }
-    return {part: (tidy.unit(columns[part], like), like) for part, like in wanted.items()}
+    wanted = {key: (is_reading(key) and signal) or unit for key in columns if key != "direction"}
+    return {key: (tidy.unit(columns[key], like), like) for key, like in wanted.items()}
 
 
 def with_shared_unit(
-    table: Table, columns: Mapping[str, int], unit: str, notes: list[str]
-) -> Table:
+    table: Table, columns: Mapping[str, int], unit: str
+) -> tuple[Table, list[Message]]:
     """A unit that the header gives once is that of the columns without one."""
-    own = {part: given for part, (given, _) in column_units(table, columns, unit).items()}
+    own = {key: given for key, (given, _) in column_units(table, columns, unit).items()}
     table = tidied(table)
     if len(set(map(units.zero_of, own.values())) - {""}) > 1:
         raise InputError(f"{table.source} has absolute and gauge pressures. Convert one kind.")
     # A correction often has a smaller unit, which says nothing about the other columns.
-    given = {name for part, name in own.items() if name and not part.startswith("correction")}
+    given = {name for key, name in own.items() if name and not key.startswith("correction")}
     if all(own.values()) or given <= {unit}:
-        return table
+        return table, []
     if len({units.without_zero(name) for name in given}) > 1:
         raise InputError(f"{table.source}: the columns' units differ. Give every column its own.")
     shared = max(given, key=len)
-    if units.without_zero(shared) != units.without_zero(unit):
-        notes.append(f"The columns without a unit are taken to be in {shared}, like the others.")
-    bare = {columns[part] for part, name in own.items() if not name}
+    text = f"The columns without a unit are taken to be in {shared}, like the others."
+    is_converted = units.without_zero(shared) != units.without_zero(unit)
+    notes = [Message("unit-from-other-columns", text)] if is_converted else []
+    bare = {columns[key] for key, name in own.items() if not name}
     header = (f"{name} ({shared})" if i in bare else name for i, name in enumerate(table.header))
-    return replace(table, header=tuple(header))
+    return replace(table, header=tuple(header)), notes

@@ -16,22 +16,14 @@ def characteristic(evaluation: PressureEvaluation) -> list[Figure]:
         return []
     (pressures, signals), nominal = evaluation.signals(), lines["nominal"]
     ends = np.array([pressures.min(), pressures.max()])
+    best_fit = lines["best_fit"].signal(ends) - nominal.signal(ends)
     traces = [
         draw.dots(pressures, signals - nominal.signal(pressures), "Readings", size=6),
-        draw.line(
-            ends, lines["best_fit"].signal(ends) - nominal.signal(ends), "Best fit", draw.ORANGE
-        ),
+        draw.line(ends, best_fit, "Best fit", draw.ORANGE),
         draw.line(ends, 0, "Nominal", draw.GREY, "dash"),
     ]
-    return [
-        Figure(
-            "The signal, less the nominal line",
-            f"Pressure at the instrument ({study.unit})",
-            f"Difference ({study.signal_unit})",
-            traces,
-            height=230,
-        )
-    ]
+    labels = f"Pressure at the instrument ({study.unit})", f"Difference ({study.signal_unit})"
+    return [Figure("The signal, less the nominal line", *labels, traces, height=230)]
 
 
 def tables(evaluation: PressureEvaluation) -> list[Tabular]:
@@ -50,16 +42,10 @@ def tables(evaluation: PressureEvaluation) -> list[Tabular]:
     rows = [
         row(f"Slope ({unit} per {study.unit})", nominal.slope, fitted.slope, high - low),
         row(f"Offset: the signal at 0 {study.unit} ({unit})", nominal.offset, fitted.offset),
-        *(
-            row(
-                f"Signal at {format_number(end, 9)} {study.unit} ({unit})",
-                nominal.signal(end),
-                fitted.signal(end),
-            )
-            for end in (low, high)
-            if end
-        ),
     ]
+    for end in filter(None, (low, high)):
+        name = f"Signal at {format_number(end, 9)} {study.unit} ({unit})"
+        rows.append(row(name, nominal.signal(end), fitted.signal(end)))
     worst = [float(abs(signals - line.signal(pressures)).max()) for line in (nominal, fitted)]
     rows.append(
         [f"Furthest reading from the line ({unit})", *(rounded(w, step) for w in worst), None]

@@ -1,4 +1,4 @@
-"""Kozlov and Unger print no figures. Their claim is that Monte Carlo bears the method out."""
+"""Kozlov and Unger print no figures. Their claim is that Monte Carlo confirms the method."""
 
 import functools
 import math
@@ -39,18 +39,11 @@ def _excess_percent(result: Result) -> float:
 def validation() -> Figure:
     shares = [100 * share for share in SHARES]
     mixes = [(f"{count} readings, a rectangle", count, "rectangular") for count in COUNTS]
-    traces = [
-        draw.line(
-            shares,
-            [_excess_percent(_mix(count, s, other)) for s in SHARES],
-            name,
-            colour,
-            mode="lines+markers",
-        )
-        for (name, count, other), colour in zip(
-            [*mixes, ("6 readings, a normal input", 6, "normal")], draw.PALETTE, strict=False
-        )
-    ]
+    mixes.append(("6 readings, a normal input", 6, "normal"))
+    traces = []
+    for (name, count, other), colour in zip(mixes, draw.PALETTE, strict=False):
+        excess = [_excess_percent(_mix(count, share, other)) for share in SHARES]
+        traces.append(draw.line(shares, excess, name, colour, mode="lines+markers"))
     return Figure(
         "The kurtosis method against Monte Carlo, at 95 %",
         "The readings' share of the variance (%)",
@@ -63,32 +56,20 @@ def validation() -> Figure:
 
 def comparisons() -> list[Comparison]:
     worst = {n: max(abs(_excess_percent(_mix(n, share))) for share in SHARES) for n in (10, 20)}
+    rectangle, six, ten = _mix(6, 0), _mix(6, 1), _mix(10, 1)
+    gap = "Ten readings and a rectangle: worst gap to Monte Carlo (%)"
+    note = "0.95·√3. The method's cubic is 0.5 % high."
     rows = [
-        Row(
-            "One rectangle: k",
-            "1.645",
-            _mix(6, 0).k,
-            "0.95·√3. The method's cubic is 0.5 % high.",
-            "1.653",
-        ),
+        Row("One rectangle: k", "1.645", rectangle.k, note, "1.653"),
         Row(
             "Six readings alone: U over s/√n",
             "2.571",
-            _mix(6, 1).U,
+            six.U,
             "Student's t for 5 degrees of freedom.",
         ),
-        Row("Ten readings alone: U over s/√n", "2.262", _mix(10, 1).U, "Student's t for 9."),
-        Row(
-            "Ten readings and a rectangle: worst gap to Monte Carlo (%)",
-            "0",
-            worst[10],
-            "The paper's case.",
-            within=4,
-        ),
+        Row("Ten readings alone: U over s/√n", "2.262", ten.U, "Student's t for 9."),
+        Row(gap, "0", worst[10], "The paper's case.", within=4),
         Row("Twenty readings and a rectangle: likewise", "0", worst[20], within=4),
     ]
-    return [
-        Comparison(
-            "Pressure: the kurtosis method at 95 %, where the answer is known", rows, "Exact"
-        )
-    ]
+    title = "Pressure: the kurtosis method at 95 %, where the answer is known"
+    return [Comparison(title, rows, "Exact")]

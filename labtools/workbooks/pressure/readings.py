@@ -13,7 +13,7 @@ from labtools.workbooks.pressure.layouts import is_falling, is_reading, source_o
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class RunReadings:
     """A table's cells in the study's unit. Each array has a column for each series."""
 
     values: Array
@@ -22,25 +22,25 @@ class Readings:
     series: NDArray[np.int_]  # in a long table, 0 for rising and 1 for falling
 
     @classmethod
-    def _of(cls, columns: Mapping[str, int], numbers: Callable[[int], Array]) -> "Readings":
-        parts = [part for part in columns if is_reading(part)]
+    def _of(cls, columns: Mapping[str, int], numbers: Callable[[int], Array]) -> "RunReadings":
+        roles = [name for name in columns if is_reading(name)]
         sources = [
-            [source_of(columns, role, part) for part in parts]
+            [source_of(columns, role, name) for name in roles]
             for role in ("reference", "correction")
         ]
-        sources.insert(0, [columns[part] for part in parts])
+        sources.insert(0, [columns[name] for name in roles])
         read = {i: numbers(i) for i in dict.fromkeys(itertools.chain(*sources)) if i is not None}
-        nothing = np.zeros_like(read[columns[parts[0]]])
+        nothing = np.zeros_like(read[columns[roles[0]]])
         values, references, corrections = (
             np.column_stack([nothing if i is None else read[i] for i in each]) for each in sources
         )
-        series = [0 if part == "reading" else int(part[1:]) - 1 for part in parts]
+        series = [0 if name == "reading" else int(name[1:]) - 1 for name in roles]
         return cls(values, references, corrections, np.broadcast_to(series, values.shape))
 
     @classmethod
-    def checked(cls, table: Table, columns: Mapping[str, int], unit: str) -> "Readings":
+    def checked(cls, table: Table, columns: Mapping[str, int], unit: str) -> "RunReadings":
         """Only a reference that all series share may not be empty."""
-        is_shared = sum(part.startswith("reference") for part in columns) == 1
+        is_shared = sum(name.startswith("reference") for name in columns) == 1
         whole = columns.get("reference") if is_shared else None
         read = cls._of(columns, lambda i: table.numbers(i, unit, gaps=i != whole))
         for row, n in np.argwhere(np.isnan(read.references) & ~np.isnan(read.values)):
@@ -52,10 +52,10 @@ class Readings:
         return replace(read, series=np.array(falling, int))
 
     @classmethod
-    def drawable(cls, table: Table, columns: Mapping[str, int], unit: str) -> "Readings":
+    def drawable(cls, table: Table, columns: Mapping[str, int], unit: str) -> "RunReadings":
         return cls._of(columns, lambda i: table.drawable(i, unit))
 
-    def by_levels(self) -> tuple["Readings", Array]:
+    def by_levels(self) -> tuple["RunReadings", Array]:
         """The readings, with the pressure at which each of their rows counts as taken.
 
         Series with references of their own stay in their rows if each row is plainly one point.
@@ -72,5 +72,7 @@ class Readings:
         rows, columns = np.nonzero(known)
         return self.taken((rows[:, None], columns[:, None])), self.references[known]
 
-    def taken(self, at: Value) -> "Readings":
-        return Readings(self.values[at], self.references[at], self.corrections[at], self.series[at])
+    def taken(self, at: Value) -> "RunReadings":
+        return RunReadings(
+            self.values[at], self.references[at], self.corrections[at], self.series[at]
+        )

@@ -8,23 +8,29 @@ from numpy.typing import NDArray
 
 from labtools.base import limits
 from labtools.base.errors import InputError, join_names
+from labtools.base.messages import Message
 from labtools.base.numbers import Array, format_number
 from labtools.tables.merged_cells import filled_down
 from labtools.tables.table import Table, is_number
 from labtools.workbooks.pressure.directions import with_directions
-from labtools.workbooks.pressure.readings import Readings
+from labtools.workbooks.pressure.readings import RunReadings
 
-_FAULTS = {
-    "merged": "Slightly different reference values are taken as one point at {}. Each reading "
-    "is compared with its own reference.",
-    "missing": "A reading is missing at {}; the others are used.",
-    "uncorrected": "There is no correction at {}, so 0 is taken.",
-    "far": "At {}, a reading is over 20 % of the range off its reference. Check it and its unit.",
-}
+# The warnings about single points. Each text has a place for the points.
+_MERGED = Message(
+    "references-merged",
+    "Slightly different reference values are taken as one point at {}. Each reading is compared "
+    "with its own reference.",
+)
+_MISSING = Message("missing-reading", "A reading is missing at {}; the others are used.")
+_UNCORRECTED = Message("missing-correction", "There is no correction at {}, so 0 is taken.")
+_FAR = Message(
+    "implausible-reading",
+    "At {}, a reading is over 20 % of the range off its reference. Check it and its unit.",
+)
 
 
 @dataclass(frozen=True)
-class Point:
+class PressurePoint:
     """The errors (reading less corrected reference) at one pressure, by series.
 
     Series are counted from 0 here: the even ones rise, and 2k and 2k + 1 make a cycle.
@@ -45,37 +51,37 @@ class Point:
 
     @property
     def hysteresis(self) -> float:
-        """0 where only one direction was read."""
+        """|mean falling − mean rising|, or 0 where only one direction was read."""
         return float(np.nan_to_num(abs(self.mean(True) - self.mean(False))))
 
 
 @dataclass(frozen=True)
 class Run:
-    points: list[Point]  # by rising pressure
-    notes: list[str]
+    points: list[PressurePoint]  # by rising pressure
+    notes: list[Message]
 
     @property
-    def zero(self) -> Point | None:
+    def span(self) -> float:
+        return self.points[-1].reference - self.points[0].reference
+
+    @property
+    def zero(self) -> PressurePoint | None:
         nearest = min(self.points, key=lambda point: abs(point.reference))
-        span = self.points[-1].reference - self.points[0].reference
-        return nearest if abs(nearest.reference) <= 5e-4 * span else None
+        return nearest if abs(nearest.reference) <= 5e-4 * self.span else None
 
     def under(self, head: float) -> "Run":
-        """With a column of fluid on the instrument, which at the zero point is vented."""
-        zero = self.zero
-        points = [
-            p
-            if p is zero
-            else replace(p, head=head, errors={n: e - head for n, e in p.errors.items()})
-            for p in self.points
-        ]
+        """The run with a column of fluid on the instrument, which is vented at the zero point."""
+        zero, points = self.zero, []
+        for point in self.points:
+            errors = {series: error - head for series, error in point.errors.items()}
+            points.append(point if point is zero else replace(point, head=head, errors=errors))
         return replace(self, points=points)
 
 
 def read_run(table: Table, columns: Mapping[str, int], unit: str, within: float | None) -> Run:
     """The table's pressures are in `unit`, unless their headings have another."""
     is_long, notes = "reading" in columns, []
-    read = Readings.checked(table, columns, unit)
+    read = RunReadings.checked(table, columns, unit)
     if np.isnan(read.values).all():
         raise InputError(f"{table.source} has no readings. Fill them in.")
     if is_long and "direction" not in columns:
@@ -87,7 +93,7 @@ def read_run(table: Table, columns: Mapping[str, int], unit: str, within: float 
     directions = (present & ~falling).any(axis=1) + 2 * (present & falling).any(axis=1)
 
     points, far = [], 0.2 * abs(levels).max() or np.inf
-    at: dict[str, list[str]] = {fault: [] for fault in _FAULTS}
+    at: dict[Message, list[str]] = {_MERGED: [], _MISSING: [], _UNCORRECTED: [], _FAR: []}
     if len(groups := _same_points(levels, directions, within)) > limits.RESULTS:
         raise InputError(
             f"{table.source} has more than {limits.RESULTS:,} points. Split the run; or, if its "
@@ -101,20 +107,21 @@ def read_run(table: Table, columns: Mapping[str, int], unit: str, within: float 
         by_series = _by_series(read.series[rows_at], errors, is_long)
         reference = float(f"{levels[rows_at].mean():.14g}")
         found = {
-            "merged": np.ptp(levels[rows_at]),
-            "missing": not present[rows_at].all() if is_long else len(by_series) < count,
-            "uncorrected": blank.all(),
-            "far": np.any(abs(errors) > far),
+            _MERGED: np.ptp(levels[rows_at]),
+            _MISSING: not present[rows_at].all() if is_long else len(by_series) < count,
+            _UNCORRECTED: blank.all(),
+            _FAR: np.any(abs(errors) > far),
         }
-        for fault in filter(found.get, found):
-            at[fault].append(format_number(reference, 6))
+        for warning in filter(found.get, found):
+            at[warning].append(format_number(reference, 6))
         if by_series:
-            points.append(Point(reference, float(given.mean()), by_series))
+            points.append(PressurePoint(reference, float(given.mean()), by_series))
     if is_long:  # the ends of a run are often read only once a cycle
         most = max(len(point.errors) for point in points)
         short = (format_number(p.reference, 6) for p in points[1:-1] if len(p.errors) < most)
-        at["missing"] = list(dict.fromkeys([*at["missing"], *short]))
-    notes += [_FAULTS[fault].format(f"{join_names(at[fault])} {unit}") for fault in at if at[fault]]
+        at[_MISSING] = list(dict.fromkeys([*at[_MISSING], *short]))
+    for warning in filter(at.get, at):
+        notes.append(warning.reworded(warning.format(f"{join_names(at[warning])} {unit}")))
     return Run(points, notes)
 
 
@@ -128,9 +135,8 @@ def with_corrections_filled(
     references, corrections = table.drawable(columns["reference"], unit), table.drawable(column)
     known = np.flatnonzero(np.isfinite(references))
     points = -1 - np.arange(len(references))  # each row by itself, until it joins a point
-    for rows in (
-        _same_points(references[known], np.full(len(known), 3), within) if len(known) else ()
-    ):
+    groups = _same_points(references[known], np.full(len(known), 3), within) if len(known) else []
+    for rows in groups:
         given = corrections[known[rows]]
         if len(set(given[np.isfinite(given)])) == 1:  # of several, a point takes the mean
             points[known[rows]] = rows[0]
@@ -158,21 +164,21 @@ def _same_points(
     """The rows of each point. docs/methods.md gives the rule for references that differ."""
     levels, level_of = np.unique(references, return_inverse=True)
     steps, span = np.diff(levels), float(np.ptp(levels))
-    ways = np.zeros(len(levels), dtype=int)  # 1 if read rising, 2 if falling, 3 if both
-    np.bitwise_or.at(ways, level_of, directions)
+    read_in = np.zeros(len(levels), dtype=int)  # 1 if read rising, 2 if falling, 3 if both
+    np.bitwise_or.at(read_in, level_of, directions)
     if within is not None:
         joined = steps <= within * (1 + 1e-9)
     elif span <= 2e-3 * abs(levels).max():  # one point, or a barometer's whole run
-        joined = np.full(len(steps), set(ways) >= {1, 2})
+        joined = np.full(len(steps), set(read_in) >= {1, 2})
     else:
         # Near zero a share of the pressure is no measure, but two complete points stay two.
-        least = np.where((ways[:-1] == 3) & (ways[1:] == 3), 0, 5e-4 * span)
+        least = np.where((read_in[:-1] == 3) & (read_in[1:] == 3), 0, 5e-4 * span)
         allowed = np.clip(0.01 * abs(levels[1:]), least, 0.01 * span)
         joined = steps <= np.minimum(allowed, 0.1 * steps.max(initial=0))
         # Neighbours read one only rising and the other only falling may be further apart.
         cluster = np.append(0, np.cumsum(~joined))
         clustered = np.zeros(cluster[-1] + 1, dtype=int)
-        np.bitwise_or.at(clustered, cluster, ways)
+        np.bitwise_or.at(clustered, cluster, read_in)
         opposite = clustered[cluster[:-1]] * clustered[cluster[1:]] == 2
         joined |= opposite & (steps <= min(0.02 * span, 0.25 * steps.max(initial=0)))
     point_of = np.append(0, np.cumsum(~joined))[level_of]

@@ -1,4 +1,4 @@
-"""Which series a heading speaks of. They count from 0, and the even ones rise."""
+"""Which series a heading names. Series count from 0, and the even ones rise."""
 
 import re
 from collections import Counter
@@ -14,20 +14,22 @@ _RISING = {"up", "u", "rising", "rise", "increasing", "inc", "ascending", "auf",
 _FALLING = {"down", "d", "falling", "fall", "decreasing", "dec", "descending", "ab", "↓", "-", "−"}
 _RISING |= {"aufwärts", "steigend"}
 _FALLING |= {"abwärts", "fallend"}
-WAYS = {**dict.fromkeys(_RISING, 0), **dict.fromkeys(_FALLING, 1)}
+DIRECTIONS = {**dict.fromkeys(_RISING, 0), **dict.fromkeys(_FALLING, 1)}
 _SERIES = re.compile(r"([a-zä]+) ?([0-9]{0,4})(?: (?:up|down))?")
-_BRACKETED_WAY = re.compile(
+_BRACKETED_DIRECTION = re.compile(
     r"\s*(?:[(\[]|/)\s*(up|down|rising|falling|↑|↓)\s*[)\]]?", re.IGNORECASE
 )
 
 
 def tidied(table: Table) -> Table:
-    """In "M1 (up)", the brackets hold no unit."""
+    """The table with "M1 up" for "M1 (up)", whose brackets would be taken for a unit."""
 
-    def word(way: re.Match[str]) -> str:
-        return " down " if way[1].casefold() in _FALLING else " up "
+    def word(match: re.Match[str]) -> str:
+        return " down " if match[1].casefold() in _FALLING else " up "
 
-    return replace(table, header=tuple(_BRACKETED_WAY.sub(word, h).strip() for h in table.header))
+    return replace(
+        table, header=tuple(_BRACKETED_DIRECTION.sub(word, h).strip() for h in table.header)
+    )
 
 
 def _qualifiers(heading: str, role: Role) -> Iterator[str]:
@@ -45,7 +47,7 @@ def _numbered(name: str) -> int | None:
     word, number = match[1], max(1, int(match[2] or 1))
     if word in ("m", "series") and match[2]:
         return number - 1
-    return 2 * number - 2 + WAYS[word] if word in WAYS else None
+    return 2 * number - 2 + DIRECTIONS[word] if word in DIRECTIONS else None
 
 
 def series_of(heading: str, reading: Role) -> int | None:
@@ -91,8 +93,8 @@ def assigned_columns(
     unnamed = [i for i, qualifier in own.items() if _numbered(qualifier) is None]
     for column in (i for i in own if i not in unnamed):
         number = _numbered(own[column]) or 0
-        is_way = own[column] in WAYS
-        assign(column, (n for n in series if n == number or (is_way and n % 2 == number)))
+        is_direction = own[column] in DIRECTIONS
+        assign(column, (n for n in series if n == number or (is_direction and n % 2 == number)))
     if not unnamed:
         return assigned
     unnamed = sorted({*unnamed, *([] if shared is None else [shared])})

@@ -11,26 +11,26 @@ from labtools.base.messages import Fix
 from labtools.base.numbers import Array, Value, format_number, last_place
 from labtools.tables.headings import split_unit
 from labtools.tables.table import Table
-from labtools.workbooks.pressure.equipment import Output
+from labtools.workbooks.pressure.equipment import SignalOutput
 from labtools.workbooks.pressure.layouts import is_reading, signal_unit
 from labtools.workbooks.pressure.series import tidied
 
 
 @dataclass(frozen=True)
-class Line:
+class SignalLine:
     """signal = offset + slope · pressure."""
 
     slope: float
     offset: float
 
     @classmethod
-    def nominal(cls, output: Output, ends: tuple[float, float]) -> "Line":
+    def nominal(cls, output: SignalOutput, ends: tuple[float, float]) -> "SignalLine":
         slope = (output.high - output.low) / (ends[1] - ends[0])
         return cls(slope, output.low - slope * ends[0])
 
     @classmethod
-    def fitted(cls, pressures: Array, signals: Array) -> "Line":
-        """By least squares, with every reading alike."""
+    def fitted(cls, pressures: Array, signals: Array) -> "SignalLine":
+        """The least-squares line. Unlike a `Fit`, it needs only two readings."""
         spread = pressures - pressures.mean()
         slope = float(spread @ (signals - signals.mean()) / (spread @ spread))
         return cls(slope, float(signals.mean() - slope * pressures.mean()))
@@ -42,10 +42,10 @@ class Line:
         return (signal - self.offset) / self.slope
 
 
-def check_units(table: Table, columns: Mapping[str, int], output: Output | None) -> None:
+def check_units(table: Table, columns: Mapping[str, int], output: SignalOutput | None) -> None:
     """The readings' headings must agree with the study on what kind of thing was read."""
     table = tidied(table)
-    for column in (column for part, column in columns.items() if is_reading(part)):
+    for column in (column for name, column in columns.items() if is_reading(name)):
         place = table.column_place(column)
         electrical = signal_unit(table.header[column])
         if output is None and electrical:
@@ -55,11 +55,8 @@ def check_units(table: Table, columns: Mapping[str, int], output: Output | None)
                 "high = … }, and range = […, …]).",
                 fix=_likely_output(table.drawable(column), electrical),
             )
-        own = (
-            electrical
-            or table.unit(column, output.unit if output else "")
-            or table.unit(column, "Pa")
-        )
+        own = electrical or table.unit(column, output.unit if output else "")
+        own = own or table.unit(column, "Pa")
         if output and own and not _converts(own, output.unit):
             raise InputError(
                 f"{place}: its unit is {own}, but the output's is {output.unit}. Correct one of "
@@ -83,12 +80,12 @@ def _likely_output(signals: Array, unit: str) -> Fix | None:
     place = -last_place(float(np.ptp(signals)))
     low, high = (round(float(end), place) + 0.0 for end in (signals.min(), signals.max()))
     if unit == "mA":
-        low, high = 4 * (low > 2), 20
+        low, high = 4 if low > 2 else 0, 20
     label = f"Read it as {format_number(low)} to {format_number(high)} {unit}"
     return Fix(label, {"output": {"unit": unit, "low": low, "high": high}})
 
 
-def as_pressures(table: Table, signals: Mapping[int, Array], line: Line, unit: str) -> Table:
+def as_pressures(table: Table, signals: Mapping[int, Array], line: SignalLine, unit: str) -> Table:
     """The table with these columns' signals turned into pressures by the line."""
     header, cells = list(table.header), [table.cells(i) for i in range(len(table.header))]
     for column, values in signals.items():

@@ -18,10 +18,9 @@ from labtools.views.figure import Figure
 from labtools.views.outline import Outline
 from labtools.workbooks.pressure import dkd
 from labtools.workbooks.pressure import output_views as output
-from labtools.workbooks.pressure.run import Point
+from labtools.workbooks.pressure.run import PressurePoint
 from labtools.workbooks.pressure.study import PressureEvaluation
 
-PROCEDURES = {"paper": "The paper's: pooled readings", "dkd": "The scheme of DKD-R 6-1"}
 RULES = {"k = 2": "k = 2", "student": "Student", "kurtosis": "Kurtosis"}
 
 
@@ -29,7 +28,7 @@ def _references(evaluation: PressureEvaluation) -> list[float]:
     return [point.reference for point in evaluation.run.points]
 
 
-def by_direction(evaluation: PressureEvaluation, point: Point) -> tuple[float, float]:
+def by_direction(evaluation: PressureEvaluation, point: PressurePoint) -> tuple[float, float]:
     """The mean error rising and falling; NaN for a direction that was not read."""
     study = evaluation.study
     if study.procedure == "paper":
@@ -56,12 +55,12 @@ def error_curve(evaluation: PressureEvaluation) -> Figure:
 
 
 def budget(evaluation: PressureEvaluation) -> Tabular:
-    """With the paper's kurtosis column, whichever rule is stated."""
+    """The budget with the paper's kurtosis column, whichever rule is stated."""
     return evaluation.result.budget_table(with_kurtosis=True)
 
 
 def _further_columns(evaluation: PressureEvaluation) -> dict[str, list[Entry]]:
-    """For an instrument that has a range, a class or an output."""
+    """The columns for an instrument that has a range, a class or an output."""
     study, results, columns = evaluation.study, evaluation.results, dict[str, list[Entry]]()
     if study.mpe_percent_of_span is not None or study.mpe_percent_of_reading is not None:
         columns[f"MPE ({study.unit})"] = [digits(r.measurand.upper or 0, 6) for r in results]
@@ -89,22 +88,14 @@ def points_table(evaluation: PressureEvaluation) -> Tabular:
         for r in evaluation.results
     ]
     names = ("Reference", "Error", "U", "k", "Hysteresis", "Error span")
-    header = [
-        *(name if name == "k" else f"{name} ({unit})" for name in names),
-        "Decision",
-        "Conforms (%)",
-    ]
+    header = [name if name == "k" else f"{name} ({unit})" for name in names]
+    header += ["Decision", "Conforms (%)"]
     for name, column in _further_columns(evaluation).items():
         header.append(name)
         for row, entry in zip(rows, column, strict=True):
             row.append(entry)
-    return Tabular(
-        "All points",
-        header,
-        rows,
-        note="The error span is U + |error|.",
-        marked=evaluation.position,
-    )
+    note = "The error span is U + |error|."
+    return Tabular("All points", header, rows, note=note, marked=evaluation.position)
 
 
 def k_against_kurtosis(evaluation: PressureEvaluation) -> Block:
@@ -113,17 +104,15 @@ def k_against_kurtosis(evaluation: PressureEvaluation) -> Block:
         return "The kurtosis method has no answer here: it needs six readings, and 95 % or 95.45 %."
     excess = np.linspace(-1.5, max(3, own.excess), 61)
     others = [r.kurtosis for r in evaluation.results if r.kurtosis]
+    factors = [kurtosis.coverage_factor(eta, result.probability) for eta in excess]
     traces = [
-        draw.line(
-            excess, [kurtosis.coverage_factor(eta, result.probability) for eta in excess], "k(η)"
-        ),
+        draw.line(excess, factors, "k(η)"),
         draw.dots([k.excess for k in others], [k.k for k in others], "All points", draw.ORANGE),
         draw.here(own.excess, own.k, "This point"),
     ]
     note = "η is −1.2 for a rectangle, 0 for a normal distribution, and positive for few readings."
-    return Figure(
-        "Why k is not always 2", "Excess kurtosis η of the result", "k", traces, note, height=230
-    )
+    x_label = "Excess kurtosis η of the result"
+    return Figure("Why k is not always 2", x_label, "k", traces, note, height=230)
 
 
 def coverage_table(evaluation: PressureEvaluation) -> Tabular:
@@ -143,23 +132,12 @@ def coverage_table(evaluation: PressureEvaluation) -> Tabular:
             row += [width, FormattedNumber(100 * share, f"{100 * share:.1f}") if share else None]
         rows.append(row)
     unit = evaluation.study.unit
-    header = [
-        text
-        for name in (*RULES.values(), "Monte Carlo")
-        for text in (f"U, {name} ({unit})", "covers (%)")
-    ]
-    note = (
-        "Coverage is counted in the Monte Carlo draws."
-        if evaluation.result.monte_carlo
-        else common.NO_RUN
-    )
-    return Tabular(
-        "U by each way",
-        [f"Reference ({unit})", *header],
-        rows,
-        note=note,
-        marked=evaluation.position,
-    )
+    header = [f"Reference ({unit})"]
+    for name in (*RULES.values(), "Monte Carlo"):
+        header += [f"U, {name} ({unit})", "covers (%)"]
+    has_run = evaluation.result.monte_carlo
+    note = "Coverage is counted in the Monte Carlo draws." if has_run else common.NO_RUN
+    return Tabular("U by each way", header, rows, note=note, marked=evaluation.position)
 
 
 def two_procedures(evaluation: PressureEvaluation) -> list[Block]:
@@ -201,29 +179,14 @@ def _scheme_table(evaluation: PressureEvaluation) -> Tabular:
     zero = study.replace(procedure="dkd").zero_width(run.zero)
     rows: list[list[Entry]] = []
     for point, ours, theirs in zip(run.points, paper, scheme, strict=True):
-        c = dkd.characteristics(point, run.zero)
-        widths = (
-            theirs.value,
-            zero,
-            c.repeatability,
-            c.reproducibility,
-            c.hysteresis,
-            theirs.U,
-            theirs.details["error_span"],
-        )
-        rows.append(
-            [
-                digits(point.reference, 9),
-                *(w if w is None else rounded(w, theirs.U) for w in widths),
-                rounded(ours.U, ours.U),
-            ]
-        )
+        values = dkd.characteristics(point, run.zero)
+        widths = zero, values.repeatability, values.reproducibility, values.hysteresis
+        figures = theirs.value, *widths, theirs.U, theirs.details["error_span"]
+        cells = (None if figure is None else rounded(figure, theirs.U) for figure in figures)
+        rows.append([digits(point.reference, 9), *cells, rounded(ours.U, ours.U)])
     series = max(max(point.errors) for point in run.points) + 1
-    sequence = (
-        f"sequence {dkd.SEQUENCES[series]}"
-        if series in dkd.SEQUENCES
-        else "none of the sequences A, B and C"
-    )
+    letter = dkd.SEQUENCES.get(series)
+    sequence = f"sequence {letter}" if letter else "none of the sequences A, B and C"
     names = ("Reference", "Error", "f₀", "b′", "b", "h", "U", "Error span", "The paper's U")
     return Tabular(
         f"By the DKD-R 6-1 scheme: {series} series, {sequence}",
@@ -248,25 +211,23 @@ def _model(evaluation: PressureEvaluation) -> str:
     )
 
 
-def assumptions(evaluation: PressureEvaluation) -> list[str]:
+def assumptions(evaluation: PressureEvaluation) -> list[Message]:
     """What the study assumes, and a reader could not guess from the result."""
-    study, remarks = evaluation.study, list[str]()
+    study, remarks = evaluation.study, []
     ends = [f"{format_number(end, 9)} {study.unit}" for end in evaluation.ends]
     if signal := study.output:
         low, high = (f"{format_number(end, 9)} {signal.unit}" for end in (signal.low, signal.high))
-        line = f"The errors are from the nominal line: {low} at {ends[0]}, {high} at {ends[1]}."
-        remarks.append(line if study.range else Message.assumption("TODO", line))
+        text = f"The errors are from the nominal line: {low} at {ends[0]}, {high} at {ends[1]}."
+        remarks.append(Message("nominal-line", text, kind="note" if study.range else "assumption"))
     elif study.mpe_percent_of_span and not study.range:
-        remarks.append(
-            Message.assumption(
-                "TODO", f"The span is that of the references, {ends[0]} to {ends[1]}."
-            )
-        )
+        text = f"The span is that of the references, {ends[0]} to {ends[1]}."
+        remarks.append(Message.assumption("range-from-references", text))
     if head := study.head:
         added = format_number(head.height_m * head.per_metre(study.unit), 4)
-        vented = ", except at the zero point, where the instrument is taken as vented"
-        vented *= evaluation.run.zero is not None
-        remarks.append(f"A head of {added} {study.unit} is added to the reference{vented}.")
+        text = f"A head of {added} {study.unit} is added to the reference"
+        if evaluation.run.zero:
+            text += ", except at the zero point, where the instrument is taken as vented"
+        remarks.append(Message.note("head-added", f"{text}."))
     return remarks
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from labtools.views.outline import remarks_on
-from tests.helpers import linear, refused, study, table
+from tests.helpers import codes, linear, refused, study, table, with_code
 
 LOOP = {"unit": "mA", "low": 4, "high": 20}
 CURRENTS = "reference (bar),up (mA),down (mA)\n0,4.002,4.004\n5,12.01,12.014\n10,20.016,20.016"
@@ -56,7 +56,7 @@ def test_the_meter_is_taken_at_the_nominal_signal():
     evaluation = evaluate(CURRENTS, output=LOOP | {"meter": meter})
     parts = [result.budget.contribution["meter"] for result in evaluation.results]
     assert parts == approx([(0.001 + 2e-4 * mA) / 2 / 1.6 for mA in (4, 12, 20)])
-    assert "4 mA at 0 bar, 20 mA at 10 bar" in remarks_on(evaluation)[0]
+    assert "4 mA at 0 bar, 20 mA at 10 bar" in with_code(remarks_on(evaluation), "nominal-line")[0]
     assert not evaluation.warnings
 
 
@@ -125,17 +125,17 @@ def test_refusals(text, keys, message):
 
 
 @pytest.mark.parametrize(
-    ("text", "keys", "warning"),
+    ("text", "keys", "code", "figure"),
     [
-        (CURRENTS, {"range": [0, 16]}, "slope is 160 % of the nominal"),
-        (CURRENTS, {"range": [0, 10000]}, "references go from 0 to 10 bar"),
-        (CURRENTS.replace("\n10,", "\n10.003,"), {}, "taken to be at 0 to 10.003 bar"),
-        (CURRENTS.replace("\n10,", "\n9.9,"), {}, "taken to be at 0 to 9.9 bar"),
-        (CURRENTS, {"head": {"height_m": 1, "density": 0.86}}, "Was it in g/cm³?"),
+        (CURRENTS, {"range": [0, 16]}, "slope-not-nominal", "160 %"),
+        (CURRENTS, {"range": [0, 10000]}, "range-differs-from-run", "0 to 10 bar"),
+        (CURRENTS.replace("\n10,", "\n10.003,"), {}, "range-from-references", "0 to 10.003 bar"),
+        (CURRENTS.replace("\n10,", "\n9.9,"), {}, "range-from-references", "0 to 9.9 bar"),
+        (CURRENTS, {"head": {"height_m": 1, "density": 0.86}}, "implausible-density", "0.86"),
     ],
 )
-def test_an_entry_that_does_not_go_with_the_run(text, keys, warning):
-    assert any(warning in text for text in evaluate(text, output=LOOP, **keys).warnings)
+def test_an_entry_that_does_not_go_with_the_run(text, keys, code, figure):
+    assert figure in with_code(evaluate(text, output=LOOP, **keys), code)[0]
 
 
 @pytest.mark.parametrize(
@@ -172,7 +172,8 @@ def test_a_head_is_added_except_at_the_vented_zero(procedure):
     zero, loaded = evaluation.results
     assert (zero.value, loaded.value) == approx((0, 4.903325))
     assert loaded.budget.contribution["height"] == approx(-0.196133)
-    assert "height" not in zero.budget.index and "vented" in remarks_on(evaluation)[0]
+    assert "height" not in zero.budget.index
+    assert "vented" in with_code(remarks_on(evaluation), "head-added")[0]
     assert evaluation.left_out()[1] == approx([4.903325] * 2)
 
 
@@ -201,7 +202,7 @@ def test_directions_come_from_where_the_references_turn(references, directions, 
     found, expected = (evaluate(text, procedure=procedure) for text in (bare, told))
     assert [p.errors for p in found.run.points] == [p.errors for p in expected.run.points]
     assert figures(found) == figures(expected)
-    assert "no direction column" in found.warnings[0]
+    assert codes(found)[0] == "directions-assumed"
 
 
 def test_the_warning_gives_the_series_found():
@@ -209,10 +210,9 @@ def test_the_warning_gives_the_series_found():
     assert "rising from 0 to 250 bar (6 rows) and falling from 250 to 0 bar (6 rows)" in warning
 
 
-def test_the_runs_own_range_is_offered_only_where_it_mends_the_slope():
+def test_the_runs_own_range_is_offered_only_where_it_corrects_the_slope():
     def fix(text):
-        warnings = evaluate(text, output=LOOP, range=[0, 16]).warnings
-        return next(warning for warning in warnings if "slope is" in warning).fix
+        return with_code(evaluate(text, output=LOOP, range=[0, 16]), "slope-not-nominal")[0].fix
 
     assert fix(CURRENTS).changes == {"range": None}
     assert fix("reference (bar),up (mA),down (mA)\n0,4,4\n5,10,10\n10,16,16") is None

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.helpers import refused, study, table
+from tests.helpers import codes, refused, study, table, with_code
 
 WIDE = """reference,up 1,down 1,up 2,down 2,up 3,down 3,up 4,down 4,up 5,down 5
 0,0.01,0.02,0.01,0.01,0.02,0.02,0.01,0.02,0.01,0.02
@@ -28,7 +28,7 @@ def long_layout(shift=0.0):
     lines = ["reference,direction,reading"]
     for reference, *readings in table(WIDE).rows:
         for i, reading in enumerate(readings):
-            off = shift * (i % 2) * bool(reference)
+            off = shift if i % 2 and reference else 0
             lines.append(f"{reference + off},{('up', 'down')[i % 2]},{reading + off:.6f}")
     return "\n".join(lines)
 
@@ -80,7 +80,7 @@ def test_the_dkd_scheme_for_sequences_c_and_a(series, widths):
 def test_references_that_differ_between_the_directions_are_one_point():
     evaluation = evaluate(long_layout(0.4))
     assert [r.value for r in evaluation.results] == approx([0.015, 0.079, 0.095])
-    assert "one point" in evaluation.warnings[0]
+    assert codes(evaluation) == ["references-merged"]
 
 
 def test_identical_readings_below_zero_without_a_zero_point():
@@ -92,20 +92,20 @@ def test_identical_readings_below_zero_without_a_zero_point():
 def test_a_missing_reading_is_reported():
     evaluation = evaluate(WIDE.replace("600.11", ""))
     assert evaluation.results[1].value == approx((0.79 - 0.11) / 9)
-    assert "missing at 600" in evaluation.warnings[0]
+    assert "600 kPa" in with_code(evaluation, "missing-reading")[0]
 
 
 def test_too_few_readings_fall_back_with_a_warning():
     evaluation = evaluate("reference,up 1,down 1,up 2,down 2\n10,10.01,10.03,10.02,10.04")
     assert (evaluation.result.rule, evaluation.result.kurtosis) == ("student", None)
-    assert "kurtosis" in evaluation.warnings[0]
+    assert "kurtosis-unavailable" in codes(evaluation)
 
 
 def test_a_correction_in_a_unit_of_its_own_that_is_written_once_for_a_point():
     text = "reference,direction,reading,correction (Pa)\n1,up,1.002,10\n1,down,1.004,\n2,up,2,"
     evaluation = evaluate(text)
     assert [result.value for result in evaluation.results] == approx([-0.007, 0])
-    assert "no correction at 2 kPa" in evaluation.warnings[0]
+    assert "at 2 kPa" in with_code(evaluation, "missing-correction")[0]
 
 
 @pytest.mark.parametrize("references", [(0, 0.1, 1, 10, 1000), (1000, 1001, 1002)])
@@ -131,3 +131,18 @@ def test_the_headers_unit_is_converted():
 def test_refusals(text, message):
     with refused(message):
         evaluate(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "code"),
+    [
+        (WIDE, {"reference": {}}, "exact-reference"),
+        (WIDE.replace("\n0,", "\n0.01,"), {}, "zero-point-assumed"),
+        (WIDE.replace("600.11", "60.011"), {}, "implausible-reading"),
+        (WIDE.replace("reference", "reference (mbar)"), {}, "unit-from-other-columns"),
+        ("reference,M1\n5,5.01", {}, "single-reading"),
+    ],
+)
+def test_warnings(text, keys, code):
+    assert code in codes(evaluate(text, **keys))
+    assert code not in codes(evaluate(WIDE))

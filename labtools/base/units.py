@@ -46,6 +46,10 @@ _DEGREES = {"delta_degree_Celsius": "°C", "delta_degree_Fahrenheit": "°F"}
 _ZEROS = {"°C": 273.15, "°F": 459.67 * 5 / 9}  # in kelvin
 _NO_LENGTHS = ("Nm", "M", "mM", "µM", "μM", "uM", "nM")  # a torque, and concentrations
 _CASE_MATTERS = ("mPa", "MPa", "mΩ", "MΩ", "mOhm", "MOhm", "Mohm")
+_ELECTRICAL = {
+    "F": ("farad", r"(?i:capacit|kapazit|pojemn)|^C[xps]?$"),
+    "C": ("coulomb", r"(?i:^(?:electric )?(?:charge|ladung|ładunek)$)|^Q$"),
+}
 _RUN_TOGETHER = re.compile(r"(k?g|mol|[cm]?m[23]?)K")  # as in J/kgK
 
 
@@ -243,11 +247,16 @@ def header_unit(text: str, like: str = "") -> str:
     return IN_HEADERS.get(text.casefold().replace(" ", ""), text)
 
 
+def electrical_unit(text: str, *, name: str = "", beside: str = "") -> str:
+    """F and C are degrees, unless a quantity's name or a unit such as pF beside them says not."""
+    unit, quantity = _ELECTRICAL.get(text, ("", ""))
+    return unit if re.search(quantity, name) or REVIEWED.get(beside, "").endswith(unit) else ""
+
+
 def as_meant(given: str, wanted: str) -> tuple[str, str]:
-    """A header's unit and the wanted one. Beside pF or nC, a wanted F or C is no temperature."""
+    """A header's unit and the wanted one, each in its usual spelling."""
     given = header_unit(given, wanted)
-    is_electrical = wanted in ("C", "F") and REVIEWED.get(given, "").endswith(REVIEWED[wanted])
-    return given, wanted if is_electrical else header_unit(wanted)
+    return given, wanted if electrical_unit(wanted, beside=given) else header_unit(wanted)
 
 
 def is_usual(text: str) -> bool:

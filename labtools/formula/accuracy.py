@@ -29,7 +29,7 @@ _Term = tuple[str, float, str]  # its number as written, that number, and the te
 
 
 @dataclass(frozen=True)
-class Accuracy:
+class AccuracySpec:
     """A fixed amount in the input's unit, plus a fraction of its value."""
 
     fixed: float = 0.0
@@ -71,7 +71,7 @@ def terms_of(text: str) -> list[_Term]:
     return terms
 
 
-def read_accuracy(text: str, scale: InstrumentRange) -> Accuracy:
+def read_accuracy(text: str, scale: InstrumentRange) -> AccuracySpec:
     terms, read = terms_of(text), []
     for written, number, rest in terms:
         try:
@@ -84,10 +84,10 @@ def read_accuracy(text: str, scale: InstrumentRange) -> Accuracy:
             raise InputError(f"in {quoted(f'{written} {rest}')}, {error.problem}") from None
     fixed, relative = sum(term.fixed for term in read), sum(term.relative for term in read)
     of_terms = (warning for term in read for warning in term.warnings)
-    return Accuracy(fixed, relative, (*of_terms, *_ambiguities(text, terms, read)))
+    return AccuracySpec(fixed, relative, (*of_terms, *_ambiguities(text, terms, read)))
 
 
-def _ambiguities(text: str, terms: list[_Term], read: list[Accuracy]) -> Iterator[Message]:
+def _ambiguities(text: str, terms: list[_Term], read: list[AccuracySpec]) -> Iterator[Message]:
     """Data sheets often say in a table's heading what its numbers mean, and not beside them."""
     for written, number, rest in terms:
         if "," in written and AMBIGUOUS_NUMBER.fullmatch(written):
@@ -118,29 +118,29 @@ def _ambiguities(text: str, terms: list[_Term], read: list[Accuracy]) -> Iterato
         )
 
 
-def _term(number: float, rest: str, scale: InstrumentRange, *, is_alone: bool) -> Accuracy:
+def _term(number: float, rest: str, scale: InstrumentRange, *, is_alone: bool) -> AccuracySpec:
     own = parse_unit(scale.unit)
     if not rest:
-        return Accuracy(number)
+        return AccuracySpec(number)
     if re.search(r"\bor\b", rest):
         raise InputError("of two limits with “or” between them, enter the one that applies.")
     if _DIGITS.fullmatch(rest) or (rest == "d" and own.dimension != parse_unit("d").dimension):
         # A count is also a unit, of a quantity that has no other.
         is_unit = rest.startswith("count") and ("count" in own.names or is_alone)
         if scale.digit is not None:
-            return Accuracy(number * scale.digit)
+            return AccuracySpec(number * scale.digit)
         if not is_unit or own.dimension:
             raise KeyNeededError("digits need the size of the last digit. Enter it.", "digit")
     if share := _SHARE.fullmatch(rest):
         base = share["base"].strip("()")
         amount = re.fullmatch(rf"({NUMBER})\s*(.*?)(?: (?:range|FS))?", base)
         if _READING.fullmatch(base):
-            return Accuracy(0, number * _fraction(share["unit"]))
+            return AccuracySpec(0, number * _fraction(share["unit"]))
         if _RANGE.fullmatch(base):
             if scale.range is None:
                 problem = f"{quoted(rest)} needs the range, in the input's unit. Enter it."
                 raise KeyNeededError(problem, "range")
-            return Accuracy(number * _fraction(share["unit"]) * scale.range)
+            return AccuracySpec(number * _fraction(share["unit"]) * scale.range)
         if amount and share["of"]:
             size = abs(parse_number(amount[1]) or 0) * _fraction(share["unit"])
             return _converted(number * size, amount[2] or scale.unit, scale.unit)
@@ -149,26 +149,26 @@ def _term(number: float, rest: str, scale: InstrumentRange, *, is_alone: bool) -
     except InputError as error:
         raise InputError(f"{error.problem} {_EXAMPLES}") from None
     if _is_fraction(given) and not _is_fraction(own):
-        return Accuracy(0, number * given.factor, given.doubts)
+        return AccuracySpec(0, number * given.factor, given.doubts)
     if _is_fraction(given) and given.factor > 10 * own.factor:
         text = (
             f"{number:g} {rest} is taken as {number * given.size_in(own):g} {scale.unit}. If it is "
             'a share of the value, write "of reading" after it.'
         )
-        return Accuracy(number * given.size_in(own), 0, (Message("share-as-amount", text),))
+        return AccuracySpec(number * given.size_in(own), 0, (Message("share-as-amount", text),))
     if own.dimension and _is_ratio(rest, given):  # as in 8 µV/V
-        return Accuracy(0, number * given.factor, given.doubts)
+        return AccuracySpec(0, number * given.factor, given.doubts)
     return _converted(number, rest, scale.unit)
 
 
-def _converted(number: float, unit: str, wanted: str) -> Accuracy:
+def _converted(number: float, unit: str, wanted: str) -> AccuracySpec:
     given, own = parse_unit(unit), parse_unit(wanted)
     if given.dimension != own.dimension:
         raise InputError(
             f"{quoted(unit)} cannot be converted to the input's unit, {quoted(wanted)}. "
             "Correct one of the units."
         )
-    return Accuracy(number * given.size_in(own), 0, given.doubts)
+    return AccuracySpec(number * given.size_in(own), 0, given.doubts)
 
 
 def _is_fraction(unit: Unit) -> bool:

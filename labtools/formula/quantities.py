@@ -17,7 +17,7 @@ from labtools.base.messages import Message
 from labtools.base.numbers import format_number
 from labtools.base.schema import Name, Positive, Section
 from labtools.base.units import Unit, parse_unit, zero_in_kelvin
-from labtools.formula.accuracy import Accuracy, InstrumentRange, read_accuracy, terms_of
+from labtools.formula.accuracy import AccuracySpec, InstrumentRange, read_accuracy, terms_of
 from labtools.formula.parser import respelt
 from labtools.gum.inputs import MAX_COMPONENTS, Component, Input, Quantity
 from labtools.gum.ways import AMOUNT_KEYS
@@ -99,7 +99,7 @@ class UnitQuantity(_Written, Quantity):
             raise InputError(f"{value} is below absolute zero. Correct it.", "value")
         return super().as_input(name, self.unit)
 
-    def _accuracies(self, given: _Written) -> dict[str, Accuracy]:
+    def _accuracies(self, given: _Written) -> dict[str, AccuracySpec]:
         """A component's text may use its input's range and digit."""
         scale = InstrumentRange(self.unit, given.range or self.range, given.digit or self.digit)
         found = {}
@@ -151,12 +151,12 @@ class UnitQuantity(_Written, Quantity):
         return found
 
 
-def _at_value(given: Quantity, accuracies: Mapping[str, Accuracy], value: float) -> Quantity:
+def _at_value(given: Quantity, accuracies: Mapping[str, AccuracySpec], value: float) -> Quantity:
     """A copy whose texts are replaced by the numbers that they give for this value."""
     return given.model_copy(update={name: each.at(value) for name, each in accuracies.items()})
 
 
-def _u_at(given: Quantity, accuracies: Mapping[str, Accuracy], value: float) -> float:
+def _u_at(given: Quantity, accuracies: Mapping[str, AccuracySpec], value: float) -> float:
     return _at_value(given, accuracies, value)._input("", "", "").u
 
 

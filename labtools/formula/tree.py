@@ -88,7 +88,7 @@ def walk(node: Node) -> Iterator[Node]:
 
 
 def names(node: Node) -> list[str]:
-    """In the order in which they first appear."""
+    """The formula's names, in the order in which they first appear."""
     return list(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Symbol)))
 
 

@@ -323,7 +323,15 @@ class Quantity(_Given):
         return named
 
     def as_input(self, name: str, unit: str = "", label: str = "") -> Input:
-        """The quantity as the engine takes it, under this name."""
+        """The quantity as the engine takes it.
+
+        Parameters
+        ----------
+        name : str
+            The name under which the model gets it.
+        unit, label : str
+            Its unit and its name in words, for the budget.
+        """
         own, parts = self._part(self, name, unit, label), []
         for i, (called, given) in enumerate(self.named_components().items()):
             try:
@@ -338,7 +346,13 @@ class Quantity(_Given):
         return _Given._input(given, name, unit, label)
 
     def warnings(self, name: str) -> list[Message]:
-        """The warnings about entries that could be meant in another way than they are read."""
+        """The warnings about entries that could be meant in another way than they are read.
+
+        Parameters
+        ----------
+        name : str
+            What the warnings call the quantity.
+        """
         parts = {name: self} | {f"{name}: {n}": c for n, c in self.named_components().items()}
         found = [each for called, part in parts.items() for each in part._coverage_warnings(called)]
         has_step = any(part.may_be_a_resolution for part in self.components or ())

@@ -55,7 +55,7 @@ def _as_chain(problem: Problem) -> Chain:
 
 
 def _tangent(problem: Problem) -> Model:
-    """For a method that takes its sensitivities in a way of its own: a linear model with them."""
+    """A linear model with the sensitivities of a method that takes them in its own way."""
     at, model = problem.estimates, problem.smooth_model or problem.model
     values = problem.model({name: np.float64(x) for name, x in at.items()})
     expansions = expand(model, problem.inputs, {**at, **problem.sensitivities_at})
@@ -167,7 +167,7 @@ def _distinct_names(found: Mapping[int, tuple[str, Input]]) -> dict[int, str]:
 
 
 def _given_twice(found: Mapping[int, tuple[str, Input]]) -> list[Message]:
-    """Only the user knows whether the same figures, given twice, were one quantity or two."""
+    """A warning about inputs with equal names and figures, which may be one quantity."""
     owners = defaultdict(set)
     for owner, quantity in found.values():
         if quantity.u:

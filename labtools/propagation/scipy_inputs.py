@@ -22,7 +22,7 @@ class ScipyInput:
 
     @property
     def shape(self) -> DistributionShape | None:
-        """None where `SHAPES` has it by this name."""
+        """Its shape for the engine, or None if `SHAPES` has one by this name."""
         if self.name in _SAME_AS.values():
             return None
         return DistributionShape(self._kurtosis, self._transform, draw=self._draw)

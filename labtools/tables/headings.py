@@ -16,10 +16,6 @@ _UNCERTAINTY = re.compile(
     r"|(?i:.*(?:uncert|unsicher|incert|niepewn|nejist|st(?:an)?d\W*dev|standard dev))"
     r"|(?i:sd|sigma|σ)(?:\W|_|$)"
 )
-_ELECTRICAL = {
-    "F": ("farad", r"(?i:capacit|kapazit|pojemn)|^C[xps]?$"),
-    "C": ("coulomb", r"(?i:^(?:electric )?(?:charge|ladung|ładunek)$)|^Q$"),
-}
 # Headings over names, which stay text: serial number 24.10 is not 24.1. A `Role` can add its
 # own. "pair" stands here since `read_table`, which knows no study, has always kept it as text.
 _LABEL = re.compile(
@@ -59,9 +55,7 @@ def split_unit(heading: str, like: str = "") -> tuple[str, str]:
 
 
 def _unit_of(name: str, text: str) -> str:
-    """F and C are degrees, except after the name of a capacitance or a charge."""
-    spelt_out, quantity = _ELECTRICAL.get(text.strip(), ("", ""))
-    return spelt_out if spelt_out and re.search(quantity, name) else units.header_unit(text)
+    return units.electrical_unit(text.strip(), name=name) or units.header_unit(text)
 
 
 def _unit_words(heading: str) -> list[re.Match[str]]:

@@ -108,11 +108,11 @@ def test_an_uncertainty_in_degrees_of_an_input_in_turns():
     assert model("x", inputs, "turn").result.u == approx(0.01)
 
 
-@pytest.mark.parametrize(("text", "doubted"), [("1,000 nm", True), ("0,001 µm", False)])
-def test_a_comma_that_may_separate_thousands(text, doubted):
+@pytest.mark.parametrize(("text", "is_warned_of"), [("1,000 nm", True), ("0,001 µm", False)])
+def test_a_comma_that_may_separate_thousands(text, is_warned_of):
     inputs = {"x": {"value": 5, "unit": "µm", "standard": text}}
     for stated in (model("x", inputs), labtools.propagate(lambda x: x, inputs)):
-        assert codes(stated) == (["ambiguous-number"] if doubted else [])
+        assert codes(stated) == (["ambiguous-number"] if is_warned_of else [])
     assert model("x", inputs).result.u == approx(0.001)
 
 

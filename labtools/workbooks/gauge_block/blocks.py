@@ -33,7 +33,7 @@ _OF_REFERENCE = tuple(
 
 
 @dataclass(frozen=True)
-class _UncertaintyRole(Role):
+class _UReferenceRole(Role):
     def rank(self, heading: str) -> int:
         of = announces_uncertainty(heading) and parse_uncertainty_heading(heading, _OF_REFERENCE).of
         return 4 if of in _OF_REFERENCE else 0
@@ -49,7 +49,7 @@ ROLES = (
                    "serial no", "serial number", "sn", "s n", "endmass", "seriennummer",
                    "kennung"), required=False, is_text=True),
     Role("reference", _OF_REFERENCE, required=False, unit="nm"),
-    _UncertaintyRole("u reference", required=False, unit="nm"),
+    _UReferenceRole("u reference", required=False, unit="nm"),
     *(
         Role(corner, (f"corner{n}", f"c{n}", f"ecke {n}"), required=False, unit="nm")
         for n, corner in enumerate(CORNERS, 1)

@@ -100,7 +100,7 @@ def deviations(page: State) -> Controls:
 
 
 def point(page: State) -> Controls:
-    """Where the error is stated: at the worst point, or at one of the user's."""
+    """The controls that state the error at a chosen point, in place of the worst."""
     evaluation = _evaluation(page)
     field, (inlet, outlet) = evaluation.study.field, evaluation.point
     here = {"inlet": round(inlet, 1), "outlet": round(outlet, 1)}

@@ -40,7 +40,7 @@ class Decisions:
         return float(self.inlet[pair]), float(self.outlet[pair])
 
     def at_least(self, pair: int, outcome: Outcome, inlet: float, outlet: float) -> Self:
-        """With one more point of one pair, which may be worse than all that were looked at."""
+        """The decisions with one more point of one pair, which may be its worst so far."""
         if (rank := OUTCOMES.index(outcome)) <= self.ranks[pair]:
             return self
         new = replace(self, **{name: values.copy() for name, values in vars(self).items()})

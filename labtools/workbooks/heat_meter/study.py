@@ -123,7 +123,7 @@ class HeatMeterStudy(Study):
         return COOLING_SIDES if self.cooling else SIDES
 
     def sensor_columns(self, table: Table) -> dict[str, int]:
-        """As `find_columns`, but with the warmer sensor as the inlet."""
+        """Each role's column, with the warmer sensor as the inlet."""
         columns = self.find_columns(table)
         swapped = {"inlet": columns["outlet"], "outlet": columns["inlet"]}
         return columns | swapped if self.cooling else columns
@@ -201,7 +201,7 @@ class HeatMeterStudy(Study):
         return batch.names.index(self.pair)
 
     def _with_pairs_verdict(self, result: Result, decisions: Decisions, pair: int) -> Result:
-        """Where another point of the field decides. The user's own point keeps its conformity."""
+        """The result where another point decides. A chosen point keeps its own conformity."""
         outcome, where = decisions.outcome(pair), point_name(*decisions.point(pair))
         assert result.conformity is not None
         own = result.conformity if self.point else replace(result.conformity, decision=outcome)
@@ -253,7 +253,7 @@ def _searched(
     search: str,
     sides: tuple[str, str],
 ) -> tuple[Batch, Verdicts]:
-    """Kept, so that inspecting one pair does not search the batch again."""
+    """The batch and its worst points, cached so that choosing a pair does not search again."""
     batch = BatchReader(table, dict(columns), r0_ohm, field, sides).read()
     worst = SEARCHES[search](batch.pairs, field)
     return batch, Verdicts(batch.pairs, field, worst, batch.distances)

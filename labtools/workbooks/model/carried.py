@@ -16,7 +16,7 @@ def as_input(value: float, u: float, dof: float) -> Data:
 
 
 def model_of(result: Result, called: str, title: str) -> ModelStudy:
-    """With the result's u and its effective degrees of freedom."""
+    """A study whose one input has the result's value, u and effective degrees of freedom."""
     name = re.sub(r"\W+", "_", called).strip("_")[:40]
     if not re.fullmatch(r"[^\W\d]\w*", name) or name in (*FUNCTIONS, "result"):
         name = "calibrated"

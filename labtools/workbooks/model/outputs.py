@@ -27,7 +27,7 @@ from labtools.gum.problem import Measurand, Model, limit_key, limits_in_order
 Quantities = Mapping[str, UnitQuantity]
 
 
-class Output(Section):
+class FormulaOutput(Section):
     name: Annotated[str, Field(min_length=1, max_length=200)] = key("Output", "The result's name.")
     formula: Annotated[str, Field(min_length=1)] = key("Formula", "Of inputs and earlier outputs.")
     unit: str = key("Its unit", "Without it, that of an input of the same kind, or else SI.", "")
@@ -69,7 +69,7 @@ def _outputs(
 
 
 def read_formulas(
-    outputs: Sequence[Output], quantities: Quantities
+    outputs: Sequence[FormulaOutput], quantities: Quantities
 ) -> tuple[list[Formula], list[Message]]:
     """The formulas, and the warnings about them and their inputs."""
     units = {name: quantity.parsed_unit() for name, quantity in quantities.items()}
@@ -149,7 +149,7 @@ def _parsed(formula: str, known: Mapping[str, Unit]) -> Node:
 
 
 def _natural_unit(node: Node, found: Unit, quantities: Quantities) -> str:
-    """For an output without a unit: that of its inputs of the same kind, or else SI."""
+    """The unit of an output that has none: that of an input of the same kind, or else SI."""
     used = [quantities[name] for name in names(node) if name in quantities]
     alike = [q.unit for q in used if q.parsed_unit().dimension == found.dimension]
     return alike[0] if alike and found.dimension else si_unit(found.dimension)

@@ -35,7 +35,7 @@ from labtools.workbooks.model.budget_sheet.sheet import (
     find_rows,
     read_sheet,
 )
-from labtools.workbooks.model.outputs import Formula, Output, as_model, read_formulas
+from labtools.workbooks.model.outputs import Formula, FormulaOutput, as_model, read_formulas
 
 MAX_INPUTS = 200
 
@@ -44,7 +44,7 @@ class ModelStudy(StudyWithInputs):
     """Formulas and their inputs, or else a `budget` whose sources are its table."""
 
     method: Literal["model"] = "model"
-    output: tuple[Output, ...] = ()
+    output: tuple[FormulaOutput, ...] = ()
     budget: Budget | None = key(
         "Result", "In place of outputs and inputs: the table is a budget sheet.", None, "{result}"
     )

@@ -148,7 +148,7 @@ def test_refusals(text, message):
 
 
 @pytest.mark.parametrize(
-    ("heading", "u", "is_doubtful"),
+    ("heading", "u", "is_ambiguous"),
     [
         ("u ref (nm)", 24, False),
         ("u(reference) / nm", 24, False),
@@ -156,11 +156,11 @@ def test_refusals(text, message):
         ("U reference (nm)", 24, True),
     ],
 )
-def test_an_expanded_uncertainty_of_the_standard(heading, u, is_doubtful):
+def test_an_expanded_uncertainty_of_the_standard(heading, u, is_ambiguous):
     evaluation = blocks(f"nominal;difference;{heading}\n5;10;24")
     assert evaluation.result.rows[0].u == u
-    assert codes(evaluation) == (["k-not-stated"] if is_doubtful else [])
-    if is_doubtful:
+    assert codes(evaluation) == (["k-not-stated"] if is_ambiguous else [])
+    if is_ambiguous:
         with_fix = evaluation.study.replace(evaluation.messages[0].fix.changes).evaluate()
         assert (with_fix.result.rows[0].u, with_fix.warnings) == (12, [])
 

@@ -225,10 +225,10 @@ def test_correlated_sources_and_a_decision():
     assert (result.u, result.conformity.decision) == (approx(7), "pass")
 
 
-def test_the_slip_is_a_sensitivity_that_the_total_misses():
-    slip = linear("model", "sheet-with-a-slip")
-    assert slip.evaluate().details["sheet_agrees"] is False
-    found = slip.replace(readings=slip.readings.with_block(2, 6, [[-1]]))
+def test_the_mistake_is_a_sensitivity_that_the_total_misses():
+    mistaken = linear("model", "sheet-with-a-slip")
+    assert mistaken.evaluate().details["sheet_agrees"] is False
+    found = mistaken.replace(readings=mistaken.readings.with_block(2, 6, [[-1]]))
     assert found.evaluate().details["sheet_agrees"] is True
 
 

@@ -138,7 +138,7 @@ def test_a_loaded_sheet_takes_the_place_of_the_formula(own):
     assert own.page.draft is before
 
 
-def test_a_sheet_with_only_a_value_is_asked_about_and_mended_by_a_button(own):
+def test_a_sheet_with_only_a_value_is_asked_about_and_corrected_by_a_button(own):
     own.tab("Table")
     sheet = b"Source;Value;Distribution;Divisor\nMaster;0,6;normal;2\nDrift;0,4;normal;1"
     frame = own.edit("Load a table…", "b.csv", sheet)

@@ -202,10 +202,10 @@ STEP = {"value": 25, "unit": "°C"}
     ],
 )
 def test_a_missing_shift_gets_a_warning_whose_button_corrects_it(inputs, output, warning, with_fix):
-    doubtful = outputs(inputs, output)
-    (advice,) = doubtful.evaluate().messages
+    unmarked = outputs(inputs, output)
+    (advice,) = unmarked.evaluate().messages
     assert advice.code == warning
-    sound = doubtful.replace(advice.fix.changes).evaluate()
+    sound = unmarked.replace(advice.fix.changes).evaluate()
     assert (sound.result.value, sound.warnings) == (approx(with_fix), [])
 
 

@@ -78,7 +78,7 @@ def result(page: State) -> Controls:
 
 
 def sheet(page: State) -> Controls:
-    """For the first tab, where there is a sheet."""
+    """The sheet's controls in the first tab, if the study has a sheet."""
     if "budget" not in page.draft:
         return []
     is_unreadable = page.upload and (page.upload.fault or page.upload.table is None)

@@ -1,11 +1,11 @@
 """A study whose model is a Python function. It can be shown and reported, but not saved."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field, InstanceOf, model_validator
+from pydantic import Field, model_validator
 
 from labtools.base.errors import InputError, join_names, quoted, suggestion
 from labtools.base.keys import key
@@ -23,17 +23,17 @@ from labtools.propagation.scipy_inputs import ScipyInput, is_distribution, scipy
 from labtools.study.core import Evaluation, Study
 
 
-@dataclass(eq=False)
 class FunctionParts:
-    """The parts of the study that are no data."""
+    """The parts of the study that are no data. Pydantic would take a dataclass apart."""
 
-    call: FunctionModel
-    earlier: Mapping[str, Result]
-    distributions: Mapping[str, ScipyInput]
-
-    @property
-    def is_slow(self) -> bool:
-        return not self.call.takes_arrays or any(r.problem.is_slow for r in self.earlier.values())
+    def __init__(
+        self,
+        call: FunctionModel,
+        earlier: Mapping[str, Result],
+        distributions: Mapping[str, ScipyInput],
+    ) -> None:
+        self.call, self.earlier, self.distributions = call, earlier, distributions
+        self.is_slow = not call.takes_arrays or any(r.problem.is_slow for r in earlier.values())
 
 
 class FunctionOutput(Section):
@@ -67,7 +67,7 @@ class StudyWithInputs(Study):
 
 class FunctionStudy(StudyWithInputs):
     method: Literal["function"] = "function"
-    function: InstanceOf[FunctionParts] = Field(repr=False)  # so not among a report's inputs
+    function: FunctionParts = Field(repr=False)  # so not among a report's inputs
     output: tuple[FunctionOutput, ...]
 
     can_be_saved: ClassVar[bool] = False

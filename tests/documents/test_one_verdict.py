@@ -14,7 +14,7 @@ from labtools.study import files as studies
 from labtools.views import common
 from labtools.views.outline import outline_of
 from labtools.widgets.headline import headline
-from labtools.workbooks.heat_meter import views as heat_meter
+from labtools.workbooks.heat_meter import batch_views as heat_meter
 from labtools.workbooks.heat_meter.calibration import TABLE_1, Bench
 from tests.documents.certificates import Digital, Printed, issue
 from tests.helpers import linear, model, pt100, refused, study, with_text

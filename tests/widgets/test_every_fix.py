@@ -226,7 +226,7 @@ def offered(keys):
         evaluation = from_data(keys).evaluate()
     except InputError as error:
         return [error.fix] if error.fix else []
-    texts = [*evaluation.warnings, Issue.of(evaluation).as_example]
+    texts = [*evaluation.messages, Issue.of(evaluation).as_example]
     return [text.fix for text in texts if getattr(text, "fix", None)]
 
 

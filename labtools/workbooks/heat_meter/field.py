@@ -3,7 +3,7 @@
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+import pydantic
 
 from labtools import heat_meter as paper
 from labtools.base.errors import InputError
@@ -12,7 +12,7 @@ from labtools.base.numbers import Value
 from labtools.base.schema import Number, Positive, Section
 
 Corner = tuple[float, float]  # inlet, outlet
-Celsius = Annotated[Number, Field(ge=0, le=850)]  # where the standard curve is a parabola
+Celsius = Annotated[Number, pydantic.Field(ge=0, le=850)]  # where the standard curve is a parabola
 
 HOT_OUTLET, HOT_DIFFERENCE = 80, 10
 HOT_RULE = f"Outlets above {HOT_OUTLET} °C count only from {HOT_DIFFERENCE} K"
@@ -26,7 +26,7 @@ class RatedField(Section):
     dt_max: Positive = key("Largest difference", "Between the two sensors.", 130, "K")
     skip_hot_outlet: bool = key(HOT_RULE, "The rule of Czech decree 381/2006.", False)
 
-    @model_validator(mode="after")
+    @pydantic.model_validator(mode="after")
     def _is_not_empty(self) -> Self:
         if self.t_max <= self.t_min:
             raise InputError("the field is inverted. Enter a t_max above t_min.", "t_max")

@@ -23,16 +23,16 @@ def _leverage(reading: float) -> float:
 
 def repeats(dice: Dice) -> Task:
     reading, count = dice.between(94, 130), dice.between(9, 25)
-    lever = _leverage(reading)
+    leverage = _leverage(reading)
     return Task(
         title="Guess, then try",
         question=f"On set 1, the mean of M = {count:g} readings is {reading:g} kPa. Guess how "
         "much smaller u is than for one reading. Then find u.",
         unit="µm",
         answer=_read(reading, count).u,
-        steps=f"σ/|K| = 0.368 µm, so u = 0.368·√(1/{count:g} + 1/16 + {lever:.4f}) =",
-        by_hand=_STEP * math.sqrt(1 / count + 1 / 16 + lever),
-        mistake=_STEP * math.sqrt((1 + 1 / 16 + lever) / count),
+        steps=f"σ/|K| = 0.368 µm, so u = 0.368·√(1/{count:g} + 1/16 + {leverage:.4f}) =",
+        by_hand=_STEP * math.sqrt(1 / count + 1 / 16 + leverage),
+        mistake=_STEP * math.sqrt((1 + 1 / 16 + leverage) / count),
         hint="Repeats shrink only the reading's own term. The line stays as uncertain as it was.",
         start=Start("set-1"),
     )
@@ -58,7 +58,7 @@ def student_limit(dice: Dice) -> Task:
 
 def misprinted_equation(dice: Dice) -> Task:
     reading, count = dice.between(100, 124), dice.between(2, 5)
-    lever = _leverage(reading)
+    leverage = _leverage(reading)
     return Task(
         title="The paper's misprint",
         question="As printed, equation 19 has 1/(M·N) for the reading's term. Test that with "
@@ -67,9 +67,9 @@ def misprinted_equation(dice: Dice) -> Task:
         unit="µm",
         answer=_read(reading, count).u,
         steps="One new reading scatters by σ however many points fixed the line, so the term is "
-        f"1/M: u = 0.368·√(1/{count:g} + 1/16 + {lever:.4f}) =",
-        by_hand=_STEP * math.sqrt(1 / count + 1 / 16 + lever),
-        mistake=_STEP * math.sqrt(1 / count / 16 + 1 / 16 + lever),
+        f"1/M: u = 0.368·√(1/{count:g} + 1/16 + {leverage:.4f}) =",
+        by_hand=_STEP * math.sqrt(1 / count + 1 / 16 + leverage),
+        mistake=_STEP * math.sqrt(1 / count / 16 + 1 / 16 + leverage),
         hint="More calibration points cannot make a new reading scatter less.",
         start=Start("set-1"),
         given="The paper's equation 19 gives u² of a gap that is read back from the mean of M "

@@ -52,7 +52,7 @@ def hundred_calibrations(evaluation: AirGaugeEvaluation) -> list[Block]:
             draw.dots(numbers[which], gaps[which], name, colour, symbol, size=5, error_y=bars)
         )
     usual = 100 * student.coverage_probability(k, dof)
-    reach = 9 * evaluation.line.residual_sd / abs(evaluation.line.slope)
+    half_height = 9 * evaluation.line.residual_sd / abs(evaluation.line.slope)
     return [
         f"{holds.sum()} of these {COUNT} intervals hold the true gap. With k = {format_number(k)}, "
         f"{format_number(usual, 4)} % would in the long run.",
@@ -62,7 +62,7 @@ def hundred_calibrations(evaluation: AirGaugeEvaluation) -> list[Block]:
             f"Gap read back ({evaluation.gap.unit})",
             traces,
             "The simulated gauge is exactly linear, and scatters as set 1 does about its line.",
-            layout={"yaxis": {"range": [true - reach, true + reach]}},
+            layout={"yaxis": {"range": [true - half_height, true + half_height]}},
         ),
     ]
 

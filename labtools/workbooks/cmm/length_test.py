@@ -36,7 +36,7 @@ class LengthTest:
 
 def columns_of(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
     """The lengths, with their errors or else with what was measured."""
-    others = {part: choice for part, choice in chosen.items() if part != "measured"}
+    others = {role: choice for role, choice in chosen.items() if role != "measured"}
     has_errors = "error" in named_columns(table, ROLES[:2], others)
     if has_errors and ("error" in chosen or "measured" not in chosen):
         return find_columns(table, ROLES[:2], others)

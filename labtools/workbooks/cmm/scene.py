@@ -40,8 +40,8 @@ def _datum(evaluation: CmmEvaluation, points: NamedPoints, size: float) -> list[
         return [Polyline([*circle, circle[0]], draw.GREEN, "Circle")]
     if "C" not in points or "parallelism-axes" in evaluation.characteristic.kind:
         axis = unit(b - a)
-        reach = [(point - a) @ axis for point in points.values()]
-        ends = a + np.outer([min(reach) - size / 8, max(reach) + size / 8], axis)
+        extent = [(point - a) @ axis for point in points.values()]
+        ends = a + np.outer([min(extent) - size / 8, max(extent) + size / 8], axis)
         return [Polyline(ends, draw.GREEN, "Datum axis", 2, "axis")]
     faces = [
         Polyline([points[name] for name in triple], draw.GREEN, "Datum plane", style="face")

@@ -158,8 +158,8 @@ def machine(evaluation: CmmEvaluation) -> list[Block]:
     if not test:
         hint = "λ is typed. To take it from an ISO 10360-2 test, give its length errors below."
         return [diagram, hint]
-    reach = max(1, abs(test.standardised).max())
-    bars = draw.histogram(test.standardised, "", np.linspace(-reach, reach, 21), density=False)
+    extent = max(1, abs(test.standardised).max())
+    bars = draw.histogram(test.standardised, "", np.linspace(-extent, extent, 21), density=False)
     note = f"λ = 1/RMS = {format_number(divisor)}, from {len(test.errors_um)} errors."
     histogram = Figure("Standardised errors", "Error / MPE", "Count", [bars], note, height=240)
     return [diagram, histogram]

@@ -37,7 +37,6 @@ from labtools.widgets.panels import (
 )
 from labtools.widgets.readings import Readings, column_choice, headings_found, present_table
 from labtools.widgets.state import State
-from labtools.workbooks.pressure import output_views as output
 from labtools.workbooks.pressure import views
 from labtools.workbooks.pressure.study import PressureEvaluation, PressureStudy
 
@@ -222,7 +221,7 @@ CONTROLS: Controls = (
 TABS = (
     Tab("Result", views.error_curve, common.contributions, views.budget),
     Tab("Readings", views.error_curve, controls=[Readings(further=series_columns), table_options]),
-    Tab("All points", views.points_table, output.characteristic, output.tables),
+    Tab("All points", views.points_table, views.output_plot, views.output_tables),
     Tab("Coverage factor", views.k_against_kurtosis, views.coverage_table),
     Tab("DKD scheme", views.two_procedures),
     decision_tab(),

@@ -12,8 +12,7 @@ from labtools.base.messages import Message
 from labtools.base.numbers import Array, format_number
 from labtools.tables.merged_cells import filled_down
 from labtools.tables.table import Table, is_number
-from labtools.workbooks.pressure.directions import with_directions
-from labtools.workbooks.pressure.readings import RunReadings
+from labtools.workbooks.pressure.readings import RunReadings, with_directions
 
 # The warnings about single points. Each text has a place for the points.
 _MERGED = Message(

@@ -202,11 +202,11 @@ class PressureStudy(Study):
 
     def permissible(self, reference: float, ends: Ends) -> float | None:
         """The MPE at a pressure."""
-        parts = self.mpe, self.mpe_percent_of_span, self.mpe_percent_of_reading
-        if parts[1:] == (None, None):
+        terms = self.mpe, self.mpe_percent_of_span, self.mpe_percent_of_reading
+        if terms[1:] == (None, None):
             return self.mpe
         sizes = 1, (ends[1] - ends[0]) / 100, abs(reference) / 100
-        total = sum((part or 0) * size for part, size in zip(parts, sizes, strict=True))
+        total = sum((term or 0) * size for term, size in zip(terms, sizes, strict=True))
         return float(f"{total:.14g}")
 
     def zero_correction(self, zero: PressurePoint | None, series: int) -> float:

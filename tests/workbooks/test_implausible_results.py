@@ -71,8 +71,8 @@ def test_a_sound_line_gets_no_warning():
 @pytest.mark.parametrize("measure", [[], [{"reading": 14}]])
 def test_a_line_that_bends_is_warned_of(measure):
     bent = np.round(PRESSURES - 3e-4 * GAPS**2, 3)
-    (warning,) = line(pressures=bent, measure=measure).evaluate().warnings
-    assert "does not fit" in warning
+    (warning,) = line(pressures=bent, measure=measure).evaluate().messages
+    assert warning.code == "lack-of-fit"
 
 
 def test_scatter_that_grows_agrees_with_a_regression_of_the_squares():
@@ -209,7 +209,7 @@ def test_a_unit_on_any_line_of_the_header(header):
 @pytest.mark.parametrize("title", ["Unit,kPa\n", "# unit: kPa", "All in kPa", "Gauge 0-600 kPa"])
 def test_a_unit_that_only_a_title_states_is_offered(title):
     evaluation = pressure(f"{title}\nreference,up,down{RUN}")
-    (warning,) = evaluation.warnings
+    (warning,) = evaluation.messages
     assert "mentions kPa" in warning
     with_fix = evaluation.study.replace(warning.fix.changes).evaluate()
     assert (with_fix.results[1].value, with_fix.warnings) == (approx(0.005), [])
@@ -275,7 +275,8 @@ def test_a_zero_correction_that_hides_an_offset(mpe, beyond):
     text = "reference,M1,M2\n0,0.5,0.51\n8,8.5,8.51\n16,16.5,16.51"
     corrected = pressure(text, mpe=mpe)
     assert corrected.results[1].value == approx(0.005)
-    (warning,) = corrected.warnings
+    (warning,) = corrected.messages
+    assert warning.code == "large-zero-correction"
     assert f"took away 0.5 bar, more than {beyond}" in warning
     kept = corrected.study.replace(warning.fix.changes, mpe=0.1).evaluate()
     assert (kept.results[1].value, kept.results[1].conformity.decision) == (approx(0.505), "fail")
@@ -289,8 +290,8 @@ def test_length_errors_in_the_wrong_unit():
         for header in ("Nominal,Deviation", "Nominal,Deviation_mm")
     )
     assert bare.details["divisor"] == approx(1000 * in_mm.details["divisor"])
-    assert "unit of the errors is probably wrong" in bare.warnings[0]
-    assert not any("λ" in warning for warning in in_mm.warnings)
+    assert "implausible-divisor" in codes(bare)
+    assert not with_code(in_mm, "implausible-divisor")
 
 
 def test_baths_close_together_say_little_about_the_field():

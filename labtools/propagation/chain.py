@@ -119,9 +119,11 @@ def chained(own: Problem, earlier: Mapping[str, Result]) -> tuple[Problem, list[
             found.setdefault(quantity.serial, (owner, quantity))
         serials = {quantity.name: quantity.serial for quantity in problem.inputs}
         correlations |= {(serials[a], serials[b]): r for (a, b), r in problem.correlations.items()}
-        newest_first = sorted(problem.inputs, key=lambda quantity: -quantity.serial)
-        firsts = {q.data_set: str(q.serial) for q in newest_first}  # a set is known by its oldest
-        sets |= {q.serial: firsts[q.data_set] for q in problem.inputs if q.data_set}
+        # Sets of data that have an input in common are one set.
+        members = [quantity for quantity in problem.inputs if quantity.data_set]
+        known = {q.data_set: str(q.serial) for q in members}
+        known |= {q.data_set: sets[q.serial] for q in members if q.serial in sets}
+        sets |= {q.serial: known[q.data_set] for q in members}
     if earlier and (len(found) > MAX_INPUTS or len(steps) >= MAX_STEPS):
         raise InputError(
             f"the earlier results rest on more than {MAX_INPUTS:,} inputs or steps. Give one that "

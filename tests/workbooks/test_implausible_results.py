@@ -324,7 +324,7 @@ def test_the_two_kelvins_are_sought_between_the_ends_too():
 def test_a_pair_that_fails_only_with_a_hot_outlet_is_told_so():
     t = np.array([0, 75, 150])
     evaluation = meter(pair(t, 0.12 * t / 150))  # the MPE is 0.105 K at 3 K, and 0.14 K at 10 K
-    (warning,) = evaluation.warnings
-    assert "fails only with an outlet above 80 °C" in warning
+    (warning,) = evaluation.messages
+    assert warning.code == "fails-only-when-hot"
     assert labtools.evaluate(evaluation.study.replace(warning.fix.changes)).ratio < 1
     assert meter(pair(t, 0.3 * t / 150)).warnings == []

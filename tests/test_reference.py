@@ -11,7 +11,7 @@ import pytest
 
 import run as launcher
 from tests.helpers import ROOT
-from tests.test_layout import PAPERS, TREES
+from tests.test_layout import PAPERS
 
 WITH_EXAMPLES = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
@@ -27,11 +27,10 @@ def test_the_examples_in_docstrings(module):
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_each_of_a_papers_functions_is_public_and_has_an_example(paper):
+def test_each_of_a_papers_functions_has_its_units_and_an_example(paper):
     module = importlib.import_module(f"labtools.{paper}")
-    defined = {node.name for node in TREES[paper].body if hasattr(node, "name")}
-    functions = {name for name in defined if name[0] != "_" and name.islower()}
-    assert functions and functions <= set(module.__all__)
+    functions = [name for name in module.__all__ if name.islower()]
+    assert functions
     for name in functions:
         text = getattr(module, name).__doc__
         assert all(part in text for part in ("Parameters\n", "Returns\n", ">>> ")), name

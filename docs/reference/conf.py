@@ -30,7 +30,7 @@ numpydoc_show_class_members = False
 # No docstring; no summary; an undocumented parameter; an unknown one; one without a description.
 numpydoc_validation_checks = {"GL08", "SS01", "PR01", "PR02", "PR07"}
 # Users get these from the package, or give them a study's keys, so their signatures are not shown.
-_WITHOUT_SIGNATURE = r"\.(Study|Evaluation|Result|Message|Quantity)$"
+_WITHOUT_SIGNATURE = r"\.(Study|Evaluation|Result|Message|Quantity|CalibrationLine)$"
 numpydoc_validation_exclude = {_WITHOUT_SIGNATURE}
 # The public methods and properties. A class's other members serve the package itself.
 _MEMBERS = """
@@ -48,6 +48,14 @@ def _signature(_app, _kind, name, *_):
     return ("", None) if re.search(_WITHOUT_SIGNATURE, name) else None
 
 
+def _escape_bars(_app, _kind, _name, _member, _options, lines):
+    """In our docstrings |x| is an absolute value, and not a substitution."""
+    lines[:] = [
+        line if ">>>" in line else re.sub(r"\|(?=\S)|(?<=\S)\|", r"\|", line) for line in lines
+    ]
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", _escape_bars, priority=900)
     app.connect("autodoc-skip-member", _is_skipped)
     app.connect("autodoc-process-signature", _signature)

@@ -63,7 +63,7 @@ class Unit:
     turns: float = 0  # the power of turns in it, each of which counts as 1 in `factor`
     angles: float = 0  # the power of other angles
     zero: str = ""  # "gauge" or "absolute", if a pressure says so
-    doubts: tuple[Message, ...] = ()  # how it was read, where it is ambiguous
+    warnings: tuple[Message, ...] = ()  # how it was read, where it is ambiguous
     parts: tuple[tuple[str, float], ...] = field(default=(), compare=False)  # names with powers
 
     def times(self, other: "Unit", power: float = 1) -> "Unit":
@@ -76,7 +76,7 @@ class Unit:
             self.names | other.names,
             self.turns + other.turns * power,
             self.angles + other.angles * power,
-            doubts=self.doubts + other.doubts,
+            warnings=self.warnings + other.warnings,
             parts=self.parts + tuple((name, p * power) for name, p in other.parts),
         )
 
@@ -131,7 +131,7 @@ def _named_unit(typed: str) -> Unit:
         size = f"{format_number(unit.factor, 7)} {si_unit(unit.dimension)}".strip()
         words = f"{name.replace('_', ' ')}, which is {size}. If you meant another, write it in SI"
     text = f"The unit {quoted(typed)} is read as {words}."
-    return replace(unit, doubts=(Message("ambiguous-unit", text),))
+    return replace(unit, warnings=(Message("ambiguous-unit", text),))
 
 
 def _product(tokens: list[re.Match[str]]) -> Unit:
@@ -150,7 +150,7 @@ def _product(tokens: list[re.Match[str]]) -> Unit:
         raised = tokens.pop(0) if tokens and tokens[0]["power"] else None
         written = (token["name"] or "(…)") + (raised[0].strip() if raised else "")
         if text := _after_a_slash(sign, written, divisor):
-            factor = replace(factor, doubts=(*factor.doubts, Message("ambiguous-unit", text)))
+            factor = replace(factor, warnings=(*factor.warnings, Message("ambiguous-unit", text)))
         divisor = written if sign == "/" else ""
         power = float(raised["power"].strip("()")) if raised else 1
         unit = unit.times(factor, -power if sign == "/" else power)
@@ -305,7 +305,7 @@ def conversion_warnings(given: str, wanted: str) -> tuple[Message, ...]:
     given, wanted = as_meant(given, wanted)
     if without_zero(given) == without_zero(wanted):
         return ()
-    return parse_unit(given).doubts + parse_unit(wanted).doubts
+    return parse_unit(given).warnings + parse_unit(wanted).warnings
 
 
 def convert(values: Array, given: str, wanted: str) -> Array:

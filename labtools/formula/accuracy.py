@@ -149,7 +149,7 @@ def _term(number: float, rest: str, scale: InstrumentRange, *, is_alone: bool) -
     except InputError as error:
         raise InputError(f"{error.problem} {_EXAMPLES}") from None
     if _is_fraction(given) and not _is_fraction(own):
-        return AccuracySpec(0, number * given.factor, given.doubts)
+        return AccuracySpec(0, number * given.factor, given.warnings)
     if _is_fraction(given) and given.factor > 10 * own.factor:
         text = (
             f"{number:g} {rest} is taken as {number * given.size_in(own):g} {scale.unit}. If it is "
@@ -157,7 +157,7 @@ def _term(number: float, rest: str, scale: InstrumentRange, *, is_alone: bool) -
         )
         return AccuracySpec(number * given.size_in(own), 0, (Message("share-as-amount", text),))
     if own.dimension and _is_ratio(rest, given):  # as in 8 µV/V
-        return AccuracySpec(0, number * given.factor, given.doubts)
+        return AccuracySpec(0, number * given.factor, given.warnings)
     return _converted(number, rest, scale.unit)
 
 
@@ -168,7 +168,7 @@ def _converted(number: float, unit: str, wanted: str) -> AccuracySpec:
             f"{quoted(unit)} cannot be converted to the input's unit, {quoted(wanted)}. "
             "Correct one of the units."
         )
-    return AccuracySpec(number * given.size_in(own), 0, given.doubts)
+    return AccuracySpec(number * given.size_in(own), 0, given.warnings)
 
 
 def _is_fraction(unit: Unit) -> bool:

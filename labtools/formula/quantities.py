@@ -124,7 +124,7 @@ class UnitQuantity(_Written, Quantity):
         return any(isinstance(getattr(part, name), str) for part in parts for name in TEXT_KEYS)
 
     def warnings(self, name: str) -> list[Message]:
-        found = [*self.parsed_unit().doubts, *super().warnings(name)]
+        found = [*self.parsed_unit().warnings, *super().warnings(name)]
         has_value = self.value is not None or bool(self.readings or self.between)
         for part in (self, *(self.components or ())):
             for amount, accuracy in self._accuracies(part).items():

@@ -1,6 +1,6 @@
 """The kurtosis method: a coverage factor from the excess kurtosis of the output.
 
-Named after Zakharov and Botsyura, whose text was not at hand: see docs/methods.md.
+Named after Zakharov and Botsyura, whose text we have not read: see docs/methods.md.
 """
 
 import math

@@ -144,7 +144,12 @@ def _column(reference: str) -> int:
 
 def _in_ods(archive: zipfile.ZipFile, with_percentages: bool) -> dict[str, Marks]:
     found: dict[str, Marks] = {}
-    signs = [rb":formula=", rb":visibility=", rb'="error"', *[rb'"percentage"'] * with_percentages]
+    signs = [
+        rb":formula=",
+        rb":visibility=",
+        rb'="error"',
+    ]
+    signs += [rb'"percentage"'] if with_percentages else []
     if not _holds(archive, "content.xml", *signs):
         return found
     marks, number = Marks({}, [], []), 1

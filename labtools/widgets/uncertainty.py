@@ -247,7 +247,7 @@ def uncertainty(
     path : str
         The dotted path of a `Quantity` in the study.
     unit : str or None
-        The unit to show. None takes the unit and the scale that the study's field declares.
+        The unit to show. With None, or with `path` alone, the unit and scale are the field's.
     most : float
         The upper end of the slider. With 0, it follows the present uncertainty.
     scale : float
@@ -265,7 +265,8 @@ def uncertainty(
     """
 
     def controls(page: State) -> Controls:
-        shown = page.key(path) if unit is FIELD_UNIT else Key(unit=unit, scale=scale)
+        is_the_fields = unit is FIELD_UNIT or (unit, most, scale) == ("", 0, 1)
+        shown = page.key(path) if is_the_fields else Key(unit=unit, scale=scale)
         given = InputControls(page, path, shown.unit or "", shown.scale)
         add = [] if page.is_step else given.add_component("+ Component")
         return [given.controls(most), add, given.component_groups(most)]

@@ -101,4 +101,4 @@ def test_a_reviewed_unit_is_as_defined(spellings, prefixes):
 
 
 def test_no_reviewed_spelling_is_doubted():
-    assert [spelling for spelling in REVIEWED if parse_unit(spelling).doubts] == []
+    assert [spelling for spelling in REVIEWED if parse_unit(spelling).warnings] == []

@@ -1,9 +1,7 @@
 import pytest
 
 import labtools
-from labtools.documents import trades
 from labtools.documents.certificate.issue import EXAMPLE
-from labtools.documents.entries import word_for
 from labtools.study import files as studies
 from labtools.widgets import Box, explore
 from tests.documents.certificates import ENTRIES
@@ -88,9 +86,8 @@ def test_a_report_has_each_number_in_the_unit_that_the_page_has(hand, notebook):
     page, compared = hand(notebook), 0
     for example in labtools.examples(page.page.method):
         page.do("example", example)
-        words = trades.words(page.page.evaluation)
         for box in (control for control in page.page.every_control() if isinstance(control, Box)):
-            if (word := word_for(box.key, words)) and word.unit is not None:
-                assert (box.key, word.unit, word.scale) == (box.key, box.unit, box.scale)
+            if (key := page.page.key(box.key)).unit and box.unit:
+                assert (box.key, key.unit, key.scale) == (box.key, box.unit, box.scale)
                 compared += 1
     assert compared

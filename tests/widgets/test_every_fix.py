@@ -140,7 +140,7 @@ CASES = {
         293.15,
     ),
     "Take the readings of m": (model("2*m", {"m": {"value": 9}}, "m\n1.1\n1.3"), value, 2.4),
-    "Drop the target": (
+    "Remove the target": (
         model("x", {"x": {"value": 0, "standard": 0.4}}, lower=-1, upper=1) | {"decision": RISK},
         lambda found: found.result.conformity.guard_band,
         0.8,

@@ -210,7 +210,7 @@ def test_a_unit_on_any_line_of_the_header(header):
 def test_a_unit_that_only_a_title_states_is_offered(title):
     evaluation = pressure(f"{title}\nreference,up,down{RUN}")
     (warning,) = evaluation.messages
-    assert "mentions kPa" in warning
+    assert warning.code == "unit-not-in-heading" and "kPa" in warning
     with_fix = evaluation.study.replace(warning.fix.changes).evaluate()
     assert (with_fix.results[1].value, with_fix.warnings) == (approx(0.005), [])
     assert studies.loads(studies.study_bytes(evaluation.study), "a").evaluate().warnings == [

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+from labtools.base.messages import Message
 from labtools.base.numbers import format_number, is_typed, round_result, significant
 from labtools.gum import student
 from labtools.gum.conformity import OUTCOMES, Outcome
@@ -135,7 +136,7 @@ class Certified:
     method: str
     listings: Sequence[Listing]
     remarks: Sequence[str] = ()
-    cautions: Sequence[str] = ()  # for the laboratory only
+    warnings: Sequence[Message] = ()  # for the laboratory only
 
     @property
     def stated(self) -> list[Stated]:

@@ -117,7 +117,7 @@ def _quantity(name: str, cell: CertificateCell) -> Element | None:
         uncertainty = _si("standardMU", valueStandardMU=_two_digits(amount.u * unit.size))
     if uncertainty is not None:
         real.append(_element("si:measurementUncertaintyUnivariate", uncertainty))
-    note = _words("description", f"As printed: {on_paper} {amount.unit}" * unit.loses)
+    note = _words("description", f"As printed: {on_paper} {amount.unit}" if unit.loses else "")
     role = {"refType": "basic_referenceValue"} if amount.is_subject else {}
     return _named("quantity", amount.name or name, note, real, decision, **role)
 

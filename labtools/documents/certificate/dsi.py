@@ -33,7 +33,7 @@ class Written(NamedTuple):
     size: float = 1
     shift: float = 0
     loses: bool = False  # whether the user's unit said more, or something else
-    doubts: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 _PLAIN = {"": Written(r"\one"), "dB": Written(r"\decibel"), "pH": Written(r"\one", loses=True)}
@@ -62,7 +62,7 @@ def written(text: str, is_absolute: bool | None = None) -> Written:
         ) from None
     if all(name in _NAMES for name, _ in unit.parts):
         says_more = bool(unit.zero) or (text.startswith("%") and text != "%")  # as %RH does
-        return Written(_joined([*unit.parts]), loses=says_more, doubts=unit.doubts)
+        return Written(_joined([*unit.parts]), loses=says_more, warnings=unit.warnings)
     if units.degree_scale(unit) and is_absolute is None:
         raise InputError(
             f"The XML has no {text}, and it is not known whether the figures are temperatures or "
@@ -74,4 +74,4 @@ def written(text: str, is_absolute: bool | None = None) -> Written:
     is_torque = name == "J" and any("force" in part for part in unit.names)
     coherent = units.parse_unit("N·m" if is_torque else name)
     parts = [("radian", unit.angles), *coherent.parts]
-    return Written(_joined(parts), unit.factor, shift, True, unit.doubts)
+    return Written(_joined(parts), unit.factor, shift, True, unit.warnings)

@@ -77,7 +77,7 @@ class Issue:
     def warnings(self) -> list[Message]:
         """What the laboratory should read before it signs, besides the evaluation's warnings."""
         stated = self.certified.stated
-        found = [*filter(None, [self.as_example]), *map(Message.of, self.certified.cautions)]
+        found = [*filter(None, [self.as_example]), *map(Message.of, self.certified.warnings)]
         if exact := [each.amount.name for each in stated if not each.U and each.amount.name]:
             text = f"U is 0 for {join_names(exact, 3)}. Enter the inputs' uncertainties."
             found.append(Message("zero-uncertainty", text))
@@ -91,5 +91,5 @@ class Issue:
         known = self.evaluation.warnings
         for unit in dict.fromkeys(each.amount.unit for each in stated):
             with contextlib.suppress(InputError):  # only the XML is refused for its units
-                found += [each for each in dsi.written(unit).doubts if each not in known]
+                found += [each for each in dsi.written(unit).warnings if each not in known]
         return found

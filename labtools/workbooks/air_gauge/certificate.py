@@ -14,5 +14,5 @@ def certified(evaluation: AirGaugeEvaluation) -> Certified:
         curve.method(calibration),
         [curve.results(asked, evaluation.results), curve.the_curve(calibration, None)],
         [f"The points depart from a straight line by up to {nonlinearity} % of the span."],
-        curve.cautions(calibration, evaluation.study.reference),
+        curve.warnings(calibration, evaluation.study.reference),
     )

@@ -38,17 +38,17 @@ def certified(evaluation: CmmEvaluation) -> Certified:
         "The part was measured on a coordinate measuring machine. Each uncertainty follows from "
         "the machine's permissible error and from where the characteristic's points lie."
     )
-    note, cautions, advice = "", [], "Enter what the machine measured."
+    note, warnings, advice = "", [], "Enter what the machine measured."
     if from_points:
         which = "A value from points is" if is_mixed else "The values are"
         note = f"{which} calculated from the coordinates of the characteristic's points."
         names = join_names(from_points, 3)
         text = f"With no measured value, and so certified by the points alone: {names}. {advice}"
-        cautions.append(Message("value-from-points", text))
+        warnings.append(Message("value-from-points", text))
     remarks = []
     if unmeasured:
         remarks.append(f"Not measured: {len(unmeasured)} of {len(pairs)} characteristics.")
         text = f"Not measured, and so not certified: {join_names(unmeasured, 3)}. {advice}"
-        cautions.append(Message("not-measured", text))
+        warnings.append(Message("not-measured", text))
     rows = [row(*pair) for pair in pairs]
-    return Certified(method, [Listing("Results", rows, note)], remarks, cautions)
+    return Certified(method, [Listing("Results", rows, note)], remarks, warnings)

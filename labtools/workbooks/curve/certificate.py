@@ -76,7 +76,7 @@ def results(asked: Iterable[Asked], found: Sequence[Result]) -> Listing:
     return Listing("Results", rows, note if any(row["Note"] for row in rows) else "")
 
 
-def cautions(calibration: FittedCurve, reference: Quantity | None) -> list[Message]:
+def warnings(calibration: FittedCurve, reference: Quantity | None) -> list[Message]:
     x, found = calibration.observed.x_axis, []
     if not x.unit:  # y may well be a plain number, as an absorbance is
         text = f"{x.title} is certified as a plain number. Add any unit to its heading."
@@ -128,4 +128,4 @@ def certified(evaluation: CurveEvaluation) -> Certified:
         the_curve(calibration, study.formula),
         _corrections(evaluation),
     ]
-    return Certified(method(calibration), listings, cautions=cautions(calibration, study.reference))
+    return Certified(method(calibration), listings, warnings=warnings(calibration, study.reference))

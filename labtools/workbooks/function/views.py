@@ -26,7 +26,7 @@ def source(evaluation: Evaluation) -> list[Block]:
         code = Markup(f'<pre style="white-space: pre-wrap">{escape(text)}</pre>')
     except (OSError, TypeError):
         name = getattr(function, "__name__", type(function).__name__)
-        code = f"The Python function {name}, whose source is not at hand."
+        code = f"The Python function {name}, whose source is not available."
     return [
         code,
         *(f"{name} is {count}." for name, count in parts.call.counts.items()),

@@ -71,13 +71,13 @@ def certified(evaluation: HeatMeterEvaluation) -> Certified:
     )
     note = "At the chosen point." if study.point else "At the worst point of the field."
     note += " The decision applies to the pair, over the whole field."
-    count, cautions = len(evaluation.batch.all_names), []
+    count, warnings = len(evaluation.batch.all_names), []
     if study.pair is None and count > 1:
         which = "the worst that can be evaluated" if evaluation.batch.faults else "the worst"
         text = (
             f"The table has {count:,} pairs, and the certificate is for one, {which}: "
             f"{evaluation.pair_name}. Choose the pair that it is to be for."
         )
-        cautions.append(Message("pair-not-chosen", text))
+        warnings.append(Message("pair-not-chosen", text))
     listings = [Listing("Results", [row], note), _sensors(evaluation), _verdict(evaluation)]
-    return Certified(method, listings, cautions=cautions)
+    return Certified(method, listings, warnings=warnings)

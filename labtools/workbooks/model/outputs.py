@@ -105,12 +105,12 @@ def read_formulas(
             ambiguities.check(name, node, unit)
         except InputError as error:
             # A unit that was misread is the likeliest cause of a unit that does not fit.
-            causes = dict.fromkeys(text for each in units.values() for text in each.doubts)
+            causes = dict.fromkeys(text for each in units.values() for text in each.warnings)
             problem = " ".join([error.problem, *(causes if "unit" in error.problem else ())])
             raise InputError(problem, f"output.{i}.{error.key or at_fault}", error.fix) from None
         measurand = Measurand(name, text, output.lower, output.upper)
         computed, how = with_turns(node, units, unit)
-        notes += unit.doubts
+        notes += unit.warnings
         if how:
             notes.append(Message("turn-or-angle", f"In {name}, {how}"))
         ambiguities.check_factors(name, node, computed)

@@ -49,7 +49,7 @@ def _estimate(quantity: Data) -> Any:
 
 def _changed(quantity: Data, row: dict[str, str]) -> Data:
     old = way_of(quantity)
-    size = row.get("uncertainty") or (quantity.get(str(old), 0) if "way" in row else None)
+    size = row.get("uncertainty") or (quantity.get(WAYS[old].key, 0) if "way" in row else None)
     if "way" in row or (size and not WAYS[old].key):
         way, more = named_way(row.get("way") or ("standard" if size else "exact"))
         quantity = given_as(quantity, way, _estimate(quantity), 0) | more

@@ -128,7 +128,7 @@ class SourceReader:
         old, new = parse_unit(given), parse_unit(wanted)
         if old.dimension != new.dimension or bool(old.angles) != bool(new.angles):
             raise InputError(f"{given} cannot be converted to {wanted or 'a plain number'}")
-        self.notes += old.doubts + new.doubts
+        self.notes += old.warnings + new.warnings
         return float(f"{old.size_in(new):.15g}")
 
     def _divisor(self, row: int, text: str, shape: str) -> float:

@@ -30,8 +30,11 @@ def pytest_configure():
 
 
 def _is_quick(item):
-    starts_a_server = {"browser", "serving"} & set(item.path.parts[-2:])
-    return not (starts_a_server or item.path.suffix == ".ipynb" or item.get_closest_marker("slow"))
+    servers = ("test_dashboards.py", "test_install.py", "test_machines.py")
+    needs_a_kernel = item.path.suffix == ".ipynb" or item.path.name in servers
+    return not (
+        needs_a_kernel or item.path.parent.name == "browser" or item.get_closest_marker("slow")
+    )
 
 
 def pytest_collection_modifyitems(config, items):

@@ -322,6 +322,7 @@ def test_a_wrapped_table_gives_the_clean_result_or_a_refusal(example, seed):
     assert outcome(example, seed) is not False
 
 
+@pytest.mark.slow
 def test_most_wrapped_tables_are_read():
     outcomes = [outcome(example, seed) for example in WITH_TABLES for seed in range(50)]
     assert False not in outcomes and outcomes.count(True) > 0.6 * len(outcomes)

@@ -62,6 +62,7 @@ def try_all(hand, seen, depth=0):
     return changed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("notebook", WORKBOOKS)
 def test_every_control(hands, notebook):
     for hand in hands(notebook):

@@ -169,6 +169,7 @@ def test_a_functions_sliders_move_its_result():
     assert bench.evaluation.result.u == approx(0.4)
 
 
+@pytest.mark.slow
 def test_every_control_of_a_function():
     hand, seen, changed = Hand(explored()), set(), 0
     for tab in range(len(hand.page.tabs)):

@@ -14,6 +14,7 @@ def as_shown(frame):
     return [frame[part] for part in ("controls", "above", "below", "fault")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("notebook", WORKBENCHES)
 def test_whatever_is_typed_is_saved_and_opened(hand, notebook):
     first, second, unfinished = hand(notebook), hand(notebook), 0

@@ -88,6 +88,7 @@ def test_scatter_that_grows_agrees_with_a_regression_of_the_squares():
     assert "too large at small values" in warning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("levels", "repeats", "digits"),
     [(4, 1, 4), (6, 1, 4), (12, 1, 4), (5, 3, 4), (10, 2, 4), (100, 1, 4), (8, 3, 1), (8, 3, 0)],

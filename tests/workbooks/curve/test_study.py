@@ -85,6 +85,7 @@ def test_shifting_or_rescaling_x_changes_no_prediction(shift, power, sign, degre
     assert predicted(shift, sign * 10.0**power) == approx(predicted(0, 1), rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("weights", "sigma", "u_x"),
     [

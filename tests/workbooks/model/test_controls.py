@@ -27,6 +27,7 @@ def cell(own, row, column, text):
     return own.edit("readings", {"action": "cell", "row": row, "column": column, "text": text})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", ["calliper-sheet", "multimeter", "air-density"])
 def test_every_control_of_the_other_examples(own, example):
     own.do("example", example)
@@ -76,6 +77,17 @@ def test_the_button_marks_a_temperature_as_absolute(own):
     assert own.frame["mends"][warning] == "Mark T as absolute"
     assert not own.do("mend", warning)["headline"]["warnings"]
     assert own.result.value == right
+
+
+@pytest.mark.parametrize(
+    ("amount", "way", "u"), [("0,2", "95 %", 0.2 / 3**0.5), ("1 %", "limits", 0.025 / 3**0.5)]
+)
+def test_a_row_that_is_pasted_without_an_amount_keeps_the_one_it_had(own, amount, way, u):
+    own.do("example", "empty")
+    own.edit("output.0.formula", "a")
+    paste(own, f"a\t2,5\tV\t{amount}\t{way}\r\n")
+    paste(own, "a\t2,5\tV\t\tlimits\r\n")
+    assert own.result.u == approx(u)
 
 
 def test_rows_are_pasted_by_their_names(own):

@@ -33,6 +33,8 @@ class Key(NamedTuple):
         return self._replace(unit=section.unit, scale=section.scale) if is_inherited else self
 
     def filled(self, placeholders: Mapping[str, str]) -> "Key":
+        if "{" not in f"{self.label}{self.unit}":
+            return self
         label, unit = (text.format_map(placeholders) for text in (self.label, self.unit or ""))
         return self._replace(label=label, unit=self.unit and unit)
 

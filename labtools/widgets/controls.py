@@ -1,6 +1,5 @@
 """Controls. Each edits one field of the study, and describes itself for the browser to draw."""
 
-import copy
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -166,8 +165,8 @@ class KeyControl(Control):
     def completed(self, page: State) -> Self:
         if not (changes := self._from_field(page)):
             return self
-        control = copy.copy(self)
-        vars(control).update(changes)
+        control = object.__new__(type(self))  # copy.copy would slow down every frame
+        vars(control).update(vars(self), **changes)
         return control
 
     def _from_field(self, page: State) -> Data:
@@ -178,7 +177,7 @@ class KeyControl(Control):
 
     @property
     def key(self) -> str:
-        return bound(self.at).key
+        return self.at if isinstance(self.at, str) else self.at.key
 
     def value(self, page: State) -> Any:
         return bound(self.at).get(page)

@@ -127,7 +127,7 @@ def test_a_size_is_in_mm_with_its_u_in_um():
     assert Digital(made).rows()[0]["Nominal"]["value"] == "100"
     assert not made.warnings()
     unmeasured = made.evaluation.study.replace({"characteristic.0.measured_mm": None})
-    assert "certified by the points alone" in issue(unmeasured).warnings()[0]
+    assert codes(issue(unmeasured).warnings())[0] == "value-from-points"
 
 
 def test_a_curve_has_its_equation_and_corrections():
@@ -162,7 +162,7 @@ def test_a_pair_has_its_coefficients_and_its_verdict():
     failing = issue(study("heat-meter", readings=table(rows)))
     assert Printed(failing).tables[2][0]["Verdict"] == "does not conform"
     batch = issue(linear("heat-meter", "batch"))
-    assert "the certificate is for one, the worst" in batch.warnings()[-1]
+    assert codes(batch.warnings())[-1] == "pair-not-chosen"
 
 
 @pytest.mark.parametrize(("k", "dof"), [(2, None), (3, None), (2, 4), (6, None)])
@@ -258,9 +258,9 @@ def test_an_extrapolation_is_marked_and_a_missing_standard_warned_of():
     assert [row["Note"] for row in printed.tables[0]] == ["", "extrapolated"]
     assert "from 21.521 °C to 26.511 °C" in printed.text
     assert Digital(made).rows()[1]["Note"]["words"] == "extrapolated"
-    assert "nothing for the standard" in made.warnings()[-1]
+    assert codes(made.warnings())[-1] == "exact-reference"
     block = study("gauge-block", nominal_mm=100, inputs={"difference_nm": {"standard": 8}})
-    assert "reference block has no uncertainty" in issue(block).evaluation.warnings[0]
+    assert codes(issue(block).evaluation)[0] == "exact-reference"
 
 
 def test_a_pass_whose_interval_crosses_the_limit_is_warned_of():

@@ -17,7 +17,7 @@ from labtools.widgets.headline import headline
 from labtools.workbooks.heat_meter import batch_views as heat_meter
 from labtools.workbooks.heat_meter.calibration import TABLE_1, Bench
 from tests.documents.certificates import Digital, Printed, issue
-from tests.helpers import linear, model, pt100, refused, study, with_text
+from tests.helpers import codes, linear, model, pt100, refused, study, with_code, with_text
 
 P, CP, CF, F = "pass", "conditional pass", "conditional fail", "fail"
 MARKS = {"✓": P, "(✓)": CP, "(✗)": CF, "✗": F}
@@ -160,11 +160,11 @@ def test_a_corner_fails_a_block_whose_centre_passes():
 
 def test_an_exact_reference_is_warned_of_and_a_block_that_is_left_out_is_named():
     exact = gauge_blocks().replace({"inputs.reference_nm": None}, exclude=[2, 3, 4]).evaluate()
-    assert "The reference block has no uncertainty" in exact.warnings[-1]
+    assert codes(exact)[-1] == "exact-reference"
     assert "no verdict: B1, B2 and B3" in headline(exact, None, True)["assumed"]
     assert not gauge_blocks().evaluate().warnings
     rows = "block,nominal,u reference,difference\nA,10,9,100\nB,10,0,100"
-    assert "reference block of B has no" in with_text("gauge-block", rows).evaluate().warnings[0]
+    assert " of B " in with_code(with_text("gauge-block", rows).evaluate(), "exact-reference")[0]
 
 
 def pair_rows(name, inlet_mk=0.0, baths=(20, 70, 120)):

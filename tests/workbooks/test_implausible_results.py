@@ -55,13 +55,19 @@ def meter(rows, header="pair,bath,inlet,outlet", **keys):
     return study("heat-meter", readings=table(header + rows), **keys).evaluate()
 
 
+FALSE_ALARMS = """
+    uneven-scatter too-uncertain-to-verify large-zero-correction implausible-divisor
+    ambiguous-unit unused-columns unused-uncertainties
+"""
+
+
 @pytest.mark.parametrize(("method", "name"), EXAMPLES)
 def test_no_example_gets_a_false_warning(method, name):
-    said = " ".join(linear(method, name).evaluate().warnings)
-    for alarm in ("scatter grows", "fifth", "zero correction", "λ =", "is read as", "Not used"):
-        assert alarm not in said
+    found = linear(method, name).evaluate()
+    for code in FALSE_ALARMS.split():
+        assert not with_code(found, code)
     # The paper's nozzle sets do bend: a cubic leaves a third of σ.
-    assert name.startswith("set-") or "does not fit" not in said
+    assert name.startswith("set-") or not with_code(found, "lack-of-fit")
 
 
 def test_a_sound_line_gets_no_warning():
@@ -110,7 +116,7 @@ def test_suspect_points_are_counted():
     x = np.arange(2000.0)
     y = x + np.random.default_rng(1).uniform(-0.1, 0.1, 2000) + 5 * (x % 150 == 75)
     readings = {"rows": np.column_stack([x, y]).tolist()}
-    assert "13 points lie far" in study("air-gauge", readings=readings).evaluate().warnings[0]
+    assert "13 " in with_code(study("air-gauge", readings=readings).evaluate(), "suspect-points")[0]
 
 
 def test_a_row_is_left_out_openly_and_saved():
@@ -158,7 +164,7 @@ def test_a_meters_code_is_no_reading(code):
 def test_uncertainties_that_are_not_used_are_named(heading):
     evaluation = line(f"load,output,{heading}", more=",0.1").evaluate()
     assert evaluation.details["slope"] == approx(SLOPE)
-    assert f'Not used: the uncertainties in the column "{heading}"' in evaluation.warnings[0]
+    assert f'"{heading}"' in with_code(evaluation, "unused-uncertainties")[0]
 
 
 def test_a_name_is_found_before_its_unit():
@@ -226,7 +232,8 @@ def test_a_title_with_a_unit_that_is_beside_the_point(title):
 
 def test_two_instruments_are_not_pooled_in_silence():
     rows = "".join(f"\n{name},{p},{p},{p}" for name in ("A100", "A200") for p in range(4))
-    assert 'names "A100" and "A200"' in pressure("serial,reference,up,down" + rows).warnings[0]
+    (warning,) = with_code(pressure("serial,reference,up,down" + rows), "several-instruments")
+    assert '"A100" and "A200"' in warning
 
 
 def test_gauge_is_never_converted_to_absolute():
@@ -239,7 +246,8 @@ def test_gauge_is_never_converted_to_absolute():
 
 
 def test_a_rare_unit_in_a_heading_is_said_back():
-    assert "technical atmosphere" in pressure("reference (at),M1 (at)\n0,0\n1,1").warnings[0]
+    (warning,) = with_code(pressure("reference (at),M1 (at)\n0,0\n1,1"), "ambiguous-unit")
+    assert "technical atmosphere" in warning
 
 
 @pytest.mark.parametrize(
@@ -297,7 +305,8 @@ def test_length_errors_in_the_wrong_unit():
 
 def test_baths_close_together_say_little_about_the_field():
     point = {"inlet": 150, "outlet": 147}
-    assert "over a fifth of the MPE of 105 mK" in meter(pair([20, 25, 30]), point=point).warnings[0]
+    (warning,) = with_code(meter(pair([20, 25, 30]), point=point), "too-uncertain-to-verify")
+    assert "105 mK" in warning
     assert meter(pair([20, 70, 120]), point=point).warnings == []
 
 

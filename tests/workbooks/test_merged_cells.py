@@ -8,7 +8,7 @@ from pytest import approx
 
 import labtools
 from labtools.widgets.headline import headline
-from tests.helpers import METHODS, linear, pt100, refused, study, with_text
+from tests.helpers import METHODS, linear, pt100, refused, study, with_code, with_text
 
 # Each gives a study's keys, a header, and groups of rows. The columns in `merged` are the same
 # throughout a group, and may be written in its first row only.
@@ -271,4 +271,5 @@ def test_a_mistyped_figure_that_is_left_out_does_not_go_on_in_silence():
     rows = "block,nominal,difference,u reference\nA,10,20,10\nA,100,22,100\nA,,24,"
     found = with_text("gauge-block", rows, exclude=[2]).evaluate()
     assert found.result.details["nominal_mm"] == 10
-    assert 'row 4, column "u reference" is empty, and so takes 100 from a row' in found.warnings[1]
+    (warning,) = with_code(found, "filled-from-left-out-row")
+    assert 'row 4, column "u reference"' in warning and " 100 " in warning

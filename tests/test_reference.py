@@ -41,7 +41,7 @@ def test_the_reference_fails_on_what_is_not_described(tmp_path):
     package = shutil.copytree(ROOT / "labtools", tmp_path / "labtools")
     with (package / "gauge_block.py").open("a", encoding="utf-8") as file:
         file.write('\n\ndef bare():\n    pass\n\n\ndef brief(length):\n    """Brief."""\n')
-        file.write('\n\n__all__ += ["bare", "brief"]\n')
+        file.write('\n\n__all__ += ["bare", "brief", "np"]\n')
     settings = (path := package / "gum/settings.py").read_text("utf-8")
     declared = "class Coverage(Section):\n"
     path.write_text(settings.replace(declared, f"{declared}    plain: int = 0\n"), "utf-8")
@@ -53,6 +53,6 @@ def test_the_reference_fails_on_what_is_not_described(tmp_path):
         capture_output=True,
         encoding="utf-8",
     )
-    assert built.returncode and built.stderr.count("WARNING") == 3
-    assert all(name in built.stderr for name in (".bare", ".brief", "Coverage.plain"))
+    assert built.returncode and built.stderr.count("WARNING") == 4
+    assert all(name in built.stderr for name in (".bare", ".brief", ".np ", "Coverage.plain"))
     assert "guard_band" in (tmp_path / "out/keys.html").read_text("utf-8")

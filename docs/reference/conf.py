@@ -3,9 +3,15 @@
 Any warning fails the build, and numpydoc warns of a public name or parameter without its text.
 """
 
+import functools
+import inspect
 import re
 import sys
 from pathlib import Path
+
+from sphinx.util import logging
+from sphinx.util.inspect import stringify_signature
+from traitlets import HasTraits
 
 import labtools
 
@@ -44,8 +50,22 @@ def _is_skipped(_app, kind, name, member, *_):
     return None if kind == "module" else not is_public
 
 
-def _signature(_app, _kind, name, *_):
-    return ("", None) if re.search(_WITHOUT_SIGNATURE, name) else None
+def _signature(_app, kind, name, member, *_):
+    if re.search(_WITHOUT_SIGNATURE, name):
+        return "", None
+    if kind == "class" and issubclass(member, HasTraits):  # whose __new__ takes anything
+        own = inspect.signature(functools.partial(member.__init__, None))
+        return stringify_signature(own, show_annotation=False), None
+    return None
+
+
+def _check_complete(_app, environment):
+    """Autodoc leaves out some kinds of name without a warning."""
+    described = environment.get_domain("py").objects
+    for module in environment.get_domain("py").modules:
+        for name in sys.modules[module].__all__:
+            if f"{module}.{name}" not in described and name != "__version__":
+                logging.getLogger(__name__).warning(f"{module}.{name} is not in the reference")
 
 
 def _escape_bars(_app, _kind, _name, _member, _options, lines):
@@ -56,6 +76,7 @@ def _escape_bars(_app, _kind, _name, _member, _options, lines):
 
 
 def setup(app):
+    app.connect("env-check-consistency", _check_complete)
     app.connect("autodoc-process-docstring", _escape_bars, priority=900)
     app.connect("autodoc-skip-member", _is_skipped)
     app.connect("autodoc-process-signature", _signature)

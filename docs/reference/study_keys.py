@@ -31,10 +31,10 @@ def _toml(value: Any) -> str:
 def _unit(key: Key) -> str:
     """The unit in a file, which is not always the page's."""
     if key.unit is SECTION_UNIT:
-        return "its section's"
-    if "{" in key.unit:
-        return key.unit.replace("{", "that of the ").replace("}", "")
-    return key.unit if key.scale == 1 else f"{key.unit} on a page, as a multiple of {key.scale:g}"
+        return "[section]"
+    if key.scale != 1:
+        return f"1 {key.unit} is written as {key.scale:g}"
+    return key.unit.replace("{", "[").replace("}", "]")
 
 
 def _escaped(text: str) -> str:

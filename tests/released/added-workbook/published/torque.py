@@ -1,5 +1,4 @@
 from labtools.files.studies import example
-
 from labtools.published.comparison import Comparison, Row
 
 

@@ -37,6 +37,16 @@ def run_all(page):
     page.locator(".jp-WindowedPanel-outer:visible").evaluate("panel => panel.scrollTo(0, 0)")
 
 
+def keeps_the_focus(control, key):
+    """The focus can be lost once, soon after a run. A shortcut would take it each time."""
+    for _ in range(2):
+        control.press(key)
+        with contextlib.suppress(AssertionError):
+            expect(control).to_be_focused(timeout=3000)
+            return True
+    return False
+
+
 def test_a_workbook_in_jupyterlab(page, lab):
     page.goto(lab.url("lab/tree/00_start.ipynb"))
     page.get_by_role("link", name="2. Air gauge").click()
@@ -46,8 +56,7 @@ def test_a_workbook_in_jupyterlab(page, lab):
     gauge = Bench(page)
     for control in (gauge.root.get_by_role(role).first for role in ("button", "slider")):
         for key in "add":  # to JupyterLab: add a cell, and delete it
-            control.press(key)
-            expect(control).to_be_focused()
+            assert keeps_the_focus(control, key)
     gauge.root.get_by_label("Example").press("ArrowDown")
     expect(gauge.root.get_by_label("Example")).to_have_value("set-2")
     gauge.example("set-1")

@@ -57,16 +57,19 @@ def known_codes():
     return set(re.findall(r'Message(?:\.\w+)?\(\s*"([a-z0-9-]+)"', source))
 
 
+def _messages(found):
+    return getattr(found, "messages", getattr(found, "warnings", found))
+
+
 def codes(found):
     """The codes of an evaluation's messages, of a result's, or of a list of messages."""
-    return [each.code for each in getattr(found, "messages", getattr(found, "warnings", found))]
+    return [each.code for each in _messages(found)]
 
 
 def with_code(found, code):
     """Its messages that have this code. A code that nothing gives is a mistake in the test."""
     assert code in known_codes()
-    listed = getattr(found, "messages", getattr(found, "warnings", found))
-    return [each for each in listed if each.code == code]
+    return [each for each in _messages(found) if each.code == code]
 
 
 def refused(match):

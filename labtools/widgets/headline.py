@@ -27,9 +27,9 @@ def _verdict_and_others(evaluation: Evaluation) -> Data:
             "decision", common.verdict(evaluation.result, evaluation.study), outcome
         )
         remarks = [own, *remarks]
-    verdicts = [r for r in remarks if isinstance(r, Message) and r.kind == "verdict"]
+    verdicts = [r for r in remarks if r.kind == "verdict"]
     chosen = max(verdicts, key=lambda each: _weight(each, each is own), default=None)
-    assumed = [r for r in remarks if isinstance(r, Message) and r.kind == "assumption"]
+    assumed = [r for r in remarks if r.kind == "assumption"]
     others = {
         "assumed": " ".join(assumed),
         "remarks": [str(r) for r in remarks if r is not chosen and r not in assumed],

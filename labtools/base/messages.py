@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
-Kind = Literal["warning", "note", "assumption", "verdict"]
+Kind = Literal["warning", "note", "caveat", "assumption", "verdict"]
+LONGEST_STATEMENT = 1000
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Fix:
 
 
 class Message(str):
-    """A warning, note, assumption or verdict. It is a string, so it prints as its text.
+    """A warning, note, caveat, assumption or verdict. It is a string, so it prints as its text.
 
     Attributes
     ----------
@@ -38,10 +39,10 @@ class Message(str):
         Names the cause, such as ``"extrapolation"``. The text may change between releases, and
         the code does not.
     fixes : tuple of Fix
-        The changes to the study that would answer it.
+        The changes to the study that would answer it. An assumption's are its alternatives.
     kind : str
-        A page always shows a ``"warning"`` and an ``"assumption"``, and folds a ``"note"`` away.
-        Of the messages that are a ``"verdict"``, its headline shows one.
+        A page always shows a ``"warning"`` and a ``"caveat"``, and folds a ``"note"`` away. It
+        lists an ``"assumption"`` until that is answered, and shows one ``"verdict"``.
     outcome : str
         For a verdict: one of the four outcomes of a decision.
     leads : bool
@@ -60,6 +61,10 @@ class Message(str):
     kind: Kind = "warning"
     outcome = ""
     leads = False
+    statement = ""
+    confirmation: Mapping[str, Any] = {}
+    control = ""
+    was_warning = False
 
     def __new__(cls, code: str, text: str, *fixes: Fix | None, **others: Any) -> Self:
         message = super().__new__(cls, text)
@@ -75,9 +80,50 @@ class Message(str):
         return cls(code, text, kind="note")
 
     @classmethod
-    def assumption(cls, code: str, text: str, *fixes: Fix | None) -> Self:
-        """What had to be guessed."""
-        return cls(code, text, *fixes, kind="assumption")
+    def caveat(cls, code: str, text: str) -> Self:
+        """A remark without which the result would be misread, such as an item that it lacks."""
+        return cls(code, text, kind="caveat")
+
+    @classmethod
+    def assumption(
+        cls,
+        code: str,
+        text: str,
+        *alternatives: Fix | None,
+        confirmation: Mapping[str, Any] = {},
+        statement: str = "",
+        control: str = "",
+        was_warning: bool = False,
+    ) -> Self:
+        """A decision that the user did not make, and that can change a number.
+
+        Parameters
+        ----------
+        code, text : str
+            The cause, and a sentence that says what was taken.
+        *alternatives : Fix
+            The other choices. None of them leads to the same assumption again.
+        confirmation : dict, optional
+            The keys that make this choice the user's own, by their dotted paths. If no key can,
+            confirming adds the `statement` to the study's key ``confirmed``.
+        statement : str, optional
+            What was taken, without file names and row numbers, which change when a study is
+            saved. Without it, the text.
+        control : str, optional
+            The key of the control that has any further choices.
+        was_warning : bool, optional
+            Whether released programs find the text among the warnings, where it then stays.
+        """
+        return cls(
+            code,
+            text,
+            *alternatives,
+            kind="assumption",
+            confirmation=confirmation,
+            statement=(statement or text)[:LONGEST_STATEMENT],
+            control=control,
+            was_warning=was_warning,
+        )
 
     @classmethod
     def verdict(cls, code: str, text: str, outcome: str = "pass", *, leads: bool = False) -> Self:
@@ -96,7 +142,7 @@ class Message(str):
 
     @property
     def fix(self) -> Fix | None:
-        """The first of its fixes, which is the one that a page offers."""
+        """The first of its fixes, which is the one that a page offers for a warning."""
         return self.fixes[0] if self.fixes else None
 
     def reworded(self, text: str) -> Self:

@@ -154,7 +154,8 @@ def html_report(evaluation: Evaluation) -> bytes:
         identity=_identity(study),
         remarks=outline.remarks(evaluation),
         rule=common.decision_rule(study) if any(r.conformity for r in evaluation.results) else "",
-        warnings=evaluation.warnings,
+        warnings=evaluation.messages_of("warning"),
+        assumptions=evaluation.assumptions,
         sections={name: [*map(printed, filter(None, each))] for name, each in sections.items()},
         study=study.can_be_saved and escaped(files.dumps(study)),
         style=(WEB / "results.css").read_text("utf-8"),
@@ -180,7 +181,7 @@ def xlsx_report(evaluation: Evaluation) -> bytes:
             about.append(["Decision", common.verdict(result, study)])
     if any(result.conformity for result in evaluation.results):
         about.append(["Decision rule", common.decision_rule(study)])
-    about += [["Warning", warning] for warning in evaluation.warnings]
+    about += [[word, text] for word, text in evaluation.message_lines()]
     tables = [Tabular("Summary", ["Item", "Text"], about), common.results_table(evaluation)]
     tables += [*outline.tables(evaluation), *risk.table(evaluation)]
     for number, one in enumerate(evaluation.each_in_view(), 1):

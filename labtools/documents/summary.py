@@ -11,7 +11,7 @@ MAX_ROWS = 30
 
 
 def summary(evaluation: Evaluation) -> Markup:
-    """Its title, results and warnings."""
+    """Its title, results, assumptions and warnings."""
 
     def line(text: str, kind: str = "", more: str = "") -> str:
         return f'<div class="{kind}"{more}>{escape(text)}</div>' if text else ""
@@ -24,8 +24,9 @@ def summary(evaluation: Evaluation) -> Markup:
         parts.append(line(common.verdict(result, evaluation.study), "lt-verdict", outcome))
     else:
         parts.append(line(common.NO_RESULT))
-    warnings = "".join(f"<li>{escape(text)}</li>" for text in evaluation.warnings)
-    parts.append(f'<ul class="lt-warnings">{warnings}</ul>')
+    for kind in ("assumption", "warning"):
+        items = "".join(f"<li>{escape(text)}</li>" for text in evaluation.messages_of(kind))
+        parts.append(f'<ul class="lt-{kind}s">{items}</ul>')
     if len(evaluation.results) > 1:
         table = common.results_table(evaluation, for_people=True)
         parts.append(table.html(MAX_ROWS, "to_frame()"))

@@ -4,6 +4,7 @@ import sys
 
 from labtools.base.errors import plural, printable
 from labtools.base.presentation import Tabular, entry_text
+from labtools.study import files
 from labtools.study.core import Evaluation
 
 MAX_ROWS = 200
@@ -11,11 +12,11 @@ BRIEF_ROWS = 30
 
 
 def one_line(evaluation: Evaluation) -> str:
-    """The result in view, with its verdict, remarks and number of warnings."""
+    """The result in view, with its verdict, remarks, and numbers of warnings and assumptions."""
     from labtools.views import common
     from labtools.views.outline import remarks_on
 
-    count, warnings = len(evaluation.results), len(evaluation.warnings)
+    count = len(evaluation.results)
     parts = [common.NO_RESULT]
     if count:
         result = evaluation.result
@@ -23,7 +24,9 @@ def one_line(evaluation: Evaluation) -> str:
         if result.decision:
             parts.append(common.marked(result.decision))
     parts += remarks_on(evaluation)
-    parts += [f"{warnings} {plural('warning', warnings)}"] if warnings else []
+    for kind in ("warning", "assumption"):
+        if number := len(evaluation.messages_of(kind)):
+            parts.append(f"{number} {plural(kind, number)}")
     return " | ".join(parts)
 
 
@@ -93,5 +96,9 @@ def print_evaluation(evaluation: Evaluation, *, whole: bool = True) -> None:
             say(common.u_by_each_method(result))
     if is_cut:
         say(f"That is one budget of {len(evaluation.results)}; --all prints them all.", "dim")
-    for warning in evaluation.warnings:
-        say(f"Warning: {warning}", "yellow")
+    for word, text in evaluation.message_lines():
+        say(f"{word}: {text}", "yellow")
+    if changes := evaluation.confirmation():
+        say("If what is assumed is right, confirm it by these keys at the top of the study file:")
+        for entry in files.key_lines(changes):
+            say(f"    {entry}")

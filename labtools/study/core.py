@@ -15,7 +15,7 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 from labtools.base import limits
 from labtools.base.errors import InputError, join_names, printable, quoted, suggestion
 from labtools.base.keys import key
-from labtools.base.messages import Message
+from labtools.base.messages import LONGEST_STATEMENT, Kind, Message
 from labtools.base.paths import Data, set_path
 from labtools.base.schema import Count, Index, Name, Positive, Section
 from labtools.base.version import FORMAT
@@ -36,6 +36,8 @@ if TYPE_CHECKING:
 # those results altogether, for which earlier ones then stand.
 Omission = Literal["monte carlo", "others"] | None
 Derived = TypeVar("Derived")
+Statement = Annotated[str, Field(max_length=LONGEST_STATEMENT)]
+MAX_CONFIRMED = 1000
 # How an evaluation shows itself in a notebook. `labtools.interactive` fills this in.
 NOTEBOOK_DISPLAY: dict[str, Callable[["Evaluation"], Any]] = {}
 
@@ -80,12 +82,16 @@ class Study(Settings):
     exclude: Annotated[tuple[Count, ...], Field(max_length=limits.ROWS)] | None = key(
         "Rows left out", "The data rows that are not used, counted from 1.", None
     )
+    confirmed: Annotated[tuple[Statement, ...], Field(max_length=MAX_CONFIRMED)] | None = key(
+        "Assumptions confirmed", "Those that the user has accepted, and no other key states.", None
+    )
     view: ViewSettings = key("View", "What the page shows. It changes no result.", ViewSettings)
     certificate: Certificate | None = key("Certificate", "Its entries besides the results.", None)
 
     roles: ClassVar[tuple[Role, ...]] = ()  # the columns of the table, if the method takes one
     tables_of_keys: ClassVar[Mapping[str, TableOfKeys]] = {}  # by the key that names one
-    about_its_table: ClassVar[tuple[str, ...]] = ("columns", "exclude")  # keys that go with it
+    # The keys that go when the table is replaced.
+    about_its_table: ClassVar[tuple[str, ...]] = ("columns", "exclude", "confirmed")
     about_its_columns: ClassVar[tuple[str, ...]] = ("columns",)  # keys that decide their roles
     can_be_saved: ClassVar[bool] = True
 
@@ -273,7 +279,7 @@ class Evaluation:
 
     study: Study
     results: Sequence[Result]
-    notes: Sequence[Message] = ()  # the method's own warnings
+    notes: Sequence[Message] = ()  # the method's own warnings and assumptions
     details: Mapping[str, Any] = field(default_factory=dict)
     omits: Omission = None
 
@@ -305,14 +311,11 @@ class Evaluation:
             view = self.study.view.model_copy(update={"result": position})
             yield replace(self, study=self.study.model_copy(update={"view": view}))
 
-    @property
+    @cached_property
     def messages(self) -> list[Message]:
-        """The warnings, each a `Message` with its code and its fixes."""
+        """The warnings and the open assumptions, each a `Message` with its code and its fixes."""
         study = self.study
-        # A saved study keeps only the text of these, so they share one code.
-        found = (
-            [Message("table-reading", n) for n in study.readings.notes] if study.readings else []
-        )
+        found = checks.how_it_was_read(study.readings) if study.readings else []
         found += [*checks.left_out(study.left_out()), *self.notes]
         if study.coverage.k != 2 and not study.coverage.rule and study.rule != "fixed":
             text = 'The given k is not used. To use it, set the coverage rule "fixed".'
@@ -326,12 +329,50 @@ class Evaluation:
             is_common = len(names) == len(self.results)
             named = warning.reworded(f"{join_names(names, 4)}: {warning}")
             found.append(warning if is_common else named)
-        return list(map(Message.of, found))
+        confirmed = set(study.confirmed or ()) - {""}
+        return [each for each in map(Message.of, found) if each.statement not in confirmed]
+
+    def messages_of(self, kind: Kind) -> list[Message]:
+        """The `messages` that are a ``"warning"``, or those that are an ``"assumption"``."""
+        is_wanted = kind == "assumption"
+        return [each for each in self.messages if (each.kind == "assumption") == is_wanted]
 
     @property
     def warnings(self) -> list[str]:
-        """The texts of the `messages`."""
-        return [message.text for message in self.messages]
+        """The texts of the warnings, and of the assumptions that used to be warnings."""
+        return [m.text for m in self.messages if m.kind != "assumption" or m.was_warning]
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What was decided for the user, and is not yet confirmed: a sentence for each."""
+        return [message.text for message in self.messages_of("assumption")]
+
+    def confirmation(self, *assumptions: Message) -> Data:
+        """The changes to the study that confirm assumptions. Give them to `Study.replace`.
+
+        Parameters
+        ----------
+        *assumptions : Message
+            Some of the `messages`. Without any, every open assumption is confirmed.
+
+        Examples
+        --------
+        >>> from labtools import example
+        >>> table = {"F": [1, 2, 3, 4], "V": [2.1, 3.9, 6.0, 8.2]}
+        >>> study = example("curve").replace(readings=table)
+        >>> study.replace(study.evaluate().confirmation()).evaluate().assumptions
+        []
+        """
+        chosen = assumptions or self.messages_of("assumption")
+        changes = {path: item for each in chosen for path, item in each.confirmation.items()}
+        if statements := [each.statement for each in chosen if not each.confirmation]:
+            changes["confirmed"] = list(dict.fromkeys([*(self.study.confirmed or ()), *statements]))
+        return changes
+
+    def message_lines(self) -> list[tuple[str, str]]:
+        """Each of the `messages` once, after the word that a report puts before it."""
+        words: dict[Kind, str] = {"assumption": "Assumed", "warning": "Warning"}
+        return [(word, m.text) for kind, word in words.items() for m in self.messages_of(kind)]
 
     def _unused_process(self) -> list[Message]:
         rule, judged = self.study.decision, [r.name for r in self.results if r.conformity]
@@ -371,6 +412,7 @@ class Evaluation:
             "method": self.study.method,
             "title": self.study.title,
             "warnings": self.warnings,
+            "assumptions": self.assumptions,
             "details": _strict(dict(self.details)),
             "results": [_strict(result.to_json()) for result in self.results],
         }
@@ -389,11 +431,12 @@ class Evaluation:
         return NOTEBOOK_DISPLAY["bundle"](self)
 
     def __getstate__(self) -> Data:
-        return {name: item for name, item in vars(self).items() if name != "_derived"}
+        cached = "_derived", "messages"
+        return {name: item for name, item in vars(self).items() if name not in cached}
 
     def __repr__(self) -> str:
-        warnings = (printable(f"Warning: {text}") for text in self.warnings)
-        return "\n".join([*map(repr, self.results), *warnings])
+        lines = (printable(f"{word}: {text}") for word, text in self.message_lines())
+        return "\n".join([*map(repr, self.results), *lines])
 
 
 def _strict(node: Any) -> Any:

@@ -18,6 +18,7 @@ class _AlwaysValid(Section):
     title: Name = ""
     columns: dict[str, Name] | None = None
     exclude: tuple[Count, ...] | None = None
+    confirmed: tuple[str, ...] | None = None
 
 
 def loads(content: bytes, name: str) -> tuple[Data, InputError | None]:

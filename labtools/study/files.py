@@ -187,6 +187,11 @@ def table_text(table: Table) -> str:
     return "\n".join([*lines, *_pairs(seen), ""])
 
 
+def key_lines(changes: Mapping[str, Any]) -> list[str]:
+    """Changes by their dotted paths, as lines of a study file."""
+    return [f"{'.'.join(map(_key, p.split('.')))} = {_inline(v)}" for p, v in changes.items()]
+
+
 def _key(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _inline(name)
 

@@ -76,6 +76,14 @@ def several_instruments(table: Table, columns: Columns) -> list[Message]:
     return []
 
 
+def how_it_was_read(table: Table) -> list[Message]:
+    """What the reader assumed. A saved study keeps only the texts, so they share one code."""
+    return [
+        Message.assumption("table-reading", note, control="group:reading", was_warning=True)
+        for note in table.notes
+    ]
+
+
 def left_out(rows: Table) -> list[Message]:
     if not rows.rows:
         return []

@@ -6,8 +6,8 @@ class Headline {
   constructor(mendButton) {
     this.mendButton = mendButton;
     const line = (className) => make("div", { className });
-    this.lines = Object.fromEntries(["sentence", "verdict", "assumed", "methods", "pinned"].map((name) => [name, line(`lt-${name}`)]));
-    const { sentence, verdict, assumed, methods, pinned } = this.lines;
+    this.lines = Object.fromEntries(["sentence", "verdict", "caveat", "methods", "pinned"].map((name) => [name, line(`lt-${name}`)]));
+    const { sentence, verdict, caveat, methods, pinned } = this.lines;
     sentence.role = "status";
     this.remarks = line("lt-remarks");
     const folded = make("div", { className: "lt-folded", hidden: true }, this.remarks, methods);
@@ -18,7 +18,7 @@ class Headline {
     };
     this.warnings = make("ul", { className: "lt-warnings" });
     const first = make("div", { className: "lt-first" }, sentence, this.more);
-    this.element = make("div", { className: "lt-headline" }, first, verdict, assumed, folded, pinned, this.warnings);
+    this.element = make("div", { className: "lt-headline" }, first, verdict, caveat, folded, pinned, this.warnings);
   }
 
   update(headline, mends) {

@@ -42,6 +42,7 @@ class Workbench {
     const edit = (id, value, content, gesture) => this.act({ action: "edit", id, value, gesture }, content);
     this.forms = { controls: new Form(edit), above: new Form(edit), below: new Form(edit) };
     this.headline = new Headline((text) => this.mendButton(text));
+    this.assumptions = new Assumptions(this.root, (message) => this.act(message));
     this.tabs = new Tabs((value) => this.act({ action: "tab", value }));
     this.blocks = new Blocks(model, edit);
     this.alert = make("p", { className: "lt-alert", role: "alert" });
@@ -52,7 +53,7 @@ class Workbench {
     const pane = make("div", { className: "lt-pane", role: "tabpanel" }, above.element, this.blocks.element, below.element);
     const left = make("section", { className: "lt-controls", ariaLabel: "Controls" }, controls.element);
     const right = make("section", { className: "lt-results", ariaLabel: "Results" });
-    right.append(this.alert, this.headline.element, this.tabs.element, pane);
+    right.append(this.alert, this.assumptions.element, this.headline.element, this.tabs.element, pane);
     this.frame = JSON.parse(model.get("frame"));
     this.draft = new Draft(this);
     if (globalThis.labtoolsSite && this.frame.canSave && !this.frame.compact) this.sharing = new Sharing(this);
@@ -201,6 +202,7 @@ class Workbench {
     for (const [name, form] of Object.entries(this.forms)) form.update(frame[name], waiting, frame.fault);
     this.headline.update(frame.headline, frame.mends);
     this.tabs.update(frame.tabs, frame.tab);
+    this.assumptions.update(frame.assumptions, frame.state === "stale");
     this.showStatus();
     if (changed(this, "tab", frame.tab)) this.blocks.update([]);
     this.blocks.update(frame.blocks);

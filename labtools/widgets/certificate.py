@@ -63,9 +63,18 @@ def _issue(evaluation: Evaluation) -> "Issue":
     return evaluation.derived(Issue.of)
 
 
+def _refuse_if_assumed(evaluation: Evaluation) -> None:
+    if evaluation.assumptions:
+        raise InputError(
+            "There is no certificate while something is only assumed. Answer the list above "
+            "the result first."
+        )
+
+
 def preview(evaluation: Evaluation) -> Paper:
     from labtools.documents.certificate import paper
 
+    _refuse_if_assumed(evaluation)
     return Paper(paper.preview(_issue(evaluation)))
 
 
@@ -75,6 +84,7 @@ def _download(ending: str) -> Callable[[State], Data]:
         from labtools.documents.certificate.issue import MissingEntries
 
         issue = _issue(page.completed("certified"))
+        _refuse_if_assumed(issue.evaluation)
         try:
             content = FORMS[ending](issue)
         except MissingEntries as error:

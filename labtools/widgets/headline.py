@@ -1,6 +1,6 @@
 """What stands above a workbench's tabs: the result, one verdict, and any warnings.
 
-What had to be assumed stands there too. Other remarks, and U by each method, are folded away.
+Caveats stand there too. Other remarks, and U by each method, are folded away.
 """
 
 from labtools.base.messages import Message
@@ -29,10 +29,10 @@ def _verdict_and_others(evaluation: Evaluation) -> Data:
         remarks = [own, *remarks]
     verdicts = [r for r in remarks if r.kind == "verdict"]
     chosen = max(verdicts, key=lambda each: _weight(each, each is own), default=None)
-    assumed = [r for r in remarks if r.kind == "assumption"]
+    caveats = [r for r in remarks if r.kind == "caveat"]
     others = {
-        "assumed": " ".join(assumed),
-        "remarks": [str(r) for r in remarks if r is not chosen and r not in assumed],
+        "caveat": " ".join(caveats),
+        "remarks": [str(r) for r in remarks if r is not chosen and r not in caveats],
     }
     if chosen is None:
         return {"verdict": "", "outcome": ""} | others
@@ -42,7 +42,7 @@ def _verdict_and_others(evaluation: Evaluation) -> Data:
 
 
 def headline(evaluation: Evaluation, pinned: Evaluation | None, is_settled: bool) -> Data:
-    warnings = evaluation.warnings
+    warnings = [message.text for message in evaluation.messages_of("warning")]
     if (more := len(warnings) - MAX_WARNINGS) > 1:
         warnings[MAX_WARNINGS:] = [f"There are {more} more, which the report lists."]
     lines = {"sentence": common.NO_RESULT, "warnings": warnings} | _verdict_and_others(evaluation)

@@ -22,6 +22,7 @@ from labtools.study.workbook import workbooks_with
 from labtools.tables.upload import Upload
 from labtools.views.blocks import Block, View, as_json, beside_pinned, flatten
 from labtools.views.scene import Scene
+from labtools.widgets import assumptions
 from labtools.widgets.controls import Control, Controls, Group, describe_all, expand
 from labtools.widgets.headline import headline
 from labtools.widgets.state import State
@@ -78,11 +79,18 @@ class Page(State):
         return all(work(self.draft) != work(kept) for kept in (self.start, self._saved))
 
     def every_control(self) -> Iterator[Control]:
+        return (each for each in self._controls_in(self.tab) if not isinstance(each, Group))
+
+    def _controls_in(self, tab: int) -> Iterator[Control]:
+        """The controls and groups that are there while this tab is open."""
+
         def walk(controls: Controls) -> Iterator[Control]:
             for control in expand(controls, self):
-                yield from walk(control.controls) if isinstance(control, Group) else [control]
+                yield control
+                if isinstance(control, Group):
+                    yield from walk(control.controls)
 
-        return walk([self.controls, self.tabs[self.tab].controls, self.tabs[self.tab].below])
+        return walk([self.controls, self.tabs[tab].controls, self.tabs[tab].below])
 
     def handle(self, message: Data, content: bytes = b"") -> None:
         """Carry out one action. If it is refused, the page stays as it was and says why."""
@@ -113,6 +121,8 @@ class Page(State):
                 self.upload = None
             elif action == "mend":
                 self._apply_fix(str(value))
+            elif action == "answer":
+                self._answer(*message["value"])
             elif action == "undo" and self._history:
                 self.draft, self.start, self.example, self.upload = self._history.pop()
                 self._gesture = None
@@ -154,12 +164,44 @@ class Page(State):
         """The fixes by the texts of their messages. A stale result's warnings offer none."""
         if self.fault:
             return {str(self.fault): self.fault.fix} if self.fault.fix else {}
-        return {each.text: each.fix for each in self.evaluation.messages if each.fix}
+        return {each.text: each.fix for each in self.evaluation.messages_of("warning") if each.fix}
 
     def _apply_fix(self, text: str) -> None:
         self.evaluate(complete=False)
         if fix := self._fixes().get(text):
             self._change(self.with_fix(fix))
+
+    def _answer(self, text: str, answer: str) -> None:
+        """Press a button of the assumption with this text; without a text, confirm them all."""
+        self.evaluate(complete=False)
+        if self.fault:
+            return
+        found = [each for each in self.evaluation.messages_of("assumption") if text in ("", each)]
+        if found and answer == assumptions.YES:
+            self._change(self.with_changes(self.evaluation.confirmation(*found)))
+        elif found and answer == assumptions.CHOOSE:
+            self.tab = self._tab_with(found[0].control) or 0
+        for fix in (fix for each in found[:1] for fix in each.fixes if fix.label == answer):
+            self._change(self.with_fix(fix))
+
+    def _tab_with(self, key: str) -> int | None:
+        """The tab in which a control or a group can be seen, the open one before others."""
+        return next(
+            (
+                at
+                for at in (self.tab, *range(len(self.tabs)))
+                if not self.tabs[at].is_form and any(c.key == key for c in self._controls_in(at))
+            ),
+            None,
+        )
+
+    def _assumptions(self) -> list[Data]:
+        return [
+            assumptions.described(
+                each, bool(each.control) and self._tab_with(each.control) is not None
+            )
+            for each in self.evaluation.messages_of("assumption")
+        ]
 
     def _change(self, draft: Data, gesture: object = None) -> None:
         """A whole drag is one step to undo."""
@@ -300,6 +342,7 @@ class Page(State):
             "isPinned": self.pinned is not None,
             "fault": self._fault(),
             "mends": {text: fix.label for text, fix in self._fixes().items()},
+            "assumptions": self._assumptions(),
             "notice": self.notice,
             "refusal": self.refusal,
             "headline": headline(self.evaluation, self.pinned, self.settled),

@@ -1,8 +1,10 @@
 """What a workbench's controls read and change: the study as it is typed, and its evaluation."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 from labtools.base.errors import InputError
 from labtools.base.keys import Key, key_at
@@ -63,10 +65,14 @@ class State:
         is_examples = self.draft.get("title") == self.examples.get(self.example)
         return self.draft | {"title": ""} if is_examples else self.draft
 
-    def with_fix(self, fix: Fix) -> Data:
+    def with_changes(self, changes: Mapping[str, Any]) -> Data:
         draft = self.draft
-        for path, value in fix.changes.items():
+        for path, value in changes.items():
             draft = set_path(draft, path, value)
+        return draft
+
+    def with_fix(self, fix: Fix) -> Data:
+        draft = self.with_changes(fix.changes)
         for row, column, cell in fix.cells:
             draft = draft | {"readings": draft["readings"].with_block(row, column, [[cell]])}
         rows = sorted({*draft.get("exclude", ()), *fix.rows})

@@ -70,8 +70,8 @@ class Workbench(WebWidget):
     _esm = assets(
         *DRAWING,
         *("link.js", "store.js", "handing.js", "draft.js", "grid.js", "rows.js", "remembered.js"),
-        *("menu.js", "headline.js", "sharing.js", "solving.js", "strip.js", "controls.js"),
-        "workbench.js",
+        *("menu.js", "headline.js", "assumptions.js", "sharing.js", "solving.js", "strip.js"),
+        *("controls.js", "workbench.js"),
     )
     _css = assets(
         *("results.css", "controls.css", "workbench.css"),
@@ -243,7 +243,7 @@ class Workbench(WebWidget):
         }
         frame = self.page.frame()
         if not self._warns:
-            frame["headline"]["warnings"] = []
+            frame["headline"]["warnings"] = frame["assumptions"] = []
         return json.dumps(frame | extra, allow_nan=False)
 
 

@@ -161,7 +161,7 @@ def test_a_corner_fails_a_block_whose_centre_passes():
 def test_an_exact_reference_is_warned_of_and_a_block_that_is_left_out_is_named():
     exact = gauge_blocks().replace({"inputs.reference_nm": None}, exclude=[2, 3, 4]).evaluate()
     assert codes(exact)[-1] == "exact-reference"
-    assert "no verdict: B1, B2 and B3" in headline(exact, None, True)["assumed"]
+    assert "no verdict: B1, B2 and B3" in headline(exact, None, True)["caveat"]
     assert not gauge_blocks().evaluate().warnings
     rows = "block,nominal,u reference,difference\nA,10,9,100\nB,10,0,100"
     assert " of B " in with_code(with_text("gauge-block", rows).evaluate(), "exact-reference")[0]
@@ -293,7 +293,7 @@ def test_a_pair_that_is_not_measured_or_left_out_has_no_verdict():
         (True, P),
         (None, None),
     ]
-    assumed = headline(found, None, True)["assumed"]
+    assumed = headline(found, None, True)["caveat"]
     assert "Not measured, and so with no verdict and not in the yield: pair B." in assumed
     assert "Left out, and so with no verdict and not in the yield: pair C." in assumed
 
@@ -315,7 +315,7 @@ def test_what_was_not_measured_has_no_verdict_also_after_save_and_open():
     (table,) = outline_of(saved).tables(evaluation)
     assert column(table, "Decision") == ["not measured", "✓ pass"]
     lines = headline(evaluation, None, True)
-    assert not lines["outcome"] and "Not measured, and so with no verdict: Bore" in lines["assumed"]
+    assert not lines["outcome"] and "Not measured, and so with no verdict: Bore" in lines["caveat"]
     bore, length = Printed(made).tables[0]
     assert (bore["Note"], bore["Value (mm)"], bore["Decision"]) == ("not measured", "", "")
     assert (length["Value (mm)"], length["Decision"], in_xml(made)) == ("300.0040", P, [P])

@@ -80,9 +80,9 @@ def test_the_separator_and_the_decimal_mark_can_be_chosen(gauge):
 def test_choosing_the_mark_that_was_assumed_ends_the_warning(gauge):
     assert (
         "decimal mark"
-        in load(gauge, "a\tb\n1\t1,234\n2\t2,345\n3\t3,458")["headline"]["warnings"][0]
+        in load(gauge, "a\tb\n1\t1,234\n2\t2,345\n3\t3,458")["assumptions"][0]["text"]
     )
-    assert "decimal mark" not in json.dumps(gauge.edit("table.decimal", ",")["headline"])
+    assert "decimal mark" not in json.dumps(gauge.edit("table.decimal", ",")["assumptions"])
 
 
 @pytest.mark.parametrize(("typed", "rows"), [("80,129.9", ROWS), ("", [ROWS[0], *ROWS[2:]])])

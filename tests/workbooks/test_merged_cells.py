@@ -255,7 +255,7 @@ def test_a_label_may_hold_another_separator(label):
 
 def test_labels_that_are_equal_as_numbers_are_pointed_out():
     found = with_text("scatter", "group;value\n25;1,1\n25;1,2\n25,0;1,3\n25,0;1,5").evaluate()
-    assert 'labels "25" and "25,0" are kept apart' in headline(found, None, True)["assumed"]
+    assert 'labels "25" and "25,0" are kept apart' in headline(found, None, True)["caveat"]
 
 
 @pytest.mark.parametrize("choice", ["Satz", 1])

@@ -27,7 +27,9 @@ def certificate_contents(
     """Each file's content. `warn` gets what the laboratory should read before it signs."""
     issue = Issue.of(evaluation)
     contents = {path: _content(path, issue) for path in paths}
-    for text in (*evaluation.warnings, *issue.warnings()):
+    for text in evaluation.assumptions:
+        warn(f"Assumed, and not confirmed: {text}")
+    for text in (*map(str, evaluation.messages_of("warning")), *issue.warnings()):
         warn(text)
     return contents
 

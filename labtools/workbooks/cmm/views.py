@@ -212,7 +212,7 @@ def _remarks(evaluation: CmmEvaluation) -> list[Message]:
             f"Not measured, and so with no verdict: {join_names(unmeasured, 3)}. The value stated "
             "for it is only what its points give."
         )
-        remarks.append(Message.assumption("not-measured", text))
+        remarks.append(Message.caveat("not-measured", text))
     if listed[1:] and (names := [result.name for result in _too_tight(evaluation)]):
         limit = format_number(evaluation.study.view.marked_above)
         text = f"⚠ On this machine U is over {limit} % of the tolerance: {join_names(names, 3)}."

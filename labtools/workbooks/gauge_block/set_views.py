@@ -198,7 +198,7 @@ def remarks(evaluation: GaugeBlockEvaluation) -> list[Message]:
     grade, count = evaluation.study.grade, len(evaluation.blocks)
     if left_out := evaluation.left_out_blocks():
         text = f"Left out, and so with no verdict: {join_names(left_out, 6)}."
-        others.append(Message.assumption("items-left-out", text))
+        others.append(Message.caveat("items-left-out", text))
     if not names:
         return [*common.overall_verdict(evaluation), *others]
     outcome = max((result.decision or "fail" for result in evaluation.results), key=OUTCOMES.index)

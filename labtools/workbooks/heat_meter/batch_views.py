@@ -140,9 +140,9 @@ def _not_judged(evaluation: HeatMeterEvaluation) -> Iterator[Message]:
     so = "and so with no verdict and not in the yield"
     if names := [name for name, fault in evaluation.batch.faults.items() if not fault.is_measured]:
         text = f"Not measured, {so}: pair {join_names(names, 6)}."
-        yield Message.assumption("not-measured", text)
+        yield Message.caveat("not-measured", text)
     if names := evaluation.left_out_pairs():
-        yield Message.assumption("items-left-out", f"Left out, {so}: pair {join_names(names, 6)}.")
+        yield Message.caveat("items-left-out", f"Left out, {so}: pair {join_names(names, 6)}.")
 
 
 def verdict(evaluation: HeatMeterEvaluation) -> Message:

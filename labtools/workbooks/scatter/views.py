@@ -239,7 +239,7 @@ def _alike_labels(evaluation: ScatterEvaluation) -> list[Message]:
             if number is not None and first.setdefault(number, name) != name:
                 both = f"{quoted(first[number])} and {quoted(name)}"
                 text = f"The labels {both} are kept apart. If they mean the same, write them in "
-                return [Message.assumption("labels-look-alike", f"{text}the same way.")]
+                return [Message.caveat("labels-look-alike", f"{text}the same way.")]
     return []
 
 
@@ -254,7 +254,7 @@ def remarks(evaluation: ScatterEvaluation) -> list[Message]:
     remark = Message.note("how-read", read)
     if count := readings.layout.passed_over:
         text = f"{read} Rows of means or ranges are passed over: {count}."
-        remark = Message.assumption("rows-passed-over", text)
+        remark = Message.caveat("rows-passed-over", text)
     return [*verdict(evaluation), remark, *_alike_labels(evaluation)]
 
 

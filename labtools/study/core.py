@@ -24,8 +24,11 @@ from labtools.gum.settings import Settings
 from labtools.study.certificate import Certificate
 from labtools.study.table_input import TableOfKeys, as_table, with_keys_of_table, with_table
 from labtools.tables import checks
-from labtools.tables.columns import ExpectedHeader, Role, find_columns
+from labtools.tables.columns import ColumnChoices, ExpectedHeader, Role
+from labtools.tables.contents import sample
 from labtools.tables.headings import is_label
+from labtools.tables.matcher import Matcher, usual_steps
+from labtools.tables.matches import ColumnMatch, match_columns
 from labtools.tables.merged_cells import filled_down
 from labtools.tables.table import Table
 
@@ -79,6 +82,9 @@ class Study(Settings):
     written_by: str | None = key("Written by", "The release that saved the file.", None)
     readings: Table | None = key("Readings", "The table, or the name of its file.", None)
     columns: dict[str, Name] = key("Columns chosen", "A heading or number for each role.", dict)
+    unused_columns: Annotated[tuple[Name, ...], Field(max_length=limits.COLUMNS)] | None = key(
+        "Columns not used", "The headings or numbers of columns that are to have no role.", None
+    )
     exclude: Annotated[tuple[Count, ...], Field(max_length=limits.ROWS)] | None = key(
         "Rows left out", "The data rows that are not used, counted from 1.", None
     )
@@ -91,8 +97,14 @@ class Study(Settings):
     roles: ClassVar[tuple[Role, ...]] = ()  # the columns of the table, if the method takes one
     tables_of_keys: ClassVar[Mapping[str, TableOfKeys]] = {}  # by the key that names one
     # The keys that go when the table is replaced.
-    about_its_table: ClassVar[tuple[str, ...]] = ("columns", "exclude", "confirmed")
-    about_its_columns: ClassVar[tuple[str, ...]] = ("columns",)  # keys that decide their roles
+    about_its_table: ClassVar[tuple[str, ...]] = (
+        "columns",
+        "unused_columns",
+        "exclude",
+        "confirmed",
+    )
+    # The keys that decide the columns' roles.
+    about_its_columns: ClassVar[tuple[str, ...]] = ("columns", "unused_columns", "exclude")
     can_be_saved: ClassVar[bool] = True
 
     _origin: _Origin = PrivateAttr(default_factory=_Origin)
@@ -239,9 +251,53 @@ class Study(Settings):
             )
         return sorted({number - 1 for number in self.exclude or ()})
 
+    @property
+    def column_choices(self) -> ColumnChoices:
+        return ColumnChoices.of(vars(self))
+
+    def column_roles(self) -> tuple[Role, ...]:
+        """The roles that a column of this study's table can have."""
+        return self.roles
+
+    @staticmethod
+    def matching_steps(matcher: Matcher) -> None:
+        """How the matcher finds the roles. A workbook whose tables have several layouts says so."""
+        usual_steps(matcher)
+
+    def match_columns(self, table: Table | None = None) -> ColumnMatch:
+        """The roles in its own table, or in one with another header."""
+        own = self.readings or Table((), ())
+        is_own = table is None or table.header == own.header
+        rows = sample(own, set(self.exclude or ())) if is_own or not table else sample(table)
+        return match_columns(rows, self.column_roles(), self.column_choices, self.matching_steps)
+
     def find_columns(self, table: Table) -> dict[str, int]:
         """The column of each role."""
-        return find_columns(table, self.roles, self.columns)
+        return dict(self.match_columns(table).columns)
+
+    def _match_if_any(self) -> ColumnMatch | None:
+        """A workbook may find its columns in a way of its own, or need none of them."""
+        if self.readings and self.readings.rows and self.column_roles():
+            with contextlib.suppress(InputError):
+                return self.match_columns()
+        return None
+
+    def column_assumptions(self) -> list[Message]:
+        """What the matcher has guessed."""
+        if not (self.readings and (match := self._match_if_any())):
+            return []
+        found = list(match.assumptions)
+        for role in self.column_roles():
+            if role.uncertainty_of and role.name in match.columns:
+                found += checks.k_not_stated(self.readings, self.columns, match.columns[role.name])
+        return found
+
+    def readings_with_roles(self) -> Table | None:
+        """The table as it is saved, so that the file depends on no later release's guesses."""
+        match = self._match_if_any()
+        return self.readings and replace(
+            self.readings, saved_roles=match.to_save(self.readings) if match else None
+        )
 
     def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
         """For each role that is a quantity: its column's own unit, and the one it is wanted in."""
@@ -258,7 +314,6 @@ class Study(Settings):
         return [
             *checks.ambiguous_units(read_in),
             *checks.units_stated_elsewhere(self.readings, columns, read_in),
-            *checks.unused_uncertainties(table, columns),
             *checks.several_instruments(table, columns),
         ]
 
@@ -316,7 +371,7 @@ class Evaluation:
         """The warnings and the open assumptions, each a `Message` with its code and its fixes."""
         study = self.study
         found = checks.how_it_was_read(study.readings) if study.readings else []
-        found += [*checks.left_out(study.left_out()), *self.notes]
+        found += [*study.column_assumptions(), *checks.left_out(study.left_out()), *self.notes]
         if study.coverage.k != 2 and not study.coverage.rule and study.rule != "fixed":
             text = 'The given k is not used. To use it, set the coverage rule "fixed".'
             found.append(Message("unused-k", text))

@@ -17,6 +17,7 @@ class _AlwaysValid(Section):
 
     title: Name = ""
     columns: dict[str, Name] | None = None
+    unused_columns: tuple[Name, ...] | None = None
     exclude: tuple[Count, ...] | None = None
     confirmed: tuple[str, ...] | None = None
 

@@ -81,7 +81,7 @@ def _with_keys_of_files(data: Data, named: Mapping[str, Path]) -> Data:
         if key not in named:
             raise InputError('write the name of its file in quotes, as in "part.csv".', key)
         others = {other: item for other, item in data.items() if other != key}
-        data = with_keys_of_file(others, named[key], kinds[key])
+        data = with_keys_of_file(others, key, named[key], kinds[key])
         for twice in (k for k in others.keys() & data.keys() if data[k] is not others[k]):
             raise InputError(f"{key} takes the place of this. Remove one of them.", twice)
     return data
@@ -158,7 +158,8 @@ def dumps(study: Study) -> str:
     """The study as one readable file, with its table inside."""
     if not study.can_be_saved:
         raise InputError("A Python function cannot be saved. Keep the notebook, or a report.")
-    return draft_text(study.to_data() | {"view": study.view.model_dump(exclude_defaults=True)})
+    view = study.view.model_dump(exclude_defaults=True)
+    return draft_text(study.to_data() | {"view": view, "readings": study.readings_with_roles()})
 
 
 def draft_text(draft: Data) -> str:
@@ -183,7 +184,9 @@ def draft_text(draft: Data) -> str:
 def table_text(table: Table) -> str:
     rows = (f"    {_inline(row)}," for row in table.rows)
     seen = {"notes": table.notes or None, "mentioned": table.mentioned or None}
-    lines = ["\n[readings]", f"header = {_inline(table.header)}", "rows = [", *rows, "]"]
+    saved = table.saved_roles
+    roles = _pairs(saved.to_data()) if saved and saved.header == table.header else []
+    lines = ["\n[readings]", f"header = {_inline(table.header)}", *roles, "rows = [", *rows, "]"]
     return "\n".join([*lines, *_pairs(seen), ""])
 
 

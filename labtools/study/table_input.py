@@ -8,9 +8,9 @@ from labtools.base import disk
 from labtools.base.errors import InputError
 from labtools.base.keys import key
 from labtools.base.paths import Data
-from labtools.base.schema import Section
+from labtools.base.schema import Name, Section
 from labtools.tables import frames, reader
-from labtools.tables.columns import ExpectedHeader, Role
+from labtools.tables.columns import ColumnChoices, ExpectedHeader, Role
 from labtools.tables.source import TableOptions
 from labtools.tables.table import Table
 
@@ -30,7 +30,7 @@ class TableOfKeys(NamedTuple):
     """A table that is read into a study's keys, and is not kept: a drawing, for one."""
 
     roles: Sequence[Role]
-    keys: Callable[[Table], Data]
+    keys: Callable[[Table, ColumnChoices], Data]
     label: str = ""
     description: str = ""  # of the key that names it, for the reference
 
@@ -56,12 +56,33 @@ def with_file(data: Data, path: str | os.PathLike[str], expected: ExpectedHeader
     return data | {"readings": table}
 
 
-def with_keys_of_file(data: Data, path: str | os.PathLike[str], kind: TableOfKeys) -> Data:
+class _TableColumns(Section):
+    """The choices for a `TableOfKeys`, which stand in the section `<its key>_columns`."""
+
+    columns: dict[str, Name]
+
+
+def _keys_of(data: Data, place: str, table: Table, kind: TableOfKeys) -> Data:
+    """The study's keys with the table's. `drawing_columns` has the choices for `drawing`."""
+    data, name = dict(data), f"{place}_columns"
+    try:
+        chosen = _TableColumns.parse({"columns": data.pop(name, {})}).columns
+        return data | kind.keys(table, ColumnChoices(tuple(chosen.items())))
+    except InputError as error:
+        if not error.key.startswith("columns"):
+            raise
+        problem = error.problem.replace("columns = {", f"{name} = {{")
+        raise InputError(problem, f"{place}_{error.key}") from None
+
+
+def with_keys_of_file(
+    data: Data, place: str, path: str | os.PathLike[str], kind: TableOfKeys
+) -> Data:
     """`sheet` and `table` are for this file, if the study names no other."""
     data = dict(data)
     own = {} if isinstance(data.get("readings"), str | os.PathLike) else data
     table = TableFile.take_from(own).read(path, ExpectedHeader(kind.roles))
-    return data | kind.keys(table)
+    return _keys_of(data, place, table, kind)
 
 
 def with_table(data: Data, expected: ExpectedHeader) -> Data:
@@ -80,8 +101,8 @@ def with_keys_of_table(data: Data, place: str, kind: TableOfKeys) -> Data:
     if given is None:
         return others
     if isinstance(given, str | os.PathLike):
-        return with_keys_of_file(others, given, kind)
-    return others | kind.keys(as_table(_table(given, place, ExpectedHeader(kind.roles))))
+        return with_keys_of_file(others, place, given, kind)
+    return _keys_of(others, place, as_table(_table(given, place, ExpectedHeader(kind.roles))), kind)
 
 
 def _table(given: object, place: str, expected: ExpectedHeader) -> object:

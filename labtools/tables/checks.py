@@ -7,8 +7,15 @@ from dataclasses import replace
 from labtools.base import units
 from labtools.base.errors import join_names, quoted
 from labtools.base.messages import Fix, Message
-from labtools.tables.headings import is_label, is_uncertainty
+from labtools.base.paths import Data
+from labtools.tables.columns import choice_for
+from labtools.tables.headings import is_label
 from labtools.tables.table import Table
+from labtools.tables.uncertainty_headings import (
+    is_in_capitals,
+    parse_uncertainty_heading,
+    uncertainty_columns,
+)
 
 Columns = Mapping[str, int]
 ReadIn = Mapping[str, tuple[str, str]]  # each role's own unit, and the unit that it is wanted in
@@ -16,6 +23,25 @@ ReadIn = Mapping[str, tuple[str, str]]  # each role's own unit, and the unit tha
 
 def _unused(table: Table, columns: Columns) -> list[int]:
     return [i for i in range(len(table.header)) if i not in columns.values()]
+
+
+def with_headings(table: Table, chosen: Mapping[str, str], new: Mapping[int, str]) -> Data:
+    """The changes to a study that rename some columns. A column that is chosen stays so."""
+    renamed = replace(table, header=tuple(new.get(i, h) for i, h in enumerate(table.header)))
+    names = {choice_for(table, i): choice_for(renamed, i) for i in new}
+    choices = {f"columns.{key}": names[to] for key, to in chosen.items() if to in names}
+    return {"readings": renamed, **choices}
+
+
+def k_not_stated(table: Table, chosen: Mapping[str, str], column: int) -> list[Message]:
+    """A capital U may be an expanded uncertainty, or just a heading in capitals."""
+    heading = table.header[column]
+    if parse_uncertainty_heading(heading).k is not None:
+        return []
+    text = f"The column {quoted(heading)} states no k, and is taken as standard uncertainties."
+    fix = Fix("It has k = 2", with_headings(table, chosen, {column: f"{heading} k=2"}))
+    was_warning = not is_in_capitals(heading)
+    return [Message.assumption("k-not-stated", text, fix, was_warning=was_warning)]
 
 
 def ambiguous_units(read_in: ReadIn) -> list[Message]:
@@ -43,7 +69,14 @@ def units_stated_elsewhere(table: Table, columns: Columns, read_in: ReadIn) -> l
             )
             header = tuple(f"{h} ({unit})" if i in alike else h for i, h in enumerate(table.header))
             fix = Fix(f"Read them in {unit}", {"readings": replace(table, header=header)})
-            return [Message("unit-not-in-heading", text, fix if any(table.header) else None)]
+            return [
+                Message.assumption(
+                    "unit-not-in-heading",
+                    text,
+                    fix if any(table.header) else None,
+                    was_warning=True,
+                )
+            ]
     return []
 
 
@@ -52,12 +85,13 @@ def unused_uncertainties(
 ) -> list[Message]:
     """`other_than` are headings that mean something else to the method."""
     unused = (i for i in _unused(table, columns) if table.header[i] not in other_than)
-    names = [quoted(table.heading(i)) for i in unused if is_uncertainty(table.header[i])]
+    uncertain = uncertainty_columns(table.header, [key.casefold() for key in columns])
+    names = [quoted(table.heading(i)) for i in unused if i in uncertain]
     text = (
         f"Not used: the uncertainties in the column {join_names(names)}. Every row has the same "
         "weight, and U does not include them."
     )
-    return [Message("unused-uncertainties", text)] if names else []
+    return [Message.assumption("unused-uncertainties", text, was_warning=True)] if names else []
 
 
 def several_instruments(table: Table, columns: Columns) -> list[Message]:
@@ -72,7 +106,7 @@ def several_instruments(table: Table, columns: Columns) -> list[Message]:
                 f"{join_names(map(quoted, counts), 4)}, but all rows are taken as one "
                 "instrument's. Leave out the rows of the other instruments."
             )
-            return [Message("several-instruments", text)]
+            return [Message.assumption("several-instruments", text, was_warning=True)]
     return []
 
 

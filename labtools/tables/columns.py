@@ -1,19 +1,20 @@
-"""Which column of a table has which role."""
+"""The roles that a method's columns can have, and the user's choice of a column."""
 
+import contextlib
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, NamedTuple, Self
 
-from labtools.base.errors import InputError, join_names, plural, quoted, suggestion
-from labtools.base.messages import Message
-from labtools.base.numbers import parse_number
-from labtools.tables.headings import is_label, is_uncertainty, other_names, plain_name, split_unit
+from labtools.base.errors import InputError, join_names, quoted, suggestion
+from labtools.tables.headings import is_label, other_names, plain_name, split_unit
 from labtools.tables.table import Table
+from labtools.tables.uncertainty_headings import is_uncertainty, parse_uncertainty_heading
 
 
 @dataclass(frozen=True)
 class Role:
-    """What a column is used for, and the headings by which it is recognised."""
+    """What a column is used for, and how it is recognised. The matcher knows nothing else."""
 
     name: str
     aliases: tuple[str, ...] = ()
@@ -22,15 +23,41 @@ class Role:
     converted: bool = True  # or else the column's own unit is kept, whatever it is
     names_rows: bool = False  # whether each row is a named thing, and not a reading
     is_text: bool = False  # whether its cells are names, even those that look like numbers
+    _: KW_ONLY
+    words: str = ""  # what messages call it, if not by its name
+    hints: tuple[str, ...] = ()  # headings that settle a doubt, but do not overrule the order
+    holds: Callable[[str], object] | None = None  # whether a cell is plainly one of its own
+    most: int = 1  # columns that it can have. The second is "y 2"
+    several: str = ""  # what its columns are, if not repeats
+    pairs_with: str = ""  # it has one column, or as many as this role
+    replaces: str = ""  # the role that it can stand in for
+    alternatives: tuple[str, ...] = ()  # the roles that its columns could as well have
+    uncertainty_of: tuple[str, ...] = ()  # the quantity's role, and then its other names
+    if_missed: str = ""  # what follows if it has no column, though an unused one was meant
+    audits_others: bool = False  # whether its method itself explains the unused columns
+    shares_column: bool = False  # whether one column may have this role and others
 
     @property
     def in_words(self) -> str:
         """Such as "the gap"; or for a symbol, "x" or "u(y)"."""
         is_word = len(self.name.partition("_")[0]) > 1
-        return f"the {self.name}" if is_word else re.sub(r"_(.+)", r"(\1)", self.name)
+        return self.words or (
+            f"the {self.name}" if is_word else re.sub(r"_(.+)", r"(\1)", self.name)
+        )
+
+    @property
+    def in_plural(self) -> str:
+        return self.several or f"repeats of {self.in_words}"
+
+    def key(self, number: int) -> str:
+        """The key of its first, second or further column, counted from 1."""
+        return self.name if number == 1 else f"{self.name} {number}"
 
     def rank(self, heading: str) -> int:
         """How clearly a heading names this role: 0 for not at all."""
+        if names := self.uncertainty_of:
+            of = is_uncertainty(heading, names) and parse_uncertainty_heading(heading, names).of
+            return 4 if of in names else 0
         name = plain_name(heading)
         others = other_names(heading, self.unit if self.converted else None)
         tests = (
@@ -40,6 +67,42 @@ class Role:
             any(other in self.aliases for other in others),
         )
         return len(tests) - tests.index(True) if any(tests) else 0
+
+    def knows(self, heading: str) -> bool:
+        """Whether a heading names this role, or hints at it."""
+        return bool(self.rank(heading)) or any(n in self.hints for n in other_names(heading, None))
+
+
+def role_of(key: str, roles: Sequence[Role]) -> Role | None:
+    """The role that a key such as "y" or "y 2" belongs to."""
+    name, _, number = key.rpartition(" ")
+    further = int(number) if re.fullmatch(r"[1-9][0-9]{0,3}", number) else 0
+    return next(
+        (r for r in roles if r.name == key or (r.name == name and 1 < further <= r.most)), None
+    )
+
+
+def columns_of(role: Role, columns: Mapping[str, int]) -> list[int]:
+    """A role's columns, in the order of their keys."""
+    own = (key for key in columns if role_of(key, [role]))
+    return [columns[key] for key in sorted(own, key=lambda key: (len(key), key))]
+
+
+class ColumnChoices(NamedTuple):
+    """What the user has said of the columns, each by its heading or its number."""
+
+    columns: tuple[tuple[str, str], ...] = ()  # each after its role's key
+    unused: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, keys: Mapping[str, Any]) -> Self:
+        """From a study's keys."""
+        return cls(
+            tuple((keys.get("columns") or {}).items()), tuple(keys.get("unused_columns") or ())
+        )
+
+
+NO_CHOICES = ColumnChoices()
 
 
 def chosen_column(table: Table, choice: str, key: str) -> int:
@@ -62,53 +125,29 @@ def chosen_column(table: Table, choice: str, key: str) -> int:
     raise InputError(problem, key)
 
 
-def chosen_columns(
-    table: Table, roles: Sequence[Role], chosen: Mapping[str, str]
-) -> dict[str, int]:
-    """The columns that the user has chosen."""
-    known = [role.name for role in roles]
-    for name in chosen.keys() - set(known):
-        raise InputError(f"no column has this role. {suggestion(name, known)}", f"columns.{name}")
-    found = {role: chosen_column(table, to, f"columns.{role}") for role, to in chosen.items()}
-    if len(set(found.values())) < len(found):
-        raise InputError("one column is chosen for two roles. Choose another.", "columns")
+def present(table: Table, choices: Iterable[str]) -> set[int]:
+    """Those of these columns that the table has."""
+    found = set()
+    for choice in choices:
+        with contextlib.suppress(InputError):
+            found.add(chosen_column(table, choice, ""))
     return found
 
 
-def named_columns(
-    table: Table, roles: Sequence[Role], chosen: Mapping[str, str], taken: Collection[int] = ()
-) -> dict[str, int]:
-    """The columns that the user has chosen or the header names, among those not `taken`."""
-    found = chosen_columns(table, roles, chosen)
-    for role in (role for role in roles if role.name not in chosen):
-        free = [i for i in range(len(table.header)) if i not in found.values() and i not in taken]
-        ranks = {i: role.rank(table.header[i]) for i in free}
-        best = max(ranks.values(), default=0)
-        matches = [i for i, rank in ranks.items() if rank == best > 0]
-        if len(matches) > 1:
-            raise column_needed(table, role)
-        if matches:
-            found[role.name] = matches[0]
-    return found
+def choice_for(table: Table, column: int) -> str:
+    """The name by which `chosen_column` finds this column and no other."""
+    is_unique = list(map(table.heading, range(len(table.header)))).count(table.heading(column)) == 1
+    return table.heading(column) if is_unique else f"column {column + 1}"
 
 
-def find_columns(
-    table: Table, roles: Sequence[Role], chosen: Mapping[str, str], *, in_order: bool = False
-) -> dict[str, int]:
-    """Each role's column. Where there is no header, or with `in_order`, their order may decide."""
-    found = named_columns(table, roles, chosen)
-    free = [i for i in range(len(table.header)) if i not in found.values()]
-    missing = [role for role in roles if role.name not in found]
-    if not any(table.header) and len(free) == len(missing):
-        return found | {role.name: i for role, i in zip(missing, free, strict=True)}
-    missing = [role for role in missing if role.required]
-    if len(free) > len(missing):
-        free = [i for i in free if any(not isinstance(cell, str) for cell in table.cells(i))]
-    if len(free) > len(missing):
-        free = [i for i in free if not is_uncertainty(table.header[i])]
-    if missing and not ((in_order or not any(table.header)) and len(free) == len(missing)):
-        raise column_needed(table, missing[0])
-    return found | {role.name: i for role, i in zip(missing, free, strict=False)}
+def column_needed(table: Table, role: Role, advice: str = "") -> InputError:
+    headings = join_names(quoted(table.heading(i)) for i in range(len(table.header)))
+    return InputError(
+        f"the header of {table.source} does not say which column is {role.in_words}; it has "
+        f'{headings}. Choose the column (in a study file: columns = {{ {role.name} = "…" }}), '
+        f'or name it "{role.name}". {advice}'.strip(),
+        f"columns.{role.name}",
+    )
 
 
 @dataclass(frozen=True)
@@ -136,7 +175,7 @@ class ExpectedHeader:
     def may_hold_labels(self, heading: str) -> bool:
         """Whether a column could become the labels, though its heading does not say so."""
         has_labels = any(role.is_text for role in self.roles)
-        is_known = split_unit(heading)[1] or any(role.rank(heading) for role in self.roles)
+        is_known = split_unit(heading)[1] or any(role.knows(heading) for role in self.roles)
         return has_labels and not (is_known or self.keeps_as_text(heading))
 
     def __call__(self, header: Sequence[str]) -> int:
@@ -147,49 +186,9 @@ class ExpectedHeader:
         return sum(
             plain_name(str(self.chosen[role.name])) in names
             if role.name in self.chosen
-            else any(map(role.rank, header[:100]))
+            else any(map(role.knows, header[:100]))
             for role in self.roles
         )
 
 
 ANY_HEADER = ExpectedHeader()
-
-
-def unused_columns(table: Table, used: Mapping[str, int]) -> list[Message]:
-    """A warning, for a method to which a column that it did not recognise could matter."""
-    unused = [
-        table.heading(i)
-        for i, heading in enumerate(table.header)
-        if i not in used.values() and not is_uncertainty(heading)  # those have their own warning
-    ]
-    return [not_used(unused)] if unused else []
-
-
-def unused_numbers(table: Table, used: Mapping[str, int], what: str, heading: str) -> list[Message]:
-    """A warning about unused columns of numbers, one of which may be `what`."""
-
-    def could_matter(column: int) -> bool:
-        cells = (parse_number(c) if isinstance(c, str) else c for c in table.cells(column))
-        numbers = list(dict.fromkeys(number for number in cells if number is not None))
-        is_count = len(numbers) > 1 and numbers == list(range(1, len(numbers) + 1))
-        return bool(numbers) and not is_count and not is_uncertainty(table.header[column])
-
-    others = (i for i in range(min(len(table.header), 100)) if i not in used.values())
-    unused = [table.heading(i) for i in others if could_matter(i)]
-    which = "one" if unused[1:] else "it"
-    return [not_used(unused, f' If {which} has {what}, head it "{heading}".')] if unused else []
-
-
-def not_used(headings: Sequence[str], advice: str = "") -> Message:
-    names = f"{plural('column', len(headings))} {join_names(map(quoted, headings))}"
-    return Message("unused-columns", f"Not used: the {names}.{advice}")
-
-
-def column_needed(table: Table, role: Role) -> InputError:
-    headings = join_names(quoted(table.heading(i)) for i in range(len(table.header)))
-    return InputError(
-        f"the header of {table.source} does not say which column is {role.in_words}; it has "
-        f'{headings}. Choose the column (in a study file: columns = {{ {role.name} = "…" }}), '
-        f'or name it "{role.name}".',
-        f"columns.{role.name}",
-    )

@@ -11,16 +11,20 @@ from labtools.base import units
 _UNIT = re.compile(r"(.*?)\s*(?:[(（](.*)[)）]|\[(.*)\]|\s/\s(.*))")
 _MARKED = re.compile(r"[a-zA-Z]+ ?\((?:[ag]|abs)\)$")
 _WORD = re.compile(r"(?i:deg ?[cf]\b)|[^\s_,;:.()\[\]-]+")
-_UNCERTAINTY = re.compile(
-    r"[uU](?:[xy]?$|\s*\((?![kmµ]?V\))|[_ ](?![kmµ]?V$)[^\W\d])|[sσ]\([xy]\)"
-    r"|(?i:.*(?:uncert|unsicher|incert|niepewn|nejist|st(?:an)?d\W*dev|standard dev))"
-    r"|(?i:sd|sigma|σ)(?:\W|_|$)"
-)
 # Headings over names, which stay text: serial number 24.10 is not 24.1. A `Role` can add its
 # own. "pair" stands here since `read_table`, which knows no study, has always kept it as text.
 _LABEL = re.compile(
     r"(?:\w+ )?(?:name|id|serial|sn|s n)(?: n[or]| number)?|pair(?: n[or]| number)?"
 )
+
+_DIRECTION = re.compile(
+    r"(.*?) ?\b(?:up|down|rising|falling|(?:in|de)creasing|(?:a|de)scending"
+    r"|(?:auf|ab)(?:wärts)?|steigend|fallend|rosnąco|malejąco)()"
+)
+# fmt: off
+TRIALS = ("trial", "repeat", "rep", "replicate", "no", "nr", "number", "index", "versuch",
+          "wiederholung", "próba", "lp", "essai", "runorder", "run order", "stdorder", "order")
+# fmt: on
 
 
 def one_line(heading: str) -> str:
@@ -108,9 +112,15 @@ def stated_units(text: str) -> list[str]:
     ]
 
 
-def is_uncertainty(heading: str) -> bool:
-    return bool(_UNCERTAINTY.match(one_line(heading)[:200].strip()))
-
-
 def is_label(heading: str) -> bool:
     return any(map(_LABEL.fullmatch, other_names(heading)))
+
+
+def stem(heading: str) -> str | None:
+    """What the headings of repeats share: "trial" in "Trial 2 (mV)", and "i" in "I down".
+
+    It is None if the heading has no number and no direction. Only its last number goes.
+    """
+    name = plain_name(heading[:200])
+    found = re.fullmatch(r"(.*?)\d+(\D*)", name) or _DIRECTION.fullmatch(name)
+    return " ".join(f"{found[1]} {found[2]}".split()) if found else None

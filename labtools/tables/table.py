@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -38,6 +38,32 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or parse_number(cell) is not None
 
 
+class SavedRoles(NamedTuple):
+    """The roles that a table's columns had when its study was saved."""
+
+    header: tuple[str, ...]  # they hold only as long as the table has this one
+    columns: tuple[tuple[str, int], ...]  # each after its role's key
+    unconfirmed: tuple[int, ...]  # the columns whose roles were guessed
+
+    @classmethod
+    def from_data(cls, data: Data, header: tuple[str, ...]) -> Self | None:
+        roles, unconfirmed = data.get("roles", {}), data.get("unconfirmed", [])
+        for key, is_right, numbers in (
+            ("roles", isinstance(roles, dict), roles),
+            ("unconfirmed", isinstance(unconfirmed, list), unconfirmed),
+        ):
+            listed = numbers.values() if isinstance(numbers, dict) else numbers
+            if not is_right or not all(type(n) is int and 0 < n <= len(header) for n in listed):
+                problem = f"it has numbers of columns, from 1 to {len(header)}."
+                raise InputError(f"{problem} Correct it, or remove the line.", key)
+        columns = tuple((key, number - 1) for key, number in roles.items())
+        return cls(header, columns, tuple(n - 1 for n in unconfirmed)) if roles else None
+
+    def to_data(self) -> Data:
+        roles = {key: column + 1 for key, column in self.columns}
+        return {"roles": roles, "unconfirmed": [i + 1 for i in self.unconfirmed] or None}
+
+
 @dataclass(frozen=True, repr=False)
 class Table:
     """Rows of equal length under a header, whose names are empty where the file had none."""
@@ -50,6 +76,7 @@ class Table:
     mentioned: tuple[str, ...] = field(default=(), compare=False)  # units that its titles state
     positions: Sequence[int] = field(default=(), compare=False)  # in the table it was taken from
     file: Path | None = field(default=None, compare=False)  # that it was read from
+    saved_roles: SavedRoles | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         return f"Table({self.header}, {len(self.rows)} rows)"
@@ -61,7 +88,7 @@ class Table:
     def from_data(cls, data: Data) -> Self:
         """From the `[readings]` section of a study."""
         header, rows = data.get("header", []), data.get("rows")
-        for key in data.keys() - {"header", "rows", "notes", "mentioned"}:
+        for key in data.keys() - {"header", "rows", "notes", "mentioned", "roles", "unconfirmed"}:
             raise InputError('this key is not known. Use "header" and "rows".', key)
         for key, what in (("header", "columns' names"), ("notes", "notes"), ("mentioned", "units")):
             texts = data.get(key, [])
@@ -80,7 +107,8 @@ class Table:
         notes, mentioned = (
             tuple(text[:1000] for text in data.get(key, [])[:20]) for key in ("notes", "mentioned")
         )
-        return cls(tuple(header), cells, notes=notes, mentioned=mentioned)
+        roles = SavedRoles.from_data(data, tuple(header))
+        return cls(tuple(header), cells, notes=notes, mentioned=mentioned, saved_roles=roles)
 
     def to_frame(self) -> "pd.DataFrame":
         """Every row, with numbers as numbers and an empty cell as NaN."""

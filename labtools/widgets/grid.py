@@ -79,9 +79,6 @@ class Grid(KeyControl):
         elif action == "delete":
             lines = [*table.lines[:row], *table.lines[row + 1 :]]
             table = replace(table, rows=table.rows[:row] + table.rows[row + 1 :], lines=lines)
-        elif action == "heading":
-            header = (*table.header[:column], value["text"].strip(), *table.header[column + 1 :])
-            table = replace(table, header=header)
         if not self.grows and len(table.rows) > len(self.value(page).rows):
             raise InputError("The block has more rows than there is room for. Paste it higher up.")
         return super().apply(page, table, content)

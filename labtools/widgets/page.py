@@ -216,6 +216,7 @@ class Page(State):
         self._change(draft)
         self.start, self.example, self.upload = self.draft, example, None
         self.first_rows.clear()
+        self.side_tables.clear()
 
     def _set_up(self, example: str, tab: str, _group: str) -> None:
         before = self.draft

@@ -1,7 +1,6 @@
 """The study's table on a page: load, paste or type it, choose its columns, and leave rows out."""
 
 import contextlib
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,13 +8,19 @@ from labtools.base.errors import InputError, join_names
 from labtools.base.paths import Data, set_path
 from labtools.base.presentation import Tabular
 from labtools.documents.xlsx import as_xlsx
+from labtools.study.core import Study
 from labtools.tables import text
+from labtools.tables.checks import with_headings
+from labtools.tables.columns import ColumnChoices
 from labtools.tables.table import Table, typed_cell
 from labtools.tables.upload import Upload
-from labtools.widgets.controls import Binding, Button, Choice, Controls, Hint
-from labtools.widgets.grid import MAX_COLUMNS, Grid
+from labtools.widgets.column_menus import ColumnMenus
+from labtools.widgets.controls import Binding, Button, Controls, Group, Hint
+from labtools.widgets.grid import Grid
 from labtools.widgets.importing import LoadTable, how_it_was_read, import_table, with_table
 from labtools.widgets.state import State
+
+OPEN_UP_TO = 6  # columns. The menus of more are folded away
 
 
 def present_table(page: State) -> Table:
@@ -25,10 +30,17 @@ def present_table(page: State) -> Table:
     return table
 
 
-def _roles(page: State, table: Table) -> dict[str, tuple[int, str]]:
+def _study_as_typed(page: State) -> Study:
+    """The last right study, with the table and the choices that the draft has, right or wrong."""
+    study = page.evaluation.study
+    defaults: dict[str, object] = {"columns": {}, "unused_columns": None, "exclude": None}
+    typed = {key: page.draft[key] for key in study.about_its_columns if key in page.draft}
+    return study.model_copy(update=defaults | typed | {"readings": present_table(page)})
+
+
+def _roles(page: State) -> dict[str, tuple[int, str]]:
     """Each role's column, and in words the unit in which it is read."""
-    typed = {key: page.draft[key] for key in page.study.about_its_columns if key in page.draft}
-    study = page.evaluation.study.model_copy(update=typed)
+    study, table = _study_as_typed(page), present_table(page)
     with contextlib.suppress(InputError):
         found = study.find_columns(table) if table.rows else {}
         words = {
@@ -53,7 +65,7 @@ def _is_whole_table(content: bytes) -> bool:
 class ReadingsGrid(Grid):
     def describe(self, page: State) -> Data:
         spec, out = super().describe(page), set(page.draft.get("exclude", ()))
-        roles = _roles(page, self.value(page))
+        roles = _roles(page)
         words = ["not used" if roles else ""] * len(spec["header"])
         for column in range(len(words)):
             if own := [role for role, (at, _) in roles.items() if at == column]:
@@ -72,6 +84,10 @@ class ReadingsGrid(Grid):
             out = out | {number} if value["out"] else out - {number}
             is_there = 1 <= number <= len(self.value(page).rows)
             return set_path(page.draft, "exclude", sorted(out) or None) if is_there else page.draft
+        if action == "heading":
+            table = self.value(page)
+            new = {self.place(table, value)[1]: value["text"].strip()}
+            return page.with_changes(with_headings(table, page.draft.get("columns", {}), new))
         draft = super().apply(page, value, content)
         if action == "paste":
             page.notice = f"Pasted. The cells around the block are as they were. {page.notice}"
@@ -98,19 +114,10 @@ def _clear(page: State) -> Data:
     return with_table(page, None)
 
 
-def headings_found(page: State) -> dict[str, str]:
-    """The heading of each role's column."""
-    table = present_table(page)
-    return {role: table.heading(column) for role, (column, _) in _roles(page, table).items()}
-
-
-def column_choice(table: Table, role: str, label: str, found: Mapping[str, str]) -> Choice:
-    headings = [table.heading(i) for i in range(min(MAX_COLUMNS, len(table.header)))]
-    options = {
-        h if headings.count(h) == 1 else f"column {i + 1}": h for i, h in enumerate(headings)
-    }
-    automatic = f"Automatic: {found.get(role, 'none')}"
-    return Choice(f"columns.{role}", label, {None: automatic, **options})
+def _with_choices(page: State, choices: ColumnChoices) -> Data:
+    """The roles that the table was saved with no longer hold."""
+    keys = {"columns": dict(choices.columns), "unused_columns": choices.unused or None}
+    return page.with_changes(keys | {"readings": replace(present_table(page), saved_roles=None)})
 
 
 def _what_was_read(page: State, with_choices: bool) -> Controls:
@@ -120,15 +127,19 @@ def _what_was_read(page: State, with_choices: bool) -> Controls:
             "read",
             "No table yet. Paste a block from a spreadsheet into the first cell, or load a file.",
         )
-    found = headings_found(page)
-    roles = join_names((f"{role} from “{heading}”" for role, heading in found.items()), 4)
+    found = {role: column for role, (column, _) in _roles(page).items()}
+    roles = join_names((f"{role} from “{table.heading(i)}”" for role, i in found.items()), 4)
     said = f"Read {len(table.rows):,} rows and {len(table.header)} columns from {table.source}"
-    choices = [
-        column_choice(table, role.name, f"Column of {role.in_words}", found)
-        for role in page.evaluation.study.roles
-        if with_choices
+    hint = Hint("read", f"{said}: {roles}." if roles else f"{said}.")
+    study = _study_as_typed(page)
+    if not (with_choices and study.column_roles()):
+        return hint
+    menus = ColumnMenus(table, study.column_roles(), study.column_choices, found)
+    is_open = len(table.header) <= OPEN_UP_TO or not found
+    return [
+        hint,
+        Group("The role of each column", menus.menus(_with_choices), open=is_open, name="columns"),
     ]
-    return [Hint("read", f"{said}: {roles}." if roles else f"{said}."), *choices]
 
 
 TEMPLATE = Button("Download a template", _template)
@@ -142,7 +153,7 @@ class Readings:
     Parameters
     ----------
     label, choices : str, bool
-        The grid's label, and whether it has a menu for each role.
+        The grid's label, and whether it has a menu for each column.
     grid, further : class, controls
         Another kind of grid, and further controls of the workbook's own.
     """

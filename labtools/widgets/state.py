@@ -10,10 +10,12 @@ from labtools.base.errors import InputError
 from labtools.base.keys import Key, key_at
 from labtools.base.messages import Fix
 from labtools.base.paths import Data, get_path, set_path
+from labtools.base.presentation import with_unit
 from labtools.propagation.calling import errors_refused
 from labtools.study import examples, files
 from labtools.study.core import Evaluation, Study
 from labtools.study.workbook import is_method
+from labtools.tables.columns import ColumnChoices, columns_of
 from labtools.tables.table import Table
 from labtools.tables.upload import Upload
 
@@ -34,6 +36,8 @@ class State:
         self.sent_study: tuple[str, str, bytes] | None = None  # a method, and a file to open there
         self.first_rows: dict[str, int] = {}  # of each grid
         self.upload: Upload | None = None  # the file or block that the table came from
+        # A table that was read into keys, as a drawing is, with the choices for its columns.
+        self.side_tables: dict[str, tuple[Table, ColumnChoices]] = {}
         self.study = study  # the last right one
         self._evaluated, self._complete = self.draft, False
         # The last complete evaluation with its draft, as one thing for another thread to read.
@@ -138,7 +142,24 @@ class State:
 def _example_tables(method: str, names: tuple[str, ...]) -> dict[tuple[str, str], Table]:
     """By the example's name, and its kind of table."""
     found = {name: examples.example(method, name) for name in names}
-    return {(n, s.kind_of_table(s.to_data())): s.readings for n, s in found.items() if s.readings}
+    return {
+        (n, s.kind_of_table(s.to_data())): _as_template(s, s.readings)
+        for n, s in found.items()
+        if s.readings
+    }
+
+
+def _as_template(study: Study, table: Table) -> Table:
+    """Its table with headings that leave nothing to guess."""
+    header = list(table.header)
+    if roles := study.column_roles():
+        match = study.match_columns()
+        for role in (role for role in roles if role.name in match.guessed):
+            own = columns_of(role, match.columns)
+            for number, column in enumerate(own, 1):
+                name = f"{role.name} {number}" if own[1:] else role.name
+                header[column] = with_unit(name, table.unit(column))
+    return replace(table, header=tuple(header))
 
 
 def _preview(study: Study) -> Study:

@@ -16,6 +16,7 @@ from labtools.base.errors import InputError
 from labtools.base.keys import key
 from labtools.base.messages import Message
 from labtools.base.numbers import Array, Value
+from labtools.base.presentation import with_unit
 from labtools.base.schema import Count, Number
 from labtools.gum.fitting.shapes import Polynomial
 from labtools.gum.fitting.solver import FitError
@@ -23,12 +24,13 @@ from labtools.gum.inputs import Input, Quantity
 from labtools.gum.result import Result
 from labtools.study.core import Study, ViewSettings
 from labtools.study.several import each_result
-from labtools.tables.columns import Role, find_columns
+from labtools.tables.columns import Role
 from labtools.tables.headings import split_unit
 from labtools.tables.table import Table
 from labtools.workbooks.curve import checks
 from labtools.workbooks.curve.calibration import FittedCurve, calibrate
-from labtools.workbooks.curve.observations import Axis, Observations
+from labtools.workbooks.curve.columns import MAX_REPLICATES
+from labtools.workbooks.curve.observations import Axis, Observations, left_out, observe
 from labtools.workbooks.curve.study import (
     DEGREE_KEY,
     Degree,
@@ -74,30 +76,37 @@ class AirGaugeStudy(Study):
             ("s", "slot", "distance", "displacement", "szczelina", "spalt", "зазор", "x"),
             unit="m",
             converted=False,
+            most=MAX_REPLICATES,
+            several="the gap of each",
+            pairs_with="pressure",
         ),
         Role(
             "pressure",
             ("p", "pk", "back pressure", "reading", "ciśnienie", "druck", "давление", "y"),
             unit="Pa",
             converted=False,
+            most=MAX_REPLICATES,
         ),
     )
 
-    def find_columns(self, table: Table) -> dict[str, int]:
-        return find_columns(table, self.roles, self.columns, in_order=True)
+    def _observed(self, table: Table, columns: Mapping[str, int]) -> Observations:
+        """The points, of which each repeat is one. A heading may have its unit in a bare word."""
+        as_curve, header = {}, list(table.header)
+        for role, axis in zip(self.roles, "xy", strict=True):
+            for key_, column in columns.items():
+                if key_.startswith(role.name):
+                    as_curve[key_.replace(role.name, axis)] = column
+                    name, unit = split_unit(header[column], role.unit)
+                    header[column] = with_unit(name or role.name, unit)
+        return observe(replace(table, header=tuple(header)), as_curve)
 
     def evaluate(self) -> "AirGaugeEvaluation":
         table = self.table()
         columns = self.find_columns(table)
-        gaps, pressures = (table.numbers(columns[role.name]) for role in self.roles)
+        observed = self._observed(table, columns)
+        gaps, pressures, gap, pressure = observed.x, observed.y, observed.x_axis, observed.y_axis
         line = _checked_line(gaps, pressures, table.source)
-        gap, pressure = (
-            Axis(name or role.name, unit)
-            for role in self.roles
-            for name, unit in [split_unit(table.header[columns[role.name]], role.unit)]
-        )
         details = {name: getattr(line, name) for name in _DETAILS}
-        observed = Observations(table, {}, gap, pressure, gaps, pressures, np.arange(len(gaps)))
         calibration = straight = FittedCurve(observed, "equal", line.fit)
         if self.degree and self.degree > 1:
             calibration = calibrate(observed, Polynomial(self.degree, gaps), "equal")
@@ -109,7 +118,6 @@ class AirGaugeStudy(Study):
             *checks.suspect_points(calibration),
             *(self.reference.warnings("the reference") if self.reference else []),
             *([] if self.measure else assumptions),  # or else each result has them
-            *_swapped_columns(table, columns, gap),
             *checks.no_scatter(calibration, "the curve" if line.residual_sd else "a line"),
         ]
         reference = reference_input(self.reference, gap)
@@ -129,7 +137,7 @@ class AirGaugeStudy(Study):
             calibration=calibration,
             gap=gap,
             pressure=pressure,
-            left_out=[self.left_out().drawable(columns[role.name]) for role in self.roles],
+            left_out=left_out(replace(self.left_out(), header=observed.table.header), observed),
         )
 
 
@@ -183,13 +191,6 @@ def _checked_line(gaps: Array, pressures: Array, source: str) -> CalibrationLine
         f"{source}: the pressure does not change with the gap (the slope is zero), so no gap "
         "can be read back. Check the columns."
     )
-
-
-def _swapped_columns(table: Table, columns: Mapping[str, int], gap: Axis) -> list[Message]:
-    of_gap, of_pressure = table.unit(columns["gap"], "Pa"), table.unit(columns["pressure"], "m")
-    is_swapped = of_gap.endswith(("Pa", "bar", "psi")) and of_pressure in ("µm", "mm")
-    text = f"{gap.name} is taken as the gap. If it is the pressure, choose the columns."
-    return [Message("columns-may-be-swapped", text)] if is_swapped else []
 
 
 def _assumptions(calibration: FittedCurve) -> list[Message]:

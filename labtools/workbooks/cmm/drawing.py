@@ -11,31 +11,63 @@ from labtools.base.errors import InputError, join_names, quoted, suggestion
 from labtools.base.numbers import format_in_full, parse_number
 from labtools.base.paths import Data
 from labtools.study.table_input import TableOfKeys
-from labtools.tables.columns import Role, unused_numbers
+from labtools.tables.columns import NO_CHOICES, ColumnChoices, Role
+from labtools.tables.contents import sample
 from labtools.tables.headings import one_line
+from labtools.tables.matcher import Matcher
+from labtools.tables.matches import ColumnMatch, match_columns
 from labtools.tables.table import Cell, Row, Table
 from labtools.workbooks.cmm.characteristic import Characteristic
 from labtools.workbooks.cmm.kinds import KINDS
 
 MAX_CHARACTERISTICS = 1000
+CONTROL = "group:drawing columns"  # the key of the menus that give each column its role
 _OWN = ("nominal", "tolerance", "lower", "upper", "measured")  # of the whole characteristic
 _NUMBERS = ("x", "y", "z", *_OWN)
+_KINDS = {name.casefold(): key for key, kind in KINDS.items() for name in (key, kind.name)}
+_POINTS = {point for kind in KINDS.values() for point in kind.model.points}
 ROLES = (
-    Role("name", ("characteristic", "feature", "id", "merkmal"), required=False),
-    Role("kind", ("type", "art", "typ"), names_rows=True),
-    Role("point", ("pt", "punkt")),
+    Role(
+        "name",
+        ("characteristic", "feature", "id", "merkmal"),
+        False,
+        holds=lambda cell: parse_number(cell) is None,
+    ),
+    Role(
+        "kind",
+        ("type", "art", "typ"),
+        names_rows=True,
+        holds=lambda cell: cell.casefold() in _KINDS,
+    ),
+    Role("point", ("pt", "punkt"), holds=lambda cell: cell.upper() in _POINTS),
     *(Role(axis, unit="mm") for axis in "xyz"),
     Role(
         "nominal", ("nom", "nominal value", "soll", "sollwert", "sollmass", "nennmass"), False, "mm"
     ),
     Role("tolerance", ("tol", "toleranz"), False, "mm"),
-    Role("lower", ("lower deviation", "lower tol", "unteres abmass"), False, "mm"),
-    Role("upper", ("upper deviation", "upper tol", "oberes abmass"), False, "mm"),
     Role(
-        "measured", ("actual", "meas", "measured value", "ist", "istwert", "istmass"), False, "mm"
+        "lower",
+        ("lower deviation", "lower tol", "unteres abmass"),
+        False,
+        "mm",
+        words="the lower deviation",
+    ),
+    Role(
+        "upper",
+        ("upper deviation", "upper tol", "oberes abmass"),
+        False,
+        "mm",
+        words="the upper deviation",
+    ),
+    Role(
+        "measured",
+        ("actual", "meas", "measured value", "ist", "istwert", "istmass"),
+        False,
+        "mm",
+        words="the measured value",
+        if_missed="If it has the measured values, nothing is judged.",
     ),
 )
-_KINDS = {name.casefold(): key for key, kind in KINDS.items() for name in (key, kind.name)}
 _ANGLES = ("°", "deg", "arcmin", "arcsec", "rad", "mrad", "µrad")
 
 
@@ -199,25 +231,6 @@ class _DrawingReader:
         return {} if width is None else {"tolerance_um": _tidy(1000 * width, 12)}
 
 
-def _columns(table: Table) -> dict[str, int]:
-    found = {}
-    for role in ROLES:
-        ranks = [role.rank(heading) for heading in table.header]
-        if (best := max(ranks, default=0)) and ranks.count(best) > 1:
-            raise InputError(
-                f"{table.source} has several columns for {quoted(role.name)}. Keep one; head a "
-                'size\'s two deviations "lower" and "upper".'
-            )
-        if best:
-            found[role.name] = ranks.index(best)
-        elif role.required:
-            raise InputError(
-                f"{table.source} has no column {quoted(role.name)}. A drawing has the headings "
-                f"name, kind, point, x, y and z, and may have {join_names(_OWN)}."
-            )
-    return found
-
-
 def _is_prose(row: Row, columns: Mapping[str, int]) -> bool:
     """A title between the characteristics, or a line under them: it has no point and no number."""
     cells = [row[columns[role]] for role in _NUMBERS if role in columns]
@@ -256,17 +269,30 @@ def _ambiguous_units(table: Table, columns: Mapping[str, int]) -> list[str]:
     ]
 
 
-def keys_from(table: Table) -> Data:
+def _steps(matcher: Matcher) -> None:
+    name, *others = matcher.roles
+    matcher.by_heading(matcher.roles)
+    matcher.by_cells(others)
+    if matcher.guessed:  # beside known headings, a column of words is as likely to have remarks
+        matcher.by_cells([name])
+    matcher.by_position(others)
+
+
+def matched(table: Table, choices: ColumnChoices) -> ColumnMatch:
+    return match_columns(sample(table), ROLES, choices, _steps)
+
+
+def keys_from(table: Table, choices: ColumnChoices = NO_CHOICES) -> Data:
     """The keys of a study that has this drawing."""
-    table, columns = table.without_empty_rows(), _columns(table)
+    match = matched(table, choices)
+    table, columns = table.without_empty_rows(), match.columns
     is_prose = [_is_prose(row, columns) for row in table.rows]
     skipped = [table.line(row) for row, prose in enumerate(is_prose) if prose]
     table = table.take([row for row, prose in enumerate(is_prose) if not prose])
     reader = _DrawingReader(table, columns)
     if not (groups := reader.groups()):
         raise InputError(f"{table.source} has no characteristics. Give a row for each point.")
-    unused = unused_numbers(table, columns, "the measured values", "measured")
-    notes = [*table.notes, *(f"{table.source}: {text}" for text in unused)]
+    notes = [*table.notes, *(f"{table.source}: {text}" for text in match.assumptions)]
     notes += _ambiguous_units(table, columns)
     if skipped:
         notes.append(f"{table.source}: skipped, as it has no point: row {join_names(skipped)}.")
@@ -277,7 +303,11 @@ def keys_from(table: Table) -> Data:
 
 
 TABLE = TableOfKeys(
-    ROLES, keys_from, "Drawing", "A table with a row for each point, in place of `characteristic`."
+    ROLES,
+    keys_from,
+    "Drawing",
+    "A table with a row for each point, in place of `characteristic`. `drawing_columns` chooses "
+    "its columns, as `columns` does for the readings.",
 )
 
 

@@ -1,6 +1,9 @@
 """A drawing's table on its way to and from the CMM's page."""
 
+import contextlib
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from labtools.base.errors import InputError, join_names, quoted
@@ -9,10 +12,11 @@ from labtools.base.presentation import Tabular
 from labtools.documents.xlsx import as_xlsx
 from labtools.study.core import Study
 from labtools.study.examples import example
-from labtools.tables.columns import ExpectedHeader
+from labtools.tables.columns import ColumnChoices, ExpectedHeader
 from labtools.tables.table import Table
 from labtools.tables.upload import Upload
-from labtools.widgets.controls import Button, Controls
+from labtools.widgets.column_menus import ColumnMenus
+from labtools.widgets.controls import Button, Controls, Group
 from labtools.widgets.importing import LoadTable
 from labtools.widgets.state import State
 from labtools.workbooks.cmm import drawing
@@ -39,16 +43,35 @@ def _table_in(upload: Upload) -> Table:
     return drawings.popitem()[1]
 
 
+def _with_drawing(table: Table, page: State, choices: ColumnChoices) -> Data:
+    """The page keeps the table even if it is refused, so that its columns can be chosen."""
+    page.side_tables["drawing"] = table, choices
+    keys = drawing.keys_from(table, choices)
+    draft = set_path(page.untitled, "view.result", 0)
+    for key, item in keys.items():
+        draft = set_path(draft, key, item)
+    count = len(keys["characteristic"])
+    page.notice = f"The part is replaced by {count:,} characteristics from {table.source}."
+    return draft
+
+
 class LoadDrawing(LoadTable):
     def apply(self, page: State, value: Any, content: bytes) -> Data:
-        upload = Upload(str(value)[:200], content)
-        keys = drawing.keys_from(_table_in(upload))
-        draft = set_path(page.untitled, "view.result", 0)
-        for key, item in keys.items():
-            draft = set_path(draft, key, item)
-        count = len(keys["characteristic"])
-        page.notice = f"The part is replaced by {count:,} characteristics from {upload.name}."
-        return draft
+        return _with_drawing(_table_in(Upload(str(value)[:200], content)), page, ColumnChoices())
+
+
+def _column_menus(page: State) -> Controls:
+    if "drawing" not in page.side_tables:
+        return []
+    table, choices = page.side_tables["drawing"]
+    found: Mapping[str, int] = {}
+    with contextlib.suppress(InputError):
+        found = drawing.matched(table, choices).columns
+    menus = ColumnMenus(table, drawing.ROLES, choices, found).menus(
+        partial(_with_drawing, table), "drawing."
+    )
+    name = drawing.CONTROL.removeprefix("group:")
+    return Group(f"The role of each column of {table.source}", menus, name=name)
 
 
 def _download(page: State, study: Study, name: str) -> Data:
@@ -67,4 +90,5 @@ drawing_files: Controls = (
         "Download a template",
         lambda page: _download(page, example("cmm", "drawing"), "drawing-template.xlsx"),
     ),
+    _column_menus,
 )

@@ -10,13 +10,20 @@ from labtools import cmm
 from labtools.base.errors import InputError, quoted
 from labtools.base.messages import Message
 from labtools.base.numbers import Array, format_number
-from labtools.tables.columns import Role, find_columns, named_columns
+from labtools.tables.columns import Role
 from labtools.tables.table import Table
 from labtools.workbooks.cmm.geometry import Machine
 
 LENGTH = Role("length", ("l", "test length", "nominal", "nominal length"), unit="mm")
 ERROR = Role("error", ("e", "length error", "deviation"), unit="µm")
-MEASURED = Role("measured", ("measured length", "actual", "indication"), False, "mm")
+MEASURED = Role(
+    "measured",
+    ("measured length", "actual", "indication"),
+    False,
+    "mm",
+    words="the measured length",
+    replaces="error",
+)
 ROLES = (LENGTH, ERROR, MEASURED)
 
 
@@ -32,17 +39,6 @@ class LengthTest:
     @property
     def divisor(self) -> float:
         return float(cmm.mpe_divisor(self.standardised))
-
-
-def columns_of(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
-    """The lengths, with their errors or else with what was measured."""
-    others = {role: choice for role, choice in chosen.items() if role != "measured"}
-    has_errors = "error" in named_columns(table, ROLES[:2], others)
-    if has_errors and ("error" in chosen or "measured" not in chosen):
-        return find_columns(table, ROLES[:2], others)
-    if "measured" in named_columns(table, (LENGTH, MEASURED), chosen):
-        return find_columns(table, (LENGTH, MEASURED), chosen)
-    return find_columns(table, ROLES[:2], others)
 
 
 def _lengths_and_errors(

@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 from labtools.base import limits
 from labtools.base.errors import InputError
 from labtools.base.keys import key
-from labtools.base.messages import Fix, Message
+from labtools.base.messages import Message
 from labtools.base.numbers import Array, Value
 from labtools.base.paths import Data, get_path
 from labtools.base.schema import Positive
@@ -91,9 +91,6 @@ class CmmStudy(Study):
         part = [repr((c.kind, c.points, c.measured)) for c in self.characteristic]
         return [part, *super().records()]
 
-    def find_columns(self, table: Table) -> dict[str, int]:
-        return length_test.columns_of(table, self.columns)
-
     def evaluate(self) -> "CmmEvaluation":
         return self._evaluation(None)
 
@@ -101,8 +98,12 @@ class CmmStudy(Study):
         return self._evaluation(Focus(earlier))
 
     def _evaluation(self, focus: Focus | None) -> "CmmEvaluation":
-        checked = Fix("I have checked it", {"drawing_notes": None})
-        notes = [Message("drawing-assumption", note, checked) for note in self.drawing_notes or ()]
+        notes = [
+            Message.assumption(
+                "drawing-assumption", note, control=drawing.CONTROL, was_warning=True
+            )
+            for note in self.drawing_notes or ()
+        ]
         test, divisor = None, self.machine.divisor
         if self.readings:
             test, about_the_test = self._length_test()

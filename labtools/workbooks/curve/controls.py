@@ -78,7 +78,7 @@ def _choose(page: State, kind: str) -> Data:
         named = zip(fit.shape.names, fit.coefficients, strict=True)
         return draft | {"formula": text, "parameters": {n: float(f"{a:.6g}") for n, a in named}}
     study = CurveStudy.parse(
-        {k: draft[k] for k in ("readings", "columns", "exclude") if k in draft}
+        {k: draft[k] for k in ("readings", *page.study.about_its_columns) if k in draft}
     )
     text, start = STANDARD_FORMULAS[kind].start(
         observe(table := study.table(), study.find_columns(table))

@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labtools.base import units
-from labtools.base.errors import InputError, join_names, quoted
-from labtools.base.messages import Fix, Message
+from labtools.base.errors import InputError
 from labtools.base.numbers import Array, format_number
-from labtools.tables.headings import plain_name, split_unit
+from labtools.tables.headings import plain_name, split_unit, stem
 from labtools.tables.table import Table
-from labtools.tables.uncertainty_headings import parse_uncertainty_heading
-from labtools.workbooks.curve.columns import X, replicates, spare_numbers, spare_uncertainties, stem
+from labtools.tables.uncertainty_headings import is_in_capitals, parse_uncertainty_heading
+from labtools.workbooks.curve.columns import replicates
 
 MAX_POINTS = 200_000
 _RELATIVE = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6}
@@ -65,7 +64,7 @@ class Observations:
         names = [plain_name(table.header[self.columns[role]]), plain_name(axis.name)]
         stated = parse_uncertainty_heading(table.header[column], names)
         place = table.column_place(column)
-        if stated.k is None:
+        if stated.k is None and not is_in_capitals(table.header[column]):
             raise InputError(
                 f"{place}: this reads as an expanded uncertainty, but has no k. Head it "
                 f'"U({role}), k = 2", or "u({role})" if it holds standard uncertainties.'
@@ -74,7 +73,7 @@ class Observations:
         for row in np.flatnonzero(given < 0 if role == "x" else given < 1e-100)[:1]:
             fault = f"{format_number(given[row])} cannot be an uncertainty of {role}"
             raise table.refusal(int(row), column, fault, "Enter a number above 0")
-        u = given[self.rows] / stated.k
+        u = given[self.rows] / (stated.k or 1)
         if stated.unit in ("", axis.unit):
             return u
         if _RELATIVE.get(stated.unit, 0) > _RELATIVE.get(axis.unit, 0):  # % of a y in ppm too
@@ -126,54 +125,6 @@ def _to_convert(table: Table, column: int, axis: Axis) -> str:
 
 def _axis(table: Table, columns: Sequence[int], default: str) -> Axis:
     name = split_unit(table.header[columns[0]])[0]
-    if len(set(columns)) > 1 and stem(name):
+    if len(set(columns)) > 1 and stem(name) is not None:
         name = re.sub(r"[\W_]*(?:\d+|[^\W\d_]+)\W*$", "", name)
     return Axis(name or default, next(filter(None, map(table.unit, columns)), ""))
-
-
-def column_warnings(table: Table, columns: Mapping[str, int], is_chosen: bool) -> list[Message]:
-    """Warnings of columns that may have been meant for another role."""
-    notes = []
-    if spare := spare_uncertainties(table, columns):
-        names = join_names((quoted(table.heading(i)) for i in spare), 4)
-        fix = Fix("Take it as u of y", {"columns.u_y": str(spare[0] + 1)})
-        text = f"Not used: the uncertainties in the column {names}, so U does not include them."
-        advice = ' Head it "u(x)" or "u(y)" if they are standard ones, or as "U(y), k = 2".'
-        is_only = "u_y" not in columns and not spare[1:]
-        can_serve = is_only and _can_be_u_of_y(table, spare[0], columns)
-        notes.append(Message("unused-uncertainties", text + advice, fix if can_serve else None))
-    x, y = table.header[columns["x"]], table.header[columns["y"]]
-    if is_chosen:
-        return notes
-    alike = [i for i in spare_numbers(table, columns) if _could_repeat(table, i, columns)]
-    if alike:
-        count = len(replicates(columns))
-        changes = {f"columns.y {count + n + 1}": str(i + 1) for n, i in enumerate(alike[:10])}
-        names = join_names((quoted(table.heading(i)) for i in alike), 4)
-        text = f"Not used: the column {names}, though it follows y as a replicate would."
-        notes.append(Message("unused-replicates", text, Fix("Take as replicates of y", changes)))
-    if X.rank(y) and not X.rank(x) and plain_name(y) != "y":
-        swapped = {"columns.x": str(columns["y"] + 1), "columns.y": str(columns["x"] + 1)}
-        text = (
-            f"{quoted(x)} is taken as the standard's value x, since it comes first, and "
-            f"{quoted(y)} as the response y. If it is the other way round, choose the columns."
-        )
-        notes.append(Message("columns-may-be-swapped", text, Fix("Swap x and y", swapped)))
-    return notes
-
-
-def _can_be_u_of_y(table: Table, column: int, columns: Mapping[str, int]) -> bool:
-    try:
-        observe(table, {**columns, "u_y": column}).uncertainties("y")
-    except InputError:
-        return False
-    return True
-
-
-def _could_repeat(table: Table, column: int, columns: Mapping[str, int]) -> bool:
-    """Whether a column follows y closely, as a replicate does and an ambient reading does not."""
-    other, y = table.drawable(column), table.drawable(columns["y"])
-    both = np.isfinite(other + y)
-    if table.unit(column) not in ("", table.unit(columns["y"])) or both.sum() < 2:
-        return False
-    return bool(0 < np.median(abs(other - y)[both]) < 0.05 * np.ptp(y[both]))

@@ -18,7 +18,6 @@ from labtools.gum.inputs import Input, Quantity
 from labtools.study.core import Evaluation, Study, ViewSettings
 from labtools.tables import checks as readings_checks
 from labtools.tables.columns import Role
-from labtools.tables.table import Table
 from labtools.workbooks.curve import checks, columns
 from labtools.workbooks.curve.band import UncertaintyBand
 from labtools.workbooks.curve.calibration import (
@@ -28,7 +27,7 @@ from labtools.workbooks.curve.calibration import (
     calibrate,
     formula_shape,
 )
-from labtools.workbooks.curve.observations import Axis, column_warnings, left_out, observe
+from labtools.workbooks.curve.observations import Axis, left_out, observe
 from labtools.workbooks.curve.use import CurveUse, Measure, Predict
 
 MAX_RESULTS = 200  # of each kind
@@ -103,9 +102,6 @@ class CurveStudy(Study):
         kept = {name: value for name, value in draft.items() if name not in gone}
         return [set_path(kept, "view.table_step", None)]
 
-    def find_columns(self, table: Table) -> dict[str, int]:
-        return columns.find_columns(table, self.columns)
-
     def shape(self, x: Array) -> CurveFamily:
         if self.formula is not None:
             return formula_shape(self.formula, self.parameters or {})
@@ -117,7 +113,6 @@ class CurveStudy(Study):
         observed = observe(table, found)
         calibration = calibrate(observed, self.shape(observed.x), self.weights)
         notes = [
-            *column_warnings(table, found, "y" in self.columns),
             *readings_checks.several_instruments(table, found),
             *checks.weight_warnings(calibration),
             *([] if checks.has_wrong_weights(calibration) else checks.suspect_points(calibration)),

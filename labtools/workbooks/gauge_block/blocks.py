@@ -17,7 +17,6 @@ from labtools.tables.merged_cells import filled_down
 from labtools.tables.table import Table, is_number
 from labtools.tables.uncertainty_headings import (
     UncertaintyHeading,
-    announces_uncertainty,
     parse_uncertainty_heading,
 )
 from labtools.workbooks.gauge_block.grades import LONGEST_MM
@@ -32,26 +31,22 @@ _OF_REFERENCE = tuple(
 )
 
 
-@dataclass(frozen=True)
-class _UReferenceRole(Role):
-    def rank(self, heading: str) -> int:
-        of = announces_uncertainty(heading) and parse_uncertainty_heading(heading, _OF_REFERENCE).of
-        return 4 if of in _OF_REFERENCE else 0
-
-
 # fmt: off
 ROLES = (
     Role("nominal", ("nominal length", "nominal size", "length", "size", "l", "ln", "nennmass",
                      "nennlaenge", "nennlänge", "długość nominalna"), unit="mm"),
     Role("difference", ("diff", "measured difference", "δl", "dl", "centre", "center",
-                        "differenz", "mitte", "różnica"), unit="nm"),
+                        "differenz", "mitte", "różnica"), unit="nm",
+         hints=("deviation", "abweichung")),
     Role("block", ("name", "id", "block id", "block no", "block name", "gauge block", "serial",
                    "serial no", "serial number", "sn", "s n", "endmass", "seriennummer",
-                   "kennung"), required=False, is_text=True),
-    Role("reference", _OF_REFERENCE, required=False, unit="nm"),
-    _UReferenceRole("u reference", required=False, unit="nm"),
+                   "kennung"), required=False, is_text=True, words="the block's name"),
+    Role("reference", _OF_REFERENCE, required=False, unit="nm",
+         if_missed="If it has the standard's deviations, every result lacks them."),
+    Role("u reference", required=False, unit="nm", words="u of the reference",
+         uncertainty_of=_OF_REFERENCE),
     *(
-        Role(corner, (f"corner{n}", f"c{n}", f"ecke {n}"), required=False, unit="nm")
+        Role(corner, (f"corner{n}", f"c{n}", f"ecke {n}"), False, "nm", words=corner)
         for n, corner in enumerate(CORNERS, 1)
     ),
 )

@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from statistics import fmean
 
 import numpy as np
@@ -13,11 +12,10 @@ from labtools.base.messages import Fix, Message
 from labtools.base.numbers import format_number
 from labtools.gum import special
 from labtools.gum.inputs import Input
-from labtools.tables.checks import Columns
-from labtools.tables.columns import unused_numbers
+from labtools.tables.checks import Columns, with_headings
 from labtools.tables.headings import plain_name
 from labtools.tables.table import Table
-from labtools.workbooks.gauge_block.blocks import GaugeBlock, stated_uncertainty, unit_of
+from labtools.workbooks.gauge_block.blocks import GaugeBlock, unit_of
 
 # Headings of what may well differ between two comparisons of one block.
 _CIRCUMSTANCES = re.compile(
@@ -84,10 +82,8 @@ def from_left_out_rows(
 def overlooked_columns(
     table: Table, columns: Columns, blocks: Sequence[GaugeBlock]
 ) -> list[Message]:
-    """A column with an unknown heading may have the standard's deviation, or the names."""
+    """A column with an unknown heading may have the blocks' names."""
     found = []
-    if "reference" not in columns:
-        found += unused_numbers(table, columns, "the standard's deviation", "reference")
     for column in range(min(len(table.header), 100)) if "block" not in columns else ():
         cells, heading = table.cells(column), table.heading(column)
         is_text = all(isinstance(cell, str) for cell in cells)
@@ -99,38 +95,23 @@ def overlooked_columns(
                 'they are different blocks, give each a name in a column headed "block".'
             )
             fix = Fix("It has the names", {"columns.block": heading})
-            found.append(Message("blocks-averaged", text, fix))
+            found.append(Message.assumption("blocks-averaged", text, fix, was_warning=True))
     return found
 
 
-def ambiguous_headings(table: Table, columns: Columns) -> list[Message]:
-    """The warnings about headings that leave open a k or a unit."""
-
-    def renamed(added: Mapping[int, str], label: str) -> Fix | None:
-        header = tuple(h + added.get(i, "") for i, h in enumerate(table.header))
-        changes = {"readings": replace(table, header=header)}
-        return Fix(label, changes) if any(table.header) else None
-
-    found: list[Message] = []
-    at = columns.get("u reference")
-    if at is not None and stated_uncertainty(table, at).k is None:
-        text = (
-            f"The column {quoted(table.heading(at))} is taken as a standard uncertainty. If it is "
-            'an expanded one, add "k=2" to its heading; if not, write it with a small u.'
-        )
-        found.append(Message("k-not-stated", text, renamed({at: " k=2"}, "It has k = 2")))
+def implausible_units(table: Table, columns: Columns) -> list[Message]:
     bare = {
         column: abs(table.drawable(column))
         for role, column in columns.items()
         if role not in ("nominal", "block") and not unit_of(table, columns, role)
     }
     # No comparator in use resolves so little, and most display µm.
-    if small := [i for i, nm in bare.items() if not np.any(nm >= 5) and np.nansum(nm % 1)]:
-        names = join_names((quoted(table.heading(i)) for i in small), 4)
-        text = (
-            f"The numbers under {names} are taken as nm, but are as small as if they were µm. "
-            "Write the unit in the headings."
-        )
-        fix = renamed(dict.fromkeys(small, " (µm)"), "Read them in µm")
-        found.append(Message("implausible-unit", text, fix))
-    return found
+    small = [i for i, nm in bare.items() if not np.any(nm >= 5) and np.nansum(nm % 1)]
+    names = join_names((quoted(table.heading(i)) for i in small), 4)
+    text = (
+        f"The numbers under {names} are taken as nm, but are as small as if they were µm. "
+        "Write the unit in the headings."
+    )
+    changes = with_headings(table, {}, {i: f"{table.header[i]} (µm)" for i in small})
+    fix = Fix("Read them in µm", changes) if any(table.header) else None
+    return [Message.assumption("implausible-unit", text, fix, was_warning=True)] if small else []

@@ -23,7 +23,7 @@ from labtools.gum.result import Result
 from labtools.gum.sampling import Sampler
 from labtools.gum.settings import MonteCarlo, Settings
 from labtools.study.core import Evaluation, Study, ViewSettings
-from labtools.tables.columns import Role, unused_columns
+from labtools.tables.columns import Role
 from labtools.tables.merged_cells import filled_down
 from labtools.tables.table import Table
 from labtools.workbooks.heat_meter import checks
@@ -50,10 +50,15 @@ _SERIALS = (
     *("serial", "serial no", "serial number", "sn", "s n", "seriennummer"),
 )
 ROLES = (
-    Role("pair", _SERIALS, required=False, is_text=True),
+    Role(
+        "pair", _SERIALS, required=False, is_text=True, if_missed="All rows are taken as one pair."
+    ),
     Role("bath", ("t", "temp", "temperature", "bath temp", "bath temperature"), unit="°C"),
     Role("inlet", ("r1", "r inlet", "inlet resistance", "flow", "supply"), unit="Ω"),
     Role("outlet", ("r2", "r outlet", "outlet resistance", "return"), unit="Ω"),
+    # These are not other names of the inlet and the outlet: a cooling meter's inlet is cold.
+    Role("warm", ("r warm", "hot", "r hot"), False, "Ω", words="the warm sensor", replaces="inlet"),
+    Role("cold", ("r cold",), False, "Ω", words="the cold sensor", replaces="outlet"),
 )
 
 
@@ -125,8 +130,17 @@ class HeatMeterStudy(Study):
     def sensor_columns(self, table: Table) -> dict[str, int]:
         """Each role's column, with the warmer sensor as the inlet."""
         columns = self.find_columns(table)
-        swapped = {"inlet": columns["outlet"], "outlet": columns["inlet"]}
-        return columns | swapped if self.cooling else columns
+        own = [key for key in ("inlet", "outlet", "warm", "cold") if key in columns]
+        warmer, colder = ("outlet", "inlet") if self.cooling else ("inlet", "outlet")
+        sides = {
+            "inlet": "warm" if "warm" in own else warmer,
+            "outlet": "cold" if "cold" in own else colder,
+        }
+        if set(sides.values()) != set(own):
+            problem = "choose the inlet and the outlet, or else the warm and the cold sensor."
+            raise InputError(problem, "columns")
+        others = {key: column for key, column in columns.items() if key not in own}
+        return others | {side: columns[key] for side, key in sides.items()}
 
     def filled_down(self, table: Table) -> Table:
         column = self.find_columns(table.without_empty_rows()).get("pair")
@@ -166,11 +180,6 @@ class HeatMeterStudy(Study):
 
         notes = self.table_notes(table, columns)
         notes += checks.batch_warnings(batch, verdicts, self.sides)
-        if "pair" not in columns:
-            notes += [
-                unused.reworded(f"All rows are one pair. {unused}")
-                for unused in unused_columns(table, columns)
-            ]
         return HeatMeterEvaluation(
             study=self,
             results=[replace(result, rows=by_source(result.rows))],

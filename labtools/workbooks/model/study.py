@@ -25,9 +25,10 @@ from labtools.study.core import Evaluation
 from labtools.tables import checks
 from labtools.tables.columns import ExpectedHeader, Role
 from labtools.tables.headings import one_line, other_names
+from labtools.tables.matcher import Matcher
 from labtools.tables.table import Table
 from labtools.workbooks.model import readings
-from labtools.workbooks.model.budget_sheet.columns import ROLES
+from labtools.workbooks.model.budget_sheet.columns import ROLES, matching_steps
 from labtools.workbooks.model.budget_sheet.sheet import (
     Budget,
     BudgetSheet,
@@ -50,7 +51,7 @@ class ModelStudy(StudyWithInputs):
     )
 
     roles: ClassVar[tuple[Role, ...]] = ROLES
-    about_its_columns: ClassVar[tuple[str, ...]] = ("columns", "budget")
+    about_its_columns: ClassVar[tuple[str, ...]] = (*StudyWithInputs.about_its_columns, "budget")
 
     @model_validator(mode="before")
     @classmethod
@@ -101,9 +102,16 @@ class ModelStudy(StudyWithInputs):
     def filled_down(self, table: Table) -> Table:
         return table if self.budget else super().filled_down(table)  # each source is its own row
 
+    def column_roles(self) -> tuple[Role, ...]:
+        return ROLES if self.budget else ()  # an input names its own column
+
+    @staticmethod
+    def matching_steps(matcher: Matcher) -> None:
+        matching_steps(matcher)
+
     def find_columns(self, table: Table) -> dict[str, int]:
         if self.budget:
-            return dict(find_rows(table, self.columns).columns)
+            return dict(find_rows(table, self.column_choices).columns)
         return readings.columns_of(self.inputs, table)
 
     def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
@@ -146,7 +154,7 @@ class ModelStudy(StudyWithInputs):
 
     def evaluate(self) -> "ModelEvaluation":
         if self.budget:
-            return self._from_sheet(read_sheet(self.table(), self.columns, self.budget))
+            return self._from_sheet(read_sheet(self.table(), self.column_choices, self.budget))
         quantities, notes = self.quantities()
         with np.errstate(all="ignore"):
             formulas, about_formulas = read_formulas(self.output, quantities)

@@ -29,21 +29,24 @@ def range_beside_run(given: Ends, applied: Ends, unit: str) -> list[Message]:
     return [Message("range-differs-from-run", text)] if is_beyond or is_small else []
 
 
-def range_from_run(applied: Ends, unit: str) -> list[Message]:
+def range_from_run(applied: Ends, unit: str, has_output: bool) -> Message:
     """References that were measured, or that stop short, are not the ends of the range."""
     span = applied[1] - applied[0]
     decade = 10.0 ** math.floor(math.log10(span))
     usual = min((size * decade for size in _USUAL_SPANS), key=lambda size: abs(size - span))
     low = round(applied[0], -last_place(usual)) + 0.0
     round_ends = low, float(f"{low + usual:.12g}")
-    if round_ends == applied:
-        return []
-    text = (
-        f"No range is given, so the output's ends are taken to be at {_written(applied, unit)}, "
-        "those of the references. Enter the instrument's own range."
+    whose = "the output's ends are taken to be at" if has_output else "it is taken as"
+    text = f"No range is given, so {whose} {_written(applied, unit)}, the ends of the references."
+    is_odd = round_ends != applied
+    return Message.assumption(
+        "range-from-references",
+        text,
+        Fix(f"It is {_written(round_ends, unit)}", {"range": round_ends}) if is_odd else None,
+        confirmation={"range": applied},
+        control=f"group:output.{has_output}",
+        was_warning=is_odd and has_output,
     )
-    fix = Fix(f"It is {_written(round_ends, unit)}", {"range": round_ends})
-    return [Message("range-from-references", text, fix)]
 
 
 def slope_beside_nominal(

@@ -1,6 +1,5 @@
 """The pressure controls, whose unit and limits depend on the run, and the tabs."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -35,12 +34,11 @@ from labtools.widgets.panels import (
     result_picker,
     round_up,
 )
-from labtools.widgets.readings import Readings, column_choice, headings_found, present_table
+from labtools.widgets.readings import Readings
 from labtools.widgets.state import State
 from labtools.workbooks.pressure import views
 from labtools.workbooks.pressure.study import PressureEvaluation, PressureStudy
 
-MAX_SERIES = 40  # that have a choice on the page
 _PRESSURES = (
     *("resolution", "zero_error", "mpe", "same_point_within", "view.target"),
     *("reference.constant", "reference.minimum", "temperature.coefficient"),
@@ -167,24 +165,6 @@ def head(page: State) -> Controls:
     return Group("Head", toggle, controls if is_on else [], open=is_on, name=f"head.{is_on}")
 
 
-def series_columns(page: State) -> Controls:
-    """Any column can be made any series: there is a choice for each, and for one more."""
-    table, found, chosen = present_table(page), headings_found(page), page.draft.get("columns", {})
-    by_user, automatic = (
-        [int(p[1:]) for p in roles if re.fullmatch(r"M\d{1,3}", p)] for roles in (chosen, found)
-    )
-    count = min(
-        max([1, *by_user, *automatic]) + 1, max([len(table.header) - 1, *by_user]), MAX_SERIES
-    )
-    choices = []
-    for n in range(1, count + 1):
-        label = f"M{n}: cycle {(n + 1) // 2}, {'rising' if n % 2 else 'falling'}"
-        choices.append(column_choice(table, f"M{n}", label, found))
-    is_needed = bool(by_user or not found)
-    group = Group("The column of each series", choices, open=is_needed, name=f"series.{is_needed}")
-    return [group] if table.rows else []
-
-
 def _in_unit(page: State, unit: str) -> Data:
     """A table with units of its own is converted, so the controls are too."""
     study, draft = page.evaluation.study, page.draft | {"unit": unit}
@@ -220,7 +200,7 @@ CONTROLS: Controls = (
 )
 TABS = (
     Tab("Result", views.error_curve, common.contributions, views.budget),
-    Tab("Readings", views.error_curve, controls=[Readings(further=series_columns), table_options]),
+    Tab("Readings", views.error_curve, controls=[Readings(), table_options]),
     Tab("All points", views.points_table, views.output_plot, views.output_tables),
     Tab("Coverage factor", views.k_against_kurtosis, views.coverage_table),
     Tab("DKD scheme", views.two_procedures),

@@ -122,4 +122,6 @@ def with_directions(
         note += " A lone reading at a turn counts in both its series."
     if min(lengths) <= 2 < max(lengths):
         note += " If the run only went back to its start there, add a column headed “direction”."
-    return replace(read.taken(rows), series=falling[:, None]), Message("directions-assumed", note)
+    return replace(read.taken(rows), series=falling[:, None]), Message.assumption(
+        "directions-assumed", note, was_warning=True
+    )

@@ -23,7 +23,8 @@ from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
 from labtools.gum.settings import Rule
 from labtools.study.core import Evaluation, Study
-from labtools.tables.columns import ExpectedHeader, Role, unused_columns
+from labtools.tables.columns import ExpectedHeader, Role
+from labtools.tables.matcher import Matcher
 from labtools.tables.table import Table
 from labtools.workbooks.pressure import checks, dkd, layouts, run, signals
 from labtools.workbooks.pressure.checks import Ends
@@ -88,7 +89,7 @@ class PressureStudy(Study):
     head: Head | None = key("Head", "Without it, both instruments are at one height.", None)
 
     roles: ClassVar[tuple[Role, ...]] = layouts.ROLES
-    about_its_columns: ClassVar[tuple[str, ...]] = ("columns", "unit")
+    about_its_columns: ClassVar[tuple[str, ...]] = (*Study.about_its_columns, "unit")
 
     @field_validator("range")
     @classmethod
@@ -107,7 +108,7 @@ class PressureStudy(Study):
     def expected(cls, data: Data) -> ExpectedHeader:
         usual = super().expected(data)
         signal = get_path(data, "output.unit") if isinstance(data.get("output"), dict) else ""
-        return replace(usual, roles=layouts.roles_of(usual.chosen, str(signal or "")[:40]))
+        return replace(usual, roles=layouts.expected_roles(usual.chosen, str(signal or "")[:40]))
 
     @classmethod
     def kind_of_table(cls, data: Data) -> str:
@@ -117,8 +118,14 @@ class PressureStudy(Study):
     def signal_unit(self) -> str:
         return self.output.unit if self.output else ""
 
-    def find_columns(self, table: Table) -> dict[str, int]:
-        return layouts.run_columns(table, self.columns, self.signal_unit)
+    def column_roles(self) -> tuple[Role, ...]:
+        table = self.readings or Table((), ())
+        saved = [key for key, _ in table.saved_roles.columns] if table.saved_roles else []
+        return layouts.roles_of(table.header, (*self.columns, *saved), self.signal_unit)
+
+    @staticmethod
+    def matching_steps(matcher: Matcher) -> None:
+        layouts.matching_steps(matcher)
 
     def filled_down(self, table: Table) -> Table:
         columns = self.find_columns(table.without_empty_rows())
@@ -144,7 +151,7 @@ class PressureStudy(Study):
         table = self.table()
         columns = self.find_columns(table)
         signals.check_units(table, columns, self.output)
-        notes = [*self.table_notes(table, columns), *unused_columns(table, columns)]
+        notes = self.table_notes(table, columns)
         table, about_units = self.with_shared_unit(table, columns)
         ends, about_the_range = self._ends(table, columns)
         if self.output:
@@ -181,7 +188,7 @@ class PressureStudy(Study):
             found += checks.without_scatter(points, self.unit)
         if zero and zero.reference and (self.procedure == "dkd" or self.zero_error is None):
             text = f"The point at {format_number(zero.reference)} {self.unit} is taken as the zero."
-            found.append(Message("zero-point-assumed", text))
+            found.append(Message.assumption("zero-point-assumed", text, was_warning=True))
         return found
 
     def _ends(self, table: Table, columns: Mapping[str, int]) -> tuple[Ends, list[Message]]:
@@ -198,7 +205,9 @@ class PressureStudy(Study):
         is_one_point = high - low <= 2e-3 * max(abs(low), abs(high))
         if is_one_point and (self.output or self.mpe_percent_of_span):
             raise InputError("one point has no span. Enter the instrument's range.", "range")
-        return (low, high), checks.range_from_run((low, high), self.unit) if self.output else []
+        if not (self.output or self.mpe_percent_of_span):
+            return (low, high), []
+        return (low, high), [checks.range_from_run((low, high), self.unit, bool(self.output))]
 
     def permissible(self, reference: float, ends: Ends) -> float | None:
         """The MPE at a pressure."""

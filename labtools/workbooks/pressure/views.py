@@ -266,10 +266,7 @@ def assumptions(evaluation: PressureEvaluation) -> list[Message]:
     if signal := study.output:
         low, high = (f"{format_number(end, 9)} {signal.unit}" for end in (signal.low, signal.high))
         text = f"The errors are from the nominal line: {low} at {ends[0]}, {high} at {ends[1]}."
-        remarks.append(Message("nominal-line", text, kind="note" if study.range else "caveat"))
-    elif study.mpe_percent_of_span and not study.range:
-        text = f"The span is that of the references, {ends[0]} to {ends[1]}."
-        remarks.append(Message.caveat("range-from-references", text))
+        remarks.append(Message.note("nominal-line", text))
     if head := study.head:
         added = format_number(head.height_m * head.per_metre(study.unit), 4)
         text = f"A head of {added} {study.unit} is added to the reference"

@@ -2,223 +2,184 @@
 
 import statistics
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Self
 
 from labtools.base.errors import InputError, join_names, quoted
-from labtools.base.messages import Fix, Message
-from labtools.base.numbers import parse_number
+from labtools.base.messages import Message
+from labtools.tables import contents
 from labtools.tables.checks import Columns
-from labtools.tables.columns import Role, chosen_columns, column_needed, named_columns, not_used
-from labtools.tables.headings import is_uncertainty, plain_name
+from labtools.tables.columns import Role, column_needed, columns_of
+from labtools.tables.headings import plain_name, stem
+from labtools.tables.matcher import Matcher
 from labtools.tables.table import Table
 from labtools.workbooks.scatter import words
-from labtools.workbooks.scatter.words import GROUP, MEAN, OPERATOR, PART, VALUE
-
-MAX_COLUMNS = 1000
-_SAMPLE_ROWS = 200  # rows by which a column is known
-
-Across = Literal["repeats", "group", "part", "operator"]
+from labtools.workbooks.scatter.summary_rows import summary_rows
+from labtools.workbooks.scatter.words import ACROSS, GROUP, MAX_COLUMNS, MEAN, OPERATOR, PART, VALUE
 
 
 @dataclass(frozen=True)
 class ScatterLayout:
     labels: Columns  # of "group"; or of "part" and "operator"
     values: Sequence[int] = ()
-    across: Across = "repeats"  # what the columns of values stand for
+    across: str = "repeats"  # or "group", "part" or "operator": what the columns of values are
     names: Sequence[str] = ()  # of what each stands for
     summary: Columns = field(default_factory=dict)
-    notes: Sequence[Message] = ()
-    passed_over: int = 0  # rows of means and ranges
 
-    @property
-    def columns(self) -> dict[str, int]:
-        name = "value" if self.across == "repeats" else f"{self.across} column"
-        numbers = range(1, len(self.values) + 1) if self.values[1:] else [""]
-        values = {f"{name} {n}".strip(): i for n, i in zip(numbers, self.values, strict=False)}
-        return {**self.labels, **values, **self.summary}
-
-    def with_notes(self, *notes: Message) -> "ScatterLayout":
-        return replace(self, notes=[*self.notes, *notes])
-
-
-def _numbers(table: Table, column: int) -> list[float]:
-    """The numbers in a column's first rows; none if those are mostly words."""
-    cells = [row[column] for row in table.rows[:_SAMPLE_ROWS] if row[column] != ""]
-    found = (parse_number(c) if isinstance(c, str) else c for c in cells)
-    numbers = [number for number in found if number is not None]
-    return numbers if 2 * len(numbers) > len(cells) else []
+    @classmethod
+    def of(cls, table: Table, columns: Mapping[str, int]) -> Self:
+        """The parts alone, or the operators alone, are groups."""
+        labels = {role.name: columns[role.name] for role in words.LABELS if role.name in columns}
+        across = next((name for name, role in ACROSS.items() if role.name in columns), "repeats")
+        if {"part", "operator"} - {*labels, across}:
+            labels = dict(zip(["group"], labels.values(), strict=False))
+            across = "repeats" if across == "repeats" else "group"
+        if "mean" in columns:
+            return cls(labels, summary={role.name: columns[role.name] for role in words.SUMMARY})
+        values = [i for role in (VALUE, *ACROSS.values()) for i in columns_of(role, columns)]
+        names, stems = [table.heading(i) for i in values], [stem(table.header[i]) for i in values]
+        if across == "operator" and None not in stems and len(set(stems)) > 1:
+            names = [words.operator_in(own or "") for own in stems]  # as in "A, trial 2"
+        return cls(labels, values, across, names)
 
 
-def _is_counting(numbers: Sequence[float]) -> bool:
-    """Whether the numbers count up, as in 1, 2, 3 or 1, 1, 2, 2."""
-    seen = list(dict.fromkeys(numbers))
-    return len(seen) > 1 and seen == list(range(1, len(seen) + 1))
-
-
-def _is_trial(heading: str) -> bool:
-    return heading == "#" or plain_name(heading) in words.TRIALS
-
-
-def _is_a_counter(table: Table, column: int, numeric: Mapping[int, Sequence[float]]) -> bool:
-    """Small whole numbers may be readings too, but then the other columns have the like."""
-    numbers = numeric[column]
-    rest = [x for i, own in numeric.items() if i != column for x in own[:20]]
-    if _is_trial(table.header[column]) and rest:
-        return all(number == int(number) for number in numbers)
-    return _is_counting(numbers) and any(
-        x != int(x) or not 0 <= x <= 2 * max(numbers) for x in rest
-    )
-
-
-def _computed(table: Table, free: Sequence[int]) -> set[int]:
-    """The columns of means and the like. R, SD and Max may be operators, except in such company."""
-    names = {i: plain_name(table.header[i]) for i in free}
-    found = {i for i in free if words.is_derived(h := table.header[i]) or is_uncertainty(h)}
-    found |= {i for i in free if names[i] in ("r", "s", "n", "min", "max")}
-    is_plain = any(len(names[i]) > 3 or not names[i].isascii() for i in found)
-    is_numbered = sum(words.stem(table.header[i]) is not None for i in free) > 1
-    is_pair = {"min", "max"} <= set(names.values()) or (len(found) > 2 and "n" in names.values())
-    return found if is_plain or is_numbered or is_pair or "avg" in names.values() else set()
-
-
-def find_layout(table: Table, chosen: Mapping[str, str]) -> ScatterLayout:
+def matching_steps(matcher: Matcher) -> None:
+    table = matcher.table = summary_rows(matcher.table).others
     if len(table.header) > MAX_COLUMNS:
         raise InputError(
             f"{table.source} has more than {MAX_COLUMNS:,} columns. Give a row for each reading."
         )
-    settled, every = chosen_columns(table, words.ROLES, chosen), range(len(table.header))
-
-    def named(roles: Sequence[Role], among: Sequence[int]) -> dict[str, int]:
-        others = {*every} - {*among} | {*settled.values()}
-        found = named_columns(table, [r for r in roles if r.name not in settled], {}, others)
-        return {r.name: (found | settled)[r.name] for r in roles if r.name in found | settled}
-
-    labels = named(words.LABELS, every)
-    free = [i for i in every if i not in labels.values()]
-    free = [i for i in free if any(row[i] != "" for row in table.rows[:_SAMPLE_ROWS])]
-    computed = _computed(table, free)
-    numeric = {i: own for i in free if i not in computed and (own := _numbers(table, i))}
-    values = [i for i in numeric if not _is_a_counter(table, i, numeric)]
-    if value := named([VALUE], values):
-        values = [value["value"]]
-    elif "mean" in settled or (len(values) < 2 and named([MEAN], free)):
-        summary = named(words.SUMMARY, free)
-        for role in (role for role in words.SUMMARY if role.name not in summary):
+    matcher.by_heading(words.LABELS)
+    chosen = [role for role in (VALUE, *ACROSS.values(), MEAN) if matcher.has(role)]
+    if chosen[1:]:
+        problem = f"{chosen[0].in_words} and {chosen[1].in_words} do not go together."
+        raise InputError(f"{problem} Give all columns of readings one role.", "columns")
+    if not chosen:
+        _find_readings(matcher)
+    if matcher.has(MEAN):
+        matcher.by_heading(words.SUMMARY)
+        for role in (role for role in words.SUMMARY if not matcher.has(role)):
             raise column_needed(table, role)
-        leading = [*labels.values(), *(i for i in free if i not in {*values, *summary.values()})]
-        return ScatterLayout({"group": leading[0]} if leading else {}, summary=summary)
-    values = [i for i in values if not words.is_setting(table.header[i])] or values
+    _settle_labels(matcher)
+
+
+def _computed(matcher: Matcher) -> set[int]:
+    """The columns of means and the like. R, SD and Max may be operators, except in such company."""
+    header, free = matcher.table.header, matcher.free()
+    names = {i: plain_name(header[i]) for i in free}
+    found = {i for i in free if words.is_derived(header[i]) or i in matcher.uncertainties}
+    found |= {i for i in free if names[i] in ("r", "s", "n", "min", "max")}
+    is_plain = any(len(names[i]) > 3 or not names[i].isascii() or names[i] == "avg" for i in found)
+    is_numbered = sum(stem(header[i]) is not None for i in free) > 1
+    is_pair = {"min", "max"} <= set(names.values()) or (len(found) > 2 and "n" in names.values())
+    return found if is_plain or is_numbered or is_pair else set()
+
+
+def _readings(matcher: Matcher) -> list[int]:
+    """The columns of numbers that neither count nor are computed."""
+    computed = _computed(matcher)
+    numeric = [i for i in matcher.free() if matcher.numbers[i] and i not in computed]
+
+    def is_counter(column: int) -> bool:
+        """Small whole numbers may be readings too, but then the other columns have the like."""
+        rest = [x for i in numeric if i != column for x in matcher.numbers[i][:20]]
+        if matcher.counts_trials(column):
+            return bool(rest)
+        most = 2 * max(matcher.numbers[column])
+        return matcher.is_counter(column) and any(x % 1 or not 0 <= x <= most for x in rest)
+
+    return [i for i in numeric if not is_counter(i)]
+
+
+def _find_readings(matcher: Matcher) -> None:
+    table, values = matcher.table, _readings(matcher)
+    # A go/no-go study has words under its heading, and its parts' numbers are no readings.
+    matcher.by_heading([VALUE], values if not all(map(matcher.is_counter, values)) else None)
+    if len(values) < 2 and not matcher.has(VALUE):
+        matcher.by_heading([MEAN])
+    if matcher.has(VALUE) or matcher.has(MEAN):
+        return
+    for is_other in (matcher.summaries.__contains__, lambda i: words.is_setting(table.header[i])):
+        values = [i for i in values if not is_other(i)] or values
     if not values:
         raise column_needed(table, VALUE)
-    spare = [i for i in free if i not in {*values, *computed} and _could_matter(table, i)]
-    layout = _with_values(table, labels, values, spare)
-    return layout.with_notes(*_outlying_columns(table, values) if layout.across != "part" else ())
+    role, is_known = _role_of(matcher, values)
+    matcher.take(role, values, is_guess=not is_known)
 
 
-def _could_matter(table: Table, column: int) -> bool:
-    """A remark here and there says nothing of a reading's group, and nor does one word for all."""
-    if _is_trial(table.header[column]) or VALUE.rank(table.header[column]):
-        return False
-    return table.rows[0][column] != "" and len(set(table.cells(column))) > 1
+def _role_of(matcher: Matcher, values: Sequence[int]) -> tuple[Role, bool]:
+    """What several columns of readings stand for, and whether their headings say so."""
+    table, labels = matcher.table, matcher.found.keys()
+    stems = [stem(table.header[i]) for i in values]
+    kind = stems[0] if len(set(stems)) == 1 else None  # the "day" of "day 1" and "day 2"
+    named = next((role for role in words.LABELS if kind in (role.name, *role.aliases)), None)
+    if not values[1:] or words.are_repeats(stems):
+        return VALUE, bool(values[1:]) and matcher.are_known_repeats(VALUE, values)
+    if named is GROUP and kind not in words.RUNS:
+        return ACROSS["group"], True
+    if {"part", "operator"} <= labels or "group" in labels:
+        if kind is None and any(table.header[i] for i in values) and not _overlap(matcher, values):
+            raise column_needed(table, VALUE)
+    elif "part" in labels and (kind is None or named is OPERATOR):
+        return ACROSS["operator"], named is OPERATOR
+    elif "operator" in labels:
+        operators = table.cells(matcher.found["operator"])
+        if named is PART or len(set(operators)) < len(operators):
+            return ACROSS["part"], named is PART
+    elif "part" not in labels:
+        return ACROSS["group"], False
+    return VALUE, matcher.are_known_repeats(VALUE, values)
 
 
-def _outlying_columns(table: Table, values: Sequence[int]) -> list[Message]:
-    """A column that is far from the others may be a count, a temperature or a nominal value."""
-    if len(values) < 2 or len({table.unit(i) for i in values} - {""}) > 1:
-        return []
-    numbers = [_numbers(table, i) for i in values]
-    middles = list(map(statistics.median, numbers))
-    usual = statistics.median_high(middles)
-    spread = statistics.median_low(max(own) - min(own) for own in numbers)
-    far = [
-        quoted(table.heading(i))
-        for i, middle in zip(values, middles, strict=True)
-        if abs(middle - usual) > max(0.2 * abs(usual), 10 * spread)
-    ]
-    text = (
-        f"The numbers under {join_names(far, 4)} are far from the others, but are taken as "
-        "readings too. If they are none, remove the column."
-    )
-    return [Message("column-far-from-others", text)] if far else []
-
-
-def _overlap(table: Table, columns: Sequence[int]) -> bool:
+def _overlap(matcher: Matcher, columns: Sequence[int]) -> bool:
     """Whether the columns could be readings of the same things."""
-    numbers = [_numbers(table, i) for i in columns]
-    is_one_unit = len({table.unit(i) for i in columns}) == 1
+    numbers = [matcher.numbers[i] for i in columns]
+    is_one_unit = len({matcher.table.unit(i) for i in columns}) == 1
     return is_one_unit and max(map(min, numbers)) <= min(map(max, numbers))
 
 
-def _unused(table: Table, columns: Sequence[int]) -> list[Message]:
-    return [not_used([table.heading(i) for i in sorted(columns)])] if columns else []
-
-
-def _with_values(
-    table: Table, labels: Columns, values: list[int], spare: list[int]
-) -> ScatterLayout:
-    """`spare` are the columns without a role that could matter."""
-    headings = [table.heading(i) for i in values]
-    stems = [words.stem(table.header[i]) for i in values]
-    kind = stems[0] if len(set(stems)) == 1 else None  # the "day" of "day 1" and "day 2"
-    if len(values) == 1 or words.are_repeats(stems):
-        return _labels_in_rows(table, labels, values, spare)
-    if kind in (GROUP.name, *GROUP.aliases) and kind not in words.RUNS:
-        unused = [i for i in (*labels.values(), *spare) if not _numbers_the_rows(table, i)]
-        return ScatterLayout({}, values, "group", headings, notes=_unused(table, unused))
-    if {"part", "operator"} <= labels.keys() or "group" in labels:
-        layout = _labels_in_rows(table, labels, values, spare)
-        if kind is not None or not any(table.header[i] for i in values):
-            return layout
-        if not _overlap(table, values):
-            raise column_needed(table, VALUE)
-        text = (
-            f"The columns {join_names(map(quoted, headings), 4)} are taken as repeats. If they "
-            'are, head them "value 1", "value 2" and so on; if not, choose the column of the value.'
-        )
-        return layout.with_notes(Message("columns-as-repeats", text))
-    if "part" in labels and kind in (None, OPERATOR.name, *OPERATOR.aliases):
-        is_by_trial = kind is None and None not in stems
-        names = [words.operator_in(own or "") for own in stems] if is_by_trial else headings
-        return ScatterLayout(labels, values, "operator", names, notes=_unused(table, spare))
-    if "operator" in labels:
-        is_twice = len({row[labels["operator"]] for row in table.rows}) < len(table.rows)
-        if is_twice or kind in (PART.name, *PART.aliases):
-            return ScatterLayout(labels, values, "part", headings, notes=_unused(table, spare))
-    if labels:
-        return _labels_in_rows(table, labels, values, spare)
-    return _group_in_each_column(table, values, spare)
-
-
-def _numbers_the_rows(table: Table, column: int) -> bool:
-    stems = [words.stem(str(row[column])) for row in table.rows[:20]]
-    return words.are_repeats(stems) or _is_counting(_numbers(table, column))
-
-
-def _group_in_each_column(table: Table, values: list[int], spare: list[int]) -> ScatterLayout:
-    layout = ScatterLayout({}, values, "group", [table.heading(i) for i in values])
-    labels = [i for i in spare if not words.is_setting(table.header[i])]
-    if labels and not words.are_repeats([words.stem(str(r[labels[0]])) for r in table.rows[:20]]):
-        lead = table.heading(labels[0])
-        text = (
-            f"Each column of readings is taken as a group, and {quoted(lead)} is not used. If each "
-            "row is a group, choose that as the group's column."
-        )
-        fix = Fix("Each row is a group", {"columns.group": lead})
-        layout = layout.with_notes(Message("columns-as-groups", text, fix))
-    return layout.with_notes(*_unused(table, [i for i in spare if i not in labels[:1]]))
-
-
-def _labels_in_rows(
-    table: Table, labels: Columns, values: list[int], spare: list[int]
-) -> ScatterLayout:
-    """The layout whose columns of values are repeats. A single unnamed column is the group."""
-    unnamed = [i for i in spare if not words.is_setting(table.header[i])]
-    if {"part", "operator"} <= labels.keys():
-        used = {part: labels[part] for part in ("part", "operator")}
-    elif not labels and len(unnamed) > 1:
-        raise column_needed(table, GROUP)
+def _settle_labels(matcher: Matcher) -> None:
+    """A study has groups, or else parts and operators. A single unnamed column is the group."""
+    found = matcher.found
+    labels = [role.name for role in words.LABELS if role.name in found]
+    labels.sort(key=lambda name: name not in matcher.chosen)
+    across = [name for name, role in ACROSS.items() if role.name in found]
+    is_crossed = {"part", "operator"} <= {*labels, *across} and not matcher.has(MEAN)
+    if is_crossed and "group" not in matcher.chosen:
+        kept = {"part", "operator"} - {*across}
     else:
-        used = dict(zip(["group"], [*labels.values(), *unnamed], strict=False))
-    unused = [i for i in (*labels.values(), *spare) if i not in used.values()]
-    return ScatterLayout(used, values, notes=_unused(table, unused))
+        kept = set() if across else {*labels[:1]}
+    for name in {*labels} - kept:
+        del found[name]
+    if labels or across:
+        return
+    header, readings, computed = matcher.table.header, _readings(matcher), _computed(matcher)
+    spare = [
+        i
+        for i in matcher.free()
+        if contents.tells_rows_apart(matcher.table, i)
+        and not (matcher.counts_trials(i) or VALUE.rank(header[i]) or words.is_setting(header[i]))
+        and i not in (*computed, *matcher.summaries)
+        and not (matcher.has(MEAN) and i in readings and not matcher.is_counter(i))
+    ]
+    if spare[1:] and not matcher.has(MEAN):
+        raise column_needed(matcher.table, GROUP)
+    matcher.take(GROUP, spare[:1], is_guess=True)
+
+
+def outlying_columns(table: Table, values: Sequence[int]) -> list[Message]:
+    """A column that is far from the others may be a count, a temperature or a nominal value."""
+    table = contents.sample(table)
+    numbers = {i: own for i in values if (own := contents.numbers_in(table, i))}
+    if len(numbers) < 2 or len({table.unit(i) for i in values} - {""}) > 1:
+        return []
+    middles = {i: statistics.median(own) for i, own in numbers.items()}
+    usual = statistics.median_high(middles.values())
+    spread = statistics.median_low(max(own) - min(own) for own in numbers.values())
+    reach = max(0.2 * abs(usual), 10 * spread)
+    far = [quoted(table.heading(i)) for i, middle in middles.items() if abs(middle - usual) > reach]
+    text = (
+        f"The numbers under {join_names(far, 4)} are far from the others, but are taken as "
+        "readings too. If they are none, mark the column as not used."
+    )
+    return [Message("column-far-from-others", text)] if far else []

@@ -34,7 +34,8 @@ def _evaluation(page: State) -> ScatterEvaluation:
 def verdict(page: State) -> Controls:
     """The slider reaches a tolerance against which the scatter is good."""
     found = _evaluation(page)
-    reach = round_up(40 * found.details["grr" if found.crossed else "one_reading"])
+    judged = "grr" if found.crossed else "repeatability" if found.is_of_a_gauge else "one_reading"
+    reach = round_up(40 * found.details[judged])
     tolerance = Slider("tolerance", low=reach / 200, high=reach, empty="none")
     pooling = Slider("pool_above", step=0.01)
     return [tolerance, [pooling] if found.crossed else []]

@@ -1,7 +1,7 @@
 """From a table to its groups, or to its parts and operators."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from unicodedata import normalize
 
@@ -10,14 +10,14 @@ import numpy as np
 from labtools.base import units
 from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.messages import Message
-from labtools.base.numbers import Array, format_in_full
+from labtools.base.numbers import Array, format_in_full, parse_number
 from labtools.gum.anova import Codes, OneWayAnova
-from labtools.tables import checks
 from labtools.tables.headings import one_line, plain_name, split_unit
 from labtools.tables.merged_cells import filled_down
 from labtools.tables.table import Cell, Table
-from labtools.workbooks.scatter.columns import ScatterLayout, find_layout
-from labtools.workbooks.scatter.words import VALUE, S, is_derived_row
+from labtools.workbooks.scatter.columns import ScatterLayout, outlying_columns
+from labtools.workbooks.scatter.summary_rows import summary_rows
+from labtools.workbooks.scatter.words import LABELS, VALUE
 
 MAX_COUNT = 10**9  # readings that a group's summary may stand for
 
@@ -38,6 +38,8 @@ class ScatterReadings:
     one_way: OneWayAnova | None = None
     operators: Labels | None = None
     crossed: Array | None = None  # by part, operator and repeat
+    notes: Sequence[Message] = ()
+    passed_over: int = 0  # rows of means and ranges
 
 
 def _coded(labels: Sequence[Cell]) -> Labels:
@@ -58,27 +60,14 @@ def _labels(table: Table, column: int, part: str) -> Labels:
     return _coded(cells)
 
 
-def with_labels_filled(table: Table, chosen: tuple[tuple[str, str], ...]) -> Table:
-    return filled_down(table, _label_columns(table, chosen), is_entry=_is_label)
+def with_labels_filled(table: Table, columns: Mapping[str, int]) -> Table:
+    labels = [columns[role.name] for role in LABELS if role.name in columns]
+    return filled_down(table, labels, is_entry=_is_label(summary_rows(table).labels))
 
 
-@functools.lru_cache(maxsize=2)
-def _label_columns(table: Table, chosen: tuple[tuple[str, str], ...]) -> list[int]:
-    if not (rows := without_derived_rows(table.without_empty_rows())).rows:
-        return []
-    return list(find_layout(rows, dict(chosen)).labels.values())
-
-
-def _is_label(cell: Cell) -> bool:
-    return not (isinstance(cell, str) and is_derived_row(cell))
-
-
-def without_derived_rows(table: Table) -> Table:
-    """A form has rows of means and ranges among its readings."""
-    cells = {cell for row in table.rows for cell in row[:3] if isinstance(cell, str)}
-    marks = set(filter(is_derived_row, cells))
-    kept = [i for i, row in enumerate(table.rows) if marks.isdisjoint(row[:3])] if marks else []
-    return table.take(kept) if kept else table
+@functools.lru_cache(maxsize=2)  # the same function each time, for the cache of `filled_down`
+def _is_label(summaries: frozenset[str]) -> Callable[[Cell], bool]:
+    return lambda cell: cell not in summaries
 
 
 def _unit(table: Table, columns: Sequence[int]) -> str:
@@ -112,15 +101,16 @@ def _summaries(table: Table, layout: ScatterLayout) -> ScatterReadings:
         names = list(labels.names)
     if counts.sum() < 2:
         raise InputError(f"{table.source} has one reading, which shows no scatter. Add some.")
+    notes = []
     if own and not table.unit(mean):
         text = (
             f"{quoted(table.heading(mean))} has no unit, so the means are taken in {own}, as s is. "
             "Write their unit in the heading."
         )
-        layout = layout.with_notes(Message("means-without-unit", text))
+        notes.append(Message.assumption("means-without-unit", text, was_warning=True))
     groups = OneWayAnova.of_summaries(table.numbers(mean), size * np.nan_to_num(deviations), counts)
     return ScatterReadings(
-        layout, "", unit, np.empty(0), Labels(names, np.empty(0, np.intp)), groups
+        layout, "", unit, np.empty(0), Labels(names, np.empty(0, np.intp)), groups, notes=notes
     )
 
 
@@ -160,16 +150,31 @@ def _crossed(source: str, values: Array, parts: Labels, operators: Labels) -> Ar
 
 
 @functools.lru_cache(maxsize=2)
-def read(table: Table, source: str, chosen: tuple[tuple[str, str], ...]) -> ScatterReadings:
+def read(table: Table, source: str, columns: tuple[tuple[str, int], ...]) -> ScatterReadings:
     """The readings, cached so that a slider does not read them again. `source` names the table."""
-    whole, table = len(table.rows), without_derived_rows(table)
-    layout = find_layout(table, dict(chosen))
-    layout = replace(layout, passed_over=whole - len(table.rows))
-    if not layout.values[1:]:  # beside repeats, such a column is computed from them
-        of_s = [heading for heading in table.header if S.rank(heading)]
-        layout = layout.with_notes(*checks.unused_uncertainties(table, layout.columns, of_s))
-    if layout.summary:
-        return _summaries(table, layout)
+    rows, _, assumptions = summary_rows(table)
+    layout = ScatterLayout.of(rows, dict(columns))
+    found = _summaries(rows, layout) if layout.summary else _readings(rows, layout)
+    notes = [*assumptions, *found.notes, *_alike_labels(found)]
+    notes += outlying_columns(rows, layout.values) if layout.across != "part" else []
+    return replace(found, notes=notes, passed_over=len(table.rows) - len(rows.rows))
+
+
+def _alike_labels(readings: ScatterReadings) -> list[Message]:
+    """Lots 1.1 and 1.10 differ, but the settings 25 and 25.0 do not."""
+    for labels in filter(None, [readings.groups, readings.operators]):
+        first: dict[float, str] = {}
+        for name in labels.names[:2000]:
+            number = parse_number(name)
+            if number is not None and first.setdefault(number, name) != name:
+                both = f"{quoted(first[number])} and {quoted(name)}"
+                text = f"The labels {both} are kept apart. If they mean the same, write them in "
+                return [Message.assumption("labels-look-alike", f"{text}the same way.")]
+    return []
+
+
+def _readings(table: Table, layout: ScatterLayout) -> ScatterReadings:
+    source = table.source
     unit = _unit(table, layout.values)
     grid = np.column_stack([table.numbers(i, unit, gaps=True) for i in layout.values])
     rows, columns = np.nonzero(np.isfinite(grid))

@@ -20,13 +20,14 @@ from labtools.gum.inputs import Input
 from labtools.gum.problem import Measurand, Problem, limit_key, limits_in_order
 from labtools.study.core import Evaluation, Study, ViewSettings
 from labtools.tables.columns import Role
+from labtools.tables.headings import plain_name
+from labtools.tables.matcher import Matcher
 from labtools.tables.table import Table
 from labtools.workbooks.scatter import columns, words
 from labtools.workbooks.scatter.readings import (
     ScatterReadings,
     read,
     with_labels_filled,
-    without_derived_rows,
 )
 
 MAX_DAYS, MAX_REPEATS = 20, 30  # of the simulated experiment
@@ -95,14 +96,20 @@ class ScatterStudy(Study):
         return [[tuple(map(str, row)) for row in rows]]
 
     def filled_down(self, table: Table) -> Table:
-        return with_labels_filled(table, tuple(self.columns.items()))
+        return with_labels_filled(table, self.find_columns(table))
 
-    def find_columns(self, table: Table) -> dict[str, int]:
-        return columns.find_layout(without_derived_rows(table), self.columns).columns
+    @staticmethod
+    def matching_steps(matcher: Matcher) -> None:
+        columns.matching_steps(matcher)
+
+    @property
+    def has_parts(self) -> bool:
+        """Whether its groups are parts, whose own differences are no error of the gauge."""
+        return not {"part", "part column"}.isdisjoint(self.match_columns().columns)
 
     def evaluate(self) -> "ScatterEvaluation":
         table = self.table()
-        readings = read(table, table.source, tuple(self.columns.items()))
+        readings = read(table, table.source, tuple(self.find_columns(table).items()))
         crossed = (
             None if readings.crossed is None else CrossedAnova(readings.crossed, self.pool_above)
         )
@@ -117,7 +124,7 @@ class ScatterStudy(Study):
         return ScatterEvaluation(
             study=self,
             results=results,
-            notes=[*readings.layout.notes, *(notes if results[0].u else [_NO_SCATTER])],
+            notes=[*readings.notes, *(notes if results[0].u else [_NO_SCATTER])],
             details=details,
             readings=readings,
             crossed=crossed,
@@ -164,7 +171,26 @@ class ScatterStudy(Study):
             )
             notes.append(Message("group-of-one", text))
         problem = Problem(_sum, [mean], [measurand])
-        return problem, details | self._against_the_tolerance(whole), notes
+        is_of_a_gauge = self.has_parts and bool(groups.within.dof)
+        judged = groups.repeatability if is_of_a_gauge else whole
+        notes += self._parts_or_groups() if is_of_a_gauge and self.tolerance else []
+        return problem, details | self._against_the_tolerance(judged), notes
+
+    def _parts_or_groups(self) -> list[Message]:
+        """Samples may be parts for a gauge to measure, or groups whose differences matter."""
+        table, column = self.table(), self.match_columns().columns.get("part")
+        if (
+            "part" in self.columns
+            or column is None
+            or plain_name(table.header[column]) not in ("sample", "item")
+        ):
+            return []
+        heading = table.heading(column)
+        text = f"{quoted(heading)} names parts, so only the repeats count against the tolerance."
+        fix = Fix("It names groups", {"columns.group": heading})
+        return [
+            Message.assumption("parts-or-groups", text, fix, confirmation={"columns.part": heading})
+        ]
 
     def _gauge_study(self, readings: ScatterReadings, crossed: CrossedAnova) -> _Analysis:
         variances, grr, unit = crossed.variances, crossed.grr, readings.unit
@@ -204,6 +230,11 @@ class ScatterEvaluation(Evaluation):
     study: ScatterStudy
     readings: ScatterReadings
     crossed: CrossedAnova | None  # of a gauge study
+
+    @property
+    def is_of_a_gauge(self) -> bool:
+        one_way = self.readings.one_way
+        return not one_way or (self.study.has_parts and bool(one_way.within.dof))
 
     def unused_keys(self) -> list[str]:
         return super().unused_keys() + ([] if self.crossed else ["pool_above"])

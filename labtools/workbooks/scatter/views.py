@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from labtools.base.errors import plural, quoted
+from labtools.base.errors import plural
 from labtools.base.messages import Message
-from labtools.base.numbers import Array, format_number, format_value, parse_number
+from labtools.base.numbers import Array, format_number, format_value
 from labtools.base.paths import Data
 from labtools.base.presentation import Entry, Tabular, digits, rounded, with_unit
 from labtools.gum.anova import OneWayAnova, VarianceSource
@@ -218,7 +218,7 @@ def verdict(evaluation: ScatterEvaluation) -> list[Message]:
         share, of = details.get("percent_of_variation"), "the study's variation"
     if not share or not math.isfinite(share):
         return []
-    who = "The gauge's scatter" if evaluation.crossed else "One reading's scatter"
+    who = "The gauge's scatter" if evaluation.is_of_a_gauge else "One reading's scatter"
     said = f"{who} takes {format_number(share, 3)} % of {of}"
     if share < GOOD:
         outcome, why = "pass", f"good, as that is under {GOOD} %"
@@ -227,20 +227,6 @@ def verdict(evaluation: ScatterEvaluation) -> list[Message]:
     else:
         outcome, why = "fail", f"too much, as that is over {MARGINAL} %"
     return [Message.verdict("scatter-verdict", f"{common.MARKS[outcome]} {said}: {why}.", outcome)]
-
-
-def _alike_labels(evaluation: ScatterEvaluation) -> list[Message]:
-    """Lots 1.1 and 1.10 differ, but the settings 25 and 25.0 do not."""
-    readings = evaluation.readings
-    for labels in filter(None, [readings.groups, readings.operators]):
-        first: dict[float, str] = {}
-        for name in labels.names[:2000]:
-            number = parse_number(name)
-            if number is not None and first.setdefault(number, name) != name:
-                both = f"{quoted(first[number])} and {quoted(name)}"
-                text = f"The labels {both} are kept apart. If they mean the same, write them in "
-                return [Message.caveat("labels-look-alike", f"{text}the same way.")]
-    return []
 
 
 def remarks(evaluation: ScatterEvaluation) -> list[Message]:
@@ -252,10 +238,10 @@ def remarks(evaluation: ScatterEvaluation) -> list[Message]:
         n, o, r = readings.crossed.shape
         read = f"There are {n} parts and {o} {plural('operator', o)}, with {r} readings each."
     remark = Message.note("how-read", read)
-    if count := readings.layout.passed_over:
+    if count := readings.passed_over:
         text = f"{read} Rows of means or ranges are passed over: {count}."
         remark = Message.caveat("rows-passed-over", text)
-    return [*verdict(evaluation), remark, *_alike_labels(evaluation)]
+    return [*verdict(evaluation), remark]
 
 
 def _model(evaluation: ScatterEvaluation) -> str:

@@ -3,28 +3,31 @@
 import re
 
 from labtools.tables.columns import Role
-from labtools.tables.headings import plain_name
+from labtools.tables.headings import TRIALS, plain_name
 
+MAX_COLUMNS = 1000
 # fmt: off
 VALUES = ("reading", "measurement", "measured", "measured value", "result", "wert", "messwert",
           "messung", "wartość", "wynik", "odczyt", "pomiar", "valeur", "mesure")
-TRIALS = ("trial", "repeat", "rep", "replicate", "no", "nr", "number", "index", "versuch",
-          "wiederholung", "próba", "lp", "essai", "runorder", "run order", "stdorder", "order")
 RUNS = ("run", "series", "serie", "reihe", "seria")  # which may be groups, or repeats
 GROUP = Role("group", ("day", "date", "session", "week", "batch", "lot", "lab", "laboratory",
                        "instrument", "gruppe", "tag", "datum", "grupa", "dzień", "data", "groupe",
-                       "jour", *RUNS), is_text=True)
-VALUE = Role("value", VALUES)
+                       "jour", *RUNS), required=False, is_text=True,
+             alternatives=("part", "operator"),
+             if_missed="If it names groups of readings, U may be wrong.")
+VALUE = Role("value", VALUES, most=MAX_COLUMNS, alternatives=("group column", "operator column"))
 PART = Role("part", ("parts", "part no", "part number", "part id", "sample", "piece", "item",
                      "teil", "teil nr", "teile nr", "teilenummer", "część", "nr części", "detal",
-                     "pièce"), required=False, is_text=True)
+                     "pièce"), required=False, is_text=True, alternatives=("group",),
+            if_missed="If it names the parts, their differences count as the gauge's scatter.")
 OPERATOR = Role("operator", ("operators", "appraiser", "inspector", "technician", "person", "op",
                              "prüfer", "bediener", "opérateur", "kontroler"),
                 required=False, is_text=True)
 MEAN = Role("mean", ("average", "avg", "daily mean", "xbar", "x bar", "mittelwert", "mw",
-                     "średnia", "xśr", "moyenne"), required=False)
+                     "średnia", "xśr", "moyenne"), required=False, words="a group's mean")
 S = Role("s", ("sd", "std", "stdev", "std dev", "st dev", "standard deviation", "σ", "sigma",
-               "stabw", "standardabweichung", "odchylenie standardowe", "écart type"), False)
+               "stabw", "standardabweichung", "odchylenie standardowe", "écart type"),
+         required=False)
 N = Role("n", ("count", "readings", "repeats", "number of readings", "anzahl", "liczba",
                "liczba pomiarów"), required=False)
 _SETTINGS = ("nominal", "target", "reference", "deviation", "error", "temperature", "temp",
@@ -32,7 +35,19 @@ _SETTINGS = ("nominal", "target", "reference", "deviation", "error", "temperatur
              "feuchte", "zeit", "nominał", "odchyłka", "temperatura")
 # fmt: on
 LABELS, SUMMARY = (GROUP, PART, OPERATOR), (MEAN, S, N)
-ROLES = (GROUP, VALUE, PART, OPERATOR, *SUMMARY)
+# Columns of readings that each belong to one group, part or operator.
+ACROSS = {
+    label.name: Role(
+        f"{label.name} column",
+        required=False,
+        words=f"the readings of one {label.name}",
+        most=MAX_COLUMNS,
+        several=f"the readings of the {label.name}s",
+        alternatives=("value",),
+    )
+    for label in LABELS
+}
+ROLES = (GROUP, VALUE, PART, OPERATOR, *SUMMARY, *ACROSS.values())
 
 _DERIVED = re.compile(
     r"\b(?:{})\b".format(
@@ -55,12 +70,6 @@ def is_derived_row(label: str) -> bool:
 
 def is_setting(heading: str) -> bool:
     return plain_name(heading) in _SETTINGS or bool(re.fullmatch(r"[tT] ?[(\[/].*[CFK].?", heading))
-
-
-def stem(heading: str) -> str | None:
-    """The "trial" of "Trial 2"; nothing if the heading has no number. Only its last one goes."""
-    found = re.fullmatch(r"(.*?)\d+(\D*)", plain_name(heading[:200]))
-    return " ".join(f"{found[1]} {found[2]}".split()) if found else None
 
 
 def are_repeats(stems: list[str | None]) -> bool:

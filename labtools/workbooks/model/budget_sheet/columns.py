@@ -7,8 +7,11 @@ from dataclasses import dataclass
 from labtools.base.errors import InputError, quoted
 from labtools.base.messages import Fix
 from labtools.base.units import is_reviewed
-from labtools.tables.columns import Role, chosen_columns, column_needed
+from labtools.tables.columns import ColumnChoices, Role, column_needed
+from labtools.tables.contents import sample
 from labtools.tables.headings import one_line, other_names, split_unit
+from labtools.tables.matcher import Matcher
+from labtools.tables.matches import match_columns
 from labtools.tables.table import Table
 from labtools.workbooks.model.budget_sheet import cells
 
@@ -54,6 +57,8 @@ ROLES = (
             "symbol",
         ),
         names_rows=True,
+        audits_others=True,
+        holds=lambda text: not cells.amount(text),
     ),
     _PatternRole(
         "uncertainty",
@@ -68,6 +73,7 @@ ROLES = (
         "distribution",
         (r"(?:prob\w* )?(?:distrib\w*|distr?|pdf)(?: type)?", r"\w*verteilung|rozkład.*|loi"),
         required=False,
+        holds=lambda text: len(text) > 1 and cells.named_distribution(text),
     ),
     _PatternRole(
         "divisor", (r"div(?:isor|ider|iseur)?|teiler|dzielnik", "k|coverage factor( k)?"), False
@@ -101,37 +107,32 @@ ROLES = (
 )
 
 
-def find_columns(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
-    """Each role's column, by its heading. Names and distributions are also known by their cells."""
-    found = chosen_columns(table, ROLES, chosen)
+def matching_steps(matcher: Matcher) -> None:
+    """Names and distributions are also known by their cells. No figure is taken by its position."""
+    table, source, uncertainty, unit = (
+        matcher.table,
+        *map(matcher.role, ("source", "uncertainty", "unit")),
+    )
+    inputs = [i for i, heading in enumerate(table.header[:100]) if not _is_output(heading)]
+    for role in (role for role in matcher.roles if not matcher.has(role)):
+        named = matcher.named(role, (i for i in matcher.free() if i in inputs))
+        if role is source:  # only a label
+            matcher.take(role, named[:1], is_guess=False)
+        elif role is unit and named[1:] and matcher.has(uncertainty):
+            nearest = min(named, key=lambda i: abs(i - 0.1 - matcher.found["uncertainty"]))
+            matcher.take(role, [nearest], is_guess=True)
+        else:
+            matcher.by_heading([role], inputs)
+    matcher.by_cells(matcher.roles[::-1])
+    matcher.by_position([source])
+    if not matcher.has(uncertainty):
+        if "value" in matcher.found:
+            raise _only_a_value(table, table.heading(matcher.found["value"]))
+        raise column_needed(table, uncertainty)
 
-    def free() -> list[int]:
-        return [i for i in range(min(100, len(table.header))) if i not in found.values()]
 
-    def texts(column: int) -> list[str]:
-        return [t for row in table.rows[:50] if (t := cells.text_of(row[column]))]
-
-    for role in (role for role in ROLES if role.name not in chosen):
-        ranks = {i: role.rank(table.header[i]) for i in free() if not _is_output(table.header[i])}
-        best = [i for i, rank in ranks.items() if rank and rank == max(ranks.values())]
-        if len(best) > 1 and role.name == "unit" and "uncertainty" in found:
-            best = [min(best, key=lambda i: abs(i - 0.1 - found["uncertainty"]))]
-        if len(best) > 1 and role.name != "source":
-            raise column_needed(table, role)
-        if best:
-            found[role.name] = best[0]
-    for column in free():
-        named = [text for text in texts(column) if len(text) > 1 and cells.named_distribution(text)]
-        if "distribution" not in found and 2 * len(named) > len(texts(column)):
-            found["distribution"] = column
-    wordy = (i for i in free() if any(len(t) > 1 and not cells.amount(t) for t in texts(i)))
-    if "source" not in found and (first := next(wordy, None)) is not None:
-        found["source"] = first
-    for role in (role for role in ROLES if role.required and role.name not in found):
-        if role.name == "uncertainty" and "value" in found:
-            raise _only_a_value(table, table.heading(found["value"]))
-        raise column_needed(table, role)
-    return found
+def find_columns(table: Table, choices: ColumnChoices) -> Mapping[str, int]:
+    return match_columns(sample(table), ROLES, choices, matching_steps).columns
 
 
 def _only_a_value(table: Table, heading: str) -> InputError:

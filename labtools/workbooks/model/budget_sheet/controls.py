@@ -7,6 +7,7 @@ from typing import Any
 from labtools.base.errors import InputError
 from labtools.base.paths import Data, set_path
 from labtools.tables.cells import with_last_zeros
+from labtools.tables.columns import ColumnChoices
 from labtools.tables.table import Table
 from labtools.widgets import readings
 from labtools.widgets.controls import Button, Controls, Text
@@ -27,7 +28,7 @@ def _kinds(page: State, table: Table) -> dict[int, RowKind]:
     left_out = set(page.draft.get("exclude", ()))
     with contextlib.suppress(InputError):
         counted = [i for i in range(min(len(table.rows), MAX_ROWS + 1)) if i + 1 not in left_out]
-        rows = find_rows(table.take(counted).without_empty_rows(), page.draft.get("columns", {}))
+        rows = find_rows(table.take(counted).without_empty_rows(), ColumnChoices.of(page.draft))
         return {rows.table.position(i): kind for i, kind in enumerate(rows.kinds)}
     return {}
 

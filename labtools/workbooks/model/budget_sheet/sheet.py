@@ -13,6 +13,7 @@ from labtools.base.numbers import Value
 from labtools.base.paths import Data
 from labtools.base.schema import Name, Number, Section
 from labtools.gum.problem import Measurand, Problem, limit_key, limits_in_order
+from labtools.tables.columns import ColumnChoices
 from labtools.tables.table import Table
 from labtools.workbooks.model.budget_sheet import audit, columns
 from labtools.workbooks.model.budget_sheet.rows import SheetRows
@@ -36,7 +37,11 @@ class Budget(Section):
 def as_budget_sheet(draft: Data) -> Data:
     """A model's keys, with a bare `budget` in place of its formulas or its old sheet."""
     gone = ("output", "inputs", "correlations", "simultaneous", "second_order")
-    kept = {k: v for k, v in draft.items() if k not in (*gone, "columns", "exclude")}
+    kept = {
+        k: v
+        for k, v in draft.items()
+        if k not in (*gone, "columns", "unused_columns", "exclude", "confirmed")
+    }
     return kept | {"budget": Budget().model_dump(exclude_none=True)}
 
 
@@ -63,11 +68,13 @@ class BudgetSheet:
         return list(dict.fromkeys([*found, *self.rows.notes, *self.warnings]))
 
 
-def find_rows(table: Table, chosen: Mapping[str, str]) -> SheetRows:
+def find_rows(table: Table, choices: ColumnChoices) -> SheetRows:
     if len(table.rows) > MAX_ROWS:
         raise _too_long(table)
-    found = columns.find_columns(table, chosen)
-    if not chosen.keys() & {"uncertainty", "value"} and (rows := _value_as_amount(table, found)):
+    found = columns.find_columns(table, choices)
+    if not dict(choices.columns).keys() & {"uncertainty", "value"} and (
+        rows := _value_as_amount(table, found)
+    ):
         return rows
     return SheetRows(table, found)
 
@@ -101,8 +108,8 @@ def _too_long(table: Table) -> InputError:
     return InputError(problem, "readings")
 
 
-def read_sheet(table: Table, chosen: Mapping[str, str], budget: Budget) -> BudgetSheet:
-    rows = find_rows(table, chosen)
+def read_sheet(table: Table, choices: ColumnChoices, budget: Budget) -> BudgetSheet:
+    rows = find_rows(table, choices)
     if len(sources := rows.of_kind("source")) > MAX_SOURCES:
         raise _too_long(table)
     if not sources:

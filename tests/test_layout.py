@@ -107,7 +107,7 @@ def test_no_two_public_classes_have_one_name():
 
 def test_codes_are_words_in_lower_case():
     calls = (n for tree in TREES.values() for n in ast.walk(tree) if isinstance(n, ast.Call))
-    messages = [call for call in calls if re.fullmatch(r"Message(\.\w+)?", ast.unparse(call.func))]
+    messages = [call for call in calls if re.search(r"Message(\.\w+)?$", ast.unparse(call.func))]
     given = {call.args[0].value for call in messages if isinstance(call.args[0], ast.Constant)}
     assert "extrapolation" in given and given == known_codes()
 

@@ -42,6 +42,10 @@ def parse_number(text: str) -> int | float | None:
     return number if abs(number) <= MAGNITUDE else None
 
 
+def superscript(power: int) -> str:
+    return str(power).translate(_SUPERSCRIPT)
+
+
 def _decimal(number: float) -> Decimal:
     """`number` without the noise of binary arithmetic, so that 0.145 is a tie."""
     short = float(f"{number:.15g}")
@@ -73,6 +77,25 @@ def format_value(value: float, uncertainty: float) -> str:
     return round_result(value, uncertainty)[0].replace("-", "−")
 
 
+def format_together(uncertainty: float, *values: float) -> tuple[list[str], str]:
+    """Values that end where an uncertainty ends, and the power of ten that they share, if any."""
+    largest = max(map(abs, values))
+    if 1e-6 <= largest <= 1e9 or not 0 < largest < math.inf:
+        return [format_value(value, uncertainty) for value in values], ""
+    place = last_place(uncertainty) if uncertainty else None
+    numbers = [_decimal(x).normalize() if place is None else _at_place(x, place) for x in values]
+    power = max(numbers, key=abs).adjusted()
+    texts = [f"{number.scaleb(-power, _WIDE):f}".replace("-", "−") for number in numbers]
+    return texts, f" × 10{superscript(power)}"
+
+
+def format_with_uncertainty(value: float, expanded: float, unit: str) -> str:
+    """Such as (5.670372 ± 0.000041) × 10⁻⁸ W."""
+    texts, power = format_together(expanded, value, expanded)
+    both, after = " ± ".join(texts), f"{power} {unit}".rstrip()
+    return f"({both}){after}" if after else both
+
+
 def format_limits(lower: str | None, upper: str | None) -> str:
     """Two limits in words, either of which may be missing."""
     if lower and upper:
@@ -94,7 +117,7 @@ def format_number(number: float, digits: int = 3) -> str:
         # Digits before the decimal mark are all shown, as zeros there would pass for digits.
         text = f"{(rounded if power < digits else _at_place(number, 0)).normalize():f}"
     else:
-        text = f"{rounded.scaleb(-power).normalize():f}×10{str(power).translate(_SUPERSCRIPT)}"
+        text = f"{rounded.scaleb(-power).normalize():f}×10{superscript(power)}"
     return text.replace("-", "−")
 
 
@@ -109,7 +132,7 @@ def significant(number: float, digits: int) -> str:
 def format_for_display(text: str) -> str:
     """A program's number, for people: −1.2×10⁻⁹ for -1.2e-9."""
     mantissa, _, power = text.partition("e")
-    raised = f"×10{str(int(power)).translate(_SUPERSCRIPT)}" if power else ""
+    raised = f"×10{superscript(int(power))}" if power else ""
     return mantissa.replace("-", "−") + raised
 
 

@@ -21,6 +21,14 @@ PREFIXES = {
     "f": "femto",
 }
 
+# Each of these is a dimension of its own, and so adds only to itself.
+OWN_KINDS = {
+    "level_in_decibel": "dB",
+    "arbitrary_unit": "a.u.",
+    "rockwell_c": "HRC",
+    "scale_division": "div",
+}
+
 # Pint's name, then the spellings, then the prefixes that they take.
 _TABLE = (
     ("dimensionless", "1", ""),
@@ -97,6 +105,13 @@ _TABLE = (
     ("sievert", "Sv", "m µ n"),
     ("centipoise", "cP", ""),
     ("centistokes", "cSt", ""),
+    ("standard_cm3_per_minute", "sccm SCCM", ""),
+    ("standard_dm3_per_minute", "slm SLM slpm SLPM", ""),
+    ("cubic_foot_per_minute", "cfm CFM", ""),
+    ("us_gallon_per_minute", "gpm GPM", ""),
+    ("normal_cubic_meter", "Nm3", "G M k m"),
+    ("normal_liter", "Nl NL", "m"),
+    *((name, symbol, "") for name, symbol in OWN_KINDS.items()),
 )
 
 # What Pint lacks. Its own turn is 2π, where ours is a count until it meets an angle.
@@ -108,15 +123,33 @@ DEFINITIONS = (
     "revolution_count = 1",
     "revolution_count_per_minute = 1 / minute",
     "revolution_count_per_second = 1 / second",
+    "standard_cm3_per_minute = centimeter ** 3 / minute",
+    "standard_dm3_per_minute = liter / minute",
+    "cubic_foot_per_minute = foot ** 3 / minute",
+    "us_gallon_per_minute = gallon / minute",
+    "normal_cubic_meter = [normal_volume]",
+    "normal_liter = normal_cubic_meter / 1000",
+    *(f"{name} = [{name}]" for name in OWN_KINDS),
 )
 
-# A name with two common meanings: the one that is taken, and how to write each.
+# A name with two common meanings: the one that is taken, its words, and the other's spelling.
 TWO_MEANINGS = {
     "ppt": (
         "part_per_trillion",
         "parts per trillion, 10⁻¹². For that, write ng/kg or pmol/mol; for parts per thousand, ‰",
+        "‰",
     ),
+    "год": ("hour", "an hour, as in Ukrainian. For that, write h; for a year, yr", "yr"),
 }
+
+# Russian and Ukrainian symbols, each before its international one.
+_CYRILLIC_PREFIXES = "Т T, Г G, М M, к k, г h, да da, д d, с c, м m, мк µ, н n, п p, ф f"
+_CYRILLIC_UNITS = (
+    "м m, л l, г g, т t, с s, сек s, мин min, хв min, ч h, сут d, Гц Hz, об rev, рад rad, ср sr, "
+    "К K, Н N, кгс kgf, гс gf, Па Pa, бар bar, атм atm, Торр Torr, Дж J, Втч Wh, эВ eV, еВ eV, "
+    "Вт W, ВА VA, А A, Ач Ah, Кл C, В V, Ом Ω, См S, Ф F, Гн H, Вб Wb, Тл T, моль mol, кд cd, "
+    "лм lm, лк lx, Бк Bq, Гр Gy, Зв Sv, сП cP, сСт cSt, дБ dB, дел div"
+)
 
 
 def _spellings() -> dict[str, str]:
@@ -132,6 +165,13 @@ def _spellings() -> dict[str, str]:
 
 
 REVIEWED = _spellings()  # each spelling, with Pint's name
+FROM_CYRILLIC = {"Нм": "Nm", "кНм": "kNm"} | {
+    prefix + symbol: latin_prefix + latin
+    for prefix, latin_prefix in [*map(str.split, _CYRILLIC_PREFIXES.split(",")), ("", "")]
+    for symbol, latin in map(str.split, _CYRILLIC_UNITS.split(","))
+    if latin_prefix + latin in REVIEWED
+    and REVIEWED[latin_prefix + latin] == PREFIXES.get(latin_prefix, "") + REVIEWED[latin]
+}
 
 # A header may have its units in any letter case, so a prefix m or M is the likelier of the two.
 IN_HEADERS = {

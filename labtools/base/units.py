@@ -5,13 +5,20 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from labtools.base.errors import InputError, quoted
 from labtools.base.limits import MAGNITUDE
 from labtools.base.messages import Message
 from labtools.base.numbers import FROM_SUPERSCRIPT, Array, format_number
-from labtools.base.unit_names import DEFINITIONS, IN_HEADERS, REVIEWED, TWO_MEANINGS
+from labtools.base.unit_names import (
+    DEFINITIONS,
+    FROM_CYRILLIC,
+    IN_HEADERS,
+    OWN_KINDS,
+    REVIEWED,
+    TWO_MEANINGS,
+)
 
 if TYPE_CHECKING:
     import pint
@@ -19,11 +26,17 @@ if TYPE_CHECKING:
 Dimension = tuple[tuple[str, float], ...]
 
 _BASE = {"[length]": "m", "[mass]": "kg", "[time]": "s", "[current]": "A", "[temperature]": "K"}
-_BASE |= {"[substance]": "mol", "[luminosity]": "cd"}
+_BASE |= {"[substance]": "mol", "[luminosity]": "cd", "[normal_volume]": "Nm3"}
+_BASE |= {f"[{name}]": symbol for name, symbol in OWN_KINDS.items()}
 _DERIVED = ("N", "Pa", "J", "W", "V", "Ω", "C", "F", "H", "T")
 _SPELLINGS = {
     "℃": "°C",
     "℉": "°F",
+    "°С": "°C",  # with a Cyrillic letter
+    r"\bmm ?рт\.? ?ст\b\.?": "mmHg",
+    r"\b([cm]?m) ?вод\.? ?ст\b\.?": r"\1H2O",
+    r"\b(?:a|arb)\. ?u(?:nits?)?\b\.?": "arbitrary_unit",
+    r"\b([GMkm]?)Nm(?:\^|\*\*)3\b": r"\1Nm3",  # no cube of a torque
     "μ": "µ",
     "₂": "2",
     r"(?i:%\s?r\.?h\.?)": "%",
@@ -44,13 +57,34 @@ _TOKEN = re.compile(
 _FROM_ZERO = re.compile(r"([mkhM]?(?:bar|Pa)|psi|PSI) ?[(\[]?((?i:g|gauge|a|abs))\.?[)\]]?")
 _DEGREES = {"delta_degree_Celsius": "°C", "delta_degree_Fahrenheit": "°F"}
 _ZEROS = {"°C": 273.15, "°F": 459.67 * 5 / 9}  # in kelvin
-_NO_LENGTHS = ("Nm", "M", "mM", "µM", "μM", "uM", "nM")  # a torque, and concentrations
-_CASE_MATTERS = ("mPa", "MPa", "mΩ", "MΩ", "mOhm", "MOhm", "Mohm")
+# A torque, concentrations and a conductance.
+_NO_LENGTHS = ("Nm", "M", "mM", "µM", "μM", "uM", "nM", "Нм", "мМ", "мкМ", "См")
+_CASE_MATTERS = ("mPa", "MPa", "mΩ", "MΩ", "mOhm", "MOhm", "Mohm", "мПа")
 _ELECTRICAL = {
     "F": ("farad", r"(?i:capacit|kapazit|pojemn)|^C[xps]?$"),
     "C": ("coulomb", r"(?i:^(?:electric )?(?:charge|ladung|ładunek)$)|^Q$"),
 }
 _RUN_TOGETHER = re.compile(r"(k?g|mol|[cm]?m[23]?)K")  # as in J/kgK
+
+
+class Respelling(NamedTuple):
+    """Another meaning of a text: the words for its button, and the part to write differently."""
+
+    label: str
+    pattern: str
+    replacement: str
+
+
+class SpellingMessage(Message):
+    """How a text was read. Whoever knows where the text stands makes fixes of its respellings."""
+
+    respellings: tuple[Respelling, ...] = ()
+
+    @classmethod
+    def about(cls, code: str, text: str, *respellings: Respelling) -> Self:
+        message = cls.assumption(code, text, was_warning=True)
+        message.respellings = respellings
+        return message
 
 
 @dataclass(frozen=True)
@@ -63,7 +97,7 @@ class Unit:
     turns: float = 0  # the power of turns in it, each of which counts as 1 in `factor`
     angles: float = 0  # the power of other angles
     zero: str = ""  # "gauge" or "absolute", if a pressure says so
-    warnings: tuple[Message, ...] = ()  # how it was read, where it is ambiguous
+    warnings: tuple[SpellingMessage, ...] = ()  # how it was read, where it is ambiguous
     parts: tuple[tuple[str, float], ...] = field(default=(), compare=False)  # names with powers
 
     def times(self, other: "Unit", power: float = 1) -> "Unit":
@@ -99,7 +133,7 @@ def _registry() -> "pint.UnitRegistry[Any]":
 
 def _named_unit(typed: str) -> Unit:
     registry = _registry()
-    meant, words = TWO_MEANINGS.get(typed, (REVIEWED.get(typed, typed), ""))
+    meant, words, other = TWO_MEANINGS.get(typed, (REVIEWED.get(typed, typed), "", ""))
     try:
         name = registry.get_name(meant)
     except Exception:  # Pint has several errors for a name that it cannot use
@@ -131,7 +165,8 @@ def _named_unit(typed: str) -> Unit:
         size = f"{format_number(unit.factor, 7)} {si_unit(unit.dimension)}".strip()
         words = f"{name.replace('_', ' ')}, which is {size}. If you meant another, write it in SI"
     text = f"The unit {quoted(typed)} is read as {words}."
-    return replace(unit, warnings=(Message("ambiguous-unit", text),))
+    others = [Respelling(f"It is {other}", rf"(?<![^\W\d]){typed}\b", other)] if other else []
+    return replace(unit, warnings=(SpellingMessage.about("ambiguous-unit", text, *others),))
 
 
 def _product(tokens: list[re.Match[str]]) -> Unit:
@@ -149,8 +184,8 @@ def _product(tokens: list[re.Match[str]]) -> Unit:
             raise IndexError
         raised = tokens.pop(0) if tokens and tokens[0]["power"] else None
         written = (token["name"] or "(…)") + (raised[0].strip() if raised else "")
-        if text := _after_a_slash(sign, written, divisor):
-            factor = replace(factor, warnings=(*factor.warnings, Message("ambiguous-unit", text)))
+        if doubt := _after_a_slash(sign, written, divisor):
+            factor = replace(factor, warnings=(*factor.warnings, doubt))
         divisor = written if sign == "/" else ""
         power = float(raised["power"].strip("()")) if raised else 1
         unit = unit.times(factor, -power if sign == "/" else power)
@@ -158,19 +193,31 @@ def _product(tokens: list[re.Match[str]]) -> Unit:
             return unit
 
 
-def _after_a_slash(sign: str, written: str, divisor: str) -> str:
+def _after_a_slash(sign: str, written: str, divisor: str) -> SpellingMessage | None:
     """W/mK and W/m·K are both typed for W/(m·K)."""
     if sign == "/" and written == "mK":
-        return (
+        text = (
             'In a unit, "/mK" is read as per millikelvin. For that, write /millikelvin; for per '
             "metre and kelvin, write /(m·K)."
         )
-    if sign != "/" and divisor:
-        return (
+        other = Respelling("Per metre and kelvin", r"/\s*(?:mK|мК)\b", "/(m·K)")
+    elif sign != "/" and divisor:
+        text = (
             f'In a unit, "/{divisor}·{written}" is read as times {written}. For that, write '
             f"{written} before the slash; to divide by both, write /({divisor}·{written})."
         )
-    return ""
+        other = Respelling("Divide by both", r"/\s*([^/()]+[*·⋅. ][^/()]+)", r"/(\1)")
+    else:
+        return None
+    return SpellingMessage.about("ambiguous-unit", text, other)
+
+
+def _in_latin(text: str) -> str:
+    """The text with international symbols for Cyrillic ones. нм³ is a normal cubic metre."""
+    if text.isascii():
+        return text
+    text = re.sub(r"\bнм(?:\^?3|³)", "Nm3", text)
+    return re.sub("(?<!°)[А-яЁёЄєІіЇї]+", lambda word: FROM_CYRILLIC.get(word[0], word[0]), text)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -180,7 +227,7 @@ def parse_unit(text: str) -> Unit:
     Pint's own parser also does arithmetic, and would work on "m**9**9**9" for ever.
     """
     spelt = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", r"^\g<0>", text[:100]).translate(FROM_SUPERSCRIPT)
-    spelt = unicodedata.normalize("NFC", spelt).strip().replace("º", "°")
+    spelt = _in_latin(unicodedata.normalize("NFC", spelt).strip().replace("º", "°"))
     if pressure := _FROM_ZERO.fullmatch(spelt):
         zero = "gauge" if pressure[2][0] in "gG" else "absolute"
         return replace(parse_unit(pressure[1]), zero=zero)
@@ -197,6 +244,14 @@ def parse_unit(text: str) -> Unit:
     except (IndexError, ArithmeticError):
         pass
     raise InputError(f"{quoted(text)} cannot be read as a unit. Write it like mm, 1/K or kg/m³.")
+
+
+def unit_or_label(text: str) -> Unit:
+    """A text that is no unit is a kind of its own."""
+    try:
+        return parse_unit(text)
+    except InputError:
+        return Unit(dimension=((text, 1),))
 
 
 def si_unit(dimension: Dimension) -> str:
@@ -267,7 +322,7 @@ def is_usual(text: str) -> bool:
 def is_reviewed(text: str) -> bool:
     """Whether the text is a reviewed unit, or a quotient of two. This does not load Pint."""
     parts = text.strip().replace("μ", "µ").split("/", 1)
-    is_named = all(part.rstrip("23²³") in REVIEWED or is_usual(part) for part in parts)
+    is_named = all(_in_latin(p).rstrip("23²³") in REVIEWED or is_usual(p) for p in parts)
     return is_named or bool(_FROM_ZERO.fullmatch(text.strip()))
 
 
@@ -278,6 +333,12 @@ def is_unit(text: str) -> bool:
         return bool(parse_unit(text).names)
     except InputError:
         return False
+
+
+def is_sure_unit(text: str) -> bool:
+    """Whether the text is a unit that can be read in one way only."""
+    unit = unit_or_label(text)
+    return bool(unit.names) and not unit.warnings
 
 
 def are_alike(given: str, wanted: str) -> bool:

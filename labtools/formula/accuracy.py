@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 from labtools.base.errors import InputError, quoted
 from labtools.base.limits import MAGNITUDE
-from labtools.base.messages import Message
 from labtools.base.numbers import AMBIGUOUS_NUMBER, FROM_SUPERSCRIPT, NUMBER, parse_number
-from labtools.base.units import Unit, parse_unit
+from labtools.base.units import Respelling, SpellingMessage, Unit, parse_unit, unit_or_label
 
 MAX_LENGTH = 200
 _EXAMPLES = 'Write terms such as 0.25, "25 nm", "0.1 %", "0.01 % of range" or "3 digits".'
@@ -23,6 +22,7 @@ _SHARE = re.compile(
 _READING = re.compile(r"(?i:reading|rdg?\.?|(?:measured )?value|output|setting|o\.r\.|v\. ?M\.)")
 _RANGE = re.compile(r"(?i:range|rng|f\.?s\.?|full[ -]scale|span|v\. ?E\.)")
 _DIGITS = re.compile(r"(?i:digits?|dgts?\.?|lsd|counts?)")
+_END = r"(?=\s*(?:[+±)\]]|$))"  # of a term
 _FRACTIONS = {"percent", "permille", "ppm", "ppb"}
 
 _Term = tuple[str, float, str]  # its number as written, that number, and the text after it
@@ -34,7 +34,7 @@ class AccuracySpec:
 
     fixed: float = 0.0
     relative: float = 0.0
-    warnings: tuple[Message, ...] = ()  # those in lower case are to follow the input's name
+    warnings: tuple[SpellingMessage, ...] = ()  # those in lower case are to follow the input's name
 
     def at(self, value: float) -> float:
         if not (size := self.fixed + self.relative * abs(value)) <= MAGNITUDE:
@@ -87,39 +87,49 @@ def read_accuracy(text: str, scale: InstrumentRange) -> AccuracySpec:
     return AccuracySpec(fixed, relative, (*of_terms, *_ambiguities(text, terms, read)))
 
 
-def _ambiguities(text: str, terms: list[_Term], read: list[AccuracySpec]) -> Iterator[Message]:
+def _ambiguities(
+    text: str, terms: list[_Term], read: list[AccuracySpec]
+) -> Iterator[SpellingMessage]:
     """Data sheets often say in a table's heading what its numbers mean, and not beside them."""
     for written, number, rest in terms:
         if "," in written and AMBIGUOUS_NUMBER.fullmatch(written):
-            yield Message(
+            yield SpellingMessage.about(
                 "ambiguous-number",
                 f"the comma is read as a decimal mark, so {quoted(written)} is "
                 f"{written.replace(',', '.')}. If it separates thousands, remove it; if not, "
                 "write a point.",
+                Respelling("It separates thousands", _alone(written), written.replace(",", "")),
             )
         if not rest and written.isdigit() and number and any(term.relative for term in read):
-            yield Message(
+            yield SpellingMessage.about(
                 "term-without-unit",
                 f"the {written} of {quoted(text)} is taken in the input's unit. If it counts "
                 f'digits, write "{written} digits"; if not, write its unit.',
+                Respelling("It counts digits", _alone(written) + _END, f"{written} digits"),
             )
     if sum(not rest for *_, rest in terms) > 1:
-        yield Message(
+        yield SpellingMessage.about(
             "term-without-unit",
             f"the terms of {quoted(text)} are taken in the input's unit. If they are shares, "
             'write "% of reading" or "% of range" after each.',
         )
     shares = [rest for (*_, rest), term in zip(terms, read, strict=True) if term.relative]
     if any(" " not in rest and not _READING.search(rest) for rest in shares[1:]):
-        yield Message(
+        yield SpellingMessage.about(
             "share-of-reading",
             f"each share in {quoted(text)} is taken of the reading. Write "
             '"of range" or "of reading" after the last.',
+            Respelling("The last is of the range", r"(?<=[^\s)\]])(?=[\s)\]]*$)", " of range"),
         )
 
 
+def _alone(number: str) -> str:
+    """A pattern for a number that is no part of another."""
+    return rf"(?<![\d.,]){re.escape(number)}(?![\d.,])"
+
+
 def _term(number: float, rest: str, scale: InstrumentRange, *, is_alone: bool) -> AccuracySpec:
-    own = parse_unit(scale.unit)
+    own = unit_or_label(scale.unit)
     if not rest:
         return AccuracySpec(number)
     if re.search(r"\bor\b", rest):
@@ -131,6 +141,8 @@ def _term(number: float, rest: str, scale: InstrumentRange, *, is_alone: bool) -
             return AccuracySpec(number * scale.digit)
         if not is_unit or own.dimension:
             raise KeyNeededError("digits need the size of the last digit. Enter it.", "digit")
+    if rest == scale.unit.strip():  # which may be any label
+        return AccuracySpec(number, 0, own.warnings)
     if share := _SHARE.fullmatch(rest):
         base = share["base"].strip("()")
         amount = re.fullmatch(rf"({NUMBER})\s*(.*?)(?: (?:range|FS))?", base)
@@ -155,14 +167,18 @@ def _term(number: float, rest: str, scale: InstrumentRange, *, is_alone: bool) -
             f"{number:g} {rest} is taken as {number * given.size_in(own):g} {scale.unit}. If it is "
             'a share of the value, write "of reading" after it.'
         )
-        return AccuracySpec(number * given.size_in(own), 0, (Message("share-as-amount", text),))
+        other = Respelling("It is of the value", re.escape(rest) + _END, f"{rest} of reading")
+        doubt = SpellingMessage.about("share-as-amount", text, other)
+        doubt.statement = f"{rest} is an amount in {scale.unit}, and no share of the value."
+        return AccuracySpec(number * given.size_in(own), 0, (doubt,))
     if own.dimension and _is_ratio(rest, given):  # as in 8 µV/V
         return AccuracySpec(0, number * given.factor, given.warnings)
     return _converted(number, rest, scale.unit)
 
 
 def _converted(number: float, unit: str, wanted: str) -> AccuracySpec:
-    given, own = parse_unit(unit), parse_unit(wanted)
+    own = unit_or_label(wanted)
+    given = own if unit == wanted else parse_unit(unit)
     if given.dimension != own.dimension:
         raise InputError(
             f"{quoted(unit)} cannot be converted to the input's unit, {quoted(wanted)}. "

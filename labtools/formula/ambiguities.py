@@ -2,63 +2,148 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from labtools.base.messages import Message
+from labtools.base.messages import Fix, Message
 from labtools.base.numbers import format_number
-from labtools.base.units import Unit
+from labtools.base.paths import Data
+from labtools.base.units import Unit, si_unit
 from labtools.formula.tree import (
     Call,
     Constant,
+    Measured,
     Node,
     Product,
     Sum,
     Symbol,
     children,
     compute,
+    measured,
     names,
+    replaced,
     walk,
 )
-from labtools.formula.typeset import as_text
+from labtools.formula.typeset import as_text, plain
 from labtools.formula.zero_weight import zero_weight
 
-_SCALED = {"degree": "an angle in ° is converted to radians", "percent": "12 % is taken as 0.12"}
+_SCALED = {
+    "degree": ("°", "an angle in ° is converted to radians"),
+    "percent": ("%", "12 % is taken as 0.12"),
+}
+_RADIANS_PER_DEGREE = ((1, Symbol("pi")), (-1, Constant(180)))
+
+
+class WrittenOutput(NamedTuple):
+    """An output's name, its place in the study, and its formula as it was written."""
+
+    name: str
+    path: str
+    node: Node
+
+    def rewritten(self, new: Mapping[Node, Node]) -> Data:
+        """The change to the study that replaces parts of the formula."""
+        return {f"{self.path}.formula": plain(replaced(self.node, new))}
+
+
+def unit_statement(name: str) -> str:
+    return f"{name} after a number and a slash is a unit."
+
+
+def possible_inputs(output: WrittenOutput) -> Iterator[Message]:
+    """1/T is per tesla only since the study has no input T."""
+    for number in measured(output.node):
+        if name := number.possible_input:
+            text = f"In {number.name}, {name} is taken as a unit, since no input has that name."
+            fix = Fix(f"Make {name} an input", {f"inputs.{name}": {"value": 1}})
+            yield Message.assumption("unit-or-input", text, fix, statement=unit_statement(name))
+
+
+def bare_angles(
+    output: WrittenOutput, plain_inputs: Mapping[str, float], check_units: bool
+) -> Iterator[Message]:
+    """`plain_inputs` has the values of those that may be angles, but have no unit that counts."""
+    calls = (part for part in walk(output.node) if isinstance(part, Call))
+    angles = [call.arguments[0] for call in calls if call.function in ("sin", "cos", "tan")]
+    fixes: dict[str, Data] = {}
+    for angle in angles:
+        if isinstance(angle, Constant) and angle.value > 7:  # 6.3 may be 2π
+            fixes[plain(angle)] = _in_degrees(output, angle)
+        for name in (name for name in _summed_names(angle) if name in plain_inputs):
+            zeros = dict.fromkeys(names(angle), np.float64(0))
+            scale = compute(angle, zeros | {name: np.float64(1)}) - compute(angle, zeros)
+            if abs(plain_inputs[name]) > math.tau and abs(scale) > 0.02:  # 1/57.3 converts it
+                with_unit = {f"inputs.{name}.unit": "°"}
+                fixes[name] = with_unit if check_units else _in_degrees(output, Symbol(name))
+    for name, changes in fixes.items():
+        text = f"In {output.name}, the angle {name} is taken in radians."
+        yield Message.assumption("angle-without-unit", text, Fix("It is in degrees", changes))
+
+
+def _in_degrees(output: WrittenOutput, angle: Node) -> Data:
+    converted = {angle: Product(((1, angle), *_RADIANS_PER_DEGREE))}
+    calls = (part for part in walk(output.node) if isinstance(part, Call))
+    return output.rewritten(
+        {
+            call: replaced(call, converted)
+            for call in calls
+            if call.function in ("sin", "cos", "tan")
+        }
+    )
 
 
 class Ambiguities:
-    """Collects warnings, output by output."""
+    """Collects assumptions and warnings, output by output. `units` grows with the outputs."""
 
     def __init__(self, units: Mapping[str, Unit]) -> None:
-        self.units = dict(units)
+        self.units = units
         self.notes: list[Message] = []
 
-    def check(self, name: str, node: Node, unit: Unit) -> None:
-        self.units[name] = unit
-        self.notes += self._pressures(name, node, unit)
-        for how in self._rescaled([] if unit.names else [node]):
+    def check(self, output: WrittenOutput) -> None:
+        name, path, node = output
+        self.notes += self._pressures(name, node, self.units[name])
+        self.notes += self._standard_flows(name, node)
+        for unit, how in self._rescaled([] if self.units[name].names else [node]):
             text = f"{name} has no unit, and {how}. To keep the inputs' unit, give it to {name}."
-            self.notes.append(Message("output-without-unit", text))
+            fix = Fix(f"Give {name} in {unit}", {f"{path}.unit": unit})
+            self.notes.append(
+                Message.assumption("output-without-unit", text, fix, was_warning=True)
+            )
+        if any(isinstance(part, Call) and part.function == "log" for part in walk(node)):
+            text = f"In {name}, log is the natural logarithm. Write ln, or log10 for base 10."
+            fix = Fix("Use base 10", {f"{path}.formula": re.sub(r"\blog\(", "log10(", plain(node))})
+            self.notes.append(Message.assumption("natural-logarithm", text, fix, was_warning=True))
         for part in walk(node):
-            if isinstance(part, Call) and part.function == "log":
-                text = "log is the natural logarithm. Write ln, or log10 for base 10."
-                self.notes.append(Message("natural-logarithm", text))
-            numbers = [child.value for child in children(part) if isinstance(child, Constant)]
-            # Such as 90 - angle, 100 - share or angle*pi/180.
-            converts = max(numbers, default=0) > 7 if isinstance(part, Sum) else 180 in numbers
-            if converts and isinstance(part, Sum | Product):
-                for how in self._rescaled(children(part)):
-                    text = (
-                        f"In {as_text(part)}, {how}, but a bare number is not. Make the number an "
-                        "input with that unit, or take out the conversion."
-                    )
-                    self.notes.append(Message("number-without-unit", text))
+            if isinstance(part, Sum | Product):
+                self.notes += self._bare_numbers(output, part)
 
-    def check_factors(self, name: str, node: Node, computed: Node) -> None:
+    def _bare_numbers(self, output: WrittenOutput, part: Sum | Product) -> Iterator[Message]:
+        """Such as 90 - angle, 100 - share or angle*pi/180."""
+        numbers = [child for child in children(part) if isinstance(child, Constant)]
+        is_sum = isinstance(part, Sum)
+        if not any(number.value > 7 if is_sum else number.value == 180 for number in numbers):
+            return
+        for unit, how in self._rescaled(children(part)):
+            text = (
+                f"In {as_text(part)}, {how}, but a bare number is not. Give the number that unit, "
+                "or take out the conversion."
+            )
+            new: dict[Node, Node] = {
+                n: Measured.of(n.value, unit) for n in numbers if is_sum or n.value == 180
+            }
+            signed = part.terms if isinstance(part, Sum) else part.factors
+            own = type(part)(tuple((sign, new.get(child, child)) for sign, child in signed))
+            fix = Fix(f"The number is in {unit}", output.rewritten({part: own}))
+            yield Message.assumption("number-without-unit", text, fix, was_warning=True)
+
+    def check_factors(self, output: WrittenOutput, computed: Node) -> None:
         """A textbook's formula has a 100, 60 or 180/π to convert units that we convert too."""
+        name, path, node = output
         factors = list(_factors(node))
-        numbers = [(sign, f) for sign, f in factors if not self.units.keys() & names(f)][:6]
+        numbers = [i for i, (_, f) in enumerate(factors) if not self.units.keys() & names(f)][:6]
         if not numbers:
             return
         typed = {
@@ -70,19 +155,39 @@ class Ambiguities:
             return
         for count in (1, 2, 3):
             for chosen in itertools.combinations(numbers, count):
-                if math.isclose(compute(Product(chosen), {}), conversion, rel_tol=0.002):
+                factor = Product(tuple(factors[i] for i in chosen))
+                if math.isclose(compute(factor, {}), conversion, rel_tol=0.002):
                     text = (
-                        f"In {name}, the factor {format_number(float(conversion), 4)} converts the "
-                        "units, but they are converted already, so it counts twice. Take it out."
+                        f"In {name}, the factor {format_number(float(conversion), 4)} is kept. If "
+                        "it is to convert the units, it counts twice: they are converted already."
                     )
-                    self.notes.append(Message("converted-twice", text))
+                    rest = tuple(each for i, each in enumerate(factors) if i not in chosen)
+                    fix = Fix(
+                        "Take the factor out",
+                        {f"{path}.formula": plain(Product(rest)) if rest else "1"},
+                    )
+                    self.notes.append(
+                        Message.assumption("converted-twice", text, fix, was_warning=True)
+                    )
                     return
 
-    def _rescaled(self, nodes: Sequence[Node]) -> list[str]:
-        """How the degrees and per cents that these nodes add up are read."""
+    def _rescaled(self, nodes: Sequence[Node]) -> list[tuple[str, str]]:
+        """The degrees and per cents that these nodes add up, and how they are read."""
         summed = (name for node in nodes for name in _summed_names(node) if name in self.units)
         units = {unit for name in summed for unit in self.units[name].names}
         return [reading for unit, reading in _SCALED.items() if unit in units]
+
+    def _standard_flows(self, name: str, node: Node) -> Iterator[Message]:
+        """A flow in sccm is one of volume only at standard conditions."""
+        used = [self.units[n] for n in (name, *names(node)) if n in self.units]
+        volumes = [unit for unit in used if dict(unit.dimension).get("[length]") == 3]
+        kinds = {any(n.endswith("m3_per_minute") for n in unit.names) for unit in volumes}
+        if len(kinds) > 1 and not any(si_unit(unit.dimension) == "Pa" for unit in used):
+            yield Message.assumption(
+                "standard-flow",
+                f"In {name}, 1 slm or 1000 sccm is taken as 1 L/min, so every volume is at the "
+                "flow's standard conditions. If not, correct for pressure and temperature.",
+            )
 
     def _pressures(self, name: str, node: Node, unit: Unit) -> Iterator[Message]:
         """Gauge and absolute pressures are never shifted: only a sum converts them."""

@@ -65,8 +65,8 @@ def _common(node: Node, parts: list[Unit]) -> Unit:
         if unit.dimension != given[0][1].dimension:
             raise InputError(
                 f"the units disagree: {as_text(given[0][0])} {described(given[0][1])}, but "
-                f"{as_text(child)} {described(unit)}. Correct a unit; a number that needs one "
-                "must be an input."
+                f"{as_text(child)} {described(unit)}. Correct a unit, or give a number its own, "
+                "as in 20 °C."
             )
     return given[0][1] if given else Unit()
 

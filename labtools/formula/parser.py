@@ -5,6 +5,7 @@ than arithmetic.
 """
 
 import functools
+import math
 import re
 import unicodedata
 from collections.abc import Collection
@@ -13,7 +14,19 @@ from typing import NamedTuple
 from labtools.base.errors import InputError, quoted, suggestion
 from labtools.base.limits import MAGNITUDE
 from labtools.base.numbers import FROM_SUPERSCRIPT
-from labtools.formula.tree import FUNCTIONS, Call, Constant, Node, Power, Product, Sum, Symbol
+from labtools.base.units import is_sure_unit
+from labtools.formula.tree import (
+    CONSTANTS,
+    FUNCTIONS,
+    Call,
+    Constant,
+    Measured,
+    Node,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+)
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 50
@@ -24,6 +37,13 @@ _TOKEN = re.compile(
     r"|(?P<raised>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,3})|(?P<sign>\*\*|\S)"
 )
 _SPELLINGS = {"**": "^", "−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "÷": "/", ";": ","}
+_OTHER_NAMES = {"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2"}
+_POWER = r"(?:(?:\^|\*\*)(?:[-−]?[0-9]{1,2}(?![0-9.])|\([-−]?[0-9]{1,2}\))|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2})"
+_UNIT_NAME = rf"a\.u\.|°?{NAME}|[°%‰′″℃℉]"
+_UNIT = rf"(?:{_UNIT_NAME}){_POWER}?"
+_DIVISOR = rf"(?:{_UNIT}|\({_UNIT}(?:[*·⋅ ]{_UNIT}){{0,5}}\))"
+_FIRST_UNIT = re.compile(rf"(?P<power>{_POWER})?(?P<unit>\s*/\s*{_DIVISOR}|\s*{_UNIT})")
+_NEXT_UNIT = re.compile(rf"(?P<unit>/{_DIVISOR}|[·⋅]{_UNIT})")
 
 
 class _Token(NamedTuple):
@@ -51,12 +71,13 @@ def respelt(text: str, known: Collection[str]) -> str:
 
 
 @functools.lru_cache(maxsize=256)
-def parse(text: str) -> Node:
+def parse(text: str, known: frozenset[str] | None = None) -> Node:
+    """With the `known` names, a number may have a unit. None of those names is taken for one."""
     if len(text) > MAX_LENGTH:
         raise InputError(
             f"the formula is longer than {MAX_LENGTH:,} characters. Split it in outputs."
         )
-    parser = _Parser(text)
+    parser = _Parser(text, known)
     node = parser.sum(0)
     if parser.next.kind != "end":
         raise parser.unexpected()
@@ -64,8 +85,8 @@ def parse(text: str) -> Node:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, text: str, known: frozenset[str] | None) -> None:
+        self.text, self.known = text, known
         self.tokens = [_Token("end", "", len(text))] + [
             _Token(match.lastgroup or "", _SPELLINGS.get(match[0], match[0]), match.start())
             for match in reversed(list(_TOKEN.finditer(text)))
@@ -90,6 +111,10 @@ class _Parser:
             problem = "the formula ends too early. Complete it, and close its brackets."
         elif token.kind in ("name", "number") or token.text == "(":
             problem = "an operator is missing. Write * to multiply."
+            if token.text in (self.known or ()) and is_sure_unit(token.text):
+                problem += f" {token.text} is a quantity here; for the unit, write its name out."
+            elif self.known is not None and token.kind == "name" and is_sure_unit(token.text):
+                problem += " A unit follows a number and a space."
         elif token.text == ",":
             problem = "a comma only separates arguments. Write decimals with a point."
         elif token.text == "=":
@@ -107,22 +132,55 @@ class _Parser:
     def product(self, depth: int) -> Node:
         factors = [(1, self.signed(depth))]
         while sign := self.takes("*", "/"):
-            factors.append((1 if sign == "*" else -1, self.signed(depth)))
+            is_chained = sign == "/" and self.next.kind == "number" and self.tokens[-2].text == "/"
+            # x/2/s is not x over 2/s.
+            factor = self.signed(depth, with_unit=not is_chained)
+            factors.append((1 if sign == "*" else -1, factor))
         return Product(tuple(factors)) if len(factors) > 1 else factors[0][1]
 
-    def signed(self, depth: int) -> Node:
+    def signed(self, depth: int, *, with_unit: bool = True) -> Node:
         if depth > MAX_DEPTH:
             problem = (
                 f"the formula is nested more than {MAX_DEPTH} levels deep. Split it in outputs."
             )
             raise self.fault(problem, self.next)
         if sign := self.takes("+", "-"):
-            operand = self.signed(depth + 1)
+            operand = self.signed(depth + 1, with_unit=with_unit)
+            if sign == "-" and isinstance(operand, Measured):  # −5 °C is one temperature
+                return Measured.of(-operand.number, operand.unit)
             return operand if sign == "+" else Sum(((-1, operand),))
+        if self.next.kind == "number" and with_unit and (number := self.measured()):
+            return number
         base = self.atom(depth)
         if self.next.kind == "raised":
             return Power(base, Constant(float(self.tokens.pop().text.translate(FROM_SUPERSCRIPT))))
-        return Power(base, self.signed(depth + 1)) if self.takes("^") else base
+        return Power(base, self.signed(depth + 1, with_unit=False)) if self.takes("^") else base
+
+    def measured(self) -> Measured | None:
+        """The next number, if a unit follows it: 20 °C, 10^-6/K or 8.314 J/(mol·K)."""
+        token, unit = self.next, ""
+        first = part = _FIRST_UNIT.match(self.text, end := token.position + len(token.text))
+        while part and self.is_unit(part) and not ("/" in unit and part[0][0] != "/"):
+            unit, end = unit + part["unit"], part.end()
+            part = _NEXT_UNIT.match(self.text, end)
+        if not (first and unit) or re.fullmatch("[A-Za-z]", unit):  # the 2g of v^2/2g is no mass
+            return None
+        power = int((first["power"] or "1").strip("^*()").translate(FROM_SUPERSCRIPT))
+        try:
+            number = float(token.text) ** power
+        except ArithmeticError:
+            number = math.inf
+        if number > MAGNITUDE:
+            raise self.fault("this number overflows. Enter one below 1e100.", token)
+        while self.next.position < end:
+            self.tokens.pop()
+        return Measured.of(number, re.sub(r"^/\s*", "1/", unit.strip().replace("−", "-")))
+
+    def is_unit(self, part: re.Match[str]) -> bool:
+        if self.known is None or self.text[part.end() :].lstrip().startswith("("):
+            return False
+        words, taken = re.findall(_UNIT_NAME, part["unit"]), self.known | CONSTANTS.keys()
+        return all(word not in taken and is_sure_unit(word) for word in words)
 
     def atom(self, depth: int) -> Node:
         token = self.next
@@ -138,7 +196,7 @@ class _Parser:
         return self.call(token, depth) if self.takes("(") else Symbol(token.text)
 
     def call(self, name: _Token, depth: int) -> Node:
-        if name.text not in FUNCTIONS:
+        if (function := _OTHER_NAMES.get(name.text, name.text)) not in FUNCTIONS:
             hint = suggestion(name.text, FUNCTIONS)
             if name.text == "LOG":
                 hint = "A spreadsheet's LOG is log10 here."
@@ -148,11 +206,11 @@ class _Parser:
         arguments = [self.sum(depth + 1)]
         while self.takes(","):
             arguments.append(self.sum(depth + 1))
-        node = self.closed(Call(name.text, tuple(arguments)))
+        node = self.closed(Call(function, tuple(arguments)))
         if name.text in ("min", "max"):
             if len(arguments) < 2:
                 raise self.fault(f"{name.text} needs two arguments or more.", name)
-        elif len(arguments) != (count := 2 if name.text == "atan2" else 1):
+        elif len(arguments) != (count := 2 if function == "atan2" else 1):
             wanted = "two arguments" if count == 2 else "one argument; write decimals with a point"
             raise self.fault(f"{name.text} takes {wanted}.", name)
         return node

@@ -2,8 +2,10 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import partial
 from typing import Annotated, Any
 
@@ -13,10 +15,10 @@ from pydantic import Field, PlainValidator
 from labtools.base.errors import InputError, join_names, quoted, suggestion
 from labtools.base.keys import SECTION_UNIT, key
 from labtools.base.limits import MAGNITUDE
-from labtools.base.messages import Message
-from labtools.base.numbers import format_number
+from labtools.base.messages import LONGEST_STATEMENT, Fix, Message
+from labtools.base.numbers import format_number, significant
 from labtools.base.schema import Name, Positive, Section
-from labtools.base.units import Unit, parse_unit, zero_in_kelvin
+from labtools.base.units import SpellingMessage, Unit, is_temperature, parse_unit, zero_in_kelvin
 from labtools.formula.accuracy import AccuracySpec, InstrumentRange, read_accuracy, terms_of
 from labtools.formula.parser import respelt
 from labtools.gum.inputs import MAX_COMPONENTS, Component, Input, Quantity
@@ -38,6 +40,29 @@ def _amount(given: Any) -> float | str:
 
 
 NumberOrText = Annotated[Any, PlainValidator(_amount)]
+
+
+def offering_labels(error: InputError, with_labels: Callable[[], object]) -> InputError:
+    """A refusal is about units if it goes away when they are only labels. It then offers that."""
+    try:
+        with_labels()
+    except InputError as other:
+        if other.problem == error.problem:
+            return error
+    problem = f"{error.problem} Or take units as labels only (check_units = false)."
+    return InputError(problem, error.key, Fix("Take units as labels", {"check_units": False}))
+
+
+def with_respellings(message: Message, texts: Mapping[str, str]) -> Message:
+    """The message with a fix for each other meaning of these texts, which are by their paths."""
+    if not isinstance(message, SpellingMessage) or message.fixes:
+        return message
+    placed = message.reworded(message)
+    for label, pattern, replacement in message.respellings:
+        new = {path: re.sub(pattern, replacement, text) for path, text in texts.items()}
+        if changes := {path: text for path, text in new.items() if text != texts[path]}:
+            placed.fixes += (Fix(label, changes),)
+    return placed
 
 
 def absolute_key() -> Any:
@@ -82,8 +107,24 @@ class UnitQuantity(_Written, Quantity):
         return self.model_copy(update={"column": None, "readings": tuple(readings), "unit": unit})
 
     def _check_shape(self) -> None:
-        if self.column is None:  # or else it is checked once it has its readings
-            self.as_input("")
+        try:
+            if self.column is None:  # or else it is checked once it has its readings
+                self.as_input("")
+        except InputError as error:
+            if error.key == "value":
+                raise
+            raise offering_labels(error, lambda: self.labelled().as_input("")) from None
+
+    def labelled(self) -> "LabelledQuantity":
+        return LabelledQuantity.model_construct(**dict(self))
+
+    def texts(self, path: str) -> dict[str, str]:
+        """Its unit and the amounts that are text, by their paths in the study."""
+        parts = {path: self} | {
+            f"{path}.components.{i}": c for i, c in enumerate(self.components or ())
+        }
+        found = {f"{at}.{name}": getattr(p, name) for at, p in parts.items() for name in TEXT_KEYS}
+        return {f"{path}.unit": self.unit} | {k: v for k, v in found.items() if isinstance(v, str)}
 
     @property
     def zero(self) -> float:
@@ -94,7 +135,11 @@ class UnitQuantity(_Written, Quantity):
         if self.column is not None:
             raise InputError("only an own model has a table. Give the readings.", "column")
         factor, zero = self.parsed_unit().factor, self.zero
-        if self.absolute and self.estimate * factor + zero < -1e-9:
+        if (
+            self.absolute
+            and is_temperature(self.parsed_unit())
+            and self.estimate * factor + zero < -1e-9
+        ):
             value = f"{format_number(self.estimate, 6)} {self.unit}"
             raise InputError(f"{value} is below absolute zero. Correct it.", "value")
         return super().as_input(name, self.unit)
@@ -120,18 +165,32 @@ class UnitQuantity(_Written, Quantity):
 
     @property
     def has_written_amount(self) -> bool:
-        parts = (self, *(self.components or ()))
-        return any(isinstance(getattr(part, name), str) for part in parts for name in TEXT_KEYS)
+        return len(self.texts("")) > 1
 
-    def warnings(self, name: str) -> list[Message]:
-        found = [*self.parsed_unit().warnings, *super().warnings(name)]
+    def _adding_resolution(self, name: str) -> Fix:
+        """The step is that of the readings' last digit."""
+        step = float(f"1e{Decimal(significant(self.estimate, 12)).as_tuple().exponent}")
+        components = [each.model_dump(exclude_none=True) for each in self.components or ()]
+        components.append({"name": "resolution", "resolution": step})
+        label = f"Add a resolution of {format_number(step)} {self.unit}".strip()
+        return Fix(label, {f"inputs.{name}.components": components})
+
+    def warnings(self, name: str, steps: Sequence[str] = ()) -> list[Message]:
+        found = [*self.parsed_unit().warnings, *super().warnings(name, steps)]
+        for message in found:
+            if message.code in ("identical-readings", "resolution-elsewhere"):
+                message.fixes = (self._adding_resolution(name),)
         has_value = self.value is not None or bool(self.readings or self.between)
-        for part in (self, *(self.components or ())):
+        for i, part in enumerate((self, *(self.components or ()))):
+            path = f"inputs.{name}" + (f".components.{i - 1}" if i else "")
             for amount, accuracy in self._accuracies(part).items():
-                found += [
-                    w if w[0].isupper() else w.reworded(f"In the uncertainty of {name}, {w}")
-                    for w in accuracy.warnings
-                ]
+                for doubt in accuracy.warnings:
+                    if doubt[0].isupper():  # about a unit, wherever that stands
+                        found.append(doubt)
+                        continue
+                    own = doubt.reworded(f"In the uncertainty of {name}, {doubt}")
+                    own.statement = f"{name}: {doubt.statement}"[:LONGEST_STATEMENT]
+                    found.append(with_respellings(own, {f"{path}.{amount}": getattr(part, amount)}))
                 if accuracy.relative and not has_value:
                     share = getattr(part, amount) if not accuracy.fixed else "a share"
                     text = f"{name} has no value, so {share} of it is zero. Enter the value."
@@ -147,8 +206,19 @@ class UnitQuantity(_Written, Quantity):
                 f"{name} is Poisson, so its number of {self.unit} is taken as a count. For a rate, "
                 "give the count, and divide by the time in the formula."
             )
-            found.append(Message("poisson-with-unit", text))
+            found.append(Message.assumption("poisson-with-unit", text, was_warning=True))
         return found
+
+
+class LabelledQuantity(UnitQuantity):
+    """An input whose unit is only a label, and may be any text."""
+
+    def parsed_unit(self) -> Unit:
+        return Unit()
+
+    @property
+    def zero(self) -> float:
+        return 0.0
 
 
 def _at_value(given: Quantity, accuracies: Mapping[str, AccuracySpec], value: float) -> Quantity:

@@ -1,14 +1,16 @@
 """Where a turn is a count, and where it is an angle of 2π.
 
 As a rate it is a count: 60 rpm is 1 Hz. It becomes an angle where it meets one, in a sine, a sum
-or an output's unit, unless the formula has already put π beside it.
+or an output's unit, unless the formula has already put π beside it. Only the name pi settles
+that. A number near π gives the first choice, as it has in every release, and the user is asked.
 """
 
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from labtools.base.messages import Fix, Message
 from labtools.base.units import Unit
 from labtools.formula.tree import (
     CONSTANTS,
@@ -22,11 +24,20 @@ from labtools.formula.tree import (
     compute,
     names,
 )
+from labtools.formula.typeset import plain
 
 _AS_COUNT = "60 rpm is taken as 1/s. For an angular velocity, multiply by 2*pi."
 _AS_ANGLE = "a turn is taken as an angle of 2π. To count turns, leave their unit empty."
 _AS_RADIAN = "1 Hz is taken as 1 rad/s. For ω = 2πf, write 2*pi in the formula."
+_AS_CONVERTED = (
+    "a turn meets an angle, and is multiplied by 2π, as if the formula had no such factor."
+)
+_AS_WRITTEN = "a turn is not multiplied by 2π, as if the formula's own number were that factor."
+_BUTTONS = {"angle": "Convert turns by 2π", "count": "Add no factor 2π"}
 _RATES = ((), (("[time]", -1),), (("[time]", 1),))
+
+
+Turn = Literal["angle", "count"]
 
 
 class _Traced(NamedTuple):
@@ -49,29 +60,73 @@ class _Traced(NamedTuple):
         return _Traced(node, 0, self.angles + self.turns)
 
 
-def with_turns(node: Node, units: Mapping[str, Unit], output: Unit) -> tuple[Node, str]:
-    """The formula with 2π where it belongs, and a warning where that is in doubt."""
-    used = [output, *(units[name] for name in names(node) if name in units)]
-    has_hertz = any(name.endswith("hertz") for unit in used for name in unit.names)
-    if not (has_hertz or any(unit.turns for unit in used)):
-        return node, ""
-    is_rate = any("[time]" in dict(unit.dimension) for unit in used)
-    whole = _traced(node, units, is_rate)
-    left = whole._replace(turns=whole.turns - output.turns, angles=whole.angles - output.angles)
-    only_rates = all(unit.dimension in _RATES for unit in used)
+def with_turns(
+    name: str, path: str, node: Node, units: Mapping[str, Unit], chosen: Turn | None
+) -> tuple[Node, list[Message]]:
+    """An output's formula with 2π where it belongs, and the assumption if that is in doubt."""
+    used = {each: units[each] for each in (name, *names(node)) if each in units}
+    if chosen == "count" or not any(unit.turns or _hertz(unit) for unit in used.values()):
+        return node, []
+    cycles = {each: replace(unit, turns=unit.turns + _hertz(unit)) for each, unit in used.items()}
+    as_angle = _left_over(node, cycles, name, trusts_numbers=False).as_angle().node
+    if chosen:
+        return as_angle, []
+    taken, warned = _first_choice(node, used, name, trusts_numbers=True)
+    by_name, doubt = _first_choice(node, used, name, trusts_numbers=False)
+    names_pi = any(each not in units for each in names(node))
+    if not warned and (names_pi or (by_name == node and not doubt)):
+        return taken, []
+    how = warned or (_AS_WRITTEN if taken == node else _AS_CONVERTED)
+    others = (
+        Fix(_BUTTONS[turn], {f"{path}.turn": turn})
+        for turn, reading in (("angle", as_angle), ("count", node))
+        if reading != taken
+    )
+    statement = f"{how} In {name} = {plain(node)}"
+    return taken, [
+        Message.assumption(
+            "turn-or-angle",
+            f"In {name}, {how}",
+            *others,
+            statement=statement,
+            was_warning=bool(warned),
+        )
+    ]
+
+
+def _hertz(unit: Unit) -> float:
+    return sum(power for name, power in unit.parts if name.endswith("hertz"))
+
+
+def _is_rate(units: Mapping[str, Unit]) -> bool:
+    return any("[time]" in dict(unit.dimension) for unit in units.values())
+
+
+def _left_over(node: Node, units: Mapping[str, Unit], name: str, trusts_numbers: bool) -> _Traced:
+    """The formula, with the turns and angles that its output's unit does not have."""
+    whole, output = _traced(node, units, _is_rate(units), trusts_numbers), units[name]
+    return whole._replace(turns=whole.turns - output.turns, angles=whole.angles - output.angles)
+
+
+def _first_choice(
+    node: Node, units: Mapping[str, Unit], name: str, trusts_numbers: bool
+) -> tuple[Node, str]:
+    """The formula to compute, and how a turn is taken if no angle decides that."""
+    left, is_rate = _left_over(node, units, name, trusts_numbers), _is_rate(units)
+    only_rates = all(unit.dimension in _RATES for unit in units.values())
     if not left.turns:
-        is_bare = has_hertz and only_rates and left.angles and not left.pis
+        is_bare = any(map(_hertz, units.values())) and only_rates and left.angles and not left.pis
         return left.node, _AS_RADIAN if is_bare else ""
     if left.angles:
         return left.as_angle().node, ""
-    if left.has_own_pi or (is_rate and only_rates and output.dimension):
+    if left.has_own_pi or (is_rate and only_rates and units[name].dimension):
         return left.node, ""
     return (left.node, _AS_COUNT) if is_rate else (left.as_angle().node, _AS_ANGLE)
 
 
-def _traced(node: Node, units: Mapping[str, Unit], is_rate: bool) -> _Traced:
+def _traced(node: Node, units: Mapping[str, Unit], is_rate: bool, trusts_numbers: bool) -> _Traced:
     def trace(child: Node) -> _Traced:
-        return _traced(child, units, is_rate)
+        return _traced(child, units, is_rate, trusts_numbers)
 
     def alike(parts: list[_Traced]) -> list[_Traced]:
         """Parts that are added or compared."""
@@ -89,7 +144,8 @@ def _traced(node: Node, units: Mapping[str, Unit], is_rate: bool) -> _Traced:
         case Symbol():
             return _Traced(node, pis=1)
         case Constant(number):
-            return _Traced(node, pis=any(abs(number / n - math.pi) < 0.002 for n in (1, 2)))
+            is_near = any(abs(number / n - math.pi) < 0.002 for n in (1, 2))
+            return _Traced(node, pis=trusts_numbers and is_near)
         case Sum(terms):
             parts = alike([trace(term) for _, term in terms])
             signed = zip((sign for sign, _ in terms), (part.node for part in parts), strict=True)

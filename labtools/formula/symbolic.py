@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from labtools.formula.parser import parse
-from labtools.formula.tree import Call, Constant, Node, Power, Product, Sum, Symbol, names
+from labtools.formula.tree import Call, Constant, Node, Power, Product, Sum, Symbol, names, replaced
 
 ZERO, ONE = Constant(0), Constant(1)
 _DERIVATIVES = {
@@ -73,19 +73,6 @@ def multiply(factors: Iterable[tuple[int, Node]]) -> Node:
     return product if sign > 0 else Sum(((-1, product),))
 
 
-def _with_x(node: Node, x: Node) -> Node:
-    match node:
-        case Symbol():
-            return x
-        case Sum(parts) | Product(parts):
-            return type(node)(tuple((sign, _with_x(part, x)) for sign, part in parts))
-        case Power(base, exponent):
-            return Power(_with_x(base, x), exponent)
-        case Call(function, (argument,)):
-            return Call(function, (_with_x(argument, x),))
-    return node
-
-
 def derivative(node: Node, name: str) -> Node:
     """The partial derivative, with every other name held constant."""
     if name not in names(node):
@@ -116,7 +103,7 @@ def derivative(node: Node, name: str) -> Node:
             )
             return multiply([(1, numerator), (-1, add((1, Power(a, Constant(2))) for a in (x, y)))])
         case Call(function, (argument,)):
-            outer = _with_x(parse(_DERIVATIVES[function]), argument)
+            outer = replaced(parse(_DERIVATIVES[function]), {Symbol("x"): argument})
             return multiply([(1, outer), (1, derivative(argument, name))])
         case Call():
             raise NoFormulaError

@@ -1,4 +1,4 @@
-"""°C and °F count as steps, unless they are marked absolute. Warnings where that may mislead."""
+"""°C and °F count as steps, unless they are marked absolute. Where that may mislead, we ask."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -7,25 +7,44 @@ import numpy as np
 
 from labtools.base.errors import InputError, join_names
 from labtools.base.messages import Fix, Message
-from labtools.base.units import Unit, degree_scale
-from labtools.formula.tree import Node, Product, Sum, Symbol, children, compute, names, walk
+from labtools.base.paths import Data
+from labtools.base.units import Unit, degree_scale, parse_unit, zero_in_kelvin
+from labtools.formula.ambiguities import WrittenOutput
+from labtools.formula.tree import (
+    Measured,
+    Node,
+    Product,
+    Sum,
+    Symbol,
+    children,
+    compute,
+    measured,
+    names,
+    replaced,
+    walk,
+)
 from labtools.formula.typeset import as_text
 from labtools.formula.zero_weight import zero_weight
 
 LARGEST_DIFFERENCE = 150  # K: beside a temperature, a few kelvins are a difference
 LARGEST_CORRECTION = 10  # K: below it, a figure in °C may be a correction, or a temperature
 LOWEST_TEMPERATURE = 1  # K: nobody states a lower temperature in °C
-_HOW_TO_SHIFT = "For an absolute temperature, mark it as such (absolute = true), or enter it in K."
+_HOW_TO_SHIFT = "For an absolute temperature, mark it as such, or enter it in K."
 
 
 def _is_temperature(unit: Unit) -> bool:
     return unit.dimension == (("[temperature]", 1),)
 
 
+def _in_kelvin(number: Measured, *, absolute: bool) -> Measured:
+    unit = parse_unit(number.unit)
+    return Measured.of(number.number * unit.factor + (zero_in_kelvin(unit) if absolute else 0), "K")
+
+
 class TemperatureChecks:
     """Follows the zero of each scale through the outputs, one after another.
 
-    A warning has a button only where that leads to a right result. Otherwise it only asks.
+    An assumption has a button only where that leads to a right result. Otherwise it only asks.
     """
 
     def __init__(
@@ -38,6 +57,33 @@ class TemperatureChecks:
         self.steps: dict[str, float] = {n: 1 for n in units if self._scale(n)}
         self.shifted: dict[str, float] = dict.fromkeys(absolute, 1)
         self.differences: set[str] = set()  # of the outputs
+        self.outputs: list[WrittenOutput] = []
+
+    def add_number(self, number: Measured, unit: Unit) -> None:
+        """A formula's own number with a unit counts as an input that is not marked."""
+        self.units[number.name], self.values[number.name] = unit, number.number * unit.factor
+        self.steps |= {number.name: 1} if self._scale(number.name) else {}
+
+    def shifted_numbers(self, output: WrittenOutput) -> tuple[Node, list[Message]]:
+        """The 20 °C of T − 20 °C cannot be marked, so it is shifted if T is."""
+        from_zero, notes = self._from_zero(output.node), []
+        sums: dict[Node, Node] = {}
+        for part in (part for part in walk(output.node) if isinstance(part, Sum)):
+            weight = zero_weight(part, from_zero, [])
+            numbers = [n for sign, n in part.terms if isinstance(n, Measured) and sign == -weight]
+            if numbers := [n for n in numbers if degree_scale(parse_unit(n.unit))]:
+                number = max(numbers, key=lambda each: abs(each.number))
+                shifted, step = (_in_kelvin(number, absolute=each) for each in (True, False))
+                sums[part], other = (
+                    Sum(tuple((sign, new if term is number else term) for sign, term in part.terms))
+                    for new in (shifted, step)
+                )
+                text = (
+                    f"In {output.name}, {number.name} is taken as the temperature {shifted.name}."
+                )
+                fix = Fix("It is a difference", output.rewritten({part: other}))
+                notes.append(Message.assumption("number-as-temperature", text, fix))
+        return replaced(output.node, sums) if sums else output.node, notes
 
     def _scale(self, name: str) -> str:
         """°C or °F, if it is on that scale and is not shifted."""
@@ -101,7 +147,9 @@ class TemperatureChecks:
         is_subtracted = (zero_weight(node, {name: self.steps[name]}, []) < 0 for name in steps)
         return weight <= 0 or any(map(from_zero.get, others)) or any(is_subtracted)
 
-    def check(self, name: str, node: Node, unit: Unit, path: str, absolute: bool) -> list[Message]:
+    def check(self, output: WrittenOutput, unit: Unit, absolute: bool) -> list[Message]:
+        name, path, node = output
+        self.outputs.append(output)
         is_difference = _is_temperature(unit) and self._subtracts_temperatures(node)
         self.units[name], self.paths[name], self.nodes[name] = unit, path, node
         self.values[name] = self._value(node)
@@ -120,8 +168,19 @@ class TemperatureChecks:
         self.differences |= {name} if is_difference and not absolute else set()
         return notes
 
+    def _changes(self, chosen: Collection[str], key: str, value: object) -> Data:
+        """Sets a key of inputs and outputs. A formula's own number is rewritten in K."""
+        changes = {f"{self.paths[name]}.{key}": value for name in chosen if name in self.paths}
+        for output in self.outputs:
+            if numbers := [n for n in measured(output.node) if n.name in chosen]:
+                is_absolute = key == "absolute"
+                changes |= output.rewritten(
+                    {n: _in_kelvin(n, absolute=is_absolute) for n in numbers}
+                )
+        return changes
+
     def _mark_absolute(self, marked: Collection[str]) -> Fix:
-        changes = {f"{self.paths[name]}.absolute": True for name in marked}
+        changes = self._changes(marked, "absolute", True)
         return Fix(f"Mark {join_names(dict.fromkeys(marked), 4)} as absolute", changes)
 
     def _fix_for_parts(self, nodes: Sequence[Node], whole: Node) -> Fix | None:
@@ -205,15 +264,18 @@ class TemperatureChecks:
             f"steps of {scale}, and is not shifted to kelvin."
         )
         if set(scaled) <= set(self._times_a_coefficient(node, per_degree=True)):
-            yield Message(
+            yield Message.assumption(
                 "steps-from-zero",
                 f"{text} That is right if its coefficient is for steps from 0 {scale}; else "
                 "subtract the reference temperature.",
+                was_warning=True,
             )
         else:
             per_kelvin = set(scaled) & set(self._times_a_coefficient(node, per_degree=False))
             fix = None if per_kelvin else self._fix_for_parts(scaled, node)
-            yield Message("temperature-not-shifted", f"{text} {_HOW_TO_SHIFT}", fix)
+            yield Message.assumption(
+                "temperature-not-shifted", f"{text} {_HOW_TO_SHIFT}", fix, was_warning=True
+            )
 
     def _unit_of(self, name: str, node: Node, is_difference: bool) -> Iterator[Message]:
         """Warns where the output's scale has another zero than what its formula gives."""
@@ -222,15 +284,16 @@ class TemperatureChecks:
             own = max(map(self._scale, self.units))
             kind = "absolute" if name in self.absolute else "in K"
             if is_difference:
-                yield Message(
+                yield Message.assumption(
                     "taken-as-difference",
                     f"{name} is taken as a difference, since its formula subtracts temperatures. "
                     "If it is one, give its corrections in K. If not, give its temperatures in K.",
+                    was_warning=True,
                 )
             else:
                 text = f"{name} is {kind}, but {own} is not shifted to kelvin. {_HOW_TO_SHIFT}"
                 fix = None if self._has_computed_term(node) else self._fix_for_parts([node], node)
-                yield Message("temperature-not-shifted", text, fix)
+                yield Message.assumption("temperature-not-shifted", text, fix, was_warning=True)
         if not scale or is_difference:
             return
         in_kelvin = self._value(node, [n for n in names(node) if self.steps.get(n)])
@@ -238,11 +301,12 @@ class TemperatureChecks:
         is_plain = is_single and in_kelvin > LARGEST_DIFFERENCE
         is_plain = is_plain and not self._has_computed_term(node)
         if self.is_from_absolute_zero(node):
-            yield Message(
+            yield Message.assumption(
                 "output-not-shifted-back",
                 f"{name} is in {scale}, but is counted from absolute zero, as it is not shifted "
-                "back from kelvin. If it is a temperature, mark it as absolute (absolute = true).",
+                "back from kelvin. If it is a temperature, mark it as absolute.",
                 self._mark_absolute([name]) if is_plain or self._shift(node, []) == 1 else None,
+                was_warning=True,
             )
             return
         has_steps = any(map(self.steps.get, names(node)))
@@ -250,11 +314,12 @@ class TemperatureChecks:
         used = (self.units[n] for n in names(node) if n in self.units and n not in self.differences)
         if any(unit.names == {"kelvin"} for unit in used) and in_kelvin >= least:
             what = join_names(self._kelvins(node)) if is_plain else "what its formula gives"
-            yield Message(
+            yield Message.assumption(
                 "output-not-shifted-back",
                 f"{name} is in {scale}, but {what} in K is not shifted. If that is counted from "
-                f"absolute zero, mark {name} as absolute (absolute = true).",
+                f"absolute zero, mark {name} as absolute.",
                 self._mark_absolute([name]) if is_plain else None,
+                was_warning=True,
             )
 
     def _mixed_sums(self, name: str, node: Node) -> Iterator[Message]:
@@ -268,12 +333,13 @@ class TemperatureChecks:
             weights = self.shifted if self._adds_ice_point(part) else from_zero
             if any(zero_weight(child, weights, []) for child in children(part)):
                 steps = [n for n in names(part) if self.steps.get(n)]
-                yield Message(
+                yield Message.assumption(
                     "shifted-and-unshifted",
                     f"In {name}, an absolute temperature is summed with {join_names(steps)}, which "
                     "is not shifted to kelvin. If that is a temperature too, mark it as absolute; "
                     "if it is a difference, give it in K.",
                     self._fix_for_sum(part, steps, node),
+                    was_warning=True,
                 )
                 return
 
@@ -293,8 +359,7 @@ class TemperatureChecks:
         # An unmarked figure in K may itself be the difference, as in 20 °C + 200 K.
         is_sure = largest < LARGEST_CORRECTION or any(map(self.shifted.get, names(part)))
         if is_sure and all(self._scale(n) == "°C" and n not in self.nodes for n in steps):
-            changes = {f"{self.paths[n]}.unit": "K" for n in steps}
-            return Fix(f"Give {join_names(steps, 4)} in K", changes)
+            return Fix(f"Give {join_names(steps, 4)} in K", self._changes(steps, "unit", "K"))
         return None
 
     def _shifted_twice(self, name: str, node: Node) -> Iterator[Message]:
@@ -303,10 +368,11 @@ class TemperatureChecks:
         self._shift(node, scaled)
         per_degree = self._times_a_coefficient(node, per_degree=True)
         if shifted := [as_text(part) for part in scaled if part in per_degree]:
-            yield Message(
+            yield Message.assumption(
                 "absolute-times-coefficient",
                 f"In {name}, {shifted[0]} is counted from absolute zero, but its coefficient is "
                 "per degree. If that is for steps from the scale's own zero, remove “absolute”.",
+                was_warning=True,
             )
         for part in (part for part in walk(node) if isinstance(part, Sum)):
             if (zeros := self._ice_points(part)) and abs(self._shift(part, [])) > 1:

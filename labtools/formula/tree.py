@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -18,6 +19,25 @@ class Constant:
 @dataclass(frozen=True)
 class Symbol:
     name: str
+
+
+@dataclass(frozen=True)
+class Measured(Symbol):
+    """A number with a unit. It is checked as an exact input is, and its name is its text."""
+
+    number: float
+    unit: str  # that of 0.004/K is 1/K
+
+    @classmethod
+    def of(cls, number: float, unit: str) -> "Measured":
+        after = unit[1:] if unit.startswith("1/") else unit if unit in "°′″" else f" {unit}"
+        return cls(f"{number:.15g}{after}", number, unit)
+
+    @property
+    def possible_input(self) -> str:
+        """The T of 1/T, which may be an input that is not yet given. In 0.004/K there is none."""
+        name = re.match(r"1/\(?([^\W⁻²³]+)", self.unit)
+        return name[1] if name and not (name[1] in "KК" and self.number % 1) else ""
 
 
 @dataclass(frozen=True)
@@ -90,6 +110,24 @@ def walk(node: Node) -> Iterator[Node]:
 def names(node: Node) -> list[str]:
     """The formula's names, in the order in which they first appear."""
     return list(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Symbol)))
+
+
+def measured(node: Node) -> list[Measured]:
+    return list(dict.fromkeys(part for part in walk(node) if isinstance(part, Measured)))
+
+
+def replaced(node: Node, new: Mapping[Node, Node]) -> Node:
+    """The formula with other parts in place of some."""
+    if node in new:
+        return new[node]
+    match node:
+        case Sum(parts) | Product(parts):
+            return type(node)(tuple((sign, replaced(part, new)) for sign, part in parts))
+        case Power(base, exponent):
+            return Power(replaced(base, new), replaced(exponent, new))
+        case Call(function, arguments):
+            return Call(function, tuple(replaced(argument, new) for argument in arguments))
+    return node
 
 
 def compute(node: Node, values: Mapping[str, Value]) -> Value:

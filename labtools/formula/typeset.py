@@ -1,30 +1,33 @@
 """A formula written out again: as plain text, and as MathML, which browsers set by themselves."""
 
+import re
 from html import escape
 
-from labtools.formula.tree import Call, Constant, Node, Power, Product, Sum, Symbol
+from labtools.base.numbers import format_for_display, format_in_full, superscript
+from labtools.formula.tree import Call, Constant, Measured, Node, Power, Product, Sum, Symbol
 
 _SPELT = (
     "alpha beta gamma delta epsilon eta theta kappa lambda mu nu pi rho sigma tau phi psi omega "
     "Delta Omega"
 )
 _GREEK = dict(zip(_SPELT.split(), "αβγδεηθκλμνπρστφψωΔΩ", strict=True))
+_RAISED = re.compile(r"(?:\^|\*\*)(?:(-?\d+)|\((-?\d+)\))")
 
 
 def _binds_less(part: Node, within: Node) -> bool:
     """Whether `part` needs brackets inside `within`."""
     if isinstance(within, Power):
-        return isinstance(part, Sum | Product | Power) or (
+        return isinstance(part, Sum | Product | Power | Measured) or (
             isinstance(part, Constant) and part.value < 0
         )
-    return isinstance(part, Sum)
+    return isinstance(part, Sum) or (isinstance(part, Measured) and part.number < 0)
 
 
 def plain(node: Node) -> str:
     """Text that parses to the same formula."""
 
     def inner(part: Node, divisor: bool = False) -> str:
-        bracketed = _binds_less(part, node) or (divisor and isinstance(part, Product))
+        bracketed = _binds_less(part, node) or (divisor and isinstance(part, Product | Measured))
         return f"({plain(part)})" if bracketed else plain(part)
 
     match node:
@@ -65,6 +68,16 @@ def symbol(name: str) -> str:
     return f"<msub>{symbol(head)}<mi>{escape(index)}</mi></msub>"
 
 
+def _measured(node: Measured) -> str:
+    """A unit is upright, which tells it from a quantity."""
+    number = format_in_full(node.number)
+    unit = _RAISED.sub(
+        lambda power: superscript(int(power[1] or power[2])), node.name[len(number) :]
+    )
+    unit = unit.replace("*", "·").replace(" ", "\u00a0")
+    return _row(f"<mn>{format_for_display(number)}</mn><mtext>{escape(unit)}</mtext>")
+
+
 def mathml(node: Node) -> str:
     def inner(part: Node) -> str:
         return _fenced(mathml(part)) if _binds_less(part, node) else mathml(part)
@@ -77,6 +90,8 @@ def mathml(node: Node) -> str:
     match node:
         case Constant(value):
             return f"<mn>{value:.15g}</mn>".replace("-", "−")
+        case Measured():
+            return _measured(node)
         case Symbol(name):
             return symbol(name)
         case Sum(terms):

@@ -244,7 +244,12 @@ class _Given(Section):
             f"normal input, which is not the k of its {self.distribution} distribution. If that is "
             "not meant, give k or the standard uncertainty."
         )
-        return [Message("k-of-normal-distribution", text)]
+        statement = f"U of {name} has the k of a normal input, not a {self.distribution} one."
+        return [
+            Message.assumption(
+                "k-of-normal-distribution", text, statement=statement, was_warning=True
+            )
+        ]
 
 
 def _with_article(distribution: str) -> str:
@@ -257,9 +262,12 @@ class Component(_Given):
     name: Annotated[Name, Field(max_length=200)] = key("Its name", "Its row in the budget.", "")
 
     @property
+    def is_a_resolution(self) -> bool:
+        return bool(self.resolution) or "resolution" in self.name.lower()
+
+    @property
     def may_be_a_resolution(self) -> bool:
-        has_limits = bool(self.resolution or self.half_width or self.between)
-        return has_limits or self.distribution == "rectangular" or "resolution" in self.name.lower()
+        return bool(self.half_width or self.between) or self.distribution == "rectangular"
 
     def _check_shape(self) -> None:
         if self.value or (self.between and sum(self.between)):
@@ -345,21 +353,32 @@ class Quantity(_Given):
         """The input for the quantity itself, or for one of its components."""
         return _Given._input(given, name, unit, label)
 
-    def warnings(self, name: str) -> list[Message]:
-        """The warnings about entries that could be meant in another way than they are read.
+    def warnings(self, name: str, steps: Sequence[str] = ()) -> list[Message]:
+        """The warnings and assumptions about entries that could be meant in another way.
 
         Parameters
         ----------
         name : str
-            What the warnings call the quantity.
+            What the messages call the quantity.
+        steps : sequence of str, optional
+            The names of other inputs that may be its display's resolution.
         """
         parts = {name: self} | {f"{name}: {n}": c for n, c in self.named_components().items()}
         found = [each for called, part in parts.items() for each in part._coverage_warnings(called)]
-        has_step = any(part.may_be_a_resolution for part in self.components or ())
-        if self.readings and len(set(self.readings)) == 1 and not has_step:
+        return found + self._identical_readings(name, steps)
+
+    def _identical_readings(self, name: str, steps: Sequence[str]) -> list[Message]:
+        parts = self.named_components()
+        if len(set(self.readings or ())) != 1 or any(p.is_a_resolution for p in parts.values()):
+            return []
+        if steps := [*(quoted(n) for n, p in parts.items() if p.may_be_a_resolution), *steps]:
             text = (
-                f"The {len(self.readings):,} readings of {name} are all the same, so they give "
-                "no uncertainty. What is the display's resolution? Add it as a component."
+                f"The readings of {name} are all the same, and the display's resolution is taken "
+                f"to be in {join_names(steps, 4)}. If it is not, add it as a component."
             )
-            found.append(Message("identical-readings", text))
-        return found
+            return [Message.assumption("resolution-elsewhere", text)]
+        text = (
+            f"The {len(self.readings or ()):,} readings of {name} are all the same, so they give "
+            "no uncertainty. If the display has a resolution, add it as a component."
+        )
+        return [Message.assumption("identical-readings", text, was_warning=True)]

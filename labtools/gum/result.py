@@ -9,7 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from labtools.base.errors import join_names, printable
 from labtools.base.messages import Message
-from labtools.base.numbers import format_number, format_value, round_result
+from labtools.base.numbers import (
+    format_number,
+    format_together,
+    format_value,
+    format_with_uncertainty,
+    round_result,
+)
 from labtools.base.paths import Data
 from labtools.base.presentation import Entry, Tabular, digits, rounded, with_unit
 from labtools.gum.budget import BudgetRow, Linear
@@ -100,17 +106,17 @@ class Result:
 
     def _written(self, unit: str, size: float) -> str:
         spread = (self.U or self.u) / size
-        value = format_value(self.value / size, spread)
-        expanded = format_value(self.U / size, self.U / size)
-        unit = f" {unit}" if unit else ""
+        value, after = self.value / size, f" {unit}" if unit else ""
         coverage = f"{format_number(100 * self.probability, 9)} % coverage"
         if not self.U and not self.u:
-            return f"{self.name} = {value}{unit}, exact"
+            (text,), power = format_together(0, value)
+            return f"{self.name} = {text}{power}{after}, exact"
         if self.rule == "monte-carlo" and self.monte_carlo:
-            low, high = (format_value(end / size, spread) for end in self.monte_carlo.symmetric)
-            interval = f"{coverage} interval [{low}, {high}]{unit}"
-            return f"{self.name} = {value}{unit}, {interval}, by Monte Carlo"
-        stated = f"({value} ± {expanded}){unit}" if unit else f"{value} ± {expanded}"
+            ends = (end / size for end in self.monte_carlo.symmetric)
+            (text, low, high), power = format_together(spread, value, *ends)
+            interval = f"{coverage} interval [{low}, {high}]{power}{after}"
+            return f"{self.name} = {text}{power}{after}, {interval}, by Monte Carlo"
+        stated = format_with_uncertainty(value, self.U / size, unit)
         if self.rule == "fixed":
             return f"{self.name} = {stated}, k = {format_number(self.k, 6)}"
         return f"{self.name} = {stated}, k = {format_value(self.k, 0.1)}, {coverage}"

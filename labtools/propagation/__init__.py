@@ -28,6 +28,7 @@ def propagate(
     coverage: Mapping[str, Any] | None = None,
     monte_carlo: Mapping[str, Any] | bool | None = None,
     decision: Mapping[str, Any] | None = None,
+    check_units: bool = True,
     **unknown: Any,
 ) -> Any:
     """Propagate the inputs' uncertainties through a Python function.
@@ -58,6 +59,8 @@ def propagate(
         The coverage rule and the decision rule, with the keys that a study file has for them.
     monte_carlo : bool or dict, optional
         True for a run with the usual settings, or else its `trials`, `seed` and `adaptive`.
+    check_units : bool
+        If False, an input's unit may be any label. Otherwise it must be a known unit.
     **unknown
         Any other option is refused, with the nearest name.
 
@@ -90,6 +93,7 @@ def propagate(
         "coverage": coverage,
         "monte_carlo": monte_carlo,
         "decision": decision,
+        "check_units": check_units,
     }
     for key in unknown:
         raise InputError(f"this option is not known. {suggestion(key, options)}", key)

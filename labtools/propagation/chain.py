@@ -180,4 +180,4 @@ def _given_twice(found: Mapping[int, tuple[str, Input]]) -> list[Message]:
         "independent. If they are one quantity, make it a result first and pass that on; if they "
         "are two, name them apart."
     )
-    return [Message("input-given-twice", text)] if twice else []
+    return [Message.assumption("input-given-twice", text, was_warning=True)] if twice else []

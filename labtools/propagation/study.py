@@ -1,17 +1,18 @@
 """A study whose model is a Python function. It can be shown and reported, but not saved."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, ValidationInfo, field_validator, model_validator
 
 from labtools.base.errors import InputError, join_names, quoted, suggestion
 from labtools.base.keys import key
+from labtools.base.messages import Message
 from labtools.base.paths import Data
 from labtools.base.schema import Name, Number, Section, plain
-from labtools.formula.quantities import UnitQuantity, correlate
+from labtools.formula.quantities import LabelledQuantity, UnitQuantity, correlate, with_respellings
 from labtools.gum import engine
 from labtools.gum.correlation import Coefficient, correlation_details
 from labtools.gum.inputs import Input, Quantity
@@ -45,14 +46,21 @@ class FunctionOutput(Section):
     _limits = model_validator(mode="after")(limits_in_order)
 
 
-class _NamedQuantities(Section):
+class _Inputs(Section):
     inputs: dict[str, UnitQuantity]
+
+
+class _LabelledInputs(Section):
+    inputs: dict[str, LabelledQuantity]
 
 
 class StudyWithInputs(Study):
     """The keys of a model that users write themselves, as formulas or as a function."""
 
     output: tuple[Any, ...] = key("Output", "One result each.", ())
+    check_units: StrictBool | None = key(
+        "Check and convert units", "If false, units are labels, and may be any text.", None
+    )
     inputs: dict[str, UnitQuantity] = key("Inputs", "The input quantities, by name.", dict)
     correlations: tuple[tuple[str, str, Coefficient], ...] = key(
         "Correlation coefficients", "Rows of two names and r. Other inputs are independent.", ()
@@ -63,6 +71,32 @@ class StudyWithInputs(Study):
         (),
     )
     second_order: bool = key("Include second-order terms", "In the stated u.", False)
+
+    @field_validator("inputs", mode="before")
+    @classmethod
+    def _of_the_right_kind(cls, given: Any, info: ValidationInfo) -> Any:
+        if not isinstance(given, dict):
+            return given
+        keys = {
+            name: _as_keys(q) if isinstance(q, UnitQuantity) else q for name, q in given.items()
+        }
+        if info.data.get("check_units") is not False:
+            return keys
+        try:
+            return _LabelledInputs.parse({"inputs": keys}).inputs
+        except InputError as error:
+            raise InputError(error.problem, error.key.removeprefix("inputs.")) from None
+
+    def with_alternatives(self, notes: Iterable[Message]) -> list[Message]:
+        """Each message once. A unit that has another meaning is respelt wherever it stands."""
+        texts = {f"output.{i}.unit": output.unit for i, output in enumerate(self.output)}
+        unique = list(dict.fromkeys(notes))
+        for name, quantity in self.inputs.items() if unique else ():
+            texts |= quantity.texts(f"inputs.{name}")
+        return [
+            with_respellings(note, texts) if note.code == "ambiguous-unit" else note
+            for note in unique
+        ]
 
 
 class FunctionStudy(StudyWithInputs):
@@ -100,7 +134,7 @@ class FunctionStudy(StudyWithInputs):
             kind = UnitQuantity if quantity.has_written_amount else Quantity
             notes += kind.warnings(quantity, name)
         results = engine.propagate(whole, self)
-        notes, details = list(dict.fromkeys(notes)), correlation_details(results)
+        notes, details = self.with_alternatives(notes), correlation_details(results)
         return Evaluation(study=self, results=results, notes=notes, details=details)
 
 
@@ -120,7 +154,8 @@ def function_study(function: Callable[..., Any], inputs: Any, options: Data) -> 
                 written[name] = _as_keys(plain(given))
         except InputError as error:
             raise InputError(error.problem, f"inputs.{name}") from None
-    quantities = _NamedQuantities.parse({"inputs": written}).inputs
+    kind = _Inputs if options.get("check_units") is not False else _LabelledInputs
+    quantities: Mapping[str, UnitQuantity] = kind.parse({"inputs": written}).inputs
     for name, quantity in quantities.items():
         for option in (option for option in ("column", "absolute") if getattr(quantity, option)):
             problem = "only an own model takes this. A function gets each input as it is given."
@@ -133,6 +168,8 @@ def function_study(function: Callable[..., Any], inputs: Any, options: Data) -> 
     quantities = {name: given for name, given in quantities.items() if name not in call.counts}
 
     keys = {option: value for option, value in plain(options).items() if value is not None}
+    if keys.get("check_units") is True:
+        del keys["check_units"]
     pairs = keys.get("correlations", [])
     if not isinstance(pairs, list) or not all(_is_pair(entry) for entry in pairs):
         raise InputError('give a list such as [("x", "y", 0.5)].', "correlations")

@@ -9,7 +9,7 @@ from labtools.base.errors import InputError
 from labtools.base.keys import Key, key_at
 from labtools.base.numbers import NUMBER, format_in_full, format_number, parse_number
 from labtools.base.paths import Data, get_path, set_path
-from labtools.formula.quantities import TEXT_KEYS, UnitQuantity
+from labtools.formula.quantities import TEXT_KEYS, LabelledQuantity, UnitQuantity
 from labtools.gum.distributions import POSITIVE, SHAPES, Distribution
 from labtools.gum.inputs import MAX_COMPONENTS, Input
 from labtools.gum.ways import WAYS, given_as, way_of, with_distribution
@@ -103,7 +103,7 @@ class InputControls:
                 is_in_step = len(parts) == len(keys.get("components", ()))
                 own = (replace(q, components=parts) for q in inputs if q.name == name)
                 return next(own, None) if is_in_step else None
-            return UnitQuantity.parse(keys).as_input("")
+            return LabelledQuantity.parse(keys).as_input("")
         except InputError:
             return None
 

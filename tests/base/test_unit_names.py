@@ -84,6 +84,13 @@ DEFINED = {
     "Sv": (1, "m²/s²"),
     "cP": (1e-3, "kg/m/s"),
     "cSt": (1e-6, "m²/s"),
+    "sccm": (1e-6 / 60, "m³/s"),
+    "slm": (1e-3 / 60, "m³/s"),
+    "cfm": ((12 * INCH) ** 3 / 60, "m³/s"),
+    "gpm": (231 * INCH**3 / 60, "m³/s"),
+    "Nm3": (1, "Nm³"),
+    "Nl": (1e-3, "Nm³"),
+    **{own: (1, own) for own in ("dB", "a.u.", "HRC", "div")},
 }
 POWERS = dict(zip(PREFIXES, (12, 9, 6, 3, 2, 1, -1, -2, -3, -6, -6, -9, -12, -15), strict=True))
 
@@ -102,3 +109,17 @@ def test_a_reviewed_unit_is_as_defined(spellings, prefixes):
 
 def test_no_reviewed_spelling_is_doubted():
     assert [spelling for spelling in REVIEWED if parse_unit(spelling).warnings] == []
+
+
+CYRILLIC = (
+    "мм mm, мкм µm, км km, кПа kPa, МПа MPa, мПа mPa, Ом Ω, МОм MΩ, мОм mΩ, В V, мВ mV, кг kg, "
+    "мг mg, г g, Гн H, мин min, кН kN, кГц kHz, м/с² m/s², кг/м³ kg/m³, об/мин rpm, °С °C, "
+    "кгс/см² kgf/cm², мм рт. ст. mmHg, кВт·ч kWh, мл mL, мСм mS, нм nm, Нм N·m, нм³/ч Nm³/h"
+)
+
+
+@pytest.mark.parametrize("pair", CYRILLIC.split(", "))
+def test_a_cyrillic_symbol_is_its_international_one(pair):
+    cyrillic, latin = map(parse_unit, pair.rsplit(" ", 1))
+    assert cyrillic.factor == pytest.approx(latin.factor, rel=1e-12, abs=0)
+    assert (cyrillic.dimension, cyrillic.warnings) == (latin.dimension, ())

@@ -37,7 +37,7 @@ def test_units_as_people_type_them(text, same_kind, factor):
     assert unit.factor / other.factor == pytest.approx(factor, rel=1e-12)
 
 
-@pytest.mark.parametrize("text", ["m**9**9**9", "furlongg", "m/", "(m", "dB", "m" * 500, "2*m"])
+@pytest.mark.parametrize("text", ["m**9**9**9", "furlongg", "m/", "(m", "dBm", "m" * 500, "2*m"])
 def test_what_is_no_unit(text):
     with refused("unit"):
         parse_unit(text)

@@ -140,6 +140,34 @@ CASES = {
         293.15,
     ),
     "Take the readings of m": (model("2*m", {"m": {"value": 9}}, "m\n1.1\n1.3"), value, 2.4),
+    "They are differences in °F": (
+        model("t", {"t": {"column": "t", "unit": "K"}}, "t (°F)\n8\n10", unit="°F"),
+        value,
+        9,
+    ),
+    "It is a difference": (
+        model("T - 2 °C", {"T": celsius(25, absolute=True)}, unit="K"),
+        value,
+        296.15,
+    ),
+    "Take units as labels": (model("t - 20", {"t": celsius(23)}), value, 3),
+    "It counts digits": (
+        model("x", {"x": {"value": 10, "standard": "1 % + 3", "digit": 0.01}}),
+        u,
+        0.13,
+    ),
+    "Add a resolution of 0.01": (model("x", {"x": {"readings": [2.35] * 3}}), u, 0.01 / 12**0.5),
+    "Make T an input": (model("x*3/T", {"x": {"value": 2, "unit": "m"}}, unit=""), value, 6),
+    "It is in degrees": (model("sin(a)", {"a": {"value": 30}}), value, 0.5),
+    "Give y in %": (model("2*x", {"x": {"value": 12, "unit": "%"}}), value, 24),
+    "Use base 10": (model("log(x)", {"x": {"value": 100}}), value, 2),
+    "The number is in °": (model("90 - a", {"a": {"value": 25, "unit": "°"}}, unit="°"), value, 65),
+    "Take the factor out": (model("100*x", {"x": {"value": 0.2}}, unit="%"), value, 20),
+    "Add no factor 2π": (
+        model("2*22/7*n", {"n": {"value": 60, "unit": "rpm"}}, unit="rad/s"),
+        value,
+        44 / 7,
+    ),
     "Remove the target": (
         model("x", {"x": {"value": 0, "standard": 0.4}}, lower=-1, upper=1) | {"decision": RISK},
         lambda found: found.result.conformity.guard_band,
@@ -227,7 +255,7 @@ def offered(keys):
     except InputError as error:
         return [error.fix] if error.fix else []
     texts = [*evaluation.messages, Issue.of(evaluation).as_example]
-    return [text.fix for text in texts if getattr(text, "fix", None)]
+    return [fix for text in texts for fix in getattr(text, "fixes", ())]
 
 
 def fix_for(case):

@@ -1,6 +1,7 @@
 """Units as the Digital System of Units (D-SI) writes them: \\milli\\metre for mm."""
 
 import functools
+import re
 from typing import NamedTuple
 
 from labtools.base import units
@@ -18,7 +19,7 @@ _PREFIXED |= {"meter": "metre", "liter": "litre", "electron_volt": "electronvolt
 _ALONE = "percent ppm minute hour day degree arcminute arcsecond kilogram"
 _NAMES = {name: f"\\{name}" for name in _ALONE.split()}
 _NAMES |= {"delta_degree_Celsius": r"\degreecelsius", "metric_ton": r"\tonne"}
-_NAMES |= {"micron": r"\micro\metre"}
+_NAMES |= {"micron": r"\micro\metre", "level_in_decibel": r"\decibel"}
 _NAMES = {
     prefix + name: (f"\\{prefix}" if prefix else "") + f"\\{written}"
     for name, written in _PREFIXED.items()
@@ -36,7 +37,7 @@ class Written(NamedTuple):
     warnings: tuple[Message, ...] = ()
 
 
-_PLAIN = {"": Written(r"\one"), "dB": Written(r"\decibel"), "pH": Written(r"\one", loses=True)}
+_PLAIN = {"": Written(r"\one"), "pH": Written(r"\one", loses=True)}
 
 
 def _joined(parts: list[tuple[str, float]]) -> str:
@@ -70,7 +71,8 @@ def written(text: str, is_absolute: bool | None = None) -> Written:
             "for a formula's output, say which with absolute = true or false."
         )
     shift = units.zero_in_kelvin(unit) if is_absolute and units.is_temperature(unit) else 0
-    name = units.si_unit(unit.dimension)
+    # SI has no HRC or div, and a normal cubic metre is a cubic metre to it.
+    name = re.sub(r"a\.u\.|HRC|div", "1", units.si_unit(unit.dimension)).replace("Nm3", "(m^3)")
     is_torque = name == "J" and any("force" in part for part in unit.names)
     coherent = units.parse_unit("N·m" if is_torque else name)
     parts = [("radian", unit.angles), *coherent.parts]

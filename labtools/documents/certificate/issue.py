@@ -88,7 +88,7 @@ class Issue:
                 "guard band."
             )
             found.append(Message("asymmetric-interval", text))
-        known = self.evaluation.warnings
+        known = [*self.evaluation.warnings, *(self.evaluation.study.confirmed or ())]
         for unit in dict.fromkeys(each.amount.unit for each in stated):
             with contextlib.suppress(InputError):  # only the XML is refused for its units
                 found += [each for each in dsi.written(unit).warnings if each not in known]

@@ -2,7 +2,7 @@
 
 from labtools.base.errors import InputError
 from labtools.base.paths import Data, get_path
-from labtools.formula.quantities import UnitQuantity
+from labtools.formula.quantities import LabelledQuantity
 from labtools.propagation.study import FunctionStudy
 from labtools.views import common
 from labtools.widgets.controls import Controls, Group, Hint, Slider
@@ -26,7 +26,7 @@ MAX_OPEN = 20
 def _reach(quantity: Data) -> tuple[float, float]:
     """The ends of the sliders for its value and its u. An estimate of zero has room too."""
     try:
-        given = UnitQuantity.parse(quantity).as_input("")
+        given = LabelledQuantity.parse(quantity).as_input("")
     except InputError:
         return 1, 1
     return round_up(max(abs(given.value), 2 * given.u)), round_up(given.u)

@@ -5,18 +5,21 @@ from typing import Any
 
 from labtools.base.errors import InputError
 from labtools.base.paths import Data, get_path, set_path
+from labtools.formula.ambiguities import unit_statement
 from labtools.formula.parser import parse, respelt
-from labtools.formula.tree import CONSTANTS, names
+from labtools.formula.tree import CONSTANTS, Measured, Symbol, walk
 from labtools.tables.table import Table
 from labtools.views import common
 from labtools.widgets.controls import (
     Binding,
     Button,
+    Choice,
     Controls,
     Group,
     Hint,
     Text,
     Toggle,
+    usually,
 )
 from labtools.widgets.grid import Grid
 from labtools.widgets.page import Tab
@@ -42,10 +45,16 @@ def _used(draft: Data) -> list[str] | None:
     """The names that the formulas take as inputs; None while one cannot be read."""
     outputs = {output["name"] for output in draft["output"]}
     defined = draft.get("inputs", {})
+    entered = {name for name, quantity in defined.items() if quantity != _NEW_INPUT}
     found: list[str] = []
     try:
         for output in draft["output"]:
-            found += names(parse(respelt(output["formula"], {*defined, *outputs, *found})))
+            text = respelt(output["formula"], {*defined, *outputs, *found})
+            for part in walk(parse(text, frozenset(entered | outputs))):
+                if not isinstance(part, Measured):
+                    found += [part.name] if isinstance(part, Symbol) else []
+                elif unit_statement(part.possible_input) not in draft.get("confirmed", ()):
+                    found += filter(None, [part.possible_input])  # 1/T asks for a row T
     except InputError:
         return None
     return [
@@ -81,6 +90,8 @@ def formulas(page: State) -> Controls:
             draft = page.untitled
             if key == "formula" and (whole := re.fullmatch(r"(\w+)\s*=([^=]+)", text)):
                 draft, text = set_path(draft, f"output.{i}.name", whole[1]), whole[2].strip()
+            if key == "formula":  # the answer was for the earlier formula
+                draft = set_path(draft, f"output.{i}.turn", None)
             return _with_rows(set_path(draft, path, text))
 
         return Binding(path, lambda page: get_path(page.draft, path), store)
@@ -98,6 +109,7 @@ def formulas(page: State) -> Controls:
                 entry(i, "formula"), f"{output['name']} =", lines=1 + (len(output["formula"]) > 64)
             ),
             absolute_toggle(f"output.{i}", output),
+            [Choice(f"output.{i}.turn")] if "turn" in output else [],
         ]
         for i, output in enumerate(outputs)
     ]
@@ -105,7 +117,8 @@ def formulas(page: State) -> Controls:
         "Remove the last", lambda page: _with_rows(page.draft | {"output": outputs[:-1]})
     )
     sheet = Button("Use a budget sheet instead", budget_sheet.start_a_sheet)
-    return [rows, Button("Add a formula", add), [remove] if len(outputs) > 1 else [], sheet]
+    check = Toggle(usually("check_units", True))
+    return [rows, check, Button("Add a formula", add), [remove] if len(outputs) > 1 else [], sheet]
 
 
 def inputs(page: State) -> Controls:

@@ -6,9 +6,9 @@ import numpy as np
 
 from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.messages import Fix, Message
-from labtools.base.units import as_meant, degree_scale, is_unit, parse_unit
+from labtools.base.units import as_meant, degree_scale, header_unit, is_unit, parse_unit
 from labtools.formula.parser import respelt
-from labtools.formula.quantities import UnitQuantity
+from labtools.formula.quantities import LabelledQuantity, UnitQuantity
 from labtools.tables import checks
 from labtools.tables.columns import chosen_column
 from labtools.tables.table import Table
@@ -24,7 +24,12 @@ def columns_of(quantities: Quantities, table: Table) -> dict[str, int]:
 
 
 def units_of(quantity: UnitQuantity, table: Table, column: int) -> tuple[str, str]:
-    """The column's own unit, and the input's. An input without one takes the column's."""
+    """The column's own unit, and the input's. An input without one takes the column's.
+
+    A label converts nothing, so neither counts then.
+    """
+    if isinstance(quantity, LabelledQuantity):
+        return "", ""
     own = table.unit(column, quantity.unit)
     return own, quantity.unit or (own if is_unit(own) else "")
 
@@ -49,11 +54,15 @@ def with_columns(
         try:
             if len(readings) < 2:
                 raise InputError(f"{place} has fewer than two readings. Add some.", "column")
-            found[name] = quantities[name].with_readings(readings.tolist(), units[name][1])
+            unit = units[name][1] or quantities[name].unit
+            found[name] = quantities[name].with_readings(readings.tolist(), unit)
             found[name].as_input(name)
         except InputError as error:
             raise InputError(error.problem, f"inputs.{name}.{error.key}") from None
         own, wanted = units[name]
+        if not wanted and unit and header_unit(unit) != table.unit(column) != "":
+            text = f"Units are labels, so {place} is not converted to {unit} for {name}."
+            notes.append(Message("column-not-converted", text))
         scales = {degree_scale(parse_unit(unit)) for unit in as_meant(own, wanted) if wanted}
         if own and len(scales) > 1 and not found[name].absolute:
             text = (
@@ -61,5 +70,11 @@ def with_columns(
                 f"{name} as absolute; if they are differences, give both the same unit."
             )
             fix = Fix(f"Mark {name} as absolute", {f"inputs.{name}.absolute": True})
-            notes.append(Message("column-converted-as-temperatures", text, fix))
+            same = {f"inputs.{name}.unit": own}
+            other = Fix(f"They are differences in {own}", same)
+            notes.append(
+                Message.assumption(
+                    "column-converted-as-temperatures", text, fix, other, was_warning=True
+                )
+            )
     return found, notes

@@ -1,5 +1,6 @@
 """The own-model study."""
 
+import contextlib
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +15,7 @@ from labtools.base.keys import key
 from labtools.base.messages import Fix, Message
 from labtools.base.paths import Data
 from labtools.formula.parser import NAME
-from labtools.formula.quantities import UnitQuantity, correlate
+from labtools.formula.quantities import UnitQuantity, correlate, offering_labels
 from labtools.formula.tree import names
 from labtools.gum.correlation import correlation_details
 from labtools.gum.engine import propagate
@@ -152,13 +153,38 @@ class ModelStudy(StudyWithInputs):
         fix = Fix(f"Take the readings of {users} from it", changes) if changes else None
         return [Message("unused-table", f"{text} Give an input its readings from a column.", fix)]
 
+    def _read(self) -> tuple[Mapping[str, UnitQuantity], list[Formula], list[Message]]:
+        quantities, notes = self.quantities()
+        with np.errstate(all="ignore"):
+            formulas, more = read_formulas(
+                self.output, quantities, check_units=self.check_units is not False
+            )
+        return quantities, formulas, notes + more
+
+    def _with_throughputs(self) -> "ModelEvaluation | None":
+        """Vacuum work has slm for atm·L/min. Saved studies that only fit so still evaluate."""
+        units = {f"inputs.{name}.unit": quantity.unit for name, quantity in self.inputs.items()}
+        units |= {f"output.{i}.unit": output.unit for i, output in enumerate(self.output)}
+        changes = {
+            path: "standard_liter_per_minute" for path, u in units.items() if u in ("slm", "slpm")
+        }
+        with contextlib.suppress(InputError):
+            return replace(self.replace(changes).evaluate(), study=self) if changes else None
+        return None
+
     def evaluate(self) -> "ModelEvaluation":
         if self.budget:
             return self._from_sheet(read_sheet(self.table(), self.column_choices, self.budget))
-        quantities, notes = self.quantities()
-        with np.errstate(all="ignore"):
-            formulas, about_formulas = read_formulas(self.output, quantities)
-        notes += about_formulas
+        try:
+            quantities, formulas, notes = self._read()
+        except InputError as error:
+            if error.fix or self.check_units is False:
+                raise
+            if earlier := self._with_throughputs():
+                return earlier
+            labels = {name: quantity.labelled() for name, quantity in self.inputs.items()}
+            labelled = self.model_copy(update={"check_units": False, "inputs": labels})
+            raise offering_labels(error, labelled._read) from None
         used = {name for formula in formulas for name in names(formula.node)}
         if unused := [name for name in quantities if name not in used]:
             notes.append(Message("unused-inputs", f"No formula uses {join_names(unused)}."))
@@ -176,7 +202,7 @@ class ModelStudy(StudyWithInputs):
         return ModelEvaluation(
             study=self,
             results=results,
-            notes=list(dict.fromkeys(notes)),
+            notes=self.with_alternatives(notes),
             details=correlation_details(results),
             formulas=formulas,
         )
@@ -205,6 +231,9 @@ class ModelEvaluation(Evaluation):
     study: ModelStudy
     formulas: Sequence[Formula]
     sheet: BudgetSheet | None = None
+
+    def unused_keys(self) -> list[str]:
+        return [*super().unused_keys(), *(["check_units"] if self.sheet else [])]
 
     def entry_units(self) -> dict[str, str]:
         return {f"output.{i}": result.unit for i, result in enumerate(self.results)}

@@ -24,6 +24,7 @@ from labtools.workbooks.model.outputs import Formula
 from labtools.workbooks.model.study import ModelEvaluation
 
 LONGEST_FORMULA = 400  # nodes; a longer derivative tells a reader nothing
+_LABELS = '<p class="lt-note">Units are labels only: the formulas take each number as it is.</p>'
 _LEVELS = np.linspace(0.002, 0.998, 121)
 _NORMAL = np.array([NormalDist().inv_cdf(level) for level in _LEVELS])
 
@@ -36,7 +37,8 @@ def formulas(evaluation: ModelEvaluation) -> Panel:
     lines = (
         f"<div>{typeset.equation(f.measurand.name, f.node)}</div>" for f in evaluation.formulas
     )
-    return Panel("The model", Markup(f'<div class="lt-math">{"".join(lines)}</div>'))
+    note = _LABELS if evaluation.study.check_units is False else ""
+    return Panel("The model", Markup(f'<div class="lt-math">{"".join(lines)}</div>{note}'))
 
 
 def formulas_and_contributions(evaluation: ModelEvaluation) -> Panel:

@@ -73,10 +73,25 @@ def test_a_slider_keeps_to_the_unit_of_a_text(own):
 def test_the_button_marks_a_temperature_as_absolute(own):
     own.do("example", "air-density")
     right = own.result.value
-    (warning,) = own.edit("inputs.T.absolute", False)["mends"]
-    assert own.frame["mends"][warning] == "Mark T as absolute"
-    assert not own.do("mend", warning)["headline"]["warnings"]
+    (assumption,) = own.edit("inputs.T.absolute", False)["assumptions"]
+    assert assumption["answers"] == ["Yes", "Mark T as absolute"]
+    own.page.draft = own.page.with_fix(own.page.evaluation.messages[0].fix)
+    assert not own.tab("Result")["assumptions"]
     assert own.result.value == right
+
+
+def test_a_number_with_a_unit_gets_no_row_but_one_over_a_name_does(own):
+    own.edit("output.0.formula", "z*(1 + 0.004/K*(t9 - 20 °C)) + 1/T")
+    assert {"z", "t9", "T"} <= own.page.draft["inputs"].keys()
+    assert not {"K", "C"} & own.page.draft["inputs"].keys()
+
+
+def test_the_tick_makes_units_labels(own):
+    own.do("example", "gum-h1")
+    assert own.edit("output.0.unit", "widgets")["fault"]
+    assert not own.edit("check_units", False)["fault"]
+    own.edit("check_units", True)
+    assert own.page.fault and "check_units" not in own.page.draft
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from labtools.base.numbers import Array, format_value
+from labtools.base.numbers import Array, format_with_uncertainty
 from labtools.base.presentation import Markup
 from labtools.views.blocks import Panel
 from labtools.views.figure import RED, SKY
@@ -42,8 +42,7 @@ def in_view(evaluation: CurveEvaluation) -> PointInView:
 def _label(axis: Axis, value: float, half_width: float) -> str:
     if not half_width:
         return escape(f"{axis.title[:20]} = {axis.at(value)}")
-    both = f"{format_value(value, half_width)} ± {format_value(half_width, half_width)}"
-    return escape(f"{axis.title[:20]} = ({both}) {axis.unit}")
+    return escape(f"{axis.title[:20]} = {format_with_uncertainty(value, half_width, axis.unit)}")
 
 
 def _path(x: Array, y: Array) -> str:

@@ -22,12 +22,12 @@ class _AlwaysValid(Section):
     confirmed: tuple[str, ...] | None = None
 
 
-def loads(content: bytes, name: str) -> tuple[Data, InputError | None]:
+def loads(content: bytes, name: str, encoding: str | None = None) -> tuple[Data, InputError | None]:
     """The draft in a file from a browser, and its fault if it is unfinished.
 
     A fault that no control could correct, such as a misspelt key, is refused.
     """
-    data = files.browser_data(content, name)
+    data = files.browser_data(content, name, encoding)
     try:
         return files.from_data(data).to_data(), None
     except InputError as error:

@@ -5,9 +5,10 @@ from collections.abc import Hashable
 from pathlib import Path
 
 from labtools.base.errors import InputError, quoted, suggestion
+from labtools.base.paths import Data
 from labtools.base.resources import shipped
 from labtools.study.core import Study
-from labtools.study.files import load, parse_data
+from labtools.study.files import from_file, parse_data
 from labtools.study.workbook import is_method, study_class
 
 
@@ -16,6 +17,11 @@ def _paths(method: str) -> dict[str, Path]:
     study_class(method)
     paths = sorted((shipped("data") / method).glob("*.toml"))
     return {path.stem.partition("_")[2]: path for path in paths}
+
+
+def _keys(path: Path) -> Data:
+    """Our own files are UTF-8, so a page starts without the library that detects encodings."""
+    return parse_data(path.read_bytes(), path.name, "utf-8")
 
 
 def examples(method: str) -> dict[str, str]:
@@ -32,7 +38,7 @@ def examples(method: str) -> dict[str, str]:
         Each example's title, by its name.
     """
     paths = _paths(method).items()
-    return {name: parse_data(path.read_bytes(), path.name)["title"] for name, path in paths}
+    return {name: _keys(path)["title"] for name, path in paths}
 
 
 def example(method: str, name: str | None = None) -> Study:
@@ -53,7 +59,9 @@ def example(method: str, name: str | None = None) -> Study:
     name = next(iter(paths), "") if name is None else str(name)
     if name not in paths:
         raise InputError(f"{method} has no example {quoted(name)}. {suggestion(name, paths)}")
-    return load(paths[name])
+    keys = _keys(paths[name])
+    keys["table"] = {"encoding": "utf-8", **keys.get("table", {})}
+    return from_file(keys, paths[name])
 
 
 _SHARE = 0.8  # of its records: a few may have been changed, and a few may be alike by chance

@@ -46,7 +46,13 @@ def load(
     Study
     """
     path = disk.as_path(path)
-    data = parse_data(disk.read_bytes(path), path.name)
+    return from_file(parse_data(disk.read_bytes(path), path.name), path, readings, sheet)
+
+
+def from_file(
+    data: Data, path: Path, readings: str | os.PathLike[str] | None = None, sheet: str | None = None
+) -> Study:
+    """The study with a file's keys, and with the tables that they name."""
     try:
         named = _named_files(data, path.parent)
         data, own = _with_keys_of_files(data, named), data.get("readings")
@@ -96,9 +102,10 @@ def loads(content: bytes, name: str) -> Study:
         raise InputError(f"{name}: {error}") from None
 
 
-def browser_data(content: bytes, name: str) -> Data:
+def browser_data(content: bytes, name: str, encoding: str | None = None) -> Data:
     """A study's keys, without those that are for a file which it names."""
-    return {k: v for k, v in parse_data(content, name).items() if k not in TableFile.model_fields}
+    data = parse_data(content, name, encoding)
+    return {k: v for k, v in data.items() if k not in TableFile.model_fields}
 
 
 def expected_header(data: Data) -> ExpectedHeader:
@@ -107,14 +114,14 @@ def expected_header(data: Data) -> ExpectedHeader:
     return study_class(method).expected(data) if is_method(method) else ExpectedHeader()
 
 
-def parse_data(content: bytes, name: str) -> Data:
+def parse_data(content: bytes, name: str, encoding: str | None = None) -> Data:
     limits.check_file_size(len(content), name)
     if spreadsheet.is_spreadsheet(content):
         raise InputError(f"{name} is a spreadsheet, not a study. Load it as a table of readings.")
     if EMBEDDED.encode() in content and content.lstrip().startswith(b"<"):
         # A report may have a NUL in its text, outside the study.
         content = content.replace(b"\0", b"")
-    source = text.decode(content, name)
+    source = text.decode(content, name, encoding)
     if source.lstrip().startswith("<"):
         if EMBEDDED not in source:
             raise InputError(f"{name} is not one of our reports. Open a saved study or a report.")

@@ -122,7 +122,7 @@ def chosen_column(table: Table, choice: str, key: str) -> int:
         if matches:
             return matches[0]
     problem = f"{table.source} has no column {quoted(choice)}. {suggestion(choice, headings)}"
-    raise InputError(problem, key)
+    raise InputError(problem + table.encoding_advice(), key)
 
 
 def present(table: Table, choices: Iterable[str]) -> set[int]:
@@ -145,7 +145,8 @@ def column_needed(table: Table, role: Role, advice: str = "") -> InputError:
     return InputError(
         f"the header of {table.source} does not say which column is {role.in_words}; it has "
         f'{headings}. Choose the column (in a study file: columns = {{ {role.name} = "…" }}), '
-        f'or name it "{role.name}". {advice}'.strip(),
+        f'or name it "{role.name}". {advice}'.strip()
+        + table.encoding_advice(),
         f"columns.{role.name}",
     )
 

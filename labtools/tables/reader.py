@@ -63,6 +63,7 @@ def read_table(
     last_row: int | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    encoding: str | None = None,
 ) -> Table:
     """Read a table from a CSV, other delimited text, xlsx, xls or ods file.
 
@@ -76,6 +77,9 @@ def read_table(
         The file's line with the header (0 for none), and its last line with data, from 1.
     separator, decimal : str, optional
         The character between cells, and the decimal mark. Without them the reader finds them.
+    encoding : str, optional
+        A text file's encoding, such as ``"cp852"``. Without it, chardet chooses among Unicode,
+        Windows 1250 to 1254 and DOS 866.
 
     Returns
     -------
@@ -83,7 +87,8 @@ def read_table(
         Give it to a study as `readings`, or call its ``to_frame()``.
     """
     rows = {"header_row": header_row, "last_row": last_row}
-    options = TableOptions.parse(rows | {"separator": separator, "decimal": decimal})
+    signs = {"separator": separator, "decimal": decimal, "encoding": encoding}
+    options = TableOptions.parse(rows | signs)
     return table_in_file(disk.as_path(path), sheet, options, ANY_HEADER)
 
 
@@ -104,15 +109,15 @@ def parse_table(
 ) -> Table:
     """The content decides the format, whatever the name says."""
     options = options or TableOptions()
-    source = open_source(content, name, sheet, options.separator, expected=expected)
+    source = open_source(content, name, sheet, options, expected=expected)
     return laid_out(source, find_layout(source, options, expected), options.decimal, expected)
 
 
 def open_source(
     content: bytes,
     name: str,
-    sheet: str | None = None,
-    separator: str | None = None,
+    sheet: str | None,
+    options: TableOptions,
     corrected: Mapping[int, str] = {},
     expected: ExpectedHeader = ANY_HEADER,
 ) -> RawTable:
@@ -124,7 +129,10 @@ def open_source(
             lines = dict(source.lines) | {n: row.split("\t") for n, row in corrected.items()}
             source = replace(source, lines=sorted(lines.items()))
     else:
-        source = text.cut(text.decode(content, name), name, separator, corrected, expected)
+        encoding = options.encoding or text.encoding_of(content, name)
+        decoded = text.decode(content, name, encoding)
+        source = text.cut(decoded, name, options.separator, corrected, expected)
+        source = replace(source, encoding=encoding)
     if any(len(cells) > limits.COLUMNS for _, cells in source.lines):
         raise InputError(f"{source.name} has more than {limits.COLUMNS:,} columns. Remove some.")
     return source
@@ -215,7 +223,7 @@ def laid_out(
         table = replace(table, rows=tuple(zip(*columns, strict=True)))
     else:
         table = with_labels_apart(table, written, expected, decimal)
-    return replace(table, notes=tuple(notes))
+    return replace(table, notes=tuple(notes), encoding=source.encoding)
 
 
 def _check_widths(source: RawTable, layout: Layout, widths: Counter[int]) -> None:

@@ -1,5 +1,7 @@
 """What the reader starts from: a file's rows as they came, and what the user says about them."""
 
+import codecs
+import contextlib
 import io
 import itertools
 from collections.abc import Collection, Sequence
@@ -32,6 +34,7 @@ class RawTable:
     text: str = ""
     hidden: Collection[int] = ()  # rows that the spreadsheet does not show
     notes: tuple[str, ...] = ()
+    encoding: str = ""  # none in a spreadsheet
 
     def written(self, numbers: Collection[int]) -> dict[int, str]:
         """These rows as text. A spreadsheet's cells are set apart by tabs."""
@@ -46,6 +49,7 @@ class RawTable:
 
 
 _NAMED = {"tab": "\t", "space": " ", "\\t": "\t"}
+_NO_FILE_ENCODINGS = ("idna", "punycode", "raw-unicode-escape", "unicode-escape", "utf-7")
 
 
 class TableOptions(Section):
@@ -55,6 +59,18 @@ class TableOptions(Section):
     last_row: Count | None = key("Last row", "The file's last line with data.", None)
     separator: str | None = key("Separator", 'One character, or "tab" or "space".', None)
     decimal: Literal[".", ","] | None = key("Decimal mark", "A point or a comma.", None)
+    encoding: str | None = key("Encoding", 'Of a text file, such as "utf-8" or "cp852".', None)
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_an_encoding(cls, given: str | None) -> str | None:
+        if given is None:
+            return None
+        with contextlib.suppress(LookupError, ValueError):
+            if (name := codecs.lookup(given[:40]).name) not in _NO_FILE_ENCODINGS:
+                b"text".decode(name, "replace")  # which refuses a codec such as "zip"
+                return name
+        raise InputError(f'{quoted(given)} is no encoding. Write one such as "utf-8" or "cp1250".')
 
     @field_validator("separator")
     @classmethod

@@ -77,6 +77,7 @@ class Table:
     positions: Sequence[int] = field(default=(), compare=False)  # in the table it was taken from
     file: Path | None = field(default=None, compare=False)  # that it was read from
     saved_roles: SavedRoles | None = field(default=None, compare=False)
+    encoding: str = field(default="", compare=False)  # of the text file that it was read from
 
     def __repr__(self) -> str:
         return f"Table({self.header}, {len(self.rows)} rows)"
@@ -149,6 +150,16 @@ class Table:
     def column_place(self, column: int) -> str:
         return f"{self.source}, column {quoted(self.heading(column))}"
 
+    def encoding_advice(self, *texts: Cell) -> str:
+        """Ends a message about texts, or else about headings, whose letters may be misread."""
+        is_plain = "".join(map(str, texts or self.header)).isascii()
+        if is_plain or self.encoding[:3] in ("", "utf"):
+            return ""
+        return (
+            f" The file was read as {self.encoding}. If its letters are wrong, choose another "
+            "encoding (in a study file: encoding, under [table])."
+        )
+
     def cells(self, column: int) -> list[Cell]:
         return [row[column] for row in self.rows]
 
@@ -185,7 +196,11 @@ class Table:
         try:
             return units.convert(values, self.unit(column, unit) or unit, unit) if unit else values
         except InputError as error:
-            raise InputError(f"{self.column_place(column)}: {error}") from None
+            raise self.column_refusal(column, error) from None
+
+    def column_refusal(self, column: int, problem: object) -> InputError:
+        advice = self.encoding_advice(self.header[column])
+        return InputError(f"{self.column_place(column)}: {problem}{advice}")
 
     def _number(self, row: int, column: int, gaps: bool) -> float:
         cell = self.rows[row][column]
@@ -211,7 +226,7 @@ class Table:
         """For one cell, whose row can be left out instead."""
         return InputError(
             f"{self.place(row, column)}: {fault}. {fix}, or leave the row out "
-            f"({self.how_to_exclude(row)}).",
+            f"({self.how_to_exclude(row)}).{self.encoding_advice(self.rows[row][column], fault)}",
             fix=Fix("Leave the row out", rows=(self.position(row) + 1,)),
         )
 

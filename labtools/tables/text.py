@@ -1,4 +1,4 @@
-"""From delimited text to rows of cells."""
+"""From bytes to text, and from delimited text to rows of cells."""
 
 import csv
 import io
@@ -9,7 +9,6 @@ from collections.abc import Iterator, Mapping
 from labtools.base import limits
 from labtools.base.errors import InputError
 from labtools.tables.columns import ExpectedHeader
-from labtools.tables.encodings import decode
 from labtools.tables.named_rows import best_header
 from labtools.tables.runs import (
     WORD,
@@ -21,13 +20,42 @@ from labtools.tables.runs import (
 )
 from labtools.tables.source import RawTable
 
-__all__ = ["SEPARATORS", "cut", "decode", "split"]
-
 TextRow = tuple[int, list[str]]
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
 _TWO_NUMBERS = re.compile(r"[-+\d.eE]+[;\t| ].*(?<=[;\t| ])[-+\d.]+")
+_UNICODE = [
+    f"utf-{form}" for form in ("8", "8-sig", "16", "16-le", "16-be", "32", "32-le", "32-be")
+]
+# The more encodings are allowed, the more often a short header is misjudged.
+_DETECTED = ["ascii", *_UNICODE, "cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp866"]
+
+
+def encoding_of(content: bytes, name: str) -> str:
+    import chardet  # slow to load, and on the site a download of its own
+
+    sample = content.rstrip(b"\x1a")  # DOS ends a file with this sign
+    found = chardet.detect(
+        sample, max_bytes=len(sample) + 1, include_encodings=_DETECTED, compat_names=False
+    )
+    if not found["encoding"]:
+        raise _not_text(name)
+    return found["encoding"]
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> str:
+    """A byte that the encoding does not have is shown as �, and so is never a digit."""
+    text = content.decode(encoding or encoding_of(content, name), "replace")
+    if "\0" in text:
+        raise _not_text(name)
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _not_text(name: str) -> InputError:
+    return InputError(
+        f"{name} is neither text nor a spreadsheet. Save it as CSV or xlsx, or choose its encoding."
+    )
 
 
 def split(text: str, name: str) -> tuple[list[TextRow], str]:

@@ -37,9 +37,15 @@ class Upload:
     table: Table | None = None
     fault: InputError | None = None
     separator: str = ""
+    encoding: str = ""
     lines: Sequence[ShownLine] = ()
     header_row: int | None = None
     last_row: int | None = None
+
+    @classmethod
+    def pasted(cls, content: bytes) -> "Upload":
+        options = TableOptions(encoding="utf-8")  # a browser sends nothing else
+        return cls("the pasted block", content, is_pasted=True, options=options)
 
     @reader.without_garbage_collection()
     def read(self, expected: ExpectedHeader) -> "Upload":
@@ -48,7 +54,7 @@ class Upload:
         sheets = self.sheets
         try:
             file = self.content, self.name, self.sheet
-            source = reader.open_source(*file, self.options.separator, self.corrected, expected)
+            source = reader.open_source(*file, self.options, self.corrected, expected)
             layout = find_layout(source, self.options, expected)
             table = reader.laid_out(source, layout, self.options.decimal, expected)
         except reader.SheetNeededError as error:
@@ -61,6 +67,7 @@ class Upload:
             table=table,
             fault=fault,
             separator=source.separator if source else "",
+            encoding=source.encoding if source else "",
             lines=_shown(source, layout, fault) if source else (),
             header_row=min(layout.header.rows, default=0) if layout else None,
             last_row=layout.body[-1][0] if layout else None,

@@ -85,7 +85,7 @@ class Grid(KeyControl):
 
     def pasted(self, page: State, table: Table, row: int, column: int, content: bytes) -> Table:
         """A block of cells, written over the table from one cell on."""
-        source = text.decode(content, "The pasted block").rstrip("\r\n")
+        source = text.decode(content, "The pasted block", "utf-8").rstrip("\r\n")
         written: Sequence[Sequence[str]] = [line.split("\t") for line in source.splitlines()]
         if "\t" not in source and any(
             isinstance(typed_cell(line[0]), str) and line[0] for line in written

@@ -9,6 +9,7 @@ from labtools.base.keys import key_at
 from labtools.base.paths import Data, set_path
 from labtools.base.presentation import Markup
 from labtools.tables.source import TableOptions
+from labtools.tables.spreadsheet import is_spreadsheet
 from labtools.tables.table import Table
 from labtools.tables.text import SEPARATORS
 from labtools.tables.upload import LONGEST_LINE, Upload
@@ -18,6 +19,39 @@ from labtools.widgets.state import State
 SMALL_FILE = 1_000_000  # bytes of a file that is tried for another use first
 WELL_KNOWN = 3  # roles that its header must then name
 _TAB = "⇥"  # a tab cannot be seen, or typed in a box
+_ENCODINGS = {
+    "Unicode": {"utf-8": "", "utf-16-le": "", "utf-16-be": ""},
+    "Windows": {
+        "cp1250": "Central European",
+        "cp1251": "Cyrillic",
+        "cp1252": "Western",
+        "cp1253": "Greek",
+        "cp1254": "Turkish",
+        "cp1255": "Hebrew",
+        "cp1256": "Arabic",
+        "cp1257": "Baltic",
+        "cp1258": "Vietnamese",
+        "cp874": "Thai",
+        "cp932": "Japanese",
+        "gb18030": "Simplified Chinese",
+        "cp950": "Traditional Chinese",
+        "cp949": "Korean",
+    },
+    "DOS": {
+        "cp437": "American",
+        "cp850": "Western",
+        "cp852": "Central European",
+        "cp857": "Turkish",
+        "cp866": "Cyrillic",
+    },
+    "Others": {
+        "iso8859-2": "Central European",
+        "iso8859-15": "Western",
+        "koi8-r": "Cyrillic",
+        "euc_jp": "Japanese",
+        "mac-roman": "Western",
+    },
+}
 
 
 def with_table(page: State, table: Table | None, draft: Data | None = None) -> Data:
@@ -138,6 +172,16 @@ def _correction(upload: Upload) -> Controls:
     return [control(line.number, line.text) for line in faulty if len(line.text) < LONGEST_LINE]
 
 
+def _encoding_menu(upload: Upload) -> Choice:
+    is_detected = upload.encoding and not upload.options.encoding
+    options: dict[str | None, str] = {
+        None: f"Automatic: {upload.encoding}" if is_detected else "Automatic"
+    }
+    for family, encodings in _ENCODINGS.items():
+        options |= {name: f"{family} ▸ {name} {use}".strip() for name, use in encodings.items()}
+    return Choice(_option(upload, "encoding"), _label("encoding"), options, half=True)
+
+
 def how_it_was_read(page: State) -> Controls:
     if not (upload := page.upload):
         return []
@@ -173,6 +217,8 @@ def how_it_was_read(page: State) -> Controls:
             else [],
             Choice(_option(upload, "decimal"), _label("decimal"), marks, half=True),
         ]
+    if not (upload.is_pasted or is_spreadsheet(upload.content)):
+        found.append(_encoding_menu(upload))
     return Group(f"How {upload.name} is read", found, name="reading")
 
 

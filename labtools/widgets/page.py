@@ -110,7 +110,7 @@ class Page(State):
             elif action == "open":
                 self._open(str(value)[:200], content)
             elif action == "follow":
-                self._open("the link", links.unpacked(content))
+                self._open("the link", links.unpacked(content), "utf-8")
             elif action == "link":
                 self.link = links.packed(self._file("toml")[1])
                 self.notice = ""
@@ -225,8 +225,8 @@ class Page(State):
         self.notice = "Now enter the question's figures."
         self.notice += " Undo brings your study back." if self.draft is not before else ""
 
-    def _draft_in(self, content: bytes, name: str) -> Data:
-        draft, fault = drafts.loads(content, name)
+    def _draft_in(self, content: bytes, name: str, encoding: str | None) -> Data:
+        draft, fault = drafts.loads(content, name, encoding)
         if draft["method"] != self.method:
             title = workbooks_with("study")[draft["method"]].title
             raise InputError(f"{name} is a study for the workbook “{title}”. Open it there.")
@@ -246,13 +246,14 @@ class Page(State):
             return False
         return True
 
-    def _open(self, name: str, content: bytes) -> None:
-        self._start_from(self._draft_in(content, name), "")
+    def _open(self, name: str, content: bytes, encoding: str | None = None) -> None:
+        self._start_from(self._draft_in(content, name, encoding), "")
         self.notice = f"Opened {name}."
 
     def _restore(self, about: Data, content: bytes) -> None:
         """A draft that the browser kept. Reset still leads back to its example."""
-        draft, example = self._draft_in(content, "The kept work"), str(about.get("example"))
+        draft = self._draft_in(content, "The kept work", "utf-8")
+        example = str(about.get("example"))
         if (table := draft.get("readings")) and (first := about.get("firstLine")):
             lines = range(int(first), int(first) + len(table.rows))
             draft["readings"] = replace(table, source=str(about["source"])[:300], lines=lines)

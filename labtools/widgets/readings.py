@@ -57,7 +57,7 @@ def _is_whole_table(content: bytes) -> bool:
     """A block of several rows and columns is a table, and no old reading is left beside it."""
     if content.strip().count(b"\n") < 1 or not any(sign in content for sign in b"\t;,| "):
         return False
-    lines = text.decode(content, "The pasted block").splitlines()[1:50]
+    lines = text.decode(content, "The pasted block", "utf-8").splitlines()[1:50]
     # One column with decimal commas is none.
     return any(isinstance(typed_cell(line), str) for line in lines if line.strip())
 
@@ -78,7 +78,7 @@ class ReadingsGrid(Grid):
     def apply(self, page: State, value: Any, content: bytes) -> Data:
         action, out = value["action"], set(page.draft.get("exclude", ()))
         if action == "paste" and value["row"] <= 0 == value["column"] and _is_whole_table(content):
-            return import_table(page, Upload("the pasted block", content, is_pasted=True))
+            return import_table(page, Upload.pasted(content))
         number = int(value.get("row", 0)) + 1
         if action == "leave":
             out = out | {number} if value["out"] else out - {number}

@@ -18,6 +18,7 @@ from labtools.widgets.opener import workbook_of
 from tests.browser.visit import Bench
 from tests.documents.certificates import ENTRIES
 from tests.helpers import METHODS, ROOT, WORKBOOKS, command, unpacked_wheel
+from tests.tables.test_encodings import saved as saved_as
 from tests.tables.test_limits import stray_cell
 from tests.tables.test_tables import HEADER, ROWS, xlsx
 
@@ -135,6 +136,12 @@ def test_files_drafts_links_and_a_worker_that_dies(page, address, tmp_path):
     page.goto(address("02_air_gauge"))
     gauge = started(page)
     gauge.click("Readings", "tab")
+    for encoding, header in (("cp1250", "Długość;Błąd"), ("cp932", "隙間;圧力")):
+        (upload := tmp_path / f"{encoding}.csv").write_bytes(saved_as(header, encoding))
+        gauge.upload("Load a table…", upload)
+        if encoding == "cp932":
+            gauge.choose("table.encoding", encoding)
+        expect(gauge.control("The lines as they came")).to_contain_text(header)
     (upload := tmp_path / "run.xlsx").write_bytes(xlsx(Run=[HEADER, *ROWS]))
     gauge.upload("Load a table…", upload)
     gauge.type("measure.0.reading", "120")

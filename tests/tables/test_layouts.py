@@ -206,44 +206,6 @@ def test_a_study_says_where_its_table_is(tmp_path):
             labtools.load(path)
 
 
-@pytest.mark.parametrize(
-    ("page", "header"),
-    [
-        (page, header)
-        for page, headers in {
-            "cp1250": [
-                "szczelina;ciśnienie",
-                "Długość [µm];Błąd",
-                "Měřený tlak;Odečet",
-                "Hőmérséklet;Nyomás",
-                "dĺžka;Štandard",
-                "Temperatură;Măsurare",
-            ],
-            "cp1254": ["Aralık;Basınç", "Sıcaklık (°C);Ölçüm", "Değer;Yük", "Açıklık;Çıkış"],
-            "cp866": ["Зазор;Давление", "Зазор, мкм;Давление, кПа", "ДЛИНА;ОШИБКА", "x;Ток"],
-            "cp1251": ["Зазор;Давление", "ДЛИНА;ОШИБКА", "Температура (°C);Опір"],
-            "cp1252": [
-                "Länge (µm);Größe",
-                "Référence;Manomètre",
-                "Presión;Año",
-                "Unità;Umidità",
-                "Måling;Højde",
-                "Pressão;Medição",
-                "A (m²);t (°C)",
-            ],
-            "cp1253": ["Πίεση;Μήκος", "bath (°C);inlet (Ω)"],
-            "cp850": ["Länge (µm);Größe", "Température (°C);x"],
-            "cp852": ["Długość;Ciśnienie"],
-            "cp932": ["隙間の測定値;圧力の測定値"],
-        }.items()
-        for header in headers
-    ],
-)
-def test_headings_in_a_national_code_page(page, header):
-    content = (header + "\n" + lines("{};{}\n", True)).encode(page)
-    assert parse_table(content, "run.csv").header == tuple(header.split(";"))
-
-
 def wrapped(clean, rng):
     """The table as some logger or laboratory might have saved it."""
     separator, mark = rng.choice([";", "\t", ",", "|", "   "]), rng.choice(".,")

@@ -12,6 +12,7 @@ from pytest import approx
 
 from labtools import InputError
 from labtools.tables.reader import parse_table
+from labtools.tables.source import TableOptions
 from tests.helpers import METHODS, linear, refused, study, table
 
 ROWS = [(74, 132.32), (80, 129.9), (86, 127.25), (92, 124.5)]
@@ -110,7 +111,8 @@ def test_every_methods_table_from_another_country(example, separator, mark, enco
         separator.join(quote + str(row[i]).replace(".", mark) + quote for i in order)
         for row in (clean.readings.header, *clean.readings.rows)
     )
-    saved = clean.replace(readings=parse_table(text.encode(encoding), "run.csv"))
+    options = TableOptions(encoding=None if "utf" in encoding else encoding)
+    saved = clean.replace(readings=parse_table(text.encode(encoding), "run.csv", None, options))
     assert saved.evaluate().to_json()["results"] == clean.evaluate().to_json()["results"]
 
 

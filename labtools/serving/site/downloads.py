@@ -42,10 +42,15 @@ def _npm(names: list[str]) -> list[str]:
     return [*node.programs()[1], "pack", "--ignore-scripts", "--loglevel=error", *wanted]
 
 
+def _platform(wheel: str) -> str:
+    return wheel.removesuffix(".whl").rpartition("-")[2]
+
+
 def _pip(names: list[str]) -> list[str]:
+    """For wheels of one platform. Given several, pip would prefer a compiled wheel."""
     line = [sys.executable, "-m", "pip", "download", "--disable-pip-version-check", "--no-deps"]
     line += ["--only-binary=:all:", f"--python-version={PINS['python']}"]
-    line += [f"--platform={platform}" for platform in PINS["platforms"]]
+    line += [f"--platform={_platform(names[0])}"]
     return line + ["==".join(name.split("-")[:2]) for name in names]
 
 
@@ -70,7 +75,8 @@ def _get(tool: str, command: Callable[[list[str]], list[str]], pins: Mapping[str
 
 def get_all() -> None:
     _get("npm", _npm, PINS["npm"])
-    _get("pip", _pip, WHEELS)
+    for platform in dict.fromkeys(map(_platform, WHEELS)):
+        _get("pip", _pip, {n: pin for n, pin in WHEELS.items() if _platform(n) == platform})
 
 
 def npm_package(name: str) -> dict[str, bytes]:

@@ -14,7 +14,7 @@ from labtools.serving.site import downloads, node
 
 Files = dict[str, bytes]
 
-_USED = (".py", ".so", ".txt")  # the last for Pint's units
+_USED = (".py", ".so", ".txt", ".bin")  # the last two for Pint's units and chardet's models
 _UNUSED = re.compile(r"\.(dist-info|data)/|/tests/|_tests\.|^numpy/(f2py|_pyinstaller)/")
 
 

@@ -112,7 +112,7 @@ class _DrawingReader:
             try:
                 sizes[wanted] = float(units.convert(np.array(1.0), unit, wanted))
             except InputError as error:
-                raise InputError(f"{self.table.column_place(column)}: {error}") from None
+                raise self.table.column_refusal(column, error) from None
         return sizes["mm"], sizes["deg"]
 
     def number(self, row: int, role: str, is_angle: bool = False) -> float | None:

@@ -114,7 +114,7 @@ def _standard_uncertainties(table: Table, columns: Columns) -> Array:
     try:
         return units.convert(given, unit or "nm", "nm")
     except InputError as error:
-        raise InputError(f"{table.column_place(column)}: {error}") from None
+        raise table.column_refusal(column, error) from None
 
 
 def with_blocks_filled(table: Table, columns: Columns, left_out: Collection[int] = ()) -> Table:

@@ -74,7 +74,7 @@ class _Paste(Control):
 
     def apply(self, page: State, value: Any, content: bytes) -> Data:
         place = value if isinstance(value, dict) else {}
-        block = text.decode(content, "The pasted block") if place else str(value)
+        block = text.decode(content, "The pasted block", "utf-8") if place else str(value)
         start = str(place.get("row", "")).removeprefix("group:inputs.")
         inputs, page.notice = pasted_inputs.pasted(
             page.draft.get("inputs", {}), block, start, int(place.get("column", 0))

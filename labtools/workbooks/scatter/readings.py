@@ -91,7 +91,7 @@ def _summaries(table: Table, layout: ScatterLayout) -> ScatterReadings:
     try:  # as a difference, which no scale of temperature shifts
         size = np.diff(units.convert(np.array([0.0, 1]), own, unit))[0] if own else 1
     except InputError as error:
-        raise InputError(f"{table.column_place(s)}: {error}") from None
+        raise table.column_refusal(s, error) from None
     rows = range(len(table.rows))
     names = [str(row + 1) for row in rows]
     if "group" in layout.labels:

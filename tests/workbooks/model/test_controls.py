@@ -170,7 +170,6 @@ def test_a_sheet_with_only_a_value_is_asked_about_and_corrected_by_a_button(own)
     sheet = b"Source;Value;Distribution;Divisor\nMaster;0,6;normal;2\nDrift;0,4;normal;1"
     frame = own.edit("Load a table…", "b.csv", sheet)
     assert 'If "Value" has each source\'s ± figure' in frame["fault"]["text"]
-    assert frame["fault"]["text"].startswith("Column of the uncertainty: b.csv has no column")
     assert own.tab("Result")["fault"]["text"].startswith("b.csv has no column")
     assert [*frame["mends"].values()] == ["Take “Value” as the uncertainty"]
     own.do("mend", frame["fault"]["message"])

@@ -139,7 +139,8 @@ def _only_a_value(table: Table, heading: str) -> InputError:
     """Many sheets head the ± amount "Value". But a sheet of estimates alone looks the same."""
     return InputError(
         f'{table.source} has no column headed "Uncertainty". If {quoted(heading)} has each '
-        "source's ± figure, choose it as that column. If it has the estimates, add the column.",
+        "source's ± figure, choose it as that column. If it has the estimates, add the column."
+        f"{table.encoding_advice()}",
         "columns.uncertainty",
         Fix(f"Take “{heading}” as the uncertainty", {"columns.uncertainty": heading}),
     )

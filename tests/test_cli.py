@@ -56,13 +56,14 @@ def test_other_readings_and_both_reports(tmp_path):
     [
         (["nowhere.toml"], "nowhere.toml does not exist"),
         ([LINE, "--readings=bad.csv"], 'bad.csv, row 3, column "pressure": "OVLD" is not a number'),
-        ([MANUAL, "--readings=bad.csv"], "which column is the nominal"),
+        ([MANUAL, "--readings=three.csv"], "which column is the nominal"),
         ([MANUAL, LINE, "--report=a.html"], "A report is of one study"),
         ([MANUAL, "--report=missing/a.html"], "cannot be written"),
     ],
 )
 def test_a_refusal_is_one_message_and_status_2(tmp_path, arguments, message):
     (tmp_path / "bad.csv").write_text("gap,pressure\n1,2\n2,OVLD\n3,4\n4,5\n")
+    (tmp_path / "three.csv").write_text("a,b,c\n10,25,31\n20,12,47\n50,40,18\n")
     run = command("run", *arguments, cwd=tmp_path)
     assert (run.returncode, run.stdout, run.stderr.count("\n")) == (2, "", 1)
     assert message in run.stderr

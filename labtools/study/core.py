@@ -294,10 +294,11 @@ class Study(Settings):
 
     def readings_with_roles(self) -> Table | None:
         """The table as it is saved, so that the file depends on no later release's guesses."""
+        if not self.readings:
+            return None
         match = self._match_if_any()
-        return self.readings and replace(
-            self.readings, saved_roles=match.to_save(self.readings) if match else None
-        )
+        roles = match and match.to_save(self.readings, self.confirmed or ())
+        return replace(self.readings, saved_roles=roles)
 
     def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
         """For each role that is a quantity: its column's own unit, and the one it is wanted in."""

@@ -1,7 +1,7 @@
 """The warnings about a table that hold for every method."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from labtools.base import units
@@ -42,6 +42,25 @@ def k_not_stated(table: Table, chosen: Mapping[str, str], column: int) -> list[M
     fix = Fix("It has k = 2", with_headings(table, chosen, {column: f"{heading} k=2"}))
     was_warning = not is_in_capitals(heading)
     return [Message.assumption("k-not-stated", text, fix, was_warning=was_warning)]
+
+
+def unit_not_stated(
+    table: Table,
+    chosen: Mapping[str, str],
+    bare: Sequence[int],
+    unit: str,
+    other: str,
+    *,
+    was_warning: bool = False,
+) -> list[Message]:
+    """For columns without a unit, which people write in `other` as often as in `unit`."""
+    if not bare or any(units.are_alike(stated, unit) for stated in table.mentioned):
+        return []  # a title has the unit, or else `units_stated_elsewhere` asks
+    names = join_names((quoted(table.heading(i)) for i in bare), 4)
+    text = f"The numbers under {names} have no unit, and are taken as {unit}."
+    changes = with_headings(table, chosen, {i: f"{table.heading(i)} ({other})" for i in bare})
+    fix = Fix(f"Read them in {other}", changes)
+    return [Message.assumption("unit-not-stated", text, fix, was_warning=was_warning)]
 
 
 def ambiguous_units(read_in: ReadIn) -> list[Message]:

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,12 +21,19 @@ _DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}")
 def sample(table: Table, left_out: Collection[int] = ()) -> Table:
     """The rows by which the columns are known: the first, and others down to the last.
 
-    `left_out` counts the rows from 1.
+    `left_out` counts the rows from 1. A merged cell that begins in such a row is not lost.
     """
     count = len(table.rows)
     spread = range(_FIRST_ROWS, count, max(1, count // _SPREAD_ROWS))
     rows = dict.fromkeys([*range(min(count, _FIRST_ROWS)), *spread, *range(count)[-1:]])
-    return table.take([i for i in rows if i + 1 not in left_out] or [*rows]).without_empty_rows()
+    kept = {i: table.rows[i] for i in rows}
+    for i in (i for i in rows if i + 1 in left_out and len(kept) > 1):
+        above = kept.pop(i)
+        if i + 1 in kept:
+            kept[i + 1] = tuple(
+                b if b != "" else a for a, b in zip(above, kept[i + 1], strict=True)
+            )
+    return replace(table.take([*kept]), rows=tuple(kept.values())).without_empty_rows()
 
 
 def _number(cell: Cell) -> float | None:

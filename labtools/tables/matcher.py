@@ -119,7 +119,7 @@ class Matcher:
         """Whether it could say whose a row is, and does not just number the rows."""
         cells = self.table.cells(column)
         words = {*TRIALS, *(name for r in self.roles if r.most > 1 for name in r.aliases)}
-        only_numbers = len(set(cells)) == len(cells) and self.is_counter(column)
+        only_numbers = len(set(cells)) == len(cells) and self.numbers[column]
         return contents.tells_rows_apart(self.table, column) and not (
             only_numbers or self.counts_trials(column) or {stem(str(c)) for c in cells} <= words
         )

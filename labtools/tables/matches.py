@@ -3,9 +3,10 @@
 import functools
 import itertools
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from labtools.base import units
 from labtools.base.errors import join_names, plural, quoted
 from labtools.base.messages import Fix, Message
 from labtools.tables import contents
@@ -13,6 +14,7 @@ from labtools.tables.columns import NO_CHOICES, ColumnChoices, Role, choice_for,
 from labtools.tables.headings import plain_name, stem
 from labtools.tables.matcher import Matcher, usual_steps
 from labtools.tables.table import SavedRoles, Table
+from labtools.tables.uncertainty_headings import parse_uncertainty_heading
 
 CONTROL = "group:columns"  # the key of the menus that give each column its role
 MAX_ALTERNATIVES = 4
@@ -22,11 +24,12 @@ Steps = Callable[[Matcher], None]
 class ColumnMatch(NamedTuple):
     columns: Mapping[str, int]  # by the keys of their roles
     guessed: frozenset[str]
-    assumptions: Sequence[Message]
+    assumptions: Sequence[Message]  # the first is about the guesses, if there are any
 
-    def to_save(self, table: Table) -> SavedRoles:
-        unconfirmed = tuple(sorted({self.columns[key] for key in self.guessed}))
-        return SavedRoles(table.header, tuple(self.columns.items()), unconfirmed)
+    def to_save(self, table: Table, confirmed: Collection[str]) -> SavedRoles:
+        is_open = self.guessed and self.assumptions[0].statement not in confirmed
+        unconfirmed = sorted({self.columns[key] for key in self.guessed}) if is_open else ()
+        return SavedRoles(table.header, tuple(self.columns.items()), tuple(unconfirmed))
 
 
 def match_columns(
@@ -206,8 +209,15 @@ class _Wording:
             f"Not used: the uncertainties in the column {self.names(columns)}, so U does not "
             "include them."
         )
-        pairs = list(itertools.product(columns, roles))
+        pairs = [(i, role) for i in columns for role in roles if self._has_unit_of(i, role)]
         return self._unused("unused-uncertainties", text, columns, pairs, was_warning=True)
+
+    def _has_unit_of(self, column: int, role: Role) -> bool:
+        """The z of "u(z)" is no unit, so that column is of no quantity in this table."""
+        unit = parse_uncertainty_heading(self.table.header[column]).unit
+        at = self.matcher.found.get(role.uncertainty_of[0])
+        own = role.unit if at is None else self.table.unit(at) or role.unit
+        return unit in ("", "%", own) or (bool(own) and units.are_alike(unit, own))
 
     def _unused(
         self,

@@ -142,23 +142,23 @@ class State:
 def _example_tables(method: str, names: tuple[str, ...]) -> dict[tuple[str, str], Table]:
     """By the example's name, and its kind of table."""
     found = {name: examples.example(method, name) for name in names}
-    return {
-        (n, s.kind_of_table(s.to_data())): _as_template(s, s.readings)
-        for n, s in found.items()
-        if s.readings
-    }
+    tables = {(n, s.kind_of_table(s.to_data())): _as_template(s) for n, s in found.items()}
+    return {key: table for key, table in tables.items() if table}
 
 
-def _as_template(study: Study, table: Table) -> Table:
-    """Its table with headings that leave nothing to guess."""
-    header = list(table.header)
-    if roles := study.column_roles():
-        match = study.match_columns()
-        for role in (role for role in roles if role.name in match.guessed):
-            own = columns_of(role, match.columns)
-            for number, column in enumerate(own, 1):
-                name = f"{role.name} {number}" if own[1:] else role.name
-                header[column] = with_unit(name, table.unit(column))
+def _as_template(study: Study) -> Table | None:
+    """Its table, with headings that leave nothing to guess. None, if other things are assumed."""
+    table, roles = study.readings, study.column_roles()
+    if not (table and roles and study.confirmed):
+        return table
+    header, match = list(table.header), study.match_columns()
+    if set(study.confirmed) - set(match.assumptions):
+        return None
+    for role in (role for role in roles if role.name in match.guessed or role.uncertainty_of):
+        own = columns_of(role, match.columns)
+        for number, column in enumerate(own, 1):
+            name = role.in_words if role.uncertainty_of else role.name
+            header[column] = with_unit(f"{name} {number}" if own[1:] else name, table.unit(column))
     return replace(table, header=tuple(header))
 
 

@@ -33,7 +33,7 @@ def folder(tmp_path, monkeypatch):
         f'format = 1\nmethod = "cmm"\ndrawing = "part.xlsx"\n{machine}'
     )
     for name in ("days.xlsx", "other.xlsx"):
-        (tmp_path / name).write_bytes(as_xlsx([Tabular("Days", ["day", "mass"], DAYS)]))
+        (tmp_path / name).write_bytes(as_xlsx([Tabular("Days", ["day", "value"], DAYS)]))
     (tmp_path / "days.toml").write_text('format = 1\nmethod = "scatter"\nreadings = "days.xlsx"')
     (tmp_path / "out").mkdir()
     monkeypatch.chdir(tmp_path)

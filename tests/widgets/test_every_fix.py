@@ -17,6 +17,7 @@ from labtools.base.errors import InputError
 from labtools.base.messages import Fix
 from labtools.documents.certificate.issue import Issue
 from labtools.study.files import expected_header, from_data
+from labtools.tables.matches import _matched
 from labtools.tables.reader import parse_table
 from labtools.widgets.state import State
 from labtools.workbooks.scatter.readings import read
@@ -116,13 +117,13 @@ CASES = {
         value,
         at_5(X, Y),
     ),
-    "Take it as u of y": (curve("x,y,u_z", X, Y, U_Y), value, at_5(X, Y, 1, 1 / U_Y)),
-    "Take as replicates": (
+    '"u" is u(y)': (curve("x,y,u", X, Y, U_Y), value, at_5(X, Y, 1, 1 / U_Y)),
+    '"again" is a repeat of y': (
         curve("x,y,again", X, Y, Y - 3 * NOISE),
         value,
         at_5(X, Y - 1.5 * NOISE),
     ),
-    "Swap x and y": (curve("shown,reference", Y, X), value, at_5(X, Y)),
+    "Swap": (curve("shown,reference", Y, X), value, at_5(X, Y)),
     "Mark T as absolute": (model("1/T", {"T": celsius(25)}), value, 1 / 298.15),
     "Give d in K": (
         model("T + d", {"T": celsius(25, absolute=True), "d": celsius(0.2)}, absolute=True),
@@ -225,10 +226,18 @@ CASES = {
     "It has k = 2": (blocks("nominal,difference,U reference\n10,100,30"), u, 15),
     "Read them in µm": (blocks("nominal,difference\n10,0.12"), value, 120),
     "Remove them": (draft("scatter", GAUGE, lower=0, upper=3), u, math.sqrt(0.08 / 5)),
-    "Each row is a group": (
-        draft("scatter", "Ofen,a,b,c\nNord,1,2,3\nSüd,5,6,7"),
-        u,
-        2,
+    "They are repeats": (draft("scatter", "Ofen,a,b,c\nNord,1,2,3\nSüd,5,6,7"), u, 2),
+    'Only "b 1"': (curve("x,b 1,b 2", X, Y, Y + 1), value, at_5(X, Y)),
+    "Forget that choice": (curve(columns={"y": "gone"}), value, at_5(X, Y)),
+    "It names groups": (
+        draft("scatter", "sample,value 1,value 2\nA,1,1.2\nB,3,3.2", tolerance=600),
+        lambda found: found.details["percent_of_tolerance"],
+        math.sqrt(2 + 0.02 / 2),
+    ),
+    "Leave them out": (
+        draft("scatter", "day,value 1,value 2\nMon,1,2\nMon,3,2\nRange,9,9\nTue,5,6\nTue,7,6"),
+        value,
+        4,
     ),
     "Skip hot outlets": (
         pairs(120),
@@ -236,11 +245,6 @@ CASES = {
         120 / (0.005 * 10_000 + 90),
     ),
     "Show the other pairs": (pairs(0, 50, pair="P0"), value, 50),
-    "I have checked it": (
-        linear("cmm", "drawing").replace(drawing_notes=["In doubt."]).to_data(),
-        value,
-        value(linear("cmm", "drawing").evaluate()),
-    ),
     "The data is my own": (
         model("2*x", {"x": {"value": 7.5}}) | {"title": EXAMPLE.title},
         lambda found: (value(found), Issue.of(found).is_example),
@@ -288,6 +292,7 @@ def test_every_fix_in_the_package_has_a_case(monkeypatch):
 
     monkeypatch.setattr(Fix, "__init__", noting)
     read.cache_clear()
+    _matched.cache_clear()
     tried = {made_at[id(fix_for(case))][1] for case in CASES}
     written = {
         (path, node.lineno)

@@ -28,5 +28,5 @@ def test_one_verdict_is_shown_and_never_a_pass_in_place_of_a_failure(
 
 def test_a_range_that_was_not_given_is_not_folded_away():
     given = linear("pressure", "transmitter")
-    lines = [headline(s.evaluate(), None, True) for s in (given, given.replace(range=None))]
-    assert not lines[0]["caveat"] and "20 mA at 40 bar" in lines[1]["caveat"]
+    assert not given.evaluate().assumptions
+    assert "0 to 40 bar" in given.replace(range=None).evaluate().assumptions[0]

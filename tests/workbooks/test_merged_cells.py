@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import labtools
-from labtools.widgets.headline import headline
 from tests.helpers import METHODS, linear, pt100, refused, study, with_code, with_text
 
 # Each gives a study's keys, a header, and groups of rows. The columns in `merged` are the same
@@ -255,7 +254,7 @@ def test_a_label_may_hold_another_separator(label):
 
 def test_labels_that_are_equal_as_numbers_are_pointed_out():
     found = with_text("scatter", "group;value\n25;1,1\n25;1,2\n25,0;1,3\n25,0;1,5").evaluate()
-    assert 'labels "25" and "25,0" are kept apart' in headline(found, None, True)["caveat"]
+    assert '"25" and "25,0"' in with_code(found, "labels-look-alike")[0]
 
 
 @pytest.mark.parametrize("choice", ["Satz", 1])

@@ -97,8 +97,13 @@ class AirGaugeStudy(Study):
                 if key_.startswith(role.name):
                     as_curve[key_.replace(role.name, axis)] = column
                     name, unit = split_unit(header[column], role.unit)
-                    header[column] = with_unit(name or role.name, unit)
-        return observe(replace(table, header=tuple(header)), as_curve)
+                    header[column] = with_unit(name or role.name, unit) if header[column] else ""
+        found = observe(replace(table, header=tuple(header)), as_curve, limits.ROWS)
+        x, y = (
+            axis if header[columns[role.name]] else replace(axis, name=role.name)
+            for role, axis in zip(self.roles, (found.x_axis, found.y_axis), strict=True)
+        )
+        return replace(found, x_axis=x, y_axis=y)
 
     def evaluate(self) -> "AirGaugeEvaluation":
         table = self.table()
@@ -112,12 +117,12 @@ class AirGaugeStudy(Study):
             calibration = calibrate(observed, Polynomial(self.degree, gaps), "equal")
             details["curve"] = fit_details(calibration)
 
-        assumptions = _assumptions(calibration)
+        about_the_fit = _fit_warnings(calibration)
         notes = [
             *self.table_notes(table, columns),
             *checks.suspect_points(calibration),
             *(self.reference.warnings("the reference") if self.reference else []),
-            *([] if self.measure else assumptions),  # or else each result has them
+            *([] if self.measure else about_the_fit),  # or else each result has them
             *checks.no_scatter(calibration, "the curve" if line.residual_sd else "a line"),
         ]
         reference = reference_input(self.reference, gap)
@@ -126,7 +131,7 @@ class AirGaugeStudy(Study):
 
         def read_back(i: int, _: object) -> Result:
             result = use.measure(self.measure[i], f"measure.{i}", names[i])
-            return replace(result, warnings=(*result.warnings, *assumptions))
+            return replace(result, warnings=(*result.warnings, *about_the_fit))
 
         return AirGaugeEvaluation(
             study=self,
@@ -193,7 +198,7 @@ def _checked_line(gaps: Array, pressures: Array, source: str) -> CalibrationLine
     )
 
 
-def _assumptions(calibration: FittedCurve) -> list[Message]:
+def _fit_warnings(calibration: FittedCurve) -> list[Message]:
     """The warnings that hold for every gap. Unlike a curve, an air gauge has no weights."""
     shape = "line" if calibration.degree == 1 else "polynomial"
     found = checks.lack_of_fit(

@@ -24,6 +24,7 @@ from labtools.gum.settings import Settings
 from labtools.study.core import Evaluation, Study, ViewSettings
 from labtools.study.several import Focus, each_result
 from labtools.study.table_input import TableOfKeys
+from labtools.tables.checks import unit_not_stated
 from labtools.tables.columns import Role
 from labtools.tables.table import Table
 from labtools.workbooks.cmm import drawing, length_test
@@ -149,6 +150,9 @@ class CmmStudy(Study):
             text = f"{beyond} length errors exceed the MPE: the machine fails its test."
             notes.append(Message("mpe-exceeded", text))
         notes += self.table_notes(table, columns)
+        if (at := columns.get("error")) is not None and not table.unit(at, "µm"):
+            assert self.readings
+            notes += unit_not_stated(self.readings, self.columns, [at], "µm", "mm")
         return test, notes + length_test.implausible_divisor(test.divisor, table, columns)
 
 

@@ -18,5 +18,5 @@ ROLES = (
 
 def replicates(columns: Mapping[str, int]) -> list[tuple[int, int]]:
     """Each column of y, after the column of its x."""
-    ys = (key for key in columns if key.startswith("y"))
+    ys = sorted((key for key in columns if key.startswith("y")), key=lambda key: (len(key), key))
     return [(columns.get(f"x{key[1:]}", columns["x"]), columns[key]) for key in ys]

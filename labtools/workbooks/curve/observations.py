@@ -90,11 +90,11 @@ class Observations:
         return u * units.parse_unit(stated.unit).size_in(units.parse_unit(axis.unit))
 
 
-def observe(table: Table, columns: Mapping[str, int]) -> Observations:
+def observe(table: Table, columns: Mapping[str, int], most: int = MAX_POINTS) -> Observations:
     """The points in these columns. A replicate that is missing is skipped."""
     xs, ys = zip(*replicates(columns), strict=True)
-    if len(ys) * len(table.rows) > MAX_POINTS:
-        raise InputError(f"{table.source} has more than {MAX_POINTS:,} points. Thin them out.")
+    if len(ys) * len(table.rows) > most:
+        raise InputError(f"{table.source} has more than {most:,} points. Thin them out.")
     x_axis, y_axis = _axis(table, xs, "x"), _axis(table, ys, "y")
     x, y = _numbers(table, xs, x_axis), _numbers(table, ys, y_axis)
     is_there = ~np.isnan(y)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 import numpy as np
@@ -12,7 +12,7 @@ from labtools.base.messages import Fix, Message
 from labtools.base.numbers import format_number
 from labtools.gum import special
 from labtools.gum.inputs import Input
-from labtools.tables.checks import Columns, with_headings
+from labtools.tables.checks import Columns, unit_not_stated
 from labtools.tables.headings import plain_name
 from labtools.tables.table import Table
 from labtools.workbooks.gauge_block.blocks import GaugeBlock, unit_of
@@ -99,19 +99,13 @@ def overlooked_columns(
     return found
 
 
-def implausible_units(table: Table, columns: Columns) -> list[Message]:
-    bare = {
-        column: abs(table.drawable(column))
+def units_not_stated(table: Table, chosen: Mapping[str, str], columns: Columns) -> list[Message]:
+    bare = [
+        column
         for role, column in columns.items()
         if role not in ("nominal", "block") and not unit_of(table, columns, role)
-    }
+    ]
     # No comparator in use resolves so little, and most display µm.
-    small = [i for i, nm in bare.items() if not np.any(nm >= 5) and np.nansum(nm % 1)]
-    names = join_names((quoted(table.heading(i)) for i in small), 4)
-    text = (
-        f"The numbers under {names} are taken as nm, but are as small as if they were µm. "
-        "Write the unit in the headings."
-    )
-    changes = with_headings(table, {}, {i: f"{table.header[i]} (µm)" for i in small})
-    fix = Fix("Read them in µm", changes) if any(table.header) else None
-    return [Message.assumption("implausible-unit", text, fix, was_warning=True)] if small else []
+    sizes = {i: abs(table.drawable(i)) for i in bare}
+    small = [i for i, nm in sizes.items() if not np.any(nm >= 5) and np.nansum(nm % 1)]
+    return unit_not_stated(table, chosen, small or bare, "nm", "µm", was_warning=bool(small))

@@ -219,7 +219,7 @@ class GaugeBlockStudy(Study):
             notes=[
                 *self._notes(blocks),
                 *self.table_notes(table, columns),
-                *checks.implausible_units(self.readings, columns),
+                *checks.units_not_stated(self.readings, self.columns, columns),
                 *checks.from_left_out_rows(self.readings, table, columns, blocks),
                 *checks.overlooked_columns(table, columns, blocks),
                 *checks.excess_scatter(blocks, self._input("difference_nm").whole_u),

@@ -14,7 +14,7 @@ from labtools.documents.certificate.content import (
 from labtools.gum.result import Result
 from labtools.workbooks.pressure.run import PressurePoint
 from labtools.workbooks.pressure.study import PressureEvaluation
-from labtools.workbooks.pressure.views import assumptions, by_direction
+from labtools.workbooks.pressure.views import by_direction, conditions
 
 
 def certified(evaluation: PressureEvaluation) -> Certified:
@@ -61,4 +61,4 @@ def certified(evaluation: PressureEvaluation) -> Certified:
     if study.procedure == "dkd" and study.zero_corrected and evaluation.run.zero:
         note += " Each cycle's zero reading was taken away, so the item is to be zeroed before use."
     rows = list(map(row, points, evaluation.results))
-    return Certified(method, [Listing("Results", rows, note)], assumptions(evaluation))
+    return Certified(method, [Listing("Results", rows, note)], conditions(evaluation))

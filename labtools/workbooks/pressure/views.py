@@ -259,8 +259,8 @@ def _model(evaluation: PressureEvaluation) -> str:
     )
 
 
-def assumptions(evaluation: PressureEvaluation) -> list[Message]:
-    """What the study assumes, and a reader could not guess from the result."""
+def conditions(evaluation: PressureEvaluation) -> list[Message]:
+    """What the errors refer to, which a reader could not tell from the result."""
     study, remarks = evaluation.study, []
     ends = [f"{format_number(end, 9)} {study.unit}" for end in evaluation.ends]
     if signal := study.output:
@@ -293,7 +293,7 @@ OUTLINE = Outline(
     [error_curve, output_plot],
     [points_table],
     budget,
-    lambda evaluation: [*common.overall_verdict(evaluation), *assumptions(evaluation)],
+    lambda evaluation: [*common.overall_verdict(evaluation), *conditions(evaluation)],
     sums_up_results=True,
     further=output_tables,
 )

@@ -103,7 +103,7 @@ def test_the_linear_range_uses_up_the_nonlinearity_allowed(nozzles):
     ("text", "code"),
     [
         ("gap,pressure\n1,2\n2,4\n3,6", "exact-fit"),
-        ("a (kPa),b (µm)\n1,2\n2,4.1\n3,6", "columns-may-be-swapped"),
+        ("a (kPa),b (µm)\n1,2\n2,4.1\n3,6", "columns-assumed"),
     ],
 )
 def test_warnings_about_the_table(text, code):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.helpers import codes, refused, study, table, with_code
+from tests.helpers import refused, study, table, with_code
 
 X = [0, 2.5, 5, 7.5, 10]
 CELLS = {
@@ -56,12 +56,10 @@ def pairs(*runs):
         ("x;y;x;y", "xawb", ["xa", "wb"]),
     ],
 )
-def test_the_points_are_found_without_a_word_about_the_columns(header, kinds, runs):
+def test_the_points_are_found_as_people_lay_them_out(header, kinds, runs):
     found = evaluate(header, kinds)
     assert points(found) == pairs(*runs)
-    assert not {"unused-uncertainties", "unused-replicates", "columns-may-be-swapped"} & {
-        *codes(found)
-    }
+    assert not [each for each in found.messages_of("assumption") if each.was_warning]
 
 
 def test_a_run_keeps_its_own_x_when_the_first_is_chosen():
@@ -73,8 +71,8 @@ def test_a_run_keeps_its_own_x_when_the_first_is_chosen():
     ("header", "kinds", "message"),
     [
         ("Standard;Conc (mg/l);Signal", "nxa", "which column is x"),
-        ("p;I;T", "xat", "which column is x.*Head replicates alike"),
-        ("p 1;p 2;I 1;I 2;I 3", "xwaba", "which column is y"),
+        ("p;I;T", "xat", "which column is x.*Head repeats alike"),
+        ("p 1;p 2;I 1;I 2;I 3", "xwaba", "which column is x"),
         ("x;y (mA);u(y) (mV)", "xau", "it is in mV, and y is in mA"),
     ],
 )
@@ -104,15 +102,15 @@ def test_each_uncertainty_goes_to_the_quantity_that_it_names():
     assert (list(fitted.u_x), list(fitted.u_y)) == (CELLS["u"], CELLS["t"])
 
 
-def test_a_column_that_may_have_been_meant_gets_a_warning_whose_button_uses_it():
+def test_a_column_that_may_have_been_meant_gets_an_assumption_whose_button_uses_it():
     def with_fix(header, kinds, code):
         found = evaluate(header, kinds)
         return found.study.replace(with_code(found, code)[0].fix.changes).evaluate()
 
     weighted = with_fix("p;I;U (k=2)", "xau", "unused-uncertainties")
     assert weighted.calibration.fit.points.u_y == approx(0.002)
-    assert points(with_fix("x;y;again", "xab", "unused-replicates")) == pairs("xa", "xb")
-    assert points(with_fix("reading;reference", "ax", "columns-may-be-swapped")) == pairs("xa")
+    assert points(with_fix("x;y;again", "xab", "unused-columns")) == pairs("xa", "xb")
+    assert points(with_fix("reading;reference", "ax", "columns-assumed")) == pairs("xa")
 
 
 def test_replicates_may_have_gaps_and_units_of_their_own():

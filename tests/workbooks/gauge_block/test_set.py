@@ -167,7 +167,7 @@ def test_an_expanded_uncertainty_of_the_standard(heading, u, is_ambiguous):
 
 def test_differences_that_look_like_micrometres():
     evaluation = blocks("nominal,difference\n5,0.04\n10,-0.11")
-    assert codes(evaluation) == ["implausible-unit"]
+    assert codes(evaluation) == ["unit-not-stated"] and evaluation.warnings
     with_fix = evaluation.study.replace(evaluation.messages[0].fix.changes).evaluate()
     assert [r.value for r in with_fix.results] == approx([45, -105])
 

@@ -128,7 +128,7 @@ def test_a_pairs_name_stays_as_written():
 def test_two_pairs_under_an_unknown_heading_do_not_pass_for_one_in_silence():
     rows = GOOD + BAD.replace("0,1", "0.6,1")
     unclear = study("heat-meter", readings=table(HEADER.replace("pair", "Paar") + rows))
-    misfit, one_pair = unclear.evaluate().messages
+    one_pair, misfit = unclear.evaluate().messages
     assert codes([misfit, one_pair]) == ["reading-off-curve", "unused-columns"]
     assert '"Paar"' in one_pair
 

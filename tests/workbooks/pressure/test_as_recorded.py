@@ -116,7 +116,6 @@ def test_a_signal_without_an_output_offers_one():
         ("reference,M1\n5,5.1", {"mpe_percent_of_span": 1}, "range: one point has no span"),
         ("reference,M1\n5,12", {"output": LOOP}, "range: one point has no span"),
         ("reference,M1\n5,5", {"unit": "units", "head": {"height_m": 1, "density": 1}}, "head: "),
-        ("reference,hin,zurück\n5,5,5", {}, "choose the column of each series"),
     ],
 )
 def test_refusals(text, keys, message):

@@ -123,7 +123,6 @@ def test_the_headers_unit_is_converted():
     ("text", "message"),
     [
         ("reference,direction,reading\n1,up,1\n2,sideways,2", 'row 3.*"sideways" is no direction'),
-        ("reference,a,b\n1,1,1\n2,2,2", "no series"),
         ("reference (mm),M1 (mm)\n1,1\n2,2", "mm cannot be converted to kPa"),
         ("reference,M1,up 1\n1,1,1\n2,2,2", "same series"),
     ],

@@ -158,11 +158,10 @@ def test_a_gauge_study_as_people_lay_it_out(text):
     assert evaluation.result.u**2 == approx(7.5) and not evaluation.warnings
 
 
-def test_rows_that_may_be_the_groups_are_warned_of_with_a_fix():
+def test_rows_that_may_be_the_groups_are_asked_about():
     evaluation = scatter("Oven,first,second,third\nold,1.1,1.3,1.2\nnew,2.1,2.5,2.3")
-    (warning,) = evaluation.messages
-    assert warning.code == "columns-as-groups"
-    assert evaluation.study.replace(warning.fix.changes).evaluate().result.u == approx(0.55)
+    (assumption,) = with_code(evaluation, "columns-assumed")
+    assert evaluation.study.replace(assumption.fix.changes).evaluate().result.u == approx(0.55)
 
 
 def test_a_mistyped_label_makes_no_group_in_silence():
@@ -179,9 +178,9 @@ def test_a_column_that_may_matter_is_warned_of():
 
 def test_a_column_that_is_no_group_does_not_pass_in_silence():
     known = scatter("T (°C),Mon,Tue\n20.1,10.0,10.5\n20.2,10.1,10.6")
-    assert known.result.value == approx(10.3) and codes(known) == ["unused-columns"]
-    (warning,) = scatter("Druck,Mon,Tue\n1013,10.0,10.5\n1014,10.1,10.6").messages
-    assert warning.code == "column-far-from-others" and '"Druck"' in warning
+    assert known.result.value == approx(10.3) and '"T (°C)"' in known.assumptions[-1]
+    far = scatter("Druck,Mon,Tue\n1013,10.0,10.5\n1014,10.1,10.6")
+    assert '"Druck"' in with_code(far, "column-far-from-others")[0]
 
 
 @pytest.mark.parametrize(
@@ -197,7 +196,8 @@ def test_a_column_that_is_no_group_does_not_pass_in_silence():
 def test_little_data_gets_a_plain_answer(text, u, dof, warning):
     evaluation = scatter(text, tolerance=10)
     assert (evaluation.result.u, evaluation.result.gum.dof) == approx((u, dof))
-    assert codes(evaluation) == [warning] and evaluation.to_json() and remarks_on(evaluation)
+    assert codes(evaluation.messages_of("warning")) == [warning]
+    assert evaluation.to_json() and remarks_on(evaluation)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,29 @@
+from playwright.sync_api import expect
+
+# y = 30·x, with the columns the wrong way round
+WRONG_WAY = "Anzeige (mV);Gewicht (kg)\n30,0;1\n60,1;2\n89,9;3\n120,1;4\n149,9;5\n"
+
+
+def test_columns_are_swapped_from_the_list_and_stay_so_when_saved(visit, page, tmp_path):
+    (table := tmp_path / "scale.csv").write_text(WRONG_WAY, "utf-8")
+    bench = visit("08_curve")
+    assumed = bench.root.get_by_role("list", name="Assumptions to confirm")
+    expect(assumed).to_be_hidden()
+    bench.click("Readings", "tab")
+    bench.upload("Load a table…", table)
+    bench.click("Add a reading")
+    bench.click("Result", "tab")
+    expect(assumed).to_contain_text('x is "Anzeige (mV)" and y is "Gewicht (kg)".')
+
+    bench.click("Choose…")
+    expect(bench.control("column.1").locator("select")).to_be_focused()
+    bench.click("Swap")
+    expect(assumed).to_be_hidden()
+    bench.type("measure.0.reading", "90")
+    expect(bench.sentence).to_contain_text("Gewicht at Anzeige = 90 mV = (3.000")
+
+    saved = bench.download("Save", tmp_path)
+    bench.example("gum-h3")
+    bench.root.locator('input[accept*=".toml"]').set_input_files(saved)
+    expect(bench.sentence).to_contain_text("Gewicht at Anzeige = 90 mV = (3.000")
+    expect(assumed).to_be_hidden()

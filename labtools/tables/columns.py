@@ -32,6 +32,7 @@ class Role:
     pairs_with: str = ""  # it has one column, or as many as this role
     replaces: str = ""  # the role that it can stand in for
     alternatives: tuple[str, ...] = ()  # the roles that its columns could as well have
+    needless_beside: str = ""  # it is no alternative once this other role has a column
     uncertainty_of: tuple[str, ...] = ()  # the quantity's role, and then its other names
     if_missed: str = ""  # what follows if it has no column, though an unused one was meant
     audits_others: bool = False  # whether its method itself explains the unused columns

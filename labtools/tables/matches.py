@@ -138,7 +138,10 @@ class _Wording:
             for other in map(self.matcher.role, role.alternatives):
                 verb = f"They are {other.in_plural}" if own[1:] else ""
                 label = verb or f"{self.names(own)} is {other.in_words}"
-                if not self.matcher.has(other) and (own[1:] or other.is_text):
+                is_open = not (
+                    self.matcher.has(other) or other.needless_beside in self.matcher.found
+                )
+                if is_open and (own[1:] or other.is_text):
                     yield Fix(label, choosing(rest | {other: own}))
             is_paired = any(len(columns) > 1 for columns in rest.values())
             for column in own if own[1:] and not (role.several or is_paired) else ():

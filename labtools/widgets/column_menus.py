@@ -41,7 +41,6 @@ class ColumnMenus:
                 ),
                 self.table.heading(column)[:100],
                 {None: f"Automatic: {self._in_words(column)}", **options, _UNUSED: _UNUSED},
-                half=True,
             )
             for column in range(min(len(self.table.header), MAX_COLUMNS))
         ]

@@ -20,7 +20,7 @@ from labtools.widgets.grid import Grid
 from labtools.widgets.importing import LoadTable, how_it_was_read, import_table, with_table
 from labtools.widgets.state import State
 
-OPEN_UP_TO = 6  # columns. The menus of more are folded away
+OPEN_UP_TO = 12  # columns. The menus of more are folded away
 
 
 def present_table(page: State) -> Table:

@@ -157,8 +157,10 @@ def _as_template(study: Study) -> Table | None:
     for role in (role for role in roles if role.name in match.guessed or role.uncertainty_of):
         own = columns_of(role, match.columns)
         for number, column in enumerate(own, 1):
-            name = role.in_words if role.uncertainty_of else role.name
-            header[column] = with_unit(f"{name} {number}" if own[1:] else name, table.unit(column))
+            name, unit = f"{role.name} {number}" if own[1:] else role.name, table.unit(column)
+            if role.uncertainty_of:
+                name, unit = role.in_words, table.unit(match.columns[role.uncertainty_of[0]])
+            header[column] = with_unit(name, unit)
     return replace(table, header=tuple(header))
 
 

@@ -266,16 +266,15 @@ def wrapped(clean, rng):
 
 
 def outcome(example, seed):
-    """Whether the wrapped table gives the clean one's results; None if it is refused."""
+    """Whether the wrapped table gives the clean one's results; None if refused or asked about."""
     clean = linear(*example)
     content = wrapped(clean.readings, random.Random(seed))
     with contextlib.suppress(InputError):
         found = parse_table(content, "run.csv", expected=studies.expected_header(clean.to_data()))
-        results = (clean.replace(readings=found), clean)
-        wrapped_results, clean_results = (
-            [(r.value, r.U) for r in s.evaluate().results] for s in results
-        )
-        return wrapped_results == clean_results
+        both = clean.replace(readings=found).evaluate(), clean.evaluate()
+        wrapped_results, clean_results = ([(r.value, r.U) for r in e.results] for e in both)
+        if wrapped_results == clean_results or not both[0].assumptions:
+            return wrapped_results == clean_results
     return None
 
 

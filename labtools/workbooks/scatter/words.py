@@ -44,6 +44,7 @@ ACROSS = {
         most=MAX_COLUMNS,
         several=f"the readings of the {label.name}s",
         alternatives=("value",),
+        needless_beside="operator",
     )
     for label in LABELS
 }

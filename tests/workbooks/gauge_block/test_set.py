@@ -157,12 +157,17 @@ def test_refusals(text, message):
     ],
 )
 def test_an_expanded_uncertainty_of_the_standard(heading, u, is_ambiguous):
-    evaluation = blocks(f"nominal;difference;{heading}\n5;10;24")
+    evaluation = blocks(f"nominal;difference (nm);{heading}\n5;10;24")
     assert evaluation.result.rows[0].u == u
     assert codes(evaluation) == (["k-not-stated"] if is_ambiguous else [])
     if is_ambiguous:
         with_fix = evaluation.study.replace(evaluation.messages[0].fix.changes).evaluate()
         assert (with_fix.result.rows[0].u, with_fix.warnings) == (12, [])
+
+
+def test_differences_without_a_unit_are_asked_about():
+    evaluation = blocks("nominal,difference\n5,40\n10,-110")
+    assert codes(evaluation) == ["unit-not-stated"] and not evaluation.warnings
 
 
 def test_differences_that_look_like_micrometres():
@@ -173,7 +178,7 @@ def test_differences_that_look_like_micrometres():
 
 
 def test_a_column_that_could_be_the_standard_is_not_passed_over():
-    (warning,) = blocks("nominal,difference,Etalon,Operator\n5,40,12,A").messages
+    (warning,) = blocks("nominal,difference (nm),Etalon,Operator\n5,40,12,A").messages
     assert warning.code == "unused-columns" and "Etalon" in warning and "Operator" not in warning
     assert not blocks("Nr.,nominal,difference\n1,5,40\n2,6,30").warnings
 
@@ -188,13 +193,13 @@ def test_two_blocks_of_one_length_are_not_averaged_in_silence():
 
 
 def test_a_corner_that_scatters_is_named():
-    (warning,) = blocks(FIVE + "5,10,10,15,10,10\n5,10,10,260,10,10").messages
-    assert warning.code == "rows-scatter" and "5 mm block (s = 173 nm)" in warning
+    found = blocks(FIVE + "5,10,10,15,10,10\n5,10,10,260,10,10")
+    assert "5 mm block (s = 173 nm)" in with_code(found, "rows-scatter")[0]
 
 
 def test_rows_that_scatter_far_more_are_named():
-    (warning,) = blocks("block,nominal,difference\nA,5,10\nA,5,30\nB,6,10\nB,6,160").messages
-    assert warning.code == "rows-scatter" and "B (s = 106 nm)" in warning
+    found = blocks("block,nominal,difference\nA,5,10\nA,5,30\nB,6,10\nB,6,160")
+    assert "B (s = 106 nm)" in with_code(found, "rows-scatter")[0]
 
 
 def test_sound_sets_are_seldom_warned_of():

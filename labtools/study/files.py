@@ -190,7 +190,8 @@ def draft_text(draft: Data) -> str:
 
 def table_text(table: Table) -> str:
     rows = (f"    {_inline(row)}," for row in table.rows)
-    seen = {"notes": table.notes or None, "mentioned": table.mentioned or None}
+    seen: Data = {"notes": table.notes or None, "mentioned": table.mentioned or None}
+    seen |= {"above": table.above or None}
     saved = table.saved_roles
     roles = _pairs(saved.to_data()) if saved and saved.header == table.header else []
     lines = ["\n[readings]", f"header = {_inline(table.header)}", *roles, "rows = [", *rows, "]"]

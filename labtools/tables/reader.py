@@ -7,6 +7,7 @@ which are the header and the data, and only then do cells become numbers.
 import contextlib
 import gc
 import os
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -207,7 +208,7 @@ def laid_out(
 
     table = replace(table, rows=tuple(zip(*map(typed, range(len(kept))), strict=True)))
     top = min(layout.header.rows, default=body[0][0])
-    titles = (cells for number, cells in source.lines[:100] if number < top)
+    titles = [cells for number, cells in source.lines[:100] if number < top]
     stated = (unit for cells in titles for unit in stated_units(" ".join(map(str, cells[:20]))))
     table = replace(table, mentioned=tuple(dict.fromkeys(stated)))
     notes = [*source.notes, *layout.notes]
@@ -221,6 +222,7 @@ def laid_out(
     if layout.has_named_rows:
         columns = map(with_last_zeros, map(table.cells, range(len(kept))), written)
         table = replace(table, rows=tuple(zip(*columns, strict=True)))
+        table = table.with_above([cells for cells in titles if re.search(r"\d", str(cells))])
     else:
         table = with_labels_apart(table, written, expected, decimal)
     return replace(table, notes=tuple(notes), encoding=source.encoding)

@@ -23,6 +23,8 @@ Row = tuple[Cell, ...]
 
 # What a meter that speaks SCPI writes in place of a reading.
 _CODES = {9.9e37: "an overload", 9.91e37: "not a number"}
+_SAVED_WITH_IT = ("notes", "mentioned", "roles", "unconfirmed", "above")
+MOST_ABOVE = 30  # lines, and cells in each
 
 
 def typed_cell(text: str) -> Cell:
@@ -77,6 +79,7 @@ class Table:
     positions: Sequence[int] = field(default=(), compare=False)  # in the table it was taken from
     file: Path | None = field(default=None, compare=False)  # that it was read from
     saved_roles: SavedRoles | None = field(default=None, compare=False)
+    above: tuple[Row, ...] = ()  # the lines over a budget sheet's header, which may have totals
     encoding: str = field(default="", compare=False)  # of the text file that it was read from
 
     def __repr__(self) -> str:
@@ -88,15 +91,16 @@ class Table:
     @classmethod
     def from_data(cls, data: Data) -> Self:
         """From the `[readings]` section of a study."""
-        header, rows = data.get("header", []), data.get("rows")
-        for key in data.keys() - {"header", "rows", "notes", "mentioned", "roles", "unconfirmed"}:
+        header, rows = data.get("header", []), data.get("rows", "")
+        for key in data.keys() - {"header", "rows", *_SAVED_WITH_IT}:
             raise InputError('this key is not known. Use "header" and "rows".', key)
         for key, what in (("header", "columns' names"), ("notes", "notes"), ("mentioned", "units")):
             texts = data.get(key, [])
             if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
                 raise InputError(f"write the {what} as a list, each in quotes.", key)
-        if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
-            raise InputError("write a list of rows, such as [[1, 2], [3, 4]].", "rows")
+        for key, given in (("rows", rows), ("above", data.get("above", []))):
+            if not isinstance(given, list) or not all(isinstance(row, list) for row in given):
+                raise InputError("write a list of rows, such as [[1, 2], [3, 4]].", key)
         limits.check_rows(len(rows), "the table")
         header = header or [""] * (len(rows[0]) if rows else 0)
         for number, row in enumerate(rows, 1):
@@ -109,7 +113,13 @@ class Table:
             tuple(text[:1000] for text in data.get(key, [])[:20]) for key in ("notes", "mentioned")
         )
         roles = SavedRoles.from_data(data, tuple(header))
-        return cls(tuple(header), cells, notes=notes, mentioned=mentioned, saved_roles=roles)
+        table = cls(tuple(header), cells, notes=notes, mentioned=mentioned, saved_roles=roles)
+        return table.with_above(data.get("above", []))
+
+    def with_above(self, lines: Sequence[Sequence[Any]]) -> Self:
+        """A copy that keeps the nearest of these lines over its header."""
+        kept = (tuple(map(stored_cell, cells[:MOST_ABOVE])) for cells in lines[-MOST_ABOVE:])
+        return replace(self, above=tuple(kept))
 
     def to_frame(self) -> "pd.DataFrame":
         """Every row, with numbers as numbers and an empty cell as NaN."""

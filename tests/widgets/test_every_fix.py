@@ -175,7 +175,7 @@ CASES = {
         0.8,
     ),
     "Leave it out: a total by its name": (
-        sheet(f"{SHEET}Combined standard uncertainty,7,µm,normal,1,1"),
+        sheet(f"{SHEET}Total,9,µm,normal,1,1"),
         u,
         5,
     ),
@@ -191,7 +191,21 @@ CASES = {
         5,
     ),
     "Take “Value” as": (sheet("Source,Value,Divisor\nA,6,2\nB,8,2"), u, 5),
-    "That is right": (sheet(VALUES), u, math.hypot(3.1, 4.2)),
+    "It has the estimates": (sheet(VALUES), value, 14.6),
+    "It has the estimates: no limits": (
+        sheet("Source,Value,Distribution,u\nA,0.6,rectangular,0.346"),
+        value,
+        0.6,
+    ),
+    "It is a source": (sheet(f"{SHEET}Combined drift,12,µm,,1,1"), u, 13),
+    "They are standard uncertainties": (sheet("Source,Uncertainty\nA,3\nB,4"), u, 5),
+    "Do not divide them": (sheet("Source,u,Divisor\nA,3,√3\nB,4,2"), u, 5),
+    '"Faktor" has the sensitivities': (sheet("Source,u,Faktor\nA,1.5,2\nB,0.5,8"), u, 5),
+    "It is ∞": (
+        sheet("Source,Uncertainty,Distribution,Divisor,dof\nA,3,rectangular,v3,8"),
+        lambda found: found.result.k,
+        2,
+    ),
     "Read them in kPa": (run("All in kPa\nreference,up,down\n0,0,0\n500,501,503"), value, 0.02),
     "Keep the offset": (
         run("reference,up,down\n0,0.5,0.5\n10,10.6,10.6", procedure="dkd"),
@@ -262,6 +276,12 @@ def offered(keys):
     return [fix for text in texts for fix in getattr(text, "fixes", ())]
 
 
+def fixed(keys, fix):
+    page = State(EXAMPLE, "", is_step=True)
+    page.draft = keys
+    return from_data(page.with_fix(fix))
+
+
 def fix_for(case):
     (fix, *_) = (fix for fix in offered(CASES[case][0]) if fix.label.startswith(case.split(":")[0]))
     return fix
@@ -270,11 +290,9 @@ def fix_for(case):
 @pytest.mark.parametrize("case", CASES)
 def test_a_fix_leads_to_the_right_result_and_is_not_offered_again(case):
     keys, figure, right = CASES[case]
-    page, fix = State(EXAMPLE, "", is_step=True), fix_for(case)
-    page.draft = keys
-    fixed = page.with_fix(fix)
-    assert figure(from_data(fixed).evaluate()) == approx(right, rel=1e-4)
-    assert fix.label not in [each.label for each in offered(fixed)]
+    study = fixed(keys, fix := fix_for(case))
+    assert figure(study.evaluate()) == approx(right, rel=1e-4)
+    assert fix.label not in [each.label for each in offered(study.to_data())]
 
 
 def test_no_button_leads_to_a_refusal():

@@ -35,6 +35,7 @@ from labtools.workbooks.model.budget_sheet.sheet import (
     BudgetSheet,
     as_budget_sheet,
     find_rows,
+    for_another_sheet,
     read_sheet,
 )
 from labtools.workbooks.model.outputs import Formula, FormulaOutput, as_model, read_formulas
@@ -98,7 +99,7 @@ class ModelStudy(StudyWithInputs):
     def uses_of_a_table(cls, draft: Data, is_example: bool) -> list[Data]:
         if "budget" not in draft:
             return [as_budget_sheet(draft), draft]
-        return [as_budget_sheet(draft) if is_example else draft]
+        return [as_budget_sheet(draft) if is_example else for_another_sheet(draft)]
 
     def filled_down(self, table: Table) -> Table:
         return table if self.budget else super().filled_down(table)  # each source is its own row
@@ -112,7 +113,8 @@ class ModelStudy(StudyWithInputs):
 
     def find_columns(self, table: Table) -> dict[str, int]:
         if self.budget:
-            return dict(find_rows(table, self.column_choices).columns)
+            budget = Budget.parse(dict(self.budget))  # a page asks with its keys as typed
+            return dict(find_rows(table, self.column_choices, budget).columns)
         return readings.columns_of(self.inputs, table)
 
     def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
@@ -212,15 +214,15 @@ class ModelStudy(StudyWithInputs):
         coefficients, _ = correlate(sources, self.correlations, self.simultaneous)
         (result,) = propagate(sheet.problem(coefficients), self)
         assert result.gum is not None
-        total, table = sheet.total(result.gum.u), sheet.rows.table
+        assert self.readings is not None
+        totals, table = sheet.totals(result.gum.u), sheet.rows.table
         passed_over = [row for row, kind in enumerate(sheet.rows.kinds) if kind != "source"]
         details = {
             **correlation_details([result]),
-            "sheet_u": total and total.stated.number,
-            "sheet_agrees": total and total.agrees,
+            **totals.details(),
             "passed_over": [table.position(row) + 1 for row in passed_over],
         }
-        notes = sheet.notes(result.gum.u)
+        notes = sheet.notes(totals, self.readings)
         return ModelEvaluation(
             study=self, results=[result], notes=notes, details=details, formulas=(), sheet=sheet
         )

@@ -5,8 +5,9 @@ from statistics import NormalDist
 
 import numpy as np
 
+from labtools.base.errors import quoted
 from labtools.base.messages import Message
-from labtools.base.numbers import Array, format_number
+from labtools.base.numbers import Array
 from labtools.base.presentation import Entry, Markup, Tabular, digits, rounded, with_unit
 from labtools.formula import symbolic, typeset
 from labtools.formula.tree import names, walk
@@ -20,6 +21,7 @@ from labtools.views import figure as draw
 from labtools.views.blocks import Block, Panel
 from labtools.views.figure import Figure
 from labtools.views.outline import Outline
+from labtools.workbooks.model.budget_sheet.totals import NAMES, Totals, written
 from labtools.workbooks.model.outputs import Formula
 from labtools.workbooks.model.study import ModelEvaluation
 
@@ -174,24 +176,53 @@ def scatter(evaluation: Evaluation) -> Block:
     return Figure("The first draws of two outputs", labels[0], labels[1], [cloud])
 
 
+def _totals(evaluation: ModelEvaluation) -> Totals | None:
+    sheet, gum = evaluation.sheet, evaluation.result.gum
+    return sheet.totals(gum.u) if sheet and gum else None
+
+
+def _not_checked(totals: Totals, name: str) -> str:
+    lacking = "no k found" if name == "U" and totals.unchecked_U else "not found"
+    return f"{lacking}, so not checked"
+
+
 def sheet_totals(evaluation: ModelEvaluation) -> list[Block]:
-    """The rows of a budget sheet that are no sources, with its combined u beside ours."""
-    if not (sheet := evaluation.sheet) or not evaluation.result.gum:
+    """A budget sheet's own u and U beside ours, and its rows that are no sources."""
+    if not (totals := evaluation.derived(_totals)):
         return []
-    rows, total = sheet.rows, sheet.total(evaluation.result.gum.u)
-    lines: list[list[Entry]] = []
-    for row in (row for row, kind in enumerate(rows.kinds) if kind != "source"):
-        numbers = [str(rows.table.rows[row][column]) for column in rows.numbers(row)]
-        lines.append([rows.table.line(row), rows.label(row), "  ".join(numbers), None, ""])
-        if total and total.row == row:
-            lines[-1][3:] = digits(total.computed, 4), "✓ agrees" if total.agrees else "✗ differs"
-    header = ["Row", "Label", "The sheet's", "Ours", "Check"]
-    return [Tabular("Rows passed over, as they are no sources", header, lines)] if lines else []
+    checks: list[list[Entry]] = []
+    for name, total in totals.checked().items():
+        if total is None:
+            checks.append(
+                [NAMES["u" if name == "u" else "U"], "", None, _not_checked(totals, name)]
+            )
+            continue
+        cause = totals.cause(total)
+        outcome = "✓ agrees" if total.check.agrees else f"✗ differs{cause and f': it is {cause}'}"
+        label = NAMES[total.meaning] + (f", k = {total.k:g}" if name == "U" else "")
+        checks.append([label, written(total.check), digits(total.check.computed, 4), outcome])
+    rows = totals.rows
+    passed_over: list[list[Entry]] = [
+        [
+            rows.table.line(row),
+            rows.label(row),
+            "  ".join(str(rows.table.rows[row][i]) for i in rows.numbers(row)),
+        ]
+        for row, kind in enumerate(rows.kinds)
+        if kind != "source"
+    ]
+    tables = [
+        Tabular("The sheet's own totals", ["Total", "The sheet's", "Ours", "Check"], checks),
+        Tabular(
+            "Rows passed over, as they are no sources", ["Row", "Label", "Figures"], passed_over
+        ),
+    ]
+    return [table for table in tables if table.rows]
 
 
 def table_use(evaluation: ModelEvaluation) -> list[Block]:
     if evaluation.sheet:
-        return sheet_totals(evaluation) or ["Every row is a source."]
+        return sheet_totals(evaluation)
     return [
         "For an input's readings, load a table here, and set “How given” to “Table column”. "
         "A table with a row for each source of uncertainty is opened as a budget sheet."
@@ -199,11 +230,26 @@ def table_use(evaluation: ModelEvaluation) -> list[Block]:
 
 
 def remarks(evaluation: ModelEvaluation) -> list[Message]:
-    if evaluation.details.get("sheet_agrees"):
-        stated = format_number(evaluation.details["sheet_u"], 6)
-        text = f"✓ The sheet's own combined u, {stated}, agrees with ours."
-        return [Message.verdict("sheet-total-agrees", text)]
-    return common.overall_verdict(evaluation)
+    if not (totals := evaluation.derived(_totals)):
+        return common.overall_verdict(evaluation)
+    found = [
+        Message.note(
+            "other-distribution",
+            f"Monte Carlo draws {quoted(source.input.name)} from a normal distribution, since it "
+            f"does not know {quoted(source.other_distribution)}.",
+        )
+        for source in totals.sources
+        if source.other_distribution
+    ]
+    if not totals.details()["sheet_agrees"]:
+        return found
+    sentences = [
+        f"✓ The sheet's own {NAMES[total.meaning]}, {written(total.check)}, agrees with ours."
+        if total
+        else f"Its {name}: {_not_checked(totals, name)}."
+        for name, total in sorted(totals.checked().items(), key=lambda item: not item[1])
+    ]
+    return [Message.verdict("sheet-total-agrees", " ".join(sentences)), *found]
 
 
 OUTLINE = Outline(

@@ -20,7 +20,7 @@ from tests.helpers import codes, linear, refused, study, with_code
 HEADER = "Source;Value;Uncertainty;Unit;Distribution;Divisor;Sensitivity;dof\n"
 SOURCES = """Reference;1,4;0,3;µm;normal;2;1;∞
 Resolution;0;0,5;µm;rectangular;√3;1;∞
-Temperature;0,3;0,2;K;rectangular;;-1,15;
+Temperature;0,3;0,2;K;rectangular;√3;-1,15;
 Repeatability;0;0,21;µm;normal;1;1;9
 """
 U = math.hypot(0.15, 0.5 / 3**0.5, 0.23 / 3**0.5, 0.21)  # 0.4093
@@ -45,7 +45,9 @@ def test_a_sheet_with_its_total():
     assert evaluation.details | {"correlation": 0} == {
         "correlation": 0,
         "sheet_u": 0.409,
+        "sheet_U": 0.82,
         "sheet_agrees": True,
+        "sheet_checks": {"u": "agrees", "U": "agrees"},
         "passed_over": [5, 6],
     }
     assert not evaluation.warnings
@@ -101,7 +103,7 @@ def test_value_is_the_uncertainty_where_the_arithmetic_shows_it():
     )
     (advice,) = (evaluation := kept.evaluate()).messages
     assert (evaluation.result.value, evaluation.result.u) == approx((0, 0.305513), abs=1e-5)
-    agreed = kept.replace(advice.fix.changes).evaluate()
+    agreed = kept.replace(evaluation.confirmation(advice)).evaluate()
     assert (agreed.result.u, agreed.warnings) == (evaluation.result.u, [])
 
 
@@ -161,12 +163,15 @@ def test_a_wrong_cell_in_the_sheets_own_contributions_is_named():
         ("a;0;2;digit;normal;1;0,5;", 1, None),
         ("a;200;0,5 %;µm;normal;1;;", 1, None),
         ("a;0;±6;µm;triangular;;;", 6**0.5, None),
+        ("a;0;6;µm;triangular;;;", 6**0.5, "divisor-assumed"),
+        ("a;0;6;µm;exponential;1;;", 6, None),
+        ("a;0;6;µm;rectangular (k=1);;;", 6, None),
         ("a;0;2;µm;U-shaped;2*sqrt(2);;", 0.5**0.5, None),
         ("a;0;3;µm;rectangular;1,73;;", 3 / 1.73, None),
         ("a;0;3;µm;rectangular;2;;", 1.5, "unusual-divisor"),
         ("a;0;8;µm;normal;4;;", 2, "unusual-divisor"),
         ("a;0;3;µm;rectangular;v3;;8", 3**0.5, "infinity-saved-as-8"),
-        ("Combined linearity;0;3;µm;rectangular;;;", 3**0.5, None),
+        ("Combined linearity;0;3;µm;rectangular;√3;;", 3**0.5, None),
         ("Expanded uncertainty of the master;0;6;µm;;2;;\nb;0;4;µm;;1;;", 5, None),
         ("a;0;3;µm;;1;;\nCombined drift and wear;0;4;µm;;1;;", 3, "source-as-total"),
         ("a;0;3;µm;;1;;\nCombined u;;3;;;;;\nb;0;0;µm;normal;1;;", 3, "source-as-total"),
@@ -200,7 +205,7 @@ def test_a_column_of_numbers_that_is_not_understood_is_named():
         (HEADER + "a;0;#REF!;µm;normal;1;;", '"#REF!" is no uncertainty'),
         (HEADER + "a;0;1 %;µm;normal;1;;", "a share of the value, which is 0"),
         (HEADER + "a;x;1;µm;normal;1;;", 'column "Value": "x" is not a number'),
-        (HEADER + "a;0;1;µm;bell;1;;", '"bell" is no distribution'),
+        (HEADER + "a;0;1;µm;bell;;;", '"bell" is no distribution'),
         (HEADER + "a;0;1;µm;normal;0;;", '"0" is no divisor'),
         (HEADER + "a;0;1;µm;normal;1;;0", "no number of degrees of freedom"),
         (HEADER + "a;0;1;µm;normal;1;;\n" * 201, "more than 200 sources"),
@@ -268,3 +273,52 @@ def test_any_cells_end_in_a_result_or_a_refusal(rows):
         assert "row" in str(error) or "overflow" in str(error) or "finite" in str(error)
     else:
         assert result.u >= 0.5
+
+
+SHAPED = "Source;Distribution;{}\na;rectangular;3\nb;triangular;6"
+
+
+@pytest.mark.parametrize(
+    ("heading", "u"),
+    [
+        *((h, 45**0.5) for h in ("Uncertainty (k=1)", "Uncertainty (1σ)", "u", "ui", "u_i (µm)")),
+        *((h, 3) for h in ("Half-width", "Limit", "Value ±", "Halbweite (µm)")),
+    ],
+)
+def test_a_heading_says_what_the_figures_are(heading, u):
+    found = sheet(SHAPED.format(heading), columns={"uncertainty": heading}).evaluate()
+    assert (found.result.u, found.messages) == (approx(u), [])
+
+
+@pytest.mark.parametrize(
+    ("heading", "u", "others"),
+    [("Uncertainty", 3, [45**0.5, 1.5]), ("Uncertainty (k=2)", 45**0.5 / 2, [45**0.5, 3, 1.5])],
+)
+def test_a_divisor_that_nothing_states_is_an_assumption(heading, u, others):
+    found = (kept := sheet(SHAPED.format(heading))).evaluate()
+    (assumption,) = found.messages
+    assert (assumption.code, assumption.kind, found.warnings) == (
+        "divisor-assumed",
+        "assumption",
+        [],
+    )
+    answers = [found.confirmation(), *(fix.changes for fix in assumption.fixes)]
+    answered = [kept.replace(changes).evaluate() for changes in answers]
+    assert [each.result.u for each in answered] == approx([u, *others])
+    assert not any(each.messages for each in answered)
+
+
+@pytest.mark.parametrize(("sign", "assumed"), [("±", []), ("+/-", []), ("", ["value-as-limit"])])
+def test_limits_are_not_added_up_as_estimates(sign, assumed):
+    found = sheet(
+        "Source,Value,Distribution,Standard uncertainty\n"
+        f"a,{sign}0.6,rectangular,0.346\nb,{sign}0.3,triangular,0.122"
+    ).evaluate()
+    assert (found.result.value, found.result.u) == approx((0, math.hypot(0.346, 0.122)))
+    assert codes(found) == assumed
+
+
+def test_limits_under_the_heading_value_are_the_uncertainties():
+    found = sheet("Source,Value,Distribution\na,±3,rectangular\nb,±6,triangular").evaluate()
+    assert (found.result.value, found.result.u) == approx((0, 3))
+    assert codes(found) == ["columns-assumed"]

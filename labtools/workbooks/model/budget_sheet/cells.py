@@ -22,6 +22,7 @@ _ROOT = re.compile(
 )
 _POWER = re.compile(rf"(?P<under>{NUMBER})\^\(?(?:0?[.,]5|1/2)\)?")
 _INFINITE = re.compile(r"(?i:∞|oo|inf(?:\.|init[ey])?|unendlich)")
+_PLUS_MINUS = re.compile(r"^(?:±|\+ ?/? ?[-−–]) ?")
 _WITH_UNIT = re.compile(r"([+\-−–]?[0-9][0-9 \u00a0\u202f'.,]*(?:[eE][+\-−]?[0-9]+)?)\s*(\D.*)")
 
 
@@ -30,6 +31,11 @@ class CellNumber(NamedTuple):
     unit: str = ""
     last_digit: float = 0
 
+    @property
+    def is_round(self) -> bool:
+        """Whether it has one digit besides zeros, and so agrees with much by chance."""
+        return float(f"{self.number:.0e}") == self.number
+
 
 def text_of(cell: Cell) -> str:
     """A dash stands for an empty cell."""
@@ -37,9 +43,13 @@ def text_of(cell: Cell) -> str:
     return "" if text in ("-", "–", "—") else text
 
 
+def is_limit(text: str) -> bool:
+    return bool(_PLUS_MINUS.match(text))
+
+
 def amount(cell: Cell) -> CellNumber | None:
     """A number, which may bring its unit, as in "22,5 mg"."""
-    text, unit = text_of(cell).removeprefix("±").strip(), ""
+    text, unit = _PLUS_MINUS.sub("", text_of(cell)), ""
     if (number := parse_number(text)) is None:
         match = _WITH_UNIT.fullmatch(text[:200])
         if not match or (number := parse_number(match[1])) is None:

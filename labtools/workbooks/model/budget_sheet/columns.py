@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from labtools.base.errors import InputError, quoted
 from labtools.base.messages import Fix
 from labtools.base.units import is_reviewed
+from labtools.gum.ways import stated_factor
 from labtools.tables.columns import ColumnChoices, Role, column_needed
 from labtools.tables.contents import sample
 from labtools.tables.headings import one_line, other_names, split_unit
@@ -20,6 +21,8 @@ _STANDARD = (
     rf"(?:standard|std|stand) ?{_UNCERTAINTY}|{_UNCERTAINTY} (?:type|standardowa)"
     r"|standardní nejistota"
 )
+_DEVIATION = r"(?:standard|std) ?dev\w*|standardabweichung"
+_HALF_WIDTH = r"half width|limits?|semi range|tolerance|halbweite|grenzwert"
 SHARES = ("%", "ppm")
 _SYMBOL = r"(?: \w{1,4}){0,2}"  # as in "Estimate xi"
 
@@ -64,8 +67,7 @@ ROLES = (
         "uncertainty",
         (
             _UNCERTAINTY,
-            rf"(?:expanded |stated |quoted |input )?{_UNCERTAINTY}(?: value)?|half width|limits?"
-            r"|semi range|tolerance|halbweite|grenzwert",
+            rf"(?:expanded |stated |quoted |input )?{_UNCERTAINTY}(?: value)?|{_HALF_WIDTH}",
             rf"(?:{_STANDARD}){_SYMBOL}|u|u xi?",
         ),
     ),
@@ -126,9 +128,12 @@ def matching_steps(matcher: Matcher) -> None:
     matcher.by_cells(matcher.roles[::-1])
     matcher.by_position([source])
     if not matcher.has(uncertainty):
-        if "value" in matcher.found:
-            raise _only_a_value(table, table.heading(matcher.found["value"]))
-        raise column_needed(table, uncertainty)
+        if (value := matcher.found.get("value")) is None:
+            raise column_needed(table, uncertainty)
+        limits = sum(cells.is_limit(cells.text_of(cell)) for cell in table.cells(value))
+        if "value" in matcher.chosen or 2 * limits <= len(table.rows):
+            raise _only_a_value(table, table.heading(value))
+        matcher.take(uncertainty, [matcher.found.pop("value")], is_guess=True)
 
 
 def find_columns(table: Table, choices: ColumnChoices) -> Mapping[str, int]:
@@ -154,8 +159,15 @@ def _is_output(heading: str) -> bool:
 def is_standard(heading: str) -> bool:
     """Whether a column has standard uncertainties. A capital U is an expanded one."""
     names = _names(heading)
-    is_named = any(re.fullmatch(rf"(?:{_STANDARD}){_SYMBOL}", name) for name in names)
-    return is_named or bool(re.match(r"u(?:$|\W|_|x)", one_line(heading).strip()))
+    is_named = any(re.fullmatch(rf"(?:{_STANDARD}|{_DEVIATION}){_SYMBOL}", n) for n in names)
+    has_symbol = re.match(r"(?:u[ij]?|σ)(?:$|\W|_|x)", one_line(heading).strip())
+    return stated_factor(heading) == 1 or is_named or bool(has_symbol)
+
+
+def is_half_width(heading: str) -> bool:
+    return "±" in heading or any(
+        re.search(rf"\b(?:{_HALF_WIDTH})\b|^a$", n) for n in _names(heading)
+    )
 
 
 def unit_in(heading: str) -> str:

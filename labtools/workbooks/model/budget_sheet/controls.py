@@ -10,12 +10,13 @@ from labtools.tables.cells import with_last_zeros
 from labtools.tables.columns import ColumnChoices
 from labtools.tables.table import Table
 from labtools.widgets import readings
-from labtools.widgets.controls import Button, Controls, Text
+from labtools.widgets.controls import Button, Choice, Controls, Text
 from labtools.widgets.grid import PAGE_ROWS
 from labtools.widgets.importing import LoadTable, how_it_was_read
 from labtools.widgets.state import State
 from labtools.workbooks.model.budget_sheet.rows import RowKind
-from labtools.workbooks.model.budget_sheet.sheet import MAX_ROWS, as_budget_sheet, find_rows
+from labtools.workbooks.model.budget_sheet.sheet import MAX_ROWS, Budget, as_budget_sheet, find_rows
+from labtools.workbooks.model.study import ModelEvaluation
 
 _FIRST = Table(
     ("Source", "Value", "Uncertainty", "Unit", "Distribution", "Divisor", "Sensitivity", "dof"),
@@ -28,7 +29,8 @@ def _kinds(page: State, table: Table) -> dict[int, RowKind]:
     left_out = set(page.draft.get("exclude", ()))
     with contextlib.suppress(InputError):
         counted = [i for i in range(min(len(table.rows), MAX_ROWS + 1)) if i + 1 not in left_out]
-        rows = find_rows(table.take(counted).without_empty_rows(), ColumnChoices.of(page.draft))
+        choices, budget = ColumnChoices.of(page.draft), Budget.parse(page.draft["budget"])
+        rows = find_rows(table.take(counted).without_empty_rows(), choices, budget)
         return {rows.table.position(i): kind for i, kind in enumerate(rows.kinds)}
     return {}
 
@@ -72,10 +74,19 @@ def start_a_sheet(page: State) -> Data:
     return as_budget_sheet(page.untitled) | {"readings": _FIRST}
 
 
+def _figures_menu(page: State) -> Controls:
+    """It is there only for a sheet that needs it."""
+    evaluation = page.evaluation
+    sheet = evaluation.sheet if isinstance(evaluation, ModelEvaluation) else None
+    has_divisors = sheet and all(sheet.rows.text(s.row, "divisor") for s in sheet.sources)
+    is_needed = page.fault or not has_divisors or "figures" in page.draft["budget"]
+    return Choice("budget.figures") if is_needed else []
+
+
 def result(page: State) -> Controls:
     found = page.evaluation.result.unit
     unit = Text("budget.unit", half=True, empty=f"from the sheet: {found or 'none'}")
-    return [Text("budget.name", half=True), unit]
+    return [Text("budget.name", half=True), unit, _figures_menu]
 
 
 def sheet(page: State) -> Controls:

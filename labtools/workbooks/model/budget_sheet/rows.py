@@ -1,12 +1,14 @@
 """Which rows of a budget sheet are sources, and which are totals or headings."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Literal
 
 from labtools.base.errors import quoted
 from labtools.base.messages import Fix, Message
+from labtools.base.paths import Data
 from labtools.base.units import is_reviewed
+from labtools.tables.columns import ColumnChoices, choice_for
 from labtools.tables.table import Table
 from labtools.workbooks.model.budget_sheet import cells
 
@@ -23,14 +25,31 @@ _OPENINGS: dict[RowKind, str] = {
 # All that may follow the opening of a label that can be nothing but a total's.
 _OF_A_TOTAL = re.compile(
     r"(?i:\b(?:standard|std|measurement|uncertainty|\w*unsicherheit|niepewność|standardowa|factor"
-    r"|of|freedom|squares?|variances?|u ?c?|k|y|[νv] ?eff)\b|\([^)]{0,20}\)|[\W\d_])"
+    r"|of|freedom|expanded|squares?|variances?|u ?c?|k|y|[νv] ?eff)\b|\([^)]{0,20}\)|[\W\d_])"
 )
 _HEADING = re.compile(r"(?i:type? ?[AB]\b.*)|.*:")
 
 
+def kind_of_label(label: str) -> tuple[RowKind, bool]:
+    """The kind of total that a label begins like, and whether it can be nothing else."""
+    for kind, pattern in _OPENINGS.items():
+        if match := re.match(pattern, label[:200]):
+            return kind, not _OF_A_TOTAL.sub("", label[match.end() : 200])
+    return "source", False
+
+
 class SheetRows:
-    def __init__(self, table: Table, columns: Mapping[str, int]) -> None:
+    """`sure_sources` are the labels of rows that the user has called sources."""
+
+    def __init__(
+        self,
+        table: Table,
+        columns: Mapping[str, int],
+        choices: ColumnChoices,
+        sure_sources: Collection[str],
+    ) -> None:
         self.table, self.columns = table, columns
+        self.choices, self.sure_sources = choices, sure_sources
         self.notes: list[Message] = []
         self.kinds = self._kinds()
 
@@ -59,22 +78,47 @@ class SheetRows:
         beside = "".join(map(cells.text_of, self.table.rows[row][column + 1 : column + 2]))
         return self.text(row, "unit") or (beside if is_reviewed(beside) else "")
 
-    def leaving_out(self, row: int) -> Fix:
-        return Fix("Leave it out", rows=(self.table.position(row) + 1,))
+    def not_using(self, columns: Collection[int]) -> Data:
+        """The changes to the study that take any role from these columns."""
+        names = [choice_for(self.table, column) for column in columns]
+        forgotten = {f"columns.{role}": None for role, at in self.columns.items() if at in columns}
+        return forgotten | {"unused_columns": [*self.choices.unused, *names]}
+
+    def is_described(self, row: int) -> bool:
+        return any(self.text(row, role) for role in ("distribution", "divisor"))
+
+    def is_sure_source(self, row: int) -> bool:
+        return self.label(row)[:200] in self.sure_sources
+
+    def taken_as_source(self, row: int, reason: str) -> Message:
+        return Message.assumption(
+            "total-as-source",
+            f"The sheet's {self.place(row)} counts as a source, although {reason}.",
+            Fix("Leave it out", rows=(self.table.position(row) + 1,)),
+            confirmation=self._as_source(row),
+            was_warning=True,
+        )
+
+    def taken_as_total(self, row: int, further: str = "") -> Message:
+        return Message.assumption(
+            "source-as-total",
+            f"The sheet's {self.place(row)} is passed over as a total{further}.",
+            Fix("It is a source", self._as_source(row)),
+            statement=f"The row {quoted(self.label(row))} is a total.",
+            was_warning=True,
+        )
+
+    def _as_source(self, row: int) -> dict[str, list[str]]:
+        return {"budget.sources": [*self.sure_sources, self.label(row)[:200]]}
 
     def of_kind(self, kind: RowKind) -> list[int]:
         return [row for row, own in enumerate(self.kinds) if own == kind]
 
-    def _opening(self, row: int) -> tuple[RowKind, bool]:
-        """The kind of total that its label begins like, and whether it can be nothing else."""
-        label = self.label(row)[:200]
-        for kind, pattern in _OPENINGS.items():
-            if match := re.match(pattern, label):
-                return kind, not _OF_A_TOTAL.sub("", label[match.end() :])
-        return "source", False
+    def opening(self, row: int) -> tuple[RowKind, bool]:
+        return ("source", False) if self.is_sure_source(row) else kind_of_label(self.label(row))
 
     def _kinds(self) -> list[RowKind]:
-        openings = [self._opening(row) for row in range(len(self.table.rows))]
+        openings = [self.opening(row) for row in range(len(self.table.rows))]
         may_be_total = [
             (is_plain or kind in ("combined", "expanded"))
             and not (self.text(row, "uncertainty") and self.text(row, "distribution"))
@@ -88,19 +132,12 @@ class SheetRows:
                 last, is_below = row, False  # under a total, words are a signature or a remark
         kinds: list[RowKind] = []
         for row, (kind, is_plain) in enumerate(openings):
-            is_combined = is_plain and kind == "combined"
-            is_subtotal = is_combined and not self.text(row, "divisor")
+            is_subtotal = is_plain and kind == "combined" and not self.text(row, "divisor")
             if may_be_total[row] and (row > last or is_subtotal or self._follows_a_total(kinds)):
                 if row < last or (self.text(row, "uncertainty") and not is_plain):
-                    text = f"The sheet's {self.place(row)} is passed over as a total. If it is a "
-                    text += "source, give it a distribution."
-                    self.notes.append(Message("source-as-total", text))
+                    self.notes.append(self.taken_as_total(row))
                 kinds.append(kind)
                 continue
-            if row > 1 and (is_combined or (is_plain and row == last)):
-                text = f"The sheet's {self.place(row)} counts as a source. If it is a total, "
-                fix = self.leaving_out(row)
-                self.notes.append(Message("total-as-source", f"{text}leave it out.", fix))
             kinds.append(self._unlabelled(row, row > last, kinds))
         return kinds
 
@@ -110,7 +147,7 @@ class SheetRows:
 
     def _unlabelled(self, row: int, is_after_last: bool, above: list[RowKind]) -> RowKind:
         """A heading, a closing line, or the result under its own name. Else it is a source."""
-        if self.text(row, "uncertainty") and not is_after_last:
+        if self.is_sure_source(row) or (self.text(row, "uncertainty") and not is_after_last):
             return "source"
         says = {role for role in self.columns if role != "source" and self.text(row, role)}
         is_closing = is_after_last and self._follows_a_total(above)

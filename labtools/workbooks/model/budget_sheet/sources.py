@@ -5,9 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Literal, TypeVar
 
-from labtools.base.errors import InputError, quoted
+from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.messages import Fix, Message
 from labtools.base.numbers import format_number
 from labtools.base.units import parse_unit
@@ -16,10 +16,21 @@ from labtools.gum.distributions import SHAPES
 from labtools.gum.inputs import Input
 from labtools.gum.ways import stated_factor
 from labtools.workbooks.model.budget_sheet import cells
-from labtools.workbooks.model.budget_sheet.columns import SHARES, is_standard, unit_in
+from labtools.workbooks.model.budget_sheet.columns import (
+    SHARES,
+    is_half_width,
+    is_standard,
+    unit_in,
+)
 from labtools.workbooks.model.budget_sheet.rows import SheetRows
 
 Read = TypeVar("Read")
+Figures = Literal["standard", "half-width", "whole width"]
+FIGURES: dict[Figures, str] = {
+    "standard": "standard uncertainties",
+    "half-width": "half-widths",
+    "whole width": "whole widths",
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +40,7 @@ class SheetSource:
     uncertainty: float  # before the divisor
     divisor: float
     sensitivity: float
+    other_distribution: str = ""  # one that we do not have, and take as normal
 
     @property
     def contribution(self) -> float:
@@ -67,18 +79,29 @@ def likeliest_unit(rows: SheetRows) -> str:
 
 
 class SourceReader:
-    """The sources of a sheet whose result has this unit, and the warnings about them."""
+    """The sources of a sheet whose result has this unit, and the messages about them.
 
-    def __init__(self, rows: SheetRows, unit: str) -> None:
-        self.rows, self.unit = rows, unit
+    It stops at the first row that it refuses, which may yet turn out to be a total.
+    """
+
+    def __init__(self, rows: SheetRows, unit: str, figures: Figures | None = None) -> None:
+        self.rows, self.unit, self.figures = rows, unit, figures
+        self.heading = rows.heading("uncertainty")
+        self.is_standard = figures == "standard" or (not figures and is_standard(self.heading))
+        self.refusal: InputError | None = None
+        self._guessed: list[int] = []  # the rows whose divisors nothing states for certain
         self.notes: list[Message] = []
         self.sources: list[SheetSource] = []
         for row in rows.of_kind("source"):
             label = rows.label(row)[:200] or f"Row {rows.table.line(row)}"
             taken = {source.input.name for source in self.sources}
             names = (label if n == 1 else f"{label} ({n})" for n in range(1, len(taken) + 2))
-            self.sources.append(self._source(row, next(n for n in names if n not in taken)))
-        self.notes += self._divisor_warnings()
+            try:
+                self.sources.append(self._source(row, next(n for n in names if n not in taken)))
+            except InputError as error:
+                self.refusal = error
+                break
+        self.notes += [*self._divisor_assumptions(), *self._divisor_warnings()]
 
     def _source(self, row: int, name: str) -> SheetSource:
         def read(role: str, reader: Callable[[str], Read]) -> Read:
@@ -87,19 +110,33 @@ class SourceReader:
             except InputError as error:
                 column = self.rows.columns.get(role, self.rows.columns["source"])
                 fault, _, fix = error.problem.rstrip(".").partition(". ")
-                raise self.rows.table.refusal(row, column, fault, fix or "Correct it") from None
+                refusal = self.rows.table.refusal(row, column, fault, fix or "Correct it")
+                raise InputError(refusal.problem, fix=error.fix or refusal.fix) from None
 
         named = _named_units(self.rows, row)
         is_results = not named or (self.unit in named and not self.rows.text(row, "unit"))
         unit = self.unit if is_results else named[0]
-        value = read("value", lambda text: self._number(row, "value", text or "0", unit))
+        value = read("value", lambda text: self._value(row, text, unit))
         size = read("uncertainty", lambda text: self._size(row, text, unit, value))
-        shape = read("distribution", cells.distribution)
+        other = self._other_distribution(row)
+        shape = "normal" if other else read("distribution", cells.distribution)
         divisor = read("divisor", lambda text: self._divisor(row, text, shape))
         sensitivity = read("sensitivity", lambda text: self._sensitivity(row, text, unit))
         dof = read("dof", cells.degrees_of_freedom)
         quantity = Input(name, value, size / divisor, shape, dof, unit=unit)
-        return SheetSource(row, quantity, size, divisor, sensitivity)
+        return SheetSource(row, quantity, size, divisor, sensitivity, other)
+
+    def _value(self, row: int, text: str, unit: str) -> float:
+        """±0.6 is a limit, and no estimate."""
+        return self._number(row, "value", text, unit) if text and not cells.is_limit(text) else 0.0
+
+    def _other_distribution(self, row: int) -> str:
+        """A row whose divisor is stated may name any distribution."""
+        text = self.rows.text(row, "distribution")
+        is_stated = self.rows.text(row, "divisor") or self.is_standard or stated_factor(text)
+        return (
+            text if is_stated and not (cells.named_distribution(text) or cells.amount(text)) else ""
+        )
 
     def _number(self, row: int, role: str, text: str, unit: str) -> float:
         if not (found := cells.amount(text)):
@@ -132,19 +169,29 @@ class SourceReader:
         return float(f"{old.size_in(new):.15g}")
 
     def _divisor(self, row: int, text: str, shape: str) -> float:
-        heading = self.rows.heading("uncertainty")
         if text:
             return cells.divisor(text)
-        if is_standard(heading):
+        if self.is_standard:
             return 1.0
-        if width := SHAPES[shape].half_width:
-            return width(0)
-        if k := stated_factor(f"{self.rows.text(row, 'distribution')} {heading}"):
+        own = stated_factor(self.rows.text(row, "distribution"))
+        k, width = own or stated_factor(self.heading), SHAPES[shape].half_width
+        if not width and k:
             return k
-        raise InputError(
-            "a normal source needs a divisor, which is 1 for a standard uncertainty and k for an "
-            'expanded one. Enter it in a column "divisor"'
-        )
+        if not width:
+            raise InputError(
+                "a normal source needs a divisor, which is 1 for a standard uncertainty and k for "
+                'an expanded one. Enter it in a column "divisor"',
+                fix=None if self.figures or "divisor" in self.rows.columns else _as("standard"),
+            )
+        if own:
+            return width(0) if math.isclose(own, width(0), rel_tol=0.005) else own
+        if self.figures:
+            return width(0) * (2 if self.figures == "whole width" else 1)
+        size = self.rows.text(row, "uncertainty")
+        if is_half_width(self.heading) or cells.is_limit(size) or not cells.amount(size):
+            return width(0)  # text such as "0.1 % + 2 digits" is a data sheet's limit
+        self._guessed.append(row)
+        return k or width(0)
 
     def _sensitivity(self, row: int, text: str, unit: str) -> float:
         found = cells.amount(text or 1)
@@ -178,26 +225,52 @@ class SourceReader:
         fixes = [fix] if math.isfinite(converted) else []
         self.notes.append(Message("sensitivity-ignores-units", text, *fixes))
 
+    def _divisor_assumptions(self) -> Iterator[Message]:
+        rows, column = self.rows, self.rows.table.heading(self.rows.columns["uncertainty"])
+        if guessed := [s for s in self.sources if s.row in self._guessed and s.uncertainty]:
+            k = stated_factor(self.heading)
+            taken = (
+                f"having k = {k:g}" if k else "half-widths, and divided as their distributions need"
+            )
+            names = join_names((quoted(source.input.name) for source in guessed), 4)
+            statement = f"The figures in {quoted(column)} are taken as {taken}."
+            yield Message.assumption(
+                "divisor-assumed",
+                f"The sheet has no divisor for {names}. {statement}",
+                *(_as(figures) for figures in FIGURES if k or figures != "half-width"),
+                confirmation={} if k else {"budget.figures": "half-width"},
+                statement=statement,
+                control="budget.figures",
+            )
+        if self.is_standard and any(source.divisor != 1 for source in self.sources):
+            text = f"The figures in {quoted(column)} are divided by the sheet's divisors, although "
+            text += "they are called standard uncertainties."
+            fix = Fix("Do not divide them", rows.not_using([rows.columns["divisor"]]))
+            yield Message.assumption("divided-twice", text, fix, was_warning=True)
+        written = (rows.text(source.row, "divisor") for source in self.sources)
+        eights = [rows.table.position(s.row) for s in self.sources if s.input.dof == 8]
+        if eights and any(re.match(r"\d*v\d", text) for text in written):
+            text = "An 8 among the degrees of freedom is taken as 8, although the sheet was saved "
+            text += "with v for √, and so perhaps with 8 for ∞."
+            fix = Fix("It is ∞", cells=tuple((at, rows.columns["dof"], "∞") for at in eights))
+            yield Message.assumption("infinity-saved-as-8", text, fix, was_warning=True)
+
     def _divisor_warnings(self) -> Iterator[Message]:
-        standard = is_standard(self.rows.heading("uncertainty"))
-        for source in self.sources:
-            if why := _why_unusual(source.divisor, source.input.distribution, standard):
+        for source in () if self.is_standard else self.sources:
+            is_unchecked = source.other_distribution or not self.rows.text(source.row, "divisor")
+            if not is_unchecked and (
+                why := _why_unusual(source.divisor, source.input.distribution)
+            ):
                 place, divisor = self.rows.place(source.row), format_number(source.divisor, 4)
                 text = f"In {place}, the divisor {divisor} is used, {why}. Check it."
                 yield Message("unusual-divisor", text)
-        written = (self.rows.text(source.row, "divisor") for source in self.sources)
-        has_lost_signs = any(re.match(r"\d*v\d", text) for text in written)
-        if has_lost_signs and any(source.input.dof == 8 for source in self.sources):
-            yield Message(
-                "infinity-saved-as-8",
-                "The sheet was saved with v for √, so an 8 among its degrees of freedom may have "
-                "been ∞. Check them, or load the spreadsheet itself.",
-            )
 
 
-def _why_unusual(divisor: float, shape: str, is_standard_u: bool) -> str:
-    if is_standard_u:
-        return "" if divisor == 1 else "although the column already has standard uncertainties"
+def _as(figures: Figures) -> Fix:
+    return Fix(f"They are {FIGURES[figures]}", {"budget.figures": figures})
+
+
+def _why_unusual(divisor: float, shape: str) -> str:
     if not (width := SHAPES[shape].half_width):
         return "" if 1 <= divisor <= 3.3 else "but a normal source mostly has 1, or a k up to 3.3"
     if any(abs(divisor / (n * width(0)) - 1) <= 0.005 for n in (1, 2)):

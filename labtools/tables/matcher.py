@@ -179,13 +179,14 @@ class Matcher:
             self.take(role, named, is_guess=len(named) > 1)
 
     def by_cells(self, roles: Iterable[Role]) -> None:
-        """Each role gets the first column in which most cells are plainly its own."""
-        for role in roles:
-            for column in self.free() if role.holds and not self.has(role) else ():
+        """Each role gets the column that has the most of its own cells, if most are its own."""
+        for role in (role for role in roles if role.holds and not self.has(role)):
+            counts = {}
+            for column in self.free():
                 cells = [text for cell in self.table.cells(column) if (text := str(cell).strip())]
-                if role.holds and 2 * sum(bool(role.holds(text)) for text in cells) > len(cells):
-                    self.take(role, [column], is_guess=True)
-                    break
+                if 2 * (count := len([*filter(role.holds, cells)])) > len(cells):
+                    counts[column] = count
+            self.take(role, sorted(counts, key=lambda i: -counts[i])[:1], is_guess=True)
 
     def candidates(self, roles: Sequence[Role]) -> list[int]:
         """The free columns that could have these roles.
@@ -202,7 +203,7 @@ class Matcher:
             lambda i: self.numbers[i],
             lambda i: i not in self.uncertainties,
             lambda i: not self.counts_trials(i),
-            lambda i: not self.is_derived(i),
+            lambda i: is_hinted(i) or not self.is_derived(i),
             lambda i: any(self._unit_fits(role, i) is not False for role in roles),
         ]
         by_arithmetic: list[Callable[[int], object]] = [

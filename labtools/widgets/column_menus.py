@@ -23,7 +23,7 @@ class ColumnMenus:
         self.table, self.roles = table, roles
         self.chosen = {key: i for key, to in choices.columns for i in present(table, [to])}
         self.unused = present(table, choices.unused)
-        self.found = self.chosen | dict(found)
+        self.found, self.is_matched = self.chosen | dict(found), bool(found)
 
     def menus(self, store: Store, prefix: str = "") -> list[Choice]:
         options = {role.name: role.in_words for role in self.roles}
@@ -40,18 +40,17 @@ class ColumnMenus:
                     partial(self._stored, store, column),
                 ),
                 self.table.heading(column)[:100],
-                {None: f"Automatic: {self._in_words(column)}", **options, _UNUSED: _UNUSED},
+                {None: self._automatic(column), **options, _UNUSED: _UNUSED},
             )
             for column in range(min(len(self.table.header), MAX_COLUMNS))
         ]
 
-    def _in_words(self, column: int) -> str:
+    def _automatic(self, column: int) -> str:
+        """The option that leaves a column to the matcher, with what it has found, if anything."""
+        if not self.is_matched or column in (*self.unused, *self.chosen.values()):
+            return "Automatic"
         roles = (role_of(key, self.roles) for key, i in self.found.items() if i == column)
-        words = ", ".join(role.in_words for role in roles if role)
-        is_chosen = column in self.unused or column in self.chosen.values()
-        return (
-            "?" if is_chosen else words or (_UNUSED if len(self.found) > len(self.chosen) else "?")
-        )
+        return f"{', '.join(role.in_words for role in roles if role) or _UNUSED} (automatic)"
 
     def _value(self, column: int, _: State) -> str | None:
         for key in (key for key, i in self.chosen.items() if i == column):

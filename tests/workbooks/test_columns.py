@@ -147,6 +147,8 @@ def test_pressure_up_and_down():
 def test_a_gauge_blocks_deviation():
     found = evaluate("gauge-block", "Nominal (mm);Deviation (µm)", [10, 25], [0.12, -0.05])
     assert [result.value for result in found.results] == approx([120, -50])
+    found = evaluate("gauge-block", "Size;T;Deviation", [10, 25], [20.1, 20.2], [120, -50])
+    assert [result.value for result in found.results] == approx([120, -50])
 
 
 @pytest.mark.parametrize("cooling", [False, True])

@@ -316,6 +316,7 @@ class Study(Settings):
             *checks.ambiguous_units(read_in),
             *checks.units_stated_elsewhere(self.readings, columns, read_in),
             *checks.several_instruments(table, columns),
+            *checks.labelled_like_totals(table),
         ]
 
 

@@ -20,7 +20,7 @@ from labtools.study.table_input import TableFile, TableOfKeys, with_file, with_k
 from labtools.study.workbook import is_method, study_class
 from labtools.tables import spreadsheet, text
 from labtools.tables.columns import ExpectedHeader
-from labtools.tables.table import Table
+from labtools.tables.table import Guess, Table
 
 EMBEDDED = '<pre id="labtools-study" hidden>'
 
@@ -190,12 +190,18 @@ def draft_text(draft: Data) -> str:
 
 def table_text(table: Table) -> str:
     rows = (f"    {_inline(row)}," for row in table.rows)
-    seen: Data = {"notes": table.notes or None, "mentioned": table.mentioned or None}
-    seen |= {"above": table.above or None}
+    guesses = [note for note in table.notes if isinstance(note, Guess)]
+    remarks = [note for note in table.notes if note not in guesses]
+    seen = {
+        "notes": guesses,
+        "remarks": remarks,
+        "mentioned": table.mentioned,
+        "above": table.above,
+    }
     saved = table.saved_roles
     roles = _pairs(saved.to_data()) if saved and saved.header == table.header else []
     lines = ["\n[readings]", f"header = {_inline(table.header)}", *roles, "rows = [", *rows, "]"]
-    return "\n".join([*lines, *_pairs(seen), ""])
+    return "\n".join([*lines, *_pairs({key: item for key, item in seen.items() if item}), ""])
 
 
 def key_lines(changes: Mapping[str, Any]) -> list[str]:

@@ -9,7 +9,7 @@ from labtools.base.errors import quoted
 from labtools.base.numbers import AMBIGUOUS_NUMBER, parse_number
 from labtools.tables.columns import ExpectedHeader
 from labtools.tables.source import RowError
-from labtools.tables.table import Cell, Table, typed_cell
+from labtools.tables.table import Cell, Guess, Table, typed_cell
 
 _SIMPLE = re.compile(r"(?:-?(?:0|[1-9][0-9]{0,13})(?:\.[0-9]{1,30})?\n)*+")
 
@@ -118,9 +118,11 @@ def decimal_mark_notes(
         # Between semicolons the comma is the decimal mark, and elsewhere mostly the point.
         is_ambiguous = separator != ";" if mark == "," else separator == ";" or whole >= 10
         if is_ambiguous and not notes:
-            notes.append(
+            text = (
                 f"{table.source}: the {'comma' if mark == ',' else 'point'} is read as a decimal "
-                f"mark, so {quoted(cell)} is "
-                f"{cell.replace(',', '.')}. If it separates thousands, remove it."
+                f"mark, so {quoted(cell)} is {cell.replace(',', '.')}. If it separates thousands, "
+                "choose the other mark (in a study file: decimal, under [table])."
             )
+            other = {"It separates thousands": {"decimal": ".,".replace(mark, "")}}
+            notes.append(Guess(text, "table.decimal", other))
     return tuple(notes)

@@ -10,7 +10,8 @@ from labtools.base.messages import Fix, Message
 from labtools.base.paths import Data
 from labtools.tables.columns import choice_for
 from labtools.tables.headings import is_label
-from labtools.tables.table import Table
+from labtools.tables.table import Guess, Table
+from labtools.tables.total_rows import SUMMARY_WORD
 from labtools.tables.uncertainty_headings import (
     is_in_capitals,
     parse_uncertainty_heading,
@@ -129,10 +130,27 @@ def several_instruments(table: Table, columns: Columns) -> list[Message]:
     return []
 
 
+def labelled_like_totals(table: Table) -> list[Message]:
+    """Rows that the reader has kept, since they look like data. A frequent label is a name."""
+    if not (table.rows and isinstance(table.rows[0][0], str)):
+        return []
+    counts = Counter(labels := table.cells(0))
+    found = []
+    for label in (label for label in counts if SUMMARY_WORD.fullmatch(str(label))):
+        if counts[label] == 1 or 2 * counts[label] <= max(counts.values()):
+            rows = tuple(table.position(i) + 1 for i, own in enumerate(labels) if own == label)
+            text = f"What is labelled {quoted(label)} counts as readings, and not as a total."
+            fix = Fix("It is a total", rows=rows)
+            found.append(Message.assumption("total-as-reading", text, fix, was_warning=True))
+    return found
+
+
 def how_it_was_read(table: Table) -> list[Message]:
-    """What the reader assumed. A saved study keeps only the texts, so they share one code."""
+    """The reader's notes. A saved study keeps only the texts, so they share their codes."""
     return [
-        Message.assumption("table-reading", note, control="group:reading", was_warning=True)
+        Message.assumption("table-reading", note, control=note.option, was_warning=True)
+        if isinstance(note, Guess)
+        else Message("table-remark", note)
         for note in table.notes
     ]
 

@@ -10,7 +10,7 @@ from labtools.base.numbers import parse_number
 from labtools.base.schema import plain
 from labtools.tables.cells import decimal_mark_notes, typed_column, with_labels_apart
 from labtools.tables.columns import ANY_HEADER, ExpectedHeader
-from labtools.tables.table import Cell, Table, stored_cell
+from labtools.tables.table import Cell, Guess, Table, stored_cell
 
 
 def is_frame(given: object) -> bool:
@@ -84,7 +84,9 @@ def _table(
     notes = decimal_mark_notes(table, written, "\t")
     if header and all(parse_number(name) is not None for name in header):
         notes += (
-            f"The columns of {source} are named by numbers ({join_names(header, 3)}). If those are "
-            "its first readings, read the file again with header=None.",
+            Guess(
+                f"The columns of {source} are named by numbers ({join_names(header, 3)}). If those "
+                "are its first readings, read the file again with header=None."
+            ),
         )
     return replace(with_labels_apart(table, written, expected), notes=notes)

@@ -12,7 +12,7 @@ from labtools.base.presentation import with_unit
 from labtools.tables.columns import ExpectedHeader
 from labtools.tables.headings import split_unit
 from labtools.tables.runs import WORD, RowShape
-from labtools.tables.table import Cell
+from labtools.tables.table import Cell, Guess
 
 MAX_LINES = 4
 # "Ca. 5.02 mg", "≈5.02" or "about 5.02", but not a heading such as "Block 5.00 mm".
@@ -253,5 +253,6 @@ def chosen_header(stack: Sequence[tuple[int, list[str]]], data: RowShape) -> Hea
         and not has_units
         and (is_alone or _is_one_word(over) or RowShape.of(over).faults)
     ):
-        notes.append(f"row {rows[-1]} has no numbers, and is taken as a line of the header.")
+        note = f"row {rows[-1]} has no numbers, and is taken as a line of the header."
+        notes.append(Guess(note, "readings"))
     return Header(_names(lines, data), rows, notes)

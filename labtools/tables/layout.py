@@ -6,27 +6,21 @@ passed over and might have been one is named in a warning.
 
 import itertools
 import re
-import statistics
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from labtools.base.errors import InputError, join_names, plural, quoted
-from labtools.base.numbers import parse_number
+from labtools.base.paths import Data
 from labtools.tables import header as headers
 from labtools.tables.columns import ExpectedHeader
 from labtools.tables.header import Header, has_headings, is_full, texts
 from labtools.tables.named_rows import find_named_rows
 from labtools.tables.runs import RowBlock, RowShape, find_row_blocks, is_decoration, table_score
 from labtools.tables.source import RawRow, RawTable, TableOptions
-from labtools.tables.table import Cell, is_number
+from labtools.tables.table import Cell, Guess, is_number
+from labtools.tables.total_rows import SUMMARY_LABEL, SUMMARY_WORD, find_totals, pattern
 
 ENDS = 1000  # rows at each end of a file among which the table's own ends are sought
-_SUMMARY_WORD = re.compile(
-    r"(?i:mean|average|avg|median|sum|total|st(?:an)?d(?:ard)?\W*dev\w*|mpe|limits?|tolerance|"
-    r"mittel(?:wert)?|summe|standardabw\w*|moyenne|somme|[eé]cart.type|średnia|suma|průměr|ortalama|"
-    r"toplam|среднее|итого|сумма)(?: value)?\W*"
-)
-_SUMMARY = re.compile(rf"{_SUMMARY_WORD.pattern}|.*[:=]")
 _EXTREME = re.compile(r"(?i:(?:min|max)(?:imum)?|range|span|count|std|sd|s|n)\W*")
 _NUMBERS_ONLY = re.compile(r"\s*[-+]?\d[\d.,]*(?:[\s;|]+[-+]?\d[\d.,]*)+\s*")
 _CHOOSE = "Choose the header row (in a study file: header_row, under [table])."
@@ -110,21 +104,8 @@ def _label(cells: Sequence[Cell]) -> str:
     return next((text for cell in cells if (text := str(cell).strip())), "")
 
 
-def _pattern(label: str) -> str:
-    return re.sub(r"\d+", "0", label)
-
-
-def _is_mean_row(rows: Sequence[RawRow]) -> bool:
-    """Whether the last row has the means of the others, to its last digit and with no label."""
-    *above, last = ([parse_number(str(cell)) for cell in cells[:50]] for _, cells in rows)
-    found = []
-    for column, number in enumerate(last):
-        others = [row[column] for row in above if column < len(row) and row[column] is not None]
-        if number is not None and len(others) > 3 and len(set(others)) > 1:
-            step = 10.0 ** -len(f"{number:.9f}".rstrip("0").partition(".")[2])
-            is_mean = abs(number - statistics.fmean(x or 0 for x in others)) <= 0.51 * step
-            found.append((is_mean, number not in others and step < 1))
-    return len(found) > 1 and all(mean for mean, _ in found) and any(new for _, new in found)
+def _quoted(cells: Sequence[Cell]) -> str:
+    return quoted(" ".join(filter(None, texts(cells))))
 
 
 def _spans(numbers: Sequence[int]) -> str:
@@ -149,7 +130,8 @@ class _Sheet:
         self.shapes = [RowShape.of(cells) for _, cells in self.rows]
         if options.header_row:  # whatever it holds, it is no data
             self.shapes[0] = RowShape.of(["x"] * self.shapes[0].width)
-        self.is_spaced = source.separator == " "
+        self.is_spaced = source.separator == " " and bool(source.text)
+        self.tables: list[_Candidate] = []  # that it could be
         self.runs = find_row_blocks(self.shapes, self.is_spaced)
         self.written = source.written({n for n, _ in lines[:ENDS]}) if self.is_spaced else {}
 
@@ -174,30 +156,29 @@ class _Sheet:
         below = self.written.get(self.rows[run.start][0], "")
         return texts(headers.split_headings(line, below, run.shape.width) or [])
 
-    def _is_label(self, run: RowBlock) -> bool:
-        """Whether a word such as "Avg" or "Point 1:" begins the table's own rows."""
-        rows = self.rows[run.start : run.stop][:20]
-        has_one = (any(map(_SUMMARY.fullmatch, texts(cells[:20]))) for _, cells in rows)
-        return len(rows) > 1 and 2 * sum(has_one) > len(rows)
-
     def _is_remark(self, at: int, run: RowBlock, header: Header, *, apart: bool) -> bool:
         """Whether a row at the edge of a table is plainly no reading of it."""
         row, data, label = self.shapes[at], run.shape, _label(self.rows[at][1])
         if self._is_faulty_reading(at, run) or self._labels_the_first_rows(at, run, header):
             return False
+        has_word = any(map(SUMMARY_WORD.fullmatch, texts(self.rows[at][1][:50])))
+        if (has_word or SUMMARY_LABEL.fullmatch(label)) and not (
+            at > run.start and row.is_like(data)
+        ):
+            return True  # one that is like the others is left to `find_totals`
+        first = min(row.filled)
         if not row.is_labelled:
-            words = (str(self.rows[at][1][i]).strip() for i in row.words - data.numbers)
-            if any(map(_SUMMARY_WORD.fullmatch, words)) and not self._is_label(run):
-                return True
-            first = min(row.filled)
             is_lone_date = row.filled == row.dates and first not in data.dates
             is_sentence = (
                 apart and len(row.words) > len(row.numbers) > 0 and row.width != data.width
             )
-            return is_lone_date or is_sentence
-        first = min(row.filled)
-        if _SUMMARY.fullmatch(label) and not self._is_label(run):
-            return True
+            is_alone = not row.numbers and len(row.filled) < len(data.numbers)
+            return (
+                is_lone_date
+                or is_sentence
+                or (is_alone and apart)
+                or (not row.numbers | row.dates and len(label.split()) > 3)
+            )
         if row.faults & data.numbers and not apart:
             return False
         if first in data.words and first not in data.numbers and row.agrees(data):
@@ -271,7 +252,8 @@ class _Sheet:
             f"row {header.rows[0]} is taken as a header that numbers its channels. If it is a "
             "reading, choose 0 as the header row (in a study file: header_row, under [table])."
         )
-        return replace(header, notes=[*header.notes, note])
+        guess = Guess(note, "table.header_row", {"It is a reading": {"header_row": 0}})
+        return replace(header, notes=[*header.notes, guess])
 
     def _around(self, run: RowBlock) -> _Candidate:
         header, top, start = Header(), run.start, run.start
@@ -296,7 +278,7 @@ class _Sheet:
         if self.options.last_row:
             return len(self.rows)
         own = [cells for number, cells in self.rows if number in header.rows]
-        stop, apart, labels = run.start + 1, False, {_pattern(_label(self.rows[run.start][1]))}
+        stop, apart, labels = run.start + 1, False, {pattern(_label(self.rows[run.start][1]))}
         starts = {other.start: other for other in self.runs if table_score(other, self.shapes) == 2}
         for at in range(run.start + 1, len(self.rows)):
             row, cells = self.shapes[at], self.rows[at][1]
@@ -318,12 +300,12 @@ class _Sheet:
             is_further = (
                 stop < at
                 and row.is_labelled
-                and not (row.is_like(run.shape) and _pattern(_label(cells)) in labels)
+                and not (row.is_like(run.shape) and pattern(_label(cells)) in labels)
             )
             if not (is_further or self._is_remark(at, run, header, apart=apart)):
                 stop, apart = at + 1, False
-                labels.add(_pattern(_label(cells)))
-        return stop - (not self.skipped and _is_mean_row(self.rows[run.start : stop]))
+                labels.add(pattern(_label(cells)))
+        return stop
 
     def _starts_over(self, at: int, run: RowBlock) -> bool:
         """Whether a row is at the set point, or has the number, of the table's first."""
@@ -351,11 +333,19 @@ class _Sheet:
         tables = [self._around(ranked[0])]
         for run in ranked[1:20]:
             is_new = not any(table.top <= run.start < table.stop for table in tables)
-            if is_new and table_score(run, self.shapes) == 2:
+            if is_new and (table_score(run, self.shapes) == 2 or self._is_meant(run, tables)):
                 table = self._around(run)
                 tables = [each for each in tables if not table.start <= each.start < table.stop]
                 tables.append(table)
+        self.tables = tables
         return tables[0] if len(tables) == 1 else self._one_of(tables)
+
+    def _is_meant(self, run: RowBlock, tables: Sequence[_Candidate]) -> bool:
+        """Whether a header names the columns that the study has chosen better than these do."""
+        if not self.expected.chosen or self.options.header_row is not None:
+            return False
+        known = self.expected(self._header_above(run)[0].names)
+        return known > max(self.expected(table.header.names) for table in tables)
 
     def _one_of(self, tables: list[_Candidate]) -> _Candidate:
         """That with the names that the study expects, or else by far the longest."""
@@ -391,48 +381,88 @@ class _Sheet:
         return best
 
     def layout(self, table: _Candidate) -> Layout:
-        start, notes = table.start, list(table.header.notes)
-        body, remarks = [], []
+        start, settings = table.start, []
         while start < table.run.start and table.header.rows:
             if not set(texts(self.rows[start][1])) <= {"-", "–", ""}:  # or it says: no units
                 if not self._is_remark(start, table.run, table.header, apart=False):
                     break
-                remarks.append(self.rows[start][0])
+                settings.append(self.rows[start][0])
             start += 1
         own = [cells for _, cells in self.rows[table.top : table.start]]
-        stop, has_summaries = self._among_all(table.stop - 1) + 1, not self._is_label(table.run)
-        for line in self.lines[self._among_all(start) : stop]:
-            first = line[1][0]
-            if line[1] in own:  # pages may repeat the header
-                continue
-            is_word = has_summaries and isinstance(first, str) and first[:1].isalpha()
-            if is_word and _SUMMARY.fullmatch(str(first).strip()):
-                remarks.append(line[0])
-            else:
-                body.append(line)
+        stop = self._among_all(table.stop - 1) + 1
+        # Pages may repeat the header.
+        body = [line for line in self.lines[self._among_all(start) : stop] if line[1] not in own]
         if not body:
             raise InputError(f"{self.source.name} has no rows of readings. {_CHOOSE}")
-        for at in range(table.run.start + 1, table.stop if own else 0):
-            if self.rows[at][1] == own[0] and self._starts_over(at + len(own), table.run):
-                notes.append(
-                    f"row {self.rows[at][0]} repeats the header, and the readings start over. They "
-                    "are all taken as one run. If they are two, choose a header row and a last row."
-                )
-                break
-        if remarks:
-            notes.append(
-                f"no reading is taken from {_spans(remarks)}, labelled like a summary or a setting."
-            )
-        if closing := self.lines[stop:]:
-            notes.append(
-                f"the table ends with row {body[-1][0]}. What follows, from "
-                f"{quoted(' '.join(texts(closing[0][1])).strip())} in row {closing[0][0]}, is "
-                "taken as a closing remark, and left out."
-            )
-        notes += self._above(table)
-        return Layout(table.header, body, [f"{self.source.name}: {note}" for note in notes])
+        notes = [*table.header.notes, *self._starting_over(table, own)]
+        if settings:
+            notes.append(f"no reading is taken from {_spans(settings)}, labelled like a setting.")
+        body, about_totals = self._without_totals(body)
+        notes += [*about_totals, *self._below(table, stop), *self._above(table)]
+        return Layout(table.header, body, [self._named(note) for note in notes])
 
-    def _above(self, table: _Candidate) -> list[str]:
+    def _named(self, note: str) -> str:
+        text = f"{self.source.name}: {note}"
+        return Guess(text, note.option, note.alternatives) if isinstance(note, Guess) else text
+
+    def _without_totals(self, body: list[RawRow]) -> tuple[list[RawRow], list[Guess]]:
+        rows, is_chosen = [cells for _, cells in body], bool(self.options.last_row)
+        if self.options.keep_totals or not (totals := find_totals(rows, last_is_chosen=is_chosen)):
+            return body, []
+        numbers = [body[i][0] for i in totals]
+        note = f"what looks like a total is left out: {_quoted(rows[totals[0]])}"
+        note += (
+            f" in row {numbers[0]}."
+            if len(numbers) == 1
+            else f" and more, in rows {join_names(numbers, 6)}."
+        )
+        guess = Guess(note, "table.keep_totals", {"Use them": {"keep_totals": True}})
+        left_out = set(numbers)
+        return [line for line in body if line[0] not in left_out], [guess]
+
+    def _starting_over(self, table: _Candidate, header: Sequence[Sequence[Cell]]) -> list[Guess]:
+        for at in range(table.run.start + 1, table.stop if header else 0):
+            number, cells = self.rows[at]
+            if cells == header[0] and self._starts_over(at + len(header), table.run):
+                note = (
+                    f"row {number} repeats the header, and the readings start over. They are all "
+                )
+                runs: dict[str, Data] = {
+                    "Only the first run": {"last_row": self.rows[at - 1][0]},
+                    "Only the rest": {"header_row": number},
+                }
+                return [Guess(f"{note}taken as one run.", "table.last_row", runs)]
+        return []
+
+    def _other_tables(self, table: _Candidate, *, below: bool) -> dict[str, Data]:
+        ends = (
+            (self.rows[each.top][0], self.rows[each.stop - 1][0])
+            for each in self.tables[:4]
+            if each is not table and each.header.rows and (each.start > table.start) == below
+        )
+        return {f"Use rows {a} to {b}": {"header_row": a, "last_row": b} for a, b in ends}
+
+    def _below(self, table: _Candidate, stop: int) -> list[str]:
+        """Closing lines are a guess only if they have figures that could be readings."""
+        if not (closing := self.lines[stop:]):
+            return []
+        note = (
+            f"the table ends with row {self.lines[stop - 1][0]}. What follows, from "
+            f"{_quoted(closing[0][1])} in row {closing[0][0]}, is taken as a closing remark, and "
+            "left out."
+        )
+        numeric = [
+            n for n, shape in self._shapes_in(table.stop, None) if shape.numbers | shape.faults
+        ]
+        if not numeric:
+            return [note]
+        further = {f"Read to row {numeric[-1]}": {"last_row": numeric[-1], "keep_totals": True}}
+        return [Guess(note, "table.last_row", self._other_tables(table, below=True) or further)]
+
+    def _shapes_in(self, start: int, stop: int | None) -> Iterator[tuple[int, RowShape]]:
+        return zip((n for n, _ in self.rows[start:stop]), self.shapes[start:stop], strict=True)
+
+    def _above(self, table: _Candidate) -> Iterator[Guess]:
         """Titles and settings are passed over in silence, but not what might be the table's own."""
         numeric = [
             number
@@ -440,19 +470,16 @@ class _Sheet:
             if _NUMBERS_ONLY.fullmatch(" ".join(map(str, cells))[:2000])
             or shape.is_like(table.run.shape)
         ]
-        notes = []
         if numeric:
-            first = self.rows[table.top][0]
-            notes.append(
-                f"the table begins in row {first}, so the numbers in {_spans(numeric)} are "
-                "not used."
-            )
+            note = f"the table begins in row {self.rows[table.top][0]}, so the numbers in "
+            note += f"{_spans(numeric)} are not used."
+            yield Guess(note, "table.header_row", self._other_tables(table, below=False))
         if table.top and not table.header.rows and self._touches(table.top):
             number, cells = self.rows[table.top - 1]
             if len(self.shapes[table.top - 1].filled) > 1 and self.options.header_row is None:
-                notes.append(
+                note = (
                     f"row {number} does not fit the columns, so it is taken as a title, and the "
-                    f"columns in their order. If {quoted(' '.join(texts(cells)))} is the header, "
-                    "set its names apart as the numbers are."
+                    f"columns in their order. If {_quoted(cells)} is the header, set its names "
+                    "apart as the numbers are."
                 )
-        return notes
+                yield Guess(note, "table.header_row")

@@ -6,6 +6,7 @@ which are the header and the data, and only then do cells become numbers.
 
 import contextlib
 import gc
+import itertools
 import os
 import re
 from collections import Counter
@@ -27,10 +28,10 @@ from labtools.tables.columns import ANY_HEADER, ExpectedHeader
 from labtools.tables.headings import plain_name, stated_units
 from labtools.tables.layout import Layout, find_layout, has_data
 from labtools.tables.named_rows import best_header
-from labtools.tables.runs import is_filled
-from labtools.tables.source import RawTable, RowError, TableOptions
+from labtools.tables.runs import is_decoration, is_filled
+from labtools.tables.source import RawRow, RawTable, RowError, TableOptions
 from labtools.tables.spreadsheet import is_spreadsheet, read_sheets
-from labtools.tables.table import Cell, Table
+from labtools.tables.table import Cell, Guess, Table, is_number
 
 
 class SheetNeededError(InputError):
@@ -65,6 +66,9 @@ def read_table(
     separator: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    transpose: bool = False,
+    keep_totals: bool = False,
+    skip_hidden: bool = False,
 ) -> Table:
     """Read a table from a CSV, other delimited text, xlsx, xls or ods file.
 
@@ -81,6 +85,10 @@ def read_table(
     encoding : str, optional
         A text file's encoding, such as ``"cp852"``. Without it, chardet chooses among Unicode,
         Windows 1250 to 1254 and DOS 866.
+    transpose : bool, optional
+        Whether the points run along the rows. `header_row` and `last_row` then count columns.
+    keep_totals, skip_hidden : bool, optional
+        Whether to use rows that look like totals, and whether to leave out hidden rows.
 
     Returns
     -------
@@ -89,7 +97,8 @@ def read_table(
     """
     rows = {"header_row": header_row, "last_row": last_row}
     signs = {"separator": separator, "decimal": decimal, "encoding": encoding}
-    options = TableOptions.parse(rows | signs)
+    switches = {"transpose": transpose, "keep_totals": keep_totals, "skip_hidden": skip_hidden}
+    options = TableOptions.parse(rows | signs | switches)
     return table_in_file(disk.as_path(path), sheet, options, ANY_HEADER)
 
 
@@ -126,45 +135,98 @@ def open_source(
     limits.check_file_size(len(content), name)
     if is_spreadsheet(content):
         source = _sheet(content, name, sheet, expected)
-        if corrected:
-            lines = dict(source.lines) | {n: row.split("\t") for n, row in corrected.items()}
-            source = replace(source, lines=sorted(lines.items()))
+        if options.skip_hidden:
+            source = replace(
+                source, lines=[row for row in source.lines if row[0] not in source.hidden]
+            )
     else:
         encoding = options.encoding or text.encoding_of(content, name)
         decoded = text.decode(content, name, encoding)
-        source = text.cut(decoded, name, options.separator, corrected, expected)
-        source = replace(source, encoding=encoding)
+        about = ({}, None) if options.transpose else (corrected, expected)
+        source = replace(text.cut(decoded, name, options.separator, *about), encoding=encoding)
     if any(len(cells) > limits.COLUMNS for _, cells in source.lines):
         raise InputError(f"{source.name} has more than {limits.COLUMNS:,} columns. Remove some.")
+    source = _transposed(source) if options.transpose else source
+    if corrected and not source.text:
+        lines = dict(source.lines) | {n: row.split("\t") for n, row in corrected.items()}
+        source = replace(source, lines=sorted(lines.items()))
     return source
+
+
+def _transposed(source: RawTable) -> RawTable:
+    """Its columns as rows, without the titles and settings around them."""
+    lines = [line for line in source.lines if not is_decoration(line[1])]
+    if source.separator == " ":  # a heading may have several words
+        starts = [next((i for i, c in enumerate(cells) if is_number(c)), 0) for _, cells in lines]
+        lines = [
+            (number, [" ".join(map(str, cells[:at])), *cells[at:]])
+            for (number, cells), at in zip(lines, starts, strict=True)
+        ]
+    widest = max((sum(map(is_filled, cells)) for _, cells in lines), default=0)
+    kept = [
+        (number, cells)
+        for number, cells in lines
+        if sum(map(is_number, cells)) > 1 or sum(map(is_filled, cells)) > max(1, widest / 2)
+    ]
+    widths = [len(cells) for _, cells in kept]
+    if len(kept) > limits.COLUMNS or len(kept) * max(widths, default=0) > limits.CELLS:
+        raise InputError(f"{source.name} has too many rows to be transposed. Remove some.")
+    if source.separator == " " and len(set(widths)) > 1:
+        raise InputError(
+            f"The rows of {source.name} differ in length, and spaces cannot show which cell is "
+            "missing. Separate the cells by tabs or semicolons."
+        )
+    notes = (*source.notes, *_hidden_rows(source, [number for number, _ in kept]))
+    columns = itertools.zip_longest(*(cells for _, cells in kept), fillvalue="")
+    rows = [(n, list(cells)) for n, cells in enumerate(columns, 1) if any(map(is_filled, cells))]
+    name = f"{source.name} (transposed)"
+    return replace(source, name=name, lines=rows, text="", hidden=(), notes=notes)
 
 
 def _sheet(content: bytes, name: str, title: str | None, expected: ExpectedHeader) -> RawTable:
     sheets = read_sheets(content, name, with_percentages=expected.has_named_rows)
-    notes = []
+    notes: list[str] = []
     if title is None:
         tables = [title for title, sheet in sheets.items() if has_data(sheet.rows)]
         if expected.has_named_rows:
             tables = [
-                t for t, own in sheets.items() if best_header(own.rows, expected)[0][0] > 1
+                t for t in sheets if best_header(sheets[t].rows, expected)[0][0] > 1
             ] or tables
         if shown := [title for title in tables if not sheets[title].is_hidden]:
-            tables = shown
+            tables = [t for t in shown if _has_chosen_columns(sheets[t].rows, expected)] or shown
         elif tables:
-            notes.append(f"{name}: the only table is on a hidden sheet, {quoted(tables[0])}.")
+            note = f"{name}: the only table is on a hidden sheet, {quoted(tables[0])}."
+            notes.append(Guess(note, "sheet"))
         if len(tables) > 1:
             raise SheetNeededError(name, tables)
         title = next(iter(tables or sheets), "")
     if title not in sheets:
         raise InputError(f"{name} has no sheet {quoted(title)}. {suggestion(title, sheets)}")
-    sheet = sheets[title]
-    if sheet.hidden_rows is None:
+    rows, _, hidden = sheets[title]
+    if hidden is None:
         notes.append(
             f"{name}: in this kind of file, errors such as #N/A look like empty cells, and hidden "
             "rows like the others. Save it as xlsx to have them checked."
         )
-    hidden = sheet.hidden_rows or ()
-    return RawTable(sheet_source(name, title), sheet.rows, hidden=hidden, notes=tuple(notes))
+    filled = [each for each, sheet in sheets.items() if sheet.rows]
+    return RawTable(
+        sheet_source(name, title), rows, hidden=hidden or (), notes=tuple(notes), sheets=filled
+    )
+
+
+def _has_chosen_columns(lines: Sequence[RawRow], expected: ExpectedHeader) -> bool:
+    chosen = replace(expected, roles=[r for r in expected.roles if r.name in expected.chosen])
+    return bool(chosen.roles) and best_header(lines, chosen)[0][0] == len(chosen.roles)
+
+
+def _hidden_rows(source: RawTable, used: Sequence[int]) -> list[Guess]:
+    if not (hidden := source.hidden and [number for number in used if number in source.hidden]):
+        return []
+    note = (
+        f"{source.name} has {len(hidden):,} hidden {plural('row', len(hidden))} "
+        f"({join_names(hidden, 6)}). What is hidden is used like the rest."
+    )
+    return [Guess(note, "table.skip_hidden", {"Leave them out": {"skip_hidden": True}})]
 
 
 def sheet_source(name: str, sheet: str) -> str:
@@ -211,13 +273,7 @@ def laid_out(
     titles = [cells for number, cells in source.lines[:100] if number < top]
     stated = (unit for cells in titles for unit in stated_units(" ".join(map(str, cells[:20]))))
     table = replace(table, mentioned=tuple(dict.fromkeys(stated)))
-    notes = [*source.notes, *layout.notes]
-    if source.hidden and (hidden := [n for n in table.lines if n in source.hidden]):
-        notes.append(
-            f"{source.name} has {len(hidden):,} hidden {plural('row', len(hidden))} "
-            f"({join_names(hidden, 6)}). What is hidden is used like the rest: leave it out if it "
-            "should not be."
-        )
+    notes = [*source.notes, *layout.notes, *_hidden_rows(source, table.lines)]
     notes += () if decimal else decimal_mark_notes(table, written, source.separator)
     if layout.has_named_rows:
         columns = map(with_last_zeros, map(table.cells, range(len(kept))), written)

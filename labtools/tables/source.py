@@ -34,6 +34,7 @@ class RawTable:
     text: str = ""
     hidden: Collection[int] = ()  # rows that the spreadsheet does not show
     notes: tuple[str, ...] = ()
+    sheets: Sequence[str] = ()  # the others too, if it is one of a workbook's
     encoding: str = ""  # none in a spreadsheet
 
     def written(self, numbers: Collection[int]) -> dict[int, str]:
@@ -59,6 +60,9 @@ class TableOptions(Section):
     last_row: Count | None = key("Last row", "The file's last line with data.", None)
     separator: str | None = key("Separator", 'One character, or "tab" or "space".', None)
     decimal: Literal[".", ","] | None = key("Decimal mark", "A point or a comma.", None)
+    transpose: bool = key("Points run along the rows", "Rows are then read as columns.", False)
+    keep_totals: bool = key("Use rows that look like totals", "They are then readings.", False)
+    skip_hidden: bool = key("Leave out hidden rows", "Those that a spreadsheet hides.", False)
     encoding: str | None = key("Encoding", 'Of a text file, such as "utf-8" or "cp852".', None)
 
     @field_validator("encoding")

@@ -2,10 +2,11 @@
 
 import math
 import statistics
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 
-SUMMARIES: dict[str, Callable[[Sequence[float]], float]] = {
+Summary = Callable[[Sequence[float]], float]
+SUMMARIES: dict[str, Summary] = {
     "mean": statistics.fmean,
     "sum": math.fsum,
     "range": lambda numbers: max(numbers) - min(numbers),
@@ -21,7 +22,11 @@ def last_digit(numbers: Sequence[float]) -> float:
 
 
 def summary_of(
-    stated: Sequence[float], others: Sequence[Sequence[float]], *, is_labelled: bool = False
+    stated: Sequence[float],
+    others: Sequence[Sequence[float]],
+    *,
+    is_labelled: bool = False,
+    among: Mapping[str, Summary] = SUMMARIES,
 ) -> str:
     """The name of the summary that each stated number is of its others, or "" if there is none.
 
@@ -31,16 +36,14 @@ def summary_of(
     if not stated or any(len(own) < 2 for own in others):
         return ""
     pairs = list(zip(stated, others, strict=True))
-    for name, summary in SUMMARIES.items():
+    for name, summary in among.items():
         agrees = (abs(x - summary(own)) <= 0.51 * last_digit([x]) for x, own in pairs)
         if all(agrees) and (is_labelled or _is_beyond_chance(pairs, summary)):
             return name
     return ""
 
 
-def _is_beyond_chance(
-    pairs: Sequence[tuple[float, Sequence[float]]], summary: Callable[[Sequence[float]], float]
-) -> bool:
+def _is_beyond_chance(pairs: Sequence[tuple[float, Sequence[float]]], summary: Summary) -> bool:
     """A reading like the others would meet the summary about once in (their range / step)."""
     step, chance = last_digit([x for x, _ in pairs]), 1.0
     for x, own in pairs:

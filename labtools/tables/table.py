@@ -1,6 +1,6 @@
 """A table of readings, as the user gave it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -23,7 +23,13 @@ Row = tuple[Cell, ...]
 
 # What a meter that speaks SCPI writes in place of a reading.
 _CODES = {9.9e37: "an overload", 9.91e37: "not a number"}
-_SAVED_WITH_IT = ("notes", "mentioned", "roles", "unconfirmed", "above")
+_SAVED_WITH_IT = ("roles", "unconfirmed", "above")
+_LISTS_OF_TEXT = {
+    "header": "columns' names",
+    "notes": "notes",
+    "remarks": "remarks",
+    "mentioned": "units",
+}
 MOST_ABOVE = 30  # lines, and cells in each
 
 
@@ -38,6 +44,22 @@ def typed_cell(text: str) -> Cell:
 
 def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or parse_number(cell) is not None
+
+
+class Guess(str):
+    """The reader's note on a choice that can change a number, and so becomes an assumption.
+
+    `option` is the key that overrules it, such as "table.decimal". `alternatives` has the keys of
+    `[table]` for each other way to read the file, by the words on its button.
+    """
+
+    option: str
+    alternatives: Mapping[str, Data]
+
+    def __new__(cls, text: str, option: str = "", alternatives: Mapping[str, Data] = {}) -> Self:
+        guess = super().__new__(cls, text)
+        guess.option, guess.alternatives = option, alternatives
+        return guess
 
 
 class SavedRoles(NamedTuple):
@@ -74,7 +96,7 @@ class Table:
     rows: tuple[Row, ...]
     source: str = field(default="the table", compare=False)
     lines: Sequence[int] = field(default=(), compare=False)  # each row's number in its file
-    notes: tuple[str, ...] = field(default=(), compare=False)  # what the reader had to assume
+    notes: tuple[str, ...] = field(default=(), compare=False)  # the reader's guesses and remarks
     mentioned: tuple[str, ...] = field(default=(), compare=False)  # units that its titles state
     positions: Sequence[int] = field(default=(), compare=False)  # in the table it was taken from
     file: Path | None = field(default=None, compare=False)  # that it was read from
@@ -92,9 +114,9 @@ class Table:
     def from_data(cls, data: Data) -> Self:
         """From the `[readings]` section of a study."""
         header, rows = data.get("header", []), data.get("rows", "")
-        for key in data.keys() - {"header", "rows", *_SAVED_WITH_IT}:
+        for key in data.keys() - {"rows", *_LISTS_OF_TEXT, *_SAVED_WITH_IT}:
             raise InputError('this key is not known. Use "header" and "rows".', key)
-        for key, what in (("header", "columns' names"), ("notes", "notes"), ("mentioned", "units")):
+        for key, what in _LISTS_OF_TEXT.items():
             texts = data.get(key, [])
             if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
                 raise InputError(f"write the {what} as a list, each in quotes.", key)
@@ -109,9 +131,11 @@ class Table:
                     f'row {number} has {len(row)} cells, not {len(header)}. Write "" for no entry.'
                 )
         cells = tuple(tuple(map(stored_cell, row)) for row in rows)
-        notes, mentioned = (
-            tuple(text[:1000] for text in data.get(key, [])[:20]) for key in ("notes", "mentioned")
+        guesses, remarks, mentioned = (
+            tuple(text[:1000] for text in data.get(key, [])[:20])
+            for key in ("notes", "remarks", "mentioned")
         )
+        notes = (*map(Guess, guesses), *remarks)
         roles = SavedRoles.from_data(data, tuple(header))
         table = cls(tuple(header), cells, notes=notes, mentioned=mentioned, saved_roles=roles)
         return table.with_above(data.get("above", []))

@@ -38,6 +38,7 @@ class Upload:
     fault: InputError | None = None
     separator: str = ""
     encoding: str = ""
+    has_hidden_rows: bool = False
     lines: Sequence[ShownLine] = ()
     header_row: int | None = None
     last_row: int | None = None
@@ -55,6 +56,7 @@ class Upload:
         try:
             file = self.content, self.name, self.sheet
             source = reader.open_source(*file, self.options, self.corrected, expected)
+            sheets = sheets or (source.sheets if source.sheets[1:] else ())
             layout = find_layout(source, self.options, expected)
             table = reader.laid_out(source, layout, self.options.decimal, expected)
         except reader.SheetNeededError as error:
@@ -68,6 +70,7 @@ class Upload:
             fault=fault,
             separator=source.separator if source else "",
             encoding=source.encoding if source else "",
+            has_hidden_rows=bool(source and source.hidden),
             lines=_shown(source, layout, fault) if source else (),
             header_row=min(layout.header.rows, default=0) if layout else None,
             last_row=layout.body[-1][0] if layout else None,

@@ -1,5 +1,6 @@
 """Importing a table: the file's lines, and the controls that overrule the reader."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
@@ -10,10 +11,20 @@ from labtools.base.paths import Data, set_path
 from labtools.base.presentation import Markup
 from labtools.tables.source import TableOptions
 from labtools.tables.spreadsheet import is_spreadsheet
-from labtools.tables.table import Table
+from labtools.tables.table import Guess, Table
 from labtools.tables.text import SEPARATORS
 from labtools.tables.upload import LONGEST_LINE, Upload
-from labtools.widgets.controls import Binding, Box, Choice, Control, Controls, Group, Hint, Text
+from labtools.widgets.controls import (
+    Binding,
+    Box,
+    Choice,
+    Control,
+    Controls,
+    Group,
+    Hint,
+    Text,
+    Toggle,
+)
 from labtools.widgets.state import State
 
 SMALL_FILE = 1_000_000  # bytes of a file that is tried for another use first
@@ -139,7 +150,10 @@ def _option(upload: Upload, name: str) -> Binding:
             options = TableOptions.parse(upload.options.model_dump() | {name: value})
         except InputError as error:
             raise InputError(f"{_label(name)}: {error.problem}") from None
-        return _read_again(page, upload, options=options)
+        if name != "transpose":
+            return _read_again(page, upload, options=options)
+        options = options.model_copy(update={"header_row": None, "last_row": None})
+        return _read_again(page, upload, options=options, corrected={})  # the rows are others now
 
     return Binding(f"table.{name}", lambda _: getattr(upload.options, name), store)
 
@@ -153,6 +167,19 @@ def _read_again(page: State, upload: Upload, **changes: Any) -> Data:
     if is_edited and draft is not page.draft:
         page.notice = f"{upload.name} is read again. Undo has the table as you had changed it."
     return draft
+
+
+def alternatives(page: State, assumption: str) -> Mapping[str, Data]:
+    """The other ways to read the page's file, if this is one of the reader's guesses about it."""
+    notes = page.upload.table.notes if page.upload and page.upload.table else ()
+    return next((n.alternatives for n in notes if n == assumption and isinstance(n, Guess)), {})
+
+
+def with_options(page: State, changes: Data) -> Data:
+    """The draft after the page's file is read again, with these keys of `[table]` changed."""
+    assert page.upload is not None
+    options = TableOptions.parse(page.upload.options.model_dump() | changes)
+    return _read_again(page, page.upload, options=options)
 
 
 def _correction(upload: Upload) -> Controls:
@@ -196,7 +223,9 @@ def how_it_was_read(page: State) -> Controls:
                 else page.draft
             ),
         )
-        titles = {None: "Choose a sheet…"} | {title: title for title in upload.sheets}
+        titles = {None: "Automatic" if upload.table and not upload.sheet else "Choose a sheet…"} | {
+            title: title for title in upload.sheets
+        }
         found.append(Choice(sheet, f"Sheet of {upload.name}", titles))
     if upload.fault:
         problem = escape(f"{upload.fault.problem} Until then, the old table stays.")
@@ -219,6 +248,19 @@ def how_it_was_read(page: State) -> Controls:
         ]
     if not (upload.is_pasted or is_spreadsheet(upload.content)):
         found.append(_encoding_menu(upload))
+    notes = upload.table.notes if upload.table else ()
+    has_totals = any(isinstance(n, Guess) and n.option == "table.keep_totals" for n in notes)
+    switches = {
+        "transpose": upload.lines or upload.options.transpose,
+        "keep_totals": has_totals or upload.options.keep_totals,
+        "skip_hidden": upload.has_hidden_rows
+        or (upload.options.transpose and is_spreadsheet(upload.content)),
+    }
+    found += [
+        Toggle(_option(upload, name), _label(name))
+        for name, is_of_use in switches.items()
+        if is_of_use
+    ]
     return Group(f"How {upload.name} is read", found, name="reading")
 
 

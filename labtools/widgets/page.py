@@ -22,7 +22,7 @@ from labtools.study.workbook import workbooks_with
 from labtools.tables.upload import Upload
 from labtools.views.blocks import Block, View, as_json, beside_pinned, flatten
 from labtools.views.scene import Scene
-from labtools.widgets import assumptions
+from labtools.widgets import assumptions, importing
 from labtools.widgets.controls import Control, Controls, Group, describe_all, expand
 from labtools.widgets.headline import headline
 from labtools.widgets.state import State
@@ -181,6 +181,8 @@ class Page(State):
             self._change(self.with_changes(self.evaluation.confirmation(*found)))
         elif found and answer == assumptions.CHOOSE:
             self.tab = self._tab_with(found[0].control) or 0
+        elif options := importing.alternatives(self, text).get(answer):
+            self._change(importing.with_options(self, options))
         for fix in (fix for each in found[:1] for fix in each.fixes if fix.label == answer):
             self._change(self.with_fix(fix))
 
@@ -198,7 +200,9 @@ class Page(State):
     def _assumptions(self) -> list[Data]:
         return [
             assumptions.described(
-                each, bool(each.control) and self._tab_with(each.control) is not None
+                each,
+                bool(each.control) and self._tab_with(each.control) is not None,
+                importing.alternatives(self, each),
             )
             for each in self.evaluation.messages_of("assumption")
         ]

@@ -12,8 +12,8 @@ from labtools import InputError
 from labtools.study import files as studies
 from labtools.tables.reader import parse_table
 from labtools.tables.source import TableOptions
-from tests.helpers import linear, refused, study, table
-from tests.tables.test_tables import ROWS, WITH_TABLES, lines
+from tests.helpers import codes, linear, refused, study, table, with_text
+from tests.tables.test_tables import ROWS, WITH_TABLES, lines, xlsx
 
 
 def read(text, columns=None, **options):
@@ -109,9 +109,9 @@ def test_a_loggers_units_are_kept():
         ("gap;pressure\n" + lines("{};{}\n") + "\n" + SETTINGS, "ends with row 5"),
         ("gap;pressure\n" + lines("{};{}\n") + "Mean;128.5\n", '"Mean 128.5" in row 6'),
         ("gap;pressure\n" + lines("{};{}\n") + "\nSamples;4\nRate;1\n", "ends with row 5"),
-        ("gap;pressure\n" + lines("{};{}\n") + "83;128.49", "ends with row 5"),
-        ("gap;pressure;note\n" + lines("{};{};\n") + "80;120;Mean", "ends with row 5"),
-        ("n;gap;pressure\n" + lines("P1;{};{}\n") + "Moyenne;1;2\nEtendue;3;4", "ends with row 5"),
+        ("gap;pressure\n" + lines("{};{}\n") + "83;128.49", "in row 6"),
+        ("gap;pressure;note\n" + lines("{};{};\n") + "80;120;Mean", "in row 6"),
+        ("n;gap;pressure\n" + lines("P1;{};{}\n") + "Moyenne;1;2\nEtendue;3;4", "rows 6 and 7"),
         ("gap pressure\n" + lines("{} {}\n") + "\n4 rows were written\n", "ends with row 5"),
     ],
 )
@@ -287,3 +287,57 @@ def test_a_wrapped_table_gives_the_clean_result_or_a_refusal(example, seed):
 def test_most_wrapped_tables_are_read():
     outcomes = [outcome(example, seed) for example in WITH_TABLES for seed in range(50)]
     assert False not in outcomes and outcomes.count(True) > 0.6 * len(outcomes)
+
+
+@pytest.mark.parametrize(
+    "remark", ["\n85 - the gap between the plates", "\n3rd run", "2 points were measured again;"]
+)
+def test_a_closing_remark_may_begin_with_a_number(remark):
+    rows, notes = read("gap;pressure\n" + lines("{};{}\n") + remark)
+    assert rows == ROWS and "closing remark" in notes
+
+
+@pytest.mark.parametrize(("closing", "code"), [("Checked by QM", "remark"), ("Rate;4", "reading")])
+def test_only_a_closing_line_with_figures_is_an_assumption(closing, code):
+    loaded = with_text("air-gauge", "gap (µm);pressure (kPa)\n" + lines("{};{}\n") + f"\n{closing}")
+    for each in (loaded, studies.loads(studies.study_bytes(loaded), "saved.toml")):
+        found = each.evaluate()
+        assert [c for c in codes(found) if c.startswith("table")] == [f"table-{code}"]
+        assert len(found.assumptions) == (code == "reading")
+
+
+def test_the_chosen_columns_say_which_table_is_meant():
+    log = "fan;pump;heater;lamp\n" + "14.6;61.9;247.1;3\n" * 30
+    short = ";;stage;sensor\n" + lines("step;0.5;{};{}\n")
+    for text in (f"{short}\n{log}", f"{log}\n{short}"):
+        assert read(text, {"gap": "stage", "pressure": "sensor"})[0] == ROWS
+    book = xlsx(Log=[["fan", "pump"], *[[1, 2]] * 9], Run=[["stage", "sensor"], *ROWS])
+    assert read(book, {"gap": "stage", "pressure": "sensor"}) == (ROWS, "")
+
+
+ALONG = [["gap", *(gap for gap, _ in ROWS)], ["back pressure", *(p for _, p in ROWS)]]
+
+
+@pytest.mark.parametrize(("separator", "mark"), [",.", ";,", "\t,", " .", " ,"])
+@pytest.mark.parametrize("title", ["", "Run 17\n\n"])
+def test_points_along_the_rows(separator, mark, title):
+    text = title + "\n".join(separator.join(map(str, row)).replace(".", mark) for row in ALONG)
+    assert read(text, transpose=True) == (ROWS, "")
+
+
+def test_a_transposed_sheet_with_units_and_a_column_of_means(tmp_path):
+    rows = [["n", "", *"ABCD", "Keskiarvo"], ["gap", "µm", *ALONG[0][1:], 83]]
+    rows.append(["pressure", "kPa", *ALONG[1][1:], 128.49])
+    (path := tmp_path / "run.xlsx").write_bytes(xlsx(Run=[["Run 17"], *rows]))
+    found = labtools.read_table(path, transpose=True)
+    assert found.header == ("n", "gap (µm)", "pressure (kPa)")
+    assert [row[1:] for row in found.rows] == ROWS
+
+
+def test_what_cannot_be_transposed():
+    with refused("differ in length"):
+        read("gap 1 2 3 4\npressure 5 6 7", transpose=True, separator="space")
+    with refused("too many rows to be transposed"):
+        read("1;2\n" * 20_000, transpose=True)
+    with refused(r'transposed\), row 3, column "pressure"'):
+        read("gap;1;2;3;4\npressure;5;OVLD;7;8", transpose=True)

@@ -102,6 +102,11 @@ EXAMPLE = linear("model")
 CASES = {
     "Leave the row out": (curve("x,y", X, [*Y[:-1], "OVLD"]), value, at_5(X[:-1], Y[:-1])),
     "Leave it out": (curve("x,y", X, WILD), value, at_5(X[X != 4], Y[X != 4])),
+    "It is a total": (
+        curve("id,x,y", [*"ABCDEFGHIJK", "Mean"], X, Y),
+        value,
+        at_5(X[:-1], Y[:-1]),
+    ),
     "Use degree 2": (curve("x,y", X, Y + X**2 / 9), value, at_5(X, Y + X**2 / 9, 2)),
     "Use the weights 1/x^2": (
         curve("x,y", WIDE_X, WIDE_Y),

@@ -1,8 +1,10 @@
 """Seeing how a file was read, and mending it on the page."""
 
+import io
 import json
 
 import pytest
+import xlsxwriter
 from pytest import approx
 
 from tests.tables.test_tables import ROWS, lines
@@ -130,3 +132,68 @@ def test_a_fault_and_a_warning_offer_their_mends(gauge):
     assert not gauge.do("mend", frame["fault"]["message"])["fault"]
     ((warning, label),) = gauge.do("example", "set-2-as-printed")["mends"].items()
     assert (label, hollow(gauge.do("mend", warning))) == ("Leave it out", ([46], [120.107]))
+
+
+RUN = "gap (µm);pressure (kPa)\n" + lines("{};{}\n")
+OTHER = "a;b\n1;2\n3;4\n"
+# A file, the button of its assumption, the rows that this gives, and the control behind "Choose…".
+GUESSES = [
+    (
+        "gap\tpressure\n1\t1,234\n2\t2,345\n3\t3,458",
+        "It separates thousands",
+        [(1, 1234), (2, 2345), (3, 3458)],
+        "decimal",
+    ),
+    (
+        "1;2;3\n1.5;2.5;3.5\n1.6;2.7;3.6\n1.8;2.8;3.9",
+        "It is a reading",
+        [(1, 2, 3), (1.5, 2.5, 3.5), (1.6, 2.7, 3.6), (1.8, 2.8, 3.9)],
+        "header_row",
+    ),
+    (RUN + "83;128.49", "Use them", [*ROWS, (83, 128.49)], "keep_totals"),
+    (RUN + "\nlate;120", "Read to row 7", [*ROWS, ("late", 120)], "last_row"),
+    (RUN + RUN, "Only the first run", ROWS, "last_row"),
+    (RUN + RUN, "Only the rest", ROWS, "last_row"),
+    (f"{RUN}\n{OTHER}", "Use rows 7 to 9", [(1, 2), (3, 4)], "last_row"),
+    (f"{OTHER}\n{RUN}", "Use rows 1 to 3", [(1, 2), (3, 4)], "header_row"),
+]
+
+
+def table_reading(gauge):
+    """The page shows no assumption about a table whose columns it could not find."""
+    if gauge.page.fault:
+        gauge.page.draft |= {"columns": {"gap": "1", "pressure": "2"}}
+    return next(each for each in gauge.tab("Result")["assumptions"] if "run.csv" in each["text"])
+
+
+@pytest.mark.parametrize(("text", "answer", "rows", "option"), GUESSES)
+def test_a_guess_of_the_reader_has_its_alternative_and_its_control(
+    gauge, text, answer, rows, option
+):
+    load(gauge, text)
+    guess = table_reading(gauge)
+    assert answer in guess["answers"] and guess["control"] == f"table.{option}"
+    gauge.do("answer", [guess["text"], "Choose…"])
+    assert spec(gauge, guess["control"])
+    gauge.do("answer", [guess["text"], answer])
+    assert gauge.page.draft["readings"].rows == tuple(rows)
+    assert not gauge.page.draft["readings"].notes
+
+
+def test_hidden_rows_are_left_out_by_a_button(gauge):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([("gap", "pressure"), (70, 99), *ROWS]):
+            sheet.write_row(number, 0, row)
+        sheet.set_row(1, options={"hidden": True})
+    gauge.edit("Load a table…", "run.csv", content.getvalue())
+    frame = gauge.do("answer", [table_reading(gauge)["text"], "Leave them out"])
+    assert (gauge.page.draft["readings"].rows, frame["assumptions"]) == (tuple(ROWS), [])
+
+
+def test_a_tick_turns_the_table(gauge):
+    load(gauge, "gap;74;80;86;92\npressure;132,32;129,9;OL;124,5")
+    gauge.edit("table.transpose", True)
+    assert gauge.page.draft["readings"].rows == (*ROWS[:2], (86, "OL"), ROWS[3])
+    assert spec(gauge, "The lines as they came")["lines"][0][1:] == ["gap ⇥ pressure", "header"]

@@ -114,6 +114,7 @@ class CurveStudy(Study):
         calibration = calibrate(observed, self.shape(observed.x), self.weights)
         notes = [
             *readings_checks.several_instruments(table, found),
+            *readings_checks.labelled_like_totals(table),
             *checks.weight_warnings(calibration),
             *([] if checks.has_wrong_weights(calibration) else checks.suspect_points(calibration)),
             *(self.reference.warnings("the reference") if self.reference else []),

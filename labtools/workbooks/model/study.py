@@ -135,6 +135,7 @@ class ModelStudy(StudyWithInputs):
         units = self.column_units(table, columns)
         notes += checks.units_stated_elsewhere(self.readings, columns, units)
         notes += checks.unused_uncertainties(table, columns, other_than=["U"])  # voltage
+        notes += checks.labelled_like_totals(table)
         return quantities, notes + checks.several_instruments(table, columns)
 
     def _about_an_unused_table(self) -> list[Message]:

@@ -9,7 +9,7 @@ from labtools.gum.ways import stated_factor
 from labtools.workbooks.model.budget_sheet import cells
 from labtools.workbooks.model.budget_sheet.rows import SheetRows
 from labtools.workbooks.model.budget_sheet.sources import SheetSource
-from labtools.workbooks.model.budget_sheet.totals import LARGEST_K, USUAL_K, Figure, figures_in
+from labtools.workbooks.model.budget_sheet.totals import LARGEST_K, USUAL_K, SheetFigure, figures_in
 
 MOST_TOTALS = 6  # rows at a sheet's end
 _BEYOND_CHANCE = 1e-3
@@ -22,7 +22,7 @@ class _Match(NamedTuple):
     is_complete: bool  # whether every row is explained
 
 
-def _figure(rows: SheetRows, row: int, unit: str) -> Figure | None:
+def _figure(rows: SheetRows, row: int, unit: str) -> SheetFigure | None:
     """The number that a row would have as a total. One with a sensitivity of its own has none."""
     sensitivity = cells.amount(rows.text(row, "sensitivity") or 1)
     figures = [f for f in figures_in(rows, row, unit) if f.cell.stated.number > 0]
@@ -31,7 +31,7 @@ def _figure(rows: SheetRows, row: int, unit: str) -> Figure | None:
     return own[0] if own and is_plain and own[0].can_be_in(unit) else None
 
 
-def _chance(figure: Figure, total: float, unit: str, *, is_squared: bool = False) -> float:
+def _chance(figure: SheetFigure, total: float, unit: str, *, is_squared: bool = False) -> float:
     """How often a source would agree with a total as this figure does; 0 if it does not agree."""
     check = figure.against(total, unit, is_squared=is_squared)
     size = check.stated.number

@@ -35,7 +35,7 @@ _TOTAL = re.compile(r"(?i:total|overall|sum|gesamt)")
 _EQUATION = re.compile(r"(.*?(?<!\bk)(?<!\bk )[=:] ?±? ?)(\d\S*?(?: [^\s,;(]+)?)([,;]? \W*k\b.*)?")
 
 
-class Figure(NamedTuple):
+class SheetFigure(NamedTuple):
     """A number outside the sources' rows."""
 
     cell: CellCheck
@@ -69,7 +69,7 @@ def mistakes(sources: Sequence[SheetSource], u: float) -> dict[str, float]:
     }
 
 
-def figures_in(rows: SheetRows, row: int, unit: str) -> list[Figure]:
+def figures_in(rows: SheetRows, row: int, unit: str) -> list[SheetFigure]:
     """A row's numbers that are no shares. Those in the columns of factors are a last resort."""
     line = rows.table.above[row] if row < 0 else rows.table.rows[row][:100]
     numbers, found = rows.numbers(row) if row >= 0 else {}, []
@@ -85,7 +85,7 @@ def figures_in(rows: SheetRows, row: int, unit: str) -> list[Figure]:
             )
             own = stated.unit or unit_in(heading) or beside
             check = CellCheck(row, column, stated, 0, before=before, after=after)
-            found += [Figure(check, own, heading)] if own != "%" or unit == "%" else []
+            found += [SheetFigure(check, own, heading)] if own != "%" or unit == "%" else []
     aside = [rows.columns.get(role) for role in ("dof", "divisor") if row >= 0]
     if row >= 0 and rows.text(row, "sensitivity") == "1":
         aside.append(rows.columns["sensitivity"])
@@ -106,7 +106,7 @@ class _Line:
     row: int
     label: str
     text: str
-    figures: list[Figure]
+    figures: list[SheetFigure]
 
     @property
     def labelled_as(self) -> Meaning | None:
@@ -154,11 +154,11 @@ class Totals:
         label = self.rows.label(row) if row >= 0 else next(iter(texts), "")
         return _Line(row, label[:200], " ".join(texts), figures_in(self.rows, row, self.unit))
 
-    def _free(self, line: _Line) -> list[Figure]:
+    def _free(self, line: _Line) -> list[SheetFigure]:
         taken = {(total.check.row, total.check.column) for total in self.found}
         return [figure for figure in line.figures if (line.row, figure.cell.column) not in taken]
 
-    def _unlabelled(self) -> Iterator[Figure]:
+    def _unlabelled(self) -> Iterator[SheetFigure]:
         estimates = self.rows.columns.get("value")
         for line in self._lines:
             if not (line.labelled_as or _K_LABEL.match(line.label)):
@@ -221,7 +221,7 @@ class Totals:
             if own and (is_result or is_total) and not self.found:
                 yield self._likeliest([figure.against(u, unit) for figure in own])
 
-    def _is_under_uncertainties(self, figure: Figure) -> bool:
+    def _is_under_uncertainties(self, figure: SheetFigure) -> bool:
         is_whole = figure.cell.stated.number in (1, 100)  # the sum of shares
         column = figure.cell.column
         return column == self.rows.columns["uncertainty"] or not (
@@ -233,7 +233,7 @@ class Totals:
         lines = sorted(self._lines, key=lambda line: not _K_LABEL.match(line.label))
         return [k for line in lines if line.labelled_as != "u" and (k := line.k)]
 
-    def _expanded(self, figure: Figure, k: float, u: float) -> Total:
+    def _expanded(self, figure: SheetFigure, k: float, u: float) -> Total:
         """The sheet may have multiplied its rounded u by its unrounded k."""
         combined = (t.check for t in self.found if t.meaning == "u" and t.check.computed)
         share = max((check.stated.last_digit / check.computed for check in combined), default=0)

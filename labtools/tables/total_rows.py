@@ -5,7 +5,7 @@ A known word is not enough where the rest of its row looks like data: Suma may b
 
 import re
 import statistics
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from labtools.base.numbers import parse_number
@@ -21,6 +21,7 @@ SUMMARY_LABEL = re.compile(rf"{SUMMARY_WORD.pattern}|.*[:=]")
 _NAMED: dict[str, Summary] = {"min": min, "max": max, "med": statistics.median}
 _DIGITS = re.compile(r"\d+")
 _LAST_ROWS = 3  # in which totals without a label are sought
+_NEAR = 50  # rows on each side, which show what data looks like
 _LONG = 2000  # rows. In a longer table a total needs a label
 
 Rows = Sequence[Sequence[Cell]]
@@ -75,7 +76,7 @@ def _words(cells: Sequence[Cell]) -> set[int]:
 
 def _looks_like_data(row: Sequence[Cell], others: Rows) -> bool:
     """Whether it has its words where the other rows have, and numbers of their size."""
-    own, usual = _words(row), set().union(*map(_words, others[:100]))
+    own, usual = _words(row), set().union(*map(_words, others))
     figures = _figures(row, others)
     is_alike = own <= usual and bool(figures) and all(_is_among(*pair) for pair in figures)
     return is_alike or len(own & usual - {0}) > 1
@@ -112,9 +113,11 @@ def _marked(labels: Sequence[str]) -> list[int]:
         elif i > 1 and label != labels[i - 1] and label[:1].isalpha():
             is_alone = labels[i + 1 : i + 2] not in ([label], [""])
             is_last = i + _LAST_ROWS >= len(labels) and labels.index(label) == i
-            if is_alone and (is_last or marked[-1:] == [i - 1] or labels[i - 1] == labels[i - 2]):
+            breaks_off = marked[-1:] == [i - 1] or labels[i - 1] == labels[i - 2]
+            if is_alone and (is_last or (breaks_off and len(labels) <= _LONG)):
                 marked.append(i)
-    return marked
+    counts = Counter(labels) - Counter(labels[i] for i in marked)  # of the other rows
+    return [i for i in marked if labels[i] in known or not counts[labels[i]]]
 
 
 def _are_totals(label: str, groups: Sequence[Figures], *, is_data: bool) -> bool:
@@ -135,14 +138,16 @@ def find_totals(rows: Rows, *, last_is_chosen: bool) -> list[int]:
     blocks: dict[str, dict[int, Rows]] = defaultdict(dict)  # the rows just above each marked one
     block: Rows = ()
     start = 0
-    for i in (marked := _marked(labels)):
+    for i in _marked(labels):
         block, start = rows[start:i] or block, i + 1
         blocks[labels[i]][i] = block
-    readings = [rows[i] for i in sorted(set(range(len(rows))[:_LONG]) - set(marked))]
     totals: set[int] = set()
     for label, own in blocks.items():
-        first, last, near = min(own), max(own), list(own)[:9]
-        is_data = 2 * sum(_looks_like_data(rows[i], readings) for i in near) > len(near)
+        first, last, some = min(own), max(own), list(own)[:9]
+        near = range(len(rows))[max(0, first - _NEAR) : min(last, first + _NEAR) or _NEAR]
+        others = (i for i in near if i not in own and i not in totals)
+        readings = [rows[i] for i in others if not SUMMARY_LABEL.fullmatch(labels[i])]
+        is_data = 2 * sum(_looks_like_data(rows[i], readings) for i in some) > len(some)
         if 2 * len(own) > len(rows) or (is_data and any(i + 1 in own for i in own)):
             continue  # it is a name
         groups = [[pair for i, above in own.items() for pair in _figures(rows[i], above)]]

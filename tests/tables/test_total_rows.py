@@ -51,7 +51,7 @@ def test_the_total_of_a_long_table():
 @pytest.mark.parametrize(
     "text",
     [
-        "nominal;shown\n1;1.001\n2;2.001\n2;2.002\n5;5.001\n10;10.005",  # a set of weights
+        "nominal;shown\n1;1.01\n2;2.01\n2;2.02\n5;5.01\n10;10.05",  # a set of weights
         "x;y\n0;0.1\n50;50.2\n100;100.3\n50;50.2\n50;50.2",  # it ends on its middle point
         "day;mass\nMon;5.01\nTue;5.05\nWed;5.03\nThu;5.03",
         "level;y\nlow;10.0\n;10.1\n;9.9\nhigh;30.0\n;30.2\n;29.9",

@@ -162,7 +162,7 @@ GUESSES = [
 def table_reading(gauge):
     """The page shows no assumption about a table whose columns it could not find."""
     if gauge.page.fault:
-        gauge.page.draft |= {"columns": {"gap": "1", "pressure": "2"}}
+        gauge.page.draft = gauge.page.draft | {"columns": {"gap": "1", "pressure": "2"}}
     return next(each for each in gauge.tab("Result")["assumptions"] if "run.csv" in each["text"])
 
 

@@ -49,7 +49,9 @@ def offering_labels(error: InputError, with_labels: Callable[[], object]) -> Inp
     except InputError as other:
         if other.problem == error.problem:
             return error
-    problem = f"{error.problem} Or take units as labels only (check_units = false)."
+    problem = (
+        f"{error.problem} Or take units as labels only (in a study file: check_units = false)."
+    )
     return InputError(problem, error.key, Fix("Take units as labels", {"check_units": False}))
 
 

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from labtools.base.numbers import NUMBER
+from labtools.base.units import is_reviewed
 from labtools.tables.table import Cell, is_number
 
 WIDEST = 256  # columns that are looked at
@@ -16,11 +18,18 @@ _FAULT = re.compile(
 # In a table aligned by spaces, a quoted name, or a word with the unit after it.
 WORD = re.compile(r'"([^"]*)"|(\S+)( ?\([^)]*\)| ?\[[^]]*\]| / \S+)?')
 _DATE_OR_TIME = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}|\d{1,2}:\d\d")
+_PLUS_MINUS = re.compile(rf"\s*{NUMBER}\s*(?:±|\+/?-)\s*{NUMBER}\s*")
 _RULER = re.compile(r"[-=_+|:*~─━═┼│\s]*")
 
 
 def is_filled(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(cell.strip())
+
+
+def without_unit(cell: str) -> str:
+    """The 10 of "10 kg". Any other cell stays as it is."""
+    figure, _, unit = cell.strip().rpartition(" ")
+    return figure if figure[-1:].isdigit() and is_reviewed(unit) and not unit.isdigit() else cell
 
 
 def is_decoration(cells: Sequence[Cell]) -> bool:
@@ -52,7 +61,7 @@ class RowShape(NamedTuple):
     def of(cls, cells: Sequence[Cell]) -> "RowShape":
         kinds: list[list[int]] = [[], [], [], []]
         for column, cell in enumerate(cells[:WIDEST]):
-            if is_number(cell):
+            if is_number(cell) or _PLUS_MINUS.fullmatch(str(cell)[:100]):
                 kinds[0].append(column)
             elif text := str(cell).strip():
                 kinds[1 if _DATE_OR_TIME.match(text) else 2 if _FAULT.match(text) else 3].append(

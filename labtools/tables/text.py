@@ -17,6 +17,7 @@ from labtools.tables.runs import (
     find_row_blocks,
     is_decoration,
     table_score,
+    without_unit,
 )
 from labtools.tables.source import RawTable
 
@@ -24,7 +25,8 @@ TextRow = tuple[int, list[str]]
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
-_TWO_NUMBERS = re.compile(r"[-+\d.eE]+[;\t| ].*(?<=[;\t| ])[-+\d.]+")
+_CELL_WITH_PLUS_MINUS = re.compile(r"(?:\t|[;,] )[-+\d.,eE]+ (?:±|\+/?-) \d")
+_TWO_NUMBERS = re.compile(r"[-+\d.eE]+(?! ±| \+/?-)[;\t| ].*(?<=[;\t| ])[-+\d.]+")
 _UNICODE = [
     f"utf-{form}" for form in ("8", "8-sig", "16", "16-le", "16-be", "32", "32-le", "32-be")
 ]
@@ -138,11 +140,13 @@ def _fitness(sample: str, separator: str) -> tuple[int, float]:
     """How much like a table the best run is that a separator makes, and how many numbers it has."""
     if separator not in sample:
         return 0, 0
+    if separator == " " and len(_CELL_WITH_PLUS_MINUS.findall(sample)) > sample.count("\n") / 2:
+        return 0, 0
     try:
         rows = [cells for _, cells in _rows(sample, separator) if not is_decoration(cells)]
     except csv.Error:
         return 0, 0
-    shapes = [RowShape.of(cells) for cells in rows]
+    shapes = [RowShape.of(list(map(without_unit, cells))) for cells in rows]
 
     def fitness(run: RowBlock) -> tuple[int, float]:
         own = rows[run.start : run.stop]

@@ -61,3 +61,17 @@ def test_the_pointer_moves_at_once_to_where_a_new_plot_puts_it(visit, page):
     plot.evaluate(WATCH)
     bench.type("measure.0.reading", "2,6")  # beyond the axes, which have to follow
     assert page.wait_for_function("window.moved").json_value()[1] == 2.6
+
+
+def test_dates_with_uncertainties_in_their_cells(visit):
+    rows = "".join(f"0{i + 1}/02/2024\t{10 + 2 * i} ± 0.4\n" for i in range(4))
+    bench = visit("08_curve")
+    bench.click("Readings", "tab")
+    bench.paste("readings", f"x\ty (nm)\n{rows}")
+    bench.click("Add an x")
+    bench.type("predict.0.x", "3.2.2024")
+    expect(bench.sentence).to_contain_text("2024-02-03 = (14.00 ± 0.44) nm")
+    bench.click("U with k = 2")
+    expect(bench.sentence).to_contain_text("(14.00 ± 0.22) nm")
+    bench.click("Month, day, year")
+    bench.plot("data.some((trace) => trace.x.includes('2024-04-02'))")

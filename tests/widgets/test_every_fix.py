@@ -129,6 +129,27 @@ CASES = {
         at_5(X, Y - 1.5 * NOISE),
     ),
     "Swap": (curve("shown,reference", Y, X), value, at_5(X, Y)),
+    "U with k = 2": (
+        curve("x,y", X, [f"{y} ± 0.02" for y in Y]),
+        lambda found: found.details["coefficients"][1]["u"],
+        0.01 / math.sqrt(143),
+    ),
+    "Use the column": (
+        curve("x,y,u(y)", X, [f"{y} ± 1" for y in Y], U_Y),
+        value,
+        at_5(X, Y, 1, 1 / U_Y),
+    ),
+    "Take x as exact": (curve("x,y", [f"{x} ± 0.1" for x in X], Y), value, at_5(X, Y)),
+    "Month, day, year": (
+        curve("x,y", [f"1/{x:.0f}/2024" for x in X], Y),
+        value,
+        at_5(X - 1, Y),
+    ),
+    "Take the dates as x": (
+        curve("x,y", Y, [f"2024-01-{x:02.0f}" for x in X]),
+        value,
+        at_5(X - 1, Y),
+    ),
     "Mark T as absolute": (model("1/T", {"T": celsius(25)}), value, 1 / 298.15),
     "Give d in K": (
         model("T + d", {"T": celsius(25, absolute=True), "d": celsius(0.2)}, absolute=True),

@@ -83,17 +83,19 @@ class FittedCurve:
 
 
 def calibrate(observed: Observations, shape: CurveFamily, weights: Weights | None) -> FittedCurve:
-    weights = weights or ("given" if "u_y" in observed.columns else "equal")
+    weights = weights or ("given" if observed.has_uncertainties("y") else "equal")
     return FittedCurve(observed, weights, _fit(shape, weighted(observed, weights), observed))
 
 
 def weighted(observed: Observations, weights: Weights) -> Points:
     table, columns, x, y = observed.table, observed.columns, observed.x, observed.y
-    if "u_x" in columns and "u_y" not in columns:
+    if observed.has_uncertainties("x") and not observed.has_uncertainties("y"):
+        heading = quoted(table.heading(columns.get("u_x", columns["x"])))
         raise InputError(
-            f"{table.source} has the uncertainties of x, in {quoted(table.heading(columns['u_x']))}"
+            f"{table.source} has the uncertainties of x, in {heading}"
             ', but not those of y. Add a column "u(y)". An error that all the standards share '
-            "is not a column: give it as the reference."
+            "is not a column: give it as the reference.",
+            fix=Fix("Take x as exact", {"plus_minus": "unused"}) if observed.in_cells else None,
         )
     if weights == "given":
         if (u_y := observed.uncertainties("y")) is None:

@@ -38,7 +38,9 @@ def coefficients_as_inputs(evaluation: CurveEvaluation) -> ModelStudy:
     inputs = {name: as_input(a, u, fit.dof_of_u) for name, a, u in figures}
     at = study.predict[0] if study.predict else None
     inputs["x"] = {
-        "value": at.x if at else float(f"{(fit.low + fit.high) / 2:.6g}"),
+        "value": at.on(evaluation.calibration.observed.x_axis)
+        if at
+        else float(f"{(fit.low + fit.high) / 2:.6g}"),
         "standard": (at and at.standard) or 0,
     }
     formula = equation.in_names(fit, study.formula)

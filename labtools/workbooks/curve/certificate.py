@@ -53,21 +53,27 @@ def the_curve(calibration: FittedCurve, formula: str | None) -> Listing:
 def method(calibration: FittedCurve) -> str:
     fit, axis, count = calibration.fit, calibration.observed.x_axis, len(calibration.observed.x)
     ends = " to ".join(axis.at(end, fit.high - fit.low) for end in (fit.low, fit.high))
-    return f"A curve was fitted by least squares to {count} calibration points, from {ends}."
+    days = f" Time is counted in days since {axis.at(0)}." if axis.calendar else ""
+    return f"A curve was fitted by least squares to {count} calibration points, from {ends}.{days}"
 
 
-def _given(value: float, axis: Axis) -> CertifiedValue:
-    """An entered value, with all its digits."""
-    return replace(subject(value, axis.unit, name=axis.title), digits=14)
+def _given(value: float, axis: Axis, name: str = "") -> CertificateCell:
+    """An entered value, with all its digits. A date is text."""
+    return (
+        axis.at(value)
+        if axis.calendar
+        else replace(subject(value, axis.unit, name=name), digits=14)
+    )
 
 
 def results(asked: Iterable[Asked], found: Sequence[Result]) -> Listing:
     rows: list[dict[str, CertificateCell]] = [
         {
             "Quantity": f"{wanted.title}, from {given.name}",
-            "At": _given(at, given),
+            "At": _given(at, given, given.title),
             "Readings averaged": CertifiedValue(repeats) if repeats > 1 else None,
             "Value": Stated.of(result),
+            "As a date": result.details.get("date"),
             "Note": "extrapolated" if "extrapolation" in (w.code for w in result.warnings) else "",
         }
         for (given, at, wanted, repeats), result in zip(asked, found, strict=True)
@@ -81,7 +87,8 @@ def warnings(calibration: FittedCurve, reference: Quantity | None) -> list[Messa
     if not x.unit:  # y may well be a plain number, as an absorbance is
         text = f"{x.title} is certified as a plain number. Add any unit to its heading."
         found.append(Message("certified-without-unit", text))
-    if calibration.fit.points.u_x is None and not (reference and reference.as_input("").whole_u):
+    has_u = calibration.fit.points.u_x is not None or (reference and reference.as_input("").whole_u)
+    if not (has_u or x.calendar):
         text = f"U has nothing for the standard of {x.name}. Enter that as the reference."
         found.append(Message("exact-reference", text))
     if not equation.printed(calibration.fit).is_faithful:
@@ -106,9 +113,9 @@ def _corrections(evaluation: CurveEvaluation) -> Listing:
 
     def row(step: CorrectionRow) -> dict[str, CertificateCell]:
         name = wanted.title + (" (fitted)" if wanted.title == given.title else "")
-        cells: dict[str, CertificateCell] = {
-            given.title: replace(_given(step.given, given), name="")
-        }
+        cells: dict[str, CertificateCell] = {given.title: _given(step.given, given)}
+        if wanted.calendar:
+            cells["As a date"] = wanted.calendar.text(step.wanted, step.U)
         if not steps.are_indications:
             return cells | {name: stated(step, step.wanted)}
         found = CertifiedValue(step.wanted, wanted.unit, step.U)
@@ -121,7 +128,7 @@ def _corrections(evaluation: CurveEvaluation) -> Listing:
 def certified(evaluation: CurveEvaluation) -> Certified:
     study, calibration = evaluation.study, evaluation.calibration
     x, y = calibration.observed.x_axis, calibration.observed.y_axis
-    asked = [(x, each.x, y, 1) for each in study.predict]
+    asked = [(x, each.on(x), y, 1) for each in study.predict]
     asked += [(y, each.reading, x, each.repeats) for each in study.measure]
     listings = [
         results(asked, evaluation.results),

@@ -17,7 +17,8 @@ def suspect_points(calibration: FittedCurve) -> list[Message]:
     table, x, y = observed.table, observed.x, observed.y
     at = [int(observed.rows[i]) for i in suspects]
     pairs = zip(suspects, at, strict=True)
-    points = join_names((f"{table.line(row)} ({x[i]:.12g}, {y[i]:.12g})" for i, row in pairs), 10)
+    written = observed.x_axis.at if observed.x_axis.calendar else "{:.12g}".format
+    points = join_names((f"{table.line(r)} ({written(x[i])}, {y[i]:.12g})" for i, r in pairs), 10)
     rows = tuple(calibration.suspect_rows)
     if len(suspects) == 1:
         text = (
@@ -85,7 +86,7 @@ def uneven_scatter(
     return Message("uneven-scatter", text, fix)
 
 
-def assumptions(calibration: FittedCurve) -> list[Message]:
+def fit_warnings(calibration: FittedCurve) -> list[Message]:
     """The warnings that hold for every result of this curve."""
     fit, residuals = calibration.fit, calibration.residuals
     if calibration.weights == "given":
@@ -141,4 +142,5 @@ def weight_warnings(calibration: FittedCurve) -> list[Message]:
         return []
     text = f"The table's uncertainties are not used, since the weights are {calibration.weights}."
     unused = Message("unused-uncertainties", text, Fix("Use them", {"weights": "given"}))
-    return ([unused] if "u_y" in calibration.observed.columns else []) + no_scatter(calibration)
+    has_them = calibration.observed.has_uncertainties("y")
+    return ([unused] if has_them else []) + no_scatter(calibration)

@@ -12,6 +12,7 @@ from labtools.formula import tree as formula
 from labtools.gum.fitting.shapes import MAX_DEGREE
 from labtools.widgets.controls import (
     FIELD_UNIT,
+    TWIN,
     Binding,
     Box,
     Button,
@@ -37,10 +38,10 @@ from labtools.widgets.panels import (
 )
 from labtools.widgets.readings import Readings
 from labtools.widgets.state import State
-from labtools.workbooks.curve import carrying, equation
+from labtools.workbooks.curve import carrying, dates, equation
 from labtools.workbooks.curve.calibration import WEIGHTS
 from labtools.workbooks.curve.formulas import STANDARD_FORMULAS, kind_of
-from labtools.workbooks.curve.observations import observe
+from labtools.workbooks.curve.observations import Observations
 from labtools.workbooks.curve.study import CurveEvaluation, CurveStudy
 from labtools.workbooks.curve.views import plots, tables
 from labtools.workbooks.curve.views.correction_table import corrections
@@ -78,11 +79,13 @@ def _choose(page: State, kind: str) -> Data:
         named = zip(fit.shape.names, fit.coefficients, strict=True)
         return draft | {"formula": text, "parameters": {n: float(f"{a:.6g}") for n, a in named}}
     study = CurveStudy.parse(
-        {k: draft[k] for k in ("readings", *page.study.about_its_columns) if k in draft}
+        {
+            k: draft[k]
+            for k in ("readings", "date_order", *page.study.about_its_columns)
+            if k in draft
+        }
     )
-    text, start = STANDARD_FORMULAS[kind].start(
-        observe(table := study.table(), study.find_columns(table))
-    )
+    text, start = STANDARD_FORMULAS[kind].start(study.written_cells().observations("unused"))
     return draft | {"formula": text, "parameters": start}
 
 
@@ -97,8 +100,15 @@ def _store_formula(page: State, text: Any) -> Data:
 
 
 def weights(page: State) -> Controls:
-    usual = "given" if "u_y" in _evaluation(page).calibration.observed.columns else "equal"
+    usual = "given" if _evaluation(page).calibration.observed.has_uncertainties("y") else "equal"
     return Choice("weights", options={None: f"Automatic: {usual}", **WEIGHTS})
+
+
+def written_cells(page: State) -> Controls:
+    """How cells with ± and dates are read, if the table has any."""
+    observed = _evaluation(page).calibration.observed
+    needed = {"plus_minus": observed.in_cells, "date_order": observed.x_axis.calendar}
+    return [Choice(key) for key, is_needed in needed.items() if is_needed or key in page.draft]
 
 
 def shape(page: State) -> Controls:
@@ -123,7 +133,8 @@ def _add(key: str) -> Callable[[State], Data]:
         x = (fit.low + fit.high) / 2
         ends = abs(float(fit(fit.high) - fit(fit.low))), fit.high - fit.low
         if key == "predict":
-            new: Data = {"x": _round(x, ends[1])}
+            x, calendar = _round(x, ends[1]), _evaluation(page).calibration.observed.x_axis.calendar
+            new: Data = {"x": calendar.text(x) if calendar else x}
         else:
             new = {"reading": _round(float(fit(x)), ends[0]), "repeats": 1}
         before = list(page.draft.get(key, ()))
@@ -145,6 +156,32 @@ def reading_sliders(path: str, calibrated: Array) -> Controls:
     return [reading, Slider(f"{path}.repeats", low=1, high=30, step=1)]
 
 
+def _x_controls(path: str, observed: Observations) -> Controls:
+    """A slider for an x. A date gets a box of its own, and the slider moves it by days."""
+    low, high = float(observed.x.min()), float(observed.x.max())
+    if not (calendar := observed.x_axis.calendar):
+        return Slider(path, low=low, high=high)
+
+    def date(page: State) -> Any:
+        x = get_path(page.draft, path)
+        return (calendar.text(x) or x) if isinstance(x, int | float) else x
+
+    def days(page: State) -> Any:
+        moment = dates.plain_date(str(x := get_path(page.draft, path)))
+        return (
+            round(calendar.days(moment), 5) if moment else x if isinstance(x, int | float) else ""
+        )
+
+    def store(page: State, x: Any) -> Data:
+        return set_path(page.draft, path, x if isinstance(x, str) else calendar.text(x) or x)
+
+    since = f"Days since {calendar.text(0)}"
+    return [
+        Text(Binding(path, date, store), "Predict at the date"),
+        Slider(Binding(path + TWIN, days, store), since, "d", low, high, 1 if high > 20 else 0),
+    ]
+
+
 def asked(page: State) -> Controls:
     """The reading or the x in view. Its slider spans the calibration."""
     observed = _evaluation(page).calibration.observed
@@ -155,8 +192,7 @@ def asked(page: State) -> Controls:
     if key == "measure":
         own = [reading_sliders(path, observed.y), Box(f"{path}.standard", empty="as fitted")]
     else:
-        x = Slider(f"{path}.x", low=float(observed.x.min()), high=float(observed.x.max()))
-        own = [x, Box(f"{path}.standard", empty="0")]
+        own = [_x_controls(f"{path}.x", observed), Box(f"{path}.standard", empty="0")]
     others = [each for i, each in enumerate(page.draft[key]) if i != at]
     remove = Button("Remove it", lambda page: page.draft | {key: others})
     return [result_picker("Result in view"), own, adding, remove]
@@ -186,7 +222,7 @@ def _table(page: State) -> Controls:
 
 
 CONTROLS: Controls = (
-    Group("Curve", shape, weights),
+    Group("Curve", shape, weights, written_cells),
     Group("Use it", asked),
     Group("Reference: common to every x", reference, open=False),
     Group("Decision", limits, open=False),

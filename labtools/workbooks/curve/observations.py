@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from labtools.tables.headings import plain_name, split_unit, stem
 from labtools.tables.table import Table
 from labtools.tables.uncertainty_headings import is_in_capitals, parse_uncertainty_heading
 from labtools.workbooks.curve.columns import replicates
+from labtools.workbooks.curve.dates import Calendar
 
 MAX_POINTS = 200_000
 _RELATIVE = {"%": 1e-2, "‰": 1e-3, "ppm": 1e-6}
@@ -25,9 +26,12 @@ class Axis:
 
     name: str
     unit: str
+    calendar: Calendar | None = None  # if the column has dates; its values are then days
 
     def at(self, value: float, span: float = 0) -> str:
         """A value with its unit. It has all its digits where ten are too few for a narrow range."""
+        if self.calendar and (date := self.calendar.text(value)):
+            return date
         is_far_from_zero = abs(value) >= 1e7 or 0 < span < 1e-6 * abs(value)
         digits = 15 if is_far_from_zero and float(f"{value:.10g}") != value else 10
         return f"{format_number(value, digits)} {self.unit}".strip()
@@ -40,6 +44,8 @@ class Axis:
 
     @property
     def label(self) -> str:
+        if self.calendar:
+            return f"{self.title} (days since {self.at(0)})"
         return f"{self.title} ({self.unit})" if self.unit else self.title
 
 
@@ -54,12 +60,16 @@ class Observations:
     x: Array
     y: Array
     rows: NDArray[np.intp]  # of the table, for each point
+    in_cells: Mapping[str, Array] = field(default_factory=dict)  # u of "x" or "y", from "12 ± 1"
+
+    def has_uncertainties(self, role: str) -> bool:
+        return f"u_{role}" in self.columns or role in self.in_cells
 
     def uncertainties(self, role: str) -> Array | None:
         """The standard uncertainty of each point's "x" or "y", if the table has them."""
         column = self.columns.get(f"u_{role}")
         if column is None:
-            return None
+            return self.in_cells.get(role)
         table, axis = self.table, self.x_axis if role == "x" else self.y_axis
         names = [plain_name(table.header[self.columns[role]]), plain_name(axis.name)]
         stated = parse_uncertainty_heading(table.header[column], names)
@@ -90,11 +100,15 @@ class Observations:
         return u * units.parse_unit(stated.unit).size_in(units.parse_unit(axis.unit))
 
 
+def check_size(table: Table, columns: Mapping[str, int], most: int = MAX_POINTS) -> None:
+    if len(replicates(columns)) * len(table.rows) > most:
+        raise InputError(f"{table.source} has more than {most:,} points. Thin them out.")
+
+
 def observe(table: Table, columns: Mapping[str, int], most: int = MAX_POINTS) -> Observations:
     """The points in these columns. A replicate that is missing is skipped."""
     xs, ys = zip(*replicates(columns), strict=True)
-    if len(ys) * len(table.rows) > most:
-        raise InputError(f"{table.source} has more than {most:,} points. Thin them out.")
+    check_size(table, columns, most)
     x_axis, y_axis = _axis(table, xs, "x"), _axis(table, ys, "y")
     x, y = _numbers(table, xs, x_axis), _numbers(table, ys, y_axis)
     is_there = ~np.isnan(y)

@@ -18,7 +18,8 @@ from labtools.gum.inputs import Input, Quantity
 from labtools.study.core import Evaluation, Study, ViewSettings
 from labtools.tables import checks as readings_checks
 from labtools.tables.columns import Role
-from labtools.workbooks.curve import checks, columns
+from labtools.tables.matcher import Matcher, usual_steps
+from labtools.workbooks.curve import checks, columns, dates
 from labtools.workbooks.curve.band import UncertaintyBand
 from labtools.workbooks.curve.calibration import (
     WEIGHTS,
@@ -27,8 +28,14 @@ from labtools.workbooks.curve.calibration import (
     calibrate,
     formula_shape,
 )
-from labtools.workbooks.curve.observations import Axis, left_out, observe
+from labtools.workbooks.curve.observations import Axis, left_out
 from labtools.workbooks.curve.use import CurveUse, Measure, Predict
+from labtools.workbooks.curve.written_cells import (
+    PLUS_MINUS,
+    PlusMinus,
+    WrittenCells,
+    plus_minus_assumption,
+)
 
 MAX_RESULTS = 200  # of each kind
 Degree = Annotated[Count, Field(le=MAX_DEGREE)]
@@ -61,6 +68,18 @@ class CurveStudy(Study):
     weights: Weights | None = key(
         "Weights", "Without it, given if the table has u(y), and else equal.", None, options=WEIGHTS
     )
+    plus_minus: PlusMinus | None = key(
+        "The figure after ± is",
+        "For cells such as 12.3 ± 0.4. Without it, a standard uncertainty is assumed.",
+        None,
+        options={None: "Assumed: a standard uncertainty", **PLUS_MINUS},
+    )
+    date_order: dates.DateOrder | None = key(
+        "Dates are written as",
+        "For dates such as 01/03/2024. Without it, the order in which all of them exist.",
+        None,
+        options={None: "Automatic", **dates.ORDERS},
+    )
     predict: Annotated[tuple[Predict, ...], Field(max_length=MAX_RESULTS)] = key(
         "Prediction", "Each entry gives the curve's value at one x.", (), "{y}"
     )
@@ -73,6 +92,11 @@ class CurveStudy(Study):
     view: CurveView = Field(default_factory=CurveView)
 
     roles: ClassVar[tuple[Role, ...]] = columns.ROLES
+    about_its_table: ClassVar[tuple[str, ...]] = (
+        *Study.about_its_table,
+        "plus_minus",
+        "date_order",
+    )
 
     @model_validator(mode="after")
     def _is_one_curve(self) -> Self:
@@ -102,23 +126,41 @@ class CurveStudy(Study):
         kept = {name: value for name, value in draft.items() if name not in gone}
         return [set_path(kept, "view.table_step", None)]
 
+    @staticmethod
+    def matching_steps(matcher: Matcher) -> None:
+        """Dates are x if the other columns can only be y, whatever their order."""
+        x, y = matcher.role("x"), matcher.role("y")
+        dated = [i for i in matcher.free() if dates.has_dates(matcher.table, i)]
+        if len(dated) == 1 and not (
+            matcher.has(x) or matcher.has(y) or matcher.named(x, matcher.free())
+        ):
+            others = [i for i in matcher.candidates([y]) if i not in dated]
+            if len(others) == 1 or matcher.are_known_repeats(y, others):
+                matcher.take(x, dated, is_guess=False)
+        usual_steps(matcher)
+
+    def written_cells(self) -> WrittenCells:
+        return WrittenCells(table := self.table(), self.find_columns(table), self.date_order)
+
     def shape(self, x: Array) -> CurveFamily:
         if self.formula is not None:
             return formula_shape(self.formula, self.parameters or {})
         return Polynomial(self.degree or 1, x, bool(self.through_zero), self.origin or 0.0)
 
     def evaluate(self) -> "CurveEvaluation":
-        table = self.table()
-        found = self.find_columns(table)
-        observed = observe(table, found)
+        cells = self.written_cells()
+        observed = cells.observations(self.plus_minus)
         calibration = calibrate(observed, self.shape(observed.x), self.weights)
         notes = [
-            *readings_checks.several_instruments(table, found),
-            *readings_checks.labelled_like_totals(table),
+            *readings_checks.labelled_like_totals(cells.table),
+            *cells.notes,
+            *readings_checks.several_instruments(cells.table, cells.columns),
             *checks.weight_warnings(calibration),
             *([] if checks.has_wrong_weights(calibration) else checks.suspect_points(calibration)),
             *(self.reference.warnings("the reference") if self.reference else []),
         ]
+        if observed.in_cells and calibration.weights == "given" and not self.plus_minus:
+            notes.append(plus_minus_assumption())
         x, y = observed.x_axis, observed.y_axis
         reference = reference_input(self.reference, x)
         use = CurveUse(calibration, self, reference)
@@ -126,15 +168,15 @@ class CurveStudy(Study):
         for i, each in enumerate(self.measure):
             name = f"{x.title} at {y.name} = {y.at(each.reading)}"
             results.append(use.measure(each, f"measure.{i}", name))
-        assumptions = checks.assumptions(calibration)
+        about_fit = checks.fit_warnings(calibration)
         return CurveEvaluation(
             study=self,
-            results=[replace(r, warnings=(*r.warnings, *assumptions)) for r in results],
-            notes=notes if results else notes + assumptions,
+            results=[replace(r, warnings=(*r.warnings, *about_fit)) for r in results],
+            notes=notes if results else notes + about_fit,
             details=fit_details(calibration),
             calibration=calibration,
             band=UncertaintyBand(calibration, self, reference),
-            left_out=left_out(self.left_out(), observed),
+            left_out=left_out(cells.plain(self.left_out()), observed),
         )
 
 
@@ -143,7 +185,7 @@ def reference_input(given: Quantity | None, x: Axis) -> Input | None:
 
 
 def fit_details(calibration: FittedCurve) -> Mapping[str, Any]:
-    fit = calibration.fit
+    fit, axis = calibration.fit, calibration.observed.x_axis
     figures = zip(fit.shape.names, fit.coefficients, fit.u_coefficients, strict=True)
     return {
         "coefficients": [{"name": n, "value": float(a), "u": float(u)} for n, a, u in figures],
@@ -152,6 +194,7 @@ def fit_details(calibration: FittedCurve) -> Mapping[str, Any]:
         "residual_sd": None if fit.points.given else fit.scatter,
         "chi_squared": fit.squares if fit.points.given else None,
         "suspects": calibration.suspect_rows,
+        **({"days_since": axis.at(0)} if axis.calendar else {}),
     }
 
 

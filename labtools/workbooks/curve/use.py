@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import PlainSerializer, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
-from labtools.base.errors import InputError
+from labtools.base.errors import InputError, quoted
 from labtools.base.keys import key
 from labtools.base.messages import Message
 from labtools.base.numbers import Value, format_number
@@ -22,22 +22,45 @@ from labtools.gum.inputs import Input
 from labtools.gum.problem import Measurand, Model, Problem, limit_key, limits_in_order
 from labtools.gum.result import Result
 from labtools.gum.settings import Settings
+from labtools.workbooks.curve import dates
 from labtools.workbooks.curve.calibration import FittedCurve
+from labtools.workbooks.curve.observations import Axis
 
 # Fieller's g, above which the interval of a value read back is asymmetric by a third and more.
 _POOR_SLOPE = 0.1
 _MARGIN = 0.05  # of the range: an end point's own reading can come back just outside it
 
 
+def _number_or_date(given: Any, as_number: ValidatorFunctionWrapHandler) -> Any:
+    """A date is kept as its ISO text, which a page and a file can both hold."""
+    if moment := dates.plain_date(str(given)[:100]):
+        return moment.isoformat(" ").removesuffix(" 00:00:00")
+    if dates.looks_like_a_date(str(given)[:100]):
+        problem = f"{quoted(given)} is no date, or its day and month could be swapped."
+        raise InputError(f"{problem} {dates.HOW_TO_WRITE}.")
+    return as_number(given)
+
+
 class Predict(Section):
     """An x at which the curve's value is wanted."""
 
-    x: Number = key("Predict at x", "The value of the standard.", unit="{x}")
+    x: Annotated[Number, WrapValidator(_number_or_date), PlainSerializer(lambda x: x)] = key(
+        "Predict at x", "The value of the standard; or a date, if x has dates.", unit="{x}"
+    )
     standard: NonNegative | None = key("u of that x", "Without it, x is exact.", None, "{x}")
     lower: Number | None = limit_key("Lower")
     upper: Number | None = limit_key("Upper")
 
     _in_order = model_validator(mode="after")(limits_in_order)
+
+    def on(self, axis: Axis, path: str = "predict") -> float:
+        """x as a number of the axis, which for a date is days."""
+        if not (moment := dates.plain_date(str(self.x))):
+            return self.x
+        if not axis.calendar:
+            problem = f"this is a date, but the column of x, {quoted(axis.name)}, has no dates."
+            raise InputError(f"{problem} Enter a number, or choose another column.", f"{path}.x")
+        return axis.calendar.days(moment)
 
 
 class Reading(Section):
@@ -91,14 +114,15 @@ class CurveUse:
         """The curve's value at an x. `path` is that of the entry, for refusals."""
         fit, observed = self.calibration.fit, self.calibration.observed
         x_axis, y_axis = observed.x_axis, observed.y_axis
-        x0 = asked.x - (self.reference.value if self.reference else 0)
+        x = asked.on(x_axis, path)
+        x0 = x - (self.reference.value if self.reference else 0)
         inputs = [curve := self._curve(x0, f"{path}.x")]
         if asked.standard:
-            inputs.insert(0, Input("x", asked.x, asked.standard, unit=x_axis.unit, label="x"))
-        at = f"{x_axis.name} = {x_axis.at(asked.x)}"
+            inputs.insert(0, Input("x", x, asked.standard, unit=x_axis.unit, label="x"))
+        at = f"{x_axis.name} = {x_axis.at(x)}"
         measurand = Measurand(f"{y_axis.title} at {at}", y_axis.unit, asked.lower, asked.upper)
-        is_within = self._is_within(x0, was_seen=fit.low <= asked.x <= fit.high)
-        model = partial(_predicted, fit, asked.x, curve.value)
+        is_within = self._is_within(x0, was_seen=fit.low <= x <= fit.high)
+        model = partial(_predicted, fit, x, curve.value)
         return self._result(model, inputs, measurand, [] if is_within else [_extrapolation(at)])
 
     def measure(self, asked: Reading, path: str, name: str) -> Result:
@@ -108,8 +132,14 @@ class CurveUse:
         if not is_within:
             warnings.insert(0, _extrapolation(f"The reading {observed.y_axis.at(asked.reading)}"))
         name += f" (mean of {asked.repeats})" if asked.repeats > 1 else ""
+        details = {}
+        if calendar := observed.x_axis.calendar:
+            estimates = {each.name: each.value for each in filter(None, [*inputs, self.reference])}
+            days, step = float(model(estimates)[0]), float(np.ptp(observed.x)) / 100
+            details["date"] = date = calendar.text(days, step)
+            name += f"{f' is {date}' if date else ''}; the time since {calendar.text(0)}"
         measurand = Measurand(name, observed.x_axis.unit, asked.lower, asked.upper)
-        return self._result(model, inputs, measurand, warnings)
+        return replace(self._result(model, inputs, measurand, warnings), details=details)
 
     def _inverse(self, asked: Reading, path: str) -> Inversion:
         fit, y = self.calibration.fit, self.calibration.observed.y
@@ -171,7 +201,7 @@ class CurveUse:
             raise InputError(f"{problem} Check the columns.", path)
         roots = inverse.roots_within(fit, reading)
         if len(roots) > 1:
-            first, second = (f"{format_number(x, 5)} {x_axis.unit}".strip() for x in roots[:2])
+            first, second = (x_axis.at(float(f"{x:.5g}")) for x in roots[:2])
             raise InputError(
                 f"more than one {x_axis.name} gives {y}: both {first} and {second} do, since the "
                 "curve turns. Leave out the rows on one side of the turn, or choose another curve.",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from labtools.base.numbers import Array, format_with_uncertainty
+from labtools.base.numbers import Array, format_number, format_with_uncertainty
 from labtools.base.presentation import Markup
 from labtools.views.blocks import Panel
 from labtools.views.figure import RED, SKY
@@ -33,7 +33,12 @@ def in_view(evaluation: CurveEvaluation) -> PointInView:
     assert asked is not None
     if not isinstance(asked, Measure):
         x_width = band.k(np.inf) * (asked.standard or 0)
-        return PointInView(asked.x - band.offset, result.value, x_width, result.U)
+        return PointInView(
+            asked.on(evaluation.calibration.observed.x_axis) - band.offset,
+            result.value,
+            x_width,
+            result.U,
+        )
     reading = result.problem.inputs[0]
     y_width = band.k(reading.dof) * reading.u
     return PointInView(result.value - band.offset, asked.reading, result.U, y_width)
@@ -42,6 +47,8 @@ def in_view(evaluation: CurveEvaluation) -> PointInView:
 def _label(axis: Axis, value: float, half_width: float) -> str:
     if not half_width:
         return escape(f"{axis.title[:20]} = {axis.at(value)}")
+    if axis.calendar and (date := axis.calendar.text(value, half_width)):
+        return escape(f"{axis.title[:20]} = {date} ± {format_number(half_width, 2)} d")
     return escape(f"{axis.title[:20]} = {format_with_uncertainty(value, half_width, axis.unit)}")
 
 

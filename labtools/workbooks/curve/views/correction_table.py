@@ -95,6 +95,11 @@ def corrections(evaluation: CurveEvaluation) -> Tabular:
     names = [*([CORRECTION] if steps.are_indications else []), "u", "U"]
     header = [steps.given.label, steps.wanted.label]
     header += [with_unit(name, steps.wanted.unit) for name in names]
+    if calendar := steps.given.calendar or steps.wanted.calendar:
+        header.insert(0, "Date")
+        for row, step in zip(rows, steps.rows, strict=True):
+            at = (step.given, 0) if steps.given.calendar else (step.wanted, step.U)
+            row.insert(0, calendar.text(*at))
     k = f"k is Student's t for {100 * study.coverage.probability:.4g} %."
     k = f"k = {format_number(evaluation.band.k())}." if study.rule == "fixed" else k
     note = f"{steps.meaning} {k}{steps.gaps}"

@@ -1,5 +1,6 @@
 """The curve over its residuals, the path from a reading to x, and U along the range."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
 from labtools.workbooks.curve.calibration import FittedCurve
+from labtools.workbooks.curve.observations import Axis
 from labtools.workbooks.curve.study import CurveEvaluation
 from labtools.workbooks.curve.use import Measure
 from labtools.workbooks.curve.views.close_up import close_up, in_view
@@ -29,6 +31,20 @@ def _shaded(x: Array, middle: Value, half_width: Array, name: str, **style: Any)
     outline = np.concatenate([middle + half_width, (middle - half_width)[::-1]])
     fill = {"fill": "toself", "fillcolor": "rgba(86,180,233,0.3)", "hoverinfo": "skip"}
     return draw.line(np.append(x, x[::-1]), outline, name, draw.SKY, width=0, **fill, **style)
+
+
+def _with_dates(figure: Figure, axis: Axis) -> Figure:
+    """The figure with dates in place of days, if its x has dates."""
+    if not (calendar := axis.calendar):
+        return figure
+    traces = []
+    for trace in figure.traces:
+        own: Data = {"x": [None if x is None else calendar.text(x) or None for x in trace["x"]]}
+        if bars := trace.get("error_x"):  # which plotly takes in milliseconds
+            own["error_x"] = bars | {"array": [86_400_000 * days for days in bars["array"]]}
+        traces.append(trace | own)
+    layout = figure.layout | {"xaxis": figure.layout.get("xaxis", {}) | {"type": "date"}}
+    return replace(figure, x_label=axis.title, traces=traces, layout=layout)
 
 
 def _points(calibration: FittedCurve) -> list[Data]:
@@ -95,7 +111,8 @@ def curve(evaluation: CurveEvaluation) -> Figure:
         "margin": {"l": 76, "r": 14, "t": 34, "b": 40},
     }
     labels = observed.x_axis.label, observed.y_axis.label
-    return Figure("The curve, and what it leaves", *labels, traces, height=380, layout=layout)
+    figure = Figure("The curve, and what it leaves", *labels, traces, height=380, layout=layout)
+    return _with_dates(figure, observed.x_axis)
 
 
 def result_close_up(evaluation: CurveEvaluation) -> list[Block]:
@@ -117,7 +134,7 @@ def along_the_range(evaluation: CurveEvaluation) -> Figure:
     traces.append(draw.line(x + band.offset, alone, "The calibration alone", draw.GREY, "dash"))
     if isinstance(asked, Measure):
         traces.append(draw.here(evaluation.result.value, evaluation.result.U))
-    return Figure(
+    figure = Figure(
         "U of a value read back, along the range",
         axis.label,
         with_unit("U", axis.unit),
@@ -125,6 +142,7 @@ def along_the_range(evaluation: CurveEvaluation) -> Figure:
         note="No number of repeats takes U below that of the calibration alone.",
         layout={"yaxis": {"rangemode": "tozero"}},
     )
+    return _with_dates(figure, axis)
 
 
 def by_degree(evaluation: CurveEvaluation) -> Figure:

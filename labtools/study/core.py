@@ -17,6 +17,7 @@ from labtools.base.errors import InputError, join_names, printable, quoted, sugg
 from labtools.base.keys import key
 from labtools.base.messages import LONGEST_STATEMENT, Kind, Message
 from labtools.base.paths import Data, set_path
+from labtools.base.presentation import with_unit
 from labtools.base.schema import Count, Index, Name, Positive, Section
 from labtools.base.version import FORMAT
 from labtools.gum.result import Result
@@ -24,7 +25,7 @@ from labtools.gum.settings import Settings
 from labtools.study.certificate import Certificate
 from labtools.study.table_input import TableOfKeys, as_table, with_keys_of_table, with_table
 from labtools.tables import checks
-from labtools.tables.columns import ColumnChoices, ExpectedHeader, Role
+from labtools.tables.columns import ColumnChoices, ExpectedHeader, Role, columns_of
 from labtools.tables.contents import sample
 from labtools.tables.headings import is_label
 from labtools.tables.matcher import Matcher, usual_steps
@@ -299,6 +300,20 @@ class Study(Settings):
         match = self._match_if_any()
         roles = match and match.to_save(self.readings, self.confirmed or ())
         return replace(self.readings, saved_roles=roles)
+
+    def template(self) -> Table:
+        """Its table, with headings that leave nothing to guess."""
+        table, match = self.readings or Table((), ()), self._match_if_any()
+        if not (match and match.guessed):
+            return table
+        header, columns = list(table.header), match.columns
+        for role in (r for r in self.column_roles() if r.name in match.guessed or r.uncertainty_of):
+            for number, column in enumerate(own := columns_of(role, columns), 1):
+                name, unit = f"{role.name} {number}" if own[1:] else role.name, table.unit(column)
+                if role.uncertainty_of:
+                    name, unit = role.in_words, table.unit(columns[role.uncertainty_of[0]])
+                header[column] = with_unit(name, unit)
+        return replace(table, header=tuple(header))
 
     def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:
         """For each role that is a quantity: its column's own unit, and the one it is wanted in."""

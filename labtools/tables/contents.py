@@ -15,7 +15,7 @@ from labtools.tables.table import Cell, Table
 _FIRST_ROWS, _SPREAD_ROWS = 150, 100
 _MOST_SUMMARISED = 30  # columns among which a summary is sought
 _WITH_MORE = re.compile(rf"([-+−]?{NUMBER})\s*(?:(?:±|\+/?-).+|(.+))")
-_DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{1,4}")
+_DATE = re.compile(r"\d{1,4}([-./ ])\w{1,9}\1\d{1,4}")
 
 
 def sample(table: Table, left_out: Collection[int] = ()) -> Table:

@@ -136,11 +136,20 @@ def _is_cut_in_a_number(cells: list[str], header: list[str]) -> bool:
     return bool(is_split) or any(map(_TWO_NUMBERS.fullmatch, cells))
 
 
+def _has_another_separator(sample: str) -> bool:
+    """Whether a header of words and every row have the same number of one other separator."""
+    header, *rows = sample.split("\n")
+    has_words = not any(map(str.isdigit, header))
+    return has_words and any({r.count(s) for r in rows} == {header.count(s)} != {0} for s in ",;")
+
+
 def _fitness(sample: str, separator: str) -> tuple[int, float]:
     """How much like a table the best run is that a separator makes, and how many numbers it has."""
     if separator not in sample:
         return 0, 0
     if separator == " " and len(_CELL_WITH_PLUS_MINUS.findall(sample)) > sample.count("\n") / 2:
+        return 0, 0
+    if separator == " " and _has_another_separator(sample):
         return 0, 0
     try:
         rows = [cells for _, cells in _rows(sample, separator) if not is_decoration(cells)]

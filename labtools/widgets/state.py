@@ -10,12 +10,11 @@ from labtools.base.errors import InputError
 from labtools.base.keys import Key, key_at
 from labtools.base.messages import Fix
 from labtools.base.paths import Data, get_path, set_path
-from labtools.base.presentation import with_unit
 from labtools.propagation.calling import errors_refused
 from labtools.study import examples, files
 from labtools.study.core import Evaluation, Study
 from labtools.study.workbook import is_method
-from labtools.tables.columns import ColumnChoices, columns_of
+from labtools.tables.columns import ColumnChoices
 from labtools.tables.table import Table
 from labtools.tables.upload import Upload
 
@@ -142,26 +141,7 @@ class State:
 def _example_tables(method: str, names: tuple[str, ...]) -> dict[tuple[str, str], Table]:
     """By the example's name, and its kind of table."""
     found = {name: examples.example(method, name) for name in names}
-    tables = {(n, s.kind_of_table(s.to_data())): _as_template(s) for n, s in found.items()}
-    return {key: table for key, table in tables.items() if table}
-
-
-def _as_template(study: Study) -> Table | None:
-    """Its table, with headings that leave nothing to guess. None, if other things are assumed."""
-    table, roles = study.readings, study.column_roles()
-    if not (table and roles and study.confirmed):
-        return table
-    header, match = list(table.header), study.match_columns()
-    if set(study.confirmed) - set(match.assumptions):
-        return None
-    for role in (role for role in roles if role.name in match.guessed or role.uncertainty_of):
-        own = columns_of(role, match.columns)
-        for number, column in enumerate(own, 1):
-            name, unit = f"{role.name} {number}" if own[1:] else role.name, table.unit(column)
-            if role.uncertainty_of:
-                name, unit = role.in_words, table.unit(match.columns[role.uncertainty_of[0]])
-            header[column] = with_unit(name, unit)
-    return replace(table, header=tuple(header))
+    return {(n, s.kind_of_table(s.to_data())): s.template() for n, s in found.items() if s.readings}
 
 
 def _preview(study: Study) -> Study:

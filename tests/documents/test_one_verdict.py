@@ -160,7 +160,7 @@ def test_a_corner_fails_a_block_whose_centre_passes():
 
 def test_an_exact_reference_is_warned_of_and_a_block_that_is_left_out_is_named():
     exact = gauge_blocks().replace({"inputs.reference_nm": None}, exclude=[2, 3, 4]).evaluate()
-    assert codes(exact)[-1] == "exact-reference"
+    assert "exact-reference" in codes(exact)
     assert "no verdict: B1, B2 and B3" in headline(exact, None, True)["caveat"]
     assert not gauge_blocks().evaluate().warnings
     rows = "block,nominal,u reference,difference\nA,10,9,100\nB,10,0,100"

@@ -111,6 +111,7 @@ def test_every_tab_with_every_slider_at_either_end(hand, notebook):
             ends = control.describe(hand.page).get("range")
             if ends and hand.do("edit", str(ends[end]), id=control.key)["fault"]:
                 hand.do("undo")
+        hand.do("answer", ["", "Yes"])  # or there is no certificate
         for tab in range(len(hand.page.tabs)):
             assert hand.do("tab", tab)["blocks"] and not refused_views(hand.frame)
         hand.do("reset")

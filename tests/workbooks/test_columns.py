@@ -1,5 +1,7 @@
 """Columns that were once misread in silence, and plain headings that were once refused."""
 
+import datetime
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -182,3 +184,17 @@ def test_a_drawings_columns_can_be_chosen():
     study = labtools.new_study("cmm", machine=machine, drawing=table, drawing_columns=chosen)
     assert study.characteristic[0].points["B"] == (30, 40, 0)
     assert not study.evaluate().assumptions
+
+
+def test_a_capital_u_that_is_chosen_from_the_list_is_asked_about_and_not_refused():
+    found = answered(evaluate("curve", "x;y;U", LOADS, READINGS, [0.08] * 5), '"U" is u(y)')
+    assert codes(found) == ["k-not-stated"]
+    assert answered(found, "It has k = 2").calibration.fit.points.u_y == approx(0.04)
+
+
+@pytest.mark.parametrize("form", ["%d %b %Y", "%d-%b-%y", '"%B %d, %Y"', "%d.%m.%Y"])
+def test_dates_with_the_names_of_months(form):
+    days = [0, 400, 790, 1200]
+    dates = [(datetime.date(2021, 3, 5) + datetime.timedelta(n)).strftime(form) for n in days]
+    found = evaluate("curve", "Date;Dev", dates, drift := [1.1, 2.3, 2.9, 4.2])
+    assert slope(found) == approx(np.polyfit(days, drift, 1)[0])

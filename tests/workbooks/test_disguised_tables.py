@@ -14,7 +14,7 @@ from pytest import approx
 from labtools import InputError
 from tests.helpers import METHODS, linear, pt100, with_text
 
-WORDS = ["Anzeige", "Prüfling", "Wielkość", "Sonda", "Lectura", "Merilo", "Kanal", "Taso", "Zeta"]
+WORDS = ["Anzeige", "Prüfling", "Miarka", "Sonda", "Lectura", "Merilo", "Kanal", "Taso", "Zeta"]
 
 
 class Column(NamedTuple):

@@ -22,11 +22,26 @@ _DATE = re.compile(
     re.ASCII,
 )
 _PLAIN_ORDER = re.compile(r"\d{4}|\d\d?\. ?\d\d?\. ?\d{4}")  # 2024-03-01 and 1.3.2024
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_WITH_MONTH = re.compile(
+    r"(?:(\d\d?)[-. ] ?)?([a-z]{3})[a-z]{0,6}\.?[- ](?:(\d\d?), )?(\d\d|\d{4})"
+)
+
+
+def _in_figures(text: str) -> str:
+    """5-Mar-24 and March 5, 2024 as 2024-3-5. Other text stays as it is."""
+    found = _WITH_MONTH.fullmatch((text := text.strip())[:40].lower())
+    if not (found and found[2] in _MONTHS and (day := found[1] or found[3])):
+        return text
+    year = (
+        datetime.strptime(found[4], "%Y" if found[4][2:] else "%y").year if int(found[4]) else 2000
+    )
+    return f"{year}-{_MONTHS.index(found[2]) + 1}-{day}"
 
 
 def parse_date(cell: Cell, order: DateOrder = "day-month-year") -> datetime | None:
     """A date, with its time of day if it has one. Four digits at its start are always a year."""
-    if not (found := _DATE.fullmatch(str(cell).strip())):
+    if not (found := _DATE.fullmatch(_in_figures(str(cell)))):
         return None
     first, _, second, third, hour, rest, half = found.groups()
     names = ("year-month-day" if len(first) == 4 else order).split("-")
@@ -46,11 +61,11 @@ def parse_date(cell: Cell, order: DateOrder = "day-month-year") -> datetime | No
 
 def plain_date(text: str) -> datetime | None:
     """A date whose order of day and month is beyond doubt."""
-    return parse_date(text) if _PLAIN_ORDER.match(text.strip()) else None
+    return parse_date(text) if _PLAIN_ORDER.match(_in_figures(text)) else None
 
 
 def looks_like_a_date(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_DATE.fullmatch(cell.strip()))
+    return isinstance(cell, str) and bool(_DATE.fullmatch(_in_figures(cell)))
 
 
 def has_dates(table: Table, column: int) -> bool:

@@ -12,7 +12,7 @@ from labtools.base.errors import InputError
 from labtools.base.numbers import Array, format_number
 from labtools.tables.headings import plain_name, split_unit, stem
 from labtools.tables.table import Table
-from labtools.tables.uncertainty_headings import is_in_capitals, parse_uncertainty_heading
+from labtools.tables.uncertainty_headings import parse_uncertainty_heading
 from labtools.workbooks.curve.columns import replicates
 from labtools.workbooks.curve.dates import Calendar
 
@@ -74,11 +74,6 @@ class Observations:
         names = [plain_name(table.header[self.columns[role]]), plain_name(axis.name)]
         stated = parse_uncertainty_heading(table.header[column], names)
         place = table.column_place(column)
-        if stated.k is None and not is_in_capitals(table.header[column]):
-            raise InputError(
-                f"{place}: this reads as an expanded uncertainty, but has no k. Head it "
-                f'"U({role}), k = 2", or "u({role})" if it holds standard uncertainties.'
-            )
         given = table.numbers(column)
         for row in np.flatnonzero(given < 0 if role == "x" else given < 1e-100)[:1]:
             fault = f"{format_number(given[row])} cannot be an uncertainty of {role}"

@@ -149,6 +149,7 @@ class CurveStudy(Study):
 
     def evaluate(self) -> "CurveEvaluation":
         cells = self.written_cells()
+        columns.refuse_missing_k(cells.table, cells.columns, self.columns)
         observed = cells.observations(self.plus_minus)
         calibration = calibrate(observed, self.shape(observed.x), self.weights)
         notes = [

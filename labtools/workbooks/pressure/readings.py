@@ -80,7 +80,7 @@ class RunReadings:
         )
 
 
-def _directions(references: Array, within: float | None) -> list[tuple[int, bool]]:
+def directions(references: Array, within: float | None) -> list[tuple[int, bool]]:
     """Each row, with whether the references fall there. A lone row at a turn counts twice."""
     steps, span = np.diff(references), np.ptp(references)
     # As in `run._same_points`: a reference that is measured is never quite the same twice.
@@ -106,7 +106,7 @@ def with_directions(
 ) -> tuple[RunReadings, Message]:
     """The readings as those of a table with a direction column, and what was assumed."""
     references = read.references[:, 0]
-    found = _directions(references, within)
+    found = directions(references, within)
     rows, falling = np.array(found, dtype=int).T
     series, lengths = [], []
     for falls, members in itertools.groupby(found, key=lambda entry: entry[1]):

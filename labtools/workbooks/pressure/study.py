@@ -29,7 +29,7 @@ from labtools.tables.table import Table
 from labtools.workbooks.pressure import checks, dkd, layouts, run, signals
 from labtools.workbooks.pressure.checks import Ends
 from labtools.workbooks.pressure.equipment import Head, SignalOutput, Standard, Temperature
-from labtools.workbooks.pressure.readings import RunReadings
+from labtools.workbooks.pressure.readings import RunReadings, directions
 from labtools.workbooks.pressure.run import PressurePoint, Run
 from labtools.workbooks.pressure.signals import SignalLine
 
@@ -126,6 +126,14 @@ class PressureStudy(Study):
     @staticmethod
     def matching_steps(matcher: Matcher) -> None:
         layouts.matching_steps(matcher)
+
+    def template(self) -> Table:
+        table = super().template()
+        if (columns := self.find_columns(table)).keys() != {"reference", "reading"}:
+            return table
+        found = directions(table.numbers(columns["reference"]), self.same_point_within)
+        rows = tuple((*table.rows[row], "down" if falls else "up") for row, falls in found)
+        return Table((*table.header, "direction"), rows)
 
     def filled_down(self, table: Table) -> Table:
         columns = self.find_columns(table.without_empty_rows())

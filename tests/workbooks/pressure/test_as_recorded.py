@@ -205,7 +205,7 @@ def test_directions_come_from_where_the_references_turn(references, directions, 
 
 
 def test_the_warning_gives_the_series_found():
-    (warning,) = linear("pressure", "dial-gauge").evaluate().warnings
+    (warning,) = linear("pressure", "dial-gauge").replace(confirmed=None).evaluate().warnings
     assert "rising from 0 to 250 bar (6 rows) and falling from 250 to 0 bar (6 rows)" in warning
 
 

@@ -72,8 +72,10 @@ def derived_columns(
     return found
 
 
-def follows_from(rows: SheetRows, column: int, sources: Sequence[SheetSource]) -> bool:
-    """Whether most of these sources have their u, or their contribution, in that column."""
+def follows_from(
+    rows: SheetRows, column: int, sources: Sequence[SheetSource], share: float = 0.5
+) -> bool:
+    """Whether over this share of the sources have their u, or their contribution, in the column."""
     found = [(s, cells.amount(rows.table.rows[s.row][column])) for s in sources]
     agreeing = sum(
         any(
@@ -85,7 +87,7 @@ def follows_from(rows: SheetRows, column: int, sources: Sequence[SheetSource]) -
         for s, cell in found
         if cell and cell.number
     )
-    return 2 * agreeing > len(sources)
+    return agreeing > share * len(sources)
 
 
 def _agreeing(checks: Sequence[CellCheck]) -> int:
@@ -129,12 +131,12 @@ def differing_column(
 def unused_columns(
     rows: SheetRows, derived: Mapping[int, Sequence[CellCheck]], sources: Sequence[SheetSource]
 ) -> Iterator[Message]:
-    """The columns of numbers that do not follow from the others."""
+    """The columns of numbers that do not follow from the others. Whole numbers may by chance."""
     table, dismissed = rows.table, present(rows.table, rows.choices.unused)
     unused = [
         column
         for column, own in derived.items()
-        if not (own or column in dismissed or follows_from(rows, column, sources))
+        if not (own or column in dismissed or follows_from(rows, column, sources, 0.9))
     ]
     fixes = [
         Fix(

@@ -84,7 +84,10 @@ def decimal_mark_notes(
     `written` has each of the table's columns as the file had it.
     """
     notes: list[str] = []
-    has_comma = any(isinstance(cell, str) and "," in cell for column in written for cell in column)
+    has_comma, has_point = (
+        any(isinstance(cell, str) and mark in cell for column in written for cell in column)
+        for mark in ",."
+    )
     if not has_comma and separator == ",":
         return ()
     sure: set[str] = set()  # marks that some cell shows to be decimal
@@ -95,6 +98,8 @@ def decimal_mark_notes(
                 if match := AMBIGUOUS_NUMBER.fullmatch(cell.strip()):
                     ambiguous.setdefault((column, match[1]), row)
                 elif (at := max(cell.rfind("."), cell.rfind(","))) >= 0:
+                    if not (has_comma and has_point):
+                        return ()  # the only mark is a decimal one
                     sure.add(cell[at])
     marks = sure | {mark for _, mark in ambiguous}
     for (column, mark), row in ambiguous.items():

@@ -253,11 +253,8 @@ def laid_out(
         )
     _check_widths(source, layout, widths)
 
-    padded = (
-        cells if len(cells) == width else [*cells, *[""] * (width - len(cells))]
-        for _, cells in body
-    )
-    named = zip([*header, *[""] * (width - len(header))], zip(*padded, strict=True), strict=True)
+    columns = ([row[i] if i < len(row) else "" for _, row in body] for i in range(width))
+    named = itertools.zip_longest(header, columns, fillvalue="")
     kept = [(name, cells) for name, cells in named if name or any(map(is_filled, cells))]
     table = Table(tuple(name for name, _ in kept), (), source.name, [number for number, _ in body])
     written = [cells for _, cells in kept]
@@ -276,8 +273,8 @@ def laid_out(
     notes = [*source.notes, *layout.notes, *_hidden_rows(source, table.lines)]
     notes += () if decimal else decimal_mark_notes(table, written, source.separator)
     if layout.has_named_rows:
-        columns = map(with_last_zeros, map(table.cells, range(len(kept))), written)
-        table = replace(table, rows=tuple(zip(*columns, strict=True)))
+        exact = map(with_last_zeros, map(table.cells, range(len(kept))), written)
+        table = replace(table, rows=tuple(zip(*exact, strict=True)))
         table = table.with_above([cells for cells in titles if re.search(r"\d", str(cells))])
     else:
         table = with_labels_apart(table, written, expected, decimal)

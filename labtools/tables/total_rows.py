@@ -43,11 +43,11 @@ def _labels(rows: Rows) -> list[str]:
 
     In the last rows, a known word may stand in any column.
     """
-    firsts = [str(row[0]).strip() for row in rows]
+    firsts = (str(row[0]).strip() for row in rows)
     labels = [pattern(text) if text[:1].isalpha() else text and "0" for text in firsts]
     for i in range(len(rows))[-_LAST_ROWS:]:
         words = (text for cell in rows[i][:50] if SUMMARY_WORD.fullmatch(text := str(cell).strip()))
-        labels[i] = labels[i] if firsts[i][:1].isalpha() else next(words, labels[i])
+        labels[i] = labels[i] if labels[i][:1].isalpha() else next(words, labels[i])
     return labels
 
 

@@ -25,10 +25,15 @@ def _forms(folder: Path) -> dict[str, Path]:
     commas, read = folder / "line.csv", read_table(folder / "line.csv")
     points = commas.read_text().replace(",", ".")
     (folder / "points.csv").write_text(points.replace(";", ","))
+    polish = commas.read_text().replace("gap;pressure", "Szczelina [µm];Ciśnienie [kPa]")
+    for encoding in ("utf-8", "cp1250"):
+        (folder / f"{encoding}.csv").write_text(polish, encoding)
     (folder / "aligned.dat").write_text(points.replace(";", "   "))
     (folder / "line.xlsx").write_bytes(as_xlsx([Tabular("Run", read.header, read.rows)]))
     return {
         "CSV, decimal commas": commas,
+        "The same in UTF-8": folder / "utf-8.csv",
+        "The same in Windows-1250": folder / "cp1250.csv",
         "CSV, decimal points": folder / "points.csv",
         "Aligned by spaces": folder / "aligned.dat",
         "xlsx": folder / "line.xlsx",

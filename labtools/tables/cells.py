@@ -20,7 +20,7 @@ def typed_column(cells: Sequence[Cell]) -> list[Cell]:
         text = "\n".join(cells).replace(",", ".") + "\n"  # type: ignore[arg-type]
         if _SIMPLE.fullmatch(text) and len(plain := text.split()) == len(cells):
             return [float(cell) if "." in cell else int(cell) for cell in plain]
-    known = {cell: typed_cell(cell) for cell in set(cells) if isinstance(cell, str)}
+    known = {text: typed_cell(text) for text in {cell for cell in cells if isinstance(cell, str)}}
     return [known[cell] if isinstance(cell, str) else cell for cell in cells]
 
 

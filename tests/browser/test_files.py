@@ -76,3 +76,22 @@ def test_users_text_stays_text(visit, tmp_path):
     expect(cmm.root.locator("img")).to_have_count(0)
     cmm.page.goto(cmm.download("Report", tmp_path).as_uri())
     expect(cmm.page.locator("body[data-drawn] .xtitle").nth(1)).to_contain_text(HOSTILE)
+
+
+def test_a_dos_file_along_its_rows_is_read_and_its_total_brought_back(visit, tmp_path):
+    gauge = visit("02_air_gauge")
+    gauge.click("Readings", "tab")
+    text = (
+        "nr;A;B;C;D;Średnio\nDługość (um);74;80;86;92;83\np (kPa);132,32;129,9;127,25;124,5;128,49"
+    )
+    (path := tmp_path / "run.csv").write_bytes(text.encode("cp852"))
+    gauge.upload("Load a table…", path)
+    gauge.control("table.transpose").locator("input").check()
+    gauge.choose("table.encoding", "cp852")
+    expect(gauge.sentence).to_contain_text("Długość at")
+    gauge.click("Result", "tab")
+    guess = gauge.root.locator(".lt-assumptions li", has_text="Średnio")
+    guess.get_by_role("button", name="Choose…").click()
+    expect(tick := gauge.control("table.keep_totals").locator("input")).to_be_focused()
+    gauge.click("Use them")
+    expect(tick).to_be_checked()

@@ -266,7 +266,7 @@ def test_any_cells_end_in_a_result_or_a_refusal(rows):
     table = Table(
         (*HEADER.strip().split(";"), "Contribution"),
         (("a", 0, 1, "", "R", "", "", "", 0.58), *rows),
-    )
+    ).with_above([row[:3] for row in rows])
     try:
         result = study("model", budget={}, readings=table).evaluate().result
     except InputError as error:

@@ -19,6 +19,7 @@ YES, NO, ABSENT = "agrees", "differs", "not found"
 # The lines above the header, those under the sources, and the outcomes for u and for U.
 SHEETS = {
     "no totals": ("Budget 17;2026\n", "", ABSENT, ABSENT),
+    "settings": ("Expanded uncertainty of the master;0.2\nU;10;V\nk;2\n", "", ABSENT, ABSENT),
     "u alone": ("", "Combined uncertainty;;0.324", YES, ABSENT),
     "k in a row": ("", "Combined u;;0.324\nCoverage factor;;3\nExpanded U;;0.97", YES, YES),
     "a wrong U": ("", "Combined u;;0.324\nk;;2\nExpanded uncertainty;;0.75", YES, NO),
@@ -115,3 +116,7 @@ def test_sheets_without_totals_are_seldom_asked_about():
         assert found.assumptions or found.result.u == approx(math.hypot(*parts))
         asked += bool(found.messages)
     assert asked <= 6
+
+
+def test_the_names_may_stand_after_the_figures():
+    assert sheet("u;Source\n0.3;a\n0.4;b\n0.5;Combined u").evaluate().details["sheet_agrees"]

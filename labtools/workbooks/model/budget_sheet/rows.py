@@ -69,9 +69,11 @@ class SheetRows:
         return f"row {self.table.line(row)} ({quoted(self.label(row))})"
 
     def numbers(self, row: int) -> dict[int, cells.CellNumber]:
-        """A row's numbers by their columns. Those before the names can only count the rows."""
-        after = list(enumerate(self.table.rows[row][:100]))[self.columns["source"] + 1 :]
-        return {column: found for column, cell in after if (found := cells.amount(cell))}
+        """A row's numbers by their columns. One with no role before the names is a counter."""
+        source, roles = self.columns["source"], set(self.columns.values())
+        line = enumerate(self.table.rows[row][:100])
+        own = ((at, cell) for at, cell in line if at > source or at in roles - {source})
+        return {column: found for column, cell in own if (found := cells.amount(cell))}
 
     def unit_after(self, row: int, column: int) -> str:
         """A total's unit is in the column of units, or else in the next cell."""

@@ -30,7 +30,7 @@ LARGEST_K = 14  # Student's factor for 95.45 % and one degree of freedom
 
 _VARIANCE = re.compile(r"(?i:varian|wariancja|²|\^ ?2|^(?!root|rss).*sum of (?:the )?squares)")
 _EXPANDED = re.compile(r"(?i:expanded|erweitert|rozszerzona|élargie)")
-_K_LABEL = re.compile(r"(?i:k\W*$|k ?\(|(?:coverage|erweiterungs|k)[ -]?fa[ck]tor|coverage\W+k)")
+_K_LABEL = re.compile(r"(?i:k\W*$|k ?\(|(?:coverage|erweiterungs|k)[ -]?fa[ck]tor|.*\Wk\W*$)")
 _TOTAL = re.compile(r"(?i:total|overall|sum|gesamt)")
 _EQUATION = re.compile(r"(.*?(?<!\bk)(?<!\bk )[=:] ?±? ?)(\d\S*?(?: [^\s,;(]+)?)([,;]? \W*k\b.*)?")
 
@@ -110,8 +110,9 @@ class _Line:
 
     @property
     def labelled_as(self) -> Meaning | None:
-        kind, _ = kind_of_label(self.label.partition("=")[0].strip())
-        if kind == "source" or _K_LABEL.match(self.label):
+        kind, is_plain = kind_of_label(self.label.partition("=")[0].strip())
+        is_title = self.row < 0 and not is_plain  # such as "Expanded uncertainty of the master"
+        if kind == "source" or is_title or _K_LABEL.match(self.label):
             return None
         is_total = kind == "combined" or _TOTAL.match(self.label)
         is_expanded = _EXPANDED.search(self.label) or (stated_factor(self.label) or 1) > 1
@@ -152,7 +153,9 @@ class Totals:
         line = self.rows.table.above[row] if row < 0 else self.rows.table.rows[row][:100]
         texts = [text for cell in line if (text := cells.text_of(cell))]
         label = self.rows.label(row) if row >= 0 else next(iter(texts), "")
-        return _Line(row, label[:200], " ".join(texts), figures_in(self.rows, row, self.unit))
+        figures = figures_in(self.rows, row, self.unit)
+        figures = [figure for figure in figures if row >= 0 or figure.can_be_in(self.unit)]
+        return _Line(row, label[:200], " ".join(texts), figures)
 
     def _free(self, line: _Line) -> list[SheetFigure]:
         taken = {(total.check.row, total.check.column) for total in self.found}
@@ -243,13 +246,15 @@ class Totals:
 
     def _find_expanded(self) -> None:
         stated, u = self._stated_ks(), self.u
-        possible = [*stated, *(k for line in self._lines for k in line.possible_ks), USUAL_K]
+        bare = (k for line in self._lines if not line.labelled_as for k in line.possible_ks)
+        possible = [*stated, *bare, USUAL_K]
         possible = [k for k in dict.fromkeys(possible) if k > 1][:20]
         for line in (line for line in self._lines if line.labelled_as == "U" and self._free(line)):
             figures = self._free(line)
             divisor = cells.amount(self.rows.text(line.row, "divisor")) if line.row >= 0 else None
             k = line.k or stated_factor(figures[-1].heading) or (divisor and divisor.number)
-            ks = [k] if k and k > 1 else stated or possible
+            beside = [number for number in line.possible_ks if figures[1:]]
+            ks = [k] if k and k > 1 else stated or [*possible, *beside]
             totals = [self._expanded(figure, each, u) for each in ks for figure in figures[-2:]]
             agreeing = [t for t in totals if t.check.agrees and t.check.stated.number]
             if agreeing or stated or ks == [k]:
@@ -321,7 +326,7 @@ class Totals:
             return plain
         if total.meaning == "U" and gives(u / total.k):
             return "u itself, without the factor k"
-        is_square = replace(check, computed=check.computed**2).agrees
+        is_square = replace(check, computed=check.computed * check.computed).agrees
         return (
             "the sum of the squares, without the root" if total.meaning == "u" and is_square else ""
         )

@@ -26,7 +26,8 @@ TextRow = tuple[int, list[str]]
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
 _CELL_WITH_PLUS_MINUS = re.compile(r"(?:\t|[;,] )[-+\d.,eE]+ (?:±|\+/?-) \d")
-_TWO_NUMBERS = re.compile(r"[-+\d.eE]+(?! ±| \+/?-)[;\t| ].*(?<=[;\t| ])[-+\d.]+")
+_GOES_ON = r" ±| \+/?-| [^\W\d]{3,9}\.? (?:19|20)\d\d$"  # as in 5 ± 1 and 5 Mar 2021
+_TWO_NUMBERS = re.compile(rf"[-+\d.eE]+(?!{_GOES_ON})[;\t| ].*(?<=[;\t| ])[-+\d.]+")
 _UNICODE = [
     f"utf-{form}" for form in ("8", "8-sig", "16", "16-le", "16-be", "32", "32-le", "32-be")
 ]

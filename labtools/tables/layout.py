@@ -469,6 +469,10 @@ class _Sheet:
             for (number, cells), shape in zip(self.rows[: table.top], self.shapes, strict=False)
             if _NUMBERS_ONLY.fullmatch(" ".join(map(str, cells))[:2000])
             or shape.is_like(table.run.shape)
+            or (
+                table.top > 2 * len(table.run)
+                and 2 * len(shape.numbers) > max(4, len(shape.filled))
+            )
         ]
         if numeric:
             note = f"the table begins in row {self.rows[table.top][0]}, so the numbers in "

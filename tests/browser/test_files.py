@@ -46,7 +46,7 @@ def test_a_misjudged_file_is_mended_saved_and_opened_again(visit, tmp_path):
     gauge.click("Readings", "tab")
     gauge.upload("Load a table…", upload)
     expect(gauge.root.locator("[data-part=header]")).to_contain_text("step;level")
-    expect(gauge.root.locator(".lt-warnings")).to_contain_text("the table ends with row 31")
+    expect(gauge.root.locator(".lt-assumed")).to_contain_text("the table ends with row 31")
 
     gauge.click("Take row 33 as the header")
     expect(gauge.root.locator(".lt-parts")).to_contain_text("gap, kN")

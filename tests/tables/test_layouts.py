@@ -341,3 +341,9 @@ def test_what_cannot_be_transposed():
         read("1;2\n" * 20_000, transpose=True)
     with refused(r'transposed\), row 3, column "pressure"'):
         read("gap;1;2;3;4\npressure;5;OVLD;7;8", transpose=True)
+
+
+def test_a_longer_table_with_gaps_is_not_taken_for_titles():
+    ragged = [f"B{i} {i} 5.5 7" + " 1.5 2.5" * (i % 2) for i in range(30)]
+    found = table("\n".join([*ragged, "", "a b", "1 2.1", "2 3.9", "3 6.2"]))
+    assert "rows 1 to 30 are not used" in found.notes[0]

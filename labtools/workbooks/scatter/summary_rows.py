@@ -66,20 +66,15 @@ def _found(table: Table) -> tuple[frozenset[str], set[int], list[tuple[str, list
 
 
 def summary_rows(table: Table) -> SummaryRows:
-    """A known word is not enough, except at the table's end: an operator may be called Max."""
+    """A known word is not enough: an operator may be called Suma."""
     labels, aside, doubtful = _found(table)
-    assumptions, marked = [], aside | {row for _, rows in doubtful for row in rows}
+    assumptions = []
     for label, rows in doubtful:
-        if not rows[1:] and rows[0] and marked >= set(range(rows[0], len(table.rows))):
-            labels, aside = labels | {label}, aside | set(rows)
-            text = f"The closing row {quoted(label)} is taken as a summary, and is not used."
-            assumptions.append(Message.assumption("row-as-summary", text))
-        else:
-            text = (
-                f"The rows labelled {quoted(label)} count as readings, since they are not the "
-                "mean, sum or range of those above them."
-            )
-            fix = Fix("Leave them out", rows=tuple(table.position(row) + 1 for row in rows))
-            assumptions.append(Message.assumption("summary-as-readings", text, fix))
+        text = (
+            f"The rows labelled {quoted(label)} count as readings, since they are not the mean, "
+            "sum or range of those above them."
+        )
+        fix = Fix("Leave them out", rows=tuple(table.position(row) + 1 for row in rows))
+        assumptions.append(Message.assumption("summary-as-readings", text, fix))
     kept = [row for row in range(len(table.rows)) if row not in aside] if aside else []
     return SummaryRows(table.take(kept) if kept else table, labels, assumptions)

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Collection, Mapping
+from functools import cached_property
 from typing import Literal
 
 from labtools.base.errors import quoted
 from labtools.base.messages import Fix, Message
 from labtools.base.paths import Data
 from labtools.base.units import is_reviewed
+from labtools.tables import contents
 from labtools.tables.columns import ColumnChoices, choice_for
 from labtools.tables.table import Table
 from labtools.workbooks.model.budget_sheet import cells
@@ -68,11 +70,18 @@ class SheetRows:
     def place(self, row: int) -> str:
         return f"row {self.table.line(row)} ({quoted(self.label(row))})"
 
+    @cached_property
+    def _counters(self) -> set[int]:
+        """The columns before the names that only number the rows."""
+        before = set(range(self.columns["source"])) - set(self.columns.values())
+        return {at for at in before if contents.counts(contents.numbers_in(self.table, at))}
+
     def numbers(self, row: int) -> dict[int, cells.CellNumber]:
-        """A row's numbers by their columns. One with no role before the names is a counter."""
-        source, roles = self.columns["source"], set(self.columns.values())
+        """A row's numbers by their columns."""
         line = enumerate(self.table.rows[row][:100])
-        own = ((at, cell) for at, cell in line if at > source or at in roles - {source})
+        own = (
+            (at, c) for at, c in line if at != self.columns["source"] and at not in self._counters
+        )
         return {column: found for column, cell in own if (found := cells.amount(cell))}
 
     def unit_after(self, row: int, column: int) -> str:

@@ -5,6 +5,7 @@ import functools
 import json
 
 from labtools.widgets import Workbench
+from labtools.widgets.importing import LoadTable
 from labtools.widgets.page import Page
 from tests.helpers import ROOT
 
@@ -44,6 +45,21 @@ class Hand:
 
     def tab(self, title):
         return self.do("tab", [tab.title for tab in self.page.tabs].index(title))
+
+    def load(self, text, name="mine.csv"):
+        """A table, in the first tab that takes one."""
+        self.tab(next(t.title for t in self.page.tabs if t.title in ("Readings", "Part", "Table")))
+        *_, key = (c.key for c in self.page.every_control() if isinstance(c, LoadTable))
+        return self.edit(key, name, text.encode())
+
+    def assumed(self, words):
+        """The open assumptions that have these words."""
+        return [each for each in self.frame["assumptions"] if words in each["text"]]
+
+    def answer(self, words, answer="Yes"):
+        (listed,) = self.assumed(words)
+        assert answer in listed["answers"]
+        return self.do("answer", [listed["text"], answer])
 
     def paste(self, key, text, row=0, column=0):
         return self.edit(key, {"action": "paste", "row": row, "column": column}, text.encode())

@@ -11,6 +11,10 @@ from pydantic import BaseModel, Field
 from pydantic.fields import FieldInfo
 from pydantic_core import PydanticUndefined
 
+from labtools.base.numbers import format_for_display, format_in_full
+from labtools.base.paths import Data, get_path
+
+REQUIRED = PydanticUndefined
 SECTION_UNIT = None  # as a key's unit: that of the section which it is in, as for an input's value
 
 
@@ -37,6 +41,24 @@ class Key(NamedTuple):
             return self
         label, unit = (text.format_map(placeholders) for text in (self.label, self.unit or ""))
         return self._replace(label=label, unit=self.unit and unit)
+
+    def text(self, given: Any) -> str:
+        """A value of this key as its page shows it, with its unit."""
+        if isinstance(given, bool):
+            return "yes" if given else "no"
+        if isinstance(given, str):
+            return self.options.get(given, given)
+        listed = given if isinstance(given, tuple | list) else (given,)
+        if any(isinstance(item, tuple | list) for item in listed):
+            return "; ".join(map(self.text, listed))
+        texts = (item if isinstance(item, str) else self._number(item) for item in listed)
+        times = "× " if (self.unit or "").startswith("10") else ""
+        return f"{', '.join(texts)} {times}{self.unit or ''}".strip()
+
+    def _number(self, number: float) -> str:
+        return format_for_display(
+            format_in_full(number if self.scale == 1 else number / self.scale)
+        )
 
 
 def key(
@@ -106,3 +128,40 @@ def key_at(study: type[BaseModel], path: str, *, inherit: bool = True) -> Key:
         elif not step.isdigit():
             return Key()
     return found
+
+
+def default_at(study: type[BaseModel], path: str) -> Any:
+    """The value that a key has if it is left out; `REQUIRED` if it may not be."""
+    section: type[BaseModel] | None = study
+    found, container = None, None
+    for step in path.split("."):
+        if container or not section or step not in section.model_fields:
+            found, container = None, None
+            continue
+        field = section.model_fields[step]
+        make: Any = field.default_factory  # get_default cannot call it in pydantic 2.10.0
+        usual = make() if make else field.default
+        found = getattr(found, step) if isinstance(found, BaseModel) else usual
+        section, container = content(field.annotation)
+    return _as_data(found)
+
+
+def _as_data(given: Any) -> Any:
+    if isinstance(given, BaseModel):
+        return given.model_dump(exclude_none=True)
+    return tuple(map(_as_data, given)) if isinstance(given, tuple) else given
+
+
+def place_name(
+    study: type[BaseModel], data: Data, path: str, placeholders: Mapping[str, str]
+) -> str:
+    """A key in the words of its page, such as "Output P, Lower limit" for "output.0.lower"."""
+    steps, words = path.split("."), list[str]()
+    for count, step in enumerate(steps, 1):
+        place = ".".join(steps[:count])
+        entry, label = get_path(data, place), key_at(study, place).filled(placeholders).label
+        if not (step.isdigit() and words):
+            words.append(label or step)
+        elif isinstance(entry, dict):
+            words[-1] += f" {entry.get('name') or int(step) + 1}"
+    return ", ".join(words[1:] if steps[0] == "inputs" and words[1:] else words)

@@ -65,6 +65,7 @@ class Message(str):
     confirmation: Mapping[str, Any] = {}
     control = ""
     was_warning = False
+    yes = "Yes"  # the words on the button that confirms an assumption
 
     def __new__(cls, code: str, text: str, *fixes: Fix | None, **others: Any) -> Self:
         message = super().__new__(cls, text)

@@ -35,3 +35,26 @@ def set_path(data: Data, path: str, value: Any) -> Data:
 
     result: Data = changed(data, path.split("."))
     return result
+
+
+def overlap(one: str, other: str) -> bool:
+    """Whether two paths are the same, or one lies within the other."""
+    return f"{one}.".startswith(f"{other}.") or other.startswith(f"{one}.")
+
+
+def matching_paths(data: Any, pattern: str) -> list[str]:
+    """The paths in `data` that a pattern such as "output.*.lower" stands for."""
+    step, _, rest = pattern.partition(".")
+    found = [name for name in inner_paths(data) if step in ("*", name)]
+    if not rest:
+        return found
+    return [
+        f"{name}.{path}" for name in found for path in matching_paths(get_path(data, name), rest)
+    ]
+
+
+def inner_paths(node: Any) -> list[str]:
+    """The keys of a section, or the positions in a list."""
+    if isinstance(node, list | tuple):
+        return [str(i) for i in range(len(node))]
+    return list(node) if isinstance(node, dict) else []

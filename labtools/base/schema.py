@@ -37,6 +37,8 @@ def plain(given: Any) -> Any:
 
 
 def _number(given: Any) -> Any:
+    if isinstance(given, str) and not given:
+        raise InputError("this is empty. Enter a number.")
     if isinstance(given, bool) or not isinstance(given, int | float | np.integer | np.floating):
         bare = " Write it without quotes." if re.fullmatch(r"-?\d+\.?\d*", str(given)) else ""
         raise InputError(f"{quoted(given)} is not a number. Enter one, such as 0.25.{bare}")

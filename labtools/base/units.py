@@ -7,6 +7,8 @@ import unicodedata
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
+import numpy as np
+
 from labtools.base.errors import InputError, quoted
 from labtools.base.limits import MAGNITUDE
 from labtools.base.messages import Message
@@ -384,3 +386,12 @@ def convert(values: Array, given: str, wanted: str) -> Array:
         )
     shift = (_ZEROS.get(degree_scale(old), 0) - _ZEROS.get(degree_scale(new), 0)) / new.factor
     return values * float(f"{old.size_in(new):.15g}") + shift
+
+
+def factor_between(given: str, wanted: str) -> float | None:
+    """What turns a figure into another unit. None if no factor can, as from °C to K."""
+    try:
+        zero, one = convert(np.array([0.0, 1.0]), given, wanted).tolist()
+    except InputError:
+        return None
+    return float(one) if given and wanted and not zero else None

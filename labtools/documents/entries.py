@@ -2,17 +2,15 @@
 
 from collections.abc import Callable, Iterator
 from fnmatch import fnmatchcase
-from typing import Any
 
 from labtools.base.keys import Key, key_at
-from labtools.base.numbers import format_for_display, format_in_full
 from labtools.base.paths import Data
 from labtools.base.presentation import Tabular
 from labtools.gum.settings import Settings
 from labtools.study.core import Evaluation, Study
 from labtools.study.workbook import workbooks_with
 
-_NOT_INPUTS = "format method title written_by view readings exclude certificate"
+_NOT_INPUTS = "format method title written_by view readings exclude certificate unconfirmed carried"
 
 
 def keys_of(study: Study) -> Data:
@@ -23,23 +21,6 @@ def keys_of(study: Study) -> Data:
         for name, item in study.to_data().items()
         if name not in _NOT_INPUTS.split() and fields[name].repr
     }
-
-
-def _text(given: Any, key: Key) -> str:
-    if isinstance(given, bool):
-        return "yes" if given else "no"
-    if isinstance(given, str):
-        return key.options.get(given, given)
-    listed = given if isinstance(given, tuple) else (given,)
-    if any(isinstance(item, tuple) for item in listed):
-        return "; ".join(_text(item, key) for item in listed)
-    texts = (item if isinstance(item, str) else _number(item, key.scale) for item in listed)
-    times = "× " if (key.unit or "").startswith("10") else ""
-    return f"{', '.join(texts)} {times}{key.unit}".strip()
-
-
-def _number(number: float, scale: float) -> str:
-    return format_for_display(format_in_full(number if scale == 1 else number / scale))
 
 
 def _rows(
@@ -64,7 +45,7 @@ def _rows(
                 each = key_of(f"{place}.{i}").within(key)._replace(label=label)
                 inner.append((f"{place}.{i}", entry, each))
         else:
-            own.append((key.label, _text(given, key)))
+            own.append((key.label, key.text(given)))
     if not path:
         yield from ([label, text] for label, text in own)
     elif own:

@@ -18,7 +18,7 @@ from labtools.documents.certificate.content import Stated, how_u_is_stated
 from labtools.documents.entries import inputs_table, keys_of
 from labtools.documents.live_budget import with_formulas
 from labtools.documents.templates import WEB, rendered
-from labtools.documents.xlsx import as_xlsx
+from labtools.documents.xlsx import as_xlsx, readings_for_xlsx
 from labtools.study import files
 from labtools.study.certificate import Certificate
 from labtools.study.core import Evaluation, Study
@@ -67,7 +67,7 @@ def _readings(study: Study, most: int | None = None) -> list[Tabular]:
         return []
     header = [table.heading(i) for i in range(len(table.header))]
     if most is None:
-        return [Tabular("Readings", header, table.rows)]
+        return [readings_for_xlsx(table, study.expected(study.to_data()))]
     rows = [[_as_given(cell) for cell in row] for row in table.rows[:most]]
     note = f"The first {most} of {len(table.rows)} rows. The embedded study has them all."
     return [Tabular("Readings", header, rows, note=note if len(table.rows) > most else "")]

@@ -81,7 +81,9 @@ class Decision(Section):
                 if self.consumer_risk < MIN_RISK
                 else "a risk is a share of all items, and so below 100 %."
             )
-            fix = f"Enter a fraction from {MIN_RISK:g} up, such as 0.001 for 0.1 %."
+            fix = (
+                f"Enter {100 * MIN_RISK:g} % or more (in a study file: a fraction, such as 0.001)."
+            )
             raise InputError(f"{problem} {fix}", "consumer_risk")
         if self.process is None:
             problem = "this risk depends on how the items scatter. Give the process, or remove it."

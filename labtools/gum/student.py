@@ -38,8 +38,8 @@ def coverage_factor(probability: float, dof: float) -> float:
 def checked_probability(probability: float) -> float:
     if not 0.01 <= probability <= 0.999999999:
         raise InputError(
-            f"{probability:g} cannot be used. Enter a fraction between 0.01 and 1, "
-            "such as 0.95 for 95 %."
+            f"{100 * probability:g} % cannot be used. Enter at least 1 %, and less than 100 % "
+            "(in a study file or in Python: a fraction, such as 0.95)."
         )
     return probability
 

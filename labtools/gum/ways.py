@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from labtools.base.errors import InputError, quoted
 from labtools.base.numbers import NUMBER, parse_number
 from labtools.base.paths import Data
-from labtools.gum.distributions import U_FROM_MEAN
+from labtools.gum.distributions import SHAPES, U_FROM_MEAN
 
 
 class Way(NamedTuple):
@@ -47,13 +47,23 @@ KEYS_WITH_VALUE = frozenset({"between", "readings", "column"})  # these give the
 
 _OF_THE_INPUT = ("name", "unit", "limit", "absolute", "components")
 _SHAPE_KEYS: dict[str, Data] = {"trapezoidal": {"beta": 0.5}, "curvilinear": {"inexactness": 0}}
+_OF_LIMITS = re.compile(r"±|(?<![\d.]e)\+|digit|dgt|count|range|scale|\bf\.?s\b", re.IGNORECASE)
+_TWO_LIMITS = re.compile(rf"([-+−]?{NUMBER}) *(?:to|…|\.\.\.?) *([-+−]?{NUMBER})")
 _FACTOR = re.compile(rf"\bk\s*=\s*({NUMBER})|({NUMBER})\s*(?:σ|sigma)", re.IGNORECASE)
+
+
+def _is_data_sheet(amount: object) -> bool:
+    return bool(re.search(r"[%+]|ppm|digit", str(amount).replace("e+", "")))
+
+
+def _states_limits(amount: object) -> bool:
+    return bool(_OF_LIMITS.search(str(amount)))
 
 
 def way_of(quantity: Data) -> str | None:
     """The entry of `WAYS` that an input's keys follow, whether they are valid or not."""
     way = next((key for key in (*UNCERTAINTY_KEYS, "column") if key in quantity), None)
-    if way == "half_width" and re.search(r"[%+]|ppm|digit", str(quantity[way]).replace("e+", "")):
+    if way == "half_width" and _is_data_sheet(quantity[way]):
         return "data sheet"
     if way is None and quantity.get("distribution") in U_FROM_MEAN:
         return "mean"
@@ -61,7 +71,7 @@ def way_of(quantity: Data) -> str | None:
 
 
 def given_as(quantity: Data, way: str | None, value: Any, u: float) -> Data:
-    """An input's keys with its uncertainty given in another way, but as large as before."""
+    """An input's keys with the standard uncertainty u, given in this way."""
     kept: Data = {key: quantity[key] for key in _OF_THE_INPUT if key in quantity}
     if way in ("readings", "column"):
         return kept | {way: [] if way == "readings" else "1"}
@@ -78,6 +88,51 @@ def given_as(quantity: Data, way: str | None, value: Any, u: float) -> Data:
     if "dof" in quantity:
         kept["dof"] = quantity["dof"]
     return {**kept, **WAYS[way].further_keys}
+
+
+def with_way(quantity: Data, way: str | None, value: Any, u: float) -> Data:
+    """An input's keys with its figure as it was typed, but given in another way.
+
+    Readings have no such figure, so their u is kept.
+    """
+    new, key = given_as(quantity, way, value, u), WAYS[way].key
+    figure = quantity.get(WAYS[way_of(quantity)].key)
+    if (ends := quantity.get("between")) and all(isinstance(end, int | float) for end in ends):
+        figure = float(f"{(ends[-1] - ends[0]) / 2:.12g}")
+    if way == "between" and isinstance(figure, str):  # a text, in another unit or as a share
+        figure = u * (quantity.get("k") or WAYS[way_of(quantity)].divisor)
+    is_number = isinstance(figure, int | float)
+    if way == "between" and isinstance(figure, int | float) and isinstance(value, int | float):
+        new[way] = [float(f"{value + side * figure:.12g}") for side in (-1, 1)]
+    elif way == "data sheet" and figure is not None and not _is_data_sheet(figure):
+        unit = quantity.get("unit", "") if is_number else ""
+        new[key] = f"0 % of reading + {figure} {unit}".strip()
+    elif key and figure is not None:
+        new[key] = figure
+    kept = ["range", "digit"] if key else []
+    shape = SHAPES.get(str(quantity.get("distribution")))
+    is_possible = shape and (shape.half_width or not WAYS[way].has_limits)
+    if is_possible and WAYS[way].has_distribution and way_of(quantity) != "mean":
+        kept += ["distribution", "beta", "inexactness", "dof"]
+    return new | {name: quantity[name] for name in kept if name in quantity}
+
+
+def with_amount(quantity: Data, typed: Any) -> Data:
+    """An input's keys with this amount. A text that states limits is taken as limits.
+
+    It stays a standard uncertainty only if the user has said so of such a text before.
+    """
+    way = way_of(quantity)
+    if way not in (None, "standard") or _states_limits(quantity.get("standard")):
+        return quantity | {WAYS[way].key or "standard": typed}
+    if (ends := _TWO_LIMITS.fullmatch(str(typed))) and "value" in quantity:
+        between = [parse_number(end) for end in ends.groups()]
+        return with_way(quantity, "between", 0, 0) | {"between": between}
+    if not _states_limits(typed):
+        return quantity | {"standard": typed}
+    figure = parse_number(re.sub(r"^(?:±|\+/?-)", "", typed))
+    given = quantity | {"standard": typed if figure is None else figure}
+    return with_way(given, "half_width", quantity.get("value"), 0)
 
 
 def with_distribution(quantity: Data, distribution: str, u: float) -> Data:

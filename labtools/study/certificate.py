@@ -29,6 +29,8 @@ _PRINTED_ORDER = (
     "number date item manufacturer serial customer place standards conditions remarks "
     "laboratory address country operator approved_by"
 )
+# The entries that stay from one job to the next.
+LABORATORY_KEYS = ("laboratory", "address", "country", "operator", "approved_by", "decimal_comma")
 PLACES = {"laboratory": "At the laboratory", "customer": "At the customer's"}
 
 

@@ -10,18 +10,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeVar, cast
 
-from pydantic import Field, PrivateAttr, field_validator, model_validator
+from pydantic import Field, PrivateAttr, StrictBool, field_validator, model_validator
 
 from labtools.base import limits
 from labtools.base.errors import InputError, join_names, printable, quoted, suggestion
 from labtools.base.keys import key
-from labtools.base.messages import LONGEST_STATEMENT, Kind, Message
-from labtools.base.paths import Data, set_path
+from labtools.base.messages import LONGEST_STATEMENT, Fix, Kind, Message
+from labtools.base.paths import Data
 from labtools.base.presentation import with_unit
 from labtools.base.schema import Count, Index, Name, Positive, Section
 from labtools.base.version import FORMAT
 from labtools.gum.result import Result
 from labtools.gum.settings import Settings
+from labtools.study import job, unconfirmed
 from labtools.study.certificate import Certificate
 from labtools.study.table_input import TableOfKeys, as_table, with_keys_of_table, with_table
 from labtools.tables import checks
@@ -42,6 +43,7 @@ Omission = Literal["monte carlo", "others"] | None
 Derived = TypeVar("Derived")
 Statement = Annotated[str, Field(max_length=LONGEST_STATEMENT)]
 MAX_CONFIRMED = 1000
+MAX_CARRIED = 20
 # How an evaluation shows itself in a notebook. `labtools.interactive` fills this in.
 NOTEBOOK_DISPLAY: dict[str, Callable[["Evaluation"], Any]] = {}
 
@@ -70,6 +72,21 @@ class ViewSettings(Section):
     target: Positive | None = key("Target U", "The U to plan for.", None, "{result}")
 
 
+class Carried(Section):
+    """What came with a result that was carried from another workbook."""
+
+    example: StrictBool | None = key("From an example", "A certificate then says so.", None)
+    warnings: Annotated[tuple[Statement, ...], Field(max_length=MAX_CARRIED)] = key(
+        "Its warnings", "Each stays a warning until it is removed.", ()
+    )
+
+    def messages(self) -> Iterator[Message]:
+        for text in self.warnings:
+            others = [other for other in self.warnings if other != text]
+            fix = Fix("I have checked it", {"carried.warnings": others})
+            yield Message("carried-warning", f"About the result that was carried here: {text}", fix)
+
+
 class Study(Settings):
     """Everything that one evaluation needs. It is frozen: `replace` makes a changed copy.
 
@@ -92,6 +109,14 @@ class Study(Settings):
     confirmed: Annotated[tuple[Statement, ...], Field(max_length=MAX_CONFIRMED)] | None = key(
         "Assumptions confirmed", "Those that the user has accepted, and no other key states.", None
     )
+    unconfirmed: Annotated[dict[Statement, Statement], Field(max_length=job.MAX_MARKS)] | None = (
+        key(
+            "Entries to confirm",
+            'Where each comes from: "example", "last job", or "in kPa" after a change of unit.',
+            None,
+        )
+    )
+    carried: Carried | None = key("Carried", "What came with another workbook's result.", None)
     view: ViewSettings = key("View", "What the page shows. It changes no result.", ViewSettings)
     certificate: Certificate | None = key("Certificate", "Its entries besides the results.", None)
 
@@ -107,6 +132,7 @@ class Study(Settings):
     # The keys that decide the columns' roles.
     about_its_columns: ClassVar[tuple[str, ...]] = ("columns", "unused_columns", "exclude")
     can_be_saved: ClassVar[bool] = True
+    job_keys: ClassVar[job.JobKeys] = job.JobKeys()
 
     _origin: _Origin = PrivateAttr(default_factory=_Origin)
 
@@ -145,6 +171,11 @@ class Study(Settings):
     def _as_table(cls, given: Any) -> Any:
         return None if given is None else as_table(given)
 
+    @field_validator("unconfirmed")
+    @classmethod
+    def _none_if_empty(cls, marks: dict[str, str] | None) -> dict[str, str] | None:
+        return marks or None
+
     @model_validator(mode="after")
     def _takes_a_table(self) -> Self:
         if self.readings is not None and not self.roles:
@@ -168,6 +199,21 @@ class Study(Settings):
     def uses_of_a_table(cls, draft: Data, is_example: bool) -> list[Data]:
         """The drafts that a new table could go into. Any but the last must know its header well."""
         return [draft]
+
+    @classmethod
+    def keys_of_job(cls, draft: Data) -> job.JobKeys:
+        """What a new job clears and keeps of a study with these keys."""
+        return cls.job_keys
+
+    @classmethod
+    def without_table(cls, draft: Data) -> Data:
+        gone = ("readings", *cls.about_its_table)
+        return job.with_changes(job.without_marks(draft, gone), dict.fromkeys(gone))
+
+    @classmethod
+    def without_measurements(cls, draft: Data) -> Data:
+        """The keys with which a new job starts. They need not make a whole study."""
+        return cls.without_table(draft)
 
     @classmethod
     def entered_work(cls, draft: Data) -> list[Any]:
@@ -202,9 +248,8 @@ class Study(Settings):
         """
         if not isinstance(changes, Mapping | None):
             raise InputError('give the changes by name, or as a dict such as {"title": "Mine"}.')
-        data = self.to_data()
-        for path, value in {**(changes or {}), **keys}.items():
-            data = set_path(data, str(path), value)
+        new = {str(path): value for path, value in {**(changes or {}), **keys}.items()}
+        data = job.with_changes(job.without_marks(self.to_data(), new), new)
         return type(self)(**data).read_from(self.input_files)
 
     def records(self) -> list[Sequence[Hashable]]:
@@ -389,6 +434,7 @@ class Evaluation:
         study = self.study
         found = checks.how_it_was_read(study.readings) if study.readings else []
         found += [*study.column_assumptions(), *checks.left_out(study.left_out()), *self.notes]
+        found += study.carried.messages() if study.carried else []
         if study.coverage.k != 2 and not study.coverage.rule and study.rule != "fixed":
             text = 'The given k is not used. To use it, set the coverage rule "fixed".'
             found.append(Message("unused-k", text))
@@ -401,8 +447,17 @@ class Evaluation:
             is_common = len(names) == len(self.results)
             named = warning.reworded(f"{join_names(names, 4)}: {warning}")
             found.append(warning if is_common else named)
+        found += self.marked_entries(study.to_data()) if study.unconfirmed else []
         confirmed = set(study.confirmed or ()) - {""}
         return [each for each in map(Message.of, found) if each.statement not in confirmed]
+
+    def entries(self, data: Data) -> unconfirmed.Entries:
+        """These keys of its study, in the words and units of this evaluation."""
+        return unconfirmed.Entries(type(self.study), data, self.placeholders(), self.entry_units())
+
+    def marked_entries(self, data: Data) -> list[Message]:
+        """The assumptions about those of these keys that are not yet the user's own."""
+        return unconfirmed.assumptions(self.entries(data), self.study.keys_of_job(data))
 
     def messages_of(self, kind: Kind) -> list[Message]:
         """The `messages` that are a ``"warning"``, or those that are an ``"assumption"``."""
@@ -436,7 +491,10 @@ class Evaluation:
         []
         """
         chosen = assumptions or self.messages_of("assumption")
-        changes = {path: item for each in chosen for path, item in each.confirmation.items()}
+        changes: Data = {}
+        for path, item in (change for each in chosen for change in each.confirmation.items()):
+            is_shared = isinstance(changes.get(path), list)  # as the columns that are not used are
+            changes[path] = list(dict.fromkeys([*changes[path], *item])) if is_shared else item
         if statements := [each.statement for each in chosen if not each.confirmation]:
             changes["confirmed"] = list(dict.fromkeys([*(self.study.confirmed or ()), *statements]))
         return changes
@@ -490,11 +548,16 @@ class Evaluation:
         }
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each result, with its figures unrounded."""
+        """A row for each result, with its figures unrounded. With a process, it has the risks."""
         import pandas as pd
 
         rows = [(r.name, r.value, r.u, r.k, r.U, r.unit, r.decision) for r in self.results]
-        return pd.DataFrame(rows, columns=["name", "value", "u", "k", "U", "unit", "decision"])
+        frame = pd.DataFrame(rows, columns=["name", "value", "u", "k", "U", "unit", "decision"])
+        for name in ("consumer_risk", "producer_risk") if self.study.decision.process else ():
+            frame[name] = pd.Series(
+                [getattr(r.conformity, name, None) for r in self.results], dtype=float
+            )
+        return frame
 
     def _repr_html_(self) -> Any:
         return NOTEBOOK_DISPLAY["html"](self)

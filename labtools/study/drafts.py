@@ -20,6 +20,7 @@ class _AlwaysValid(Section):
     unused_columns: tuple[Name, ...] | None = None
     exclude: tuple[Count, ...] | None = None
     confirmed: tuple[str, ...] | None = None
+    unconfirmed: dict[str, str] | None = None
 
 
 def loads(content: bytes, name: str, encoding: str | None = None) -> tuple[Data, InputError | None]:

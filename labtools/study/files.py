@@ -174,7 +174,7 @@ def draft_text(draft: Data) -> str:
     data: Data = draft | {"written_by": __version__}
     table: Table | None = data.pop("readings", None)
     opening = {key: data.pop(key, None) for key in ("format", "method", "title", "written_by")}
-    last = ("coverage", "monte_carlo", "decision", "view", "certificate")
+    last = ("coverage", "monte_carlo", "decision", "view", "certificate", "unconfirmed")
     closing = {key: data.pop(key, None) for key in last}
     keys, sections = [], []
     for key, value in (opening | data | closing).items():

@@ -7,7 +7,8 @@ class Assumptions {
     this.root = root;
     this.act = act;
     this.list = make("ul", { className: "lt-assumptions", ariaLabel: "Assumptions to confirm" });
-    this.all = make("button", { onclick: () => this.answer({ text: "" }, "Yes") }, "Yes to all");
+    this.count = make("span");
+    this.all = make("div", {}, this.count, make("button", { className: "lt-mend", onclick: () => this.answer({ text: "" }, "Yes") }, "Yes to all"));
     this.element = make("div", { className: "lt-assumed", hidden: true }, this.list, this.all);
   }
 
@@ -17,19 +18,20 @@ class Assumptions {
     this.act({ action: "answer", value: [text, answer] });
   }
 
-  item(assumption, isStale) {
-    const button = (answer) => make("button", { className: "lt-mend", disabled: isStale, onclick: () => this.answer(assumption, answer) }, answer);
+  item(assumption) {
+    const button = (answer) => make("button", { className: "lt-mend", onclick: () => this.answer(assumption, answer) }, answer);
     return make("li", {}, assumption.text, ...assumption.answers.map(button));
   }
 
   /** Call this after the controls are drawn, since "Choose…" leads to one of them. */
-  update(assumptions, isStale) {
-    if (changed(this, "listed", [assumptions, isStale])) {
-      this.list.replaceChildren(...assumptions.map((each) => this.item(each, isStale)));
+  update(assumptions) {
+    if (changed(this, "listed", assumptions)) {
+      this.list.replaceChildren(...assumptions.map((each) => this.item(each)));
       this.element.hidden = !assumptions.length;
-      this.all.hidden = assumptions.length < 2 || isStale;
+      this.count.textContent = `There are ${assumptions.length} to answer.`;
+      this.all.hidden = assumptions.length < 2;
       // The pressed button is gone, and the keyboard would start again from the top of the page.
-      if (this.hadFocus) (this.list.querySelector("button:enabled") ?? this.root.querySelector('[role="tab"][aria-selected="true"]'))?.focus();
+      if (this.hadFocus) (this.list.querySelector("button") ?? this.root.querySelector('[role="tab"][aria-selected="true"]'))?.focus();
       this.hadFocus = false;
     }
     const control = this.wanted && this.root.querySelector(`[data-id="${CSS.escape(this.wanted)}"]`);

@@ -34,7 +34,12 @@ class NumberControl {
     this.element = make("div", { className: "lt-number-control" }, make("label", {}, this.label, this.box, this.unit));
     if (!spec.range) return;
     this.slider = make("input", { type: "range" });
+    // A finger may only be passing by, to scroll. It moves the slider once it has gone sideways.
+    this.slider.onpointerdown = (event) => (this.touch = event.pointerType === "touch" && { x: event.clientX, value: this.slider.value });
+    this.slider.onpointermove = (event) => Math.abs(event.clientX - this.touch?.x) > 8 && event.buttons && (this.touch = null);
+    this.slider.onkeydown = () => (this.touch = null);
     this.slider.oninput = () => {
+      if (this.touch) return void (this.slider.value = this.touch.value);
       this.dragged = true;
       this.gesture ??= ++gestures;
       this.box.value = String(Number(Number(this.slider.value).toPrecision(12)));
@@ -201,6 +206,7 @@ class GroupControl {
   update(spec, waiting, fault) {
     const holds = (control) => control.id === fault?.id || control.children?.some(holds);
     if (changed(this, "faultId", fault?.id) && holds(spec)) this.element.open = true;
+    if (changed(this, "mark", spec.mark) && spec.mark) this.element.open = true;
     Object.assign(this, { spec, fault });
     setText(this.label, spec.label);
     if (changed(this, "html", spec.aside)) this.aside.innerHTML = spec.aside;
@@ -245,6 +251,7 @@ class Form {
       control.element.dataset.id = spec.id;
       control.element.classList.toggle("lt-narrow", Boolean(spec.half));
       control.element.classList.toggle("lt-at-fault", isAtFault);
+      if ((control.element.dataset.mark ?? "") !== (spec.mark ?? "")) control.element.dataset.mark = spec.mark ?? "";
       if (isAtFault) setText(this.message, fault.text);
       return isAtFault ? [control.element, this.message] : [control.element];
     });

@@ -2,19 +2,24 @@
 /* exported Draft */
 
 const REST_MS = 400;
+const REPLAYED = ["edit", "tab", "example", "set up", "open", "follow", "mend", "answer", "reset", "new job"];
 
 /**
  * A workbench's draft, as the browser keeps it: the study file that the kernel last sent, and the
  * actions since then, which a kernel that has gone never heard.
+ *
+ * The kernel begins a new version when a table or the whole study is replaced. Each has its own record.
  */
 class Draft {
   pending = [];
   table = { version: 0, content: null };
+  starts = new Map(); // the studies that Reset leads back to, by their versions
+  restoredBy = 0;
 
   constructor(workbench) {
     this.workbench = workbench;
     const { draft, canUndo, canSave, compact } = workbench.frame;
-    this.keeper = new Keeper(draft, (record) => this.restore(record), compact ? "" : "Use Save before you leave.");
+    this.keeper = new Keeper(draft, (record) => this.open(record), compact ? "" : "Use Save before you leave.");
     if (canSave) this.keeper.begin(!canUndo);
     // What is still being typed in a box has not been sent anywhere.
     workbench.root.addEventListener("input", ({ target }) => {
@@ -27,7 +32,7 @@ class Draft {
 
   /** Note an action on its way to the kernel. */
   sending(message, content) {
-    if (!["edit", "tab", "example", "set up", "open", "follow", "mend"].includes(message.action)) return;
+    if (!REPLAYED.includes(message.action)) return;
     const { link } = this.workbench;
     const isSameDrag = message.gesture && this.pending.at(-1)?.message.gesture === message.gesture;
     if (isSameDrag) this.pending.pop();
@@ -38,25 +43,40 @@ class Draft {
     this.dragTimer = setTimeout(() => this.write(), REST_MS);
   }
 
-  /** A frame has come. A large table comes apart, once the hand rests. */
+  /** A frame has come. A large table comes apart, once the slider stops. */
   update() {
     const { frame, link } = this.workbench;
     if (link.answered < this.restoredBy) return;
-    if (this.restoredBy && !frame.draft.study) this.keeper.giveBack();
-    this.restoredBy = 0;
     clearTimeout(this.tableTimer);
-    if (frame.draft.table && frame.draft.table !== this.table.version) {
+    const { study, table, version, startVersion, began, example, isExample, isStart, isOwn, about, source, firstLine } = frame.draft;
+    const id = version || this.keeper.firstId;
+    const isWhole = !table || table === this.table.version;
+    // Until its table has come, a new version is the old one and the actions that led to it.
+    if (id !== this.keeper.id && (isWhole || this.pending.some(({ number }) => number === began))) this.leave(id, began);
+    if (id === this.keeper.id) {
+      const label = frame.title ? `your work on “${frame.title}”` : "your work";
+      this.shown = { label, title: frame.title, about, result: frame.fault ? "" : frame.headline.sentence };
+    }
+    if (!isWhole) {
+      if (!this.keeper.record && this.pending.length) this.write();
       this.tableTimer = setTimeout(() => link.post({ action: "table", view: link.view }), REST_MS);
       return;
     }
-    const { study, table, example, isOwn, source, firstLine } = frame.draft;
+    this.restoredBy = this.restoredFrom = 0;
     const parts = study && [study, ...(table ? [this.table.content] : [])];
-    const label = frame.title ? `your work on “${frame.title}”` : "your work";
-    this.state = parts && { parts, label, example, isOwn, source, firstLine };
+    if (isStart && !isExample) this.starts.set(startVersion, parts);
+    const start = isStart ? null : this.starts.get(startVersion);
+    this.state = parts && { parts, start, startVersion, example, isExample, isOwn, source, firstLine };
     this.tab = frame.tab;
     this.pending = this.pending.filter(({ number }) => number > link.answered);
-    if (changed(this, "written", [study, table, this.tab, this.pending.length, this.typing]) && !link.waiting) this.write();
+    if (changed(this, "written", [id, study, table, this.tab, this.pending.length, this.typing]) && !link.waiting) this.write();
     else if (link.waiting) this.written = null;
+  }
+
+  /** The old record keeps the actions before the one that `began` the next. One that was refused stays as it is. */
+  leave(id, began) {
+    if (began >= (this.restoredFrom ?? 0)) this.write(this.pending.filter(({ number }) => number < began));
+    this.keeper.use(id);
   }
 
   hearTable(version, bytes) {
@@ -64,11 +84,10 @@ class Draft {
     this.update();
   }
 
-  write() {
-    if (this.restoredBy || !this.workbench.frame.canSave) return;
-    const actions = [...this.pending, ...(this.typing ? [{ message: this.typing }] : [])];
-    const isEntered = actions.some(({ message }) => !["tab", "example"].includes(message.action));
-    const record = { label: "your work", ...this.state, tab: this.tab, actions };
+  write(actions = [...this.pending, ...(this.typing ? [{ message: this.typing }] : [])]) {
+    if (!this.workbench.frame.canSave) return;
+    const isEntered = actions.some(({ message }) => !["tab", "example", "set up"].includes(message.action));
+    const record = { label: "your work", ...this.shown, ...this.state, tab: this.tab, actions };
     if (this.state || isEntered) this.keeper.keep({ ...record, isOwn: record.isOwn || isEntered });
     else if (this.keeper.record) this.keeper.keep(null);
     this.written = actions.length ? null : this.written;
@@ -79,32 +98,46 @@ class Draft {
    * in, and after a second stop no entry either. This returns whether something is left out.
    */
   recover(isAgain) {
-    const record = this.restoredBy ? this.restoring : { ...this.state, tab: this.tab, actions: this.pending };
     const isTaken = ({ number }) => !this.restoredBy && number <= this.workbench.link.lastAnswered;
-    const actions = (record.actions ?? []).filter((action) => isTaken(action) || !(action.content || isAgain));
-    const isLeftOut = Boolean(record.content) || actions.length < record.actions?.length;
-    Object.assign(this, { pending: actions, table: { version: 0, content: null } });
-    this.restore({ ...record, content: null, actions });
+    const actions = this.pending.filter((action) => isTaken(action) || !(action.content || isAgain));
+    const isLeftOut = actions.length < this.pending.length;
+    this.table = { version: 0, content: null };
+    this.restore({ ...this.shown, ...this.state, id: this.keeper.id, tab: this.tab, actions });
     return isLeftOut;
   }
 
-  async restore(record) {
-    const { name, content, parts, actions = [], tab, example, source, firstLine } = (this.restoring = record);
-    const { link } = this.workbench;
-    const send = async (message, blob) => link.send(message, await blob?.arrayBuffer());
-    this.restoredBy = Infinity; // until then, the old record is the whole one
-    this.workbench.root.dataset.state = "waiting";
-    this.workbench.root.classList.add("lt-behind");
-    if (content) await send({ action: "open", value: name }, content);
-    if (parts) await send({ action: "restore", value: { example, source, firstLine } }, new Blob(parts));
-    if (tab) await send({ action: "tab", value: tab, replayed: true });
-    for (const { message, content } of actions) await send({ ...message, gesture: null, replayed: true }, content);
-    if (!link.waiting) await send({ action: "look", replayed: true });
+  /** Put a kept record on the page. A file that was handed over is one action that is still to be done. */
+  open({ name, content, ...record }) {
+    this.restore(content ? { id: record.id, actions: [{ message: { action: "open", value: name }, content }] } : record);
+  }
+
+  async restore({ id, tab, actions = [], label = "your work", title, about, result, ...state }) {
+    const { link, root } = this.workbench;
+    const { parts, start, startVersion, example, isExample, source, firstLine } = state;
+    const unsent = actions.map((action) => ({ ...action, number: Infinity }));
+    this.keeper.use(id);
+    // Until the kernel has answered, the record is the old one and every action since.
+    Object.assign(this, { state: parts && state, tab, pending: [...unsent], restoredBy: Infinity });
+    this.shown = { label, title, about, result };
+    if (start) this.starts.set(startVersion, start);
+    root.dataset.state = "waiting";
+    root.classList.add("lt-behind");
+    const kept = new Blob([...(start ?? []), ...(parts ?? [])]);
+    const [bytes, ...contents] = await Promise.all([kept, ...unsent.map(({ content }) => content)].map((blob) => blob?.arrayBuffer()));
+    const startBytes = new Blob(start ?? []).size;
+    link.send({ action: "restore", value: { version: id, startVersion, startBytes, example, isExample, source, firstLine } }, bytes);
+    this.restoredFrom = link.sent;
+    if (tab) link.send({ action: "tab", value: tab, replayed: true });
+    for (const action of this.pending) {
+      const content = contents[unsent.indexOf(action)] ?? (await action.content?.arrayBuffer());
+      link.send({ ...action.message, gesture: null, replayed: true }, content);
+      action.number = link.sent;
+    }
     this.restoredBy = link.sent;
   }
 
   get isKept() {
-    return this.keeper.isSafe && !this.restoredBy;
+    return this.keeper.isSafe;
   }
 
   /** The study as a file, for when there is no kernel to write it. */

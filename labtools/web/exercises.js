@@ -10,9 +10,11 @@ export default {
 
     const link = new Link(model, (silent) => (alert.hidden = !silent));
     let posedFor, posedBy;
+    let forms = [];
     const ask = () => {
       link.send({ action: "pose", student: (posedFor = student.value) });
       posedBy = link.sent;
+      forms.forEach((form, i) => form.take(answers.get(`${posedFor} ${i}`)));
     };
     const tick = () => [...list.children].forEach((item, i) => item.classList.toggle("lt-solved", solved(posedFor).has(names[i])));
     const removal = new AbortController();
@@ -26,13 +28,12 @@ export default {
     let answers = new Map(); // by student number and exercise
     const restore = (record) => {
       answers = new Map([...answers, ...record.answers]);
-      student.value = record.student;
-      ask();
-      studentNumber(record.student);
+      keeper.use(record.id);
+      ask(); // the student number stays: another's answers come back only with that number
       keepAll();
     };
     const keeper = new Keeper({ key: model.get("kept_as"), id: link.view }, restore, "");
-    const keepAll = () => keeper.keep({ label: "your answers", isOwn: true, student: student.value, answers });
+    const keepAll = () => keeper.keep({ label: student.value ? `the answers of student number ${student.value}` : "your answers", isOwn: true, student: student.value, answers });
     keeper.begin(true);
     root.append(keeper.element, label, alert, list);
     model.on("msg:custom", (message) => {
@@ -40,20 +41,23 @@ export default {
       if (message.view !== link.view) return;
       link.answer(message);
       if (message.event === "posed") {
-        const check = (task) => (entered) => link.send({ action: "check", student: posedFor, task, entered });
-        const item = (task, i) => {
-          const place = `${posedFor} ${i}`;
+        const form = (_, task) => {
           const keep = (answer) => {
-            answers.set(place, answer);
+            answers.set(`${posedFor} ${task}`, answer);
             keepAll();
           };
-          const form = answerForm(task, `Answer to exercise ${i + 1}`, check(i), answers.get(place) ?? { text: "" }, keep);
-          return make("li", {}, make("p", {}, make("b", {}, `${task.title}. `), task.question), form, workedSolution(task));
+          const check = (entered) => link.send({ action: "check", student: posedFor, task, entered });
+          const made = new TaskForm(`Answer to exercise ${task + 1}`, check, keep);
+          made.take(answers.get(`${posedFor} ${task}`));
+          list.append(make("li", {}, made.question, made.form, made.solution));
+          return made;
         };
-        if (message.number === posedBy) list.replaceChildren(...message.tasks.map(item));
+        if (message.number !== posedBy) return;
+        if (!forms.length) forms = message.tasks.map(form);
+        forms.forEach((made, i) => made.pose(message.tasks[i]));
         tick();
       } else {
-        if (message.student === posedFor) list.children[message.task].querySelector("form").show(message);
+        if (message.student === posedFor) forms[message.task].show(message);
         if (message.right) markSolved(message.student, names[message.task]);
       }
     });

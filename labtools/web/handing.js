@@ -1,7 +1,7 @@
 /* global handOver, isDashboard */
 /* exported openIn */
 
-/** Open a study in another workbook. It returns what there is to say on this page. */
+/** Open a study's file, or a kept record, in another workbook. It returns what there is to say on this page. */
 async function openIn(notebook, method, file) {
   try {
     await handOver(method, file);
@@ -14,5 +14,5 @@ async function openIn(notebook, method, file) {
   }
   // JupyterLab opens a notebook only from the links that it has made itself.
   [...document.querySelectorAll(".jp-RenderedMarkdown a")].find((a) => a.pathname.endsWith(`/${encodeURIComponent(notebook)}`))?.click();
-  return { notice: `Run the cells of ${notebook}, and ${file.name} opens there.` };
+  return { notice: `Run the cells of ${notebook}, and ${file.name ?? file.label} opens there.` };
 }

@@ -1,4 +1,4 @@
-/* global make, setText, widgetRoot, Link, GONE, openIn, isDashboard */
+/* global make, setText, widgetRoot, Link, GONE, openIn, isDashboard, RecentWork */
 
 const MOST_BYTES = 25_000_000; // the kernel refuses more, and says so
 
@@ -31,6 +31,12 @@ export default {
       alert.hidden = !text;
     };
 
+    const go = async (...destination) => {
+      const { refusal, notice } = await openIn(...destination);
+      if (refusal) say(refusal);
+      if (notice) setText(hint, notice);
+    };
+
     const link = new Link(model, (silent) => silent && say(GONE));
     let chosen;
     const take = async (file) => {
@@ -52,11 +58,16 @@ export default {
       if (message.view !== link.view) return;
       link.answer(message);
       if (message.refusal) return say(message.refusal);
-      const { refusal, notice } = await openIn(message.notebook, message.method, chosen);
-      if (refusal) say(refusal);
-      if (notice) setText(hint, notice);
+      go(message.notebook, message.method, chosen);
     });
     const removal = new AbortController();
+    const workbooks = new Map(Object.entries(JSON.parse(model.get("workbooks"))));
+    const open = (record) => go(workbooks.get(record.key)[1], record.key, record);
+    const recent = new RecentWork({ open, placeOf: ({ key }) => workbooks.get(key)?.[0] });
+    const list = async () => (recent.element.hidden = !(await recent.show()));
+    root.append(recent.element);
+    addEventListener("pageshow", list, { signal: removal.signal });
+    list();
     takeDrops(isDashboard() ? document : root, root, take, removal.signal);
     return () => removal.abort();
   },

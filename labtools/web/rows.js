@@ -1,6 +1,8 @@
 /* global make, setText, changed, arrange, Form */
 /* exported RowsControl */
 
+const LONGEST_IN_A_CELL = 10; // characters of an uncertainty
+
 /**
  * A table whose cells are controls. The chosen row's further controls follow it in the order of the
  * Tab key, and are drawn under the table, so that choosing a row moves none.
@@ -82,6 +84,7 @@ class RowsControl {
       for (const name of ["focusin", "pointerdown"]) form.element.addEventListener(name, () => this.choose(row.id));
     }
     form.element.classList.toggle("lt-row-part", row.cells.length < this.spec.header.length);
+    form.element.classList.toggle("lt-row-long", row.cells.at(-4).value?.length > LONGEST_IN_A_CELL);
     // Only a row that has changed is drawn again, as there may be two hundred.
     if (changed(form, "drawn", [row.cells, waiting, this.fault]) || form.element.contains(document.activeElement)) {
       form.update(row.cells, waiting, this.fault);

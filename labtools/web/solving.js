@@ -1,5 +1,5 @@
 /* global make, setText */
-/* exported studentNumber, solved, markSolved, forgetSolved, onSolving, studentBox, answerForm, workedSolution */
+/* exported studentNumber, solved, markSolved, setSolved, onSolving, studentBox, TaskForm */
 
 const STUDENT_KEY = "labtools-student";
 const SOLVING = "labtools-solving"; // an event, for the other widgets of this page
@@ -29,7 +29,7 @@ function markSolved(student, name) {
   if (!solved(student).has(name)) stored(solvedKey(student), [...solved(student), name].join(" "));
 }
 
-const forgetSolved = () => stored(solvedKey(studentNumber()), "");
+const setSolved = (names, student = studentNumber()) => stored(solvedKey(student), names.join(" "));
 
 /** Call `listener` when the student or what is solved changes, here or in another tab. */
 function onSolving(listener, signal) {
@@ -42,27 +42,54 @@ function studentBox() {
   return box;
 }
 
-/** `answer` is what is kept of it: the text, and whether that was checked. */
-function answerForm(task, label, check, answer, keep) {
-  const box = make("input", { autocomplete: "off", value: answer.text, ariaLabel: label, maxLength: 100 });
-  const reply = make("span", { className: "lt-reply", role: "status" });
-  const form = make("form", {}, box, task.unit, make("button", {}, "Check"), reply);
-  form.onsubmit = (event) => {
-    event.preventDefault();
-    setText(reply, "…");
-    check(box.value);
-    keep({ text: box.value, isChecked: true });
-  };
-  box.oninput = () => {
-    setText(reply, "");
-    keep({ text: box.value, isChecked: false });
-  };
-  form.show = ({ text, right }) => {
-    setText(reply, text);
-    reply.dataset.right = right;
-  };
-  if (answer.isChecked) check(answer.text);
-  return form;
-}
+/**
+ * An exercise's question, the box for its answer, and its worked solution.
+ *
+ * Another student number changes only their text. New elements would lose a click or a Tab.
+ */
+class TaskForm {
+  title = make("b");
+  wording = make("span");
+  question = make("p", {}, this.title, this.wording);
+  unit = make("span");
+  reply = make("span", { className: "lt-reply", role: "status" });
+  steps = make("p");
+  solution = make("details", {}, make("summary", {}, "Worked solution"), this.steps);
 
-const workedSolution = (task) => make("details", {}, make("summary", {}, "Worked solution"), make("p", {}, task.solution));
+  /** `keep` gets what is to be kept of an answer: the text, and whether that was checked. */
+  constructor(label, check, keep) {
+    this.check = check;
+    this.box = make("input", { autocomplete: "off", ariaLabel: label, maxLength: 100 });
+    this.form = make("form", {}, this.box, this.unit, make("button", {}, "Check"), this.reply);
+    this.form.onsubmit = (event) => {
+      event.preventDefault();
+      setText(this.reply, "…");
+      check(this.box.value);
+      keep({ text: this.box.value, isChecked: true });
+    };
+    this.box.oninput = () => {
+      setText(this.reply, "");
+      keep({ text: this.box.value, isChecked: false });
+    };
+  }
+
+  pose({ title, question, unit, solution }) {
+    setText(this.title, `${title}. `);
+    setText(this.wording, question);
+    setText(this.unit, unit);
+    setText(this.steps, solution);
+  }
+
+  /** Start again from a kept answer, for another student or exercise. */
+  take(answer = { text: "" }) {
+    this.box.value = answer.text;
+    this.solution.open = false;
+    setText(this.reply, "");
+    if (answer.isChecked) this.check(answer.text);
+  }
+
+  show({ text, right }) {
+    setText(this.reply, text);
+    this.reply.dataset.right = right;
+  }
+}

@@ -1,4 +1,4 @@
-/* global make, setText, inTab, studentNumber, solved, markSolved, onSolving, studentBox, answerForm, workedSolution */
+/* global make, setText, inTab, studentNumber, solved, markSolved, onSolving, studentBox, TaskForm */
 /* exported Strip */
 
 /** One exercise at a time, above a workbench's controls. A reload brings it back as it was. */
@@ -16,6 +16,11 @@ class Strip {
     this.student = studentBox();
     const numbers = make("div", { className: "lt-numbers", hidden: exercises.length < 2 }, ...this.numbers);
     this.element.append(make("div", { className: "lt-whose" }, numbers, make("label", {}, "Student number ", this.student)), this.body);
+    const keep = (answer) => this.keep({ answers: { ...this.kept.answers, [this.place]: answer } });
+    this.task = new TaskForm("Your answer", (entered) => this.send({ action: "check", entered }), keep);
+    this.setUp = make("button", { title: "Open the study that this exercise starts from", hidden: true, onclick: () => this.prepare() }, "Set up");
+    this.task.wording.append("Working out your figures…");
+    this.body.append(this.task.question, make("div", { className: "lt-answer" }, this.setUp, this.task.form, this.task.solution));
     // The controls stay in view below the strip, and so need its height.
     new ResizeObserver(() => workbench.root.style.setProperty("--strip", `${this.element.offsetHeight}px`)).observe(this.element);
     onSolving(() => this.follow(), this.removal.signal);
@@ -41,14 +46,17 @@ class Strip {
     this.count();
     if (at === null) return;
     this.posedFor = studentNumber();
-    this.form = null;
-    this.body.inert = true;
-    if (!this.body.firstChild) this.body.append("Working out your figures…");
+    this.body.classList.add("lt-waits");
     this.send({ action: "pose" });
+    this.task.take(this.kept.answers[this.place]);
   }
 
   keep(changes) {
     inTab(this.slot, JSON.stringify(Object.assign(this.kept, changes)));
+  }
+
+  get place() {
+    return `${this.posedFor} ${this.kept.at}`;
   }
 
   get about() {
@@ -82,7 +90,7 @@ class Strip {
     if (message.event === "checked" && message.right) markSolved(message.student, this.names[message.task]);
     if (message.student !== this.posedFor || message.task !== this.kept.at) return;
     if (message.event === "posed") this.show(message.tasks[0]);
-    if (message.event === "checked") this.form?.show(message);
+    if (message.event === "checked") this.task.show(message);
   }
 
   /** Bring a group of controls into view, and leave the page where it is. */
@@ -94,19 +102,16 @@ class Strip {
     setTimeout(() => (controls.scrollTop = group ? controls.scrollTop + below() : 0), 50); // a group fills once it is open
   }
 
+  prepare() {
+    this.workbench.act({ action: "set up", ...this.about });
+    this.unfold(this.start.at(-1));
+  }
+
   show(task) {
-    const place = `${this.posedFor} ${this.kept.at}`;
-    const keep = (answer) => this.keep({ answers: { ...this.kept.answers, [place]: answer } });
-    const check = (entered) => this.send({ action: "check", entered });
-    this.form = answerForm(task, "Your answer", check, this.kept.answers[place] ?? { text: "" }, keep);
-    const onclick = () => {
-      this.workbench.act({ action: "set up", ...this.about });
-      this.unfold(task.start.at(-1));
-    };
-    const setUp = make("button", { title: "Open the study that this exercise starts from", hidden: !task.start || this.isInStep, onclick }, "Set up");
-    const question = make("p", {}, make("b", {}, `${task.title}. `), task.question);
-    this.body.replaceChildren(question, make("div", { className: "lt-answer" }, setUp, this.form, workedSolution(task)));
-    this.body.inert = false;
+    this.task.pose(task);
+    this.start = task.start;
+    this.setUp.hidden = !task.start || this.isInStep;
+    this.body.classList.remove("lt-waits");
     if (this.isSought) this.element.scrollIntoView({ block: "nearest" });
     this.isSought = false;
   }

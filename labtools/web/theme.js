@@ -23,6 +23,8 @@ function themedLayout(layout, width) {
     margin: { l: 64, r: 14, t: 26, b: 40 },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 }, tracegroupgap: 0 },
     modebar: { bgcolor: clear, color: "#888", activecolor: ink, orientation: "v" },
+    // On a touch screen a swipe scrolls the page. The plot's own buttons switch to zooming.
+    ...(matchMedia("(pointer: coarse)").matches && { dragmode: false }),
     ...layout,
     xaxis: axis(layout.xaxis),
     yaxis: axis(layout.yaxis),

@@ -56,9 +56,15 @@ class Workbench {
     right.append(this.alert, this.assumptions.element, this.headline.element, this.tabs.element, pane);
     this.frame = JSON.parse(model.get("frame"));
     this.draft = new Draft(this);
+    const { keeper } = this.draft;
+    const open = (record) => {
+      this.showRecent(false);
+      keeper.takeOver(record);
+    };
+    this.recent = new RecentWork({ key: keeper.key, open, openId: () => keeper.id });
     if (globalThis.labtoolsSite && this.frame.canSave && !this.frame.compact) this.sharing = new Sharing(this);
     if (this.frame.exercises?.length) this.strip = new Strip(this);
-    this.root.append(this.toolbar(), this.sharing?.element ?? "", this.draft.keeper.element, this.strip?.element ?? "", make("div", { className: "lt-columns" }, left, right));
+    this.root.append(this.toolbar(), this.sharing?.element ?? "", this.recent.element, this.draft.keeper.element, this.strip?.element ?? "", make("div", { className: "lt-columns" }, left, right));
     // A dashboard asks this before it is left.
     this.root.wouldLose = () => this.frame.unsaved && !this.frame.compact && !this.draft.isKept && !this.isLeaving;
 
@@ -75,19 +81,22 @@ class Workbench {
       make("button", { title, onclick: () => this.act({ action, value }) }, text);
     this.examples = new ChoiceControl((value) => value && this.act({ action: "example", value }));
     this.undo = button("Undo", "Step back one change", "undo");
+    this.redo = button("Redo", "Do again what Undo took back", "redo");
+    this.recentButton = make("button", { title: "The work that this browser has kept", ariaExpanded: "false", onclick: () => this.showRecent(this.recent.element.hidden) }, "Recent");
     this.pin = button("Pin", "Keep this result beside the next", "pin");
     const open = new UploadControl((value, file) => this.act({ action: "open", value }, file), {
       label: "Open…",
       accept: ".toml,.html,.htm",
     });
     open.element.dataset.id = "open";
-    const files = [open.element, button("Save", "Download the study as one file", "download", "toml")];
+    const files = [open.element, this.recentButton, button("Save", "Download the study as one file", "download", "toml")];
     return make(
       "div",
       { className: "lt-toolbar" },
-      ...(this.frame.canSave ? [this.examples.element] : []),
+      ...(this.frame.canSave ? [this.examples.element, button("New job", "Keep the laboratory's entries, and clear the item's", "new job")] : []),
       Object.assign(button("Reset", "Back to where this started", "reset"), { className: "lt-reset" }),
       this.undo,
+      this.redo,
       this.pin,
       ...(this.frame.canSave ? files : []),
       new Menu("Download", [
@@ -102,6 +111,13 @@ class Workbench {
     );
   }
 
+  async showRecent(isOpen) {
+    this.recentButton.ariaExpanded = String(isOpen);
+    if (!isOpen) this.recentButton.focus();
+    await (isOpen && this.draft.keeper.writing.then(() => this.recent.show()));
+    this.recent.element.hidden = !isOpen;
+  }
+
   /** The button for a warning or a fault that has an obvious mend. */
   mendButton(value) {
     if (!Object.hasOwn(this.frame.mends, value)) return [];
@@ -112,6 +128,8 @@ class Workbench {
   async act(message, content) {
     this.refusal = "";
     this.root.classList.add("lt-behind");
+    this.recent.element.hidden = true;
+    this.recentButton.ariaExpanded = "false";
     if (this.sharing) this.sharing.element.hidden = true;
     if ((content?.size ?? content?.byteLength) > this.frame.mostBytes) {
       const limit = `${this.frame.mostBytes / 1e6} MB`;
@@ -174,8 +192,8 @@ class Workbench {
   }
 
   showStatus() {
-    const { state, refusal, fault } = this.frame ?? {};
-    const stale = fault && `The results below are stale: ${fault.text}`;
+    const { state, refusal, fault, hasResult } = this.frame ?? {};
+    const stale = fault && `${hasResult ? "The results below are stale:" : "There is no result yet."} ${fault.text}`;
     const [gone, ...restore] = this.silent ? this.wayBack() : [];
     const text = gone || this.refusal || refusal || stale || "";
     if (changed(this, "alerted", text)) {
@@ -192,17 +210,19 @@ class Workbench {
     if (!waiting) this.root.classList.remove("lt-behind");
     this.root.classList.toggle("lt-step", frame.compact);
     this.root.classList.toggle("lt-at-a-form", frame.isForm);
-    const example = frame.title ? frame.example : ""; // the user's own data takes away its title
+    this.root.classList.toggle("lt-without-result", !frame.hasResult);
+    const { example } = frame;
     const own = example ? [] : [["", frame.title || "Your own study"]];
     this.examples.update({ label: "Example", options: [...own, ...frame.examples], value: example }, waiting);
     this.undo.ariaDisabled = String(!frame.canUndo);
+    this.redo.ariaDisabled = String(!frame.canRedo);
     setText(this.pin, frame.isPinned ? "Unpin" : "Pin");
     setText(this.notice, frame.notice);
     this.progress.hidden = true;
     for (const [name, form] of Object.entries(this.forms)) form.update(frame[name], waiting, frame.fault);
     this.headline.update(frame.headline, frame.mends);
     this.tabs.update(frame.tabs, frame.tab);
-    this.assumptions.update(frame.assumptions, frame.state === "stale");
+    this.assumptions.update(frame.assumptions);
     this.showStatus();
     if (changed(this, "tab", frame.tab)) this.blocks.update([]);
     this.blocks.update(frame.blocks);

@@ -4,20 +4,17 @@ from collections.abc import Iterable
 
 from labtools.base.messages import Message
 from labtools.base.paths import Data
+from labtools.widgets.wording import for_a_page
 
 YES = "Yes"
 CHOOSE = "Choose…"
 
 
-def described(assumption: Message, has_control: bool, further: Iterable[str] = ()) -> Data:
-    """`has_control` says whether the page has the control with the further choices.
+def described(assumption: Message, control: str, further: Iterable[str] = ()) -> Data:
+    """`control` is the key of the page's control that has the further choices, if there is one.
 
     `further` are the answers that change no key of the study, but read its file again.
     """
-    answers = [
-        YES,
-        *(fix.label for fix in assumption.fixes),
-        *further,
-        *([CHOOSE] if has_control else []),
-    ]
-    return {"text": assumption.text, "answers": answers, "control": assumption.control}
+    answers = [assumption.yes, *(fix.label for fix in assumption.fixes), *further]
+    answers += [CHOOSE] if control else []
+    return {"text": for_a_page(assumption), "answers": answers, "control": control}

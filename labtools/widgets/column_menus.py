@@ -38,6 +38,7 @@ class ColumnMenus:
                     f"{prefix}column.{column + 1}",
                     partial(self._value, column),
                     partial(self._stored, store, column),
+                    owns=("columns", "unused_columns"),
                 ),
                 self.table.heading(column)[:100],
                 {None: self._automatic(column), **options, _UNUSED: _UNUSED},

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from html import escape
 from typing import Any, Self
 
 from labtools.base.errors import InputError, quoted
 from labtools.base.keys import Key
 from labtools.base.numbers import format_in_full, parse_number
-from labtools.base.paths import Data, get_path, set_path
+from labtools.base.paths import Data, get_path, overlap, set_path
 from labtools.base.presentation import Markup
+from labtools.study import job
 from labtools.widgets.state import State
 
 FIELD_UNIT = None  # as a control's unit: the unit and the scale that its key's field declares
@@ -24,6 +25,7 @@ class Binding:
     key: str
     get: Callable[[State], Any]
     set: Callable[[State, Any], Data]
+    owns: tuple[str, ...] = ()  # the study's keys that it stands for, if `key` does not name them
 
 
 def bound(at: str | Binding) -> Binding:
@@ -45,6 +47,21 @@ def usually(key: str, usual: Any) -> Binding:
     )
 
 
+def one_of_two(key: str, side: int, other: float) -> Binding:
+    """For one of a pair of numbers. `other` is the other one's value until it is typed too."""
+
+    def store(page: State, value: Any) -> Data:
+        if (pair := get_path(page.draft, key)) is None and value is not None:
+            page.notice = (
+                f"The other one is set to {format_in_full(other)}. Enter it, if it differs."
+            )
+        pair = list(pair or ["" if value is None else other] * 2)
+        pair[side] = "" if value is None else value
+        return set_path(page.draft, key, None if pair == ["", ""] else pair)
+
+    return replace(bound(f"{key}.{side}"), set=store)
+
+
 class Control:
     label: str
 
@@ -52,6 +69,11 @@ class Control:
     def key(self) -> str:
         """Names the control in messages to and from the browser."""
         return self.label
+
+    @property
+    def own_keys(self) -> tuple[str, ...]:
+        """The study's keys that it is for. The page says so if it changes any other."""
+        return (self.key.removesuffix(TWIN),)
 
     def completed(self, page: State) -> Self:
         """The control with what it leaves to its key's field, such as its label."""
@@ -85,7 +107,23 @@ def expand(controls: Controls, page: State) -> Iterator[Control]:
 
 
 def describe_all(controls: Controls, page: State) -> list[Data]:
-    return [{"id": c.key, "label": c.label, **c.describe(page)} for c in expand(controls, page)]
+    found = [{"id": c.key, "label": c.label, **c.describe(page)} for c in expand(controls, page)]
+    if page.draft.get("unconfirmed"):
+        marks = {path: o for path, o in job.marks(page.draft).items() if o != job.REPLACED}
+        for spec in found:
+            spec["mark"] = _mark(spec, marks)
+    return found
+
+
+def _mark(spec: Data, marks: Mapping[str, str]) -> str:
+    """The words beside a control whose entry is not confirmed, and beside a group that has one."""
+    if "children" in spec:
+        return next((child["mark"] for child in spec["children"] if child["mark"]), "")
+    path = spec["id"].removesuffix(TWIN)
+    if "value" not in spec and "rows" not in spec:
+        return ""
+    origin = next((origin for marked, origin in marks.items() if overlap(path, marked)), "")
+    return "unit changed" if origin.startswith(job.IN_UNIT) else origin and f"from the {origin}"
 
 
 class Group(Control):
@@ -143,6 +181,11 @@ class Button(Control):
     label: str
     action: Callable[[State], Data]
     name: str = ""  # where the label is not the only one of its kind
+    owns: tuple[str, ...] = ()  # the study's keys that it changes
+
+    @property
+    def own_keys(self) -> tuple[str, ...]:
+        return self.owns
 
     @property
     def key(self) -> str:
@@ -178,6 +221,10 @@ class KeyControl(Control):
     @property
     def key(self) -> str:
         return self.at if isinstance(self.at, str) else self.at.key
+
+    @property
+    def own_keys(self) -> tuple[str, ...]:
+        return (*super().own_keys, *bound(self.at).owns)
 
     def value(self, page: State) -> Any:
         return bound(self.at).get(page)

@@ -63,6 +63,7 @@ def _named_band(page: State) -> Choice:
         "decision.named",
         lambda _: now,
         lambda page, chosen: page.draft if chosen is None else _with_band(page, chosen),
+        owns=(_BAND,),
     )
     return Choice(binding, "A usual guard band", other | _USUAL if now is None else _USUAL)
 

@@ -1,7 +1,8 @@
 """What a page gives the browser to keep. It is a study file, so any later release opens it.
 
 The browser keeps it in IndexedDB, with the actions that the kernel has not yet answered. Each
-widget writes only its own record. A tab remembers its record for a reload, and tells other tabs
+version of a page's study has a record of its own.
+A tab remembers its record for a reload, and tells other tabs
 that it is in use.
 """
 
@@ -40,6 +41,7 @@ class KeptDraft:
         """For a frame. `study` is None while there is nothing to keep."""
         page, draft = self.page, self.page.draft
         found = self.place | {"study": None, "example": page.example, "table": 0}
+        found |= {"version": page.version, "startVersion": page.start_version}
         if draft is self.opening or not page.study.can_be_saved:
             return found
         table: Table | None = draft.get("readings")
@@ -49,8 +51,14 @@ class KeptDraft:
             draft = draft | {"readings": None}
         if table and table.lines and table.lines[-1] - table.lines[0] == len(table.rows) - 1:
             found |= {"source": table.source, "firstLine": table.lines[0]}
-        is_own = not page.example or page.draft is not page.start
-        return found | {"study": files.draft_text(draft), "isOwn": is_own}
+        is_start = page.draft is page.start
+        return found | {
+            "study": files.draft_text(draft),
+            "about": f"{len(table.rows):,} rows from {table.source}" if table else "",
+            "isExample": page.is_example,
+            "isStart": is_start,
+            "isOwn": not (page.is_example and is_start),
+        }
 
     def table(self) -> tuple[int, bytes]:
         """The latest large table, as the end of a study file."""

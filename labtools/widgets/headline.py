@@ -10,6 +10,7 @@ from labtools.gum.conformity import OUTCOMES
 from labtools.study.core import Evaluation
 from labtools.views import common
 from labtools.views.outline import remarks_on
+from labtools.widgets.wording import for_a_page
 
 MAX_WARNINGS = 8
 
@@ -42,7 +43,7 @@ def _verdict_and_others(evaluation: Evaluation) -> Data:
 
 
 def headline(evaluation: Evaluation, pinned: Evaluation | None, is_settled: bool) -> Data:
-    warnings = [message.text for message in evaluation.messages_of("warning")]
+    warnings = [for_a_page(message) for message in evaluation.messages_of("warning")]
     if (more := len(warnings) - MAX_WARNINGS) > 1:
         warnings[MAX_WARNINGS:] = [f"There are {more} more, which the report lists."]
     lines = {"sentence": common.NO_RESULT, "warnings": warnings} | _verdict_and_others(evaluation)

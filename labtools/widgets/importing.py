@@ -68,7 +68,8 @@ _ENCODINGS = {
 def with_table(page: State, table: Table | None, draft: Data | None = None) -> Data:
     """The draft with another table, and without the choices that belonged to the old one."""
     page.first_rows.clear()
-    draft = draft or page.untitled
+    page.receiving("table" if page.study.job_keys.table == "readings" else "data")
+    draft = draft or page.draft
     for key in page.study.about_its_table:
         draft = set_path(draft, key, None)
     return set_path(draft, "readings", table)
@@ -76,8 +77,8 @@ def with_table(page: State, table: Table | None, draft: Data | None = None) -> D
 
 def _read(page: State, upload: Upload) -> tuple[Upload, Data]:
     """The upload as it is read, and the draft that it goes into."""
-    draft = page.untitled
-    *others, usual = page.study.uses_of_a_table(draft | {"columns": {}}, draft is not page.draft)
+    draft = page.draft
+    *others, usual = page.study.uses_of_a_table(draft | {"columns": {}}, page.is_example)
     for other in others if len(upload.content) < SMALL_FILE else ():
         expected = page.study.expected(other)
         if (trial := upload.read(expected)).table and expected(trial.table.header) >= WELL_KNOWN:
@@ -164,6 +165,8 @@ def _read_again(page: State, upload: Upload, **changes: Any) -> Data:
         upload.table and before and (before.rows != upload.table.rows or "exclude" in page.draft)
     )
     draft = import_table(page, replace(upload, **changes))
+    if upload.table and page.arrival and "sheet" not in changes:
+        page.arrival = "data"  # the same table, and so the same job
     if is_edited and draft is not page.draft:
         page.notice = f"{upload.name} is read again. Undo has the table as you had changed it."
     return draft

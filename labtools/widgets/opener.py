@@ -4,10 +4,13 @@ import json
 import re
 from pathlib import Path
 
+import traitlets
+
 from labtools.base import limits
 from labtools.base.errors import InputError
 from labtools.base.paths import Data
 from labtools.study import drafts
+from labtools.study.workbook import workbooks_with
 from labtools.widgets.web import WebWidget, assets
 
 
@@ -25,14 +28,16 @@ def workbook_of(method: str, folder: Path) -> str | None:
 
 
 class Opener(WebWidget):
-    """A button, and a place to drop a study or a report on."""
+    """A button, a place to drop a study or a report on, and the list of recent work."""
 
-    _esm = assets("dom.js", "link.js", "store.js", "handing.js", "opener.js")
+    _esm = assets("dom.js", "link.js", "store.js", "handing.js", "recent.js", "opener.js")
     _css = assets("results.css", "controls.css")
+    workbooks = traitlets.Unicode().tag(sync=True)  # each method's title and notebook, as JSON
 
     def __init__(self) -> None:
-        self._folder = Path.cwd()
-        super().__init__()
+        self._folder, every = Path.cwd(), workbooks_with("study")
+        found = {m: (each.title, workbook_of(m, self._folder)) for m, each in every.items()}
+        super().__init__(workbooks=json.dumps({m: each for m, each in found.items() if each[1]}))
 
     def receive(self, message: Data, content: bytes) -> None:
         name = str(message.get("value"))[:200]

@@ -6,29 +6,25 @@ The browser sends an action, `Page` applies it, and one JSON frame goes back. Co
 
 import copy
 import json
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from labtools.base.errors import InputError
+from labtools.base.errors import InputError, join_names
 from labtools.base.messages import Fix, Message
-from labtools.base.paths import Data
+from labtools.base.paths import Data, overlap
 from labtools.base.presentation import Tabular
 from labtools.propagation.calling import errors_refused
-from labtools.study import drafts, examples, files, links
+from labtools.study import drafts, examples, files, job, links
 from labtools.study.core import Evaluation, Study
 from labtools.study.workbook import workbooks_with
-from labtools.tables.upload import Upload
 from labtools.views.blocks import Block, View, as_json, beside_pinned, flatten
 from labtools.views.scene import Scene
-from labtools.widgets import assumptions, importing
+from labtools.widgets import assumptions, importing, jobs, side_effects
 from labtools.widgets.controls import Control, Controls, Group, describe_all, expand
 from labtools.widgets.headline import headline
-from labtools.widgets.state import State
-
-UNDO_STEPS = 200
-_LEFT_OVER = "Check the limits and uncertainties: until you enter yours, they are the example's."
+from labtools.widgets.history import History
+from labtools.widgets.wording import error_text, for_a_page
 
 
 class Tab:
@@ -58,7 +54,7 @@ class Tab:
         self.is_form = is_form
 
 
-class Page(State):
+class Page(History):
     def __init__(
         self, study: Study, controls: Controls, tabs: Sequence[Tab], example: str = ""
     ) -> None:
@@ -66,17 +62,15 @@ class Page(State):
         self.controls, self.tabs, self.tab = controls, tabs, 0
         self.pinned: Evaluation | None = None
         self.link = ""  # the study, packed for an address
-        self._history: deque[tuple[Data, Data, str, Upload | None]] = deque(maxlen=UNDO_STEPS)
         self._saved = self.draft
-        self._gesture: object = None
-        self._upload_before: Upload | None = None  # the present action
         self._lists: dict[View, list[Data]] = {}  # the open tab's tables with a row for each result
 
     @property
     def unsaved(self) -> bool:
         """Whether leaving would lose a table or a formula. A moved slider is no great loss."""
         work = self.study.entered_work
-        return all(work(self.draft) != work(kept) for kept in (self.start, self._saved))
+        kept = (self._opening.draft, self._saved, *([self.start] if self.is_example else []))
+        return all(work(self.draft) != work(each) for each in kept)
 
     def every_control(self) -> Iterator[Control]:
         return (each for each in self._controls_in(self.tab) if not isinstance(each, Group))
@@ -97,14 +91,16 @@ class Page(State):
         if not message.get("replayed"):  # what was said of a restored draft is to stay
             self.notice = self.refusal = ""
         action, value = message["action"], message.get("value")
-        self._upload_before = self.upload
+        self._upload_before, self.arrival = self.upload, ""
         try:
             if action == "edit":
                 self._edit(message["id"], value, content, message.get("gesture"))
             elif action == "tab":
                 self.tab = int(message["value"]) % len(self.tabs)
             elif action == "example":
-                self._start_from(examples.example(self.method, str(value)).to_data(), str(value))
+                self._start_from_example(str(value))
+            elif action == "new job":
+                self._new_job()
             elif action == "set up":
                 self._set_up(*message["value"])
             elif action == "open":
@@ -117,114 +113,160 @@ class Page(State):
             elif action == "restore":
                 self._restore(message["value"], content)
             elif action == "reset":
-                self._change(self.start)
+                self._replace(self.start)
                 self.upload = None
             elif action == "mend":
                 self._apply_fix(str(value))
             elif action == "answer":
                 self._answer(*message["value"])
-            elif action == "undo" and self._history:
-                self.draft, self.start, self.example, self.upload = self._history.pop()
-                self._gesture = None
+            elif action == "undo":
+                self._step(self._history, self._undone)
+            elif action == "redo":
+                self._step(self._undone, self._history)
             elif action == "pin":
                 self.pinned = None if self.pinned else self.completed("pinned")
             elif action == "download":
                 self.download = self._file(str(value))
                 self._saved = self._saved if value == "xlsx" else self.draft
         except InputError as error:
-            self.refusal = str(error)
+            self.refusal = error_text(error, self.evaluation.entries(self.draft))
 
     def adopt(self, evaluation: Evaluation) -> None:
         """Show a study that a cell has set. Several in a row are one step to undo."""
         draft = evaluation.study.to_data()
         self.notice = self.refusal = ""
         self._upload_before = self.upload
-        if draft.get("readings") != self.draft.get("readings"):
+        if has_new_table := draft.get("readings") != self.draft.get("readings"):
             self.upload = None
             self.first_rows.clear()
         is_another = draft["title"] != self.draft.get("title")
         self._change(draft, gesture=Study)
+        if is_another or has_new_table:
+            self._begin_version()
+            self.is_example = False
         if is_another:
-            self.start, self.example = self.draft, ""
+            self._start_here()
+        self._before_edits, self._evaluated_version = None, self.version
         self.study, self.evaluation, self.fault = evaluation.study, evaluation, None
         self._evaluated, self._complete = self.draft, True
         self.finished = self.draft, evaluation
 
+    def evaluate(self, *, complete: bool, whole: bool = False) -> None:
+        super().evaluate(complete=complete, whole=whole)
+        if self.fault:
+            return
+        before, self._before_edits, self._evaluated_version = self._before_edits, None, self.version
+        if before and before is not self.evaluation:
+            changes, said = side_effects.following_units(before, self.evaluation, self.draft)
+            if changes:
+                is_start, self.draft = self.start is self.draft, self.with_changes(changes)
+                self.start = self.draft if is_start else self.start
+                self._say(said)
+                super().evaluate(complete=complete, whole=whole)
+
+    def _say(self, text: str) -> None:
+        self.notice = f"{self.notice} {text}".strip()
+
+    def _begin_edit(self) -> None:
+        """Remember the units in which the page shows its figures."""
+        if not self._before_edits:
+            if self._evaluated is not self.draft:
+                self.evaluate(complete=False)
+            self._before_edits = None if self.fault else self.evaluation
+
     def _edit(self, key: str, value: Any, content: bytes, gesture: object) -> None:
-        for control in self.every_control():
-            if control.key == key:
-                before = self.draft
-                self._change(control.apply(self, value, content), gesture)
-                is_examples = before.get("title") == self.examples.get(self.example)
-                if is_examples and not self.draft.get("title") and key != "title":
-                    self.notice = f"{self.notice} {_LEFT_OVER}".strip()
-                return
+        self._begin_edit()
+        if not (control := next((c for c in self.every_control() if c.key == key), None)):
+            return
+        said = self.notice
+        draft = control.apply(self, value, content)
+        changed = list(side_effects.changed_entries(self.draft, draft))
+        others = [p for p in changed if not any(overlap(p, own) for own in control.own_keys)]
+        if others and self.notice == said and not self.is_step:
+            names = dict.fromkeys(map(self.evaluation.entries(self.draft).name, others))
+            listed = join_names((f"“{name}”" for name in names), 4)
+            self._say(f"This has also changed or removed {listed}.")
+        # A figure that was only converted to another unit is no more the user's own than before.
+        self._take(job.without_marks(draft, [key] if key == "unit" else changed), gesture)
+
+    def _take(self, draft: Data, gesture: object = None) -> None:
+        """An edited draft. With the user's own data in it, it may start a job."""
+        if self.is_step or not self.arrival or (self.arrival == "data" and draft == self.draft):
+            self._change(draft, gesture)
+            return
+        draft, said = jobs.with_own_data(self, draft)
+        self._say(said)
+        has_new_table = draft.get("readings") is not self.draft.get("readings")
+        is_new = self.is_example or has_new_table or self.arrival == "table"
+        self._change(draft)
+        if is_new:
+            self._begin_version()
+        if self.is_example:
+            self._start_here(self.example)
+
+    def _new_job(self) -> None:
+        draft, self.notice = jobs.new_job(self)
+        self._start_from(draft, self.example)
 
     def _fixes(self) -> dict[str, Fix]:
         """The fixes by the texts of their messages. A stale result's warnings offer none."""
         if self.fault:
             return {str(self.fault): self.fault.fix} if self.fault.fix else {}
-        return {each.text: each.fix for each in self.evaluation.messages_of("warning") if each.fix}
+        warnings = self.evaluation.messages_of("warning")
+        return {for_a_page(each): each.fix for each in warnings if each.fix}
+
+    def _follow(self, fix: Fix) -> None:
+        self._begin_edit()
+        self._change(self.with_fix(fix))
 
     def _apply_fix(self, text: str) -> None:
         self.evaluate(complete=False)
         if fix := self._fixes().get(text):
-            self._change(self.with_fix(fix))
+            self._follow(fix)
+
+    def _open_assumptions(self) -> list[Message]:
+        """Those of a stale result may no longer hold, but the draft's marks do."""
+        if self.fault:
+            return self.evaluation.marked_entries(self.draft)
+        found = self.evaluation.messages_of("assumption")
+        return sorted(found, key=lambda each: each.code != "same-job")  # which may end the others
 
     def _answer(self, text: str, answer: str) -> None:
         """Press a button of the assumption with this text; without a text, confirm them all."""
         self.evaluate(complete=False)
-        if self.fault:
+        found = [each for each in self._open_assumptions() if text in ("", for_a_page(each))]
+        if not found:
             return
-        found = [each for each in self.evaluation.messages_of("assumption") if text in ("", each)]
-        if found and answer == assumptions.YES:
+        if answer in (assumptions.YES, found[0].yes):
             self._change(self.with_changes(self.evaluation.confirmation(*found)))
-        elif found and answer == assumptions.CHOOSE:
-            self.tab = self._tab_with(found[0].control) or 0
-        elif options := importing.alternatives(self, text).get(answer):
-            self._change(importing.with_options(self, options))
-        for fix in (fix for each in found[:1] for fix in each.fixes if fix.label == answer):
-            self._change(self.with_fix(fix))
+        elif answer == assumptions.CHOOSE:
+            self.tab = self._place_of(found[0].control)[0] or 0
+        elif options := importing.alternatives(self, found[0]).get(answer):
+            self._take(importing.with_options(self, options))
+        for fix in (fix for fix in found[0].fixes if fix.label == answer):
+            self._follow(fix)
+            if found[0].code == "same-job":
+                self._start_here(self.example)
 
-    def _tab_with(self, key: str) -> int | None:
-        """The tab in which a control or a group can be seen, the open one before others."""
-        return next(
-            (
-                at
-                for at in (self.tab, *range(len(self.tabs)))
-                if not self.tabs[at].is_form and any(c.key == key for c in self._controls_in(at))
-            ),
-            None,
-        )
+    def _place_of(self, key: str) -> tuple[int | None, str]:
+        """The tab with the control or the group for a key, the open tab first; and its own key."""
+        for at in (self.tab, *range(len(self.tabs))) if key else ():
+            keys = [] if self.tabs[at].is_form else [c.key for c in self._controls_in(at)]
+            if found := (key if key in keys else next((k for k in keys if overlap(k, key)), "")):
+                return at, found
+        return None, ""
 
     def _assumptions(self) -> list[Data]:
         return [
             assumptions.described(
-                each,
-                bool(each.control) and self._tab_with(each.control) is not None,
-                importing.alternatives(self, each),
+                each, self._place_of(each.control)[1], importing.alternatives(self, each)
             )
-            for each in self.evaluation.messages_of("assumption")
+            for each in self._open_assumptions()
         ]
-
-    def _change(self, draft: Data, gesture: object = None) -> None:
-        """A whole drag is one step to undo."""
-        tables = [each.get("readings") for each in (draft, self.draft)]
-        if draft == self.draft and len({(t.source, t.notes) for t in tables if t}) < 2:
-            return
-        if gesture is None or gesture != self._gesture:
-            self._history.append((self.draft, self.start, self.example, self._upload_before))
-        self.draft, self._gesture = draft, gesture
-
-    def _start_from(self, draft: Data, example: str) -> None:
-        self._change(draft)
-        self.start, self.example, self.upload = self.draft, example, None
-        self.first_rows.clear()
-        self.side_tables.clear()
 
     def _set_up(self, example: str, tab: str, _group: str) -> None:
         before = self.draft
-        self._start_from(examples.example(self.method, example).to_data(), example)
+        self._start_from_example(example)
         self.tab = next((i for i, each in enumerate(self.tabs) if each.title == tab), 0)
         self.notice = "Now enter the question's figures."
         self.notice += " Undo brings your study back." if self.draft is not before else ""
@@ -251,22 +293,43 @@ class Page(State):
         return True
 
     def _open(self, name: str, content: bytes, encoding: str | None = None) -> None:
-        self._start_from(self._draft_in(content, name, encoding), "")
-        self.notice = f"Opened {name}."
+        self._start_from(self._draft_in(content, name, encoding))
+        self.notice, self._saved = f"Opened {name}.", self.draft
 
     def _restore(self, about: Data, content: bytes) -> None:
-        """A draft that the browser kept. Reset still leads back to its example."""
+        """A draft that the browser kept. `content` may begin with the study that Reset leads to."""
+        size, example = int(about.get("startBytes") or 0), str(about.get("example"))
+        example = example if example in self.examples else ""
+        start = self._opening.draft
+        draft = self._kept(content[size:], about) if content else start
+        # A draft of an earlier release does not say whether it is still an example.
+        has_its_title = draft.get("title") == self.examples.get(example)
+        is_example = bool(example) and bool(about.get("isExample", has_its_title))
+        if not content:
+            example, is_example = self._opening.example, self._opening.is_example
+        elif size:
+            start = self._kept(content[:size], {})
+        elif is_example:
+            start = jobs.with_laboratory(examples.example(self.method, example).to_data(), draft)
+        elif not self.is_step:
+            start = draft
+        self._start_from(
+            start if is_example and draft == start else draft, example, is_example=is_example
+        )
+        self.start = self.draft if self.draft == start else start
+        self.version = str(about.get("version") or self.version)[:100]
+        self.start_version = str(about.get("startVersion") or self.version)[:100]
+        self.notice = (
+            "" if content and is_example and self.draft is self.start else "Your work is back."
+        )
+
+    def _kept(self, content: bytes, about: Data) -> Data:
         draft = self._draft_in(content, "The kept work", "utf-8")
-        example = str(about.get("example"))
+        draft.pop("written_by", None)  # or it would differ from its example
         if (table := draft.get("readings")) and (first := about.get("firstLine")):
             lines = range(int(first), int(first) + len(table.rows))
             draft["readings"] = replace(table, source=str(about["source"])[:300], lines=lines)
-        if example in self.examples:
-            start = examples.example(self.method, example).to_data()
-        else:
-            start, example = self.start if self.is_step else draft, ""
-        self._start_from(start if draft == start else draft, example)
-        self.start, self.notice = start, "Your work is back."
+        return draft
 
     def _file(self, kind: str) -> tuple[str, bytes]:
         stem = self.file_name(str(self.draft.get("title", "")), "")
@@ -327,11 +390,8 @@ class Page(State):
         within = [key for key in labels if fault.key and key.startswith(f"{fault.key}.")]
         key = max(near, key=len, default=next(iter(within), "" if fault.key else "readings"))
         is_shared_label = list(labels.values()).count(labels.get(key, "")) > 1
-        text = str(fault)
-        if key == fault.key and key in labels and not is_shared_label:
-            text = f"{labels[key]}: {fault.problem}"
-        elif fault.key.startswith("columns."):  # its words name the table and the column
-            text = fault.problem
+        label = labels[key] if key == fault.key and key in labels and not is_shared_label else ""
+        text = error_text(fault, self.evaluation.entries(self.draft), label)
         return {"id": key, "text": text, "message": str(fault)}
 
     def frame(self) -> Data:
@@ -341,9 +401,11 @@ class Page(State):
             "state": "stale" if self.fault else "settled" if self.settled else "provisional",
             "title": self.draft.get("title", ""),
             "examples": list(self.examples.items()),
-            "example": self.example,
+            "example": self.example if self.is_example else "",
+            "hasResult": not self.fault or self._evaluated_version == self.version,
             "canSave": self.study.can_be_saved,
             "canUndo": bool(self._history),
+            "canRedo": bool(self._undone),
             "unsaved": self.unsaved,
             "isPinned": self.pinned is not None,
             "fault": self._fault(),

@@ -1,13 +1,15 @@
 """The controls and tabs that several workbooks share, and the look-up of a workbook's own."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
+from labtools.base.messages import LONGEST_STATEMENT
 from labtools.base.paths import Data, get_path, set_path
 from labtools.gum import planning
 from labtools.gum.settings import RULES, Coverage
-from labtools.study import files
-from labtools.study.core import Evaluation, Study
+from labtools.study import examples, files
+from labtools.study.core import MAX_CARRIED, Evaluation, Study
 from labtools.study.workbook import Part, part_of
 from labtools.views import common
 from labtools.views import planning as planning_views
@@ -61,6 +63,7 @@ def coverage(page: State) -> Controls:
         lambda page, on: set_path(
             page.draft, "monte_carlo", (run or {"trials": 1_000_000, "seed": 1}) if on else None
         ),
+        owns=("monte_carlo",),
     )
     controls: list[Controls] = [
         Choice("coverage.rule", options={None: f"The method's own: {RULES[usual]}", **RULES}),
@@ -112,12 +115,21 @@ def result_picker(label: str) -> Callable[[State], Controls]:
     return controls
 
 
+def _carried(evaluation: Evaluation) -> Data | None:
+    """The warnings that hold for the result in view, and whether its data is an example's."""
+    study, own = evaluation.study, evaluation.results[evaluation.position :][:1]
+    warnings = replace(evaluation, results=own).messages[:MAX_CARRIED]
+    is_example = examples.has_example_data(study) or examples.has_example_title(study)
+    carried = {"example": is_example or None, "warnings": [w[:LONGEST_STATEMENT] for w in warnings]}
+    return carried if is_example or warnings else None
+
+
 def carry(label: str, make: Callable[[Any], Study], file_name: str) -> Button:
     """Opens another workbook on the study that is made of this one's evaluation."""
 
     def send(page: State) -> Data:
         page.refuse_if_stale("carried")
-        study = make(page.evaluation)
+        study = make(page.evaluation).replace(carried=_carried(page.evaluation))
         page.sent_study = study.method, file_name, files.study_bytes(study)
         return page.draft
 

@@ -6,8 +6,7 @@ from typing import Any
 
 from labtools.base.errors import InputError, join_names
 from labtools.base.paths import Data, set_path
-from labtools.base.presentation import Tabular
-from labtools.documents.xlsx import as_xlsx
+from labtools.documents.xlsx import as_xlsx, readings_for_xlsx
 from labtools.study.core import Study
 from labtools.tables import text
 from labtools.tables.checks import with_headings
@@ -90,6 +89,7 @@ class ReadingsGrid(Grid):
             return page.with_changes(with_headings(table, page.draft.get("columns", {}), new))
         draft = super().apply(page, value, content)
         if action == "paste":
+            page.receiving("data")
             page.notice = f"Pasted. The cells around the block are as they were. {page.notice}"
         elif action == "delete":
             moved = sorted(n - (n > number) for n in out - {number})
@@ -98,7 +98,7 @@ class ReadingsGrid(Grid):
 
 
 def _template(page: State) -> Data:
-    table = Tabular("Readings", page.template.header, page.template.rows)
+    table = readings_for_xlsx(page.template, page.study.expected(page.draft))
     page.download = f"{page.method}-template.xlsx", as_xlsx([table])
     return page.draft
 
@@ -143,7 +143,12 @@ def _what_was_read(page: State, with_choices: bool) -> Controls:
 
 
 TEMPLATE = Button("Download a template", _template)
-TABLE = Binding("readings", present_table, lambda page, t: set_path(page.draft, "readings", t))
+TABLE = Binding(
+    "readings",
+    present_table,
+    lambda page, t: set_path(page.draft, "readings", t),
+    owns=("exclude", "columns"),
+)
 
 
 @dataclass(frozen=True)
@@ -167,7 +172,7 @@ class Readings:
         return [
             LoadTable(),
             TEMPLATE,
-            Button("Add a column", _add_column),
+            Button("Add a column", _add_column, owns=("readings",)),
             Button("Clear the table", _clear),
             _what_was_read(page, self.choices),
             self.further,

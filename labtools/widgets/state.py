@@ -4,14 +4,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 from labtools.base.errors import InputError
 from labtools.base.keys import Key, key_at
 from labtools.base.messages import Fix
 from labtools.base.paths import Data, get_path, set_path
 from labtools.propagation.calling import errors_refused
-from labtools.study import examples, files
+from labtools.study import examples, files, job
 from labtools.study.core import Evaluation, Study
 from labtools.study.workbook import is_method
 from labtools.tables.columns import ColumnChoices
@@ -27,6 +27,9 @@ class State:
         self.is_step = is_step  # of a lesson, and no whole workbench
         self.examples = examples.examples(self.method) if is_method(self.method) else {}
         self.draft = self.start = study.to_data()
+        self.is_example = bool(example)  # until the user's own data starts a job
+        # A control sets this when the user's data comes in: the job's "table", or other "data".
+        self.arrival: Literal["", "data", "table"] = ""
         self.evaluation = _preview(study).evaluate_in_view()
         self.fault: InputError | None = None  # in the draft
         self.notice = ""  # what the last action did
@@ -62,20 +65,16 @@ class State:
         """Which of `count` entries is in view."""
         return max(0, min(int(get_path(self.draft, "view.result", 0)), count - 1))
 
-    @property
-    def untitled(self) -> Data:
-        """The draft without its example's title, for when the user's own data goes in."""
-        is_examples = self.draft.get("title") == self.examples.get(self.example)
-        return self.draft | {"title": ""} if is_examples else self.draft
+    def receiving(self, arrival: Literal["data", "table"]) -> Data:
+        """The draft, for a control that is about to put the user's own data into it."""
+        self.arrival = arrival
+        return self.draft
 
     def with_changes(self, changes: Mapping[str, Any]) -> Data:
-        draft = self.draft
-        for path, value in changes.items():
-            draft = set_path(draft, path, value)
-        return draft
+        return job.with_changes(self.draft, changes)
 
     def with_fix(self, fix: Fix) -> Data:
-        draft = self.with_changes(fix.changes)
+        draft = job.with_changes(job.without_marks(self.draft, fix.changes), fix.changes)
         for row, column, cell in fix.cells:
             draft = draft | {"readings": draft["readings"].with_block(row, column, [[cell]])}
         rows = sorted({*draft.get("exclude", ()), *fix.rows})

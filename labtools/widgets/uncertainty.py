@@ -5,14 +5,21 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, get_args
 
-from labtools.base.errors import InputError
+from labtools.base.errors import InputError, quoted
 from labtools.base.keys import Key, key_at
 from labtools.base.numbers import NUMBER, format_in_full, format_number, parse_number
 from labtools.base.paths import Data, get_path, set_path
 from labtools.formula.quantities import TEXT_KEYS, LabelledQuantity, UnitQuantity
 from labtools.gum.distributions import POSITIVE, SHAPES, Distribution
 from labtools.gum.inputs import MAX_COMPONENTS, Input
-from labtools.gum.ways import WAYS, given_as, way_of, with_distribution
+from labtools.gum.ways import (
+    UNCERTAINTY_KEYS,
+    WAYS,
+    way_of,
+    with_amount,
+    with_distribution,
+    with_way,
+)
 from labtools.tables.headings import other_names
 from labtools.widgets.controls import (
     FIELD_UNIT,
@@ -119,8 +126,17 @@ class InputControls:
             return self.quantity
         old = self.as_input()
         value = None if self.is_component else old.value if old else self.quantity.get("value", 0)
-        new = given_as(self.quantity, way, value, old.u if old else 0.0)
+        new = with_way(self.quantity, way, value, old.u if old else 0.0)
         return new | {"column": self._likeliest_column()} if way == "column" else new
+
+    def with_amount(self, typed: Any) -> Data:
+        new = with_amount(self.quantity, typed)
+        if way_of(new) not in (self.way, "standard") and self.way in (None, "standard"):
+            self.page.notice = (
+                f"{quoted(typed)} is taken as limits. If it is a standard uncertainty, choose "
+                f"“{WAYS['standard'].words}” for it."
+            )
+        return new
 
     def _headings(self) -> list[str]:
         table = self.page.draft.get("readings")
@@ -136,7 +152,8 @@ class InputControls:
         absent |= {None, "between", "column"} if self.is_component else set()
         absent.discard(self.way)
         words = {name: way.words for name, way in WAYS.items() if name not in absent}
-        chosen = self._binding("way", self.way, self.in_way)
+        owns = tuple(f"{self.path}.{k}" for k in (*UNCERTAINTY_KEYS, "column", "k", "probability"))
+        chosen = replace(self._binding("way", self.way, self.in_way), owns=owns)
         return Choice(chosen, label, words, half=WAYS[self.way].has_distribution)
 
     @property
@@ -178,9 +195,7 @@ class InputControls:
             return [Box(f"{path}.between.{i}", end, self.unit, scale=self.scale) for i, end in ends]
         if not key:
             return []
-        at = self._binding(
-            key + TWIN if twin else key, quantity[key], lambda new: quantity | {key: new}
-        )
+        at = self._binding(key + TWIN if twin else key, quantity[key], self.with_amount)
         if self.way == "data sheet":
             return Text(at, "Accuracy, as in 0.05 % + 3 digits, or 20 ppm + 0.01 % of range")
         written = quantity[key] if twin and isinstance(quantity[key], str) else ""
@@ -210,14 +225,14 @@ class InputControls:
         taken = {part.get("name") for part in parts}
         name = next(name for n in range(1, 100) if (name := f"effect {n}") not in taken)
         more, key = [*parts, {"name": name, "half_width": 0}], f"{self.path}.components"
-        button = Button(label, lambda page: set_path(page.draft, key, more), f"{key}.add")
+        button = Button(label, lambda page: set_path(page.draft, key, more), f"{key}.add", (key,))
         return [button] if len(parts) < MAX_COMPONENTS else []
 
     def remove_component(self) -> Button:
         key, _, number = self.path.rpartition(".")
         rest = [p for i, p in enumerate(get_path(self.page.draft, key)) if i != int(number)]
         label, name = "Remove this component", f"{self.path}.remove"
-        return Button(label, lambda page: set_path(page.draft, key, rest or None), name)
+        return Button(label, lambda page: set_path(page.draft, key, rest or None), name, (key,))
 
     def controls(self, most: float = 0) -> Controls:
         choices: Controls = [self.way_choice(), self.distribution_choice() or []]

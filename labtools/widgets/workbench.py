@@ -69,7 +69,16 @@ class Workbench(WebWidget):
 
     _esm = assets(
         *DRAWING,
-        *("link.js", "store.js", "handing.js", "draft.js", "grid.js", "rows.js", "remembered.js"),
+        *(
+            "link.js",
+            "store.js",
+            "handing.js",
+            "recent.js",
+            "draft.js",
+            "grid.js",
+            "rows.js",
+            "remembered.js",
+        ),
         *("menu.js", "headline.js", "assumptions.js", "sharing.js", "solving.js", "strip.js"),
         *("controls.js", "workbench.js"),
     )
@@ -116,6 +125,7 @@ class Workbench(WebWidget):
         self._changes = PendingChanges(self, start, self.page.evaluation)
         self._frames = itertools.count()
         self._handled: Data = {}
+        self._version_began = 0  # the number of the action that began the present version
         super().__init__(frame=self._encoded())
 
     def _get_study(self) -> Study:
@@ -172,8 +182,11 @@ class Workbench(WebWidget):
             return
         if message.get("action") == "set up":
             message = message | {"value": self._checker.asked(message).start}
+        earlier = self.page.version
         with progress.watching(self._watcher(give_way_after=None)):
             self.page.handle(message, content)
+        if self.page.version != earlier:
+            self._version_began = message.get("number", 0)
         if sent := self.page.sent_study:
             self.page.sent_study = None
             self._open_elsewhere(*sent)
@@ -236,7 +249,7 @@ class Workbench(WebWidget):
             "handled": self._handled,
             "mostBytes": limits.FILE_BYTES,
             "compact": self._compact,
-            "draft": self._kept_draft.description(),
+            "draft": self._kept_draft.description() | {"began": self._version_began},
             "exercises": self._checker.names,
             "isObserved": self._is_observed,
             "made": next(self._frames),  # so that even an unchanged frame is sent

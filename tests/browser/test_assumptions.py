@@ -11,7 +11,6 @@ def test_columns_are_swapped_from_the_list_and_stay_so_when_saved(visit, page, t
     expect(assumed).to_be_hidden()
     bench.click("Readings", "tab")
     bench.upload("Load a table…", table)
-    bench.click("Add a reading")
     bench.click("Result", "tab")
     expect(assumed).to_contain_text('x is "Anzeige (mV)" and y is "Gewicht (kg)".')
 
@@ -19,7 +18,7 @@ def test_columns_are_swapped_from_the_list_and_stay_so_when_saved(visit, page, t
     expect(bench.control("column.1").locator("select")).to_be_focused()
     bench.click("Swap")
     expect(assumed).to_be_hidden()
-    bench.type("measure.0.reading", "90")
+    bench.read_back("90")
     expect(bench.sentence).to_contain_text("Gewicht at Anzeige = 90 mV = (3.000")
 
     saved = bench.download("Save", tmp_path)

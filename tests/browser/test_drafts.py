@@ -28,7 +28,7 @@ WRITTEN = """async () => {
 def pasted(gauge, reading="130,17", run=RUN):
     gauge.click("Readings", "tab")
     gauge.paste("readings", run)
-    gauge.type("measure.0.reading", reading)
+    gauge.read_back(reading)
     return gauge
 
 
@@ -137,7 +137,7 @@ def test_answers_and_a_lessons_step_come_back(visit):
     page.get_by_label("Answer to exercise 2").fill("0,0")
     step = reloaded(step)
     expect(step.control("inputs.reading.readings.0").get_by_role("textbox")).to_have_value("25.07")
-    expect(page.locator(".lt-reply").first).to_contain_text("Right")
+    expect(page.locator(".lt-exercises .lt-reply").first).to_contain_text("Right")
     expect(page.get_by_label("Answer to exercise 2")).to_have_value("0,0")
 
     visit("01_primer")

@@ -59,4 +59,8 @@ def test_an_exercise_is_solved_from_the_strip_by_keyboard_and_without_scrolling(
     expect(progress).to_contain_text("2 of 39 solved in this browser for student number 2024017")
     expect(progress).to_contain_text("Gauge block 2/5")
     progress.get_by_role("button", name="Clear the ticks").click()
+    expect(progress).to_contain_text("2 of 39")
+    progress.get_by_role("button", name="Clear", exact=True).click()
     expect(progress).to_contain_text("0 of 39")
+    progress.get_by_role("button", name="Undo").click()
+    expect(progress).to_contain_text("2 of 39")

@@ -12,7 +12,7 @@ def test_upload_save_reload_open_and_report(visit, tmp_path):
     gauge.click("Readings", "tab")
     gauge.upload("Load a table…", upload)
     expect(gauge.control("read")).to_contain_text('4 rows and 2 columns from run.xlsx, sheet "Run"')
-    gauge.type("measure.0.reading", "128,4925")  # the mean pressure, so the mean gap
+    gauge.read_back("128,4925")  # the mean pressure, so the mean gap
     expect(gauge.sentence).to_contain_text("= (83.0 ± ")
     stated, study = (
         gauge.root.locator(".lt-headline").inner_text(),
@@ -51,7 +51,7 @@ def test_a_misjudged_file_is_mended_saved_and_opened_again(visit, tmp_path):
     gauge.click("Take row 33 as the header")
     expect(gauge.root.locator(".lt-parts")).to_contain_text("gap, kN")
     gauge.click("Leave out row 36", "checkbox")
-    gauge.type("measure.0.reading", "120,25")  # the mean of the other four
+    gauge.read_back("120,25")  # the mean of the other four
     expect(gauge.sentence).to_contain_text("= (2.00 ± ")
     assert gauge.plot("data.some((trace) => trace.name === 'Left out')")[2]["y"] == [555]
     stated, study = gauge.sentence.inner_text(), gauge.download("Save", tmp_path)

@@ -27,7 +27,7 @@ def test_a_set_of_blocks(visit, tmp_path):
     bench = visit("05_gauge_block")
     bench.click("Readings", "tab")
     upload(bench, "Load a table…", BLOCKS, tmp_path)
-    bench.root.get_by_text("Decision", exact=True).first.click()
+    bench.unfold("Decision")
     bench.choose("grade", "0")
     expect(bench.root).to_contain_text("1 of 3 blocks does not meet grade 0. Replace E2.")
     bench.click("Set", "tab")
@@ -43,8 +43,7 @@ def test_a_transmitter(visit, tmp_path):
     bench.click("Read it as 4 to 20 mA")
     bench.choose("column.2", "M1")
     bench.choose("column.3", "M2")
-    bench.root.get_by_text("Decision", exact=True).first.click()
-    bench.type("mpe", "")
+    bench.unfold("Decision")
     bench.type("mpe_percent_of_span", "0,25")
     bench.choose("view.result", "2")
     expect(bench.sentence).to_contain_text("Error at 10 bar = (0.04")  # 0.064 mA of 1.6 mA/bar

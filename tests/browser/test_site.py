@@ -144,7 +144,7 @@ def test_files_drafts_links_and_a_worker_that_dies(page, address, tmp_path):
         expect(gauge.control("The lines as they came")).to_contain_text(header)
     (upload := tmp_path / "run.xlsx").write_bytes(xlsx(Run=[HEADER, *ROWS]))
     gauge.upload("Load a table…", upload)
-    gauge.type("measure.0.reading", "120")
+    gauge.read_back("120")
     saved, sentence = gauge.download("Save", tmp_path), gauge.sentence.text_content()
     assert labtools.load(saved).readings.rows == labtools.read_table(upload).rows
     assert labtools.load(saved).evaluate().result.sentence == sentence
@@ -183,6 +183,12 @@ def test_files_drafts_links_and_a_worker_that_dies(page, address, tmp_path):
     page.goto(link)
     expect(gauge.sentence).to_have_text(sentence)
     assert page.url == address("02_air_gauge")
+    gauge.type("measure.0.reading", "122")
+    page.wait_for_timeout(500)
+    page.reload()
+    expect(gauge.sentence).to_contain_text("at 122")
+    started(page).click("Reset")
+    expect(gauge.sentence).to_have_text(sentence)
     page.goto(report.as_uri())
     expect(page.locator(".main-svg").first).to_be_visible()
 

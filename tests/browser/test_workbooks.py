@@ -43,6 +43,7 @@ def test_a_pasted_pressure_run_and_its_resolution(visit):
     run.click("Readings", "tab")
     rows = [f"{p}" + f"\t{p},01\t{p},02" * 3 for p in (0, 5, 10)]
     run.paste("readings", "\n".join(["Reference (bar)\tM1\tM2\tM3\tM4\tM5\tM6", *rows]))
+    run.choose("view.result", "2")
     expect(run.sentence).to_contain_text("Error at 10 bar = (0.0150 ± ")
     assert run.plot("data[2].y.length === 3")[2]["y"] == approx([0.015] * 3)
     run.type("resolution", "1")

@@ -31,6 +31,15 @@ class Bench:
         box.press("Enter")
         self.settle()
 
+    def read_back(self, text):
+        """Enter the first reading. A new job has none yet."""
+        if not self.control("measure.0.reading").count():
+            self.click("Add a reading")
+        self.type("measure.0.reading", text)
+
+    def unfold(self, label):
+        self.control(f"group:{label}").evaluate("group => (group.open = true)")
+
     def choose(self, key, value):
         self.control(key).locator("select").select_option(value)
         self.settle()

@@ -97,7 +97,7 @@ def test_a_narrow_positive_shape_is_nearly_normal(keys):
         ({"between": [1, 2], "value": 1.2}, "value: the value is the middle"),
         ({"between": [1, 2], "distribution": "normal"}, "has no limits"),
         ({"expanded": 1}, "needs k, or a probability"),
-        ({"expanded": 1, "probability": 95}, "such as 0.95 for 95 %"),
+        ({"expanded": 1, "probability": 95}, "a fraction, such as 0.95"),
         ({"expanded": 1, "probability": 0.95, "k": 2}, "Keep one"),
         ({"standard": 1, "probability": 0.95}, "only an expanded uncertainty takes probability"),
         ({"standard": 1, "distribution": "t"}, "dof: .* above 2"),

@@ -178,7 +178,7 @@ def test_a_process_that_cannot_be_meant_is_warned_of(keys, code):
     [
         ({"consumer_risk": 0.01}, "Give the process"),
         ({"consumer_risk": 0, "process": {"standard": 1}}, "no guard band makes the risk"),
-        ({"consumer_risk": 2, "process": {"standard": 1}}, "0.001 for 0.1 %"),
+        ({"consumer_risk": 2, "process": {"standard": 1}}, "a fraction, such as 0.001"),
         ({"process": {"components": [{"standard": 1}]}}, "decision.process.components"),
     ],
 )

@@ -78,8 +78,10 @@ def test_no_template_has_an_assumption(hand, method, name):
     user = open_the_table(hand(notebook_of(method)))
     user.do("example", name)
     user.edit("Download a template")
+    user.page.is_example = False  # so that the example's entries count as the user's own
     frame = user.edit(LOAD, *user.page.download)
-    assert not (frame["assumptions"] or frame["refusal"] or frame["fault"])
+    assert not (frame["refusal"] or frame["fault"])
+    assert frame["assumptions"] == user.assumed("same job")
 
 
 @pytest.mark.parametrize("make", tables.TABLES)
@@ -90,10 +92,10 @@ def test_the_menus_give_any_column_any_role(hand, make):
     columns = [tables.Column("", "Lfd", list(range(1, len(columns[0].cells) + 1))), *columns[::-1]]
 
     user = hand(notebook_of(method))
-    user.page.draft = clean.to_data()
+    user.page.adopt(clean.evaluate())
     open_the_table(user).edit(LOAD, "run.csv", tables.as_csv(columns).encode())
     for number, column in reversed(list(enumerate(columns, 1))):
         role, _, further = column.role.partition(" ")
         user.edit(f"column.{number}", f"{role} +" if further else role or "not used")
-    assert not (user.frame["fault"] or user.frame["assumptions"])
+    assert not user.frame["fault"] and user.frame["assumptions"] == user.assumed("same job")
     assert tables.figures(user.page.evaluation) == approx(tables.figures(clean.evaluate()))

@@ -285,6 +285,28 @@ CASES = {
         120 / (0.005 * 10_000 + 90),
     ),
     "Show the other pairs": (pairs(0, 50, pair="P0"), value, 50),
+    "Back to the readings": (
+        pairs(50, offset=[{"pair": "P0", "sensor": "inlet", "bath": 120, "mk": 200}]),
+        value,
+        value(from_data(pairs(50)).evaluate()),
+    ),
+    "Clear": (curve(degree=2, unconfirmed={"degree": "example"}), value, at_5(X, Y)),
+    "Convert from kPa": (
+        run("reference,up,down\n0,0,0\n5,5,5", mpe=3, unconfirmed={"mpe": "in kPa"}),
+        lambda found: found.result.measurand.upper,
+        0.03,
+    ),
+    "New job": (curve(unconfirmed={"readings": "replaced"}), lambda found: len(found.results), 0),
+    "I have checked it": (
+        model("2*x", {"x": {"value": 7.5}}) | {"carried": {"warnings": ["In doubt."]}},
+        lambda found: len(found.warnings),
+        0,
+    ),
+    "I have replaced that input": (
+        model("2*x", {"x": {"value": 7.5}}) | {"carried": {"example": True}},
+        lambda found: Issue.of(found).is_example,
+        False,
+    ),
     "The data is my own": (
         model("2*x", {"x": {"value": 7.5}}) | {"title": EXAMPLE.title},
         lambda found: (value(found), Issue.of(found).is_example),

@@ -109,7 +109,8 @@ def test_a_pasted_run_keeps_nothing_of_the_example_and_no_failing_point_is_hidde
     frame = run.paste("readings", "0\t0,001\t0,001\n4\t4,07\t4,07\n8\t8,001\t8,001\n")
     assert [r.value for r in run.page.evaluation.results] == approx([0.001, 0.07, 0.001])
     assert (frame["title"], frame["unsaved"]) == ("", True)
-    assert "are the example's" in frame["notice"]
+    assert "Cleared: “Permissible error" in frame["notice"] and run.assumed("From the example")
+    frame = run.edit("mpe", "0,02")
     assert frame["headline"]["outcome"] == "fail"
     assert "fail: Error at 4 bar" in frame["headline"]["verdict"]
     assert frame["headline"]["remarks"][0].startswith("✓ Pass")  # the point in view
@@ -129,7 +130,7 @@ def test_another_kind_keeps_the_users_points_if_it_can(hand):
     cmm.edit("characteristic.0.points.S.0", "333")
     cmm.edit("characteristic.0.kind", "straightness-axis")
     assert cmm.page.draft["characteristic"][0]["points"]["S"][0] == 333
-    assert "Undo" in cmm.edit("characteristic.0.kind", "flatness")["notice"]
+    assert "coordinates of C" in cmm.edit("characteristic.0.kind", "flatness")["notice"]
 
 
 def test_a_long_table_is_paged(hand):
@@ -138,13 +139,6 @@ def test_a_long_table_is_paged(hand):
     meter.tab("Readings")
     grid = meter.edit("readings", {"action": "page", "row": 5990})["above"][-1]
     assert (grid["first"], grid["total"], len(grid["rows"])) == (5980, 6000, 20)
-
-
-def test_a_deviation_slider_rewrites_the_resistance(hand):
-    meter = hand("06_heat_meter")
-    meter.edit("deviation.inlet.1", "250")
-    ohms = 100 * (1 + 3.9083e-3 * 70.25 - 5.775e-7 * 70.25**2)
-    assert meter.page.draft["readings"].rows[1][2] == approx(ohms, abs=1e-6)
 
 
 def test_a_row_that_falls_out_of_use_keeps_its_entries(hand):

@@ -123,7 +123,7 @@ def test_every_method_draws_what_is_left_out(hand):
     leave(meter, 3)
     assert hollow(meter.tab("Result")) == ([0, 0], approx([100, 0], abs=0.01))
     meter.edit("deviation.inlet.0", "0")
-    assert meter.page.draft["readings"].rows[0][2] == approx(107.7935)
+    assert 100 * meter.page.evaluation.batch.ratios[0, 0] == approx(107.7935)
 
 
 def test_a_fault_and_a_warning_offer_their_mends(gauge):

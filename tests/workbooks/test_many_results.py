@@ -89,6 +89,7 @@ def test_an_examples_template_gives_its_results(hand, notebook, example, tab, ke
     ]
     page.tab(tab)
     page.edit("Download a template")
+    page.page.is_example = False  # or the example's values would be cleared
     assert not page.edit(key, "template.xlsx", page.page.download[1])["refusal"]
     found = page.page.parse(page.page.draft).replace(monte_carlo=None).evaluate().results
     assert [result.text for result in found] == expected
@@ -114,12 +115,12 @@ def test_the_range_is_converted_with_the_unit(hand):
 def test_a_slider_moves_every_logged_row_of_the_cold_sensor(hand):
     page = hand("06_heat_meter")
     page.do("example", "cooling")
-    before = page.page.draft["readings"].to_frame()
+    before = page.page.evaluation.batch.ratios
     slider = next(c for c in page.page.every_control() if c.key == "deviation.outlet.0")
     assert slider.label.startswith("Cold sensor at")
     page.edit(slider.key, str(slider.value(page.page) + 100))
-    moved = page.page.draft["readings"].to_frame()["inlet (Ω)"] - before["inlet (Ω)"]
-    assert list(moved[moved != 0]) == approx([0.1 * 500 * 3.906e-3] * 5, rel=2e-3)
+    moved = page.page.evaluation.batch.ratios - before  # each is the mean of a bath's five rows
+    assert not moved[0].any() and list(moved[moved != 0]) == approx([0.1 * 3.906e-3], rel=2e-3)
 
 
 def test_a_batchs_verdicts_are_downloaded(hand):

@@ -46,6 +46,13 @@ class Issue:
                 "its data is an example. If every figure is your own, change the title.",
                 Fix("The data is my own", {"title": ""}),
             )
+        elif study.carried and study.carried.example:
+            why = Message(
+                "example-carried",
+                "An input was carried here from an example, so every page of the certificate says "
+                "that its data is an example.",
+                Fix("I have replaced that input", {"carried.example": None}),
+            )
         certified = part_of(study.method, CERTIFIED, plain_certified)(evaluation)
         filled = [each for each in certified.listings if each.rows]
         return cls(evaluation, replace(certified, listings=filled), why)

@@ -34,8 +34,10 @@ def measurement(page: State) -> Controls:
     return [
         result_picker("Reading in view"),
         reading_sliders(f"measure.{at}", pressures),
-        Button("Add a reading", add),
-        [Button("Remove it", lambda page: page.draft | {"measure": others})] if others else [],
+        Button("Add a reading", add, owns=("measure",)),
+        [Button("Remove it", lambda page: page.draft | {"measure": others}, owns=("measure",))]
+        if others
+        else [],
     ]
 
 

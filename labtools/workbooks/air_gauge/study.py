@@ -23,6 +23,7 @@ from labtools.gum.fitting.solver import FitError
 from labtools.gum.inputs import Input, Quantity
 from labtools.gum.result import Result
 from labtools.study.core import Study, ViewSettings
+from labtools.study.job import JobKeys
 from labtools.study.several import each_result
 from labtools.tables.columns import Role
 from labtools.tables.headings import split_unit
@@ -70,6 +71,10 @@ class AirGaugeStudy(Study):
     )
     view: AirGaugeView = Field(default_factory=AirGaugeView)
 
+    job_keys: ClassVar[JobKeys] = JobKeys(
+        "the table of gaps and pressures, and a reading with its limits",
+        cleared=("measure", "measure.*.lower", "measure.*.upper", "degree", "reference.value"),
+    )
     roles: ClassVar[tuple[Role, ...]] = (
         Role(
             "gap",

@@ -4,7 +4,8 @@ import functools
 from dataclasses import replace
 from typing import Any
 
-from labtools.base.errors import InputError
+from labtools.base.errors import InputError, join_names
+from labtools.base.keys import key_at
 from labtools.base.paths import Data, get_path, set_path
 from labtools.study.examples import example
 from labtools.tables.table import Table
@@ -21,6 +22,7 @@ from labtools.widgets.controls import (
     Text,
     Toggle,
     bound,
+    one_of_two,
     usually,
 )
 from labtools.widgets.grid import Grid
@@ -36,6 +38,7 @@ from labtools.widgets.panels import (
 from labtools.widgets.readings import Readings
 from labtools.widgets.state import State
 from labtools.workbooks.cmm import views
+from labtools.workbooks.cmm.characteristic import Characteristic
 from labtools.workbooks.cmm.drawing import MAX_CHARACTERISTICS
 from labtools.workbooks.cmm.drawing_controls import drawing_files
 from labtools.workbooks.cmm.kinds import KINDS
@@ -52,6 +55,25 @@ def _in_view(page: State) -> tuple[str, Data]:
     return path, get_path(page.draft, path)
 
 
+def _as_kind(own: Data, name: str) -> tuple[Data, str]:
+    """A characteristic as another kind, with all that this kind can take; and what else it has."""
+    old, new = KINDS[own["kind"]], KINDS[name]
+    kept = ["name", "nominal_points", *new.limit_keys]
+    if (old.limit_keys, old.measured_key) == (new.limit_keys, new.measured_key):
+        kept.append(new.measured_key)
+    usual = _example_parts()[name]["points"]
+    points = {letter: own["points"].get(letter, usual[letter]) for letter in new.model.points}
+    part = {key: own[key] for key in kept if key in own} | {"kind": name, "points": points}
+    labels = [key_at(Characteristic, key).label for key in own if key not in part]
+    labels += [f"point {letter}" for letter in own["points"] if letter not in points]
+    said = f"This kind does not take: {join_names(labels)}." if labels else ""
+    if added := join_names(letter for letter in points if letter not in own["points"]):
+        said += f" Enter the coordinates of {added}: they are now an example's."
+    if own.get(old.measured_key) is not None and new.measured_key not in part:
+        part["nominal_points"] = True  # or else the points would pass in place of the measurement
+    return part, said.strip()
+
+
 def characteristic(page: State) -> Controls:
     """Which characteristic is in view, and its kind."""
     path, own = _in_view(page)
@@ -64,13 +86,11 @@ def characteristic(page: State) -> Controls:
     def change_kind(page: State, new: str) -> Data:
         if new == own["kind"]:
             return page.draft
-        part, old = _example_parts()[new], _example_parts()[own["kind"]]
-        if own != old and own not in page.start["characteristic"]:  # the user has worked on it
-            if KINDS[new].model.points == KINDS[own["kind"]].model.points:
-                kept = ("name", "points", "nominal_points", *KINDS[new].limit_keys)
-                part = {key: own[key] for key in kept if key in own} | {"kind": new}
-            else:
-                page.notice = "This kind has other points, so its example's are in. Undo has yours."
+        is_untouched = own == _example_parts()[own["kind"]] or own in page.start["characteristic"]
+        if is_untouched and (page.is_example or page.is_step):
+            page.notice = "The points and limits are those of this kind's example."
+            return set_path(page.draft, path, _example_parts()[new])
+        part, page.notice = _as_kind(own, new)
         return set_path(page.draft, path, part)
 
     kind = Binding(f"{path}.kind", lambda _: own["kind"], change_kind)
@@ -132,12 +152,7 @@ def limits(page: State) -> Controls:
     kind = KINDS[own["kind"]]
 
     def deviation(side: int, label: str) -> Box:
-        def store(page: State, value: Any) -> Data:
-            pair = list(own.get("deviations", (0, 0)))
-            pair[side] = value
-            return set_path(page.draft, f"{path}.deviations", None if value is None else pair)
-
-        binding = replace(bound(f"{path}.deviations.{side}"), set=store)
+        binding = one_of_two(f"{path}.deviations", side, 0)
         return Box(binding, label, "arcsec" if kind.is_angle else "µm", empty="none")
 
     boxes: dict[str, Controls] = {
@@ -167,12 +182,14 @@ def part(page: State) -> Controls:
         return set_path(draft, "view.result", len(listed))
 
     others = listed[:at] + listed[at + 1 :]
-    remove = Button("Remove it", lambda page: page.draft | {"characteristic": others})
+    remove = Button(
+        "Remove it", lambda page: page.draft | {"characteristic": others}, owns=("characteristic",)
+    )
     name = Text(f"{path}.name", "Name of the one in view", empty=KINDS[own["kind"]].name)
     return [
         name,
         Box("view.marked_above"),
-        Button("Add a characteristic", add),
+        Button("Add a characteristic", add, owns=("characteristic",)),
         [remove] if others else [],
     ]
 

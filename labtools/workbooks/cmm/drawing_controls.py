@@ -45,9 +45,13 @@ def _table_in(upload: Upload) -> Table:
 
 def _with_drawing(table: Table, page: State, choices: ColumnChoices) -> Data:
     """The page keeps the table even if it is refused, so that its columns can be chosen."""
+    is_read_again = False
+    with contextlib.suppress(KeyError, InputError):
+        earlier, its_choices = page.side_tables["drawing"]
+        is_read_again = earlier is table and bool(drawing.keys_from(table, its_choices))
     page.side_tables["drawing"] = table, choices
     keys = drawing.keys_from(table, choices)
-    draft = set_path(page.untitled, "view.result", 0)
+    draft = set_path(page.receiving("data" if is_read_again else "table"), "view.result", 0)
     for key, item in keys.items():
         draft = set_path(draft, key, item)
     count = len(keys["characteristic"])

@@ -21,7 +21,9 @@ from labtools.gum.inputs import Input
 from labtools.gum.problem import Problem
 from labtools.gum.result import Result
 from labtools.gum.settings import Settings
+from labtools.study import job
 from labtools.study.core import Evaluation, Study, ViewSettings
+from labtools.study.job import JobKeys
 from labtools.study.several import Focus, each_result
 from labtools.study.table_input import TableOfKeys
 from labtools.tables.checks import unit_not_stated
@@ -68,7 +70,18 @@ class CmmStudy(Study):
     view: CmmView = Field(default_factory=CmmView)
 
     roles: ClassVar[tuple[Role, ...]] = length_test.ROLES
+    job_keys: ClassVar[JobKeys] = JobKeys(
+        "the drawing, or each characteristic with its tolerance", table="characteristic"
+    )
     tables_of_keys: ClassVar[Mapping[str, TableOfKeys]] = {"drawing": drawing.TABLE}
+
+    @classmethod
+    def without_measurements(cls, draft: Data) -> Data:
+        """The length test is the machine's, and stays. A part needs one characteristic."""
+        points = {"A": [0, 0, 0], "B": [100, 0, 0]}
+        first = {"kind": "distance", "name": "Distance", "points": points, "nominal_points": True}
+        changes = {"characteristic": [first], job.mark("characteristic"): job.EXAMPLE}
+        return job.with_changes(draft, changes | {"drawing_notes": None})
 
     @classmethod
     def entered_work(cls, draft: Data) -> list[Any]:

@@ -112,10 +112,12 @@ def written_cells(page: State) -> Controls:
 
 
 def shape(page: State) -> Controls:
-    kind = Choice(Binding("curve", _kind, _choose), "Kind of curve", _KINDS)
+    kind = Choice(
+        Binding("curve", _kind, _choose, ("formula", "parameters")), "Kind of curve", _KINDS
+    )
     if _kind(page) == "polynomial":
         return [kind, degree, Box("origin", empty="0"), Toggle(usually("through_zero", False))]
-    typed = Binding("formula", lambda page: page.draft["formula"], _store_formula)
+    typed = Binding("formula", lambda page: page.draft["formula"], _store_formula, ("parameters",))
     starts = [Box(f"parameters.{name}", name) for name in page.draft.get("parameters", ())]
     return [kind, Text(typed, lines=2), Group(page.key("parameters").label, starts, open=False)]
 
@@ -185,7 +187,10 @@ def _x_controls(path: str, observed: Observations) -> Controls:
 def asked(page: State) -> Controls:
     """The reading or the x in view. Its slider spans the calibration."""
     observed = _evaluation(page).calibration.observed
-    adding = [Button("Add a reading", _add("measure")), Button("Add an x", _add("predict"))]
+    adding = [
+        Button("Add a reading", _add("measure"), owns=("measure",)),
+        Button("Add an x", _add("predict"), owns=("predict",)),
+    ]
     if not (entry := _in_view(page)):
         return adding
     (key, at), path = entry, "{}.{}".format(*entry)
@@ -194,7 +199,7 @@ def asked(page: State) -> Controls:
     else:
         own = [_x_controls(f"{path}.x", observed), Box(f"{path}.standard", empty="0")]
     others = [each for i, each in enumerate(page.draft[key]) if i != at]
-    remove = Button("Remove it", lambda page: page.draft | {key: others})
+    remove = Button("Remove it", lambda page: page.draft | {key: others}, owns=(key,))
     return [result_picker("Result in view"), own, adding, remove]
 
 

@@ -11,11 +11,11 @@ from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.keys import key
 from labtools.base.messages import Fix
 from labtools.base.numbers import Array
-from labtools.base.paths import Data, set_path
 from labtools.base.schema import Count, Number, Positive
 from labtools.gum.fitting.shapes import MAX_DEGREE, MAX_PARAMETERS, CurveFamily, Polynomial
 from labtools.gum.inputs import Input, Quantity
 from labtools.study.core import Evaluation, Study, ViewSettings
+from labtools.study.job import JobKeys
 from labtools.tables import checks as readings_checks
 from labtools.tables.columns import Role
 from labtools.tables.matcher import Matcher, usual_steps
@@ -92,6 +92,16 @@ class CurveStudy(Study):
     view: CurveView = Field(default_factory=CurveView)
 
     roles: ClassVar[tuple[Role, ...]] = columns.ROLES
+    job_keys: ClassVar[JobKeys] = JobKeys(
+        "the table of points, the kind of curve, and a reading or an x with its limits",
+        cleared=(
+            *("predict", "predict.*.lower", "predict.*.upper"),
+            *("measure", "measure.*.lower", "measure.*.upper"),
+            *("degree", "origin", "through_zero", "weights", "reference.value"),
+        ),
+        asked_again=("formula", "parameters"),
+        together={"parameters": "formula"},
+    )
     about_its_table: ClassVar[tuple[str, ...]] = (
         *Study.about_its_table,
         "plus_minus",
@@ -116,15 +126,6 @@ class CurveStudy(Study):
                 problem = "is no name. Use letters, digits and _, and start with a letter."
                 raise InputError(f"{quoted(name)} {problem}", "parameters")
         return self
-
-    @classmethod
-    def uses_of_a_table(cls, draft: Data, is_example: bool) -> list[Data]:
-        """An example's formula may suit the new points, but its numbers cannot."""
-        if not is_example:
-            return [draft]
-        gone = ("predict", "measure", "reference", "degree", "origin", "weights")
-        kept = {name: value for name, value in draft.items() if name not in gone}
-        return [set_path(kept, "view.table_step", None)]
 
     @staticmethod
     def matching_steps(matcher: Matcher) -> None:

@@ -22,6 +22,7 @@ from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
 from labtools.gum.settings import Decision, Settings
 from labtools.study.core import Evaluation, Study, ViewSettings
+from labtools.study.job import JobKeys
 from labtools.study.several import Focus, each_result
 from labtools.tables.columns import Role
 from labtools.tables.table import Table
@@ -128,6 +129,16 @@ class GaugeBlockStudy(Study):
     view: GaugeBlockView = Field(default_factory=GaugeBlockView)
 
     roles: ClassVar[tuple[Role, ...]] = ROLES
+    job_keys: ClassVar[JobKeys] = JobKeys(
+        "a table of blocks, or one block's length and measured difference; the reference block's "
+        "deviation; and the grade",
+        cleared=(
+            *("nominal_mm", "grade"),
+            *(f"inputs.{name}.value" for name in LABELS if name != "alpha_per_k"),
+        ),
+        asked_again=("inputs.alpha_per_k.value", "inputs.*.readings", "inputs.*.between"),
+        presets=("inputs.alpha_per_k.value",),
+    )
 
     @field_validator("grade", mode="before")
     @classmethod

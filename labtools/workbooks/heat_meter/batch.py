@@ -196,7 +196,7 @@ class BatchReader:
                 f"the {self.sides[side]} sensor has R₀ = {format_number(r0, 5)} Ω, not "
                 f"{self.r0_ohm:g} Ω",
                 "".join(f"It reads like a {name}. " for name in types)
-                + "Choose the type of sensor (r0_ohm), or correct the readings.",
+                + "Choose the type of sensor (in a study file: r0_ohm), or correct the readings.",
             )
         for side, ratios in zip(SIDES, self.ratios, strict=True):
             is_far = abs(ratios[rows] / paper.resistance_ratio(self.baths[rows]) - 1) > 0.2

@@ -80,4 +80,6 @@ def certified(evaluation: HeatMeterEvaluation) -> Certified:
         )
         warnings.append(Message("pair-not-chosen", text))
     listings = [Listing("Results", [row], note), _sensors(evaluation), _verdict(evaluation)]
-    return Certified(method, listings, warnings=warnings)
+    is_shifted = any(each.mk for each in study.offset or ())
+    remarks = ["These results have what-if offsets, and are not those that were measured."]
+    return Certified(method, listings, remarks if is_shifted else (), warnings)

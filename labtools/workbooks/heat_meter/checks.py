@@ -51,7 +51,7 @@ def batch_warnings(batch: Batch, verdicts: Verdicts, sides: Sequence[str]) -> It
         yield Message(
             "fails-only-when-hot",
             f"Pair {hot} fails only with an outlet above {HOT_OUTLET} °C and a difference below "
-            f"{HOT_DIFFERENCE} K. Czech decree 381/2006 does not look there, and neither does "
-            "skip_hot_outlet.",
+            f"{HOT_DIFFERENCE} K. Czech decree 381/2006 does not look there. You can skip "
+            "that part of the field too (in a study file: skip_hot_outlet).",
             Fix("Skip hot outlets", {"field.skip_hot_outlet": True}),
         )

@@ -3,10 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from labtools import heat_meter as paper
-from labtools.base import units
 from labtools.base.errors import InputError, quoted
 from labtools.base.paths import Data, get_path, set_path
 from labtools.documents.xlsx import as_xlsx
@@ -59,40 +56,35 @@ def pair_picker(page: State) -> Controls:
 
 
 def deviations(page: State) -> Controls:
-    """A slider for each sensor in each bath, which moves its resistances in the table."""
+    """A slider for each sensor in each bath. Moving one makes a what-if offset."""
     evaluation = _evaluation(page)
-    study, batch = evaluation.study, evaluation.batch
-    table, draft_table = study.table(), page.draft.get("readings")
-    if (
-        not draft_table
-        or draft_table.header != table.header
-        or (page.fault and draft_table is not study.readings)
-    ):
+    study, batch, table = evaluation.study, evaluation.batch, page.draft.get("readings")
+    if not table or (page.fault and table is not study.readings):
         return Hint("deviations", "The sliders return when the table can be read.")
-    columns, own = study.sensor_columns(table), batch.readings_of(evaluation.chosen)
+    own = batch.readings_of(evaluation.chosen)
 
     def slider(side: int, reading: int) -> Slider:
-        bath, column = float(batch.baths[reading]), columns[SIDES[side]]
+        bath = float(batch.baths[reading])
+        place = {"pair": evaluation.pair_name, "sensor": SIDES[side], "bath": round(bath, 3)}
+
+        def is_here(offset: Data) -> bool:
+            return place.items() <= offset.items()
+
+        shown = 1000 * float(paper.indicated_temperature(batch.ratios[side, reading]) - bath)
+        measured = shown - sum(each.mk for each in study.offset or () if is_here(dict(each)))
 
         def store(page: State, mk: Any) -> Data:
             if isinstance(mk, str):
                 raise InputError(f"{quoted(mk)} is not a number. Enter the deviation in mK.")
-            latest: Table = page.draft["readings"]
-            rows, unit = batch.rows_of(reading), table.unit(column, "Ω") or "Ω"
-            ohms = study.r0_ohm * paper.resistance_ratio(bath + mk / 1000)
-            wanted = units.convert(np.array(ohms), "Ω", unit)
-            logged = latest.take(rows).numbers(column)
-            cells = list(latest.rows)
-            for row, ohm in zip(rows, logged - logged.mean() + wanted, strict=True):
-                cells[row] = (*cells[row][:column], float(f"{ohm:.9g}"), *cells[row][column + 1 :])
-            changed = replace(latest, rows=tuple(cells))
+            offsets = [each for each in page.draft.get("offset", ()) if not is_here(each)]
+            if mk != round(measured, 1):
+                offsets.append(place | {"mk": round(mk - measured, 6)})
             # The pair stays in view even when it is no longer the worst.
             held = {"pair": evaluation.pair_name} if len(batch.all_names) > 1 else {}
-            return page.draft | {"readings": changed} | held
+            return set_path(page.draft | held, "offset", offsets or None)
 
-        error = float(paper.indicated_temperature(batch.ratios[side, reading]) - bath)
-        now = round(1000 * error, 1) + 0.0
-        binding = Binding(f"deviation.{SIDES[side]}.{reading - own.start}", lambda _: now, store)
+        key = f"deviation.{SIDES[side]}.{reading - own.start}"
+        binding = Binding(key, lambda _: round(shown, 1) + 0.0, store, ("offset",))
         label = f"{study.sides[side].capitalize()} sensor at {round(bath, 3):g} °C"
         return Slider(binding, label, "mK", -300, 300, 1)
 
@@ -108,6 +100,7 @@ def point(page: State) -> Controls:
         "point.own",
         lambda page: "point" in page.draft,
         lambda page, on: set_path(page.draft, "point", here if on else None),
+        owns=("point",),
     )
     sliders = [Slider(f"point.{side}", low=field.t_min, high=field.t_max, step=1) for side in SIDES]
     return [Toggle(own, "At my own point, not the worst"), sliders if "point" in page.draft else []]

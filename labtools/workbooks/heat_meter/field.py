@@ -29,11 +29,17 @@ class RatedField(Section):
     @pydantic.model_validator(mode="after")
     def _is_not_empty(self) -> Self:
         if self.t_max <= self.t_min:
-            raise InputError("the field is inverted. Enter a t_max above t_min.", "t_max")
+            raise InputError(
+                "the field is inverted. Enter a temperature above the lowest.", "t_max"
+            )
         if self.dt_max < self.dt_min:
-            raise InputError("the field is inverted. Enter a dt_max above dt_min.", "dt_max")
+            raise InputError(
+                "the field is inverted. Enter more than the least difference.", "dt_max"
+            )
         if self.dt_min > self.t_max - self.t_min + _SLACK:
-            raise InputError("the field is empty. Enter a dt_min below t_max − t_min.", "dt_min")
+            raise InputError(
+                "the field is empty. Enter less than its range of temperatures.", "dt_min"
+            )
         if not self.polygons():
             raise InputError("this leaves the field empty. Switch it off.", "skip_hot_outlet")
         return self

@@ -23,6 +23,7 @@ from labtools.gum.result import Result
 from labtools.gum.sampling import Sampler
 from labtools.gum.settings import MonteCarlo, Settings
 from labtools.study.core import Evaluation, Study, ViewSettings
+from labtools.study.job import JobKeys
 from labtools.tables.columns import Role
 from labtools.tables.merged_cells import filled_down
 from labtools.tables.table import Table
@@ -40,6 +41,12 @@ from labtools.workbooks.heat_meter.calibration import (
 from labtools.workbooks.heat_meter.decisions import Decisions, decide_pairs, pair_records
 from labtools.workbooks.heat_meter.field import Celsius, RatedField
 from labtools.workbooks.heat_meter.grid import grid_search, paper_search
+from labtools.workbooks.heat_meter.offsets import (
+    MAX_OFFSETS,
+    SensorOffset,
+    offset_warnings,
+    with_offsets,
+)
 from labtools.workbooks.heat_meter.search import WorstPoints, fast_search
 from labtools.workbooks.heat_meter.sensors import SIDES, Pair, Sensor
 from labtools.workbooks.heat_meter.verdicts import FAR_OFF_K, LARGEST_U, Distances, Verdicts
@@ -97,10 +104,26 @@ class HeatMeterStudy(Study):
     source: Annotated[tuple[BenchSource, ...], Field(max_length=30)] = key(
         "Source", "The calibration's uncertainties. Without it, the paper's table 1.", TABLE_1
     )
+    offset: Annotated[tuple[SensorOffset, ...], Field(max_length=MAX_OFFSETS)] | None = key(
+        "What-if offset",
+        "Each is added to one sensor's readings in one bath, with a warning.",
+        None,
+    )
     view: HeatMeterView = Field(default_factory=HeatMeterView)
 
     roles: ClassVar[tuple[Role, ...]] = ROLES
-    about_its_table: ClassVar[tuple[str, ...]] = (*Study.about_its_table, "pair", "view.page")
+    job_keys: ClassVar[JobKeys] = JobKeys(
+        "the table of resistances, the type of sensor, and the rated field",
+        cleared=("point",),
+        asked_again=("r0_ohm", "field", "cooling"),
+        presets=("r0_ohm", "field", "source", "calibrated_together"),
+    )
+    about_its_table: ClassVar[tuple[str, ...]] = (
+        *Study.about_its_table,
+        "pair",
+        "offset",
+        "view.page",
+    )
 
     @model_validator(mode="after")
     def _sources_differ(self) -> Self:
@@ -150,7 +173,7 @@ class HeatMeterStudy(Study):
         table = self.table()
         columns = self.sensor_columns(table)
         batch, verdicts = _searched(
-            table,
+            with_offsets(table, columns, self.offset or (), self.r0_ohm),
             (table.source, tuple(table.lines), tuple(table.positions)),
             tuple(columns.items()),
             self.r0_ohm,
@@ -178,7 +201,7 @@ class HeatMeterStudy(Study):
         elif decisions.outcome(chosen) != result.decision:
             result = self._with_pairs_verdict(result, decisions, chosen)
 
-        notes = self.table_notes(table, columns)
+        notes = offset_warnings(self.offset or (), self.sides) + self.table_notes(table, columns)
         notes += checks.batch_warnings(batch, verdicts, self.sides)
         return HeatMeterEvaluation(
             study=self,

@@ -74,7 +74,7 @@ def _with_rows(draft: Data) -> Data:
 def _start_a_formula(page: State) -> Data:
     page.notice, page.upload = "Undo brings the sheet back.", None
     gone = ("budget", "readings", "columns", "exclude", "correlations")
-    kept = {key: value for key, value in page.untitled.items() if key not in gone}
+    kept = {key: value for key, value in page.receiving("data").items() if key not in gone}
     return _with_rows(kept | {"output": [{"name": "y", "formula": "x"}]})
 
 
@@ -87,14 +87,14 @@ def formulas(page: State) -> Controls:
         path = f"output.{i}.{key}"
 
         def store(page: State, text: str) -> Data:
-            draft = page.untitled
+            draft = page.receiving("data")
             if key == "formula" and (whole := re.fullmatch(r"(\w+)\s*=([^=]+)", text)):
                 draft, text = set_path(draft, f"output.{i}.name", whole[1]), whole[2].strip()
             if key == "formula":  # the answer was for the earlier formula
                 draft = set_path(draft, f"output.{i}.turn", None)
             return _with_rows(set_path(draft, path, text))
 
-        return Binding(path, lambda page: get_path(page.draft, path), store)
+        return Binding(path, lambda page: get_path(page.draft, path), store, (f"output.{i}.name",))
 
     def add(page: State) -> Data:
         taken = {output["name"] for output in outputs} | page.draft.get("inputs", {}).keys()
@@ -114,11 +114,19 @@ def formulas(page: State) -> Controls:
         for i, output in enumerate(outputs)
     ]
     remove = Button(
-        "Remove the last", lambda page: _with_rows(page.draft | {"output": outputs[:-1]})
+        "Remove the last",
+        lambda page: _with_rows(page.draft | {"output": outputs[:-1]}),
+        owns=("output",),
     )
     sheet = Button("Use a budget sheet instead", budget_sheet.start_a_sheet)
     check = Toggle(usually("check_units", True))
-    return [rows, check, Button("Add a formula", add), [remove] if len(outputs) > 1 else [], sheet]
+    return [
+        rows,
+        check,
+        Button("Add a formula", add, owns=("output",)),
+        [remove] if len(outputs) > 1 else [],
+        sheet,
+    ]
 
 
 def inputs(page: State) -> Controls:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from labtools.base.numbers import format_number, format_value
-from labtools.base.paths import Data, set_path
+from labtools.base.paths import Data, get_path, set_path
 from labtools.base.presentation import Markup
-from labtools.base.units import is_degrees
+from labtools.base.units import are_alike, is_degrees
 from labtools.gum.inputs import Input
 from labtools.gum.ways import KEYS_WITH_VALUE
 from labtools.tables import text
@@ -23,6 +24,7 @@ from labtools.widgets.controls import (
     Slider,
     Text,
     Toggle,
+    bound,
     describe_all,
     round_up,
     usually,
@@ -80,13 +82,30 @@ class _Paste(Control):
             page.draft.get("inputs", {}), block, start, int(place.get("column", 0))
         )
         return (
-            self.finish(page, page.untitled | {"inputs": inputs}) if block.strip() else page.draft
+            self.finish(page, page.receiving("data") | {"inputs": inputs})
+            if block.strip()
+            else page.draft
         )
 
 
 def _value(path: str, quantity: Data, suffix: str = "") -> Binding:
     key, value = f"{path}.value", quantity.get("value", 0)
     return Binding(key + suffix, lambda _: value, lambda page, new: set_path(page.draft, key, new))
+
+
+def _unit(path: str) -> Binding:
+    """A result with limits keeps its unit when the input that gave it that unit is restated."""
+
+    def store(page: State, unit: str) -> Data:
+        draft, old = set_path(page.draft, path, unit), get_path(page.draft, path)
+        results = page.evaluation.results if old and unit != old and are_alike(old, unit) else ()
+        for i, (output, result) in enumerate(zip(draft["output"], results, strict=False)):
+            if result.conformity and result.unit == old and not output.get("unit"):
+                draft = set_path(draft, f"output.{i}.unit", old)
+                page.notice = f"The result {result.name} stays in {old}, as its limits are."
+        return draft
+
+    return replace(bound(path), set=store)
 
 
 def value_slider(path: str, quantity: Data, reach: float, *, twin: bool = False) -> Controls:
@@ -119,7 +138,7 @@ def _uncertainty_cells(given: InputControls, called: str, now: Input | None) -> 
     def store(page: State, size: Any) -> Data:
         """Emptied, an input is exact. A number in an exact one's is a standard uncertainty."""
         is_exact = size is None and not given.is_component
-        entry = given.in_way(None) if is_exact else quantity | {key: size or 0}
+        entry = given.in_way(None) if is_exact else given.with_amount(size or 0)
         return set_path(page.draft, given.path, entry)
 
     size: Control = _shown(f"{given.path}.u", f"u = {format_number(now.u)}" if now else "")
@@ -148,11 +167,13 @@ def _rows(page: State, name: str, in_use: bool, shares: dict[str, float]) -> lis
     cells = [
         _shown(path, name),
         value,
-        Text(f"{path}.unit", f"Unit of {name}"),
+        Text(_unit(f"{path}.unit"), f"Unit of {name}"),
         *_uncertainty_cells(given, name, now),
         _share(path, shares.get(name)) if in_use else _shown(f"{path}.share", "not in use"),
     ]
-    remove = Button("Remove this input", lambda p: set_path(p.draft, path, None), f"{path}.remove")
+    remove = Button(
+        "Remove this input", lambda p: set_path(p.draft, path, None), f"{path}.remove", (path,)
+    )
     details = [
         slider,
         given.amount(twin=True),

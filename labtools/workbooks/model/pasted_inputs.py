@@ -10,7 +10,15 @@ from labtools.base.paths import Data
 from labtools.formula.parser import NAME, respelt
 from labtools.gum.distributions import SHAPES, standard_name
 from labtools.gum.inputs import Quantity
-from labtools.gum.ways import AMOUNT_KEYS, KEYS_WITH_VALUE, WAYS, given_as, named_way, way_of
+from labtools.gum.ways import (
+    AMOUNT_KEYS,
+    KEYS_WITH_VALUE,
+    WAYS,
+    given_as,
+    named_way,
+    way_of,
+    with_amount,
+)
 from labtools.tables import cells as table_cells
 from labtools.tables.headings import plain_name
 from labtools.tables.table import Table
@@ -50,6 +58,9 @@ def _estimate(quantity: Data) -> Any:
 def _changed(quantity: Data, row: dict[str, str]) -> Data:
     old = way_of(quantity)
     size = row.get("uncertainty") or (quantity.get(WAYS[old].key, 0) if "way" in row else None)
+    if size and "way" not in row and old in (None, "standard"):
+        quantity = with_amount({"value": 0} | quantity, _entry(str(size)))
+        old, size = way_of(quantity), None
     if "way" in row or (size and not WAYS[old].key):
         way, more = named_way(row.get("way") or ("standard" if size else "exact"))
         quantity = given_as(quantity, way, _estimate(quantity), 0) | more

@@ -23,6 +23,7 @@ from labtools.gum.inputs import Quantity
 from labtools.gum.problem import Problem
 from labtools.propagation.study import StudyWithInputs
 from labtools.study.core import Evaluation
+from labtools.study.job import JobKeys
 from labtools.tables import checks
 from labtools.tables.columns import ExpectedHeader, Role
 from labtools.tables.headings import one_line, other_names
@@ -41,6 +42,17 @@ from labtools.workbooks.model.budget_sheet.sheet import (
 from labtools.workbooks.model.outputs import Formula, FormulaOutput, as_model, read_formulas
 
 MAX_INPUTS = 200
+_SHEET_JOB = JobKeys(
+    "this job's figures in the sheet, and its limits",
+    cleared=("budget.lower", "budget.upper"),
+    asked_again=("readings",),
+)
+# Which inputs are the item's and which are constants cannot be known, so no value is cleared.
+_FORMULA_JOB = JobKeys(
+    "the values of the inputs, and the limits",
+    cleared=("output.*.lower", "output.*.upper"),
+    asked_again=("inputs.*.value", "inputs.*.readings", "inputs.*.between"),
+)
 
 
 class ModelStudy(StudyWithInputs):
@@ -81,6 +93,14 @@ class ModelStudy(StudyWithInputs):
             problem = f"with their components they make more than {MAX_INPUTS} rows of budget."
             raise InputError(f"{problem} Combine some, or split the model.", "inputs")
         return self
+
+    @classmethod
+    def keys_of_job(cls, draft: Data) -> JobKeys:
+        return _SHEET_JOB if "budget" in draft else _FORMULA_JOB
+
+    @classmethod
+    def without_measurements(cls, draft: Data) -> Data:
+        return draft if "budget" in draft else super().without_measurements(draft)
 
     @classmethod
     def entered_work(cls, draft: Data) -> list[Any]:
@@ -143,7 +163,7 @@ class ModelStudy(StudyWithInputs):
             return []
         header, text = self.readings.header[:100], "The table is not used."
         if all(any(map(role.rank, header)) for role in ROLES if role.required):
-            text += " For a budget sheet, give a [budget] in place of the formulas."
+            text += " Use a budget sheet instead of the formulas (in a study file: [budget])."
             return [Message("unused-table", text)]
         changes: Data = {}
         for name, quantity in self.inputs.items():
@@ -239,7 +259,8 @@ class ModelEvaluation(Evaluation):
         return [*super().unused_keys(), *(["check_units"] if self.sheet else [])]
 
     def entry_units(self) -> dict[str, str]:
-        return {f"output.{i}": result.unit for i, result in enumerate(self.results)}
+        inputs = {f"inputs.{name}": given.unit for name, given in self.study.inputs.items()}
+        return inputs | {f"output.{i}": result.unit for i, result in enumerate(self.results)}
 
 
 STUDY = ModelStudy

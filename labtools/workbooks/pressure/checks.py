@@ -81,7 +81,7 @@ def hidden_offset(offset: float, mpe: float | None, span: float, unit: str) -> l
             text = (
                 f"The zero correction took away {format_number(offset)} {unit}, more than {name}. "
                 "The results hold only for an instrument that is zeroed before use. If it is "
-                "not, keep the offset (zero_corrected = false)."
+                "not, keep the offset (in a study file: zero_corrected = false)."
             )
             fix = Fix("Keep the offset", {"zero_corrected": False})
             return [Message("large-zero-correction", text, fix)]

@@ -1,7 +1,6 @@
 """The pressure controls, whose unit and limits depend on the run, and the tabs."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from labtools.widgets.controls import (
     Text,
     Toggle,
     bound,
+    one_of_two,
     usually,
 )
 from labtools.widgets.page import Tab
@@ -89,13 +89,7 @@ def mpe(page: State) -> Controls:
 def _end_of_range(page: State, end: int, label: str) -> Box:
     """A box for one end. The other end is the run's until it is typed too."""
     assert isinstance(page.evaluation, PressureEvaluation)
-    ends = list(page.draft.get("range") or page.evaluation.ends)
-
-    def store(page: State, value: Any) -> Data:
-        ends[end] = value
-        return set_path(page.draft, "range", None if value is None else ends)
-
-    binding = replace(bound(f"range.{end}"), set=store)
+    binding = one_of_two("range", end, page.evaluation.ends[1 - end])
     return Box(binding, label, str(page.draft["unit"]), empty="from run")
 
 

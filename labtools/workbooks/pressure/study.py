@@ -23,6 +23,7 @@ from labtools.gum.problem import Measurand, Problem
 from labtools.gum.result import Result
 from labtools.gum.settings import Rule
 from labtools.study.core import Evaluation, Study
+from labtools.study.job import JobKeys
 from labtools.tables.columns import ExpectedHeader, Role
 from labtools.tables.matcher import Matcher
 from labtools.tables.table import Table
@@ -89,6 +90,14 @@ class PressureStudy(Study):
     head: Head | None = key("Head", "Without it, both instruments are at one height.", None)
 
     roles: ClassVar[tuple[Role, ...]] = layouts.ROLES
+    job_keys: ClassVar[JobKeys] = JobKeys(
+        "the table of readings, the instrument's range and resolution, and its permissible error",
+        cleared=("range", "zero_error", "mpe", "mpe_percent_of_span", "mpe_percent_of_reading"),
+        asked_again=(
+            *("resolution", "analogue", "zero_corrected", "temperature", "head.height_m"),
+            *("output.unit", "output.low", "output.high"),
+        ),
+    )
     about_its_columns: ClassVar[tuple[str, ...]] = (*Study.about_its_columns, "unit")
 
     @field_validator("range")

@@ -48,6 +48,15 @@ def limits(page: State) -> Controls:
     return [limit_boxes("", found.result.unit), guard_band]
 
 
+def _how_to_get_a_guard_band(evaluation: ScatterEvaluation) -> list[str]:
+    text = (
+        "A gauge study judges the gauge, and no part. To get a guard band for the parts that it "
+        "measures, open “Use in my own model” and carry the result. There, enter a part's "
+        "deviation as the input's value, and its limits under “Decision”."
+    )
+    return [text] if evaluation.crossed else []
+
+
 def as_model(evaluation: ScatterEvaluation) -> ModelStudy:
     called = "gauge_error" if evaluation.crossed else evaluation.readings.name or "reading"
     title = f"From the scatter: {evaluation.study.title}".removesuffix(": ")
@@ -80,6 +89,6 @@ TABS = (
     Tab("Readings", lambda _: _LAYOUTS, views.by_group, views.by_operator, controls=Readings()),
     Tab("Figures", views.figures, common.budget, views.groups),
     Tab("Experiment", experiment, controls=EXPERIMENT),
-    decision_tab(),
+    decision_tab(_how_to_get_a_guard_band),
     monte_carlo_tab(),
 )

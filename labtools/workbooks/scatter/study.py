@@ -19,6 +19,7 @@ from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input
 from labtools.gum.problem import Measurand, Problem, limit_key, limits_in_order
 from labtools.study.core import Evaluation, Study, ViewSettings
+from labtools.study.job import JobKeys
 from labtools.tables.columns import Role
 from labtools.tables.headings import plain_name
 from labtools.tables.matcher import Matcher
@@ -81,14 +82,11 @@ class ScatterStudy(Study):
     view: ScatterView = Field(default_factory=ScatterView)
 
     roles: ClassVar[tuple[Role, ...]] = words.ROLES
+    job_keys: ClassVar[JobKeys] = JobKeys(
+        "the table of readings, and the tolerance", cleared=("tolerance", "lower", "upper")
+    )
 
     _in_order = model_validator(mode="after")(limits_in_order)
-
-    @classmethod
-    def uses_of_a_table(cls, draft: Data, is_example: bool) -> list[Data]:
-        """An example's limits are not those of the new readings."""
-        gone = ("tolerance", "lower", "upper") if is_example else ()
-        return [{name: value for name, value in draft.items() if name not in gone}]
 
     def records(self) -> list[Sequence[Hashable]]:
         """A saved copy of an example may have as numbers the labels that we read as text."""

@@ -17,7 +17,6 @@ PLATINUM = "t (°C)\tR (Ω)\n" + "".join(f"{t}\t{r:.4f}\n" for t, r in zip(T, R,
 @pytest.fixture
 def user(hand):
     user = hand("08_curve")
-    user.page.draft |= {"reference": {"standard": 0.5}}
     user.tab("Readings")
     user.paste("readings", PLATINUM)
     return user
@@ -25,7 +24,7 @@ def user(hand):
 
 def test_own_points_keep_none_of_the_examples_numbers(user):
     study = user.page.study
-    assert not (study.measure or study.reference or study.degree or user.page.fault)
+    assert not (study.measure or study.degree or user.page.fault)
     assert list(user.frame["mends"].values()) == ["Use degree 2"]
 
 

@@ -44,12 +44,15 @@ def test_each_input_and_component_has_a_row_with_its_share(own):
     assert shares == [f"{100 * v / sum(variances):.0f} %</span>" for v in variances]
 
 
-@pytest.mark.parametrize("way", ["standard", "probability", "between", "data sheet", "resolution"])
-def test_another_way_keeps_the_size_and_the_components(own, way):
+@pytest.mark.parametrize(
+    ("way", "divisor"),
+    [("standard", 1), ("probability", 2), ("between", 3**0.5), ("resolution", 12**0.5)],
+)
+def test_another_way_keeps_the_figure_and_the_components(own, way, divisor):
     own.do("example", "weight")
-    before = own.result
     own.edit("inputs.standard.way", way)
-    assert (own.result.value, own.result.u) == approx((before.value, before.u), rel=1e-3)
+    u = ((45 / divisor) ** 2 + 15**2 / 3 + 14.2**2 + 200 / 3) ** 0.5 / 1000
+    assert (own.result.value, own.result.u) == approx((10000.025, u), rel=1e-3)
 
 
 def test_a_component_is_added_changed_and_removed(own):

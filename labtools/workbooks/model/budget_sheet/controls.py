@@ -71,7 +71,7 @@ class _SheetGrid(readings.ReadingsGrid):
 
 def start_a_sheet(page: State) -> Data:
     page.notice, page.upload = "Load, paste or type your sheet. Undo brings the formula back.", None
-    return as_budget_sheet(page.untitled) | {"readings": _FIRST}
+    return as_budget_sheet(page.receiving("data")) | {"readings": _FIRST}
 
 
 def _figures_menu(page: State) -> Controls:
@@ -97,7 +97,7 @@ def sheet(page: State) -> Controls:
     return [
         LoadTable(label="Load a sheet…"),
         readings.TEMPLATE,
-        Button("Add a source", _add_source),
+        Button("Add a source", _add_source, owns=("readings", "exclude")),
         [how_it_was_read] if is_unreadable else [],
         _SheetGrid(readings.TABLE, "Sources: edit them, or paste a sheet into the first cell"),
     ]

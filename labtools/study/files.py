@@ -15,6 +15,7 @@ from labtools.base import disk, limits
 from labtools.base.errors import InputError
 from labtools.base.paths import Data
 from labtools.base.version import FORMAT, __version__
+from labtools.study import job
 from labtools.study.core import Study
 from labtools.study.table_input import TableFile, TableOfKeys, with_file, with_keys_of_file
 from labtools.study.workbook import is_method, study_class
@@ -58,6 +59,7 @@ def from_file(
         data, own = _with_keys_of_files(data, named), data.get("readings")
         if readings is not None and own is not None:  # the keys about its own table no longer apply
             data = {key: item for key, item in data.items() if key not in ("table", "exclude")}
+            data = job.with_changes(data, job.after_another_table(data))
         if readings is not None:
             data = with_file(data | {"sheet": sheet}, readings, expected_header(data))
         elif "readings" in named:

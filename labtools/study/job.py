@@ -120,7 +120,7 @@ def item_entries(kind: type[BaseModel], data: Data, keys: JobKeys) -> list[str]:
     return [path for path in found if _has_effect(kind, data, path)]
 
 
-def _outermost(paths: list[str]) -> list[str]:
+def outermost(paths: list[str]) -> list[str]:
     return [p for p in paths if not any(p.startswith(f"{other}.") for other in paths)]
 
 
@@ -143,17 +143,24 @@ def after_example(
         return [p for p in paths if _is_same(get_path(data, p), get_path(example, p))]
 
     item = item_entries(kind, data, keys) if clears else ["title"]
-    changes = clearing(kind, _outermost(inherited(item)))
+    changes = clearing(kind, outermost(inherited(item)))
     left = inherited(_to_mark(kind, with_changes(data, changes), keys))
     return changes | {mark(path): EXAMPLE for path in left if path not in changes}
 
 
 def after_job(kind: type[BaseModel], data: Data, keys: JobKeys) -> Data:
     """The changes that start the next job."""
-    changes = clearing(kind, _outermost(item_entries(kind, data, keys)))
+    changes = clearing(kind, outermost(item_entries(kind, data, keys)))
     left, marked = with_changes(data, changes), marks(data)
     asked = _matching(left, keys.asked_again)
     candidates = [*_to_mark(kind, left, keys), *({"readings"} & {*asked})]
     again = [p for p in candidates if p not in marked and any(overlap(p, a) for a in asked)]
     gone = [p for p in marked if marked[p] == REPLACED or any(overlap(p, c) for c in changes)]
     return changes | dict.fromkeys(map(mark, gone)) | dict.fromkeys(map(mark, again), LAST_JOB)
+
+
+def after_another_table(data: Data) -> Data:
+    """The mark for a file's study whose certificate names an item, and whose table is replaced."""
+    names_an_item = any(get_path(data, f"certificate.{key}") for key in ("number", "serial"))
+    can_be_marked = isinstance(data.get("unconfirmed", {}), dict)
+    return {mark("readings"): REPLACED} if names_an_item and can_be_marked else {}

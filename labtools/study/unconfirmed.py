@@ -1,7 +1,7 @@
 """A study's marked entries as assumptions, each with the buttons that settle it."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,8 +37,20 @@ class Entries:
     def name(self, path: str) -> str:
         return place_name(self.kind, self.data, path, self.placeholders)
 
+    def names(self, paths: Iterable[str]) -> list[str]:
+        """Each name once. The certificate's entries are many, and share one."""
+        found = ("Certificate" if p.startswith("certificate.") else self.name(p) for p in paths)
+        return list(dict.fromkeys(found))
+
+    def has_its_unit(self, path: str, origin: str) -> bool:
+        """Whether a figure that is marked "in kPa" is still taken in kPa."""
+        old, new = origin.removeprefix(job.IN_UNIT), self.key(path).unit or ""
+        return old == new or units.factor_between(old, new) == 1
+
     def value(self, path: str) -> str:
         given = get_path(self.data, path)
+        if isinstance(given, int | float) and given in (options := self.key(path).options):
+            return options[given]
         if isinstance(given, dict):
             return join_names(given, 4)
         if isinstance(given, list | tuple) and any(isinstance(item, dict) for item in given):
@@ -62,7 +74,8 @@ def assumptions(entries: Entries, keys: job.JobKeys) -> list[Message]:
         elif get_path(entries.data, path) is None:
             continue
         elif origin.startswith(job.IN_UNIT):
-            groups[origin, entries.key(path).unit or ""].append(path)
+            if not entries.has_its_unit(path, origin):
+                groups[origin, entries.key(path).unit or ""].append(path)
         else:
             groups[origin, keys.together.get(path) or path.rpartition(".")[0] or path].append(path)
     for (origin, shared), paths in groups.items():
@@ -78,8 +91,8 @@ def _confirming(paths: Sequence[str]) -> Data:
 
 
 def _about_the_table(entries: Entries, keys: job.JobKeys, path: str) -> Message:
-    kept = map(entries.name, job.item_entries(entries.kind, entries.data, keys))
-    names = join_names(dict.fromkeys(name.partition(", ")[0] for name in kept), 4)
+    kept = job.outermost(job.item_entries(entries.kind, entries.data, keys))
+    names = join_names((f"“{name}”" for name in entries.names(kept)), 4)
     message = Message.assumption(
         "same-job",
         f"The new table is for the same job, whose entries stay{f': {names}' if names else ''}.",

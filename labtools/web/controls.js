@@ -11,7 +11,9 @@ function textBox(tag, act) {
   const box = make(tag, { spellcheck: false, autocomplete: "off" });
   box.entry = () => box.value;
   box.oninput = () => (box.typing = true);
-  box.onblur = () => (box.typing = false);
+  // A browser tells of no change when the same text is typed again, but that confirms a marked entry.
+  box.onblur = () => box.typing && box.onchange();
+  box.addEventListener("keyup", (event) => event.key === "Enter" && tag === "input" && box.onblur());
   box.onchange = () => {
     box.typing = false;
     act(box.value);

@@ -109,7 +109,8 @@ def expand(controls: Controls, page: State) -> Iterator[Control]:
 def describe_all(controls: Controls, page: State) -> list[Data]:
     found = [{"id": c.key, "label": c.label, **c.describe(page)} for c in expand(controls, page)]
     if page.draft.get("unconfirmed"):
-        marks = {path: o for path, o in job.marks(page.draft).items() if o != job.REPLACED}
+        hidden = (job.REPLACED, job.IN_UNIT) if page.awaits_table else (job.REPLACED,)
+        marks = {path: o for path, o in job.marks(page.draft).items() if not o.startswith(hidden)}
         for spec in found:
             spec["mark"] = _mark(spec, marks)
     return found
@@ -270,7 +271,9 @@ class Box(KeyControl):
 
     def read(self, entered: Any) -> Any:
         text = str(entered).strip()
-        if (number := parse_number(text)) is None:
+        # The box's own unit may be typed after the number, unless it could be part of that.
+        unit = self.unit if self.unit and not self.unit[0].isdigit() else ""
+        if (number := parse_number(text.removesuffix(unit).strip())) is None:
             return None if self.empty and not text else text
         if text.isdigit():
             number = int(text)  # a seed may have more digits than a float

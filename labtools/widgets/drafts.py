@@ -13,7 +13,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from labtools.base import browser
-from labtools.base.paths import Data
+from labtools.base.paths import Data, get_path
 from labtools.study import files
 from labtools.tables.table import Table
 from labtools.widgets.page import Page
@@ -52,9 +52,11 @@ class KeptDraft:
         if table and table.lines and table.lines[-1] - table.lines[0] == len(table.rows) - 1:
             found |= {"source": table.source, "firstLine": table.lines[0]}
         is_start = page.draft is page.start
+        about = [get_path(draft, f"certificate.{key}") for key in ("item", "serial")]
+        about += [f"{len(table.rows):,} rows from {table.source}"] if table else []
         return found | {
             "study": files.draft_text(draft),
-            "about": f"{len(table.rows):,} rows from {table.source}" if table else "",
+            "about": " · ".join(str(words) for words in about if words),
             "isExample": page.is_example,
             "isStart": is_start,
             "isOwn": not (page.is_example and is_start),

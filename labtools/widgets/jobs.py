@@ -17,7 +17,7 @@ def with_laboratory(example: Data, draft: Data) -> Data:
 def _cleared(page: State, draft: Data, changes: Data) -> str:
     entries = page.evaluation.entries(draft)
     paths = (path for path in changes if path != "title" and not path.startswith("unconfirmed."))
-    names = join_names((f"“{name}”" for name in dict.fromkeys(map(entries.name, paths))), 5)
+    names = join_names((f"“{name}”" for name in entries.names(paths)), 8)
     return f"Cleared: {names}." if names else ""
 
 
@@ -58,5 +58,7 @@ def new_job(page: State) -> tuple[Data, str]:
         draft = job.with_changes(
             draft, job.after_example(kind, draft, page.start, keys, clears=True)
         )
-    draft = kind.without_measurements(job.with_changes(draft, job.after_job(kind, draft, keys)))
-    return _with_first_view(page, draft), f"A new job. Still to be entered: {keys.needs}."
+    changes = job.after_job(kind, draft, keys)
+    said = f"A new job. Still to be entered: {keys.needs}. {_cleared(page, draft, changes)}"
+    draft = kind.without_measurements(job.with_changes(draft, changes))
+    return _with_first_view(page, draft), said.strip()

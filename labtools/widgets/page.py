@@ -21,7 +21,7 @@ from labtools.study.workbook import workbooks_with
 from labtools.views.blocks import Block, View, as_json, beside_pinned, flatten
 from labtools.views.scene import Scene
 from labtools.widgets import assumptions, importing, jobs, side_effects
-from labtools.widgets.controls import Control, Controls, Group, describe_all, expand
+from labtools.widgets.controls import TWIN, Box, Control, Controls, Group, describe_all, expand
 from labtools.widgets.headline import headline
 from labtools.widgets.history import History
 from labtools.widgets.wording import error_text, for_a_page
@@ -153,16 +153,23 @@ class Page(History):
 
     def evaluate(self, *, complete: bool, whole: bool = False) -> None:
         super().evaluate(complete=complete, whole=whole)
+        if changes := self._following_units():
+            is_start, self.draft = self.start is self.draft, self.with_changes(changes)
+            self.start = self.draft if is_start else self.start
+            super().evaluate(complete=complete, whole=whole)
+
+    def _following_units(self) -> Data:
+        """The changes by which no figure takes another unit in silence."""
+        shown, draft = self.evaluation, self.draft
         if self.fault:
-            return
+            return side_effects.noting_units(shown, draft) if self.awaits_table else {}
         before, self._before_edits, self._evaluated_version = self._before_edits, None, self.version
-        if before and before is not self.evaluation:
-            changes, said = side_effects.following_units(before, self.evaluation, self.draft)
-            if changes:
-                is_start, self.draft = self.start is self.draft, self.with_changes(changes)
-                self.start = self.draft if is_start else self.start
-                self._say(said)
-                super().evaluate(complete=complete, whole=whole)
+        changes = side_effects.units_that_hold(shown, draft) if draft.get("unconfirmed") else {}
+        if before and before is not shown:
+            converted, said = side_effects.following_units(before, shown, draft)
+            changes |= converted
+            self._say(said)
+        return changes
 
     def _say(self, text: str) -> None:
         self.notice = f"{self.notice} {text}".strip()
@@ -187,7 +194,9 @@ class Page(History):
             listed = join_names((f"“{name}”" for name in names), 4)
             self._say(f"This has also changed or removed {listed}.")
         # A figure that was only converted to another unit is no more the user's own than before.
-        self._take(job.without_marks(draft, [key] if key == "unit" else changed), gesture)
+        typed = [key.removesuffix(TWIN)] if isinstance(control, Box) else []
+        own = side_effects.confirmed_by_edit(self.draft, draft, [*typed, *changed])
+        self._take(job.without_marks(draft, [key] if key == "unit" else own), gesture)
 
     def _take(self, draft: Data, gesture: object = None) -> None:
         """An edited draft. With the user's own data in it, it may start a job."""
@@ -227,7 +236,9 @@ class Page(History):
     def _open_assumptions(self) -> list[Message]:
         """Those of a stale result may no longer hold, but the draft's marks do."""
         if self.fault:
-            return self.evaluation.marked_entries(self.draft)
+            about_next_table = ("same-job", "unit-changed") if self.awaits_table else ()
+            marked = self.evaluation.marked_entries(self.draft)
+            return [each for each in marked if each.code not in about_next_table]
         found = self.evaluation.messages_of("assumption")
         return sorted(found, key=lambda each: each.code != "same-job")  # which may end the others
 

@@ -173,7 +173,7 @@ class Readings:
             LoadTable(),
             TEMPLATE,
             Button("Add a column", _add_column, owns=("readings",)),
-            Button("Clear the table", _clear),
+            Button("Clear the table", _clear, owns=("readings",)),
             _what_was_read(page, self.choices),
             self.further,
             how_it_was_read,

@@ -6,7 +6,8 @@ from typing import Any
 
 from labtools.base import units
 from labtools.base.errors import join_names
-from labtools.base.paths import Data, get_path, inner_paths
+from labtools.base.keys import key_at
+from labtools.base.paths import Data, get_path, inner_paths, overlap
 from labtools.base.schema import plain
 from labtools.study import job
 from labtools.study.core import Evaluation
@@ -39,6 +40,35 @@ def _figures(node: Any, at: str = "") -> Iterator[str]:
         yield from _figures(get_path(node, name), f"{at}{name}.")
 
 
+def confirmed_by_edit(before: Data, after: Data, changed: list[str]) -> list[str]:
+    """Of the changed paths, those that end a mark. A list stays marked while an old row is left."""
+    lists = [
+        path
+        for path in job.marks(before)
+        if isinstance(old := get_path(before, path), list | tuple)
+        and any(isinstance(r, dict) and plain(r) in plain(get_path(after, path, ())) for r in old)
+    ]
+    return [path for path in changed if not any(overlap(path, marked) for marked in lists)]
+
+
+def noting_units(shown: Evaluation, draft: Data) -> Data:
+    """The marks for a draft that has no table: the next table may bring other units."""
+    entries, marks = shown.entries(draft), job.marks(draft)
+    templates = {path: key_at(entries.kind, path).unit or "" for path in _figures(draft)}
+    return {
+        job.mark(path): job.IN_UNIT + (entries.key(path).unit or "")
+        for path, unit in templates.items()
+        if unit.startswith("{") and unit.strip("{}") not in draft and path not in marks
+    }
+
+
+def units_that_hold(evaluation: Evaluation, draft: Data) -> Data:
+    """The changes that unmark the figures which have the unit that they were entered in."""
+    entries = evaluation.entries(draft)
+    noted = {p: origin for p, origin in job.marks(draft).items() if origin.startswith(job.IN_UNIT)}
+    return {job.mark(p): None for p, origin in noted.items() if entries.has_its_unit(p, origin)}
+
+
 def _is_restated(before: Evaluation, after: Evaluation, old: str, new: str, factor: float) -> bool:
     """Whether a result is the same quantity as before, in the new unit."""
     for one, other in zip(before.results, after.results, strict=False):
@@ -67,11 +97,9 @@ def following_units(before: Evaluation, after: Evaluation, draft: Data) -> tuple
             continue
         factor = units.factor_between(was, now)
         has_own_unit = get_path(draft, f"{path.rpartition('.')[0]}.unit") == now
-        if origin == job.IN_UNIT + now:
-            changes[job.mark(path)] = None
-        elif factor == 1 or origin.startswith(job.IN_UNIT):
+        if factor == 1 or origin.startswith(job.IN_UNIT):
             continue
-        elif factor and _is_restated(before, after, was, now, factor):
+        if factor and _is_restated(before, after, was, now, factor):
             changes[path] = converted(figure, factor)
             names.append(new.name(path))
         elif not origin and _needs_asking(path, was, now, has_own_unit=has_own_unit):

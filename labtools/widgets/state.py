@@ -53,6 +53,11 @@ class State:
         found = (tables.get((name, kind)) for name in (self.example, *self.examples))
         return next(filter(None, found), Table(tuple(r.name for r in self.study.roles), ()))
 
+    @property
+    def awaits_table(self) -> bool:
+        """Whether the draft lacks the table without which it has no result."""
+        return bool(self.fault and self.study.readings) and "readings" not in self.draft
+
     def parse(self, draft: Data) -> Study:
         return files.from_data(draft) if is_method(self.method) else self.study.parse(draft)
 

@@ -26,3 +26,19 @@ def test_columns_are_swapped_from_the_list_and_stay_so_when_saved(visit, page, t
     bench.root.locator('input[accept*=".toml"]').set_input_files(saved)
     expect(bench.sentence).to_contain_text("Gewicht at Anzeige = 90 mV = (3.000")
     expect(assumed).to_be_hidden()
+
+
+def test_typing_the_examples_figure_again_makes_it_my_own(visit, page, tmp_path):
+    table = tmp_path / "run.csv"
+    table.write_text("reference (bar),up (bar),down (bar)\n0,0,0\n5,5.004,5.009\n", "utf-8")
+    bench = visit("04_pressure")
+    bench.click("Readings", "tab")
+    bench.upload("Load a table…", table)
+    assumed = bench.root.get_by_role("list", name="Assumptions to confirm")
+    for key, end in (("resolution", "Enter"), ("reference.relative", "Tab")):
+        expect(bench.control(key)).to_have_attribute("data-mark", "from the example")
+        box = bench.control(key).locator("input:not([type=range])")
+        box.fill(box.input_value())
+        box.press(end)
+        expect(bench.control(key)).to_have_attribute("data-mark", "")
+    expect(assumed).not_to_contain_text("Resolution r")

@@ -88,6 +88,7 @@ def test_a_dos_file_along_its_rows_is_read_and_its_total_brought_back(visit, tmp
     gauge.upload("Load a table…", path)
     gauge.control("table.transpose").locator("input").check()
     gauge.choose("table.encoding", "cp852")
+    gauge.read_back("128")
     expect(gauge.sentence).to_contain_text("Długość at")
     gauge.click("Result", "tab")
     guess = gauge.root.locator(".lt-assumptions li", has_text="Średnio")

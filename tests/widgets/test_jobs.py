@@ -7,7 +7,7 @@ from pytest import approx
 
 import labtools
 from labtools.documents.certificate.issue import Issue
-from labtools.study.files import dumps, loads
+from labtools.study.files import draft_text, dumps, loads
 from labtools.widgets.controls import describe_all
 from tests.helpers import METHODS, codes, linear, pt100, with_code, with_text
 from tests.widgets.test_assumptions import notebook_of
@@ -287,3 +287,105 @@ def test_a_draft_that_an_earlier_release_kept_is_restored(hand, title):
     frame = user.do("restore", {"example": "transmitter"}, dumps(kept).encode())
     assert (frame["notice"], user.page.draft["mpe"]) == ("Your work is back.", 0.07)
     assert frame["example"] == ("transmitter" if title is None else "")
+
+
+def after_new_job(hand, method, table):
+    user = on_example(hand, method)
+    user.load(table)
+    clear_the_marks(user)
+    user.edit("reference.way", "standard")
+    user.edit("reference.standard", "0.5")
+    user.do("answer", ["", "Yes"])
+    assert not user.do("new job")["assumptions"]
+    return user
+
+
+@pytest.mark.parametrize("is_reloaded", [False, True])
+@pytest.mark.parametrize(
+    ("method", "x", "y"), [("curve", "x", "y (mV)"), ("air-gauge", "gap", "pressure (kPa)")]
+)
+def test_the_standards_uncertainty_does_not_take_the_next_jobs_unit(
+    hand, method, x, y, is_reloaded
+):
+    user = after_new_job(hand, method, line(f"{x} (µm)", y))
+    if is_reloaded:
+        kept = draft_text(user.page.draft).encode()
+        user = on_example(hand, method)
+        assert not user.do("restore", {"example": ""}, kept)["assumptions"]
+    assert not user.load(line(f"{x} (µm)", y))["assumptions"]
+    assert not user.page.draft.get("unconfirmed")
+    user.do("undo")
+    user.load(line(f"{x} (mm)", y))
+    user.answer("entered in µm", "Convert from µm")
+    assert user.page.draft["reference"]["standard"] == 0.0005
+
+
+def test_a_figure_that_is_typed_before_the_table_keeps_the_unit_that_was_shown(hand):
+    user = after_new_job(hand, "curve", line())
+    user.edit("reference.standard", "0.7")
+    user.load(line("x (Pa)"))
+    user.answer("entered in kPa", "Convert from kPa")
+    assert user.page.draft["reference"]["standard"] == 700
+
+
+def test_a_pressure_standard_stays_the_same_quantity_in_the_next_job(hand):
+    user = on_example(hand, "pressure")
+    user.load(RUN)
+    user.edit("reference.constant", "0.003")
+    user.do("answer", ["", "Yes"])
+    user.do("new job")
+    user.load(RUN.replace("bar", "kPa"))
+    study = user.page.study
+    assert study.reference.constant == approx({"bar": 0.003, "kPa": 0.3}[study.unit])
+
+
+def test_new_job_names_what_it_has_cleared(hand):
+    user = certified_curve(hand)
+    assert "Cleared: “Certificate” and “Reading”" in user.do("new job")["notice"]
+
+
+def test_clearing_the_table_asks_about_the_job_only_when_the_next_one_comes(hand):
+    user = certified_curve(hand)
+    user.tab("Readings")
+    frame = user.edit("Clear the table")
+    assert not (frame["assumptions"] or frame["notice"])
+    user.load(line())
+    assert user.assumed("same job")
+
+
+def test_one_edited_source_does_not_confirm_the_others(hand):
+    user = on_example(hand, "heat-meter")
+    user.load(PAIRS)
+    user.tab("Sources")
+    user.edit("source", {"action": "cell", "row": 0, "column": 2, "text": "7"})
+    assert user.page.draft["source"][0]["standard"][0] == 7
+    assert user.assumed("From the example: Source")
+
+
+def test_typing_the_same_figure_confirms_it_and_its_unit_may_follow(hand):
+    user = on_example(hand, "pressure")
+    user.load(RUN)
+    resolution = user.page.draft["resolution"]
+    user.edit("resolution", f"{resolution} bar")
+    assert user.page.draft["resolution"] == resolution and not user.assumed("Resolution r")
+    assert not user.edit("mpe_percent_of_span", "0,25 %")["fault"]
+    assert user.page.draft["mpe_percent_of_span"] == 0.25
+    assert user.edit("resolution", "1 mbar")["fault"]["id"] == "resolution"
+
+
+def test_a_sheets_agreeing_total_does_not_hide_the_items_verdict(hand):
+    user = on_example(hand, "model")
+    user.load(JOBS["model"][0] + "\nCombined standard uncertainty,5,µm")
+    for limit, outcome in (("20", "pass"), ("-20", "fail")):
+        shown = user.edit("budget.upper", limit)["headline"]
+        assert shown["outcome"] == outcome and "agrees" not in shown["verdict"]
+        assert "agrees with ours" in shown["caveat"]
+
+
+def test_another_table_for_a_file_that_names_its_item_is_an_assumption(tmp_path):
+    study, table = with_text("curve", line()), tmp_path / "next.csv"
+    table.write_text(line())
+    for certificate, expected in (({"laboratory": "Lab"}, []), ({"serial": "S1"}, ["same-job"])):
+        (tmp_path / "job.toml").write_text(dumps(study.replace(certificate=certificate)), "utf-8")
+        found = labtools.load(tmp_path / "job.toml", readings=table).evaluate()
+        assert [each.code for each in found.messages_of("assumption")] == expected

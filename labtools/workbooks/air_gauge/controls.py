@@ -15,7 +15,13 @@ from labtools.widgets.readings import Readings
 from labtools.widgets.state import State
 from labtools.workbooks.air_gauge import views
 from labtools.workbooks.air_gauge.study import AirGaugeEvaluation
-from labtools.workbooks.curve.controls import degree, limits, reading_sliders, reference
+from labtools.workbooks.curve.controls import (
+    ADDED_AT_THE_MIDDLE,
+    degree,
+    limits,
+    reading_sliders,
+    reference,
+)
 
 
 def measurement(page: State) -> Controls:
@@ -25,6 +31,7 @@ def measurement(page: State) -> Controls:
     at = page.position(len(measures))
 
     def add(page: State) -> Data:
+        page.notice = ADDED_AT_THE_MIDDLE
         new = {"reading": float(f"{pressures.mean():.4g}"), "repeats": 1}
         return set_path(page.draft | {"measure": [*measures, new]}, "view.result", len(measures))
 

@@ -129,6 +129,9 @@ def _in_view(page: State) -> tuple[str, int] | None:
     return entries[page.position(len(entries))] if entries else None
 
 
+ADDED_AT_THE_MIDDLE = "It starts in the middle of the calibrated range. Enter your own value."
+
+
 def _add(key: str) -> Callable[[State], Data]:
     def add(page: State) -> Data:
         fit = _evaluation(page).calibration.fit
@@ -139,6 +142,7 @@ def _add(key: str) -> Callable[[State], Data]:
             new: Data = {"x": calendar.text(x) if calendar else x}
         else:
             new = {"reading": _round(float(fit(x)), ends[0]), "repeats": 1}
+        page.notice = ADDED_AT_THE_MIDDLE
         before = list(page.draft.get(key, ()))
         place = len(before) + (len(page.draft.get("predict", ())) if key == "measure" else 0)
         return set_path(page.draft | {key: [*before, new]}, "view.result", place)

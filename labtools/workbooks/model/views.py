@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from labtools.base.errors import quoted
-from labtools.base.messages import Message
+from labtools.base.messages import Kind, Message
 from labtools.base.numbers import Array
 from labtools.base.presentation import Entry, Markup, Tabular, digits, rounded, with_unit
 from labtools.formula import symbolic, typeset
@@ -249,7 +249,9 @@ def remarks(evaluation: ModelEvaluation) -> list[Message]:
         else f"Its {name}: {_not_checked(totals, name)}."
         for name, total in sorted(totals.checked().items(), key=lambda item: not item[1])
     ]
-    return [Message.verdict("sheet-total-agrees", " ".join(sentences)), *found]
+    # If the result has limits, the one verdict is the item's.
+    kind: Kind = "caveat" if evaluation.result.decision else "verdict"
+    return [Message("sheet-total-agrees", " ".join(sentences), kind=kind, outcome="pass"), *found]
 
 
 OUTLINE = Outline(

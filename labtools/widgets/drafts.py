@@ -54,6 +54,7 @@ class KeptDraft:
         is_start = page.draft is page.start
         about = [get_path(draft, f"certificate.{key}") for key in ("item", "serial")]
         about += [f"{len(table.rows):,} rows from {table.source}"] if table else []
+        about += ["No table yet"] if page.awaits_table else []
         return found | {
             "study": files.draft_text(draft),
             "about": " · ".join(str(words) for words in about if words),

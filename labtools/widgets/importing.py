@@ -95,7 +95,7 @@ def import_table(page: State, upload: Upload) -> Data:
     elif upload.table is None:
         page.notice = f"{upload.name} has tables on several sheets. Choose one."
     else:
-        table, header = upload.table, page.draft.get("readings", page.template).header
+        table, header = upload.table, page.header
         draft = with_table(page, table, draft)
         if upload.is_pasted and not any(table.header) and len(table.header) == len(header):
             # Bare numbers go under the headings that are there.

@@ -24,7 +24,7 @@ OPEN_UP_TO = 12  # columns. The menus of more are folded away
 
 def present_table(page: State) -> Table:
     if (table := page.draft.get("readings")) is None:
-        return Table(page.template.header, ())
+        return Table(page.header, ())
     assert isinstance(table, Table)
     return table
 

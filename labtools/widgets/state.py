@@ -54,6 +54,15 @@ class State:
         return next(filter(None, found), Table(tuple(r.name for r in self.study.roles), ()))
 
     @property
+    def header(self) -> tuple[str, ...]:
+        """The grid's headings. An empty grid has those of the last table, or of the template."""
+        kind = self.study.kind_of_table
+        if (table := self.draft.get("readings")) is None:
+            is_alike = kind(self.draft) == kind(self.study.to_data())
+            table = self.study.readings if self.study.readings and is_alike else self.template
+        return table.header
+
+    @property
     def awaits_table(self) -> bool:
         """Whether the draft lacks the table without which it has no result."""
         return bool(self.fault and self.study.readings) and "readings" not in self.draft

@@ -389,3 +389,10 @@ def test_another_table_for_a_file_that_names_its_item_is_an_assumption(tmp_path)
         (tmp_path / "job.toml").write_text(dumps(study.replace(certificate=certificate)), "utf-8")
         found = labtools.load(tmp_path / "job.toml", readings=table).evaluate()
         assert [each.code for each in found.messages_of("assumption")] == expected
+
+
+def test_bare_numbers_in_the_next_job_get_my_headings_and_not_the_examples(hand):
+    user = after_new_job(hand, "curve", line())
+    user.tab("Readings")
+    user.edit("readings", {"action": "paste", "row": 0, "column": 0}, b"0\t0\n1\t2.1\n2\t3.9")
+    assert user.page.draft["readings"].header == ("x (kPa)", "y (mV)")

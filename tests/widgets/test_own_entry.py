@@ -23,7 +23,7 @@ STANDS_FOR = {
     r"(.*\.components)\.(add|\d+\.remove)": r"\1",
     r"(inputs\.\w+)\.remove": r"\1",
     r"column\.\d+": "columns|unused_columns",
-    r"readings|Add a (column|source)": "readings|exclude|columns",
+    r"readings|Add a (column|source)|Clear the table": "readings|exclude|columns",
     r"monte_carlo\.on": "monte_carlo",
     r"decision\.named": r"decision\.guard_band",
     r"point\.own": "point",

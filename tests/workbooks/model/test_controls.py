@@ -196,7 +196,7 @@ def test_a_source_is_added_above_the_total_which_is_then_written_anew(own):
     assert frame["above"][-1]["passedOver"] == [False] * 6 + [True]
     (warning,) = frame["mends"]
     assert 'without "Wear"' in warning
-    assert "7.97, agrees" in own.do("mend", warning)["headline"]["verdict"]
+    assert "7.97, agrees" in own.do("mend", warning)["headline"]["caveat"]
     assert "is 7.900 in" in cell(own, 6, 2, "7,900")["headline"]["warnings"][0]
     own.edit("readings", {"action": "delete", "row": 5})
     assert own.result.u == before

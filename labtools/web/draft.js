@@ -43,7 +43,7 @@ class Draft {
     this.dragTimer = setTimeout(() => this.write(), REST_MS);
   }
 
-  /** A frame has come. A large table comes apart, once the slider stops. */
+  /** A frame has come. A large table comes apart: at once for a new version, else when the edits rest. */
   update() {
     const { frame, link } = this.workbench;
     if (link.answered < this.restoredBy) return;
@@ -52,14 +52,17 @@ class Draft {
     const id = version || this.keeper.firstId;
     const isWhole = !table || table === this.table.version;
     // Until its table has come, a new version is the old one and the actions that led to it.
-    if (id !== this.keeper.id && (isWhole || this.pending.some(({ number }) => number === began))) this.leave(id, began);
+    const isNew = id !== this.keeper.id && (isWhole || this.pending.some(({ number }) => number === began));
+    if (isNew) this.leave(id, began);
     if (id === this.keeper.id) {
       const label = frame.title ? `your work on “${frame.title}”` : "your work";
       this.shown = { label, title: frame.title, about, result: frame.fault ? "" : frame.headline.sentence };
     }
     if (!isWhole) {
       if (!this.keeper.record && this.pending.length) this.write();
-      this.tableTimer = setTimeout(() => link.post({ action: "table", view: link.view }), REST_MS);
+      const ask = () => link.post({ action: "table", view: link.view });
+      if (isNew) ask();
+      else this.tableTimer = setTimeout(ask, REST_MS);
       return;
     }
     this.restoredBy = this.restoredFrom = 0;

@@ -1,9 +1,8 @@
 """What a page gives the browser to keep. It is a study file, so any later release opens it.
 
 The browser keeps it in IndexedDB, with the actions that the kernel has not yet answered. Each
-version of a page's study has a record of its own.
-A tab remembers its record for a reload, and tells other tabs
-that it is in use.
+version of a page's study has a record of its own. A tab remembers its record for a reload, and
+tells other tabs that it is in use.
 """
 
 import itertools

@@ -62,12 +62,16 @@ def possible_inputs(output: WrittenOutput) -> Iterator[Message]:
             yield Message.assumption("unit-or-input", text, fix, statement=unit_statement(name))
 
 
+def _calls_with_an_angle(node: Node) -> list[Call]:
+    calls = (part for part in walk(node) if isinstance(part, Call))
+    return [call for call in calls if call.function in ("sin", "cos", "tan")]
+
+
 def bare_angles(
     output: WrittenOutput, plain_inputs: Mapping[str, float], check_units: bool
 ) -> Iterator[Message]:
     """`plain_inputs` has the values of those that may be angles, but have no unit that counts."""
-    calls = (part for part in walk(output.node) if isinstance(part, Call))
-    angles = [call.arguments[0] for call in calls if call.function in ("sin", "cos", "tan")]
+    angles = [call.arguments[0] for call in _calls_with_an_angle(output.node)]
     fixes: dict[str, Data] = {}
     for angle in angles:
         if isinstance(angle, Constant) and angle.value > 7:  # 6.3 may be 2π
@@ -85,14 +89,8 @@ def bare_angles(
 
 def _in_degrees(output: WrittenOutput, angle: Node) -> Data:
     converted = {angle: Product(((1, angle), *_RADIANS_PER_DEGREE))}
-    calls = (part for part in walk(output.node) if isinstance(part, Call))
-    return output.rewritten(
-        {
-            call: replaced(call, converted)
-            for call in calls
-            if call.function in ("sin", "cos", "tan")
-        }
-    )
+    calls = _calls_with_an_angle(output.node)
+    return output.rewritten({call: replaced(call, converted) for call in calls})
 
 
 class Ambiguities:

@@ -193,9 +193,9 @@ class Page(History):
             names = dict.fromkeys(map(self.evaluation.entries(self.draft).name, others))
             listed = join_names((f"“{name}”" for name in names), 4)
             self._say(f"This has also changed or removed {listed}.")
-        # A figure that was only converted to another unit is no more the user's own than before.
         typed = [key.removesuffix(TWIN)] if isinstance(control, Box) else []
         own = side_effects.confirmed_by_edit(self.draft, draft, [*typed, *changed])
+        # A figure that was only converted to another unit is no more the user's own than before.
         self._take(job.without_marks(draft, [key] if key == "unit" else own), gesture)
 
     def _take(self, draft: Data, gesture: object = None) -> None:

@@ -10,6 +10,7 @@ from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.paths import Data, set_path
 from labtools.base.presentation import Tabular
 from labtools.documents.xlsx import as_xlsx
+from labtools.study import job
 from labtools.study.core import Study
 from labtools.study.examples import example
 from labtools.tables.columns import ColumnChoices, ExpectedHeader
@@ -52,11 +53,9 @@ def _with_drawing(table: Table, page: State, choices: ColumnChoices) -> Data:
     page.side_tables["drawing"] = table, choices
     keys = drawing.keys_from(table, choices)
     draft = set_path(page.receiving("data" if is_read_again else "table"), "view.result", 0)
-    for key, item in keys.items():
-        draft = set_path(draft, key, item)
     count = len(keys["characteristic"])
     page.notice = f"The part is replaced by {count:,} characteristics from {table.source}."
-    return draft
+    return job.with_changes(draft, keys)
 
 
 class LoadDrawing(LoadTable):

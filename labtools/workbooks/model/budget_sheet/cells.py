@@ -32,6 +32,11 @@ class CellNumber(NamedTuple):
     last_digit: float = 0
 
     @property
+    def tolerance(self) -> float:
+        """How far it may be from a total, and still be recognised as that total."""
+        return max(0.51 * self.last_digit, 0.005 * abs(self.number))
+
+    @property
     def is_round(self) -> bool:
         """Whether it has one digit besides zeros, and so agrees with much by chance."""
         return float(f"{self.number:.0e}") == self.number

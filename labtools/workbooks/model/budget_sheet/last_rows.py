@@ -34,8 +34,7 @@ def _figure(rows: SheetRows, row: int, unit: str) -> SheetFigure | None:
 def _chance(figure: SheetFigure, total: float, unit: str, *, is_squared: bool = False) -> float:
     """How often a source would agree with a total as this figure does; 0 if it does not agree."""
     check = figure.against(total, unit, is_squared=is_squared)
-    size = check.stated.number
-    allowed = max(0.51 * check.stated.last_digit, 0.005 * size)
+    size, allowed = check.stated.number, check.stated.tolerance
     if abs(size - check.computed) > allowed:
         return 0
     return 0.3 if check.stated.is_round else 2 * allowed / size

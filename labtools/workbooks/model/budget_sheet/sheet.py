@@ -15,6 +15,7 @@ from labtools.base.paths import Data
 from labtools.base.schema import Name, Number, Section
 from labtools.gum.distributions import SHAPES
 from labtools.gum.problem import Measurand, Problem, limit_key, limits_in_order
+from labtools.study.core import Study
 from labtools.tables.columns import ColumnChoices, choice_for
 from labtools.tables.matches import CONTROL
 from labtools.tables.table import Table
@@ -59,11 +60,7 @@ class Budget(Section):
 def as_budget_sheet(draft: Data) -> Data:
     """A model's keys, with a bare `budget` in place of its formulas or its old sheet."""
     gone = ("output", "inputs", "correlations", "simultaneous", "second_order")
-    kept = {
-        k: v
-        for k, v in draft.items()
-        if k not in (*gone, "columns", "unused_columns", "exclude", "confirmed")
-    }
+    kept = {k: v for k, v in draft.items() if k not in (*gone, *Study.about_its_table)}
     return kept | {"budget": Budget().model_dump(exclude_none=True)}
 
 

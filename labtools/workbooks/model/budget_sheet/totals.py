@@ -16,6 +16,7 @@ from labtools.base.messages import Fix, Message
 from labtools.base.numbers import format_number
 from labtools.base.paths import Data
 from labtools.gum.ways import stated_factor
+from labtools.tables.table import Row
 from labtools.workbooks.model.budget_sheet import cells
 from labtools.workbooks.model.budget_sheet.audit import CellCheck, in_unit
 from labtools.workbooks.model.budget_sheet.columns import unit_in
@@ -69,9 +70,14 @@ def mistakes(sources: Sequence[SheetSource], u: float) -> dict[str, float]:
     }
 
 
+def _cells_of(rows: SheetRows, row: int) -> Row:
+    """A negative row is a line above the header."""
+    return rows.table.above[row] if row < 0 else rows.table.rows[row][:100]
+
+
 def figures_in(rows: SheetRows, row: int, unit: str) -> list[SheetFigure]:
     """A row's numbers that are no shares. Those in the columns of factors are a last resort."""
-    line = rows.table.above[row] if row < 0 else rows.table.rows[row][:100]
+    line = _cells_of(rows, row)
     numbers, found = rows.numbers(row) if row >= 0 else {}, []
     for column, cell in enumerate(line):
         heading = rows.table.header[column] if row >= 0 else ""
@@ -95,7 +101,7 @@ def figures_in(rows: SheetRows, row: int, unit: str) -> list[SheetFigure]:
 def is_telling(check: CellCheck) -> bool:
     """Whether a figure agrees so closely that this says what it is, without any label."""
     size, miss = abs(check.stated.number), abs(abs(check.stated.number) - check.computed)
-    allowed = max(0.51 * check.stated.last_digit, 0.005 * size) + check.earlier_rounding / 2
+    allowed = check.stated.tolerance + check.earlier_rounding / 2
     return bool(size) and miss <= (1e-9 * size if check.stated.is_round else allowed)
 
 
@@ -150,8 +156,7 @@ class Totals:
         self._find_expanded()
 
     def _line(self, row: int) -> _Line:
-        line = self.rows.table.above[row] if row < 0 else self.rows.table.rows[row][:100]
-        texts = [text for cell in line if (text := cells.text_of(cell))]
+        texts = [text for cell in _cells_of(self.rows, row) if (text := cells.text_of(cell))]
         label = self.rows.label(row) if row >= 0 else next(iter(texts), "")
         figures = figures_in(self.rows, row, self.unit)
         figures = [figure for figure in figures if row >= 0 or figure.can_be_in(self.unit)]

@@ -3,6 +3,7 @@
 Controls, reports, messages and the reference look them up by the key's dotted path.
 """
 
+import datetime
 import functools
 from collections.abc import Mapping
 from typing import Any, NamedTuple, get_args, get_origin
@@ -46,8 +47,8 @@ class Key(NamedTuple):
         """A value of this key as its page shows it, with its unit."""
         if isinstance(given, bool):
             return "yes" if given else "no"
-        if isinstance(given, str):
-            return self.options.get(given, given)
+        if isinstance(given, str | datetime.date):
+            return self.options.get(given, str(given))
         listed = given if isinstance(given, tuple | list) else (given,)
         if any(isinstance(item, tuple | list) for item in listed):
             return "; ".join(map(self.text, listed))

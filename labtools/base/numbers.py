@@ -3,7 +3,7 @@
 import math
 import re
 from decimal import ROUND_HALF_UP, Context, Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,34 +64,61 @@ def last_place(number: float, digits: int = 2) -> int:
     return _at_place(number, place).adjusted() - digits + 1
 
 
-def round_result(value: float, uncertainty: float) -> tuple[str, str]:
-    """An uncertainty to two significant digits, and its value to the same place."""
+class Rounding(NamedTuple):
+    """How an uncertainty is rounded. A value is rounded to the nearest, and ends where it ends."""
+
+    digits: int = 2
+    least: float = 0.95  # rounded, it is at least this share of itself. 1 rounds up
+
+    def of(self, uncertainty: float) -> float:
+        """The uncertainty as it is stated."""
+        if not 0 < uncertainty < math.inf:
+            return uncertainty
+        place = _decimal(uncertainty).adjusted() - self.digits + 1
+        nearest = _at_place(uncertainty, place)
+        is_too_small = float(nearest) < self.least * uncertainty * (1 - 1e-9)
+        return float(nearest + Decimal(1).scaleb(place) if is_too_small else nearest)
+
+    def place(self, uncertainty: float) -> int:
+        """The power of ten of its last digit."""
+        return last_place(self.of(uncertainty), self.digits)
+
+
+USUAL = Rounding()
+
+
+def round_result(value: float, uncertainty: float, rounding: Rounding = USUAL) -> tuple[str, str]:
+    """An uncertainty, usually to two significant digits, and its value to the same place."""
     if uncertainty == 0:
         return f"{_decimal(value + 0.0).normalize():f}", "0"
-    place = last_place(uncertainty)
-    return f"{_at_place(value, place):f}", f"{_at_place(uncertainty, place):f}"
+    place = rounding.place(uncertainty)
+    return f"{_at_place(value, place):f}", f"{_at_place(rounding.of(uncertainty), place):f}"
 
 
-def format_value(value: float, uncertainty: float) -> str:
+def format_value(value: float, uncertainty: float, rounding: Rounding = USUAL) -> str:
     """A value for display, ending where its uncertainty ends."""
-    return round_result(value, uncertainty)[0].replace("-", "−")
+    return round_result(value, uncertainty, rounding)[0].replace("-", "−")
 
 
-def format_together(uncertainty: float, *values: float) -> tuple[list[str], str]:
+def format_together(
+    uncertainty: float, *values: float, rounding: Rounding = USUAL
+) -> tuple[list[str], str]:
     """Values that end where an uncertainty ends, and the power of ten that they share, if any."""
     largest = max(map(abs, values))
     if 1e-6 <= largest <= 1e9 or not 0 < largest < math.inf:
-        return [format_value(value, uncertainty) for value in values], ""
-    place = last_place(uncertainty) if uncertainty else None
+        return [format_value(value, uncertainty, rounding) for value in values], ""
+    place = rounding.place(uncertainty) if uncertainty else None
     numbers = [_decimal(x).normalize() if place is None else _at_place(x, place) for x in values]
     power = max(numbers, key=abs).adjusted()
     texts = [f"{number.scaleb(-power, _WIDE):f}".replace("-", "−") for number in numbers]
     return texts, f" × 10{superscript(power)}"
 
 
-def format_with_uncertainty(value: float, expanded: float, unit: str) -> str:
+def format_with_uncertainty(
+    value: float, expanded: float, unit: str, rounding: Rounding = USUAL
+) -> str:
     """Such as (5.670372 ± 0.000041) × 10⁻⁸ W."""
-    texts, power = format_together(expanded, value, expanded)
+    texts, power = format_together(expanded, value, rounding.of(expanded), rounding=rounding)
     both, after = " ± ".join(texts), f"{power} {unit}".rstrip()
     return f"({both}){after}" if after else both
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from html import escape
 
-from labtools.base.numbers import format_number, format_value
+from labtools.base.numbers import USUAL, Rounding, format_number, format_value, round_result
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,13 @@ def digits(number: float, count: int) -> FormattedNumber:
     return FormattedNumber(number, format_number(number, count))
 
 
-def rounded(value: float, uncertainty: float) -> FormattedNumber:
+def rounded(value: float, uncertainty: float, rounding: Rounding = USUAL) -> FormattedNumber:
     """A value that ends where its uncertainty ends."""
-    return FormattedNumber(value, format_value(value, uncertainty))
+    return FormattedNumber(value, format_value(value, uncertainty, rounding))
+
+
+def rounded_uncertainty(uncertainty: float, rounding: Rounding = USUAL) -> FormattedNumber:
+    return FormattedNumber(uncertainty, round_result(0, uncertainty, rounding)[1])
 
 
 def with_unit(name: str, unit: str) -> str:

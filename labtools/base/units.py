@@ -388,6 +388,15 @@ def convert(values: Array, given: str, wanted: str) -> Array:
     return values * float(f"{old.size_in(new):.15g}") + shift
 
 
+def difference_factor(given: str, wanted: str) -> float:
+    """What turns a difference, such as an error, into another unit. No zero is shifted."""
+    given, wanted = as_meant(given, wanted)
+    if given == wanted:
+        return 1.0
+    convert(np.zeros(1), given, wanted)  # which refuses units of two kinds
+    return float(f"{parse_unit(given).size_in(parse_unit(wanted)):.15g}")
+
+
 def factor_between(given: str, wanted: str) -> float | None:
     """What turns a figure into another unit. None if no factor can, as from °C to K."""
     try:

@@ -68,7 +68,8 @@ def with_formulas(table: Tabular, result: Result) -> Tabular:
     crossed = f"+SUM({cell(first)}:{cell(first + len(pairs) - 1)})" if pairs else ""
     root = f"SQRT(SUMSQ({cell(0)}:{cell(total - 1)}){crossed})"
     footer[0][cu] = _computed(footer[0][cu], root if variance else f"SQRT(ABS{root[4:]})")
-    for i, (before, after) in enumerate(itertools.pairwise(totals), 1):
+    computed = totals[:-1] if result.cmc_applied else totals
+    for i, (before, after) in enumerate(itertools.pairwise(computed), 1):
         footer[i][cu - 1] = after / before if before else result.k
         formula = f"{cell(total + i, cu - 1)}*{cell(total + i - 1)}"
         footer[i][cu] = _computed(footer[i][cu], formula)

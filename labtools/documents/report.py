@@ -1,5 +1,6 @@
 """Reports: one self-contained HTML page, or an xlsx with a sheet for each table."""
 
+import datetime
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -46,8 +47,8 @@ def write_report(evaluation: Evaluation, path: str | os.PathLike[str]) -> None:
 
 def _as_given(value: Any) -> Entry:
     """An input with all the digits that it was entered with."""
-    if isinstance(value, bool | str):
-        return str(value).lower() if isinstance(value, bool) else value
+    if isinstance(value, bool | str | datetime.date):
+        return str(value).lower() if isinstance(value, bool) else str(value)
     return FormattedNumber(value, format_in_full(value))
 
 

@@ -2,44 +2,33 @@
 
 import itertools
 import math
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, PlainValidator
+from pydantic import Field
 
 from labtools.base.errors import InputError, join_names, quoted, suggestion
 from labtools.base.keys import SECTION_UNIT, key
-from labtools.base.limits import MAGNITUDE
-from labtools.base.messages import LONGEST_STATEMENT, Fix, Message
+from labtools.base.messages import Fix, Message
 from labtools.base.numbers import format_number, significant
 from labtools.base.schema import Name, Positive, Section
-from labtools.base.units import SpellingMessage, Unit, is_temperature, parse_unit, zero_in_kelvin
-from labtools.formula.accuracy import AccuracySpec, InstrumentRange, read_accuracy, terms_of
+from labtools.base.units import Unit, is_temperature, parse_unit, zero_in_kelvin
 from labtools.formula.parser import respelt
+from labtools.gum.accuracy import (
+    AccuracySpec,
+    InstrumentRange,
+    NumberOrText,
+    read_accuracy,
+    with_respellings,
+)
 from labtools.gum.inputs import MAX_COMPONENTS, Component, Input, Quantity
 from labtools.gum.ways import AMOUNT_KEYS
 
 TEXT_KEYS = (*AMOUNT_KEYS, "inexactness")  # whose amount may be a text
-
-
-def _amount(given: Any) -> float | str:
-    if isinstance(given, str):
-        terms_of(given)
-        return given
-    if isinstance(given, bool) or not isinstance(given, int | float) or not 0 <= given <= MAGNITUDE:
-        raise InputError(
-            f"{quoted(given)} is no uncertainty. Enter a number from 0 up, such as 0.25, "
-            '"25 nm" or "0.1 %".'
-        )
-    return float(given)
-
-
-NumberOrText = Annotated[Any, PlainValidator(_amount)]
 
 
 def offering_labels(error: InputError, with_labels: Callable[[], object]) -> InputError:
@@ -55,16 +44,10 @@ def offering_labels(error: InputError, with_labels: Callable[[], object]) -> Inp
     return InputError(problem, error.key, Fix("Take units as labels", {"check_units": False}))
 
 
-def with_respellings(message: Message, texts: Mapping[str, str]) -> Message:
-    """The message with a fix for each other meaning of these texts, which are by their paths."""
-    if not isinstance(message, SpellingMessage) or message.fixes:
-        return message
-    placed = message.reworded(message)
-    for label, pattern, replacement in message.respellings:
-        new = {path: re.sub(pattern, replacement, text) for path, text in texts.items()}
-        if changes := {path: text for path, text in new.items() if text != texts[path]}:
-            placed.fixes += (Fix(label, changes),)
-    return placed
+def with_unit_alternatives(notes: Iterable[Message], texts: Mapping[str, str]) -> list[Message]:
+    """Each message once. A unit that has another meaning is respelt in all of these texts."""
+    unique = dict.fromkeys(notes)
+    return [with_respellings(n, texts) if n.code == "ambiguous-unit" else n for n in unique]
 
 
 def absolute_key() -> Any:
@@ -162,7 +145,7 @@ class UnitQuantity(_Written, Quantity):
     def _part(self, given: Any, name: str, unit: str, label: str) -> Input:
         accuracies = self._accuracies(given)
         part = _at_value(given, accuracies, self.estimate)._input(name, unit, label)
-        follows = any(accuracy.relative for accuracy in accuracies.values())
+        follows = any(accuracy.follows_value for accuracy in accuracies.values())
         return replace(part, u_at=partial(_u_at, given, accuracies)) if follows else part
 
     @property
@@ -186,20 +169,16 @@ class UnitQuantity(_Written, Quantity):
         for i, part in enumerate((self, *(self.components or ()))):
             path = f"inputs.{name}" + (f".components.{i - 1}" if i else "")
             for amount, accuracy in self._accuracies(part).items():
-                for doubt in accuracy.warnings:
-                    if doubt[0].isupper():  # about a unit, wherever that stands
-                        found.append(doubt)
-                        continue
-                    own = doubt.reworded(f"In the uncertainty of {name}, {doubt}")
-                    own.statement = f"{name}: {doubt.statement}"[:LONGEST_STATEMENT]
-                    found.append(with_respellings(own, {f"{path}.{amount}": getattr(part, amount)}))
-                if accuracy.relative and not has_value:
-                    share = getattr(part, amount) if not accuracy.fixed else "a share"
+                text = getattr(part, amount)
+                subject = f"the uncertainty of {name}"
+                found += accuracy.messages(subject, {f"{path}.{amount}": text}, name)
+                if accuracy.follows_value and not has_value:
+                    share = text if not accuracy.at(0) else "a share"
                     text = f"{name} has no value, so {share} of it is zero. Enter the value."
                     found.append(Message("share-of-no-value", text))
-                elif accuracy.relative and not accuracy.at(self.estimate):
+                elif accuracy.follows_value and not accuracy.at(self.estimate):
                     text = (
-                        f"{name} is 0, so {getattr(part, amount)} of it is zero too. For a share "
+                        f"{name} is 0, so {text} of it is zero too. For a share "
                         "of another input, make it a component of that one."
                     )
                     found.append(Message("share-of-zero", text))

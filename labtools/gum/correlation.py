@@ -34,7 +34,11 @@ def output_correlation(results: Sequence[Result]) -> list[list[float]]:
     index = {quantity.name: i for i, quantity in enumerate(problem.inputs)}
     for line, result in zip(contributions, results, strict=True):
         rows = [r for r in result.rows if r.name in index and math.isfinite(r.contribution)]
-        scale = result.u if result.u > 0 else max((abs(r.contribution) for r in rows), default=0)
+        scale = (
+            u
+            if (u := result.computed_u) > 0
+            else max((abs(r.contribution) for r in rows), default=0)
+        )
         for row in rows:
             line[index[row.name]] = row.contribution / (scale or np.inf)
     covariance = contributions @ problem.correlation @ contributions.T

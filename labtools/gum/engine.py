@@ -294,6 +294,12 @@ def _state(
     if not (math.isfinite(value) and math.isfinite(expanded)):
         raise InputError(f"{analysis.measurand.name}: the result overflows. Check the inputs.")
 
+    computed, cmc = (u, expanded), _cmc(settings, analysis, value)
+    if cmc is not None and cmc > expanded:
+        k = k if k > 0 or u else 2  # Monte Carlo finds no k for an exact result
+        output_distribution = _widened(output_distribution, value, expanded, cmc, k)
+        u, expanded = cmc / k, cmc
+
     conformity = None
     if limits := limits_of(analysis.measurand):
         if output_distribution:
@@ -319,4 +325,28 @@ def _state(
         output_distribution=output_distribution,
         problem=problem,
         warnings=tuple(analysis.warnings),
+        computed_u=computed[0],
+        computed_U=computed[1],
+        cmc=cmc,
+        rounding=settings.coverage.rounding(expanded, cmc),
     )
+
+
+def _cmc(settings: Settings, analysis: _Analysis, value: float) -> float | None:
+    measurand = analysis.measurand
+    if measurand.cmc is not None:
+        settings.check_coverage_for_cmc()
+        return measurand.cmc
+    if not (cmc := settings.cmc_in(measurand.unit)):
+        return None
+    analysis.warnings += cmc.messages("the CMC", {"coverage.cmc": str(settings.coverage.cmc)})
+    return cmc.at(value if measurand.nominal is None else measurand.nominal)
+
+
+def _widened(
+    computed: OutputDistribution | None, value: float, expanded: float, cmc: float, k: float
+) -> OutputDistribution:
+    """The distribution whose U is the CMC. It is normal if there is no other shape to keep."""
+    if computed and expanded:
+        return replace(computed, scale=computed.scale * cmc / expanded)
+    return OutputDistribution(value, cmc / (k if computed else 2))

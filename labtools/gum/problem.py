@@ -27,6 +27,10 @@ class Measurand:
         The limits that it has to meet.
     read_as : tuple, optional
         A larger unit to show it in, and the size of that unit in `unit`.
+    nominal : float, optional
+        What a share in the CMC is of, in `unit`. Without it, the result.
+    cmc : float, optional
+        Its own least U, in place of the study's.
     """
 
     name: str
@@ -34,6 +38,8 @@ class Measurand:
     lower: float | None = None
     upper: float | None = None
     read_as: tuple[str, float] | None = None
+    nominal: float | None = None
+    cmc: float | None = None
 
     @property
     def display_unit(self) -> tuple[str, float]:

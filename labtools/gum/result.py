@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 from labtools.base.errors import join_names, printable
 from labtools.base.messages import Message
 from labtools.base.numbers import (
+    USUAL,
+    Rounding,
     format_number,
     format_together,
     format_value,
@@ -17,7 +19,15 @@ from labtools.base.numbers import (
     round_result,
 )
 from labtools.base.paths import Data
-from labtools.base.presentation import Entry, Tabular, digits, rounded, with_unit
+from labtools.base.presentation import (
+    Entry,
+    FormattedNumber,
+    Tabular,
+    digits,
+    rounded,
+    rounded_uncertainty,
+    with_unit,
+)
 from labtools.gum.budget import BudgetRow, Linear
 from labtools.gum.conformity import Conformity, ItemVerdict, Outcome, OutputDistribution
 from labtools.gum.kurtosis import Kurtosis, student_factor
@@ -55,7 +65,9 @@ class Result:
     warnings : tuple of Message
         The warnings about this result alone.
     details : dict
-        The method's further figures.
+        The method's further figures. With a CMC, they have ``cmc_applied``.
+    cmc, computed_u, computed_U : float
+        The least U, or None; and u and U as the budget gives them, before the CMC is applied.
     """
 
     measurand: Measurand
@@ -71,11 +83,56 @@ class Result:
     kurtosis: Kurtosis | None
     monte_carlo: Simulation | None
     conformity: Conformity | None
-    output_distribution: OutputDistribution | None  # None where Monte Carlo is stated
+    output_distribution: OutputDistribution | None  # None where Monte Carlo's own is stated
     problem: Problem = field(compare=False)
     warnings: tuple[Message, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     item_verdict: ItemVerdict | None = None  # where a rule of the method overrules its limits
+    cmc: float | None = None
+    computed_u: float = math.nan
+    computed_U: float = math.nan
+    rounding: Rounding = USUAL
+
+    def __post_init__(self) -> None:
+        if self.cmc is None:
+            vars(self).update(computed_u=self.u, computed_U=self.U)
+        else:  # here, so that a workbook's own details do not displace it
+            vars(self).update(details={**self.details, "cmc_applied": self.cmc_applied})
+
+    @property
+    def cmc_applied(self) -> bool:
+        """Whether U is the CMC, because the computed U is smaller."""
+        return self.cmc is not None and self.cmc > self.computed_U
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """The coverage interval, where it is stated in place of U: that is, by Monte Carlo."""
+        if not (self.rule == "monte-carlo" and self.monte_carlo):
+            return None
+        if not self.cmc_applied:
+            return self.monte_carlo.symmetric
+        expanded = self.rounding.of(self.U)
+        return self.value - expanded, self.value + expanded
+
+    def rounded(self, figure: float, size: float = 1) -> FormattedNumber:
+        """A figure for a table, ending where U ends.
+
+        Parameters
+        ----------
+        figure, size : float
+            The figure, and the size of the unit to show it in. Both are in the result's unit.
+        """
+        return rounded(figure / size, self.U / size, self.rounding)
+
+    def rounded_U(self, size: float = 1) -> FormattedNumber:
+        """U for a table, rounded as it is stated.
+
+        Parameters
+        ----------
+        size : float, optional
+            The size of the unit to show it in, in the result's unit.
+        """
+        return rounded_uncertainty(self.U / size, self.rounding)
 
     @property
     def name(self) -> str:
@@ -111,12 +168,12 @@ class Result:
         if not self.U and not self.u:
             (text,), power = format_together(0, value)
             return f"{self.name} = {text}{power}{after}, exact"
-        if self.rule == "monte-carlo" and self.monte_carlo:
-            ends = (end / size for end in self.monte_carlo.symmetric)
-            (text, low, high), power = format_together(spread, value, *ends)
+        if self.interval:
+            ends = (end / size for end in self.interval)
+            (text, low, high), power = format_together(spread, value, *ends, rounding=self.rounding)
             interval = f"{coverage} interval [{low}, {high}]{power}{after}"
             return f"{self.name} = {text}{power}{after}, {interval}, by Monte Carlo"
-        stated = format_with_uncertainty(value, self.U / size, unit)
+        stated = format_with_uncertainty(value, self.U / size, unit, self.rounding)
         if self.rule == "fixed":
             return f"{self.name} = {stated}, k = {format_number(self.k, 6)}"
         return f"{self.name} = {stated}, k = {format_value(self.k, 0.1)}, {coverage}"
@@ -136,9 +193,9 @@ class Result:
         widened = False
         for row in self.rows:
             factor, share = 1.0, row.share
-            if self.rule == "kurtosis" and self.u and row.contribution:
+            if self.rule == "kurtosis" and self.computed_u and row.contribution:
                 factor = student_factor(row.dof) if row.distribution == "student" else 1
-                share = math.copysign((row.contribution * factor / self.u) ** 2, share)
+                share = math.copysign((row.contribution * factor / self.computed_u) ** 2, share)
                 widened = widened or factor != 1
             rows.append(
                 [
@@ -158,10 +215,9 @@ class Result:
         header = ["Input", "Value", "u", "Distribution", "Kurtosis η" if with_kurtosis else "ν"]
         header += ["Sensitivity", with_unit("Contribution", self.unit), "Share (%)"]
         combined = "u by Monte Carlo" if self.rule == "monte-carlo" else "Combined u"
-        expanded = f"Expanded U (k = {format_number(self.k)})"
         footer: list[list[Entry]] = [
-            [combined, None, None, None, shape, None, self.u, None],
-            [expanded, None, None, None, None, None, rounded(self.U, self.U), None],
+            [combined, None, None, None, shape, None, self.computed_u, None],
+            *([label, *[None] * 5, figure, None] for label, figure in self.expanded_rows()),
         ]
         note = "u: standard uncertainty. "
         note += "η: excess kurtosis. " if with_kurtosis else "ν: degrees of freedom. "
@@ -171,6 +227,13 @@ class Result:
         if not with_kurtosis:
             note += self._shared_dof()
         return Tabular(f"Budget: {self.name}", header, rows, footer, note)
+
+    def expanded_rows(self) -> list[tuple[str, Entry]]:
+        """The last rows of a budget: U as computed, and the CMC if that is stated instead."""
+        label = f"Expanded U (k = {format_number(self.k)})"
+        if not self.cmc_applied:
+            return [(label, self.rounded_U())]
+        return [(label, self.computed_U), ("Stated U, which is the CMC", self.rounded_U())]
 
     def _shared_dof(self) -> str:
         """Says why several rows have the same ν, which is then none of theirs alone."""
@@ -190,7 +253,7 @@ class Result:
         def chosen(source: object, keys: str) -> Data:
             return {key: getattr(source, key) for key in keys.split()}
 
-        value, expanded = round_result(self.value, self.U)
+        value, expanded = round_result(self.value, self.U, self.rounding)
         return {
             **chosen(self, "name unit value u k U"),
             "rounded": {"value": value, "U": expanded},

@@ -7,8 +7,16 @@ from pydantic import Field, StrictBool, field_validator, model_validator
 from labtools.base.errors import InputError
 from labtools.base.keys import key
 from labtools.base.limits import max_trials
+from labtools.base.numbers import Rounding
 from labtools.base.schema import Count, Index, Name, NonNegative, Number, Positive, Section
 from labtools.gum import student
+from labtools.gum.accuracy import (
+    AccuracySpec,
+    InstrumentRange,
+    KeyNeededError,
+    NumberOrText,
+    read_accuracy,
+)
 from labtools.gum.process import Process
 
 RULES: dict[str, str] = {
@@ -28,11 +36,26 @@ class Coverage(Section):
     )
     probability: Number = key("Coverage probability p", "As a fraction.", 0.9545, "%", scale=0.01)
     k: Positive = key("Coverage factor k", 'Used only by the rule "fixed".', 2)
+    cmc: NumberOrText | None = key(
+        "CMC, the least U",
+        'The calibration and measurement capability: a number, or text like "Q[50 nm, 0.5 ppm]".',
+        None,
+        "{all results}",
+    )
+    digits: Literal[1, 2] | None = key(
+        "Digits of U", "Its significant digits. Without it, 2.", None
+    )
+    round_up: StrictBool | None = key("Round U up", "Without it, to the nearest.", None)
 
     @field_validator("probability")
     @classmethod
     def _is_a_fraction(cls, probability: float) -> float:
         return student.checked_probability(probability)
+
+    def rounding(self, expanded: float, cmc: float | None = None) -> Rounding:
+        """For this U. Rounding takes at most 5 % from it, and never takes it below the CMC."""
+        least = max(0.95, cmc / expanded) if cmc and expanded else 0.95
+        return Rounding(self.digits or 2, 1 if self.round_up else least)
 
 
 class MonteCarlo(Section):
@@ -102,6 +125,27 @@ class Settings(Section):
     @property
     def rule(self) -> Rule:
         return self.coverage.rule or "student"
+
+    def cmc_in(self, unit: str) -> AccuracySpec | None:
+        """The CMC for results in this unit, if there is one."""
+        if self.coverage.cmc is None:
+            return None
+        self.check_coverage_for_cmc()
+        try:
+            return read_accuracy(self.coverage.cmc, InstrumentRange(unit, owner="result"))
+        except KeyNeededError:
+            problem = "this method knows no range or digit. Write that term with its unit."
+        except InputError as error:
+            problem = error.problem
+        raise InputError(problem, "coverage.cmc")
+
+    def check_coverage_for_cmc(self) -> None:
+        coverage, problem = self.coverage, "a CMC is for a coverage probability of about 95 %."
+        if self.rule == "fixed" and coverage.k != 2:
+            raise InputError(f"{problem} Enter k = 2, or remove the CMC.", "coverage.k")
+        if self.rule != "fixed" and not 0.95 <= coverage.probability <= 0.955:
+            problem += " Enter 95 % or 95.45 %, or remove the CMC."
+            raise InputError(problem, "coverage.probability")
 
     def preview_run(self) -> Preview:
         full = self.monte_carlo or MonteCarlo()

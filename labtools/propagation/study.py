@@ -12,7 +12,12 @@ from labtools.base.keys import key
 from labtools.base.messages import Message
 from labtools.base.paths import Data
 from labtools.base.schema import Name, Number, Section, plain
-from labtools.formula.quantities import LabelledQuantity, UnitQuantity, correlate, with_respellings
+from labtools.formula.quantities import (
+    LabelledQuantity,
+    UnitQuantity,
+    correlate,
+    with_unit_alternatives,
+)
 from labtools.gum import engine
 from labtools.gum.correlation import Coefficient, correlation_details
 from labtools.gum.inputs import Input, Quantity
@@ -88,15 +93,10 @@ class StudyWithInputs(Study):
             raise InputError(error.problem, error.key.removeprefix("inputs.")) from None
 
     def with_alternatives(self, notes: Iterable[Message]) -> list[Message]:
-        """Each message once. A unit that has another meaning is respelt wherever it stands."""
         texts = {f"output.{i}.unit": output.unit for i, output in enumerate(self.output)}
-        unique = list(dict.fromkeys(notes))
-        for name, quantity in self.inputs.items() if unique else ():
+        for name, quantity in self.inputs.items() if notes else ():
             texts |= quantity.texts(f"inputs.{name}")
-        return [
-            with_respellings(note, texts) if note.code == "ambiguous-unit" else note
-            for note in unique
-        ]
+        return with_unit_alternatives(notes, texts)
 
 
 class FunctionStudy(StudyWithInputs):

@@ -2,9 +2,9 @@
 
 import datetime
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, field_validator
+from pydantic import BeforeValidator, Field, StrictBool, field_validator, model_validator
 
 from labtools.base.errors import InputError, quoted
 from labtools.base.keys import key, key_at
@@ -26,7 +26,7 @@ _COUNTRIES = (
 _MISTAKEN = {"UK": "GB", "EL": "GR"}
 
 _PRINTED_ORDER = (
-    "number date item manufacturer serial customer place standards conditions remarks "
+    "number date due item manufacturer serial customer place standards conditions remarks "
     "laboratory address country operator approved_by"
 )
 # The entries that stay from one job to the next.
@@ -47,6 +47,19 @@ def _text(most: int) -> BeforeValidator:
     return BeforeValidator(checked)
 
 
+def _day(given: Any) -> datetime.date:
+    """With slashes, nobody can tell the day from the month."""
+    text = str(given.date() if isinstance(given, datetime.datetime) else given).strip()
+    parts = re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)|(\d\d?)\. ?(\d\d?)\. ?(\d{4})", text)
+    try:
+        numbers = [int(part) for part in parts.groups() if part] if parts else [0, 0, 0]
+        return datetime.date(*(numbers if "-" in text else numbers[::-1]))
+    except ValueError:
+        problem = f"{quoted(text)} is no date. Write it as 2026-04-12 or 12.04.2026."
+        raise InputError(problem) from None
+
+
+Day = Annotated[datetime.date, BeforeValidator(_day)]
 CertificateNumber = Annotated[str | None, _text(60)]
 ShortText = Annotated[str | None, _text(200)]
 LongText = Annotated[str | None, _text(500)]
@@ -56,7 +69,8 @@ class Certificate(Section):
     """Every key is optional until a certificate is asked for."""
 
     number: CertificateNumber = key("Certificate number", "Every certificate needs one.", None)
-    date: datetime.date | None = key("Date of calibration", "As 2026-04-12 or 12.04.2026.", None)
+    date: Day | None = key("Date of calibration", "As 2026-04-12 or 12.04.2026.", None)
+    due: Day | None = key("Next calibration due", "If it was agreed with the customer.", None)
     laboratory: ShortText = key("Laboratory", "Its name. Every certificate needs it.", None)
     address: LongText = key("Address", "The laboratory's address.", None)
     country: str | None = key("Country", "The laboratory's two letters of ISO 3166.", None)
@@ -76,21 +90,6 @@ class Certificate(Section):
     remarks: Annotated[str | None, _text(5000)] = key("Remarks", "Any further text.", None)
     decimal_comma: StrictBool | None = key("Print decimal commas", "On paper only.", None)
 
-    @field_validator("date", mode="before")
-    @classmethod
-    def _is_a_day(cls, given: Any) -> datetime.date | None:
-        """With slashes, nobody can tell the day from the month."""
-        if given is None:
-            return None
-        text = str(given.date() if isinstance(given, datetime.datetime) else given).strip()
-        parts = re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)|(\d\d?)\. ?(\d\d?)\. ?(\d{4})", text)
-        try:
-            numbers = [int(part) for part in parts.groups() if part] if parts else [0, 0, 0]
-            return datetime.date(*(numbers if "-" in text else numbers[::-1]))
-        except ValueError:
-            problem = f"{quoted(text)} is no date. Write it as 2026-04-12 or 12.04.2026."
-            raise InputError(problem) from None
-
     @field_validator("country", mode="before")
     @classmethod
     def _is_a_code(cls, given: Any) -> str | None:
@@ -109,6 +108,12 @@ class Certificate(Section):
         if isinstance(listed, list | tuple):
             return [each for each in listed if each is not None and str(each).strip()] or None
         return listed
+
+    @model_validator(mode="after")
+    def _is_due_later(self) -> Self:
+        if self.date and self.due and self.due < self.date:
+            raise InputError("this is before the date of calibration. Correct one of them.", "due")
+        return self
 
     def in_words(self) -> dict[str, str]:
         """The entries that are given, by their keys."""

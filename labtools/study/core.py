@@ -140,7 +140,8 @@ class Study(Settings):
         super().__init__(*unnamed, **keys)
         given = (keys.get(name) for name in self.tables_of_keys)
         files = (each.file if isinstance(each, Table) else each for each in given)
-        self._origin = _Origin(file for file in files if isinstance(file, str | os.PathLike))
+        tables = (file for file in files if isinstance(file, str | os.PathLike))
+        self._origin = _Origin([*tables, *self.other_files(keys, Path())])
 
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
@@ -164,7 +165,17 @@ class Study(Settings):
             keys = with_table(keys, cls.expected(keys))
         elif keys.get("readings") is not None:
             keys = keys | {"readings": Table((), ())}  # to be refused as any table is
-        return super()._from_python(keys)
+        return cls.with_other_files(super()._from_python(keys), Path())
+
+    @classmethod
+    def other_files(cls, keys: Data, folder: Path) -> list[Path]:
+        """The files that these keys name, and that are no tables."""
+        return []
+
+    @classmethod
+    def with_other_files(cls, keys: Data, folder: Path) -> Data:
+        """The keys with the content of those files, in place of their names."""
+        return keys
 
     @field_validator("readings", mode="before")
     @classmethod
@@ -519,7 +530,13 @@ class Evaluation:
         """The units and words that the labels of this study's keys leave open. See `Key`."""
         with_risks = (r for r in self.results if r.conformity and r.conformity.acceptance)
         risk = next((result.unit for result in with_risks), "")
-        return {"result": self.result.unit if self.results else "", "risk": risk}
+        units = {result.unit for result in self.results}
+        shared = "" if len(units) != 1 else units.pop()
+        return {
+            "result": self.result.unit if self.results else "",
+            "risk": risk,
+            "all results": shared,
+        }
 
     def entry_units(self) -> dict[str, str]:
         """The units of list entries that each have their own, by paths such as "output.0"."""

@@ -66,7 +66,10 @@ def from_file(
             data["sheet"] = sheet or data.get("sheet")
             data = with_file(data, named["readings"], expected_header(data))
         TableFile.take_from(data)
-        return from_data(data).read_from([path, *named.values()])
+        kind = study_class(data["method"]) if is_method(data.get("method")) else Study
+        others = kind.other_files(data, path.parent)
+        data = kind.with_other_files(data, path.parent)
+        return from_data(data).read_from([path, *named.values(), *others])
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
 
@@ -178,16 +181,34 @@ def draft_text(draft: Data) -> str:
     opening = {key: data.pop(key, None) for key in ("format", "method", "title", "written_by")}
     last = ("coverage", "monte_carlo", "decision", "view", "certificate", "unconfirmed")
     closing = {key: data.pop(key, None) for key in last}
+    lines = toml_lines(opening | data | closing)
+    return "\n".join([*lines, table_text(table) if table else ""])
+
+
+def toml_lines(section: Data, path: str = "") -> list[str]:
+    """A section at the top gets a heading. One further in does only if it holds a table's rows."""
     keys, sections = [], []
-    for key, value in (opening | data | closing).items():
-        if isinstance(value, dict):
-            sections += [f"\n[{_key(key)}]", *_pairs(value)] if value else []
-        elif isinstance(value, list | tuple) and value and all(isinstance(e, dict) for e in value):
+    for key, value in section.items():
+        name, is_headed = path + _key(key), not path or _has_rows(value)
+        if is_headed and isinstance(value, dict):
+            sections += [f"\n[{name}]", *toml_lines(value, f"{name}.")] if value else []
+        elif is_headed and _is_list_of(value, dict):
             for entry in value:
-                sections += [f"\n[[{_key(key)}]]", *_pairs(entry)]
-        elif value is not None:
+                sections += [f"\n[[{name}]]", *toml_lines(entry, f"{name}.")]
+        elif path and _is_list_of(value, list | tuple):
+            keys += [f"{_key(key)} = [", *(f"    {_inline(row)}," for row in value), "]"]
+        else:
             keys += _pairs({key: value})
-    return "\n".join([*keys, *sections, table_text(table) if table else ""])
+    return [*keys, *sections]
+
+
+def _is_list_of(value: Any, kind: Any) -> bool:
+    return isinstance(value, list | tuple) and all(isinstance(e, kind) for e in value or [None])
+
+
+def _has_rows(node: Any) -> bool:
+    inner = node.values() if isinstance(node, dict) else node if _is_list_of(node, dict) else ()
+    return _is_list_of(node, list | tuple) or any(map(_has_rows, inner))
 
 
 def table_text(table: Table) -> str:

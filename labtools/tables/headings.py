@@ -74,6 +74,12 @@ def _unit_words(heading: str) -> list[re.Match[str]]:
     ]
 
 
+def bare_unit(heading: str) -> str:
+    """A unit of any kind in a bare word, as in "gap_µm". A single letter may be a name."""
+    words = _unit_words(one_line(heading)[:200])
+    return next((units.header_unit(word[0]) for word in words if len(word[0]) > 1), "")
+
+
 def _without(word: re.Match[str]) -> str:
     before = re.sub(r"[\s_]in[\s_]*$", "", word.string[: word.start()], flags=re.IGNORECASE)
     parts = before.rstrip(" _,;:.-(["), word.string[word.end() :].lstrip(" _,;:.-)]")

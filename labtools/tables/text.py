@@ -25,6 +25,7 @@ TextRow = tuple[int, list[str]]
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
+_SUM_OF_TERMS = re.compile(r"\A[^;\t|]* \+ [^;\t|]*\Z")  # as in 50 ppm + 0.005
 _CELL_WITH_PLUS_MINUS = re.compile(r"(?:\t|[;,] )[-+\d.,eE]+ (?:±|\+/?-) \d")
 _GOES_ON = r" ±| \+/?-| [^\W\d]{3,9}\.? (?:19|20)\d\d$"  # as in 5 ± 1 and 5 Mar 2021
 _TWO_NUMBERS = re.compile(rf"[-+\d.eE]+(?!{_GOES_ON})[;\t| ].*(?<=[;\t| ])[-+\d.]+")
@@ -134,7 +135,8 @@ def _is_cut_in_a_number(cells: list[str], header: list[str]) -> bool:
     """
     signs = "".join(sign for sign in ";\t|" if any(sign in cell for cell in header))
     is_split = signs and re.search(rf"[{signs}] ?[-+]?\d+,\d+(?![\d.])", ",".join(cells))
-    return bool(is_split) or any(map(_TWO_NUMBERS.fullmatch, cells))
+    without_sums = (cell for cell in cells if not _SUM_OF_TERMS.search(cell))
+    return bool(is_split) or any(map(_TWO_NUMBERS.fullmatch, without_sums))
 
 
 def _has_another_separator(sample: str) -> bool:

@@ -63,11 +63,12 @@ def beside_pinned(block: Block, pinned: Sequence[Block]) -> Block:
             if not (block.footer and old.footer):  # only a budget has one
                 continue
             before = {row[0]: row[-2] for row in old.rows}
+            totals = [*(row[-2] for row in old.footer), None]  # only one may have a CMC's row
             return replace(
                 block,
                 header=[*block.header, f"Pinned {old.header[-2].lower()[:1]}{old.header[-2][1:]}"],
                 rows=[[*row, before.get(row[0])] for row in block.rows],
-                footer=[[*new, was[-2]] for new, was in zip(block.footer, old.footer, strict=True)],
+                footer=[[*new, was] for new, was in zip(block.footer, totals, strict=False)],
             )
     return block
 

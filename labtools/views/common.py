@@ -48,7 +48,8 @@ def _sizes(result: Result) -> list[tuple[str, float]]:
     if len(sizes) > MAX_BARS:
         rest = math.hypot(*(size for _, size in sizes[MAX_BARS - 1 :]))
         sizes[MAX_BARS - 1 :] = [("All the others", rest)]
-    return [*sizes, ("Combined u", result.u)] if math.isfinite(result.u) else sizes
+    total = result.computed_u
+    return [*sizes, ("Combined u", total)] if math.isfinite(total) else sizes
 
 
 def contribution_bars(evaluation: Evaluation) -> Figure:
@@ -233,6 +234,13 @@ def is_overruled(result: Result) -> bool:
     return result.item_verdict is not None
 
 
+def about_the_cmc(evaluation: Evaluation) -> list[Message]:
+    if not (evaluation.results and (result := evaluation.result).cmc_applied):
+        return []
+    computed = f"{format_number(result.computed_U)} {result.unit}".strip()
+    return [Message.caveat("cmc-applied", f"U is the CMC. The budget gives only {computed}.")]
+
+
 def overall_verdict(evaluation: Evaluation) -> list[Message]:
     """Where several results are judged, the one in view may pass while another fails."""
     judged = [(r.name, r.decision) for r in evaluation.results if r.decision]
@@ -340,7 +348,7 @@ def results_table(evaluation: Evaluation, *, for_people: bool = False) -> Tabula
     rows: list[list[Entry]] = []
     for r in evaluation.results:
         unit, size = r.measurand.display_unit if for_people else (r.unit, 1)
-        value, expanded = (rounded(x / size, r.U / size) for x in (r.value, r.U))
+        value, expanded = r.rounded(r.value, size), r.rounded_U(size)
         rows.append([r.name, value, r.u / size, r.k, expanded, unit, *outcome(r)])
     header = ["Result", "Value", "u", "k", "U", "Unit", "Decision", "Conforms (%)"]
     return Tabular("Results", header, rows, marked=evaluation.position)

@@ -53,4 +53,5 @@ def outline_of(study: Study) -> Outline:
 
 def remarks_on(evaluation: Evaluation) -> list[Message]:
     remarks = outline_of(evaluation.study).remarks(evaluation)
-    return [each if isinstance(each, Message) else Message.note("other", each) for each in remarks]
+    own = [each if isinstance(each, Message) else Message.note("other", each) for each in remarks]
+    return own + common.about_the_cmc(evaluation)

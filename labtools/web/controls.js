@@ -229,6 +229,9 @@ const CONTROLS = {
   grid: Grid,
   rows: RowsControl,
   remembered: RememberedControl,
+  "library menu": LibraryMenu,
+  "library editor": LibraryEditor,
+  "library adder": LibraryAdder,
 };
 
 /** A list of controls. One that is still wanted is kept, with its focus and what is being typed. */

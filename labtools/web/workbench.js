@@ -210,6 +210,7 @@ class Workbench {
     if (!waiting) this.root.classList.remove("lt-behind");
     this.root.classList.toggle("lt-step", frame.compact);
     this.root.classList.toggle("lt-at-a-form", frame.isForm);
+    this.root.classList.toggle("lt-shows-draft", frame.showsDraft);
     this.root.classList.toggle("lt-without-result", !frame.hasResult);
     const { example } = frame;
     const own = example ? [] : [["", frame.title || "Your own study"]];

@@ -35,7 +35,7 @@ class Remembered(Group):
         return super().describe(page) | {"type": "remembered"}
 
 
-def _entry(key: str) -> Binding:
+def entry(key: str) -> Binding:
     path = f"certificate.{key}"
 
     def get(page: State) -> Any:
@@ -50,7 +50,7 @@ def _entry(key: str) -> Binding:
 
 
 def _text(key: str, empty: str = "", **shape: Any) -> Text:
-    return Text(_entry(key), empty=empty, **shape)
+    return Text(entry(key), empty=empty, **shape)
 
 
 def _lines(key: str, empty: str = "") -> Text:
@@ -121,8 +121,9 @@ FORM: Controls = (
         _text("serial", half=True),
         _lines("customer", f"the name, then the address; {_FOR_XML}"),
         _lines("standards", "one on each line, with its own certificate"),
+        _text("due", "year-month-day, if agreed", half=True),
         _text("conditions", "temperature, humidity, medium"),
-        Choice(_entry("place"), options={None: "Not stated", **PLACES}),
+        Choice(entry("place"), options={None: "Not stated", **PLACES}),
         _lines("remarks"),
     ),
     Remembered(
@@ -132,7 +133,7 @@ FORM: Controls = (
         _text("country", f"as PL or DE; {_FOR_XML}"),
         _text("operator", _FOR_XML, half=True),
         _text("approved_by", half=True),
-        Toggle(_entry("decimal_comma")),
+        Toggle(entry("decimal_comma")),
     ),
 )
 TAB = Tab("Certificate", preview, controls=FORM, is_form=True)

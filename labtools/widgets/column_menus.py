@@ -50,8 +50,9 @@ class ColumnMenus:
         """The option that leaves a column to the matcher, with what it has found, if anything."""
         if not self.is_matched or column in (*self.unused, *self.chosen.values()):
             return "Automatic"
-        roles = (role_of(key, self.roles) for key, i in self.found.items() if i == column)
-        return f"{', '.join(role.in_words for role in roles if role) or _UNUSED} (automatic)"
+        roles = {key: role_of(key, self.roles) for key, i in self.found.items() if i == column}
+        words = (role.in_words if role else key for key, role in roles.items())
+        return f"{', '.join(words) or _UNUSED} (automatic)"
 
     def _value(self, column: int, _: State) -> str | None:
         for key in (key for key, i in self.chosen.items() if i == column):

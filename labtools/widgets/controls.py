@@ -1,6 +1,7 @@
 """Controls. Each edits one field of the study, and describes itself for the browser to draw."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from html import escape
@@ -10,7 +11,7 @@ from labtools.base.errors import InputError, quoted
 from labtools.base.keys import Key
 from labtools.base.numbers import format_in_full, parse_number
 from labtools.base.paths import Data, get_path, overlap, set_path
-from labtools.base.presentation import Markup
+from labtools.base.presentation import Markup, with_unit
 from labtools.study import job
 from labtools.widgets.state import State
 
@@ -200,6 +201,26 @@ class Button(Control):
 
 
 @dataclass
+class OpenFile(Control):
+    """A button that takes a file. `action` gets its name and its content."""
+
+    label: str
+    action: Callable[[State, str, bytes], Data]
+    accept: str  # the endings, such as ".toml,.xml"
+    owns: tuple[str, ...] = ()
+
+    @property
+    def own_keys(self) -> tuple[str, ...]:
+        return self.owns
+
+    def describe(self, page: State) -> Data:
+        return {"type": "upload", "accept": self.accept}
+
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
+        return self.action(page, str(value)[:200], content)
+
+
+@dataclass
 class KeyControl(Control):
     """`at` is the dotted path of a key in the study. Without a label, it is shown as its field."""
 
@@ -349,6 +370,28 @@ class Text(KeyControl):
 
     def read(self, entered: Any) -> Any:
         return str(entered).strip() or (None if self.empty else "")
+
+
+@dataclass
+class Amount(Text):
+    """A wide box for a number in the key's unit, or for text such as "0.05 % + 3 digits"."""
+
+    unit: str | None = field(default=FIELD_UNIT, kw_only=True)
+
+    def _from_field(self, page: State) -> Data:
+        key = self._declared(page)
+        unit = key.unit if self.unit is FIELD_UNIT else self.unit
+        return {"label": with_unit(self.label or key.label, unit or "")}
+
+    def describe(self, page: State) -> Data:
+        value = self.value(page)
+        is_number = isinstance(value, int | float)
+        return super().describe(page) | ({"value": format_in_full(value)} if is_number else {})
+
+    def read(self, entered: Any) -> Any:
+        text = str(entered).strip()
+        number = parse_number(re.sub(r"^(?:±|\+/?-)", "", text))
+        return text or None if number is None else number
 
 
 @dataclass

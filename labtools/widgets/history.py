@@ -31,7 +31,7 @@ class History(State):
         super().__init__(study, example, is_step=is_step)
         # The browser keeps a draft for each version. A new one begins whenever a table or a whole
         # study is replaced, so that what was there before stays in the list of recent work.
-        self.version = self.start_version = self._evaluated_version = ""
+        self.start_version = self._evaluated_version = ""
         self._history: deque[_Moment] = deque(maxlen=UNDO_STEPS)
         self._undone: deque[_Moment] = deque()
         self._opening = self._moment()
@@ -79,6 +79,7 @@ class History(State):
         self.upload = None
         self.first_rows.clear()
         self.side_tables.clear()
+        self.side_files.clear()
 
     def _start_from_example(self, name: str) -> None:
         draft = jobs.with_laboratory(examples.example(self.method, name).to_data(), self.draft)

@@ -11,7 +11,7 @@ def with_laboratory(example: Data, draft: Data) -> Data:
     """An example's keys, with the laboratory's entries of the draft's certificate."""
     given = {key: get_path(draft, f"certificate.{key}") for key in LABORATORY_KEYS}
     own = {key: entry for key, entry in given.items() if entry}
-    return example | {"certificate": own} if own else example
+    return example | {"certificate": example.get("certificate", {}) | own} if own else example
 
 
 def _cleared(page: State, draft: Data, changes: Data) -> str:

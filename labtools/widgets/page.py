@@ -40,6 +40,8 @@ class Tab:
         The controls above the views, and those below them.
     is_form : bool, optional
         A form takes the whole width. It comes last, and is among the tabs only while it is open.
+    shows_draft : bool, optional
+        Whether its views take the page in place of the evaluation, and so never go stale.
     """
 
     def __init__(
@@ -49,9 +51,10 @@ class Tab:
         controls: Controls = (),
         below: Controls = (),
         is_form: bool = False,
+        shows_draft: bool = False,
     ) -> None:
         self.title, self.views, self.controls, self.below = title, views, controls, below
-        self.is_form = is_form
+        self.is_form, self.shows_draft = is_form, shows_draft
 
 
 class Page(History):
@@ -59,7 +62,7 @@ class Page(History):
         self, study: Study, controls: Controls, tabs: Sequence[Tab], example: str = ""
     ) -> None:
         super().__init__(study, example, is_step=not tabs[0].title)
-        self.controls, self.tabs, self.tab = controls, tabs, 0
+        self.controls, self.tabs = controls, tabs
         self.pinned: Evaluation | None = None
         self.link = ""  # the study, packed for an address
         self._saved = self.draft
@@ -360,6 +363,8 @@ class Page(History):
         return f"{stem}.xlsx", report.xlsx_report(evaluation)
 
     def _blocks(self, view: View) -> list[Block]:
+        if self.tabs[self.tab].shows_draft:
+            return flatten(view(self))
         try:
             with errors_refused():
                 blocks = [self._movable(block) for block in flatten(self.evaluation.derived(view))]
@@ -428,6 +433,7 @@ class Page(History):
             "controls": describe_all(self.controls, self),
             "tabs": [each.title for each in self.tabs if each is tab or not each.is_form],
             "isForm": tab.is_form,
+            "showsDraft": tab.shows_draft,
             "tab": self.tab,
             "above": describe_all(tab.controls, self),
             "below": describe_all(tab.below, self),

@@ -15,6 +15,7 @@ from labtools.views import common
 from labtools.views import planning as planning_views
 from labtools.views.blocks import Blocks, View
 from labtools.widgets.controls import (
+    Amount,
     Binding,
     Box,
     Button,
@@ -25,6 +26,7 @@ from labtools.widgets.controls import (
     Slider,
     Toggle,
     round_up,
+    usually,
 )
 from labtools.widgets.decision import decision_tab, guard_band
 from labtools.widgets.page import Tab
@@ -71,7 +73,12 @@ def coverage(page: State) -> Controls:
     ]
     if (rule or usual) == "fixed" or get_path(page.draft, "coverage.k") != 2:
         controls.append(Slider("coverage.k", low=1, high=4, step=0.05))
-    controls.append(Toggle(switch, "Run Monte Carlo"))
+    controls += [
+        Amount("coverage.cmc", empty="none, or as Q[50 nm, 0.5 ppm]"),
+        Choice(usually("coverage.digits", 2), options={2: "2", 1: "1"}),
+        Toggle(usually("coverage.round_up", False)),
+        Toggle(switch, "Run Monte Carlo"),
+    ]
     if run is not None:
         controls += [
             Box("monte_carlo.trials", "Most trials" if run.get("adaptive") else ""),

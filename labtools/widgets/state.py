@@ -40,6 +40,9 @@ class State:
         self.upload: Upload | None = None  # the file or block that the table came from
         # A table that was read into keys, as a drawing is, with the choices for its columns.
         self.side_tables: dict[str, tuple[Table, ColumnChoices]] = {}
+        self.side_files: dict[str, Any] = {}  # what a workbook's controls keep between actions
+        self.tab = 0
+        self.version = ""  # changes whenever a table or the whole study is replaced
         self.study = study  # the last right one
         self._evaluated, self._complete = self.draft, False
         # The last complete evaluation with its draft, as one thing for another thread to read.
@@ -144,10 +147,14 @@ class State:
             self.finished = self.draft, self.evaluation
 
     def _has_same_results(self) -> bool:
-        """Whether only the certificate's entries have changed, so that Monte Carlo need not run."""
+        """Whether only the certificate's entries have changed, so that Monte Carlo need not run.
+
+        Its date can change a result, since it chooses among a standard's calibrations.
+        """
         old, new = self._evaluated, self.draft
         changed = {key for key in old | new if old.get(key) is not new.get(key)}
-        return changed == {"certificate"} and not self.fault
+        is_same_day = get_path(old, "certificate.date") == get_path(new, "certificate.date")
+        return changed == {"certificate"} and is_same_day and not self.fault
 
 
 @cache

@@ -78,6 +78,7 @@ class Workbench(WebWidget):
             "grid.js",
             "rows.js",
             "remembered.js",
+            "library.js",
         ),
         *("menu.js", "headline.js", "assumptions.js", "sharing.js", "solving.js", "strip.js"),
         *("controls.js", "workbench.js"),

@@ -13,6 +13,7 @@ WORKBOOKS = (
     Workbook("curve", "Calibration curve"),
     Workbook("scatter", "Scatter"),
     Workbook("risk", "Risk", ("exercises",)),
+    Workbook("calibration", "Calibration at many points"),
     Workbook("function", "Python function", ("views", "controls")),
 )
 register(*WORKBOOKS)

@@ -10,7 +10,14 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from labtools.base.messages import Message
-from labtools.base.numbers import format_number, is_typed, round_result, significant
+from labtools.base.numbers import (
+    USUAL,
+    Rounding,
+    format_number,
+    is_typed,
+    round_result,
+    significant,
+)
 from labtools.gum import student
 from labtools.gum.conformity import OUTCOMES, Outcome
 from labtools.gum.result import Result
@@ -32,21 +39,31 @@ class CertifiedValue:
     is_subject: bool = False  # whether it is what its row's result is of
     u: float | None = None
     is_absolute: bool | None = None  # of a temperature, if it is known to be one or a difference
+    rounding: Rounding = USUAL  # of `beside`
+    role: str = ""  # the XML's name for it, if it has one
 
     def text(self, size: float = 1, shift: float = 0) -> str:
         """Rounded once, after any change of unit."""
         value = self.value * size + shift
         if self.beside and not (self.may_be_typed and is_typed(value)):
-            return round_result(value, self.beside * size)[0]
+            return round_result(value, self.beside * size, self.rounding)[0]
         return significant(value, self.digits)
 
     def like(self, value: float) -> Self:
         """Another of its kind: a typed figure keeps its digits, and a computed one ends as this."""
-        return replace(self, value=value, name="", may_be_typed=True)
+        return replace(self, value=value, name="", role="", may_be_typed=True)
 
 
-def subject(value: float, unit: str, expanded: float = 0, name: str = "") -> CertifiedValue:
-    return CertifiedValue(value, unit, expanded, name=name, may_be_typed=True, is_subject=True)
+def subject(
+    value: float, unit: str, expanded: float = 0, name: str = "", role: str = ""
+) -> CertifiedValue:
+    found = CertifiedValue(value, unit, expanded, name=name, role=role)
+    return replace(found, may_be_typed=True, is_subject=True)
+
+
+def beside(result: Result, value: float, role: str = "") -> CertifiedValue:
+    """A figure in a result's unit, which ends where its U ends."""
+    return CertifiedValue(value, result.unit, result.U, rounding=result.rounding, role=role)
 
 
 @dataclass(frozen=True)
@@ -64,13 +81,14 @@ class Stated:
     decision: Outcome | None = None
     read_as: tuple[str, float] | None = None  # the value's unit on paper, and its size
     acceptance: tuple[float | None, float | None] = (None, None)  # where a process has a say
+    is_the_cmc: bool = False
 
     @classmethod
-    def of(cls, result: Result, *, is_absolute: bool | None = None) -> Self:
-        amount = CertifiedValue(
-            result.value, result.unit, result.U, name=result.name, is_absolute=is_absolute
+    def of(cls, result: Result, *, is_absolute: bool | None = None, role: str = "") -> Self:
+        amount = replace(
+            beside(result, result.value, role), name=result.name, is_absolute=is_absolute
         )
-        measurand, run, probability = result.measurand, result.monte_carlo, result.probability
+        measurand, probability = result.measurand, result.probability
         if result.rule == "fixed" and result.output_distribution:
             probability = student.coverage_probability(result.k, result.output_distribution.dof)
         return cls(
@@ -79,13 +97,18 @@ class Stated:
             result.k,
             probability,
             result.rule,
-            run.symmetric if run and result.rule == "monte-carlo" else None,
+            result.interval,
             result.u,
             (measurand.lower, measurand.upper),
             result.decision,
             measurand.read_as,
             (result.conformity and result.conformity.acceptance) or (None, None),
+            result.cmc_applied,
         )
+
+    def expanded_text(self, size: float = 1) -> str:
+        """U, rounded once, after any change of unit."""
+        return round_result(0, self.U * size, self.amount.rounding)[1]
 
     @property
     def passes_asymmetric(self) -> bool:
@@ -137,6 +160,7 @@ class Certified:
     listings: Sequence[Listing]
     remarks: Sequence[str] = ()
     warnings: Sequence[Message] = ()  # for the laboratory only
+    standards: Sequence[str] = ()  # that the study itself knows, besides those that were entered
 
     @property
     def stated(self) -> list[Stated]:
@@ -195,4 +219,9 @@ def how_u_is_stated(stated: Sequence[Stated]) -> str:
             "The expanded uncertainty U is the coverage factor k times the standard uncertainty."
         )
         sentences.insert(0, opening)
+    if any(each.is_the_cmc for each in stated):
+        sentences.append(
+            "Where the computed U is smaller than the laboratory's calibration and measurement "
+            "capability (CMC), the CMC is stated."
+        )
     return " ".join(sentences)

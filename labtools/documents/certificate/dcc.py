@@ -17,6 +17,7 @@ from labtools.documents.certificate.content import (
     Stated,
     how_u_is_stated,
 )
+from labtools.documents.certificate.dcc_reader import REFERENCE
 from labtools.documents.certificate.issue import EXAMPLE, SCOPE, Issue
 from labtools.gum.conformity import Outcome
 from labtools.study.certificate import Certificate
@@ -70,7 +71,7 @@ def _uncertainty(stated: Stated, unit: dsi.Written) -> Element:
     if stated.interval is None and stated.k >= 1:  # the schema has no smaller k
         return _si(
             "expandedMU",
-            valueExpandedMU=_two_digits(stated.U * unit.size),
+            valueExpandedMU=stated.expanded_text(unit.size),
             coverageFactor=stated.k_text,
             coverageProbability=probability,
         )
@@ -112,13 +113,14 @@ def _quantity(name: str, cell: CertificateCell) -> Element | None:
     on_paper, decision, uncertainty = amount.text(), None, None
     if isinstance(cell, Stated):
         uncertainty, decision = _uncertainty(cell, unit), _decision(cell)
-        on_paper = f"({on_paper} ± {_two_digits(cell.U)})"
+        on_paper = f"({on_paper} ± {cell.expanded_text()})"
     elif amount.u is not None:
         uncertainty = _si("standardMU", valueStandardMU=_two_digits(amount.u * unit.size))
     if uncertainty is not None:
         real.append(_element("si:measurementUncertaintyUnivariate", uncertainty))
     note = _words("description", f"As printed: {on_paper} {amount.unit}" if unit.loses else "")
-    role = {"refType": "basic_referenceValue"} if amount.is_subject else {}
+    kind = amount.role or (REFERENCE if amount.is_subject else "")
+    role = {"refType": kind} if kind else {}
     return _named("quantity", amount.name or name, note, real, decision, **role)
 
 
@@ -171,7 +173,10 @@ def _statements(issue: Issue) -> Iterator[Element]:
         *(("On the results", remark) for remark in issue.certified.all_remarks),
         (Certificate.label("remarks"), issue.identity.remarks),
     ]
-    return (_named("statement", name, _words("declaration", text)) for name, text in texts if text)
+    yield from (_named("statement", name, _words("declaration", t)) for name, t in texts if t)
+    if due := issue.identity.due:
+        date = _element("date", str(due))
+        yield _named("statement", Certificate.label("due"), date, refType="basic_recalibration")
 
 
 def _administrative_data(issue: Issue) -> Element:

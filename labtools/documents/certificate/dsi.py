@@ -27,6 +27,42 @@ _NAMES = {
 } | _NAMES
 
 
+_PREFIX_SYMBOLS = {name: symbol for symbol, name in reversed(PREFIXES.items())} | {"micro": "µ"}
+_SYMBOL_PAIRS = (
+    "gram g metre m second s ampere A kelvin K mole mol candela cd radian rad steradian sr "
+    "hertz Hz newton N pascal Pa joule J watt W coulomb coulomb volt V farad farad ohm Ω "
+    "siemens S weber Wb tesla T henry H lumen lm lux lx becquerel Bq sievert Sv gray Gy bar bar "
+    "litre L electronvolt eV percent % ppm ppm minute min hour h day d degree ° arcminute arcmin "
+    "arcsecond arcsec kilogram kg degreecelsius °C tonne t decibel dB one 1"
+)
+_SYMBOLS = dict(zip(_SYMBOL_PAIRS.split()[::2], _SYMBOL_PAIRS.split()[1::2], strict=True))
+_FACTOR = re.compile(
+    rf"(?P<per>\\per)?(?:\\(?P<prefix>{'|'.join(_PREFIX_SYMBOLS)}))?\\(?P<name>[a-z]+)"
+    r"(?:\\tothe\{(?P<power>[-+]?\d{1,2}(?:\.\d{1,3})?)\})?"
+)
+
+
+def read(text: str) -> str:
+    """A D-SI unit as people write it. One that begins with a bar is written so already."""
+    if (text := text.strip()[:200]).startswith("|"):
+        return text[1:]
+    factors = list(_FACTOR.finditer(text.lower()))
+    is_whole = factors and "".join(factor[0] for factor in factors) == text.lower()
+    if not is_whole or any(factor["name"] not in _SYMBOLS for factor in factors):
+        raise InputError(f"the unit {quoted(text)} is not known")
+    written, sign = "", 1
+    for factor in factors:
+        sign = -1 if factor["per"] else sign
+        prefix, symbol = _PREFIX_SYMBOLS.get(factor["prefix"], ""), _SYMBOLS[factor["name"]]
+        if prefix:  # alone, F and C would pass for degrees
+            symbol = prefix + {"farad": "F", "coulomb": "C"}.get(symbol, symbol)
+        power = sign * float(factor["power"] or 1)
+        raised = f"^{abs(power):g}" if abs(power) != 1 else ""
+        written += f"{'/' if power < 0 else '·'}{symbol}{raised}"
+    written = written[1:] if written[0] == "·" else f"1{written}"
+    return "" if written == "1" else written
+
+
 class Written(NamedTuple):
     """A figure in the user's unit, times `size` and plus `shift`, is in this `unit`."""
 

@@ -59,7 +59,9 @@ class Issue:
 
     @property
     def identity(self) -> Certificate:
-        return self.evaluation.study.certificate or Certificate()
+        entered = self.evaluation.study.certificate or Certificate()
+        standards = (*self.certified.standards, *(entered.standards or ()))
+        return entered.model_copy(update={"standards": standards or None})
 
     @property
     def subject(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from labtools.base.numbers import format_for_display, round_result, significant
+from labtools.base.numbers import format_for_display, significant
 from labtools.base.presentation import Entry, FormattedNumber, Markup, Tabular, with_unit
 from labtools.base.text import visible
 from labtools.documents.certificate.content import (
@@ -57,7 +57,7 @@ class _Printer:
         if stated.interval:
             ends = (text(replace(amount, value=end)) for end in stated.interval)
             yield "Coverage interval", _Printed(" to ".join(ends), unit)
-        yield "U", _Printed(self.number(round_result(0, stated.U)[1]), amount.unit)
+        yield "U", _Printed(self.number(stated.expanded_text()), amount.unit)
         if not stated.interval:
             yield "k", _Printed(self.number(stated.k_text), "")
         for part, (lower, upper) in (("Limits", stated.limits), ("Accepted", stated.acceptance)):

@@ -53,8 +53,8 @@ def budget(evaluation: CmmEvaluation) -> Tabular:
     with_factor = f"u, with the factor {format_number(factor)}"
     totals: list[tuple[str, Entry]] = [
         ("u of the model", result.details["u_model"]),
-        ("u by Monte Carlo" if result.rule == "monte-carlo" else with_factor, result.u),
-        (f"Expanded U (k = {format_number(result.k)})", rounded(result.U, result.U)),
+        ("u by Monte Carlo" if result.rule == "monte-carlo" else with_factor, result.computed_u),
+        *result.expanded_rows(),
     ]
     contribution = f"Contribution ({result.unit})"
     return Tabular(
@@ -186,7 +186,7 @@ def part(evaluation: CmmEvaluation) -> Tabular:
     marked = set(map(id, _too_tight(evaluation)))
     for characteristic, result in zip(study.characteristic, evaluation.results, strict=True):
         (unit, size), tolerance = result.measurand.display_unit, characteristic.tolerance
-        value, expanded = (rounded(x / size, result.U / size) for x in (result.value, result.U))
+        value, expanded = result.rounded(result.value, size), result.rounded_U(size)
         shown = None if characteristic.is_unmeasured else value
         row: list[Entry] = [result.name, shown, result.u / size, expanded, unit]
         row.append(None if tolerance is None else digits(tolerance / size, 6))

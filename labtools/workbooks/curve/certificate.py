@@ -15,6 +15,7 @@ from labtools.documents.certificate.content import (
 from labtools.gum import student
 from labtools.gum.inputs import Quantity
 from labtools.gum.result import Result
+from labtools.gum.settings import Rule
 from labtools.workbooks.curve import equation
 from labtools.workbooks.curve.calibration import FittedCurve
 from labtools.workbooks.curve.observations import Axis
@@ -104,12 +105,16 @@ def _corrections(evaluation: CurveEvaluation) -> Listing:
     steps, study = corrections_of(evaluation), evaluation.study
     given, wanted, is_fixed = steps.given, steps.wanted, study.rule == "fixed"
 
+    def amount(step: CorrectionRow, value: float) -> CertifiedValue:
+        rounding = study.coverage.rounding(step.U, step.cmc)
+        return CertifiedValue(value, wanted.unit, step.U, rounding=rounding)
+
     def stated(step: CorrectionRow, value: float) -> Stated:
         k, probability = evaluation.band.k(step.dof), study.coverage.probability
         if is_fixed:
             probability = student.coverage_probability(k, student.truncated_dof(step.dof))
-        amount = CertifiedValue(value, wanted.unit, step.U)
-        return Stated(amount, step.U, k, probability, "fixed" if is_fixed else "student", u=step.u)
+        rule: Rule = "fixed" if is_fixed else "student"
+        return Stated(amount(step, value), step.U, k, probability, rule, u=step.u)
 
     def row(step: CorrectionRow) -> dict[str, CertificateCell]:
         name = wanted.title + (" (fitted)" if wanted.title == given.title else "")
@@ -118,8 +123,7 @@ def _corrections(evaluation: CurveEvaluation) -> Listing:
             cells["As a date"] = wanted.calendar.text(step.wanted, step.U)
         if not steps.are_indications:
             return cells | {name: stated(step, step.wanted)}
-        found = CertifiedValue(step.wanted, wanted.unit, step.U)
-        return cells | {name: found, CORRECTION: stated(step, step.correction)}
+        return cells | {name: amount(step, step.wanted), CORRECTION: stated(step, step.correction)}
 
     title = "Corrections" if steps.are_indications else "Along the curve"
     return Listing(title, list(map(row, steps.rows)), steps.meaning + steps.gaps)

@@ -7,8 +7,10 @@ from labtools.documents.certificate.content import (
     CertifiedValue,
     Listing,
     Stated,
+    beside,
     subject,
 )
+from labtools.documents.certificate.dcc_reader import ERROR, NOMINAL
 from labtools.gum.result import Result
 from labtools.workbooks.gauge_block.blocks import GaugeBlock, name_from_length
 from labtools.workbooks.gauge_block.grades import tolerances
@@ -28,9 +30,9 @@ def certified(evaluation: GaugeBlockEvaluation) -> Certified:
             allowed = CertifiedValue(tolerance, "nm", name="Variation allowed")
         return {
             "Block": block.name if has_name else None,
-            "Nominal length": subject(block.nominal_mm, "mm"),
-            "Deviation": Stated.of(result),
-            "Variation": None if variation is None else CertifiedValue(variation, "nm", result.U),
+            "Nominal length": subject(block.nominal_mm, "mm", role=NOMINAL),
+            "Deviation": Stated.of(result, role=ERROR),
+            "Variation": None if variation is None else beside(result, variation),
             "Allowed": allowed,
             "Best grade": (result.details["best_grade"] or "none") if is_set else None,
         }

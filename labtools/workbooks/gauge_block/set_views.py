@@ -6,7 +6,7 @@ from labtools.base.errors import join_names
 from labtools.base.messages import Message
 from labtools.base.numbers import Array
 from labtools.base.paths import Data
-from labtools.base.presentation import Entry, Tabular, digits, rounded
+from labtools.base.presentation import Entry, Tabular, digits
 from labtools.gum.conformity import OUTCOMES
 from labtools.views import common
 from labtools.views import figure as draw
@@ -156,8 +156,8 @@ def blocks(evaluation: GaugeBlockEvaluation) -> Tabular:
         limit, tolerance = tolerances(grade, block.nominal_mm) if grade else (None, None)
         variation = result.details["variation"]
         row: list[Entry] = [block.name, digits(block.nominal_mm, 9)]
-        row += [rounded(result.value, result.U), rounded(result.U, result.U), limit]
-        row += [None] * 2 if variation is None else [rounded(variation, result.U), tolerance]
+        row += [result.rounded(result.value), result.rounded_U(), limit]
+        row += [None] * 2 if variation is None else [result.rounded(variation), tolerance]
         rows.append([*row, result.details["best_grade"] or "none", *common.outcome(result)])
     header = ["Block", "L (mm)", "Deviation (nm)", "U (nm)", "tₑ (nm)", "Variation (nm)"]
     header += ["tᵥ (nm)", "Best grade", "Decision", "Centre conforms (%)"]

@@ -186,11 +186,11 @@ class GaugeBlockStudy(Study):
             if own is not None:
                 given = inputs[name]
                 inputs[name] = replace(given, u=own) if field == "u" else replace(given, value=own)
-        limit = self.limit_nm(block)
+        limit, nominal_nm = self.limit_nm(block), block.nominal_mm * 1e6
         return Problem(
-            model=partial(_model, block.nominal_mm * 1e6),
+            model=partial(_model, nominal_nm),
             inputs=list(inputs.values()),
-            measurands=[Measurand(block.name, "nm", limit and -limit, limit)],
+            measurands=[Measurand(block.name, "nm", limit and -limit, limit, nominal=nominal_nm)],
             second_order=self.sensitivities == "estimates",
             sensitivities_at=self._sensitivities_at(),
             one_of_many=self.readings is not None,

@@ -59,7 +59,7 @@ def _side_by_side(title: str, results: dict[str, Result], note: str, *, with_c: 
         found = (budget.get(label) for budget in budgets)
         pairs = ((digits(r.sensitivity, 4), r.contribution) if r else (None, None) for r in found)
         rows.append(line(label, pairs))
-    rows.append(line("Combined u", ((None, result.u) for result in results.values())))
+    rows.append(line("Combined u", ((None, result.computed_u) for result in results.values())))
     rows.append(line("Expanded U", ((None, result.U) for result in results.values())))
     header = line("Input", ((f"{name}: c", f"{name}: c·u (nm)") for name in results))
     return Tabular(title, list(map(str, header)), rows, note=note)

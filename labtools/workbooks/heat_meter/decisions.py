@@ -94,6 +94,9 @@ class _PairDecider:
         margins = 1000 * (verdicts.field.mpe(inlet, outlet) - abs(errors))
         margins = np.where(within, np.maximum(margins, 0), margins)  # a grid may miss a little
         u = self.bench.u_mk(self.batch, pairs, inlet, outlet)
+        if cmc := self.settings.cmc_in("mK"):
+            least = np.vectorize(cmc.at)(1000 * errors) if cmc.follows_value else cmc.at(0)
+            u = np.maximum(u, least / self.k)
 
         def ranks(widths: Array) -> Indices:
             passes, fails = (margins >= widths).all(axis=0), (margins < -widths).any(axis=0)

@@ -13,7 +13,7 @@ from labtools import heat_meter as paper
 from labtools.base.errors import InputError, quoted, suggestion
 from labtools.base.keys import key
 from labtools.base.messages import Fix, Message
-from labtools.base.numbers import Array, format_number, format_value
+from labtools.base.numbers import Array, format_number
 from labtools.base.schema import Count, Name, Positive, Section
 from labtools.gum.conformity import ItemVerdict, OutputDistribution
 from labtools.gum.derivatives import complex_step
@@ -265,7 +265,7 @@ class HeatMeterStudy(Study):
         elif LARGEST_U * mpe < result.U:
             yield Message(
                 "too-uncertain-to-verify",
-                f"U = {format_value(result.U, result.U)} mK is over a fifth of the MPE of "
+                f"U = {result.rounded_U().text} mK is over a fifth of the MPE of "
                 f"{format_number(mpe)} mK at this point, so the calibration is too uncertain to "
                 "verify the pair. Use baths that span the field, calibrate the sensors together, "
                 "or improve the bench.",

@@ -118,7 +118,7 @@ def value_slider(path: str, quantity: Data, reach: float, *, twin: bool = False)
 
 def absolute_toggle(path: str, entry: Data) -> Controls:
     applies = entry.get("absolute") or is_degrees(str(entry.get("unit", "")))
-    return [Toggle(usually(f"{path}.absolute", False))] if applies else []
+    return [Toggle(usually(f"{path}.absolute".lstrip("."), False))] if applies else []
 
 
 def _shown(key: str, content: str = "") -> Hint:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -35,17 +35,21 @@ from labtools.gum.problem import Measurand, Model, limit_key, limits_in_order
 Quantities = Mapping[str, UnitQuantity]
 
 
-class FormulaOutput(Section):
-    name: Annotated[str, Field(min_length=1, max_length=200)] = key("Output", "The result's name.")
-    formula: Annotated[str, Field(min_length=1)] = key("Formula", "Of inputs and earlier outputs.")
-    unit: str = key("Its unit", "Without it, that of an input of the same kind, or else SI.", "")
-    absolute: bool | None = absolute_key()
-    turn: Turn | None = key(
+def turn_key() -> Any:
+    return key(
         "A turn is",
         "In this formula, for rpm, Hz and their like. Without it, the units decide.",
         None,
         options={None: "As the units say", "angle": "An angle of 2π", "count": "A count of 1"},
     )
+
+
+class FormulaOutput(Section):
+    name: Annotated[str, Field(min_length=1, max_length=200)] = key("Output", "The result's name.")
+    formula: Annotated[str, Field(min_length=1)] = key("Formula", "Of inputs and earlier outputs.")
+    unit: str = key("Its unit", "Without it, that of an input of the same kind, or else SI.", "")
+    absolute: bool | None = absolute_key()
+    turn: Turn | None = turn_key()
     lower: Number | None = limit_key("Lower")
     upper: Number | None = limit_key("Upper")
 

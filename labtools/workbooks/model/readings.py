@@ -1,17 +1,19 @@
 """Inputs whose readings are a column of the study's table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.messages import Fix, Message
+from labtools.base.numbers import Array
 from labtools.base.units import as_meant, degree_scale, header_unit, is_unit, parse_unit
 from labtools.formula.parser import respelt
 from labtools.formula.quantities import LabelledQuantity, UnitQuantity
 from labtools.tables import checks
 from labtools.tables.columns import chosen_column
 from labtools.tables.table import Table
+from labtools.workbooks.calibration.columns import REFERENCE
 from labtools.workbooks.model.outputs import Quantities
 
 
@@ -78,3 +80,29 @@ def with_columns(
                 )
             )
     return found, notes
+
+
+def points_taken_as_repeats(table: Table, columns: Mapping[str, int]) -> list[Message]:
+    """A column that covers a wide range, in step with another, is no series of repeats."""
+    references = [i for i, heading in enumerate(table.header[:100]) if REFERENCE.knows(heading)]
+    numbers = {i: table.drawable(i) for i in [*[*columns.values()][:20], *references[:20]]}
+    for name, column in list(columns.items())[:20]:
+        if any(_are_in_step(numbers[column], numbers[i]) for i in numbers if i != column):
+            text = (
+                f"The numbers under {quoted(table.heading(column))} are averaged as repeats of "
+                f"{name}, but they look like different points. For a result at each point, use "
+                "the workbook “Calibration at many points” "
+                '(in a study file: method = "calibration").'
+            )
+            return [Message.assumption("points-as-repeats", text, was_warning=True)]
+    return []
+
+
+@np.errstate(all="ignore")
+def _are_in_step(own: Array, other: Array) -> bool:
+    both = np.isfinite(own + other)
+    own, other = own[both], other[both]
+    if len(own) < 2 or not np.ptp(own) > abs(own).max() / 5 or not np.ptp(other):
+        return False
+    is_close = abs(own - other).max() < np.ptp(own) / 20
+    return bool(is_close or (len(own) > 3 and abs(np.corrcoef(own, other)[0, 1]) > 0.99))

@@ -156,6 +156,7 @@ class ModelStudy(StudyWithInputs):
         notes += checks.units_stated_elsewhere(self.readings, columns, units)
         notes += checks.unused_uncertainties(table, columns, other_than=["U"])  # voltage
         notes += checks.labelled_like_totals(table)
+        notes += readings.points_taken_as_repeats(table, columns)
         return quantities, notes + checks.several_instruments(table, columns)
 
     def _about_an_unused_table(self) -> list[Message]:
@@ -191,8 +192,12 @@ class ModelStudy(StudyWithInputs):
         changes = {
             path: "standard_liter_per_minute" for path, u in units.items() if u in ("slm", "slpm")
         }
+        text = "Here slm is taken as the throughput atm·L/min, since only that fits the formulas."
         with contextlib.suppress(InputError):
-            return replace(self.replace(changes).evaluate(), study=self) if changes else None
+            if changes:
+                found = self.replace(changes).evaluate()
+                said = Message.assumption("slm-as-throughput", text, confirmation=changes)
+                return replace(found, study=self, notes=[*found.notes, said])
         return None
 
     def evaluate(self) -> "ModelEvaluation":

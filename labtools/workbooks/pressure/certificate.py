@@ -6,11 +6,12 @@ from dataclasses import replace
 from labtools.documents.certificate.content import (
     CertificateCell,
     Certified,
-    CertifiedValue,
     Listing,
     Stated,
+    beside,
     subject,
 )
+from labtools.documents.certificate.dcc_reader import ERROR
 from labtools.gum.result import Result
 from labtools.workbooks.pressure.run import PressurePoint
 from labtools.workbooks.pressure.study import PressureEvaluation
@@ -23,26 +24,25 @@ def certified(evaluation: PressureEvaluation) -> Certified:
     line = evaluation.lines().get("nominal")
     read = "Signal" if line else "Reading"
 
-    def reading(pressure: float, expanded: float) -> CertificateCell:
+    def reading(pressure: float, result: Result) -> CertificateCell:
         if math.isnan(pressure):
             return None
         if line:
-            return CertifiedValue(
-                line.signal(pressure), study.signal_unit, abs(line.slope) * expanded
-            )
-        return CertifiedValue(pressure, unit, expanded)
+            signal = beside(result, line.signal(pressure))
+            return replace(signal, unit=study.signal_unit, beside=abs(line.slope) * result.U)
+        return beside(result, pressure)
 
     def row(point: PressurePoint, result: Result) -> dict[str, CertificateCell]:
         rising, falling = by_direction(evaluation, point)
-        hysteresis = CertifiedValue(result.details["hysteresis"], unit, result.U)
+        hysteresis = beside(result, result.details["hysteresis"])
         applied = subject(point.applied, unit, result.U)
         return {
             "Nominal pressure": subject(point.reference, unit, result.U) if is_corrected else None,
             "Applied pressure": replace(applied, may_be_typed=not point.head),
-            f"{read}, rising": reading(point.applied + rising, result.U),
-            f"{read}, falling": reading(point.applied + falling, result.U),
+            f"{read}, rising": reading(point.applied + rising, result),
+            f"{read}, falling": reading(point.applied + falling, result),
             "Hysteresis": None if math.isnan(rising + falling) else hysteresis,
-            "Error": Stated.of(result),
+            "Error": Stated.of(result, role=ERROR),
         }
 
     series = max(len(point.errors) for point in points)

@@ -40,6 +40,7 @@ from labtools.workbooks.pressure import views
 from labtools.workbooks.pressure.study import PressureEvaluation, PressureStudy
 
 _PRESSURES = (
+    "coverage.cmc",
     *("resolution", "zero_error", "mpe", "same_point_within", "view.target"),
     *("reference.constant", "reference.minimum", "temperature.coefficient"),
     "range",

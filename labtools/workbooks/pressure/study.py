@@ -295,7 +295,7 @@ class PressureStudy(Study):
 
         mpe = self.permissible(point.reference, ends)
         name = f"Error at {format_number(point.reference, 8)} {self.unit}"
-        measurand = Measurand(name, self.unit, None if mpe is None else -mpe, mpe)
+        measurand = Measurand(name, self.unit, mpe and -mpe, mpe, nominal=point.reference)
         problem = Problem(partial(_error, sensitivities), inputs, [measurand], one_of_many=True)
         result = propagate(problem, self)[0]
         warnings = list(result.warnings)

@@ -65,7 +65,7 @@ def _further_columns(evaluation: PressureEvaluation) -> dict[str, list[Entry]]:
         columns[f"MPE ({study.unit})"] = [digits(r.measurand.upper or 0, 6) for r in results]
     if study.range or study.output or study.mpe_percent_of_span:
         share = 100 / (evaluation.ends[1] - evaluation.ends[0])
-        columns["Error (% of span)"] = [rounded(share * r.value, share * r.U) for r in results]
+        columns["Error (% of span)"] = [r.rounded(r.value, 1 / share) for r in results]
     if line := evaluation.lines().get("nominal"):
         columns[f"Mean signal ({study.signal_unit})"] = [
             rounded(line.signal(p.applied + fmean(p.errors.values())), abs(line.slope) * r.U)
@@ -79,9 +79,10 @@ def points_table(evaluation: PressureEvaluation) -> Tabular:
     rows: list[list[Entry]] = [
         [
             digits(r.details["reference"], 9),
-            *(rounded(number, r.U) for number in (r.value, r.U)),
+            r.rounded(r.value),
+            r.rounded_U(),
             rounded(r.k, 0.1) if math.isfinite(r.k) else None,
-            *(rounded(r.details[key], r.U) for key in ("hysteresis", "error_span")),
+            *(r.rounded(r.details[key]) for key in ("hysteresis", "error_span")),
             *common.outcome(r),
         ]
         for r in evaluation.results
@@ -180,9 +181,9 @@ def _scheme_table(evaluation: PressureEvaluation) -> Tabular:
     for point, ours, theirs in zip(run.points, paper, scheme, strict=True):
         values = dkd.characteristics(point, run.zero)
         widths = zero, values.repeatability, values.reproducibility, values.hysteresis
-        figures = theirs.value, *widths, theirs.U, theirs.details["error_span"]
-        cells = (None if figure is None else rounded(figure, theirs.U) for figure in figures)
-        rows.append([digits(point.reference, 9), *cells, rounded(ours.U, ours.U)])
+        cells = (None if each is None else theirs.rounded(each) for each in (theirs.value, *widths))
+        last = theirs.rounded_U(), theirs.rounded(theirs.details["error_span"]), ours.rounded_U()
+        rows.append([digits(point.reference, 9), *cells, *last])
     series = max(max(point.errors) for point in run.points) + 1
     letter = dkd.SEQUENCES.get(series)
     sequence = f"sequence {letter}" if letter else "none of the sequences A, B and C"

@@ -1,12 +1,23 @@
 """The table of corrections: the curve at even steps of x or of the reading."""
 
+import contextlib
+import itertools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from labtools.base.errors import InputError
 from labtools.base.numbers import Array, format_in_full, format_number
-from labtools.base.presentation import Entry, FormattedNumber, Tabular, rounded, with_unit
+from labtools.base.presentation import (
+    Entry,
+    FormattedNumber,
+    Tabular,
+    rounded,
+    rounded_uncertainty,
+    with_unit,
+)
+from labtools.gum.accuracy import AccuracySpec
 from labtools.gum.fitting import inverse
 from labtools.workbooks.curve.observations import Axis
 from labtools.workbooks.curve.study import CurveEvaluation
@@ -22,6 +33,7 @@ class CorrectionRow(NamedTuple):
     u: float
     U: float
     dof: float
+    cmc: float | None = None
 
 
 class CorrectionTable(NamedTuple):
@@ -45,6 +57,23 @@ def _even_steps(low: float, high: float, step: float | None) -> Array:
     return np.array([float(f"{count * step:.14g}") for count in range(first, last + 1)])
 
 
+def _cmc(evaluation: CurveEvaluation, unit: str) -> AccuracySpec | None:
+    """A CMC that is for results on the other axis, in another unit, does not apply."""
+    study, units = evaluation.study, {result.unit for result in evaluation.results}
+    if not units or unit in units:
+        return study.cmc_in(unit)
+    with contextlib.suppress(InputError):
+        return study.cmc_in(unit) if isinstance(study.coverage.cmc, str) else None
+    return None
+
+
+def _with_cmc(step: CorrectionRow, cmc: AccuracySpec | None, k: float) -> CorrectionRow:
+    if not cmc:
+        return step
+    least = cmc.at(step.wanted)
+    return step._replace(u=max(step.u, least / k), U=max(step.U, least), cmc=least)
+
+
 @np.errstate(all="ignore")
 def corrections_of(evaluation: CurveEvaluation) -> CorrectionTable:
     band, view, fit = evaluation.band, evaluation.study.view, evaluation.calibration.fit
@@ -64,11 +93,14 @@ def corrections_of(evaluation: CurveEvaluation) -> CorrectionTable:
         steps, uncertainties = y, band.read_back(x)
         found, meaning = x + band.offset, "U is that of one new reading, read back."
     cells = np.column_stack([steps, found, x + band.offset - y, *uncertainties])
+    cmc = _cmc(evaluation, wanted.unit)
     rows = [
-        step._replace(given=float(f"{step.given:.14g}"))
-        for step in map(CorrectionRow._make, cells.tolist())
+        _with_cmc(step._replace(given=float(f"{step.given:.14g}")), cmc, band.k(step.dof))
+        for step in itertools.starmap(CorrectionRow, cells.tolist())
         if np.isfinite([step.wanted, step.correction, step.U]).all()
     ]
+    if cmc:
+        meaning += " It is never below the CMC."
     gaps = " Steps that have no single answer are missing." if len(rows) < len(steps) else ""
     if view.table_step and len(steps) > 1 and steps[1] - steps[0] > 1.001 * view.table_step:
         gaps += f" The step is widened, as the table has at most {MAX_STEPS} steps."
@@ -82,16 +114,18 @@ def corrections_of(evaluation: CurveEvaluation) -> CorrectionTable:
 def corrections(evaluation: CurveEvaluation) -> Tabular:
     """The table of corrections. It has x − y only where both have one unit."""
     steps, study = corrections_of(evaluation), evaluation.study
-    rows: list[list[Entry]] = [
-        [
+
+    def cells(step: CorrectionRow) -> list[Entry]:
+        rounding = study.coverage.rounding(step.U, step.cmc)
+        return [
             FormattedNumber(step.given, format_in_full(step.given).replace("-", "−")),
-            rounded(step.wanted, step.U),
-            *([rounded(step.correction, step.U)] if steps.are_indications else []),
-            rounded(step.u, step.u),
-            rounded(step.U, step.U),
+            rounded(step.wanted, step.U, rounding),
+            *([rounded(step.correction, step.U, rounding)] if steps.are_indications else []),
+            rounded_uncertainty(step.u),
+            rounded_uncertainty(step.U, rounding),
         ]
-        for step in steps.rows
-    ]
+
+    rows = list(map(cells, steps.rows))
     names = [*([CORRECTION] if steps.are_indications else []), "u", "U"]
     header = [steps.given.label, steps.wanted.label]
     header += [with_unit(name, steps.wanted.unit) for name in names]

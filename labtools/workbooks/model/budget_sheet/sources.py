@@ -11,7 +11,7 @@ from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.messages import Fix, Message
 from labtools.base.numbers import format_number
 from labtools.base.units import parse_unit
-from labtools.formula.accuracy import InstrumentRange, read_accuracy
+from labtools.gum.accuracy import InstrumentRange, read_accuracy
 from labtools.gum.distributions import SHAPES
 from labtools.gum.inputs import Input
 from labtools.gum.ways import stated_factor
@@ -153,7 +153,7 @@ class SourceReader:
         if found and found.number >= 0 and (found.unit not in SHARES or found.unit == unit):
             return self._number(row, "uncertainty", text, unit)
         accuracy = read_accuracy(text, InstrumentRange(unit))
-        if accuracy.relative and not value:
+        if accuracy.follows_value and not value:
             raise InputError(f"{quoted(text)} is a share of the value, which is 0. Enter that")
         self.notes += [w.reworded(f"In {self.rows.place(row)}: {w}") for w in accuracy.warnings]
         return accuracy.at(value)

@@ -1,11 +1,17 @@
 """An uncertainty as text, such as a data sheet's "±(0.02 % rdg + 0.01 % FS + 3 digits)"."""
 
+import functools
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import PlainValidator
 
 from labtools.base.errors import InputError, quoted
 from labtools.base.limits import MAGNITUDE
+from labtools.base.messages import LONGEST_STATEMENT, Fix, Message
 from labtools.base.numbers import AMBIGUOUS_NUMBER, FROM_SUPERSCRIPT, NUMBER, parse_number
 from labtools.base.units import Respelling, SpellingMessage, Unit, parse_unit, unit_or_label
 
@@ -22,7 +28,8 @@ _SHARE = re.compile(
 _READING = re.compile(r"(?i:reading|rdg?\.?|(?:measured )?value|output|setting|o\.r\.|v\. ?M\.)")
 _RANGE = re.compile(r"(?i:range|rng|f\.?s\.?|full[ -]scale|span|v\. ?E\.)")
 _DIGITS = re.compile(r"(?i:digits?|dgts?\.?|lsd|counts?)")
-_END = r"(?=\s*(?:[+±)\]]|$))"  # of a term
+_END = r"(?=\s*(?:[+±)\];]|, |$))"  # of a term
+_ROOT_SUM = re.compile(r"\s*±?\s*Q\s*[(\[](.*)[)\]]\s*", re.DOTALL)
 _FRACTIONS = {"percent", "permille", "ppm", "ppb"}
 
 _Term = tuple[str, float, str]  # its number as written, that number, and the text after it
@@ -30,16 +37,34 @@ _Term = tuple[str, float, str]  # its number as written, that number, and the te
 
 @dataclass(frozen=True)
 class AccuracySpec:
-    """A fixed amount in the input's unit, plus a fraction of its value."""
+    """A fixed amount in the input's unit, plus a fraction of its value; or Q[a, b] of such."""
 
     fixed: float = 0.0
     relative: float = 0.0
     warnings: tuple[SpellingMessage, ...] = ()  # those in lower case are to follow the input's name
+    squared: tuple["AccuracySpec", ...] = ()  # the parts of Q[a, b], which is √(a² + b²)
+
+    @property
+    def follows_value(self) -> bool:
+        return bool(self.relative) or any(part.relative for part in self.squared)
 
     def at(self, value: float) -> float:
-        if not (size := self.fixed + self.relative * abs(value)) <= MAGNITUDE:
+        root = math.hypot(*(part.at(value) for part in self.squared))
+        if not (size := self.fixed + self.relative * abs(value) + root) <= MAGNITUDE:
             raise InputError("this is too large. Enter an uncertainty up to 1e100.")
         return size
+
+    def messages(self, subject: str, texts: Mapping[str, str], name: str = "") -> list[Message]:
+        """How its text was read. `texts` has that text, by its path in the study."""
+        found: list[Message] = []
+        for doubt in self.warnings:
+            if doubt[0].isupper():  # about a unit, wherever that stands
+                found.append(doubt)
+                continue
+            own = doubt.reworded(f"In {subject}, {doubt}")
+            own.statement = f"{name or subject}: {doubt.statement}"[:LONGEST_STATEMENT]
+            found.append(with_respellings(own, texts))
+        return found
 
 
 @dataclass(frozen=True)
@@ -49,15 +74,57 @@ class InstrumentRange:
     unit: str = ""
     range: float | None = None
     digit: float | None = None
+    plain_unit: str | None = None  # of a number that has none, if not `unit`
+    owner: str = "input"  # what messages call the quantity
 
 
 class KeyNeededError(InputError):
-    """A term refers to `range` or `digit`, which is not given."""
+    """A term refers to `range` or `digit`, or needs a `unit`, which is not given."""
 
 
-def terms_of(text: str) -> list[_Term]:
+def _number_or_text(given: Any) -> float | str:
+    if isinstance(given, str):
+        for part in _parts_of(given):
+            _terms_of(part)
+        return given
+    if isinstance(given, bool) or not isinstance(given, int | float) or not 0 <= given <= MAGNITUDE:
+        raise InputError(
+            f"{quoted(given)} is no uncertainty. Enter a number from 0 up, such as 0.25, "
+            '"25 nm" or "0.1 %".'
+        )
+    return float(given)
+
+
+NumberOrText = Annotated[Any, PlainValidator(_number_or_text)]
+
+
+def with_respellings(message: Message, texts: Mapping[str, str]) -> Message:
+    """The message with a fix for each other meaning of these texts, which are by their paths."""
+    if not isinstance(message, SpellingMessage) or message.fixes:
+        return message
+    placed = message.reworded(message)
+    for label, pattern, replacement in message.respellings:
+        new = {path: re.sub(pattern, replacement, text) for path, text in texts.items()}
+        if changes := {path: text for path, text in new.items() if text != texts[path]}:
+            placed.fixes += (Fix(label, changes),)
+    return placed
+
+
+def _parts_of(text: str) -> list[str]:
+    """The a and b of Q[a, b], or else the whole text."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"this is too long. Use at most {MAX_LENGTH} characters.")
+    if not (root := _ROOT_SUM.fullmatch(text)):
+        return [text]
+    # A comma between two digits is a decimal mark, unless the text has decimal points.
+    between = ";" if ";" in text else "," if re.search(r"\d\.\d", text) else r"(?<!\d),|,(?!\d)"
+    if len(parts := re.split(between, root[1])) < 2:
+        problem = f"{quoted(text)} has only one part."
+        raise InputError(f'{problem} Write it as "Q[0.05 µm, 0.5 ppm]" or "Q[0,05 µm; 0,5 ppm]".')
+    return parts
+
+
+def _terms_of(text: str) -> list[_Term]:
     around = _AROUND.fullmatch(" ".join(text.split()))
     assert around is not None
     terms = []
@@ -71,8 +138,18 @@ def terms_of(text: str) -> list[_Term]:
     return terms
 
 
-def read_accuracy(text: str, scale: InstrumentRange) -> AccuracySpec:
-    terms, read = terms_of(text), []
+@functools.lru_cache(maxsize=1024)  # the points of a calibration share their texts
+def read_accuracy(given: float | str, scale: InstrumentRange) -> AccuracySpec:
+    if not isinstance(given, str):
+        return _plain(given, scale)
+    first, *others = parts = tuple(_sum(part, scale) for part in _parts_of(given))
+    if not others:
+        return first
+    return AccuracySpec(warnings=tuple(w for part in parts for w in part.warnings), squared=parts)
+
+
+def _sum(text: str, scale: InstrumentRange) -> AccuracySpec:
+    terms, read = _terms_of(text), []
     for written, number, rest in terms:
         try:
             read.append(_term(number, rest, scale, is_alone=len(terms) == 1))
@@ -84,11 +161,20 @@ def read_accuracy(text: str, scale: InstrumentRange) -> AccuracySpec:
             raise InputError(f"in {quoted(f'{written} {rest}')}, {error.problem}") from None
     fixed, relative = sum(term.fixed for term in read), sum(term.relative for term in read)
     of_terms = (warning for term in read for warning in term.warnings)
-    return AccuracySpec(fixed, relative, (*of_terms, *_ambiguities(text, terms, read)))
+    return AccuracySpec(fixed, relative, (*of_terms, *_ambiguities(text, terms, read, scale.owner)))
+
+
+def _plain(number: float, scale: InstrumentRange) -> AccuracySpec:
+    """A number without a unit."""
+    if scale.plain_unit in (None, scale.unit) or not number:
+        return AccuracySpec(number)
+    if not scale.plain_unit:
+        raise KeyNeededError(f"{number:g} needs a unit, such as {scale.unit}.", "unit")
+    return _converted(number, scale.plain_unit, scale)
 
 
 def _ambiguities(
-    text: str, terms: list[_Term], read: list[AccuracySpec]
+    text: str, terms: list[_Term], read: list[AccuracySpec], owner: str
 ) -> Iterator[SpellingMessage]:
     """Data sheets often say in a table's heading what its numbers mean, and not beside them."""
     for written, number, rest in terms:
@@ -103,14 +189,14 @@ def _ambiguities(
         if not rest and written.isdigit() and number and any(term.relative for term in read):
             yield SpellingMessage.about(
                 "term-without-unit",
-                f"the {written} of {quoted(text)} is taken in the input's unit. If it counts "
+                f"the {written} of {quoted(text)} is taken in the {owner}'s unit. If it counts "
                 f'digits, write "{written} digits"; if not, write its unit.',
                 Respelling("It counts digits", _alone(written) + _END, f"{written} digits"),
             )
     if sum(not rest for *_, rest in terms) > 1:
         yield SpellingMessage.about(
             "term-without-unit",
-            f"the terms of {quoted(text)} are taken in the input's unit. If they are shares, "
+            f"the terms of {quoted(text)} are taken in the {owner}'s unit. If they are shares, "
             'write "% of reading" or "% of range" after each.',
         )
     shares = [rest for (*_, rest), term in zip(terms, read, strict=True) if term.relative]
@@ -129,9 +215,9 @@ def _alone(number: str) -> str:
 
 
 def _term(number: float, rest: str, scale: InstrumentRange, *, is_alone: bool) -> AccuracySpec:
-    own = unit_or_label(scale.unit)
     if not rest:
-        return AccuracySpec(number)
+        return _plain(number, scale)
+    own = unit_or_label(scale.unit)
     if re.search(r"\bor\b", rest):
         raise InputError("of two limits with “or” between them, enter the one that applies.")
     if _DIGITS.fullmatch(rest) or (rest == "d" and own.dimension != parse_unit("d").dimension):
@@ -150,12 +236,16 @@ def _term(number: float, rest: str, scale: InstrumentRange, *, is_alone: bool) -
             return AccuracySpec(0, number * _fraction(share["unit"]))
         if _RANGE.fullmatch(base):
             if scale.range is None:
-                problem = f"{quoted(rest)} needs the range, in the input's unit. Enter it."
+                problem = f"{quoted(rest)} needs the range, in the {scale.owner}'s unit. Enter it."
                 raise KeyNeededError(problem, "range")
             return AccuracySpec(number * _fraction(share["unit"]) * scale.range)
         if amount and share["of"]:
             size = abs(parse_number(amount[1]) or 0) * _fraction(share["unit"])
-            return _converted(number * size, amount[2] or scale.unit, scale.unit)
+            return (
+                _converted(number * size, amount[2], scale)
+                if amount[2]
+                else _plain(number * size, scale)
+            )
     try:
         given = parse_unit(rest)
     except InputError as error:
@@ -173,15 +263,15 @@ def _term(number: float, rest: str, scale: InstrumentRange, *, is_alone: bool) -
         return AccuracySpec(number * given.size_in(own), 0, (doubt,))
     if own.dimension and _is_ratio(rest, given):  # as in 8 µV/V
         return AccuracySpec(0, number * given.factor, given.warnings)
-    return _converted(number, rest, scale.unit)
+    return _converted(number, rest, scale)
 
 
-def _converted(number: float, unit: str, wanted: str) -> AccuracySpec:
-    own = unit_or_label(wanted)
+def _converted(number: float, unit: str, scale: InstrumentRange) -> AccuracySpec:
+    own = unit_or_label(wanted := scale.unit)
     given = own if unit == wanted else parse_unit(unit)
     if given.dimension != own.dimension:
         raise InputError(
-            f"{quoted(unit)} cannot be converted to the input's unit, {quoted(wanted)}. "
+            f"{quoted(unit)} cannot be converted to the {scale.owner}'s unit, {quoted(wanted)}. "
             "Correct one of the units."
         )
     return AccuracySpec(number * given.size_in(own), 0, given.warnings)

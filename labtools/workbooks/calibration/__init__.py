@@ -1,0 +1,1 @@
+"""Any instrument against a standard, at many points and with one budget."""

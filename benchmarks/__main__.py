@@ -14,6 +14,7 @@ NAMES = (
     "site",
     "heat_meter",
     "curve",
+    "calibration",
     "risk",
     "sizes",
     "reader",

@@ -128,7 +128,7 @@ def leave(page: Page) -> None:
     page.close()
 
 
-def _load(page: Page, study: labtools.Study, tab: str) -> None:
+def load(page: Page, study: labtools.Study, tab: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         labtools.save(study, path := Path(folder, "large.toml"))
         page.locator(".lt-workbench input[type=file]").first.set_input_files(path)
@@ -173,7 +173,7 @@ def _sliders(browser: Browser, bare: Server, ours: Server) -> None:
         for name, (notebook, control, tab, study) in pages.items():
             page, *_ = open_page(browser, ours.page(notebook))
             if study:
-                _load(page, study, tab)
+                load(page, study, tab)
             slider = f'[data-id="{control}"] [type=range]'
             laps[name] += latencies(page, slider)
             behind[name].append(float(page.locator(slider).first.evaluate(_DRAG)))

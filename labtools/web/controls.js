@@ -89,7 +89,8 @@ class TextControl {
 
   update(spec, waiting) {
     setText(this.label, spec.label);
-    if (!(waiting && this.shown)) this.box.show(spec);
+    const isDragged = document.activeElement?.type === "range"; // its own slider may stand under it
+    if (!(waiting && this.shown) || isDragged) this.box.show(spec);
     this.shown = true;
   }
 }
@@ -255,6 +256,7 @@ class Form {
       control.update(spec, waiting, fault);
       control.element.dataset.id = spec.id;
       control.element.classList.toggle("lt-narrow", Boolean(spec.half));
+      control.element.classList.toggle("lt-bare", Boolean(spec.bare));
       control.element.classList.toggle("lt-at-fault", isAtFault);
       if ((control.element.dataset.mark ?? "") !== (spec.mark ?? "")) control.element.dataset.mark = spec.mark ?? "";
       if (isAtFault) setText(this.message, fault.text);

@@ -65,7 +65,8 @@ def plots(evaluation: Evaluation) -> dict[str, "go.Figure"]:
     """In the order of the tabs. The page draws the contributions without plotly."""
     import plotly.graph_objects as go
 
-    first, *others = (tab.views for tab in standard_layout(evaluation.study)[1])
+    tabs = standard_layout(evaluation.study)[1]
+    first, *others = (tab.views for tab in tabs if not tab.shows_draft)
     views = [*first, common.contribution_bars, *(view for views in others for view in views)]
     found: dict[str, go.Figure] = {}
     for block in _blocks(evaluation, views):

@@ -21,7 +21,7 @@ from labtools.tables.table import Table
 from labtools.tables.uncertainty_headings import parse_uncertainty_heading
 from labtools.workbooks.calibration import checks
 from labtools.workbooks.calibration.amounts import PointAmounts
-from labtools.workbooks.calibration.corrections import NotCoveredError, Standard, StandardAt
+from labtools.workbooks.calibration.corrections import NotCoveredError, StandardAt, StandardOnDate
 from labtools.workbooks.calibration.formula import RowFormula
 from labtools.workbooks.calibration.keys import CalibrationKeys, Effect
 from labtools.workbooks.calibration.points import CalibrationPoint, in_words
@@ -58,7 +58,7 @@ class Budgets:
         self.unit = unit or (self.formulas[""].unit if "" in by_unit else "")
         self.date = study.certificate.date if study.certificate else None
         record = study.reference.record if "reference" in self.formula.names else None
-        self.standard = record and Standard(record, self.date)
+        self.standard = record and StandardOnDate(record, self.date)
 
     def name(self, point: CalibrationPoint) -> str:
         usual = "error" if self.formula.is_an_error else "result"

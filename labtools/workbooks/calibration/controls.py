@@ -33,7 +33,6 @@ from labtools.widgets.panels import (
     guard_band,
     monte_carlo_tab,
     planning_tab,
-    result_picker,
 )
 from labtools.widgets.readings import Readings
 from labtools.widgets.state import State
@@ -69,6 +68,13 @@ class _LoadReadings(LoadTable):
         return draft if page.upload and page.upload.table else _open_tab(page, "Readings")
 
 
+class _BareSlider(Slider):
+    """Without a box, since the wide one above it shows its value."""
+
+    def describe(self, page: State) -> Data:
+        return super().describe(page) | {"bare": True}
+
+
 def amount(page: State, path: str, empty: str = "none") -> Controls:
     """A box for a number or a text, and a slider for its first number."""
     given, box = get_path(page.draft, path), Amount(path, empty=empty)
@@ -89,7 +95,7 @@ def amount(page: State, path: str, empty: str = "none") -> Controls:
 
     return [
         box,
-        Slider(
+        _BareSlider(
             Binding(path + TWIN, lambda _: size, store),
             box.completed(page).label,
             unit,
@@ -178,7 +184,7 @@ def standard(page: State) -> Controls:
     if used:
         about += f": calibrated {used['date']}" + (f", due {used['due']}" if used["due"] else "")
     return [
-        Hint(RECORD, about),
+        Hint("reference.about", about),
         standard_controls.MENU,
         Text(entry("date"), "This job's date", empty="year-month-day", half=True),
         Amount("reference.drift", empty="from its record", half=True),
@@ -232,28 +238,37 @@ def sources(page: State) -> Controls:
     return [list(map(group, range(len(every)))), [add] if len(every) < MAX_COMPONENTS else []]
 
 
-def _unit(page: State) -> Controls:
-    is_of_rows = CalibrationStudy.kind_of_table(page.draft)
-    return Text(
-        "unit",
-        "The result's unit" if is_of_rows else "Unit of the results",
-        empty="automatic" if is_of_rows else "the table's",
-        half=True,
-    )
+def point_in_view(page: State) -> Controls:
+    """Under the headings of their sections and ranges."""
+    points = _evaluation(page).points
+    position = replace(bound("view.result"), get=lambda page: page.position(len(points)))
+    names = {
+        i: (f"{point.group} ▸ " if point.group else "") + point.where[0].upper() + point.where[1:]
+        for i, point in enumerate(points)
+    }
+    return Choice(position, "Point in view", names) if points[1:] else []
 
 
-CONTROLS: Controls = (
-    _LoadReadings("readings.load", "Load the readings…"),
-    _unit,
-    result_picker("Point in view"),
-    Group("Instrument", instrument),
-    Group("Standard", standard),
-    Group("Repeatability", repeatability, open=False),
-    Group("Further sources", sources),
-    formula,
-    Group("Decision", guard_band, open=False),
-    coverage,
-)
+def controls(page: State) -> Controls:
+    """A formula for every row comes first, and what it does not need is folded."""
+    is_usual = not CalibrationStudy.kind_of_table(page.draft)
+    label, empty = ("Unit of the results", "the table's") if is_usual else ("Unit", "automatic")
+    return [
+        _LoadReadings("readings.load", "Load the readings…"),
+        Text("unit", label, empty=empty, half=True),
+        point_in_view,
+        [] if is_usual else formula,
+        Group("Instrument", instrument, open=is_usual, name="" if is_usual else "instrument"),
+        Group("Standard", standard, open=is_usual, name="" if is_usual else "standard"),
+        Group("Repeatability", repeatability, open=False),
+        Group("Further sources", sources),
+        formula if is_usual else [],
+        Group("Decision", guard_band, open=False),
+        coverage,
+    ]
+
+
+CONTROLS: Controls = controls
 TABS = (
     Tab("Result", plots.errors, common.contributions, views.budget),
     Tab("Readings", plots.errors, controls=Readings(further=Hint("layout", _LAYOUT))),

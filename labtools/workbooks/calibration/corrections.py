@@ -76,7 +76,7 @@ class CalibrationInUnit:
         return f"only at {join_names(values, 20)} {self.unit}".strip()
 
 
-class Standard:
+class StandardOnDate:
     """A record as it stood on a job's date."""
 
     def __init__(self, record: StandardRecord, date: datetime.date | None) -> None:

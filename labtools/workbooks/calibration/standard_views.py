@@ -10,7 +10,7 @@ from labtools.base.presentation import Entry, Tabular, digits, with_unit
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
-from labtools.workbooks.calibration.corrections import CalibrationInUnit, Standard
+from labtools.workbooks.calibration.corrections import CalibrationInUnit, StandardOnDate
 from labtools.workbooks.calibration.points import in_words
 from labtools.workbooks.calibration.standard import StandardCalibration, StandardRecord
 
@@ -25,7 +25,7 @@ def purpose(record: StandardRecord, calibration: StandardCalibration) -> str:
 
 def _series(record: StandardRecord, chosen: StandardCalibration) -> list[CalibrationInUnit]:
     """The calibrations for the same points as this one, the oldest first."""
-    alike = Standard(record, None).in_unit(record.unit_of(chosen))
+    alike = StandardOnDate(record, None).in_unit(record.unit_of(chosen))
     return [each for each in alike if each.is_for(chosen.section or "", chosen.range)]
 
 

@@ -95,6 +95,11 @@ def _standard(evaluation: CalibrationEvaluation) -> list[Tabular]:
     return [standard_views.record_table(record)] if record else []
 
 
+def _standard_plots(evaluation: CalibrationEvaluation) -> list[Block]:
+    record = evaluation.study.reference.record
+    return standard_views.record_plots(record, record.latest()) if record else []
+
+
 def remarks(evaluation: CalibrationEvaluation) -> list[Message]:
     found, record = common.overall_verdict(evaluation), evaluation.study.reference.record
     pairs = zip(evaluation.points, evaluation.results, strict=True)
@@ -114,7 +119,7 @@ def remarks(evaluation: CalibrationEvaluation) -> list[Message]:
 OUTLINE = Outline(
     "Calibration at many points",
     model,
-    plots=(plots.all_errors, plots.u_by_source),
+    plots=(plots.all_errors, plots.u_by_source, _standard_plots),
     summary=(points_table,),
     budget=budget,
     remarks=remarks,

@@ -23,6 +23,7 @@ SLIDERS = {
     "06_heat_meter": "deviation.inlet.1",
     "07_own_model": "inputs.m.value.twin",
     "08_curve": "measure.0.reading",
+    "11_calibration": "resolution.twin",
 }
 PLOT = ".main-svg, .lt-turntable svg"
 _RESISTORS = labtools.example("model", "resistors")

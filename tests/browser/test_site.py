@@ -15,6 +15,7 @@ from benchmarks.rig import FileServer
 from labtools import course
 from labtools.serving.site import downloads, node
 from labtools.widgets.opener import workbook_of
+from tests.browser.test_calibration import from_a_table_to_the_next_job
 from tests.browser.visit import Bench
 from tests.documents.certificates import ENTRIES
 from tests.helpers import METHODS, ROOT, WORKBOOKS, command, unpacked_wheel
@@ -191,6 +192,15 @@ def test_files_drafts_links_and_a_worker_that_dies(page, address, tmp_path):
     expect(gauge.sentence).to_have_text(sentence)
     page.goto(report.as_uri())
     expect(page.locator(".main-svg").first).to_be_visible()
+
+
+def test_a_calibration_becomes_the_next_jobs_standard(page, address, tmp_path):
+    def reopen():
+        page.goto("about:blank")
+        page.goto(address("11_calibration"))
+        return started(page)
+
+    from_a_table_to_the_next_job(reopen, tmp_path)
 
 
 def test_after_one_visit_all_of_it_works_offline(page, served, built, tmp_path):

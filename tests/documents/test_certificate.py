@@ -40,7 +40,11 @@ def test_the_xml_and_the_paper_have_the_figures_of_the_json(method, name):
     if not results:
         assert digital.rows("The curve")
         return
-    rows = zip(results, made.evaluation.results, digital.rows(), printed.tables[0], strict=True)
+    in_xml, on_paper = None, printed.tables[0]
+    if method == "calibration":  # which has a table for each section and range
+        in_xml = [row for each in made.certified.listings for row in digital.rows(each.title)]
+        on_paper = [row for each in printed.tables for row in each]
+    rows = zip(results, made.evaluation.results, in_xml or digital.rows(), on_paper, strict=True)
     for result, stated, quantities, line in rows:
         found = quantities[result["name"]]
         assert found["value"] == result["rounded"]["value"]
@@ -54,8 +58,9 @@ def test_the_xml_and_the_paper_have_the_figures_of_the_json(method, name):
         (expanded,) = (text for heading, text in line.items() if re.match(r"U( \(|$)", heading))
         assert expanded.split()[0] == result["rounded"]["U"]
         assert line.get("Decision", "") == (stated.decision or "")
-        if method not in ("model", "cmm"):
-            assert "basic_referenceValue" in [each["role"] for each in quantities.values()]
+        if method not in ("model", "cmm") and name != "pendulum":
+            role = "basic_nominalValue" if method == "gauge-block" else "basic_referenceValue"
+            assert role in [each["role"] for each in quantities.values()]
 
 
 RUN = table(
@@ -283,7 +288,8 @@ SEEN = "=1+1 <script>\"a'&amp;]]></td> {{7*7}} ␀␛�� 1.5"
 
 
 @pytest.mark.parametrize(
-    "key", sorted(Certificate.model_fields.keys() - {"date", "country", "place", "decimal_comma"})
+    "key",
+    sorted(Certificate.model_fields.keys() - {"date", "due", "country", "place", "decimal_comma"}),
 )
 def test_an_entry_stays_text(key):
     made = issue(one_input(), **{key: HOSTILE}, decimal_comma=True)

@@ -64,13 +64,12 @@ def test_every_example_has_both_reports(method, name):
     needed = [study.title, labtools.__version__, "seed 77", "Model", "Budget", "Inputs"]
     for text in [*needed, *evaluation.warnings]:
         assert text in report.text
-    has_own_table = method in ("pressure", "cmm") or name == "set"
+    has_own_table = method in ("pressure", "cmm", "calibration") or name == "set"
     before_the_inputs = report.text.partition("Model and inputs")[0]
     for result in evaluation.results:
         unit_size = result.measurand.display_unit[1]
-        figures = [
-            format_value(x / unit_size, result.U / unit_size) for x in (result.value, result.U)
-        ]
+        stated = result.U if not result.cmc else float(result.to_json()["rounded"]["U"])
+        figures = [format_value(x / unit_size, stated / unit_size) for x in (result.value, stated)]
         assert all(text in before_the_inputs for text in (figures if has_own_table else ()))
         assert report.text.count(result.sentence) == (not has_own_table)
         assert result.name in report.text.partition("Budgets")[2]

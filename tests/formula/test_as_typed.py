@@ -183,7 +183,8 @@ def test_a_standard_flow_beside_a_volume_is_an_assumption():
 
 
 def test_slm_is_still_a_throughput_where_only_that_fits():
-    assert model("q", given(q=(1, "slm")), "mbar·L/s").result.value == approx(1013.25 / 60)
+    found = model("q", given(q=(1, "slm")), "mbar·L/s")
+    assert (found.result.value, codes(found)[-1]) == (approx(1013.25 / 60), "slm-as-throughput")
 
 
 def test_a_confirmed_turn_is_asked_again_for_another_formula():

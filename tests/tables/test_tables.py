@@ -18,7 +18,7 @@ from tests.helpers import METHODS, linear, refused, study, table
 ROWS = [(74, 132.32), (80, 129.9), (86, 127.25), (92, 124.5)]
 WITH_TABLES = [("air-gauge", None), ("cmm", "housing"), ("pressure", None), ("heat-meter", None)]
 WITH_TABLES += [("model", "multimeter"), ("curve", "pt100"), ("gauge-block", "set")]
-WITH_TABLES += [("scatter", "gauge-study")]
+WITH_TABLES += [("scatter", "gauge-study"), ("calibration", "thermometer")]
 
 
 def lines(pattern, comma=False):

@@ -99,7 +99,28 @@ RISK = {"process": {"value": 0, "standard": 1}, "consumer_risk": 1e-12}
 EXAMPLE = linear("model")
 
 # The start of each button's label: a draft that offers it, a figure, and that figure's right value.
+WEIGHT = {"name": "W", "unit": "g", "interpolate": False}
+WEIGHT["calibration"] = [{"date": "2025-01-01", "k": 2, "points": [[10, 0.002, 0.001]]}]
+IN_KELVIN = {"T": {"value_column": "t", "unit": "K"}}
+
 CASES = {
+    "Leave the point out": (
+        draft(
+            "calibration", "reference (g),indication\n10,10.01\n20,20", reference={"record": WEIGHT}
+        ),
+        value,
+        0.008,
+    ),
+    "They are temperatures": (
+        draft("calibration", "n,t (°C)\n1,10\n2,20", formula="2*T", inputs=IN_KELVIN),
+        value,
+        586.3,
+    ),
+    "Take the entry above": (
+        draft("calibration", "reference,indication,resolution\n1,1.1,0.1\n2,2.1,"),
+        u,
+        0.1 / math.sqrt(12),
+    ),
     "Leave the row out": (curve("x,y", X, [*Y[:-1], "OVLD"]), value, at_5(X[:-1], Y[:-1])),
     "Leave it out": (curve("x,y", X, WILD), value, at_5(X[X != 4], Y[X != 4])),
     "It is a total": (

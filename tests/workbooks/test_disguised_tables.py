@@ -132,7 +132,19 @@ def budget_sheet(rng):
     return "model", {"budget": {}}, columns
 
 
+def calibration(rng):
+    applied = np.tile([1.5, 4, 9], 2)
+    columns = [
+        Column("section", "section", ["as found"] * 3 + ["as left"] * 3),
+        Column("reference", "reference", applied.tolist(), "V"),
+        *repeats(rng, "indication", applied, 0.01, 2, "V"),
+        Column("resolution", "resolution", [0.0001, 0.0001, 0.001] * 2, "V"),
+    ]
+    return "calibration", {}, columns
+
+
 TABLES = [
+    calibration,
     *(curve, weighted_curve, air_gauge, wide_pressure, long_pressure, length_test),
     *(gauge_blocks, sensor_pairs, groups, gauge_study, budget_sheet),
 ]

@@ -80,7 +80,17 @@ def length_test(rng):
     return {k: keys[k] for k in ("machine", "characteristic")}, ["length", "error"], [rows], []
 
 
+def calibration(rng):
+    groups = [
+        [[name, size, "V", x, x + rng.normal(0, 0.01)] for x in (1, 1, 3, 5)]
+        for name, size in (("DC", 6), ("AC", 60))
+    ]
+    keys = {"mpe": "1 % of range", "fill_down": {"unit": True, "range": True}}
+    return keys, ["section", "range", "unit", "reference", "indication"], groups, [0, 1, 2]
+
+
 TABLES = {
+    calibration: "calibration",
     scatter: "scatter",
     scatter_under_another_heading: "scatter",
     gauge_study: "scatter",

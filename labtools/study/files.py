@@ -277,7 +277,7 @@ def save(study: Study, path: str | os.PathLike[str]) -> None:
 
 
 def _is_study_file(path: Path) -> bool:
-    """Whether the file is a study, and neither a table nor a report."""
+    """Whether the file is a study, and neither a table, a report nor a standard's record."""
     with contextlib.suppress(InputError, ValueError, RecursionError):
-        return "format" in tomllib.loads(text.decode(disk.read_bytes(path), path.name))
+        return "method" in tomllib.loads(text.decode(disk.read_bytes(path), path.name))
     return False

@@ -37,6 +37,7 @@ class Role:
     if_missed: str = ""  # what follows if it has no column, though an unused one was meant
     audits_others: bool = False  # whether its method itself explains the unused columns
     shares_column: bool = False  # whether one column may have this role and others
+    takes_percentages: bool = False  # whether a cell that shows 0.5 % means that, and not 0.005
 
     @property
     def in_words(self) -> str:
@@ -162,6 +163,10 @@ class ExpectedHeader:
     @property
     def has_named_rows(self) -> bool:
         return any(role.names_rows for role in self.roles)
+
+    @property
+    def takes_percentages(self) -> bool:
+        return self.has_named_rows or any(role.takes_percentages for role in self.roles)
 
     def keeps_as_text(self, heading: str) -> bool:
         """A heading with a unit is over numbers, as "Gauge block (mm)" is."""

@@ -196,7 +196,9 @@ class _Sheet:
     def _labels_the_first_rows(self, at: int, run: RowBlock, header: Header) -> bool:
         """Whether a row has no reading, but the merged label of those under it."""
         filled = self.shapes[at].filled
-        if at + 1 != run.start or not filled <= run.shape.words - self.shapes[at + 1].filled:
+        if at >= run.start or not (below := self.shapes[at + 1]).numbers:
+            return False
+        if filled & (run.shape.numbers | below.filled):
             return False
         return all(
             i < len(header.names) and self.expected.keeps_as_text(header.names[i]) for i in filled

@@ -138,9 +138,9 @@ class _Wording:
             for other in map(self.matcher.role, role.alternatives):
                 verb = f"They are {other.in_plural}" if own[1:] else ""
                 label = verb or f"{self.names(own)} is {other.in_words}"
-                is_open = not (
-                    self.matcher.has(other) or other.needless_beside in self.matcher.found
-                )
+                is_taken = self.matcher.has(other) and role.replaces != other.name
+                is_taken = is_taken and other.replaces != role.name
+                is_open = not (is_taken or other.needless_beside in self.matcher.found)
                 if is_open and (own[1:] or other.is_text):
                     yield Fix(label, choosing(rest | {other: own}))
             is_paired = any(len(columns) > 1 for columns in rest.values())
@@ -155,6 +155,9 @@ class _Wording:
         matcher, table = self.matcher, self.table
 
         def fits(role: Role) -> bool:
+            if role.name in matcher.found and role.is_text:
+                has_room = len(columns_of(role, matcher.found)) < role.most
+                return has_room and matcher.could_label(column) and not is_computed()
             if role.name in matcher.found:
                 is_open = role.most > 1 and not role.pairs_with and role.name not in matcher.chosen
                 return (
@@ -183,7 +186,8 @@ class _Wording:
 
     def _using(self, column: int, role: Role) -> Fix:
         own = columns_of(role, self.matcher.found)
-        what = f"a repeat of {role.in_words}" if own else role.in_words
+        further = "part of" if role.is_text else "a repeat of"
+        what = f"{further} {role.in_words}" if own else role.in_words
         return Fix(f"{self.names([column])} is {what}", self.choosing({role: [*own, column]}))
 
     def _about_unused(self, columns: Sequence[int], rivals: Mapping[int, list[Role]]) -> Message:

@@ -184,7 +184,7 @@ def _transposed(source: RawTable) -> RawTable:
 
 
 def _sheet(content: bytes, name: str, title: str | None, expected: ExpectedHeader) -> RawTable:
-    sheets = read_sheets(content, name, with_percentages=expected.has_named_rows)
+    sheets = read_sheets(content, name, with_percentages=expected.takes_percentages)
     notes: list[str] = []
     if title is None:
         tables = [title for title, sheet in sheets.items() if has_data(sheet.rows)]

@@ -83,6 +83,9 @@ class LibraryMenu {
 }
 
 class LibraryEditor {
+  static steps = new Set(); // the changes that were remembered, so that Undo and Redo are too
+  static newNames = new Set(); // only these are forgotten when their record is renamed
+
   constructor(act, spec, edit) {
     this.form = new Form((id, ...others) => {
       this.edited = id;
@@ -113,10 +116,15 @@ class LibraryEditor {
     const { library, edited } = this;
     Object.assign(this, { before: item, edited: null });
     const known = library.get(item.name);
-    if (!edited || item.text === before?.text || (known && known.text !== before?.text)) return;
-    const isRenamed = edited === this.spec.nameKey && before && before.name !== item.name;
+    if (item.text === before?.text || (known && known.text !== before?.text)) return;
+    const step = [before?.text, item.text].sort().join();
+    if (!edited && !LibraryEditor.steps.has(step)) return;
+    LibraryEditor.steps.add(step);
+    if (!known) LibraryEditor.newNames.add(item.name);
     library.set(item.name, item);
-    if (isRenamed && !library.hasFailed && library.get(before.name)?.text === before.text) library.set(before.name);
+    const isRenamed = before && before.name !== item.name && (!edited || edited === this.spec.nameKey);
+    const isUnwanted = isRenamed && LibraryEditor.newNames.has(before.name) && library.get(before.name)?.text === before.text;
+    if (isUnwanted && !library.hasFailed) library.set(before.name);
   }
 
   show() {

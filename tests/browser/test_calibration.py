@@ -69,6 +69,9 @@ def test_an_old_job_does_not_replace_the_remembered_record(visit, page, tmp_path
     expect(options).to_have_text(
         ["Choose a remembered standard…", "Blocks: overdue since 2021-01-01"]
     )
+    for button, shown in (("Undo", "Blocks"), ("Redo", "Blocks: overdue since 2021-01-01")):
+        bench.click(button)
+        expect(options.last).to_have_text(shown)
     old_job = bench.download("Save", tmp_path)
     bench.type(f"{record}.calibration.0.due", "2099-01-01")
 
@@ -79,5 +82,12 @@ def test_an_old_job_does_not_replace_the_remembered_record(visit, page, tmp_path
     bench.click("Use the remembered one")
     due = Bench(page).control(f"{record}.calibration.0.due").locator("input")
     expect(due).to_have_value("2099-01-01")
+    bench = visit("11_calibration")
+    bench.control("reference.remembered").locator("select").select_option("Blocks")
+    bench.click("Standard", "tab")
+    bench.type(f"{record}.name", "Similar blocks")
+    expect(bench.control("reference.remembered").locator("option")).to_have_count(3)
+    bench.click("Forget")
+    bench.click("Undo")
     bench.click("Forget")
     expect(bench.control("reference.remembered")).to_be_hidden()

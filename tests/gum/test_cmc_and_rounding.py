@@ -149,7 +149,7 @@ def test_every_method_states_its_cmc_in_its_tables_and_on_its_certificate(method
     if len({result.unit for result in results}) != 1:
         plain = linear(method)
         results = plain.evaluate().results
-    decade = math.ceil(math.log10(max(result.U for result in results)))
+    decade = math.ceil(math.log10(max(result.U for result in results) or 1))
     keys = {"cmc": 3.1 * 10**decade, "digits": 1, "probability": 0.95, "k": 2}
     found = plain.replace({f"coverage.{key}": item for key, item in keys.items()}).evaluate()
     right = f"{Decimal(4).scaleb(decade):f}"

@@ -116,6 +116,11 @@ CASES = {
         value,
         586.3,
     ),
+    "They are in mV": (
+        draft("calibration", "reference (V),indication (mV),resolution\n1,1002,0.1"),
+        u,
+        1e-4 / math.sqrt(12),
+    ),
     "Take the entry above": (
         draft("calibration", "reference,indication,resolution\n1,1.1,0.1\n2,2.1,"),
         u,

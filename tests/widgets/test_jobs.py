@@ -38,7 +38,7 @@ JOBS = {
     "model": ("Source,Standard uncertainty,Unit\nA,3,µm\nB,4,µm", {"budget.upper": 12}),
     "curve": (line(), {"Add an x": None}),
     "scatter": (DAYS, {"tolerance": 10}),
-    "calibration": (line("reference (V)", "indication (V)"), {"resolution": 0.1, "mpe": 50}),
+    "calibration": (line("reference (mm)", "indication (mm)"), {"resolution": 0.1, "mpe": 50}),
 }
 
 

@@ -70,7 +70,7 @@ class PointAmounts:
         cell, headed = table.rows[row][column], table.unit(column).strip("± ")
         if role == "u_reference":
             headed = parse_uncertainty_heading(table.header[column], ["reference", "ref"]).unit
-        plain = headed if units.are_alike(headed, self.unit) else self.unit
+        plain = headed if headed and units.are_alike(headed, self.unit) else self.unit
         if parse_number(text := str(cell).lstrip("± ")) is not None:
             cell = f"{text.replace(',', '.')} {headed}".strip()  # as under "MPE (%)"
         try:

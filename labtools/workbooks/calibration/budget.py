@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from labtools.base.errors import InputError
+from labtools.base.errors import InputError, quoted
 from labtools.base.messages import Message
 from labtools.base.numbers import Value
 from labtools.base.paths import Data
@@ -190,9 +190,13 @@ class _PointBudget:
         return replace(found, u=u if u > 4 * math.ulp(largest) else 0.0, dof=count - 1)
 
     def _components(self) -> Iterator[Input]:
+        labels = set()
         for i, given in enumerate(self.study.components or ()):
             if given.applies_to(self.point.section):
-                label = given.name.strip() or f"Source {i + 1}"
+                if (label := given.name.strip() or f"Source {i + 1}") in labels:
+                    problem = f"two sources are called {quoted(label)}. Rename one."
+                    raise InputError(problem, f"components.{i}.name")
+                labels.add(label)
                 yield self._effect(given, f"components.{i}", f"components.{label}", label)
 
     def result(self, settings: Settings) -> Result:

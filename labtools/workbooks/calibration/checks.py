@@ -8,7 +8,8 @@ from labtools.base import units
 from labtools.base.errors import join_names, quoted, suggestion
 from labtools.base.messages import Fix, Message
 from labtools.tables import checks
-from labtools.tables.table import Table
+from labtools.tables.table import Table, is_number
+from labtools.workbooks.calibration.columns import CMC, MPE, RESOLUTION
 from labtools.workbooks.calibration.keys import CalibrationKeys, FillDown
 from labtools.workbooks.calibration.points import CalibrationPoint, heading_units
 from labtools.workbooks.calibration.standard import StandardCalibration, StandardRecord
@@ -105,6 +106,24 @@ def about_units(
                 f"their row, from the column {quoted(table.heading(columns['unit']))}."
             )
             yield Message.assumption("unit-of-row", text, control="group:columns")
+    if "unit" not in columns:
+        yield from _plain_amounts(table, columns, unit)
+
+
+def _plain_amounts(table: Table, columns: Columns, unit: str) -> Iterator[Message]:
+    """Beside references in V and indications in mV, a resolution of 0.1 could be in either."""
+    headed = heading_units(table, columns, unit).values()
+    other = next((own for own in headed if own and units.difference_factor(own, unit) != 1), "")
+    for column in (
+        columns[role.name] for role in (RESOLUTION, MPE, CMC) if other and role.name in columns
+    ):
+        plain = [(row, cell) for row, cell in enumerate(table.cells(column)) if is_number(cell)]
+        if plain and not table.unit(column):
+            cells = tuple((table.position(row), column, f"{cell} {other}") for row, cell in plain)
+            text = f"The numbers under {quoted(table.heading(column))} are taken in {unit}."
+            yield Message.assumption(
+                "plain-amounts", text, Fix(f"They are in {other}", cells=cells)
+            )
 
 
 def about_entries(

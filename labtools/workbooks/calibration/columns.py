@@ -10,6 +10,7 @@ from labtools.base import units
 from labtools.tables.columns import Role
 from labtools.tables.headings import one_line, plain_name, split_unit
 from labtools.tables.matcher import Matcher
+from labtools.tables.table import is_number
 
 MAX_REPEATS = 100
 _POOLED = "Rows with the same reference are taken as repeats."
@@ -45,7 +46,15 @@ BY_SECTION = Role(
 POINT = Role(
     "point", ("nominal", "nominal value", "setpoint", "set point", "bath"), False, is_text=True
 )
-SECTION = Role("section", ("function",), False, is_text=True, if_missed=_POOLED)
+SECTION = Role(
+    "section",
+    ("function",),
+    False,
+    is_text=True,
+    most=3,
+    several="parts of the section",
+    if_missed=_POOLED,
+)
 UNIT = Role(
     "unit",
     ("units",),
@@ -55,7 +64,9 @@ UNIT = Role(
 )
 RANGE = Role("range", (), False, converted=False)
 RESOLUTION = Role("resolution", (), False, converted=False)
-MPE = Role("mpe", ("limit", "tolerance"), False, converted=False, words="the limit")
+MPE = Role(
+    "mpe", ("limit", "tolerance"), False, converted=False, words="the limit", takes_percentages=True
+)
 CMC = Role("cmc", (), False, converted=False, words="the CMC")
 U_REFERENCE = Role("u_reference", (), False, uncertainty_of=("reference", "ref", "standard"))
 
@@ -70,7 +81,7 @@ def roles_for(names: Collection[str]) -> tuple[Role, ...]:
         return (reference, INDICATION, BY_SECTION, POINT, *_SETTINGS, U_REFERENCE)
     if "reference" in names:
         return (replace(REFERENCE, most=1, pairs_with=""), POINT, *_SETTINGS, U_REFERENCE)
-    return (POINT, *_SETTINGS)
+    return (POINT, replace(SECTION, most=1, if_missed=""), *_SETTINGS[1:])  # no rows are pooled
 
 
 ROLES = roles_for(("indication", "reference"))
@@ -82,9 +93,14 @@ def section_in(heading: str) -> str:
     return re.sub(r"[\s_,#]*\d+$", "", name[:200]) or name
 
 
+def is_part_of(name: str, section: str) -> bool:
+    """Both "DC voltage" and "as found" are part of the section "DC voltage, As found"."""
+    return f", {name},".casefold() in f", {section},".casefold()
+
+
 def matching_steps(matcher: Matcher) -> None:
     roles = {role.name: role for role in matcher.roles}
-    matcher.by_heading(_SETTINGS)
+    matcher.by_heading(roles[role.name] for role in _SETTINGS)
     matcher.by_cells([UNIT])
     measured = [roles[name] for name in ("reference", "indication") if name in roles]
     for role in (role for role in measured if not matcher.has(role)):
@@ -96,6 +112,9 @@ def matching_steps(matcher: Matcher) -> None:
     matcher.by_heading(
         [POINT], (i for i in matcher.free() if not (lacks_reference and REFERENCE.knows(header[i])))
     )
+    if not (measured or matcher.has(POINT)):  # names change no figure here, so this is no guess
+        names = [i for i in matcher.free() if not matcher.numbers[i] and matcher.could_label(i)]
+        matcher.take(POINT, names[:1], is_guess=False)
     if reference and lacks_reference:
         _find_reference(matcher, reference, measured)
     if "indication" in roles and not matcher.has(INDICATION):
@@ -128,7 +147,10 @@ def _find_reference(matcher: Matcher, role: Role, measured: Sequence[Role]) -> N
         are_all_known = all(
             BY_SECTION.rank(section_in(matcher.table.header[i])) for i in columns[1:]
         )
-        matcher.take(role, (hinted or columns)[:1], is_guess=not (hinted and are_all_known))
+        plain = [i for i in columns if any(map(is_number, matcher.table.cells(i)))]  # not "6 V"
+        matcher.take(
+            role, (hinted or plain or columns)[:1], is_guess=not (hinted and are_all_known)
+        )
 
 
 def _find_indications(matcher: Matcher) -> None:

@@ -207,7 +207,8 @@ def repeatability(page: State) -> Controls:
 
 def sources(page: State) -> Controls:
     every, unit = list(page.draft.get("components", ())), page.key("components").unit or ""
-    sections = dict.fromkeys(point.section for point in _evaluation(page).points if point.section)
+    whole = dict.fromkeys(point.section for point in _evaluation(page).points if point.section)
+    sections = dict.fromkeys([*(part for name in whole for part in name.split(", ")), *whole])
 
     def group(at: int) -> Group:
         path, rest = f"components.{at}", [*every[:at], *every[at + 1 :]]

@@ -13,6 +13,7 @@ import numpy as np
 from labtools.base import units
 from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.numbers import format_number
+from labtools.workbooks.calibration.columns import is_part_of
 from labtools.workbooks.calibration.standard import StandardCalibration, StandardRecord
 
 BEYOND_AN_END = 0.02  # of the last interval
@@ -49,7 +50,7 @@ class CalibrationInUnit:
     def is_for(self, section: str, size_of_range: float | None) -> bool:
         own = self.calibration
         is_its_range = not own.range or math.isclose(own.range * self.size, size_of_range or 0)
-        return is_its_range and (not own.section or own.section.casefold() == section.casefold())
+        return is_its_range and (not own.section or is_part_of(own.section, section))
 
     def at(self, value: float) -> StandardAt | None:
         """None where it does not cover the value."""

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from labtools.base import units
-from labtools.base.errors import InputError, join_names, quoted
+from labtools.base.errors import InputError, join_names, quoted, suggestion
 from labtools.base.messages import Fix, Message
 from labtools.base.numbers import Array, Value
 from labtools.base.paths import Data
 from labtools.formula.parser import parse, respelt
 from labtools.formula.quantities import UnitQuantity
-from labtools.formula.tree import Node, names
+from labtools.formula.tree import CONSTANTS, Node, measured, names
 from labtools.gum.problem import Model
 from labtools.tables.table import Table
 from labtools.workbooks.calibration.keys import FROM_TABLE, USUAL_FORMULA, CalibrationKeys, RowInput
@@ -39,6 +39,12 @@ def names_in(formula: str, inputs: Sequence[str]) -> list[str]:
     return names(parsed(formula, inputs))
 
 
+def _check_names(node: Node, known: Sequence[str]) -> None:
+    with_numbers = {*known, *CONSTANTS, *(number.name for number in measured(node))}
+    for name in (name for name in names(node) if name not in with_numbers):
+        raise InputError(f"{quoted(name)} is no input. {suggestion(name, known)}", "formula")
+
+
 def _difference(x: Mapping[str, Value]) -> list[Value]:
     return [x["indication"] - x["reference"]]
 
@@ -55,7 +61,11 @@ class RowFormula:
         self.study, self.table, self.columns = study, table, columns
         self.names = names_in(study.formula, list(study.inputs))
         self.notes: list[Message] = []
+        _check_names(parsed(study.formula, list(study.inputs)), [*FROM_TABLE, *study.inputs])
         self.inputs = {name: q for name, q in study.inputs.items() if name in self.names}
+        for name in (name for name, given in self.inputs.items() if given.is_blank):
+            problem = f"{name} has no value. Enter one, or choose its column."
+            raise InputError(problem, f"inputs.{name}.value")
         self._values = {name: self._column(name) for name in self.inputs if name in columns}
         unused = [n for n, q in study.inputs.items() if n not in self.names and not q.is_blank]
         if unused:
@@ -139,7 +149,6 @@ class RowFormula:
 
     def _refusal(self, error: InputError) -> InputError:
         key, problem = error.key.removeprefix(_OUTPUT), error.problem
-        problem = problem.replace("neither an input nor an earlier output", "no input")
         if key == "unit" and self.is_an_error:
             key, problem = (
                 "formula",

@@ -140,7 +140,7 @@ def formula(page: State) -> Controls:
     is_of_rows = is_own and not re.search("|".join(FROM_TABLE), str(draft["formula"]))
     return Group(
         "Formula",
-        Text(binding, "The result at each point is", lines=2, empty=USUAL_FORMULA),
+        Text(binding, "Formula for each point", lines=2, empty=USUAL_FORMULA),
         Hint(
             "formula.hint",
             "Each new name becomes an input. Without “indication” and “reference”, each row is "

@@ -1,6 +1,5 @@
 """The keys of a calibration study."""
 
-import itertools
 import re
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
@@ -19,6 +18,7 @@ from labtools.gum.inputs import MAX_COMPONENTS, Input
 from labtools.gum.ways import KEYS_WITH_VALUE
 from labtools.study.certificate import ShortText
 from labtools.study.core import Study, ViewSettings
+from labtools.workbooks.calibration.columns import is_part_of
 from labtools.workbooks.calibration.standard import StandardRecord, UnitText
 from labtools.workbooks.model.outputs import turn_key
 
@@ -57,7 +57,7 @@ class PointComponent(Effect):
     section: ShortText = key("Only in the section", "Without it, in every section.", None)
 
     def applies_to(self, section: str) -> bool:
-        return not self.section or self.section.casefold() == section.casefold()
+        return not self.section or is_part_of(self.section, section)
 
 
 class Reference(Effect):
@@ -199,9 +199,4 @@ class CalibrationKeys(Study):
             if not re.fullmatch(NAME, name):
                 problem = "is no name. Use letters, digits and _, and start with a letter."
                 raise InputError(f"{quoted(name)} {problem}", "inputs")
-        for (_, one), (at, other) in itertools.combinations(enumerate(self.components or ()), 2):
-            is_shared = not other.section or one.applies_to(other.section)
-            if one.name.strip() == other.name.strip() != "" and is_shared:
-                problem = f"two sources are called {quoted(one.name)}. Rename one."
-                raise InputError(problem, f"components.{at}.name")
         return self

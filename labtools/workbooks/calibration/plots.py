@@ -89,7 +89,7 @@ def errors_of(evaluation: CalibrationEvaluation, sections: Sections, *, marks_vi
         [i for own in sections.values() for i in own],
         evaluation.derived(_places).astype(float),
     )
-    step = 0.012 * (np.ptp(x[every]) or abs(x[every[0]]) or 1)  # sections stand side by side
+    step = 0.012 * np.ptp(x[every])  # sections stand side by side
     traces, pointer = _limits(evaluation, sections), []
     for number, (name, own) in enumerate(sections.items()):
         x[own] += step * (number - (len(sections) - 1) / 2)

@@ -21,6 +21,7 @@ from labtools.workbooks.calibration.columns import (
     INDICATION,
     OVERRIDES,
     REFERENCE,
+    SECTION,
     section_in,
 )
 
@@ -160,8 +161,8 @@ class _PointReader:
         paired = references if references[1:] else references * len(found)
         return [(name, own, i) for (name, i), own in zip(found, paired, strict=True)]
 
-    def _text(self, role: str, row: int) -> str:
-        cell = self.table.rows[row][self.columns[role]] if role in self.columns else ""
+    def _text(self, column: int | None, row: int) -> str:
+        cell = "" if column is None else self.table.rows[row][column]
         return " ".join(cell.split())[:200] if isinstance(cell, str) else format_number(cell, 12)
 
     def _range(self, row: int, unit: str) -> tuple[str, float | None]:
@@ -176,20 +177,29 @@ class _PointReader:
             size = read_accuracy(cell, InstrumentRange(unit, plain_unit=headed)).fixed
         except InputError:
             size = 0
-        return (in_words(size, unit), size) if size > 0 else (self._text("range", row), None)
+        return (
+            (in_words(size, unit), size)
+            if size > 0
+            else (self._text(self.columns["range"], row), None)
+        )
 
     def points(self, of_inputs: Sequence[int]) -> list[CalibrationPoint]:
         table, readings = self.table, self._readings()
         with_data = list(self.numbers) or list(of_inputs) or range(len(table.header))
+        of_sections = columns_of(SECTION, self.columns)
         found: dict[object, CalibrationPoint] = {}
         for row, cells in enumerate(table.rows):
             if all(cells[i] == "" for i in with_data):
                 continue  # it only heads a section
-            unit, label = self.own_units[row] or self.unit, self._text("point", row)
+            unit, label = (
+                self.own_units[row] or self.unit,
+                self._text(self.columns.get("point"), row),
+            )
+            parts = [self._text(column, row) for column in of_sections]
             range_text, size = self._range(row, unit)
             at: object = tuple(self.numbers[i][row] for i in self.references) or row
             for headed, reference, indication in readings:
-                section = ", ".join(filter(None, [self._text("section", row), headed]))
+                section = ", ".join(filter(None, [*parts, headed]))
                 identity = section.casefold(), range_text, unit, (self.numbers and label) or at
                 new = CalibrationPoint(section, range_text, size, unit, label)
                 point = found.setdefault(identity, new)

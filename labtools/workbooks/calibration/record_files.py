@@ -45,6 +45,12 @@ def merged(old: StandardRecord, new: StandardRecord) -> StandardRecord:
             f"The record {quoted(old.name)} is in {quoted(old.unit)}, and this calibration in "
             f"{quoted(new.unit)}. Choose another record."
         )
+    dates = {each.number: each.date for each in old.calibration if each.number}
+    for each in (c for c in new.calibration if dates.get(c.number or "", c.date) != c.date):
+        raise InputError(
+            f"The record has the {each.called} already, dated {dates[each.number or '']}. Correct "
+            "the number, or first remove that calibration in the tab “Standard”."
+        )
     found = {}
     for record in (old, new):
         for each in record.calibration:

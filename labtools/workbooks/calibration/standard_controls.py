@@ -1,7 +1,7 @@
 """The tab in which a standard's record is opened, entered and saved."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -32,6 +32,7 @@ from labtools.widgets.page import Tab
 from labtools.widgets.state import State
 from labtools.workbooks.calibration import record_files, standard_views
 from labtools.workbooks.calibration.budget import RECORD
+from labtools.workbooks.calibration.entered_points import entered_points
 from labtools.workbooks.calibration.from_dcc import ChoiceNeededError, record_from_dcc
 from labtools.workbooks.calibration.standard import MAX_CALIBRATIONS, POINT_HEADINGS, StandardRecord
 from labtools.workbooks.calibration.study import CalibrationStudy
@@ -39,10 +40,11 @@ from labtools.workbooks.calibration.study import CalibrationStudy
 LIBRARY = "standard"
 CALIBRATIONS = f"{RECORD}.calibration"
 _ENDINGS = ".toml,.xml"
+_SAME_OR_NOT = {"yes": "The same one: add to its record", "no": "Another one: use it instead"}
 
 
 class _Waiting(NamedTuple):
-    """A digital certificate that can be read in several ways, until the user has chosen."""
+    """A file that can be read in several ways, until the user has chosen."""
 
     name: str
     content: bytes
@@ -80,7 +82,15 @@ def _using(page: State, record: StandardRecord, said: str = "") -> Data:
     return _with_record(page, record_files.record_keys(record))
 
 
-def _open(page: State, name: str, content: bytes, *, is_added: bool, **choices: Any) -> Data:
+def _asking(page: State, waiting: _Waiting) -> Data:
+    page.side_files[RECORD] = waiting
+    page.notice = f"{waiting.name} is not in use yet. Answer the question in the tab “Standard”."
+    return page.draft
+
+
+def _open(
+    page: State, name: str, content: bytes, *, is_added: bool, same: str = "", **choices: Any
+) -> Data:
     """A certificate of the same standard joins its record."""
     if not record_files.is_xml(content):
         new, said = record_files.read_record(content, name), ""
@@ -89,13 +99,15 @@ def _open(page: State, name: str, content: bytes, *, is_added: bool, **choices: 
             unit = CalibrationStudy.unit_for(page.draft)
             new, said = record_from_dcc(content, name, unit, **choices), "No signature was checked."
         except ChoiceNeededError as question:
-            page.side_files[RECORD] = _Waiting(name, content, is_added, choices, question)
-            page.notice = f"{name} can be read in several ways. Choose one."
-            return page.draft
+            return _asking(page, _Waiting(name, content, is_added, choices, question))
     old = record_in(page)
     if is_added and not old:
         raise InputError("The record is not whole yet. Complete it, and then add to it.")
-    if not (old and (is_added or (said and old.name == new.name))):
+    if old and is_added and old.name != new.name and not same:
+        problem = f"{name} is for “{new.name}”, and this record for “{old.name}”."
+        question = ChoiceNeededError(problem, "same", _SAME_OR_NOT)
+        return _asking(page, _Waiting(name, content, is_added, choices, question))
+    if same == "no" or not (old and (is_added or (said and old.name == new.name))):
         return _using(page, new, said)
     page.side_files.pop(RECORD, None)
     page.notice = f"{name} is added to the record. {said}".strip()
@@ -211,15 +223,16 @@ def _points(path: str, unit: str) -> Grid:
         )
 
     def store(page: State, new: Table) -> Data:
-        rows = new.without_empty_rows().rows
-        rows = (
-            rows[1:]
-            if rows[1:] and all(isinstance(c, str) for c in rows[0]) and rows[0][1]
-            else rows
-        )
-        return set_path(page.draft, path, [row[:3] if row[3] == "" else row for row in rows])
+        return set_path(page.draft, path, entered_points(new.without_empty_rows().rows, unit))
 
-    return Grid(Binding(path, table, store), "Its points. The correction is added to the value.")
+    return Grid(Binding(path, table, store), "Points")
+
+
+def _negate(path: str, page: State) -> Data:
+    def negated(row: Sequence[Any]) -> list[Any]:
+        return [row[0], row[1] if isinstance(row[1], str) else 0 - row[1], *row[2:]]
+
+    return set_path(page.draft, path, list(map(negated, get_path(page.draft, path, ()))))
 
 
 def _calibration(page: State) -> Controls:
@@ -242,7 +255,11 @@ def _calibration(page: State) -> Controls:
         Text(f"{path}.due", half=True, empty="year-month-day"),
         Box(f"{path}.k"),
         Toggle(usually(f"{path}.adjusted", False)),
+        Hint(
+            "points", "The correction is added to the value. It is an error with its sign changed."
+        ),
         _points(f"{path}.points", unit),
+        Button("Change the corrections' signs", partial(_negate, f"{path}.points"), owns=(path,)),
         Group(
             "Only for some points",
             Text(f"{path}.section", half=True, empty="every section"),

@@ -19,6 +19,7 @@ from labtools.tables.columns import (
     Role,
     choice_for,
     chosen_column,
+    columns_of,
     present,
     role_of,
 )
@@ -33,6 +34,7 @@ from labtools.workbooks.calibration.columns import (
     INDICATION,
     REFERENCE,
     ROLES,
+    SECTION,
     matching_steps,
     roles_for,
 )
@@ -179,7 +181,8 @@ class CalibrationStudy(CalibrationKeys):
     def filled_down(self, table: Table) -> Table:
         columns, given = self.find_columns(table), self.fill_down or FillDown()
         names = [n for n, on in given if (n in ("unit", "range") if on is None else on)]
-        own = [columns[name] for name in ("section", "point", *names) if name in columns]
+        own = [columns[name] for name in ("point", *names) if name in columns]
+        own += columns_of(SECTION, columns)
         return super().filled_down(filled_down(table, own))
 
     def column_units(self, table: Table, columns: Mapping[str, int]) -> dict[str, tuple[str, str]]:

@@ -32,7 +32,10 @@ def test_a_record_is_entered_and_saved(user):
     assert "not whole" in user.edit("Save the record")["refusal"]
     user.edit(f"{RECORD}.name", "T-17")
     user.edit(f"{RECORD}.calibration.0.date", "1.3.2025")
-    user.paste(f"{RECORD}.calibration.0.points", "t\tC\tU\n0\t0,01\t0,02\n100\t0,05\t0,04")
+    user.paste(
+        f"{RECORD}.calibration.0.points",
+        "t (K)\tCorrection (mK)\tU\n273,15\t10\t±0,02\n373,15\t50\t0,04",
+    )
     assert errors(user) == approx([0.07, 0.16])
     user.answer("taken as linear", "Choose…")
     user.edit(f"{RECORD}.interpolation", "0")
@@ -53,6 +56,53 @@ def test_a_record_is_entered_and_saved(user):
         (0, 0),
         (100, 0),
     ]
+
+
+@pytest.mark.parametrize(
+    ("header", "named"),
+    [
+        ("Indication\tError\tU", '"Error" where the correction'),
+        ("Value\tCorrection\tu", '"u" where U'),
+        ("Value\tCorrection\tU\tDrift", '"Drift" where k'),
+        ("Value (V)\tCorrection\tU", '"V", which is not like'),
+    ],
+)
+def test_a_pasted_header_that_says_something_else_is_refused(user, header, named):
+    user.edit("Enter a new record")
+    rows = f"{header}\n0\t0,01\t0,02\n100\t0,05\t0,04"
+    assert named in user.paste(f"{RECORD}.calibration.0.points", rows)["refusal"]
+
+
+def test_errors_become_corrections(user):
+    user.edit("Enter a new record")
+    user.edit(f"{RECORD}.name", "T-17")
+    user.edit(f"{RECORD}.calibration.0.date", "1.3.2025")
+    user.paste(f"{RECORD}.calibration.0.points", "0\t0,01\t0,02\n100\t0,05\t0,04")
+    user.edit("Change the corrections' signs")
+    assert errors(user) == approx([0.13, 0.24])
+
+
+@pytest.mark.parametrize(("answer", "is_added"), [("yes", True), ("no", False)])
+def test_another_name_is_asked_about_before_it_joins_a_record(user, answer, is_added):
+    own = standards.record()
+    last = own["calibration"][-1] | {"number": "X", "date": "2030-01-01", "due": None}
+    other = own | {"name": "W-3", "calibration": [last]}
+    for button, keys in ((OPEN, own), ("Add a certificate…", other)):
+        user.edit(button, "a.toml", record_text(StandardRecord.parse(keys)).encode())
+    assert len(user.page.draft["reference"]["record"]["calibration"]) == len(own["calibration"])
+    user.edit("reference.same", answer)
+    record = user.page.draft["reference"]["record"]
+    assert record["name"] == (own["name"] if is_added else "W-3")
+    assert len(record["calibration"]) == 1 + is_added * len(own["calibration"])
+
+
+def test_a_certificate_is_not_added_again_under_another_date(user):
+    own = standards.record()
+    last = own["calibration"][-1] | {"number": "C-1", "due": None}
+    for button, date in ((OPEN, "2025-01-11"), ("Add a certificate…", "2025-01-10")):
+        keys = own | {"calibration": [last | {"date": date}]}
+        frame = user.edit(button, "a.toml", record_text(StandardRecord.parse(keys)).encode())
+    assert "certificate C-1 already, dated 2025-01-11" in frame["refusal"]
 
 
 def test_the_jobs_date_chooses_the_calibration(user):
@@ -80,7 +130,8 @@ def test_the_page_asks_for_the_table_and_the_kind(user):
     assert user.page.draft is before
     user.edit("reference.kind", "instrument")
     assert errors(user)[0] == approx(0.105, abs=1e-4)
-    user.edit(OPEN, "next.xml", standards.document(standards.PROBE).replace(b"2025-06", b"2026-05"))
+    later = standards.document(standards.PROBE).replace(b"2025-06", b"2026-05")
+    user.edit(OPEN, "next.xml", later.replace(b"N 5", b"N 6"))
     assert len(user.page.study.reference.record.calibration) == 2
     assert "DTD" in user.edit(OPEN, "bomb.xml", standards.BOMB.encode())["refusal"]
 

@@ -208,11 +208,13 @@ def real(values, unit, uncertainty=""):
 def quantity(role, *forms):
     inner = f"<si:hybrid>{''.join(forms)}</si:hybrid>" if forms[1:] else forms[0]
     other = f'<quantity refType="basic_{role}">{real("7", "")}</quantity>'
-    return f'<quantity refType="x_own basic_{role}">{inner}<measurementMetaData>{other}</measurementMetaData></quantity>'
+    inner += f"<measurementMetaData>{other}</measurementMetaData>"
+    return f'<quantity refType="x_own basic_{role}">{inner}</quantity>'
 
 
 def result(name, *quantities):
-    return f"<result><name><content>{name}</content></name><data><list>{''.join(quantities)}</list></data></result>"
+    data = f"<data><list>{''.join(quantities)}</list></data>"
+    return f"<result><name><content>{name}</content></name>{data}</result>"
 
 
 def document(*measurements, version="3.2.1"):
@@ -369,7 +371,8 @@ def test_a_multimeter_is_kept_with_its_sections_and_ranges():
         record_of(made.evaluation)
     kept = record_of(made.evaluation.study.replace({"view.keep_section": "all"}).evaluate())
     for standard in (kept, record_from_dcc(dcc.xml(made), "ours.xml", table="all")):
-        text = "section,range,unit,reference,indication\nDC voltage,60,V,-5.01,-5\nResistance,6000,Ω,4726,4700"
+        text = "section,range,unit,reference,indication\n"
+        text += "DC voltage,60,V,-5.01,-5\nResistance,6000,Ω,4726,4700"
         second = with_text("calibration", text, reference={"record": standard}).evaluate()
         assert [result.details["correction"] for result in second.results] == approx([0.01, -26])
         assert second.result.details["standard"]["due"] == "2027-04-12"

@@ -5,10 +5,12 @@ import statistics
 
 import numpy as np
 import pytest
+import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+import labtools
 from labtools.views.outline import remarks_on
 from labtools.workbooks.calibration import plots, views
 from tests.documents.certificates import Printed, issue
@@ -27,7 +29,8 @@ def figures(found, name="value"):
 
 
 def test_repeats_side_by_side_with_one_missing():
-    text = "reference (g),indication 1,indication 2,indication 3\n10,10.001,10.004,10.001\n50,50.002,,50.004"
+    header = "reference (g),indication 1,indication 2,indication 3"
+    text = f"{header}\n10,10.001,10.004,10.001\n50,50.002,,50.004"
     found = job(text, resolution="1 mg", reference={"expanded": "Q[0.6 mg, 16 ppm]", "k": 2})
     second = found.results[1]
     u = math.hypot(0.001 / R12, 0.001 / 2, 0.001)
@@ -117,6 +120,51 @@ def test_a_row_that_only_heads_a_section():
     assert [result.details["section"] for result in found.results] == ["DC", "DC", "AC", "AC"]
 
 
+def test_a_second_column_of_labels_is_asked_about_and_can_join_the_section():
+    text = "function,state,reference,indication\nDC,before,5,5.02\n,after,5,5.01\nAC,after,5,5.1"
+    source = {"name": "Offset", "standard": 0.5, "section": "dc"}
+    (assumed,) = (found := job(text, components=[source], **KNOWN)).messages
+    assert '"state"' in assumed and figures(found) == approx([0.015, 0.1])
+    found = found.study.replace(assumed.fix.changes).evaluate()
+    assert [r.details["section"] for r in found.results] == ["DC, before", "DC, after", "AC, after"]
+    assert figures(found) == approx([0.02, 0.01, 0.1]) and not found.messages
+    assert [result.u > 0.5 for result in found.results] == [True, True, False]
+
+
+def test_a_range_with_its_unit_is_not_guessed_to_be_the_reference():
+    found = job("Bereich,Soll,Anzeige\n6 V,1,1.1\n6 V,5,5.2", **KNOWN)
+    assert figures(found) == approx([0.1, 0.2])
+
+
+def test_plain_cells_beside_a_unit_that_is_a_share():
+    found = job("reference (%RH),indication,resolution\n20,21.5,0.1", reference={"standard": 0})
+    assert figures(found, "u") == approx([0.1 / R12])
+
+
+def test_a_limit_that_a_spreadsheet_shows_as_a_percentage(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "run.xlsx") as book:
+        sheet = book.add_worksheet()
+        for at, row in enumerate(
+            [("reference (V)", "indication", "mpe"), (0.1, 0.102), (100, 100.2)]
+        ):
+            sheet.write_row(at, 0, row)
+        sheet.write_column(1, 2, [0.005] * 2, book.add_format({"num_format": "0.0%"}))
+    (tmp_path / "job.toml").write_text('format = 1\nmethod = "calibration"\nreadings = "run.xlsx"')
+    found = labtools.load(tmp_path / "job.toml").evaluate()
+    assert [result.details["mpe"] for result in found.results] == approx([0.0005, 0.5])
+
+
+def test_an_input_without_a_value_is_refused():
+    with refused("t has no value"):
+        job("reference,indication\n1,1", formula="indication*(1+t) - reference", inputs={"t": {}})
+
+
+def test_rows_are_called_by_their_names_under_any_heading():
+    inputs = {"U": {"value_column": "U", "standard": 0.1}}
+    found = job("Resistor,U\nR1,5.1\nR2,4.2", formula="2*U", inputs=inputs)
+    assert figures(found, "name") == ["Result at R1", "Result at R2"] and not found.messages
+
+
 def test_an_empty_unit_or_range_is_an_assumption():
     text = "range,unit,reference,indication\n6,V,1,1.1\n,,2,2.1\n600,mV,500,501"
     found = job(text, unit="mV", mpe="1 % of range", range=1000, **KNOWN)
@@ -151,8 +199,8 @@ def test_the_points_unit(text, keys, error, unit):
 
 
 def test_a_heading_gives_its_unit_to_plain_cells():
-    text = "reference (g),indication (g),resolution (mg),MPE (%),u(reference) (mg),CMC (mg)\n200,200,1,0.5,2,30"
-    result = job(text).result
+    text = "reference (g),indication (g),resolution (mg),MPE (%),u(reference) (mg),CMC (mg)"
+    result = job(f"{text}\n200,200,1,0.5,2,30").result
     assert (result.gum.u, result.details["mpe"]) == approx((math.hypot(0.001 / R12, 0.002), 1))
     assert (result.U, result.details["cmc_applied"]) == (approx(0.03), True)
 

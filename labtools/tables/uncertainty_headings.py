@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from labtools.tables.headings import one_line, other_names, plain_name, split_unit, stem
 
-_FACTOR = re.compile(r"[,;]?\s*(?:[(\[]k\s*=\s*([\d.,]*\d)[)\]]|\bk\s*=\s*([\d.,]*\d))")
+_FACTOR = re.compile(r"[,;]?\s*(?:[(\[][kK]\s*=\s*([\d.,]*\d)[)\]]|\b[kK]\s*=\s*([\d.,]*\d))")
 _SIGN = re.compile(r"([uUsσ]|sd|sigma)(?:\s*\(([^()]*)\)|[_ ]?([xyXY])\b)")
 _WORD = re.compile(
     r"[uU](?:[xyXY]?$|9\d|\s*\((?![kmµ]?V\)))|[sσ]\([xy]\)|±|\+/-"

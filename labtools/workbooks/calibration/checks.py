@@ -99,6 +99,11 @@ def about_units(
     in_cells = {
         p.unit for p in points if "unit" in columns and table.rows[p.rows[0]][columns["unit"]]
     }
+    if alike := [
+        own for own in sorted(in_cells) if own.lower() in map(str.lower, in_cells - {own})
+    ]:
+        text = f"The table has the units {join_names(alike)}, which differ only in their capitals."
+        yield Message("units-alike", f"{text} Check that each is meant.")
     for column, own in headed.items():
         if own and any(len({*units.as_meant(own, other)}) > 1 for other in in_cells):
             text = (

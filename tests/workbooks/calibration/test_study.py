@@ -154,6 +154,13 @@ def test_a_limit_that_a_spreadsheet_shows_as_a_percentage(tmp_path):
     assert [result.details["mpe"] for result in found.results] == approx([0.0005, 0.5])
 
 
+def test_capitals_in_headings_and_in_units():
+    found = job(
+        "UNIT,REFERENCE,INDICATION,U(REFERENCE) K = 2\nmV,1,1,4\nMV,2,2,4", resolution="1 µV"
+    )
+    assert figures(found, "u") == approx([2, 2]) and codes(found) == ["units-alike"]
+
+
 def test_an_input_without_a_value_is_refused():
     with refused("t has no value"):
         job("reference,indication\n1,1", formula="indication*(1+t) - reference", inputs={"t": {}})

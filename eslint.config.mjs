@@ -12,7 +12,7 @@ export default [
     languageOptions: { sourceType: "script", globals: require("globals").browser },
     rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error" },
   },
-  { files: ["labtools/web/{opener,progress}.js"], languageOptions: { sourceType: "module" } },
+  { files: ["labtools/web/{opener,progress,validation}.js"], languageOptions: { sourceType: "module" } },
   { files: ["**/site/web/{page,python,worker}.js"], languageOptions: { sourceType: "module" } },
   { files: ["**/site/web/offline.js"], languageOptions: { globals: require("globals").serviceworker } },
   { files: ["**/builder.mjs"], languageOptions: { globals: require("globals").node } },

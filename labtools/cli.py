@@ -16,7 +16,7 @@ import typer
 import labtools
 from labtools.base import disk, progress
 from labtools.base.errors import InputError, printable
-from labtools.base.text import escaped
+from labtools.base.text import escaped, visible
 
 MAX_STUDIES = 10_000
 
@@ -277,10 +277,20 @@ def quiz(
 
 
 @app.command()
-def validate() -> None:
-    """Print every published figure beside ours, as Markdown. Fails if one has moved."""
-    from labtools import published
+def validate(
+    cases: Annotated[Path | None, typer.Argument(help="A folder of your reference cases.")] = None,
+    report: Annotated[Path | None, typer.Option(help="Write FILE.html, to print and sign.")] = None,
+) -> None:
+    """Check the published figures and your own on this computer. Fails if one has moved."""
+    from labtools.published import reference_cases
+    from labtools.published.record import ValidationRecord
 
-    page, agreed = published.validation_page()
-    print(page, end="")
-    raise typer.Exit(0 if agreed else 1)
+    with _refusals():
+        if report and report.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"{report}: end its name with .html. A browser prints that to PDF.")
+        with progress.shown():
+            record = ValidationRecord(reference_cases.checked_folder(cases) if cases else ())
+        if report:
+            disk.write_whole(report, record.html())
+    print(record.verdict if report else visible(record.markdown()).rstrip("\n"))
+    raise typer.Exit(0 if record.passes else 1)

@@ -14,7 +14,7 @@ from labtools.base.numbers import format_in_full
 from labtools.base.presentation import Entry, FormattedNumber, Markup, Tabular
 from labtools.base.resources import plotly_source
 from labtools.base.text import escaped, visible
-from labtools.base.version import __version__
+from labtools.base.version import PRODUCT
 from labtools.documents.certificate.content import Stated, how_u_is_stated
 from labtools.documents.entries import inputs_table, keys_of
 from labtools.documents.live_budget import with_formulas
@@ -86,7 +86,7 @@ def _provenance(evaluation: Evaluation) -> str:
     run = "no Monte Carlo run, so no seed"
     if runs:
         run = f"Monte Carlo seed {runs[0].seed}, {runs[0].trials:,} trials"
-    return f"Metrology Workbooks {__version__}; {run}."
+    return f"{PRODUCT}; {run}."
 
 
 def _identity(study: Study) -> list[tuple[str, str]]:

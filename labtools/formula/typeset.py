@@ -89,7 +89,7 @@ def mathml(node: Node) -> str:
 
     match node:
         case Constant(value):
-            return f"<mn>{value:.15g}</mn>".replace("-", "−")
+            return f"<mn>{format_for_display(format_in_full(value))}</mn>"
         case Measured():
             return _measured(node)
         case Symbol(name):
@@ -116,3 +116,14 @@ def mathml(node: Node) -> str:
 
 def equation(name: str, node: Node) -> str:
     return f'<math displaystyle="true">{symbol(name)}<mo>=</mo>{mathml(node)}</math>'
+
+
+def breakable_equation(name: str, node: Node) -> str:
+    """Each term of a sum is set by itself, since a browser breaks no line inside MathML."""
+    (sign, first), *others = node.terms if isinstance(node, Sum) else [(1, node)]
+    terms = (
+        f'<math displaystyle="true"><mo form="infix">{"+" if sign > 0 else "−"}</mo>'
+        f"{mathml(Sum(((1, term),)))}</math>"
+        for sign, term in others
+    )
+    return "<wbr>".join([equation(name, first if sign > 0 else Sum(((sign, first),))), *terms])

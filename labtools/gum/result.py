@@ -137,7 +137,7 @@ class Result:
     @property
     def name(self) -> str:
         """The measurand's name."""
-        return self.measurand.name
+        return str(self.measurand.name)
 
     @property
     def unit(self) -> str:

@@ -7,6 +7,11 @@ from decimal import Decimal
 from labtools.base.errors import join_names
 from labtools.base.presentation import Entry, FormattedNumber, Tabular, entry_text, rounded
 
+LEGEND = """\
+A figure agrees (✓) if ours rounds to the printed one, or lies within the tolerance in its note.
+Where the print differs (≠), ours is held to the figure of a separate calculation instead.
+"""
+
 
 class MovedError(AssertionError):
     """A computed figure no longer agrees with its source."""
@@ -60,7 +65,12 @@ class Comparison:
         return self.table()
 
     def markdown(self) -> str:
-        table = self.table()
-        lines = [table.header, ["---", "--:", "--:", "---", "---"], *table.rows]
-        rows = (f"| {' | '.join(map(entry_text, line))} |" for line in lines)
-        return "\n".join([f"## {self.title}", "", *rows, ""])
+        return as_markdown(self.table())
+
+
+def as_markdown(table: Tabular) -> str:
+    rule = ["--:" if table.is_numeric(i) else "---" for i in range(len(table.header))]
+    rows = (
+        f"| {' | '.join(map(entry_text, line))} |" for line in (table.header, rule, *table.rows)
+    )
+    return "\n".join([f"## {table.title}", "", *rows, ""])

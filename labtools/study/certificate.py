@@ -4,11 +4,21 @@ import datetime
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    StrictBool,
+    field_validator,
+    model_validator,
+)
 
-from labtools.base.errors import InputError, quoted
+from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.keys import key, key_at
+from labtools.base.phrases import phrase
 from labtools.base.schema import Section
+from labtools.base.translation import ENGLISH, LANGUAGES, Language, shipped_wording, writes_commas
+from labtools.study.attachments import Logo, Translation
 
 MAX_STANDARDS = 30
 # ISO 3166-1, and the XK that Kosovo uses.
@@ -26,12 +36,16 @@ _COUNTRIES = (
 _MISTAKEN = {"UK": "GB", "EL": "GR"}
 
 _PRINTED_ORDER = (
-    "number date due item manufacturer serial customer place standards conditions remarks "
-    "laboratory address country operator approved_by"
+    "number replaces received date issued due item manufacturer serial customer place standards "
+    "conditions procedure remarks laboratory address country accreditation operator approved_by"
 )
 # The entries that stay from one job to the next.
-LABORATORY_KEYS = ("laboratory", "address", "country", "operator", "approved_by", "decimal_comma")
-PLACES = {"laboratory": "At the laboratory", "customer": "At the customer's"}
+LABORATORY_KEYS = (
+    *("laboratory", "address", "country", "accreditation", "logo", "operator", "approved_by"),
+    *("procedure", "language", "translation", "decimal_comma"),
+)
+PLACES = {"laboratory": phrase("At the laboratory"), "customer": phrase("At the customer's")}
+_COUNTRY_FOR_LANGUAGE = {"ua": "uk", "cz": "cs", "si": "sl", "gb": "en"}
 
 
 def _text(most: int) -> BeforeValidator:
@@ -65,30 +79,62 @@ ShortText = Annotated[str | None, _text(200)]
 LongText = Annotated[str | None, _text(500)]
 
 
+def _one_or_two(given: Any) -> str | tuple[str, ...] | None:
+    if given is None or isinstance(given, str):
+        return given and given.strip().lower()
+    if not isinstance(given, list | tuple) or not 0 < len(given) < 3:
+        raise InputError('give one language or two, as "pl" or ["pl", "en"].')
+    return tuple(dict.fromkeys(str(code).strip().lower() for code in given))
+
+
 class Certificate(Section):
     """Every key is optional until a certificate is asked for."""
 
-    number: CertificateNumber = key("Certificate number", "Every certificate needs one.", None)
-    date: Day | None = key("Date of calibration", "As 2026-04-12 or 12.04.2026.", None)
-    due: Day | None = key("Next calibration due", "If it was agreed with the customer.", None)
-    laboratory: ShortText = key("Laboratory", "Its name. Every certificate needs it.", None)
+    number: CertificateNumber = key(
+        phrase("Certificate number"), "Every certificate needs one.", None
+    )
+    date: Day | None = key(phrase("Date of calibration"), "As 2026-04-12 or 12.04.2026.", None)
+    received: Day | None = key(phrase("Date of receipt"), "When the item came in.", None)
+    issued: Day | None = key(
+        phrase("Date of issue"), "Without it, a line to fill in by hand.", None
+    )
+    replaces: CertificateNumber = key(
+        phrase("Replaces certificate"), "The amended one's number.", None
+    )
+    due: Day | None = key(
+        phrase("Next calibration due"), "If it was agreed with the customer.", None
+    )
+    laboratory: ShortText = key(phrase("Laboratory"), "Its name. Every certificate needs it.", None)
     address: LongText = key("Address", "The laboratory's address.", None)
     country: str | None = key("Country", "The laboratory's two letters of ISO 3166.", None)
-    customer: LongText = key("Customer", "The name, and then the address.", None)
-    item: LongText = key("Item", "What was calibrated. Every certificate needs it.", None)
-    manufacturer: ShortText = key("Manufacturer", "The item's manufacturer.", None)
-    serial: ShortText = key("Serial number", "The item's serial number.", None)
+    customer: LongText = key(phrase("Customer"), "The name, and then the address.", None)
+    item: LongText = key(phrase("Item"), "What was calibrated. Every certificate needs it.", None)
+    manufacturer: ShortText = key(phrase("Manufacturer"), "The item's manufacturer.", None)
+    serial: ShortText = key(phrase("Serial number"), "The item's serial number.", None)
     place: Literal["laboratory", "customer"] | None = key(
-        "Place of calibration", "Where the work was done.", None, options=PLACES
+        phrase("Place of calibration"), "Where the work was done.", None, options=PLACES
     )
     standards: Annotated[tuple[LongText, ...], Field(max_length=MAX_STANDARDS)] | None = key(
-        "Standards used", "A list, each with its own certificate's number.", None
+        phrase("Standards used"), "A list, each with its own certificate's number.", None
     )
-    conditions: LongText = key("Conditions", "Such as temperature, humidity and medium.", None)
-    operator: ShortText = key("Calibrated by", "The person who did the work.", None)
-    approved_by: ShortText = key("Approved by", "The person who signs.", None)
-    remarks: Annotated[str | None, _text(5000)] = key("Remarks", "Any further text.", None)
-    decimal_comma: StrictBool | None = key("Print decimal commas", "On paper only.", None)
+    conditions: LongText = key(
+        phrase("Conditions"), "Such as temperature, humidity and medium.", None
+    )
+    operator: ShortText = key(phrase("Calibrated by"), "The person who did the work.", None)
+    approved_by: ShortText = key(phrase("Approved by"), "The person who signs.", None)
+    remarks: Annotated[str | None, _text(5000)] = key(phrase("Remarks"), "Any further text.", None)
+    procedure: LongText = key(phrase("Procedure"), "It replaces our sentence on the method.", None)
+    accreditation: Annotated[str | None, _text(1000)] = key(
+        phrase("Accreditation"), "The laboratory's own statement, printed as typed.", None
+    )
+    logo: Logo | None = key("Logo", "A PNG or JPEG of at most 300 kB.", None)
+    translation: Translation | None = key("Your own translation", "A .po file.", None)
+    language: Annotated[str | tuple[str, ...] | None, PlainValidator(_one_or_two)] = key(
+        "Language", "Its two letters, or a list of two. Without it, English.", None
+    )
+    decimal_comma: StrictBool | None = key(
+        "Decimal mark", "On paper only. Without it, the first language's.", None
+    )
 
     @field_validator("country", mode="before")
     @classmethod
@@ -110,10 +156,45 @@ class Certificate(Section):
         return listed
 
     @model_validator(mode="after")
-    def _is_due_later(self) -> Self:
-        if self.date and self.due and self.due < self.date:
-            raise InputError("this is before the date of calibration. Correct one of them.", "due")
+    def _is_in_order(self) -> Self:
+        for name in ("due", "issued"):
+            if self.date and (getattr(self, name) or self.date) < self.date:
+                problem = "this is before the date of calibration. Correct one of them."
+                raise InputError(problem, name)
+        if self.date and self.received and self.received > self.date:
+            problem = "this is after the date of calibration. Correct one of them."
+            raise InputError(problem, "received")
+        if self.replaces and self.replaces == self.number:
+            problem = "this is the certificate's own number. Give the new one another."
+            raise InputError(problem, "replaces")
         return self
+
+    @model_validator(mode="after")
+    def _has_known_languages(self) -> Self:
+        known = [*LANGUAGES, *([self.translation.catalogue.language] if self.translation else [])]
+        for code in (code for code in self.language_codes if code not in known):
+            advice = f"Choose {join_names(known).replace(' and ', ' or ')}, or give a translation."
+            if code in _COUNTRY_FOR_LANGUAGE:
+                advice = f"Did you mean {quoted(_COUNTRY_FOR_LANGUAGE[code])}?"
+            raise InputError(f"there is no wording for {quoted(code)}. {advice}", "language")
+        return self
+
+    @property
+    def language_codes(self) -> tuple[str, ...]:
+        given = self.language or ENGLISH
+        return (given,) if isinstance(given, str) else given
+
+    def languages(self, *, on_paper: bool) -> list[Language]:
+        """The laboratory's translation goes before ours. The XML always has decimal points."""
+        own, codes = self.translation and self.translation.catalogue, self.language_codes
+        has_commas = on_paper and (
+            writes_commas(codes[0]) if self.decimal_comma is None else self.decimal_comma
+        )
+        corrected = {own.language: own.wording} if own else {}
+        return [
+            Language(code, {**shipped_wording(code), **corrected.get(code, {})}, has_commas)
+            for code in codes
+        ]
 
     def in_words(self) -> dict[str, str]:
         """The entries that are given, by their keys."""

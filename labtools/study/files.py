@@ -13,9 +13,10 @@ import tomli_w
 
 from labtools.base import disk, limits
 from labtools.base.errors import InputError
-from labtools.base.paths import Data
+from labtools.base.paths import Data, get_path
 from labtools.base.version import FORMAT, __version__
 from labtools.study import job
+from labtools.study.attachments import ATTACHMENTS, named_attachments, with_attachments
 from labtools.study.core import Study
 from labtools.study.table_input import TableFile, TableOfKeys, with_file, with_keys_of_file
 from labtools.study.workbook import is_method, study_class
@@ -24,6 +25,7 @@ from labtools.tables.columns import ExpectedHeader
 from labtools.tables.table import Guess, Table
 
 EMBEDDED = '<pre id="labtools-study" hidden>'
+EXPECTED = "expected"  # the section that makes a study file a reference case
 
 
 def load(
@@ -68,7 +70,9 @@ def from_file(
         TableFile.take_from(data)
         kind = study_class(data["method"]) if is_method(data.get("method")) else Study
         others = kind.other_files(data, path.parent)
-        data = kind.with_other_files(data, path.parent)
+        others += named_attachments(data, path.parent).values()
+        data = with_attachments(kind.with_other_files(data, path.parent), path.parent)
+        data.pop(EXPECTED, None)
         return from_data(data).read_from([path, *named.values(), *others])
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
@@ -110,7 +114,7 @@ def loads(content: bytes, name: str) -> Study:
 def browser_data(content: bytes, name: str, encoding: str | None = None) -> Data:
     """A study's keys, without those that are for a file which it names."""
     data = parse_data(content, name, encoding)
-    return {k: v for k, v in data.items() if k not in TableFile.model_fields}
+    return {k: v for k, v in data.items() if k not in (*TableFile.model_fields, EXPECTED)}
 
 
 def expected_header(data: Data) -> ExpectedHeader:
@@ -176,13 +180,23 @@ def dumps(study: Study) -> str:
 
 def draft_text(draft: Data) -> str:
     """A study file for keys as they were typed, right or wrong."""
-    data: Data = draft | {"written_by": __version__}
+    data, attached = without_attachments(draft | {"written_by": __version__})
     table: Table | None = data.pop("readings", None)
     opening = {key: data.pop(key, None) for key in ("format", "method", "title", "written_by")}
     last = ("coverage", "monte_carlo", "decision", "view", "certificate", "unconfirmed")
     closing = {key: data.pop(key, None) for key in last}
     lines = toml_lines(opening | data | closing)
-    return "\n".join([*lines, table_text(table) if table else ""])
+    return "\n".join([*lines, table_text(table) if table else ""]) + attachments_text(attached)
+
+
+def without_attachments(draft: Data) -> tuple[Data, Data]:
+    """The other keys, and the attachments by their paths. These stand last, since they are long."""
+    attached = {p: each for p in ATTACHMENTS if isinstance(each := get_path(draft, p), dict)}
+    return job.with_changes(draft, dict.fromkeys(attached)), attached
+
+
+def attachments_text(attached: Data) -> str:
+    return "".join("\n".join([f"\n[{path}]", *_pairs(keys), ""]) for path, keys in attached.items())
 
 
 def toml_lines(section: Data, path: str = "") -> list[str]:

@@ -17,6 +17,7 @@ from labtools.base.numbers import (
     is_typed,
 )
 from labtools.base.paths import Data
+from labtools.base.phrases import figures, joined, phrase
 from labtools.base.presentation import Entry, FormattedNumber, Markup, Tabular, rounded, with_unit
 from labtools.gum.conformity import OUTCOMES, acceptance_limits, limits_of
 from labtools.gum.monte_carlo import Simulation, tolerance
@@ -29,7 +30,20 @@ from labtools.views.figure import Figure
 
 MAX_BARS = 10
 MARKS = {"pass": "✓", "conditional pass": "(✓)", "conditional fail": "(✗)", "fail": "✗"}
-UNROUNDED = "Decisions use the unrounded figures."
+UNROUNDED = phrase("Decisions use the unrounded figures.")
+_PROCESS_SHAPES = {
+    "normal": phrase("normal"),
+    "rectangular": phrase("rectangular"),
+    "triangular": phrase("triangular"),
+    "arcsine": phrase("arcsine"),
+    "trapezoidal": phrase("trapezoidal"),
+    "curvilinear": phrase("curvilinear trapezoidal"),
+    "lognormal": phrase("lognormal"),
+    "gamma": phrase("gamma"),
+    "t": phrase("Student's t"),
+    "exponential": phrase("exponential"),
+    "poisson": phrase("Poisson"),
+}
 NO_RESULT = "There is nothing to state yet."
 NO_RUN = "Monte Carlo follows when the controls stop moving, if it is switched on under “Coverage”."
 
@@ -257,29 +271,43 @@ def overall_verdict(evaluation: Evaluation) -> list[Message]:
 
 
 def decision_rule(settings: Settings) -> str:
-    return f"{_rule_in_words(settings)} {UNROUNDED}"
-
-
-def _rule_in_words(settings: Settings) -> str:
     rule = settings.decision
-    band = f"The guard band is w = {format_number(rule.guard_band)} × U."
-    if rule.consumer_risk and rule.process:
-        items = rule.process.items()
-        others = f" For results without that process, w = {format_number(rule.guard_band)} × U."
-        band = (
-            f"The guard band w is the least with which at most {format_risk(rule.consumer_risk)} "
-            f"of all items are out of tolerance and accepted, for a {items.distribution} process "
-            f"with the mean {format_number(items.value, 9)} and the standard deviation "
-            f"{format_number(items.u)} in the unit of U.{others if rule.process_of else ''}"
-        )
-    elif not rule.guard_band:
-        return "Simple acceptance: a value within the limits passes, and any other fails."
-    if rule.binary:
-        return f"{band} The rule is binary: a value passes up to the limit less w, and then fails."
-    return (
-        f"{band} A value passes up to the limit less w, passes conditionally up to the limit, "
-        "fails conditionally up to the limit plus w, and then fails."
+    if not (rule.guard_band or (rule.consumer_risk and rule.process)):
+        simple = phrase("Simple acceptance: a value within the limits passes, and any other fails.")
+        return joined([simple, UNROUNDED])
+    outcomes = phrase(
+        "A value passes up to the limit less w, passes conditionally up to the limit, fails "
+        "conditionally up to the limit plus w, and then fails."
     )
+    if rule.binary:
+        outcomes = phrase(
+            "The rule is binary: a value passes up to the limit less w, and then fails."
+        )
+    return joined([*_guard_band(settings), outcomes, UNROUNDED])
+
+
+def _guard_band(settings: Settings) -> list[str]:
+    rule = settings.decision
+    factor = figures(format_number(rule.guard_band))
+    if not (rule.consumer_risk and rule.process):
+        return [phrase("The guard band is w = {factor} × U.", factor=factor)]
+    items = rule.process.items()
+    others = phrase("For results without that process, w = {factor} × U.", factor=factor)
+    return [
+        phrase(
+            "The guard band w is the least with which at most {risk} of all items are out of "
+            "tolerance and accepted.",
+            risk=figures(format_risk(rule.consumer_risk)),
+        ),
+        phrase(
+            "The process has the mean {mean} and the standard deviation {deviation}, in the unit "
+            "of U.",
+            mean=figures(format_number(items.value, 9)),
+            deviation=figures(format_number(items.u)),
+        ),
+        phrase("Its distribution is: {shape}.", shape=_PROCESS_SHAPES[items.distribution]),
+        others if rule.process_of else "",
+    ]
 
 
 def density(result: Result, *, prefer_draws: bool = False) -> Data | None:

@@ -230,6 +230,7 @@ const CONTROLS = {
   grid: Grid,
   rows: RowsControl,
   remembered: RememberedControl,
+  attachment: AttachmentControl,
   "library menu": LibraryMenu,
   "library editor": LibraryEditor,
   "library adder": LibraryAdder,

@@ -38,3 +38,9 @@ function widgetRoot(el, className) {
   el.append(root);
   return root;
 }
+
+function saveFile(name, bytes) {
+  const link = make("a", { href: URL.createObjectURL(new Blob([bytes])), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}

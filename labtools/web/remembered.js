@@ -1,5 +1,21 @@
-/* global GroupControl, make, setText */
-/* exported RememberedControl */
+/* global GroupControl, UploadControl, make, setText */
+/* exported AttachmentControl, RememberedControl */
+
+/** A file that is kept inside the study, such as a logo. */
+class AttachmentControl {
+  constructor(act, spec) {
+    this.name = make("span", { className: "lt-note" });
+    this.remove = make("button", { className: "lt-mend", ariaLabel: `Remove: ${spec.label}`, onclick: () => act(null) }, "Remove");
+    this.element = new UploadControl(act, { ...spec, label: `${spec.label}…` }).element;
+    this.element.className = "lt-attachment";
+    this.element.append(this.name, this.remove);
+  }
+
+  update({ value }) {
+    setText(this.name, value?.name ?? (value ? String(value) : ""));
+    this.remove.hidden = !value;
+  }
+}
 
 /**
  * A group whose entries the browser keeps for the next job, in any workbook.
@@ -13,9 +29,9 @@ class RememberedControl {
   constructor(act, spec, edit) {
     this.edit = edit;
     this.name = `labtools ${spec.id}`;
-    this.group = new GroupControl(act, spec, (id, value) => {
+    this.group = new GroupControl(act, spec, (id, value, content) => {
       this.typed.add(id);
-      edit(id, value);
+      edit(id, value, content);
     });
     this.words = make("span");
     this.fillButton = make("button", { className: "lt-mend", onclick: () => this.fill() }, "Fill in");
@@ -44,10 +60,11 @@ class RememberedControl {
     this.showNote();
   }
 
-  /** As one gesture, which is one step to undo. */
+  /** As one gesture, which is one step to undo. A translation goes first, since it can bring a language. */
   fill() {
     const gesture = `fill ${Date.now()}`;
-    for (const [id, value] of Object.entries(this.kept)) this.edit(id, value, undefined, gesture);
+    const rank = ([id, value]) => (typeof value === "object" ? -1 : this.group.spec.children.findIndex((child) => child.id === id));
+    for (const [id, value] of Object.entries(this.kept).sort((a, b) => rank(a) - rank(b))) this.edit(id, value, undefined, gesture);
   }
 
   showNote() {
@@ -63,7 +80,7 @@ class RememberedControl {
     if (waiting) return;
     this.isEmpty = !spec.children.some(({ value }) => value);
     // A fault elsewhere may hide one here, so an entry waits until the whole study is sound.
-    const accepted = fault ? [] : spec.children.filter(({ id }) => this.typed.delete(id));
+    const accepted = fault ? [] : spec.children.filter((child) => this.typed.delete(child.id) && "value" in child);
     if (accepted.length) this.keep({ ...this.kept, ...Object.fromEntries(accepted.map(({ id, value }) => [id, value])) });
     this.showNote();
     if (this.isEmpty && !this.wasShown) queueMicrotask(() => this.fill());

@@ -1,9 +1,3 @@
-function saveFile(name, bytes) {
-  const link = make("a", { href: URL.createObjectURL(new Blob([bytes])), download: name });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
-
 class Tabs {
   element = make("div", { className: "lt-tabs", role: "tablist" });
 
@@ -103,6 +97,7 @@ class Workbench {
         ["Report", "Your record, with the budgets", () => this.act({ action: "download", value: "html" })],
         ["Certificate…", "For the customer: to print, or as XML", () => this.act({ action: "tab", value: -1 })],
         ["xlsx", "The tables as a spreadsheet", () => this.act({ action: "download", value: "xlsx" })],
+        ...(this.frame.canSave ? [["Keep as a reference case", "The study with its figures, to check an upgrade", () => this.act({ action: "download", value: "case" })]] : []),
       ]).element,
       this.sharing?.button ?? "",
       this.strip?.button ?? "",

@@ -1,5 +1,6 @@
 """The certificate's form, with its preview."""
 
+import contextlib
 from collections.abc import Callable
 from functools import partial
 from html import escape
@@ -8,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from labtools.base.errors import InputError, join_names
 from labtools.base.paths import Data, get_path, set_path
 from labtools.base.presentation import Markup
+from labtools.base.translation import CATALOGUES, ENGLISH, LANGUAGES
+from labtools.study.attachments import ATTACHMENTS, Translation
 from labtools.study.certificate import PLACES, Certificate
 from labtools.study.core import Evaluation
 from labtools.views.blocks import Paper
@@ -18,8 +21,8 @@ from labtools.widgets.controls import (
     Controls,
     Group,
     Hint,
+    KeyControl,
     Text,
-    Toggle,
 )
 from labtools.widgets.page import Tab
 from labtools.widgets.state import State
@@ -43,8 +46,8 @@ def entry(key: str) -> Binding:
         return "\n".join(map(str, given)) if isinstance(given, list | tuple) else given
 
     def store(page: State, value: Any) -> Data:
-        draft = set_path(page.draft, path, value or None)
-        return set_path(draft, "certificate", draft["certificate"] or None)
+        draft = set_path(page.draft, path, None if value == "" else value)
+        return set_path(draft, "certificate", draft.get("certificate") or None)
 
     return Binding(path, get, store)
 
@@ -55,6 +58,82 @@ def _text(key: str, empty: str = "", **shape: Any) -> Text:
 
 def _lines(key: str, empty: str = "") -> Text:
     return _text(key, empty, lines=2, is_prose=True)
+
+
+class Attached(KeyControl):
+    """A file that is kept inside the study. The browser sends a remembered one as its keys."""
+
+    def describe(self, page: State) -> Data:
+        accept = ATTACHMENTS[self.key].endings
+        return {"type": "attachment", "accept": accept, "value": self.value(page)}
+
+    def apply(self, page: State, value: Any, content: bytes) -> Data:
+        kind = ATTACHMENTS[self.key]
+        if value is not None:
+            attached = (
+                kind.parse(value) if isinstance(value, dict) else kind.of_file(str(value), content)
+            )
+            value = attached.model_dump()
+        return super().apply(page, value, content)
+
+
+class _DecimalMark(Choice):
+    def read(self, entered: Any) -> Any:
+        """A browser may remember the tick of an earlier release."""
+        return super().read(str(entered) if entered is True else entered)
+
+
+def _language(place: int) -> Binding:
+    """The first or the second of the key's one or two languages."""
+    whole = entry("language")
+
+    def codes(page: State) -> list[str | None]:
+        given = get_path(page.draft, whole.key) or ENGLISH
+        return [*(given if isinstance(given, list | tuple) else [given]), None][:2]
+
+    def get(page: State) -> str | None:
+        code = codes(page)[place]
+        return None if code == ENGLISH and not place else code
+
+    def store(page: State, code: str | None) -> Data:
+        first, second = [code or ENGLISH, codes(page)[1]] if not place else [codes(page)[0], code]
+        one = None if first == ENGLISH else first
+        return whole.set(page, one if second in (None, first) else (first, second))
+
+    return Binding(whole.key + ".second" * place, get, store, owns=(whole.key,))
+
+
+def _download_wording(page: State) -> Data:
+    """The catalogue of the first language that is not English; or else an empty one."""
+    codes = (_language(place).get(page) for place in (0, 1))
+    code = next((code for code in codes if code in LANGUAGES and code != ENGLISH), None)
+    path = CATALOGUES / (f"{code}.po" if code else "certificate.pot")
+    page.download = f"certificate-{code or 'new'}.po", path.read_bytes()
+    return page.draft
+
+
+def _languages(page: State) -> Controls:
+    others = {code: name for code, name in LANGUAGES.items() if code != ENGLISH}
+    with contextlib.suppress(InputError):
+        own = Translation.parse(get_path(page.draft, "certificate.translation"))
+        if own.catalogue.language != ENGLISH:
+            others.setdefault(own.catalogue.language, f"As in {own.name}")
+    english = LANGUAGES[ENGLISH]
+    marks = {None: "As is usual in the language", True: "Comma", False: "Point"}
+    return [
+        Choice(_language(0), "Language", {None: english, **others}, half=True),
+        Choice(
+            _language(1), "Second language", {None: "None", ENGLISH: english, **others}, half=True
+        ),
+        Hint(
+            "certificate.about-languages",
+            "The translations are model-translated, and no metrologist has reviewed them. Read "
+            "yours before you send it. To correct it, download the wording and load your copy.",
+        ),
+        Button("Download the wording", _download_wording),
+        Attached(entry("translation")),
+        _DecimalMark(entry("decimal_comma"), options=marks),
+    ]
 
 
 def _issue(evaluation: Evaluation) -> "Issue":
@@ -121,8 +200,12 @@ FORM: Controls = (
         _text("serial", half=True),
         _lines("customer", f"the name, then the address; {_FOR_XML}"),
         _lines("standards", "one on each line, with its own certificate"),
-        _text("due", "year-month-day, if agreed", half=True),
         _text("conditions", "temperature, humidity, medium"),
+        _text("procedure", "your own name for it, in place of our sentence"),
+        _text("received", "year-month-day", half=True),
+        _text("issued", "year-month-day", half=True),
+        _text("due", "year-month-day, if agreed", half=True),
+        _text("replaces", "its number, if any", half=True),
         Choice(entry("place"), options={None: "Not stated", **PLACES}),
         _lines("remarks"),
     ),
@@ -133,7 +216,9 @@ FORM: Controls = (
         _text("country", f"as PL or DE; {_FOR_XML}"),
         _text("operator", _FOR_XML, half=True),
         _text("approved_by", half=True),
-        Toggle(entry("decimal_comma")),
+        _lines("accreditation", "your own statement, if any"),
+        Attached(entry("logo")),
+        _languages,
     ),
 )
 TAB = Tab("Certificate", preview, controls=FORM, is_form=True)

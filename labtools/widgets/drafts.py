@@ -33,7 +33,7 @@ class KeptDraft:
         self.place: Data = {"key": self.key, "ordinal": next(_made[self.key])}
         if not browser.worker:  # on the site all visitors get the same first frame
             self.place["id"] = uuid.uuid4().hex
-        self._table: Table | None = None
+        self._large: tuple[Table | None, Data] = None, {}  # the table and the attachments
         self._version = 0
 
     def description(self) -> Data:
@@ -44,10 +44,12 @@ class KeptDraft:
         if draft is self.opening or not page.study.can_be_saved:
             return found
         table: Table | None = draft.get("readings")
-        if table and len(table.rows) * len(table.header) > SMALL_TABLE:
-            self._version += table is not self._table
-            self._table, found["table"] = table, self._version
-            draft = draft | {"readings": None}
+        large = table if table and len(table.rows) * len(table.header) > SMALL_TABLE else None
+        draft, attached = files.without_attachments(draft)
+        if large or attached:
+            self._version += large is not self._large[0] or attached != self._large[1]
+            self._large, found["table"] = (large, attached), self._version
+            draft = draft | {"readings": None} if large else draft
         if table and table.lines and table.lines[-1] - table.lines[0] == len(table.rows) - 1:
             found |= {"source": table.source, "firstLine": table.lines[0]}
         is_start = page.draft is page.start
@@ -63,6 +65,7 @@ class KeptDraft:
         }
 
     def table(self) -> tuple[int, bytes]:
-        """The latest large table, as the end of a study file."""
-        text = files.table_text(self._table) if self._table else ""
+        """The latest large table and attachments, as the end of a study file."""
+        table, attached = self._large
+        text = (files.table_text(table) if table else "") + files.attachments_text(attached)
         return self._version, text.encode("utf-8", "replace")

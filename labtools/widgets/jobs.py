@@ -10,7 +10,7 @@ from labtools.widgets.state import State
 def with_laboratory(example: Data, draft: Data) -> Data:
     """An example's keys, with the laboratory's entries of the draft's certificate."""
     given = {key: get_path(draft, f"certificate.{key}") for key in LABORATORY_KEYS}
-    own = {key: entry for key, entry in given.items() if entry}
+    own = {key: entry for key, entry in given.items() if entry not in (None, "")}
     return example | {"certificate": example.get("certificate", {}) | own} if own else example
 
 

@@ -355,6 +355,12 @@ class Page(History):
                     raise
                 study, self.notice = self.draft, "Saved unfinished. Open it here to go on."
             return f"{stem}.toml", files.study_bytes(study)
+        if kind == "case":
+            from labtools.published.reference_cases import case_content
+
+            content = case_content(self.completed("kept as a reference case", whole=True))
+            self.notice = "Keep it in one folder with the others. The front page checks them."
+            return f"{stem}.case.toml", content
         from labtools.documents import report  # slow to import, and seldom needed
 
         evaluation = self.completed("reported", whole=True)

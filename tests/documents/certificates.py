@@ -4,6 +4,7 @@ import datetime
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
+import labtools
 from labtools.documents.certificate import dcc, paper
 from labtools.documents.certificate.issue import Issue
 
@@ -17,6 +18,18 @@ ENTRIES = {
     "item": "The item",
     "operator": "The operator",
 }
+STATED = {"address": "A street", "standards": ["A standard"], "conditions": "20 °C"}
+PNG = bytes.fromhex(  # one pixel
+    "89504e470d0a1a0a0000000d4948445200000001000000010802000000907753de0000000c494441"
+    "54789c63606068000000840081c975ee920000000049454e44ae426082"
+)
+
+
+def certifiable(method, name):
+    """An example, with few trials where its result needs any."""
+    example = labtools.example(method, name)
+    is_drawn = example.rule == "monte-carlo" or name == "jcgm101-9-4"
+    return example.replace(monte_carlo={"trials": 5000} if is_drawn else None)
 
 
 def issue(study, **entries):
@@ -28,9 +41,10 @@ class Printed(HTMLParser):
 
     def __init__(self, issue):
         super().__init__()
-        self.tags, self.text, self.cells, self.in_table = [], "", [], False
+        self.tags, self.pieces, self.cells, self.in_table = [], [], [], False
         self.content = paper.html(issue)
         self.feed(self.content.decode())
+        self.text = "".join(self.pieces)
         self.tables = [
             [dict(zip(header, row, strict=True)) for row in rows] for header, *rows in self.cells
         ]
@@ -49,9 +63,9 @@ class Printed(HTMLParser):
         self.in_table = self.in_table and tag != "table"
 
     def handle_data(self, data):
-        self.text += data * (self.tags[-1:] != ["style"])
+        self.pieces += [data] * (self.tags[-1:] != ["style"])
         if self.in_table:
-            self.cells[-1][-1][-1] += data
+            self.cells[-1][-1][-1] += data.replace("\u00a0", " ")
 
 
 class Digital:
@@ -68,7 +82,10 @@ class Digital:
             each for each in self.root.iterfind(".//dcc:result", SPACES) if _name(each) == title
         )
         rows = result.iterfind("dcc:data/dcc:list/dcc:list", SPACES)
-        return [{_name(quantity): _figures(quantity) for quantity in row} for row in rows]
+        return [
+            {_name(each): _figures(each) for each in row.iterfind("dcc:quantity", SPACES)}
+            for row in rows
+        ]
 
 
 def _name(element):
@@ -78,10 +95,13 @@ def _name(element):
 def _figures(quantity):
     leaves = quantity.iterfind("si:real//*", SPACES)
     found = {leaf.tag.partition("}")[2]: leaf.text for leaf in leaves if not len(leaf)}
-    limits = quantity.iterfind(".//dcc:metaData/dcc:data//si:value", SPACES)
+    limits = {
+        each.get("refType"): float(each.findtext(".//si:value", namespaces=SPACES))
+        for each in quantity.iterfind(".//dcc:metaData/dcc:data/dcc:quantity", SPACES)
+    }
     return found | {
-        "words": quantity.findtext("dcc:noQuantity/dcc:content", namespaces=SPACES),
         "decision": quantity.findtext(".//dcc:conformity", namespaces=SPACES),
-        "limits": [float(limit.text) for limit in limits],
+        "limits": [limit for role, limit in limits.items() if "tolerance" in role],
+        "by role": limits,
         "role": quantity.get("refType"),
     }

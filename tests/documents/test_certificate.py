@@ -11,8 +11,7 @@ import labtools
 from labtools.documents.certificate import dcc, dsi, paper
 from labtools.documents.certificate.issue import EXAMPLE, Issue
 from labtools.study import files as studies
-from labtools.study.certificate import Certificate
-from tests.documents.certificates import ENTRIES, Digital, Printed, issue
+from tests.documents.certificates import ENTRIES, STATED, Digital, Printed, certifiable, issue
 from tests.helpers import EXAMPLES, codes, command, linear, refused, study, table, with_code
 
 DECISIONS = {"pass": "pass", "fail": "fail"}
@@ -31,9 +30,7 @@ def number(text):
 
 @pytest.mark.parametrize(("method", "name"), EXAMPLES)
 def test_the_xml_and_the_paper_have_the_figures_of_the_json(method, name):
-    example = labtools.example(method, name)
-    is_drawn = example.rule == "monte-carlo" or name == "jcgm101-9-4"
-    made = issue(example.replace(monte_carlo={"trials": 5000} if is_drawn else None))
+    made = issue(certifiable(method, name))
     results, printed, digital = made.evaluation.to_json()["results"], Printed(made), Digital(made)
     assert EXAMPLE in printed.text and EXAMPLE in digital.text and "script" not in printed.tags
     assert len(printed.content) < 100_000
@@ -55,12 +52,13 @@ def test_the_xml_and_the_paper_have_the_figures_of_the_json(method, name):
             assert found["valueExpandedMU"] == result["rounded"]["U"]
             assert float(found["coverageFactor"]) == approx(result["k"], abs=0.00501)
         assert found["decision"] == DECISIONS.get(stated.decision)
-        (expanded,) = (text for heading, text in line.items() if re.match(r"U( \(|$)", heading))
+        *_, expanded = (text for heading, text in line.items() if re.match(r"U( \(|$)", heading))
         assert expanded.split()[0] == result["rounded"]["U"]
         assert line.get("Decision", "") == (stated.decision or "")
-        if method not in ("model", "cmm") and name != "pendulum":
-            role = "basic_nominalValue" if method == "gauge-block" else "basic_referenceValue"
-            assert role in [each["role"] for each in quantities.values()]
+        assert found["role"] in ("basic_measuredValue", "basic_measurementError")
+        has_a_standard = method in ("pressure", "calibration") and name != "pendulum"
+        roles = [each["role"] for each in quantities.values()]
+        assert roles.count("basic_referenceValue") == has_a_standard
 
 
 RUN = table(
@@ -70,7 +68,7 @@ PRESSURE = {"unit": "bar", "readings": RUN, "reference": {"constant": 0.02}, "mp
 
 
 def test_a_pressure_point_has_both_directions():
-    made = issue(study("pressure", **PRESSURE, coverage={"rule": "fixed"}))
+    made = issue(study("pressure", **PRESSURE, coverage={"rule": "fixed"}), **STATED)
     # s = 0.0365 from four readings, 0.01 from the standard and 0.02/√12 from the zero.
     assert Printed(made).tables[0][1] == {
         "Applied pressure (bar)": "5",
@@ -86,7 +84,12 @@ def test_a_pressure_point_has_both_directions():
     point = Digital(made).rows()[1]
     assert [point["Applied pressure"][key] for key in ("value", "unit")] == ["5", r"\bar"]
     assert point["Reading, falling"]["value"] == "5.080"
-    assert point["Error at 5 bar"]["limits"] == [-0.1, 0.1]
+    assert point["Error at 5 bar"]["by role"] == {
+        "basic_toleranceLimitLower": -0.1,
+        "basic_toleranceLimitUpper": 0.1,
+        "basic_acceptanceLimitLower": -0.057,
+        "basic_acceptanceLimitUpper": 0.057,
+    }
     assert not made.is_example and not made.warnings()
 
 
@@ -122,14 +125,15 @@ def test_a_size_is_in_mm_with_its_u_in_um():
     length = {"kind": "distance", "points": {"A": [0, 0, 0], "B": [100, 0, 0]}, "nominal_mm": 100}
     length |= {"deviations": [-5, 10], "measured_mm": 100.00372}
     machine = {"mpe_constant_um": 2.2, "divisor": 2}
-    made = issue(study("cmm", machine=machine, characteristic=[length]))
+    made = issue(study("cmm", machine=machine, characteristic=[length]), **STATED)
     (row,) = Printed(made).tables[0]
-    assert [row[name] for name in ("Value (mm)", "U (µm)", "Limits (mm)")] == [
+    assert [row[name] for name in ("Value (mm)", "U (mm)", "U (µm)", "Limits (mm)")] == [
         "100.0037",
+        "0.0022",
         "2.2",
         "99.995 to 100.01",
     ]
-    assert Digital(made).rows()[0]["Nominal"]["value"] == "100"
+    assert Digital(made).rows()[0]["Nominal value"]["value"] == "100"
     assert not made.warnings()
     unmeasured = made.evaluation.study.replace({"characteristic.0.measured_mm": None})
     assert codes(issue(unmeasured).warnings())[0] == "value-from-points"
@@ -143,7 +147,8 @@ def test_a_curve_has_its_equation_and_corrections():
     ]
     assert [float(a["value"]) for a in coefficients] == approx([-0.1712, 0.00218], rel=2e-3)
     assert [a["valueStandardMU"] for a in coefficients] == ["0.0029", "0.00067"]
-    assert re.search(r"y = -0,171\d* \+ 0,00218\d*\*\(x - 20\)", Printed(made).text)
+    assert re.search(r"y=−0,171\d*\+0,00218\d*⋅\(x−20\)", Printed(made).text)
+    assert "math" in Printed(made).tags and Printed(made).tables[0][0]["ν"] == "9"
     for row in Digital(made).rows("Along the curve"):
         t, correction = (float(quantity["value"]) for quantity in row.values())
         assert correction == approx(-0.1712 + 0.00218 * (t - 20), abs=2e-4)
@@ -167,7 +172,7 @@ def test_a_pair_has_its_coefficients_and_its_verdict():
     failing = issue(study("heat-meter", readings=table(rows)))
     assert Printed(failing).tables[2][0]["Verdict"] == "does not conform"
     batch = issue(linear("heat-meter", "batch"))
-    assert codes(batch.warnings())[-1] == "pair-not-chosen"
+    assert "pair-not-chosen" in codes(batch.warnings())
 
 
 @pytest.mark.parametrize(("k", "dof"), [(2, None), (3, None), (2, 4), (6, None)])
@@ -262,8 +267,8 @@ def test_an_extrapolation_is_marked_and_a_missing_standard_warned_of():
     printed = Printed(made)
     assert [row["Note"] for row in printed.tables[0]] == ["", "extrapolated"]
     assert "from 21.521 °C to 26.511 °C" in printed.text
-    assert Digital(made).rows()[1]["Note"]["words"] == "extrapolated"
-    assert codes(made.warnings())[-1] == "exact-reference"
+    assert "Note: extrapolated" in Digital(made).text
+    assert "exact-reference" in codes(made.warnings())
     block = study("gauge-block", nominal_mm=100, inputs={"difference_nm": {"standard": 8}})
     assert codes(issue(block).evaluation)[0] == "exact-reference"
 
@@ -280,7 +285,7 @@ def test_the_rule_is_stated_with_what_it_accepts():
     made = issue(linear("model", "ball-bearings"))
     printed = Printed(made)
     assert "at most 0.1 % of all items" in printed.text and "binary" in Digital(made).text
-    assert printed.tables[0][0]["Accepted (µm)"] == "≤ 1.67"
+    assert printed.tables[0][0]["Acceptance limits (µm)"] == "≤ 1.67"
 
 
 HOSTILE = "=1+1 <script>\"a'&amp;]]></td> {{7*7}} \x00\x1b\ufffe\u202e 1.5"
@@ -289,7 +294,11 @@ SEEN = "=1+1 <script>\"a'&amp;]]></td> {{7*7}} ␀␛�� 1.5"
 
 @pytest.mark.parametrize(
     "key",
-    sorted(Certificate.model_fields.keys() - {"date", "due", "country", "place", "decimal_comma"}),
+    [
+        *("number", "replaces", "laboratory", "address", "customer", "item", "manufacturer"),
+        *("serial", "standards", "conditions", "operator", "approved_by", "remarks"),
+        *("procedure", "accreditation"),
+    ],
 )
 def test_an_entry_stays_text(key):
     made = issue(one_input(), **{key: HOSTILE}, decimal_comma=True)
@@ -305,7 +314,9 @@ def test_a_results_name_stays_text_where_the_figures_get_commas():
     printed = Printed(made)
     row = printed.tables[0][0]
     assert row["Characteristic"] == "<b>No. 1.5</b> ␇" and row["k"] == "2,00"
-    assert "95,45 %" in printed.text and Digital(made).find("si:coverageFactor") == "2.00"
+    assert (
+        "approximately 95 %" in printed.text and Digital(made).find("si:coverageFactor") == "2.00"
+    )
 
 
 def test_nothing_is_made_up_or_claimed():
@@ -315,13 +326,36 @@ def test_nothing_is_made_up_or_claimed():
         "Manufacturer",
         "Serial",
         "Standards",
-        "Conditions",
         "None",
         "accredit",
         "17025",
     ):
         assert absent not in printed.text + digital.text
     assert digital.find("dcc:performanceLocation") == "other"
+    assert digital.find("dcc:influenceCondition/dcc:data//dcc:content") == "Not stated"
+    (missing,) = made.warnings()
+    assert "“Standards used”, “Conditions” and “Address”" in missing
+
+
+@pytest.mark.parametrize(
+    ("probability", "words"),
+    [(0.95, "is 95 %"), (0.9545, "is approximately 95 %"), (0.99, "is 99 %")],
+)
+def test_the_probability_in_words(probability, words):
+    assert words in Printed(issue(one_input(keys={"coverage": {"probability": probability}}))).text
+
+
+def test_the_laboratorys_procedure_dates_and_release():
+    dates = {"received": "2026-04-10", "issued": "2026-04-14"}
+    made = issue(linear("gauge-block"), procedure="P-7", replaces="2026-0399", **dates)
+    printed, digital = Printed(made), Digital(made)
+    for text in (printed.text, digital.text):
+        assert "P-7" in text and "was compared" not in text and "central length, at 20 °C" in text
+        assert labtools.__version__ in text
+    tags = "receiptDate", "issueDate", "replacedUniqueIdentifier"
+    expected = [*dates.values(), "2026-0399"]
+    assert [digital.find(f"dcc:{tag}") for tag in tags] == expected
+    assert all(text in printed.text for text in expected)
 
 
 def test_missing_entries_are_refused_by_name():
@@ -339,6 +373,13 @@ def test_missing_entries_are_refused_by_name():
     [
         ({"date": "04/12/2026"}, 'certificate.date: "04/12/2026" is no date'),
         ({"date": "2026-02-30"}, "is no date"),
+        ({"date": "2026-04-12", "issued": "2026-04-11"}, "issued: this is before the date"),
+        ({"date": "2026-04-12", "received": "2026-04-13"}, "received: this is after the date"),
+        ({"number": 7, "replaces": "7"}, "own number"),
+        ({"language": "ua"}, 'Did you mean "uk"'),
+        ({"language": "it"}, "or give a translation"),
+        ({"language": ["pl", "en", "de"]}, "one language or two"),
+        ({"logo": "logo.png"}, "only a study file on disk"),
         ({"country": "UK"}, "such as GB"),
         ({"country": "Poland"}, "two letters"),
         ({"number": "1" * 61}, "at most 60 characters"),
@@ -378,7 +419,7 @@ def test_a_stale_result_gives_no_certificate():
 
 
 def test_python_warns_and_writes(tmp_path):
-    exact = one_input(keys={"certificate": ENTRIES}, standard=0).evaluate()
+    exact = one_input(keys={"certificate": ENTRIES | STATED}, standard=0).evaluate()
     with pytest.warns(UserWarning, match="U is 0 for y") as said:
         labtools.certificate(exact, tmp_path / "c.xml")
     assert said[0].filename == __file__

@@ -38,6 +38,6 @@ def test_the_validation_page_is_current():
 
     run = command("validate")
     assert run.returncode == 0
-    assert without_draws(run.stdout) == without_draws(
-        (ROOT / "docs/validation.md").read_text("utf-8")
-    )
+    pages = run.stdout, (ROOT / "docs/validation.md").read_text("utf-8")
+    printed, kept = (without_draws(page[page.index("A figure agrees") :]) for page in pages)
+    assert printed == kept

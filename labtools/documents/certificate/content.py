@@ -18,12 +18,24 @@ from labtools.base.numbers import (
     round_result,
     significant,
 )
+from labtools.base.phrases import figures, joined, phrase
+from labtools.documents.certificate.dcc_reader import MEASURED
 from labtools.gum import student
 from labtools.gum.conformity import OUTCOMES, Outcome
 from labtools.gum.result import Result
 from labtools.gum.settings import Rule, Settings
 from labtools.study.core import Evaluation
 from labtools.views import common
+
+RESULTS, QUANTITY, VALUE = phrase("Results"), phrase("Quantity"), phrase("Value")
+NOTE = phrase("Note")
+CALCULATED = phrase("The results were calculated from the measured input quantities.")
+DECISIONS: dict[Outcome, str] = {
+    "pass": phrase("pass"),
+    "conditional pass": phrase("conditional pass"),
+    "conditional fail": phrase("conditional fail"),
+    "fail": phrase("fail"),
+}
 
 
 @dataclass(frozen=True)
@@ -82,15 +94,21 @@ class Stated:
     read_as: tuple[str, float] | None = None  # the value's unit on paper, and its size
     acceptance: tuple[float | None, float | None] = (None, None)  # where a process has a say
     is_the_cmc: bool = False
+    dof: float = math.inf  # of a k from Student's t distribution
+    guard_band: float = 0
 
     @classmethod
-    def of(cls, result: Result, *, is_absolute: bool | None = None, role: str = "") -> Self:
-        amount = replace(
-            beside(result, result.value, role), name=result.name, is_absolute=is_absolute
+    def of(cls, result: Result, *, is_absolute: bool | None = None, role: str = MEASURED) -> Self:
+        measurand, probability, shape = (
+            result.measurand,
+            result.probability,
+            result.output_distribution,
         )
-        measurand, probability = result.measurand, result.probability
-        if result.rule == "fixed" and result.output_distribution:
-            probability = student.coverage_probability(result.k, result.output_distribution.dof)
+        amount = replace(
+            beside(result, result.value, role), name=measurand.name, is_absolute=is_absolute
+        )
+        if result.rule == "fixed" and shape:
+            probability = student.coverage_probability(result.k, shape.dof)
         return cls(
             amount,
             result.U,
@@ -104,6 +122,20 @@ class Stated:
             measurand.read_as,
             (result.conformity and result.conformity.acceptance) or (None, None),
             result.cmc_applied,
+            shape.dof if shape and result.rule == "student" else math.inf,
+            result.conformity.guard_band if result.conformity else 0,
+        )
+
+    @property
+    def accepted(self) -> tuple[float | None, float | None]:
+        """The acceptance limits. There are none if the guard bands overlap."""
+        lower, upper = self.limits
+        lower = None if lower is None else lower + self.guard_band
+        upper = None if upper is None else upper - self.guard_band
+        return (
+            (None, None)
+            if lower is not None and upper is not None and lower > upper
+            else (lower, upper)
         )
 
     def expanded_text(self, size: float = 1) -> str:
@@ -153,14 +185,16 @@ class Listing:
 class Certified:
     """A method's part of a certificate.
 
-    Its sentences and notes get the certificate's decimal mark, so they hold no user's names.
+    Its own words are phrases, which are translated. A plain string in a cell or a heading is the
+    user's, and stays as it is.
     """
 
-    method: str
+    method: str  # which the laboratory's procedure replaces
     listings: Sequence[Listing]
     remarks: Sequence[str] = ()
     warnings: Sequence[Message] = ()  # for the laboratory only
     standards: Sequence[str] = ()  # that the study itself knows, besides those that were entered
+    meaning: str = ""  # what the results are, whatever the procedure
 
     @property
     def stated(self) -> list[Stated]:
@@ -171,8 +205,13 @@ class Certified:
     def all_remarks(self) -> list[str]:
         """With a count of the decisions, so that one fail among a hundred is not overlooked."""
         counts = Counter(each.decision for each in self.stated if each.decision)
-        parts = ", ".join(f"{counts[each]} {each}" for each in OUTCOMES if counts[each])
-        return [*([f"Decisions: {parts}."] if counts.total() > 1 else []), *self.remarks]
+        parts = (
+            phrase("{count} {decision}", count=counts[each], decision=DECISIONS[each])
+            for each in OUTCOMES
+            if counts[each]
+        )
+        summary = phrase("Decisions: {counts}.", counts=joined(parts, ", "))
+        return [*([summary] if counts.total() > 1 else []), *self.remarks]
 
     def decision_rule(self, settings: Settings) -> str:
         is_judged = any(each.decision for each in self.stated)
@@ -182,46 +221,50 @@ class Certified:
 def plain_certified(evaluation: Evaluation, absolute: Mapping[str, bool | None] = {}) -> Certified:
     """A plain table of the results. `absolute` says which temperatures are known to be absolute."""
     rows: list[dict[str, CertificateCell]] = [
-        {"Quantity": r.name, "Value": Stated.of(r, is_absolute=absolute.get(r.name))}
+        {QUANTITY: r.measurand.name, VALUE: Stated.of(r, is_absolute=absolute.get(r.name))}
         for r in evaluation.results
     ]
     correlation = evaluation.details.get("correlation", ())
     are_correlated = any(abs(r) > 0.1 for i, row in enumerate(correlation) for r in row[:i])
-    note = "The results share inputs, and so are correlated." if are_correlated else ""
-    method = "The results were calculated from the measured inputs by the laboratory's model."
-    return Certified(method, [Listing("Results", rows, note)])
-
-
-_FACTORS: dict[Rule, str] = {
-    "student": "k follows from Student's t distribution and the effective degrees of freedom",
-    "kurtosis": "k follows from the kurtosis of the result's distribution",
-    "fixed": "k is fixed",
-}
+    note = phrase("The results share inputs, and so are correlated.") if are_correlated else ""
+    return Certified(CALCULATED, [Listing(RESULTS, rows, note)])
 
 
 def how_u_is_stated(stated: Sequence[Stated]) -> str:
     """For results that may have been stated by several rules."""
-    sentences = []
-    rules = dict.fromkeys(each.rule for each in stated)
-    where = "For some results" if len(rules.keys() & _FACTORS) > 1 else "Here"
-    for rule in rules:
-        shares = sorted({float(each.probability_text) for each in stated if each.rule == rule})
-        ends = dict.fromkeys(format_number(100 * shares[end], 9) for end in (0, -1))
-        covers = f"a coverage probability of {' to '.join(ends)} %"
-        sentences.append(
-            f"{where} {_FACTORS[rule]}, and gives {covers}."
-            if rule in _FACTORS
-            else f"A coverage interval is the probabilistically symmetric one from a Monte Carlo "
-            f"propagation, for {covers}; U is then half its width."
-        )
-    if any(each.rule in _FACTORS for each in stated):
-        opening = (
+    rules, has_dof = {each.rule for each in stated}, any(each.dof < math.inf for each in stated)
+    sentences = {
+        phrase(
             "The expanded uncertainty U is the coverage factor k times the standard uncertainty."
-        )
-        sentences.insert(0, opening)
-    if any(each.is_the_cmc for each in stated):
-        sentences.append(
+        ): rules - {"monte-carlo"},
+        phrase("The value of k is fixed."): "fixed" in rules,
+        phrase("The value of k follows from the kurtosis of the result's distribution."): "kurtosis"
+        in rules,
+        phrase("The value of k is that of a normal distribution."): rules - {"monte-carlo"}
+        == {"student"}
+        and not has_dof,
+        phrase(
+            "Where effective degrees of freedom ν are stated, k follows from Student's t "
+            "distribution."
+        ): has_dof,
+        phrase(
+            "A coverage interval is the probabilistically symmetric one from a Monte Carlo "
+            "propagation, and U is half its width."
+        ): "monte-carlo" in rules,
+        _probability(stated) if stated else "": True,
+        phrase(
             "Where the computed U is smaller than the laboratory's calibration and measurement "
             "capability (CMC), the CMC is stated."
-        )
-    return " ".join(sentences)
+        ): any(each.is_the_cmc for each in stated),
+    }
+    return joined(sentence for sentence, applies in sentences.items() if applies)
+
+
+def _probability(stated: Sequence[Stated]) -> str:
+    shares = sorted({float(each.probability_text) for each in stated})
+    if shares != [0.95] and all(0.95 <= share < 0.955 for share in shares):
+        return phrase("The coverage probability is approximately 95 %.")
+    low, high = (figures(f"{format_number(100 * shares[end], 9)} %") for end in (0, -1))
+    if low == high:
+        return phrase("The coverage probability is {probability}.", probability=low)
+    return phrase("The coverage probability is between {low} and {high}.", low=low, high=high)

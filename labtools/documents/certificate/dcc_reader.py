@@ -118,14 +118,17 @@ def _figures(element: Element) -> DccFigures:
 
 
 def _block(quantities: Iterable[Element]) -> DccBlock:
+    """A role that several have, as the readings rising and falling do, is given to none."""
     block: DccBlock = {}
+    repeated = set()
     for quantity in quantities:
         given = quantity.findall("hybrid/*") or [e for e in quantity if e.tag.startswith("real")]
         forms = [form for form in map(_figures, given) if form.parts.get("value")]
         role = next((role for role in _ROLES if role in _ref_types(quantity)), "")
         if forms and (role or forms[0].has_uncertainty):
+            repeated |= {role} & block.keys()
             block[role] = DccQuantity(_name(quantity), forms)
-    return block
+    return {role: quantity for role, quantity in block.items() if role not in repeated}
 
 
 def _is_complete(block: DccBlock) -> bool:

@@ -1,12 +1,14 @@
 """A certificate about to be issued: its entries, its results, and its warnings."""
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from labtools.base.errors import InputError, join_names
+from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.messages import Fix, Message
+from labtools.base.phrases import joined, phrase
+from labtools.base.translation import untranslated
 from labtools.documents.certificate import dsi
 from labtools.documents.certificate.content import Certified, plain_certified
 from labtools.study import examples
@@ -16,8 +18,16 @@ from labtools.study.workbook import Part, part_of
 from labtools.views.outline import outline_of
 
 CERTIFIED = Part[Callable[[Any], Certified]]("certificate", "certified")
-EXAMPLE = "Example: this data comes with the software. It certifies no calibration."
-SCOPE = "The results are those of this item, at the time of its calibration."
+EXAMPLE = phrase("Example: this data comes with the software. It certifies no calibration.")
+SCOPE = phrase("The results are those of this item, at the time of its calibration.")
+# The headings that both forms have.
+HEADINGS = {
+    "method": phrase("Method"),
+    "scope": phrase("Scope"),
+    "uncertainty": phrase("Uncertainty"),
+    "rule": phrase("Decision rule"),
+}
+_EXPECTED_ENTRIES = ("standards", "conditions", "customer", "address")
 
 
 class MissingEntries(InputError):
@@ -72,6 +82,12 @@ class Issue:
         return bool(self.as_example)
 
     @property
+    def method(self) -> str:
+        """Our sentence, unless the laboratory names its procedure; and what the results are."""
+        certified = self.certified
+        return joined(["" if self.identity.procedure else certified.method, certified.meaning])
+
+    @property
     def decision_rule(self) -> str:
         return self.certified.decision_rule(self.evaluation.study)
 
@@ -101,4 +117,21 @@ class Issue:
         for unit in dict.fromkeys(each.amount.unit for each in stated):
             with contextlib.suppress(InputError):  # only the XML is refused for its units
                 found += [each for each in dsi.written(unit).warnings if each not in known]
-        return found
+        return [*found, *self._about_entries()]
+
+    def _about_entries(self) -> Iterator[Message]:
+        identity = self.identity
+        if missing := [key for key in _EXPECTED_ENTRIES if not getattr(identity, key)]:
+            labels = join_names(f"“{Certificate.label(key)}”" for key in missing)
+            text = f"A customer will expect what the certificate does not state yet: {labels}."
+            yield Message("entries-missing", text)
+        own = identity.translation
+        if own and own.catalogue.language not in identity.language_codes:
+            text = f"{own.name} is not used, since its language is {own.catalogue.language}."
+            yield Message("translation-unused", f"{text} Choose that language, or remove it.")
+        elif own and (lacking := untranslated(own.catalogue)):
+            text = (
+                f"{own.name} has no translation for {len(lacking)} of our phrases, such as "
+                f"{quoted(lacking[0])}. Where the certificate has one of them, it is in English."
+            )
+            yield Message("translation-incomplete", text)

@@ -9,7 +9,9 @@ from typing import NamedTuple
 from labtools.base.version import __version__
 from labtools.serving.site import downloads, packs
 
-_NOTICE = re.compile(r"\.dist-info/(.*/)?(LICEN[CS]E|COPYING|NOTICE|AUTHORS)[^/]*$", re.IGNORECASE)
+_NOTICE = re.compile(
+    r"(\.dist-info|/locale-data)/(.*/)?(LICEN[CS]E|COPYING|NOTICE|AUTHORS)[^/]*$", re.IGNORECASE
+)
 # What Pyodide's own files are built from. Its package names one licence, and has no text.
 _IN_PYODIDE = {
     "CPython": "Python-2.0.1",

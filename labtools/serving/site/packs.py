@@ -10,11 +10,13 @@ from pathlib import Path
 from labtools.base import disk
 from labtools.base.errors import InputError
 from labtools.base.resources import PACKAGE, shipped
+from labtools.base.translation import LANGUAGES
 from labtools.serving.site import downloads, node
 
 Files = dict[str, bytes]
 
 _USED = (".py", ".so", ".txt", ".bin")  # the last two for Pint's units and chardet's models
+_BABEL_DATA = tuple(f"/{name}.dat" for name in ("global", "root", *LANGUAGES))  # all take 35 MB
 _UNUSED = re.compile(r"\.(dist-info|data)/|/tests/|_tests\.|^numpy/(f2py|_pyinstaller)/")
 
 
@@ -40,7 +42,7 @@ def _group(wheels: Mapping[str, str]) -> Files:
         name: content
         for wheel in wheels
         for name, content in unzipped((downloads.cache() / wheel).read_bytes()).items()
-        if name.endswith(_USED) and not _UNUSED.search(name)
+        if name.endswith((*_USED, *_BABEL_DATA)) and not _UNUSED.search(name)
     }
 
 

@@ -16,6 +16,7 @@ from labtools.base.errors import InputError
 from labtools.base.keys import key
 from labtools.base.messages import Message
 from labtools.base.numbers import Array, Value
+from labtools.base.phrases import named_at, phrase
 from labtools.base.presentation import with_unit
 from labtools.base.schema import Count, Number
 from labtools.gum.fitting.shapes import Polynomial
@@ -43,6 +44,8 @@ from labtools.workbooks.curve.use import CurveUse, Inversion, Reading
 
 Size = Annotated[Number, Field(ge=0.001, le=100_000)]
 _DETAILS = ("slope", "u_slope", "intercept", "u_intercept", "residual_sd", "nonlinearity_percent")
+
+_TITLES = {"gap": phrase("Gap"), "pressure": phrase("Pressure")}  # of the usual headings
 
 
 class AirGaugeView(ViewSettings):
@@ -108,6 +111,7 @@ class AirGaugeStudy(Study):
             axis if header[columns[role.name]] else replace(axis, name=role.name)
             for role, axis in zip(self.roles, (found.x_axis, found.y_axis), strict=True)
         )
+        x, y = (replace(axis, own_title=_TITLES.get(axis.name, "")) for axis in (x, y))
         return replace(found, x_axis=x, y_axis=y)
 
     def evaluate(self) -> "AirGaugeEvaluation":
@@ -132,7 +136,7 @@ class AirGaugeStudy(Study):
         ]
         reference = reference_input(self.reference, gap)
         use = (_LineUse if calibration is straight else CurveUse)(calibration, self, reference)
-        names = [f"{gap.title} at {pressure.at(each.reading)}" for each in self.measure]
+        names = [named_at(gap.title, pressure.at(each.reading)) for each in self.measure]
 
         def read_back(i: int, _: object) -> Result:
             result = use.measure(self.measure[i], f"measure.{i}", names[i])

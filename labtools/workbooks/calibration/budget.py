@@ -12,6 +12,7 @@ from labtools.base.errors import InputError, quoted
 from labtools.base.messages import Message
 from labtools.base.numbers import Value
 from labtools.base.paths import Data
+from labtools.base.phrases import phrase
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input, type_a
 from labtools.gum.problem import Measurand, Model, Problem
@@ -27,6 +28,7 @@ from labtools.workbooks.calibration.keys import CalibrationKeys, Effect
 from labtools.workbooks.calibration.points import CalibrationPoint, in_words
 
 RECORD = "reference.record"
+_ERROR, _RESULT = (phrase("Error"), phrase("error")), (phrase("Result"), phrase("result"))
 
 
 def _total(formula: Model, added: Sequence[str], x: Mapping[str, Value]) -> list[Value]:
@@ -61,8 +63,8 @@ class Budgets:
         self.standard = record and StandardOnDate(record, self.date)
 
     def name(self, point: CalibrationPoint) -> str:
-        usual = "error" if self.formula.is_an_error else "result"
-        return point.name(self.study.name or (usual if point.group else usual.capitalize()))
+        alone, after_group = _ERROR if self.formula.is_an_error else _RESULT
+        return point.name(self.study.name or (after_group if point.group else alone))
 
     def result(self, point: CalibrationPoint, settings: Settings) -> Result:
         return _PointBudget(self, point).result(settings)

@@ -11,6 +11,7 @@ from labtools.base import units
 from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.numbers import parse_number
 from labtools.base.paths import Data
+from labtools.base.translation import LANGUAGES, shipped_wording
 from labtools.documents.certificate import dsi
 from labtools.documents.certificate.dcc_reader import (
     ERROR,
@@ -24,11 +25,11 @@ from labtools.documents.certificate.dcc_reader import (
     read_dcc,
 )
 from labtools.workbooks.calibration.keys import KINDS, StandardKind
+from labtools.workbooks.calibration.points import RANGE_NAME
 from labtools.workbooks.calibration.record_files import checked
 from labtools.workbooks.calibration.standard import MAX_STANDARD_POINTS, StandardRecord
 
 ALL_TABLES = "all"
-_WITH_RANGE = re.compile(r"(?:(.+), )?([0-9.]+) (\S+) range")  # as our own tables are named
 
 
 class ChoiceNeededError(InputError):
@@ -93,7 +94,13 @@ def _chosen(tables: Sequence[DccTable], choice: str, name: str) -> Sequence[DccT
 
 
 def _purpose(table: DccTable, unit: str) -> Data:
-    found = _WITH_RANGE.fullmatch(table.name[:300])
+    """Our own tables are named by their section and range, in any of our languages."""
+    words = (
+        shipped_wording(code).get(RANGE_NAME.template, RANGE_NAME.template) for code in LANGUAGES
+    )
+    patterns = (r"([0-9.]+) (\S+)".join(map(re.escape, w.split("{range}"))) for w in words)
+    matches = (re.fullmatch(f"(?:(.+), )?{pattern}", table.name[:300]) for pattern in patterns)
+    found = next(filter(None, matches), None)
     if not (found and (size := parse_number(found[2])) and units.are_alike(found[3], unit)):
         return {"section": table.name[:200]}
     return {"section": found[1], "range": size * units.difference_factor(found[3], unit)}
@@ -168,7 +175,7 @@ def _rows(block: DccBlock, kind: StandardKind, wanted: str, unit: str | None) ->
     used = [form for form in (error, measured, base) if form]
     sources = [
         *used,
-        *(form for role in (ERROR, MEASURED) if role in block for form in block[role].forms),
+        *(form for role in (ERROR, MEASURED, "") if role in block for form in block[role].forms),
     ]
     uncertain = next((form for form in sources if form.has_uncertainty), None)
     if not (at and uncertain and used[1:]):

@@ -12,6 +12,7 @@ from labtools.base import units
 from labtools.base.errors import InputError, quoted
 from labtools.base.messages import Fix
 from labtools.base.numbers import Array, format_number, parse_number
+from labtools.base.phrases import Phrase, figures, joined, named_at, phrase
 from labtools.gum.accuracy import InstrumentRange, read_accuracy
 from labtools.tables.columns import columns_of
 from labtools.tables.headings import bare_unit
@@ -26,6 +27,7 @@ from labtools.workbooks.calibration.columns import (
 )
 
 MAX_POINTS = 2000
+RANGE_NAME = phrase("{range} range", range="")
 
 
 def mean(values: Sequence[float]) -> float:
@@ -34,7 +36,7 @@ def mean(values: Sequence[float]) -> float:
 
 
 def in_words(value: float, unit: str) -> str:
-    return f"{format_number(value, 9)} {unit}".strip()
+    return figures(f"{format_number(value, 9)} {unit}".strip())
 
 
 @dataclass(frozen=True)
@@ -48,14 +50,23 @@ class CalibrationPoint:
     references: list[float] = field(default_factory=list)  # one for each reading
     indications: list[float] = field(default_factory=list)
     cells: dict[str, int] = field(default_factory=dict)  # the row that has each override
-    where: str = ""  # such as "at 5 V"
+    title: Phrase = field(default=named_at("", ""))  # its result's name, still without the quantity
+    row: int | None = None  # counted from 1, if another point has the same title
 
-    @property
+    @functools.cached_property
     def group(self) -> str:
         """Such as "DC voltage, 6 V range"."""
-        return ", ".join(
-            filter(None, [self.section, self.range_text and f"{self.range_text} range"])
-        )
+        of_range = self.range_text and RANGE_NAME.with_parts(range=self.range_text)
+        return joined([self.section, of_range], ", ")
+
+    @functools.cached_property
+    def where(self) -> str:
+        """Such as "at 5 V"."""
+        return self._titled("").strip()
+
+    def _titled(self, quantity: str) -> str:
+        name = self.title.with_parts(quantity=quantity)
+        return phrase("{name}, row {number}", name=name, number=self.row) if self.row else name
 
     @property
     def count(self) -> int:
@@ -77,9 +88,7 @@ class CalibrationPoint:
 
     def name(self, quantity: str) -> str:
         """`quantity` is in lower case, unless the user has named it."""
-        return (
-            f"{self.group}: {quantity} {self.where}" if self.group else f"{quantity} {self.where}"
-        )
+        return joined([self.group, self._titled(quantity)], ": ")
 
     def leaving_out(self, table: Table) -> Fix:
         return Fix("Leave the point out", rows=tuple(table.position(i) + 1 for i in self.rows))
@@ -255,25 +264,23 @@ class _PointReader:
     def _with_places(self, points: Sequence[CalibrationPoint]) -> list[CalibrationPoint]:
         """Each point gets words that no other of its section and range has."""
         are_nominal = _are_nominal(points)
-        placed = [replace(point, where=self._where(point, are_nominal)) for point in points]
+        placed = [replace(point, title=self._title(point, are_nominal)) for point in points]
         counts = Counter(point.place for point in placed)
         return [
-            replace(p, where=f"{p.where}, row {self.table.position(p.rows[0]) + 1}")
-            if counts[p.place] > 1
-            else p
+            replace(p, row=self.table.position(p.rows[0]) + 1) if counts[p.place] > 1 else p
             for p in placed
         ]
 
-    def _where(self, point: CalibrationPoint, are_nominal: bool) -> str:
-        if (number := parse_number(point.label)) is not None:
-            return (
-                f"at {in_words(number, point.unit)}" if are_nominal else f"at point {point.label}"
-            )
-        if point.label:
-            return f"at {point.label}"
-        if point.references:
-            return f"at {in_words(mean(point.references), point.unit)}"
-        return f"in row {self.table.position(point.rows[0]) + 1}"
+    def _title(self, point: CalibrationPoint, are_nominal: bool) -> Phrase:
+        number = parse_number(point.label)
+        if number is not None and are_nominal:
+            return named_at("", in_words(number, point.unit))
+        if number is not None:
+            return phrase("{quantity} at point {number}", quantity="", number=point.label)
+        if point.label or point.references:
+            return named_at("", point.label or in_words(mean(point.references), point.unit))
+        row = self.table.position(point.rows[0]) + 1
+        return phrase("{quantity} in row {number}", quantity="", number=row)
 
 
 def _are_nominal(points: Sequence[CalibrationPoint]) -> bool:

@@ -105,8 +105,8 @@ def _open(
         raise InputError("The record is not whole yet. Complete it, and then add to it.")
     if old and is_added and old.name != new.name and not same:
         problem = f"{name} is for “{new.name}”, and this record for “{old.name}”."
-        question = ChoiceNeededError(problem, "same", _SAME_OR_NOT)
-        return _asking(page, _Waiting(name, content, is_added, choices, question))
+        doubt = ChoiceNeededError(problem, "same", _SAME_OR_NOT)
+        return _asking(page, _Waiting(name, content, is_added, choices, doubt))
     if same == "no" or not (old and (is_added or (said and old.name == new.name))):
         return _using(page, new, said)
     page.side_files.pop(RECORD, None)

@@ -15,6 +15,7 @@ from labtools.base.keys import key
 from labtools.base.messages import Message
 from labtools.base.numbers import Array, Value
 from labtools.base.paths import Data, get_path
+from labtools.base.phrases import joined
 from labtools.base.schema import Positive
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input
@@ -127,7 +128,7 @@ class CmmStudy(Study):
 
         names = [c.name or KINDS[c.kind].name for c in self.characteristic]
         counts = Counter(names)
-        names = [n if counts[n] == 1 else f"{n} ({i + 1})" for i, n in enumerate(names)]
+        names = [n if counts[n] == 1 else joined([n, f"({i + 1})"]) for i, n in enumerate(names)]
         geometries = []
         for each in self.characteristic:
             points = {name: np.array(at) for name, at in each.points.items()}

@@ -7,6 +7,7 @@ import numpy as np
 from labtools.base.errors import join_names
 from labtools.base.messages import Message
 from labtools.base.numbers import Array, format_number
+from labtools.base.phrases import phrase
 from labtools.base.presentation import Entry, FormattedNumber, Tabular, digits, rounded
 from labtools.gum.result import Result
 from labtools.views import common
@@ -19,7 +20,7 @@ from labtools.workbooks.cmm.kinds import KINDS
 from labtools.workbooks.cmm.scene import scene as scene
 from labtools.workbooks.cmm.study import CmmEvaluation
 
-NOT_MEASURED = "not measured"
+NOT_MEASURED = phrase("not measured")
 TOO_TIGHT = "⚠ too coarse"
 _SYMBOLS = {
     "AB": "ab₁, ab₂ and ab₃ are x, y and z of B less those of A.",

@@ -1,10 +1,16 @@
 """A calibration curve's documents."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from labtools.base.messages import Message
+from labtools.base.phrases import joined, phrase
 from labtools.documents.certificate.content import (
+    NOTE,
+    QUANTITY,
+    RESULTS,
+    VALUE,
     CertificateCell,
     Certified,
     CertifiedValue,
@@ -12,6 +18,7 @@ from labtools.documents.certificate.content import (
     Stated,
     subject,
 )
+from labtools.documents.certificate.dcc_reader import MEASURED, REFERENCE
 from labtools.gum import student
 from labtools.gum.inputs import Quantity
 from labtools.gum.result import Result
@@ -27,60 +34,80 @@ from labtools.workbooks.curve.views.correction_table import (
 )
 
 Asked = tuple[Axis, float, Axis, int]  # what is given, its value, what is wanted, and the repeats
+METHOD = phrase("A curve was fitted to the calibration points by least squares.")
+_AS_A_DATE = phrase("As a date")
+_CORRECTION_ROLE = "labtools_correction"  # the PTB's list of basic names has none for it
 
 
 def the_curve(calibration: FittedCurve, formula: str | None) -> Listing:
     """An equation between numerical values, so that its coefficients are plain numbers."""
     printed, observed = equation.printed(calibration.fit), calibration.observed
     fit = printed.fit
-    figures = fit.shape.names, fit.coefficients, fit.u_coefficients, printed.digits
+    columns = fit.shape.names, fit.coefficients, fit.u_coefficients, printed.digits
     rows: list[dict[str, CertificateCell]] = [
-        {"Coefficient": name, "Value": CertifiedValue(a, digits=count, name=name, u=float(u))}
-        for name, a, u, count in zip(*figures, strict=True)
+        {phrase("Coefficient"): name, VALUE: CertifiedValue(a, digits=count, name=name, u=float(u))}
+        for name, a, u, count in zip(*columns, strict=True)
     ]
     x, y = observed.x_axis, observed.y_axis
-    return Listing(
-        "The curve",
-        rows,
+    about_u = phrase(
         "u is the standard uncertainty. The coefficients are correlated, so their u alone do not "
-        f"give that of the curve. {printed.note}".strip(),
+        "give that of the curve."
+    )
+    return Listing(
+        phrase("The curve"),
+        rows,
+        joined([about_u, printed.note]),
         equation=(
             f"y = {equation.in_numbers(calibration.fit, formula)}",
-            f"Here x is the numerical value of {x.label}, and y that of {y.label}.",
+            phrase(
+                "Here x is the numerical value of {x}, and y that of {y}.", x=x.label, y=y.label
+            ),
         ),
     )
 
 
-def method(calibration: FittedCurve) -> str:
+def calibrated_range(calibration: FittedCurve) -> str:
     fit, axis, count = calibration.fit, calibration.observed.x_axis, len(calibration.observed.x)
-    ends = " to ".join(axis.at(end, fit.high - fit.low) for end in (fit.low, fit.high))
-    days = f" Time is counted in days since {axis.at(0)}." if axis.calendar else ""
-    return f"A curve was fitted by least squares to {count} calibration points, from {ends}.{days}"
+    low, high = (axis.at(end, fit.high - fit.low) for end in (fit.low, fit.high))
+    span = phrase(
+        "The {count} calibration points range from {low} to {high}.",
+        count=count,
+        low=low,
+        high=high,
+    )
+    days = phrase("Time is counted in days since {start}.", start=axis.at(0))
+    return joined([span, days if axis.calendar else ""])
 
 
-def _given(value: float, axis: Axis, name: str = "") -> CertificateCell:
+def _given(value: float, axis: Axis, name: str = "", role: str = "") -> CertificateCell:
     """An entered value, with all its digits. A date is text."""
     return (
         axis.at(value)
         if axis.calendar
-        else replace(subject(value, axis.unit, name=name), digits=14)
+        else replace(subject(value, axis.unit, name=name, role=role), digits=14)
     )
 
 
 def results(asked: Iterable[Asked], found: Sequence[Result]) -> Listing:
     rows: list[dict[str, CertificateCell]] = [
         {
-            "Quantity": f"{wanted.title}, from {given.name}",
-            "At": _given(at, given, given.title),
-            "Readings averaged": CertifiedValue(repeats) if repeats > 1 else None,
-            "Value": Stated.of(result),
-            "As a date": result.details.get("date"),
-            "Note": "extrapolated" if "extrapolation" in (w.code for w in result.warnings) else "",
+            QUANTITY: phrase(
+                "{wanted}, from {given}", wanted=wanted.title, given=given.own_title or given.name
+            ),
+            phrase("Given value"): _given(at, given, given.title),
+            phrase("Readings averaged"): CertifiedValue(repeats) if repeats > 1 else None,
+            VALUE: Stated.of(result),
+            _AS_A_DATE: result.details.get("date"),
+            NOTE: phrase("extrapolated")
+            if "extrapolation" in (w.code for w in result.warnings)
+            else "",
         }
         for (given, at, wanted, repeats), result in zip(asked, found, strict=True)
     ]
-    note = "An extrapolated result lies outside the calibration, which its U does not cover."
-    return Listing("Results", rows, note if any(row["Note"] for row in rows) else "")
+    note = phrase(
+        "An extrapolated result lies outside the calibration, which its U does not cover."
+    )
+    return Listing(RESULTS, rows, note if any(row[NOTE] for row in rows) else "")
 
 
 def warnings(calibration: FittedCurve, reference: Quantity | None) -> list[Message]:
@@ -105,28 +132,35 @@ def _corrections(evaluation: CurveEvaluation) -> Listing:
     steps, study = corrections_of(evaluation), evaluation.study
     given, wanted, is_fixed = steps.given, steps.wanted, study.rule == "fixed"
 
-    def amount(step: CorrectionRow, value: float) -> CertifiedValue:
+    def amount(step: CorrectionRow, value: float, role: str) -> CertifiedValue:
         rounding = study.coverage.rounding(step.U, step.cmc)
-        return CertifiedValue(value, wanted.unit, step.U, rounding=rounding)
+        return CertifiedValue(value, wanted.unit, step.U, rounding=rounding, role=role)
 
-    def stated(step: CorrectionRow, value: float) -> Stated:
+    def stated(step: CorrectionRow, value: float, role: str) -> Stated:
         k, probability = evaluation.band.k(step.dof), study.coverage.probability
         if is_fixed:
             probability = student.coverage_probability(k, student.truncated_dof(step.dof))
         rule: Rule = "fixed" if is_fixed else "student"
-        return Stated(amount(step, value), step.U, k, probability, rule, u=step.u)
+        dof = math.inf if is_fixed else student.truncated_dof(step.dof)
+        return Stated(amount(step, value, role), step.U, k, probability, rule, u=step.u, dof=dof)
 
     def row(step: CorrectionRow) -> dict[str, CertificateCell]:
-        name = wanted.title + (" (fitted)" if wanted.title == given.title else "")
-        cells: dict[str, CertificateCell] = {given.title: _given(step.given, given)}
+        name = wanted.title
+        name = phrase("{quantity} (fitted)", quantity=name) if name == given.title else name
+        cells: dict[str, CertificateCell] = {given.title: _given(step.given, given, role=roles[0])}
         if wanted.calendar:
-            cells["As a date"] = wanted.calendar.text(step.wanted, step.U)
+            cells[_AS_A_DATE] = wanted.calendar.text(step.wanted, step.U)
         if not steps.are_indications:
-            return cells | {name: stated(step, step.wanted)}
-        return cells | {name: amount(step, step.wanted), CORRECTION: stated(step, step.correction)}
+            return cells | {name: stated(step, step.wanted, roles[1])}
+        correction = stated(step, step.correction, _CORRECTION_ROLE)
+        return cells | {name: amount(step, step.wanted, roles[1]), CORRECTION: correction}
 
-    title = "Corrections" if steps.are_indications else "Along the curve"
-    return Listing(title, list(map(row, steps.rows)), steps.meaning + steps.gaps)
+    # Only where y is an indication of x is it sure that x is the standard's value.
+    roles = ["", MEASURED]
+    if steps.are_indications:
+        roles = [REFERENCE, MEASURED] if study.view.table_by == "x" else [MEASURED, REFERENCE]
+    title = phrase("Corrections") if steps.are_indications else phrase("Along the curve")
+    return Listing(title, list(map(row, steps.rows)), joined([steps.meaning, steps.gaps]))
 
 
 def certified(evaluation: CurveEvaluation) -> Certified:
@@ -139,4 +173,5 @@ def certified(evaluation: CurveEvaluation) -> Certified:
         the_curve(calibration, study.formula),
         _corrections(evaluation),
     ]
-    return Certified(method(calibration), listings, warnings=warnings(calibration, study.reference))
+    cautions = warnings(calibration, study.reference)
+    return Certified(METHOD, listings, warnings=cautions, meaning=calibrated_range(calibration))

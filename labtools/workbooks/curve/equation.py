@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from labtools.base.numbers import Array, format_in_full, significant
+from labtools.base.phrases import figures, phrase
 from labtools.gum.fitting.fit import Fit
 from labtools.gum.fitting.shapes import Polynomial
 
@@ -32,15 +33,18 @@ class PrintedEquation:
     def note(self) -> str:
         """What the reader has to know about the coefficients. It is empty for most curves."""
         if not self.is_faithful:
-            return (
-                f"With the {FLOAT_DIGITS} digits that a spreadsheet keeps, the equation does not "
-                "reproduce the curve to a tenth of its u. Do not compute values from it."
+            return phrase(
+                "With the {count} digits that a spreadsheet keeps, the equation does not "
+                "reproduce the curve to a tenth of its u. Do not compute values from it.",
+                count=FLOAT_DIGITS,
             )
         shape = self.fit.shape
         if isinstance(shape, Polynomial) and shape.about != shape.origin:
-            return (
-                f"The coefficients are for the powers of {_x_less(shape.about)}, since those of "
-                f"{_x_less(shape.origin)} would need more digits than a spreadsheet keeps."
+            return phrase(
+                "The coefficients are for the powers of {used}, since those of {other} would "
+                "need more digits than a spreadsheet keeps.",
+                used=figures(_x_less(shape.about)),
+                other=figures(_x_less(shape.origin)),
             )
         return ""
 

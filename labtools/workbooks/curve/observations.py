@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from labtools.base import units
 from labtools.base.errors import InputError
 from labtools.base.numbers import Array, format_number
+from labtools.base.phrases import figures, joined, phrase
 from labtools.tables.headings import plain_name, split_unit, stem
 from labtools.tables.table import Table
 from labtools.tables.uncertainty_headings import parse_uncertainty_heading
@@ -27,6 +28,7 @@ class Axis:
     name: str
     unit: str
     calendar: Calendar | None = None  # if the column has dates; its values are then days
+    own_title: str = ""  # a phrase, where the name is one of ours
 
     def at(self, value: float, span: float = 0) -> str:
         """A value with its unit. It has all its digits where ten are too few for a narrow range."""
@@ -34,19 +36,19 @@ class Axis:
             return date
         is_far_from_zero = abs(value) >= 1e7 or 0 < span < 1e-6 * abs(value)
         digits = 15 if is_far_from_zero and float(f"{value:.10g}") != value else 10
-        return f"{format_number(value, digits)} {self.unit}".strip()
+        return figures(f"{format_number(value, digits)} {self.unit}".strip())
 
     @property
     def title(self) -> str:
         """The name at the start of a line. A symbol keeps its case."""
         is_word = len(self.name.partition(" ")[0]) > 2 and self.name.islower()
-        return self.name[0].upper() + self.name[1:] if is_word else self.name
+        return self.own_title or (self.name[0].upper() + self.name[1:] if is_word else self.name)
 
     @property
     def label(self) -> str:
         if self.calendar:
-            return f"{self.title} (days since {self.at(0)})"
-        return f"{self.title} ({self.unit})" if self.unit else self.title
+            return phrase("{quantity} (days since {start})", quantity=self.title, start=self.at(0))
+        return joined([self.title, self.unit and f"({self.unit})"])
 
 
 @dataclass(frozen=True, eq=False)

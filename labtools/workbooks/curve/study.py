@@ -11,6 +11,7 @@ from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.keys import key
 from labtools.base.messages import Fix
 from labtools.base.numbers import Array
+from labtools.base.phrases import joined, named_at
 from labtools.base.schema import Count, Number, Positive
 from labtools.gum.fitting.shapes import MAX_DEGREE, MAX_PARAMETERS, CurveFamily, Polynomial
 from labtools.gum.inputs import Input, Quantity
@@ -168,7 +169,7 @@ class CurveStudy(Study):
         use = CurveUse(calibration, self, reference)
         results = [use.predict(each, f"predict.{i}") for i, each in enumerate(self.predict)]
         for i, each in enumerate(self.measure):
-            name = f"{x.title} at {y.name} = {y.at(each.reading)}"
+            name = named_at(x.title, joined([y.name, y.at(each.reading)], " = "))
             results.append(use.measure(each, f"measure.{i}", name))
         about_fit = checks.fit_warnings(calibration)
         return CurveEvaluation(

@@ -13,6 +13,7 @@ from labtools.base.errors import InputError, quoted
 from labtools.base.keys import key
 from labtools.base.messages import Message
 from labtools.base.numbers import Value, format_number
+from labtools.base.phrases import joined, named_at, phrase
 from labtools.base.schema import Count, NonNegative, Number, Section
 from labtools.gum import student
 from labtools.gum.engine import propagate
@@ -119,8 +120,8 @@ class CurveUse:
         inputs = [curve := self._curve(x0, f"{path}.x")]
         if asked.standard:
             inputs.insert(0, Input("x", x, asked.standard, unit=x_axis.unit, label="x"))
-        at = f"{x_axis.name} = {x_axis.at(x)}"
-        measurand = Measurand(f"{y_axis.title} at {at}", y_axis.unit, asked.lower, asked.upper)
+        at = joined([x_axis.name, x_axis.at(x)], " = ")
+        measurand = Measurand(named_at(y_axis.title, at), y_axis.unit, asked.lower, asked.upper)
         is_within = self._is_within(x0, was_seen=fit.low <= x <= fit.high)
         model = partial(_predicted, fit, x, curve.value)
         return self._result(model, inputs, measurand, [] if is_within else [_extrapolation(at)])
@@ -131,13 +132,15 @@ class CurveUse:
         model, inputs, is_within, warnings = self._inverse(asked, f"{path}.reading")
         if not is_within:
             warnings.insert(0, _extrapolation(f"The reading {observed.y_axis.at(asked.reading)}"))
-        name += f" (mean of {asked.repeats})" if asked.repeats > 1 else ""
+        if asked.repeats > 1:
+            name = phrase("{name} (mean of {count})", name=name, count=asked.repeats)
         details = {}
         if calendar := observed.x_axis.calendar:
             estimates = {each.name: each.value for each in filter(None, [*inputs, self.reference])}
             days, step = float(model(estimates)[0]), float(np.ptp(observed.x)) / 100
             details["date"] = date = calendar.text(days, step)
-            name += f"{f' is {date}' if date else ''}; the time since {calendar.text(0)}"
+            name = phrase("{name} is {date}", name=name, date=date) if date else name
+            name = phrase("{name}; the time since {start}", name=name, start=calendar.text(0))
         measurand = Measurand(name, observed.x_axis.unit, asked.lower, asked.upper)
         return replace(self._result(model, inputs, measurand, warnings), details=details)
 

@@ -10,6 +10,7 @@ import numpy as np
 from labtools.base import units
 from labtools.base.errors import InputError, join_names
 from labtools.base.numbers import Array, format_in_full, format_number
+from labtools.base.phrases import figures, phrase
 from labtools.tables.checks import Columns
 from labtools.tables.columns import Role
 from labtools.tables.headings import one_line
@@ -181,13 +182,15 @@ def _rows_by_block(table: Table, columns: Columns) -> dict[str, tuple[float, lis
 
 
 def name_from_length(nominal_mm: float) -> str:
-    return f"{format_number(nominal_mm, 9)} mm block"
+    return phrase("{length} block", length=figures(f"{format_number(nominal_mm, 9)} mm"))
 
 
 def _as_name(label: int | float | str) -> str:
     """A bare number would read as the start of the result."""
     name = one_line(label).strip()[:200] if isinstance(label, str) else format_in_full(label)
-    return name if not name or any(map(str.isalpha, name)) else f"Block {name}"
+    return (
+        name if not name or any(map(str.isalpha, name)) else phrase("Block {number}", number=name)
+    )
 
 
 def _block(

@@ -1,7 +1,8 @@
 """The documents of a gauge block, or of a set."""
 
-from labtools.base.messages import Message
+from labtools.base.phrases import joined, phrase
 from labtools.documents.certificate.content import (
+    RESULTS,
     CertificateCell,
     Certified,
     CertifiedValue,
@@ -14,9 +15,9 @@ from labtools.documents.certificate.dcc_reader import ERROR, NOMINAL
 from labtools.gum.result import Result
 from labtools.workbooks.gauge_block.blocks import GaugeBlock, name_from_length
 from labtools.workbooks.gauge_block.grades import tolerances
-from labtools.workbooks.gauge_block.set_views import about_grades, grade_of_the_set
+from labtools.workbooks.gauge_block.set_views import about_grades, about_the_set
 from labtools.workbooks.gauge_block.study import GaugeBlockEvaluation
-from labtools.workbooks.gauge_block.views import remarks
+from labtools.workbooks.gauge_block.views import central_length_only
 
 
 def certified(evaluation: GaugeBlockEvaluation) -> Certified:
@@ -27,26 +28,34 @@ def certified(evaluation: GaugeBlockEvaluation) -> Certified:
         variation, allowed = result.details.get("variation"), None
         if grade and variation is not None:
             tolerance = tolerances(grade, block.nominal_mm)[1]
-            allowed = CertifiedValue(tolerance, "nm", name="Variation allowed")
+            allowed = CertifiedValue(tolerance, "nm")
         return {
-            "Block": block.name if has_name else None,
-            "Nominal length": subject(block.nominal_mm, "mm", role=NOMINAL),
-            "Deviation": Stated.of(result, role=ERROR),
-            "Variation": None if variation is None else beside(result, variation),
-            "Allowed": allowed,
-            "Best grade": (result.details["best_grade"] or "none") if is_set else None,
+            phrase("Block"): block.name if has_name else None,
+            phrase("Nominal length"): subject(block.nominal_mm, "mm", role=NOMINAL),
+            phrase("Deviation"): Stated.of(result, role=ERROR),
+            phrase("Variation"): None if variation is None else beside(result, variation),
+            phrase("Variation allowed"): allowed,
+            phrase("Best grade"): (result.details["best_grade"] or phrase("no grade"))
+            if is_set
+            else None,
         }
 
-    method = (
-        f"{'Each' if is_set else 'The'} block was compared with a reference block. The deviation "
-        "is that of its central length, at 20 °C, from its nominal length."
+    method = phrase("Each block was compared with a reference block.")
+    meaning = phrase(
+        "The deviation is that of the central length, at 20 °C, from the nominal length."
     )
-    note = f"The limits are those of grade {grade}. " if grade else ""
+    notes: list[str] = (
+        [phrase("The limits are those of grade {grade}.", grade=grade)] if grade else []
+    )
+    remarks = [central_length_only(grade)] if grade else []
     if is_set:
-        note += about_grades(evaluation)
-    rows = list(map(row, evaluation.blocks, evaluation.results))
-    said = [grade_of_the_set(evaluation)] if is_set else remarks(evaluation)
+        notes = [*notes, about_grades(evaluation)]
+        remarks = [about_the_set(evaluation)]
+    else:
+        method = phrase("The block was compared with a reference block.")
     if is_set and (count := len(evaluation.left_out_blocks())):
-        text = f"Blocks that were left out, and are not certified here: {count}."
-        said.append(Message.note("items-left-out", text))
-    return Certified(method, [Listing("Results", rows, note.strip())], said)
+        remarks.append(
+            phrase("Blocks that were left out, and are not certified here: {count}.", count=count)
+        )
+    rows = list(map(row, evaluation.blocks, evaluation.results))
+    return Certified(method, [Listing(RESULTS, rows, joined(notes))], remarks, meaning=meaning)

@@ -6,6 +6,7 @@ from labtools.base.errors import join_names
 from labtools.base.messages import Message
 from labtools.base.numbers import Array
 from labtools.base.paths import Data
+from labtools.base.phrases import joined, phrase
 from labtools.base.presentation import Entry, Tabular, digits
 from labtools.gum.conformity import OUTCOMES
 from labtools.views import common
@@ -32,21 +33,24 @@ _LOGARITHMIC = {
 
 def about_grades(evaluation: GaugeBlockEvaluation) -> str:
     grade, rule = evaluation.study.grade, evaluation.study.decision
-    text = (
-        "A block meets a grade if every point probed is within its limit ±tₑ, and the variation in "
-        "length within its tᵥ"
-    )
+    allowance = phrase("No allowance is made for U.")
     if rule.binary and (rule.guard_band or rule.consumer_risk):
-        text += ", with the centre also clear of the guard band."
-    else:
-        text += ", with no allowance for U."
-    text += " The order is K, 0, 1, 2, and K needs the corners."
-    if not grade:
-        return f"{text} {common.UNROUNDED}"
-    return (
-        f"{text} The decision is made on the centre. A block also fails if a corner or the "
-        f"variation does not meet grade {grade}."
+        allowance = phrase("Its centre must also be clear of the guard band.")
+    decided = phrase(
+        "The decision is made on the centre. A block also fails if a corner or the variation does "
+        "not meet grade {grade}.",
+        grade=grade or "",
     )
+    sentences = [
+        phrase(
+            "A block meets a grade if every point probed is within its limit ±tₑ, and the "
+            "variation in length within its tᵥ."
+        ),
+        allowance,
+        phrase("The order of the grades is K, 0, 1, 2, and K needs the corners."),
+        decided if grade else common.UNROUNDED,
+    ]
+    return joined(sentences)
 
 
 def _lengths(evaluation: GaugeBlockEvaluation) -> Array:
@@ -181,16 +185,22 @@ def tables(evaluation: GaugeBlockEvaluation) -> list[Tabular]:
     return [*to_replace(evaluation), blocks(evaluation)] if evaluation.is_set else []
 
 
+def about_the_set(evaluation: GaugeBlockEvaluation) -> str:
+    text = phrase("The set meets no grade.")
+    if best := evaluation.details["best_grade"]:
+        text = phrase("The best grade that the whole set meets is {grade}.", grade=best)
+    bare, count = sum(not b.corners_nm for b in evaluation.blocks), len(evaluation.blocks)
+    without = phrase(
+        "That leaves out the variation in length of {count} of its {total} blocks, whose corners "
+        "were not measured.",
+        count=bare,
+        total=count,
+    )
+    return joined([text, without if bare else ""])
+
+
 def grade_of_the_set(evaluation: GaugeBlockEvaluation) -> Message:
-    best, count = evaluation.details["best_grade"], len(evaluation.blocks)
-    text = "The set meets no grade."
-    if best:
-        text = f"The best grade that the whole set meets is {best}."
-    if bare := sum(not block.corners_nm for block in evaluation.blocks):
-        some = f"{bare} of its blocks {'have' if bare > 1 else 'has'} no"
-        which = "No block has" if bare == count else some
-        text += f" {which} corners in the table, so that leaves out the variation in length."
-    return Message.note("grade-of-set", text)
+    return Message.note("grade-of-set", about_the_set(evaluation))
 
 
 def remarks(evaluation: GaugeBlockEvaluation) -> list[Message]:

@@ -13,6 +13,7 @@ from labtools.base.errors import InputError
 from labtools.base.keys import SECTION_UNIT, key, key_at
 from labtools.base.messages import Message
 from labtools.base.numbers import Value, format_number
+from labtools.base.phrases import phrase
 from labtools.base.schema import Number, Positive, Section
 from labtools.gum import planning
 from labtools.gum.conformity import ItemVerdict
@@ -154,7 +155,7 @@ class GaugeBlockStudy(Study):
     def _single_block(self) -> GaugeBlock:
         if self.nominal_mm is None:
             raise InputError("a set has a length for each block. Name the block.", "nominal_mm")
-        return GaugeBlock("Deviation from nominal", self.nominal_mm)
+        return GaugeBlock(phrase("Deviation from nominal"), self.nominal_mm)
 
     def limit_nm(self, block: GaugeBlock | None = None) -> float | None:
         """The limit deviation of the block's grade."""

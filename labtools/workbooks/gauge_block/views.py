@@ -10,6 +10,7 @@ import numpy as np
 from labtools.base import progress
 from labtools.base.messages import Message
 from labtools.base.numbers import Array, format_number, format_value
+from labtools.base.phrases import phrase
 from labtools.base.presentation import Entry, Tabular, digits
 from labtools.gum import planning
 from labtools.gum.engine import propagate
@@ -172,8 +173,14 @@ def remarks(evaluation: GaugeBlockEvaluation) -> list[Message]:
         return sets.remarks(evaluation)
     if (grade := evaluation.study.grade) is None:
         return []
-    text = f"The verdict on grade {grade} covers the central length only, not the variation"
-    return [Message.note("central-length-only", f"{text} in length.")]
+    return [Message.note("central-length-only", central_length_only(grade))]
+
+
+def central_length_only(grade: str) -> str:
+    return phrase(
+        "The verdict on grade {grade} covers the central length only, not the variation in length.",
+        grade=grade,
+    )
 
 
 def _model(evaluation: GaugeBlockEvaluation) -> str:

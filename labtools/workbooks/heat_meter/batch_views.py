@@ -10,6 +10,7 @@ from labtools.base.errors import join_names
 from labtools.base.messages import Message
 from labtools.base.numbers import format_value
 from labtools.base.paths import Data
+from labtools.base.phrases import phrase
 from labtools.base.presentation import Entry, FormattedNumber, Tabular, rounded
 from labtools.gum.conformity import OUTCOMES
 from labtools.views import common
@@ -20,10 +21,10 @@ from labtools.workbooks.heat_meter.study import HeatMeterEvaluation
 SEARCH_NAMES = {"fast": "exact search", "paper": "paper's search", "grid": "0.1 K grid"}
 PAGE = 20
 VERDICTS = {
-    "pass": "conforms",
-    "conditional pass": "conforms (conditional pass)",
-    "conditional fail": "does not conform (conditional fail)",
-    "fail": "does not conform",
+    "pass": phrase("conforms"),
+    "conditional pass": phrase("conforms (conditional pass)"),
+    "conditional fail": phrase("does not conform (conditional fail)"),
+    "fail": phrase("does not conform"),
 }
 
 

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, field_validator
 from labtools import heat_meter as paper
 from labtools.base.keys import SECTION_UNIT, key
 from labtools.base.numbers import Array, Value, format_number
+from labtools.base.phrases import figures, phrase
 from labtools.base.schema import Name, NonNegative, Section
 from labtools.gum.budget import BudgetRow
 from labtools.gum.distributions import standard_name
@@ -114,11 +115,11 @@ class PairCalibration:
 
 
 def point_name(inlet: float, outlet: float) -> str:
-    return f"{format_number(inlet, 4)}/{format_number(outlet, 4)} °C"
+    return figures(f"{format_number(inlet, 4)}/{format_number(outlet, 4)} °C")
 
 
 def result_name(pair: str, inlet: float, outlet: float) -> str:
-    return f"Error of pair {pair} at {point_name(inlet, outlet)}"
+    return phrase("Error of pair {pair} at {point}", pair=pair, point=point_name(inlet, outlet))
 
 
 @dataclass(frozen=True)

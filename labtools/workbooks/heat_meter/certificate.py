@@ -1,8 +1,10 @@
 """A sensor pair's documents. A certificate is for the pair in view."""
 
 from labtools.base.messages import Message
-from labtools.base.numbers import format_number
+from labtools.base.numbers import format_number, format_value
+from labtools.base.phrases import figures, joined, phrase
 from labtools.documents.certificate.content import (
+    RESULTS,
     CertificateCell,
     Certified,
     CertifiedValue,
@@ -10,23 +12,62 @@ from labtools.documents.certificate.content import (
     Stated,
     subject,
 )
-from labtools.workbooks.heat_meter.batch_views import SEARCH_NAMES, VERDICTS, pair_in_view
-from labtools.workbooks.heat_meter.field import HOT_RULE
+from labtools.documents.certificate.dcc_reader import ERROR
+from labtools.workbooks.heat_meter.batch_views import VERDICTS, pair_in_view
+from labtools.workbooks.heat_meter.calibration import point_name
+from labtools.workbooks.heat_meter.field import HOT_DIFFERENCE, HOT_OUTLET
 from labtools.workbooks.heat_meter.study import HeatMeterEvaluation
 from labtools.workbooks.heat_meter.verdicts import FAR_OFF_K
+
+_PAIR = phrase("Pair")
+_SIDES = {
+    "inlet": phrase("Inlet"),
+    "outlet": phrase("Outlet"),
+    "warm": phrase("Warm side"),
+    "cold": phrase("Cold side"),
+}
+_SEARCHES = {
+    "fast": phrase("The worst point was found by an exact search."),
+    "paper": phrase("The worst point was found by a search among a few chosen points."),
+    "grid": phrase("The worst point was found on a grid of 0.1 K."),
+}
+
+
+def _amount(value: float, unit: str, digits: int = 9) -> str:
+    return figures(f"{format_number(value, digits)} {unit}")
 
 
 def _sensors(evaluation: HeatMeterEvaluation) -> Listing:
     rows: list[dict[str, CertificateCell]] = [
         {
-            "Sensor": side,
+            phrase("Sensor"): _SIDES[side.lower()],
             "R₀": CertifiedValue(r0, "Ω", digits=7),
             "A": CertifiedValue(a, "1/°C", digits=6),
             "B": CertifiedValue(b, "1/°C²", digits=5),
         }
         for side, (r0, a, b) in evaluation.constants().items()
     ]
-    return Listing("The sensors' coefficients", rows, "R = R₀·(1 + A·t + B·t²), with t in °C.")
+    equation = "R = R_0*(1 + A*t + B*t^2)", phrase("Here t is the temperature in °C.")
+    return Listing(phrase("The sensors' coefficients"), rows, equation=equation)
+
+
+def _reasons(evaluation: HeatMeterEvaluation) -> list[str]:
+    """Why the pair does not pass, where its worst error does not show that."""
+    pair, distances = evaluation.chosen, evaluation.verdicts.distances
+    sensors = evaluation.study.sides, distances.kelvins[:, pair], distances.temperatures[:, pair]
+    if pair_in_view(evaluation)["reason"] and not distances.too_far[pair]:
+        point = point_name(*evaluation.decisions.point(pair))
+        return [phrase("The error is in the guard band at {point}.", point=point)]
+    return [
+        phrase(
+            "The sensor “{sensor}” is {distance} off the standard curve at {temperature}.",
+            sensor=_SIDES[side],
+            distance=figures(f"{format_value(kelvins, 0.1)} K"),
+            temperature=_amount(round(t, 1), "°C", 4),
+        )
+        for side, kelvins, t in zip(*sensors, strict=True)
+        if kelvins > FAR_OFF_K
+    ]
 
 
 def _verdict(evaluation: HeatMeterEvaluation) -> Listing:
@@ -34,43 +75,59 @@ def _verdict(evaluation: HeatMeterEvaluation) -> Listing:
     decision, field = evaluation.decisions.outcome(pair), study.field
     places = zip(study.sides, (worst.inlet[pair], worst.outlet[pair]), strict=True)
     row: dict[str, CertificateCell] = {
-        "Pair": evaluation.batch.names[pair],
-        "Worst error over MPE": CertifiedValue(evaluation.ratio, beside=1e-3),
-        **{f"At {side}": subject(t, "°C", 1) for side, t in places},
-        "Verdict": VERDICTS[decision],
+        _PAIR: evaluation.batch.names[pair],
+        phrase("Worst error over MPE"): CertifiedValue(evaluation.ratio, beside=1e-3),
+        **{_SIDES[side]: subject(t, "°C", 1) for side, t in places},
+        phrase("Verdict"): VERDICTS[decision],
     }
-    low, high, least, most = (
-        format_number(x, 9) for x in (field.t_min, field.t_max, field.dt_min, field.dt_max)
+    hot = phrase(
+        "Outlets above {temperature} count only from a difference of {difference}.",
+        temperature=_amount(HOT_OUTLET, "°C"),
+        difference=_amount(HOT_DIFFERENCE, "K"),
     )
-    hot = f"{HOT_RULE}. " if field.skip_hot_outlet else ""
-    note = (
-        f"The field is {low} °C to {high} °C, with differences Δt of {least} K to {most} K. {hot}"
-        f"The pair conforms if its error is within the MPE of ±(0.005·Δt + 0.03·{least} K) "
-        f"throughout, by the {SEARCH_NAMES[study.search]}, and neither sensor is over {FAR_OFF_K} "
-        "K from the standard curve. The decision rule applies to the error."
-    )
-    if reason := pair_in_view(evaluation)["reason"]:
-        note += f" Here {reason}."
-    return Listing("Verdict over the field", [row], note, decision)
+    sentences = [
+        phrase(
+            "The field is {low} to {high}, with differences Δt of {least} to {most}.",
+            low=_amount(field.t_min, "°C"),
+            high=_amount(field.t_max, "°C"),
+            least=_amount(field.dt_min, "K"),
+            most=_amount(field.dt_max, "K"),
+        ),
+        hot if field.skip_hot_outlet else "",
+        phrase(
+            "The pair conforms if its error is within the maximum permissible error (MPE) of "
+            "{limit} throughout, and neither sensor is over {distance} from the standard curve.",
+            limit=figures(f"±(0.005·Δt + 0.03·{_amount(field.dt_min, 'K')})"),
+            distance=_amount(FAR_OFF_K, "K"),
+        ),
+        _SEARCHES[study.search],
+        phrase("The decision rule applies to the error."),
+        *_reasons(evaluation),
+    ]
+    return Listing(phrase("Verdict over the field"), [row], joined(sentences), decision)
 
 
 def certified(evaluation: HeatMeterEvaluation) -> Certified:
-    study, result = evaluation.study, evaluation.result
+    study, result, baths = evaluation.study, evaluation.result, evaluation.calibration.baths
     places = zip(study.sides, evaluation.point, strict=True)
     row: dict[str, CertificateCell] = {
-        "Pair": evaluation.pair_name,
-        **{side.capitalize(): subject(t, "°C", 1) for side, t in places},
-        "Error of Δt": Stated.of(result),
+        _PAIR: evaluation.pair_name,
+        **{_SIDES[side]: subject(t, "°C", 1) for side, t in places},
+        phrase("Error of Δt"): Stated.of(result, role=ERROR),
     }
-    baths = evaluation.calibration.baths
-    coldest, hottest = (format_number(baths[i], 4) for i in (0, -1))
-    method = (
-        f"The two sensors were calibrated in {len(baths)} baths from {coldest} °C to {hottest} °C. "
+    method = phrase(
+        "The two sensors were calibrated in {count} baths from {low} to {high}.",
+        count=len(baths),
+        low=_amount(baths[0], "°C", 4),
+        high=_amount(baths[-1], "°C", 4),
+    )
+    meaning = phrase(
         "The error is that of the temperature difference Δt, as read by the standard curve for "
         "platinum."
     )
-    note = "At the chosen point." if study.point else "At the worst point of the field."
-    note += " The decision applies to the pair, over the whole field."
+    where = phrase("The error is stated at the worst point of the field.")
+    where = phrase("The error is stated at the chosen point.") if study.point else where
+    note = joined([where, phrase("The decision applies to the pair, over the whole field.")])
     count, warnings = len(evaluation.batch.all_names), []
     if study.pair is None and count > 1:
         which = "the worst that can be evaluated" if evaluation.batch.faults else "the worst"
@@ -79,7 +136,7 @@ def certified(evaluation: HeatMeterEvaluation) -> Certified:
             f"{evaluation.pair_name}. Choose the pair that it is to be for."
         )
         warnings.append(Message("pair-not-chosen", text))
-    listings = [Listing("Results", [row], note), _sensors(evaluation), _verdict(evaluation)]
+    listings = [Listing(RESULTS, [row], note), _sensors(evaluation), _verdict(evaluation)]
     is_shifted = any(each.mk for each in study.offset or ())
-    remarks = ["These results have what-if offsets, and are not those that were measured."]
-    return Certified(method, listings, remarks if is_shifted else (), warnings)
+    remarks = [phrase("These results have what-if offsets, and are not those that were measured.")]
+    return Certified(method, listings, remarks if is_shifted else (), warnings, meaning=meaning)

@@ -8,6 +8,7 @@ import numpy as np
 
 from labtools.base.messages import Message
 from labtools.base.numbers import format_number
+from labtools.base.phrases import figures, joined, phrase
 from labtools.base.presentation import Entry, FormattedNumber, Tabular, digits, rounded
 from labtools.gum import kurtosis
 from labtools.gum.result import Result
@@ -260,21 +261,31 @@ def _model(evaluation: PressureEvaluation) -> str:
     )
 
 
-def conditions(evaluation: PressureEvaluation) -> list[Message]:
-    """What the errors refer to, which a reader could not tell from the result."""
-    study, remarks = evaluation.study, []
-    ends = [f"{format_number(end, 9)} {study.unit}" for end in evaluation.ends]
+def about_the_errors(evaluation: PressureEvaluation) -> dict[str, str]:
+    """What the errors refer to, which a reader could not tell from the result; by their codes."""
+    study, remarks = evaluation.study, dict[str, str]()
+
+    def amount(value: float, unit: str, digits: int = 9) -> str:
+        return figures(f"{format_number(value, digits)} {unit}")
+
     if signal := study.output:
-        low, high = (f"{format_number(end, 9)} {signal.unit}" for end in (signal.low, signal.high))
-        text = f"The errors are from the nominal line: {low} at {ends[0]}, {high} at {ends[1]}."
-        remarks.append(Message.note("nominal-line", text))
+        remarks["nominal-line"] = phrase(
+            "The errors are from the nominal line: {low} at {start}, {high} at {end}.",
+            low=amount(signal.low, signal.unit),
+            high=amount(signal.high, signal.unit),
+            start=amount(evaluation.ends[0], study.unit),
+            end=amount(evaluation.ends[1], study.unit),
+        )
     if head := study.head:
-        added = format_number(head.height_m * head.per_metre(study.unit), 4)
-        text = f"A head of {added} {study.unit} is added to the reference"
-        if evaluation.run.zero:
-            text += ", except at the zero point, where the instrument is taken as vented"
-        remarks.append(Message.note("head-added", f"{text}."))
+        added = amount(head.height_m * head.per_metre(study.unit), study.unit, 4)
+        text = phrase("A head of {pressure} is added to the reference.", pressure=added)
+        vented = phrase("None is added at the zero point, where the instrument is taken as vented.")
+        remarks["head-added"] = joined([text, vented if evaluation.run.zero else ""])
     return remarks
+
+
+def conditions(evaluation: PressureEvaluation) -> list[Message]:
+    return [Message.note(code, text) for code, text in about_the_errors(evaluation).items()]
 
 
 def _further_terms(evaluation: PressureEvaluation) -> list[str]:

@@ -1,7 +1,11 @@
 """A scatter study's documents."""
 
 from labtools.base.numbers import format_number
+from labtools.base.phrases import figures, joined, phrase
 from labtools.documents.certificate.content import (
+    QUANTITY,
+    RESULTS,
+    VALUE,
     CertificateCell,
     Certified,
     CertifiedValue,
@@ -11,34 +15,39 @@ from labtools.documents.certificate.content import (
 )
 from labtools.views.common import UNROUNDED
 from labtools.workbooks.scatter.study import ScatterEvaluation
-from labtools.workbooks.scatter.views import deviations, verdict
+from labtools.workbooks.scatter.views import deviations, judgement
 
 
 def certified(evaluation: ScatterEvaluation) -> Certified:
     readings, result, unit = evaluation.readings, evaluation.result, evaluation.readings.unit
     if readings.crossed is None:
         assert readings.one_way
-        counts = {"Groups": len(readings.one_way.counts), "Readings": readings.one_way.size}
-        method = "The result is the mean of readings taken in groups."
+        counts = {
+            phrase("Groups"): len(readings.one_way.counts),
+            phrase("Readings"): readings.one_way.size,
+        }
+        method = phrase("The result is the mean of readings taken in groups.")
     else:
-        counts = dict(zip(("Parts", "Operators", "Repeats"), readings.crossed.shape, strict=True))
-        method = "Each operator measured each part repeatedly, with the item as the gauge."
-    row: dict[str, CertificateCell] = {"Quantity": result.name}
+        names = phrase("Parts"), phrase("Operators"), phrase("Repeats")
+        counts = dict(zip(names, readings.crossed.shape, strict=True))
+        method = phrase("Each operator measured each part repeatedly, with the item as the gauge.")
+    row: dict[str, CertificateCell] = {QUANTITY: result.measurand.name}
     row |= {name: subject(count, "") for name, count in counts.items()}
-    row["Value"] = Stated.of(result, is_absolute=False if evaluation.crossed else None)
+    row[VALUE] = Stated.of(result, is_absolute=False if evaluation.crossed else None)
     components: list[dict[str, CertificateCell]] = [
         {
-            "Component": name,
-            "Standard deviation": CertifiedValue(s, unit, s, name=name, is_absolute=False),
+            phrase("Component"): name,
+            phrase("Standard deviation"): CertifiedValue(s, unit, s, name=name, is_absolute=False),
         }
         for name, s in deviations(evaluation).items()
     ]
-    verdicts, remarks = verdict(evaluation), []
+    remarks: list[str] = []
     if tolerance := evaluation.study.tolerance:
-        width = f"{format_number(tolerance, 9)} {unit}".strip()
-        remarks.append(f"The tolerance's width is {width}.")
-    remarks += [*verdicts, UNROUNDED] if verdicts and not result.decision else verdicts
-    note = "U has the scatter alone, and no error that all readings share."
-    listings = [Listing("Results", [row], note), Listing("Scatter", components)]
-    method += " An analysis of variance sets the kinds of scatter apart."
+        width = figures(f"{format_number(tolerance, 9)} {unit}".strip())
+        remarks.append(phrase("The tolerance's width is {width}.", width=width))
+    if judged := judgement(evaluation):
+        remarks.append(joined([judged[1], "" if result.decision else UNROUNDED]))
+    note = phrase("U has the scatter alone, and no error that all readings share.")
+    listings = [Listing(RESULTS, [row], note), Listing(phrase("Scatter"), components)]
+    method = joined([method, phrase("An analysis of variance sets the kinds of scatter apart.")])
     return Certified(method, listings, remarks)

@@ -13,6 +13,7 @@ from labtools.base.keys import key
 from labtools.base.messages import Fix, Message
 from labtools.base.numbers import Value
 from labtools.base.paths import Data
+from labtools.base.phrases import phrase
 from labtools.base.schema import Count, Index, NonNegative, Number, Positive
 from labtools.gum.anova import CrossedAnova, OneWayAnova
 from labtools.gum.engine import propagate
@@ -134,7 +135,9 @@ class ScatterStudy(Study):
     def _groups(self, readings: ScatterReadings, groups: OneWayAnova) -> _Analysis:
         label = "Scatter of the groups' means" if groups.is_by_groups else "Scatter of all readings"
         mean = Input("mean", groups.mean, groups.u, dof=groups.dof, unit=readings.unit, label=label)
-        name = f"Mean {readings.name}".strip()
+        name = (
+            phrase("Mean {quantity}", quantity=readings.name) if readings.name else phrase("Mean")
+        )
         measurand = Measurand(name, readings.unit, self.lower, self.upper)
         whole = math.hypot(groups.repeatability, groups.between)
         if math.isnan(whole):
@@ -218,7 +221,7 @@ class ScatterStudy(Study):
             text = "A gauge study has no use for the limits of a mean. Give the tolerance's width."
             fix = Fix("Remove them", {"lower": None, "upper": None})
             notes.append(Message("unused-limits", text, fix))
-        measurand = Measurand("Error of one measurement", unit)
+        measurand = Measurand(phrase("Error of one measurement"), unit)
         problem = Problem(_sum, inputs, [measurand])
         return problem, details | self._against_the_tolerance(grr), notes
 

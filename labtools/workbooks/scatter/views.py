@@ -5,12 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from labtools.base import phrases
 from labtools.base.errors import plural
 from labtools.base.messages import Message
 from labtools.base.numbers import Array, format_number, format_value
 from labtools.base.paths import Data
+from labtools.base.phrases import joined, phrase
 from labtools.base.presentation import Entry, Tabular, digits, rounded, with_unit
 from labtools.gum.anova import OneWayAnova, VarianceSource
+from labtools.gum.conformity import Outcome
 from labtools.views import common
 from labtools.views import figure as draw
 from labtools.views.blocks import Panel
@@ -21,12 +24,12 @@ from labtools.workbooks.scatter.study import SOURCES, ScatterEvaluation
 MAX_NAMES, MAX_OPERATORS = 30, 12  # that are drawn
 GOOD, MARGINAL = 10, 30  # per cent: the usual limits for a gauge
 COMPONENTS = {
-    "repeatability": "Repeatability",
-    "between": "Between groups",
-    "one_reading": "One reading in any group",
-    "reproducibility": "Reproducibility",
-    "grr": "The gauge: both together",
-    "part": "The parts",
+    "repeatability": phrase("Repeatability"),
+    "between": phrase("Between groups"),
+    "one_reading": phrase("One reading in any group"),
+    "reproducibility": phrase("Reproducibility"),
+    "grr": phrase("The gauge: both together"),
+    "part": phrase("The parts"),
 }
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
 
@@ -210,23 +213,37 @@ def about_u(found: OneWayAnova, unit: str) -> str:
     )
 
 
-def verdict(evaluation: ScatterEvaluation) -> list[Message]:
+def judgement(evaluation: ScatterEvaluation) -> tuple[Outcome, str] | None:
     """The scatter against the tolerance; or, for a gauge study without one, against the parts."""
-    details = evaluation.details
-    share, of = details.get("percent_of_tolerance"), "the tolerance"
+    share = evaluation.details.get("percent_of_tolerance")
+    said = phrase("One reading's scatter takes {share} of the tolerance.", share="")
     if share is None:
-        share, of = details.get("percent_of_variation"), "the study's variation"
+        share = evaluation.details.get("percent_of_variation")
+        said = phrase("The gauge's scatter takes {share} of the study's variation.", share="")
+    elif evaluation.is_of_a_gauge:
+        said = phrase("The gauge's scatter takes {share} of the tolerance.", share="")
     if not share or not math.isfinite(share):
+        return None
+    outcome: Outcome = (
+        "pass" if share < GOOD else "conditional pass" if share <= MARGINAL else "fail"
+    )
+    why = {
+        "pass": phrase("That is good, as it is under {good} %.", good=GOOD),
+        "conditional pass": phrase(
+            "That is marginal, between {good} and {most} %.", good=GOOD, most=MARGINAL
+        ),
+        "fail": phrase("That is too much, as it is over {most} %.", most=MARGINAL),
+    }
+    return outcome, joined(
+        [said.with_parts(share=phrases.figures(f"{format_number(share, 3)} %")), why[outcome]]
+    )
+
+
+def verdict(evaluation: ScatterEvaluation) -> list[Message]:
+    if not (found := judgement(evaluation)):
         return []
-    who = "The gauge's scatter" if evaluation.is_of_a_gauge else "One reading's scatter"
-    said = f"{who} takes {format_number(share, 3)} % of {of}"
-    if share < GOOD:
-        outcome, why = "pass", f"good, as that is under {GOOD} %"
-    elif share <= MARGINAL:
-        outcome, why = "conditional pass", f"marginal, between {GOOD} and {MARGINAL} %"
-    else:
-        outcome, why = "fail", f"too much, as that is over {MARGINAL} %"
-    return [Message.verdict("scatter-verdict", f"{common.MARKS[outcome]} {said}: {why}.", outcome)]
+    outcome, text = found
+    return [Message.verdict("scatter-verdict", f"{common.MARKS[outcome]} {text}", outcome)]
 
 
 def remarks(evaluation: ScatterEvaluation) -> list[Message]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from labtools.base.errors import InputError
 from labtools.base.numbers import Array, format_in_full, format_number
+from labtools.base.phrases import joined, phrase
 from labtools.base.presentation import (
     Entry,
     FormattedNumber,
@@ -23,7 +24,7 @@ from labtools.workbooks.curve.observations import Axis
 from labtools.workbooks.curve.study import CurveEvaluation
 
 MAX_STEPS = 200
-CORRECTION = "Correction to the reading"
+CORRECTION = phrase("Correction to the reading")
 
 
 class CorrectionRow(NamedTuple):
@@ -83,7 +84,7 @@ def corrections_of(evaluation: CurveEvaluation) -> CorrectionTable:
         low, high = fit.low + band.offset, fit.high + band.offset
         x = _even_steps(low, high, view.table_step) - band.offset
         steps, y, uncertainties = x + band.offset, fit(x), band.predicted(x)
-        found, meaning = y, "U is that of the curve, without a new reading's own scatter."
+        found, meaning = y, phrase("U is that of the curve, without a new reading's own scatter.")
     else:
         given, wanted = wanted, given
         curve = fit(band.x)
@@ -91,7 +92,7 @@ def corrections_of(evaluation: CurveEvaluation) -> CorrectionTable:
         roots = (inverse.roots_within(fit, reading) for reading in y)
         x = np.array([each[0] if len(each) == 1 else math.nan for each in roots])
         steps, uncertainties = y, band.read_back(x)
-        found, meaning = x + band.offset, "U is that of one new reading, read back."
+        found, meaning = x + band.offset, phrase("U is that of one new reading, read back.")
     cells = np.column_stack([steps, found, x + band.offset - y, *uncertainties])
     cmc = _cmc(evaluation, wanted.unit)
     rows = [
@@ -100,10 +101,13 @@ def corrections_of(evaluation: CurveEvaluation) -> CorrectionTable:
         if np.isfinite([step.wanted, step.correction, step.U]).all()
     ]
     if cmc:
-        meaning += " It is never below the CMC."
-    gaps = " Steps that have no single answer are missing." if len(rows) < len(steps) else ""
+        meaning = joined([meaning, phrase("U is never below the CMC.")])
+    gaps = phrase("Steps that have no single answer are missing.") if len(rows) < len(steps) else ""
     if view.table_step and len(steps) > 1 and steps[1] - steps[0] > 1.001 * view.table_step:
-        gaps += f" The step is widened, as the table has at most {MAX_STEPS} steps."
+        wider = phrase(
+            "The step is widened, as the table has at most {count} steps.", count=MAX_STEPS
+        )
+        gaps = joined([gaps, wider])
     # In H.3 of the GUM both are in °C, but y is a correction already.
     is_near = bool(abs(observed.y - observed.x).max() < 0.25 * (fit.high - fit.low))
     return CorrectionTable(
@@ -136,5 +140,5 @@ def corrections(evaluation: CurveEvaluation) -> Tabular:
             row.insert(0, calendar.text(*at))
     k = f"k is Student's t for {100 * study.coverage.probability:.4g} %."
     k = f"k = {format_number(evaluation.band.k())}." if study.rule == "fixed" else k
-    note = f"{steps.meaning} {k}{steps.gaps}"
+    note = f"{steps.meaning} {k} {steps.gaps}".strip()
     return Tabular("Corrections", header, rows, note=note, narrow=True)

@@ -12,6 +12,7 @@ from labtools.base.keys import key
 from labtools.base.messages import Fix, Message
 from labtools.base.numbers import Value
 from labtools.base.paths import Data
+from labtools.base.phrases import phrase
 from labtools.base.schema import Name, Number, Section
 from labtools.gum.distributions import SHAPES
 from labtools.gum.problem import Measurand, Problem, limit_key, limits_in_order
@@ -33,6 +34,8 @@ from labtools.workbooks.model.budget_sheet.totals import Totals, is_telling
 
 MAX_SOURCES = 200
 MAX_ROWS = 400  # with headings and totals
+
+_RESULT = phrase("Result")  # the usual name, which a certificate translates
 
 
 class Budget(Section):
@@ -192,5 +195,6 @@ def read_sheet(table: Table, choices: ColumnChoices, budget: Budget) -> BudgetSh
         raise InputError(f"{table.source} has no sources. Add a row for each.", "readings")
     if (reader := _reader(rows, budget)).refusal:
         raise reader.refusal
-    measurand = Measurand(budget.name, reader.unit, budget.lower, budget.upper)
+    name = _RESULT if budget.name == _RESULT else budget.name
+    measurand = Measurand(name, reader.unit, budget.lower, budget.upper)
     return BudgetSheet(rows, reader.sources, measurand, reader.notes)

@@ -16,6 +16,10 @@ from labtools import course
 from labtools.serving.site import downloads, node
 from labtools.widgets.opener import workbook_of
 from tests.browser.test_calibration import from_a_table_to_the_next_job
+from tests.browser.test_certificate import (
+    language_and_logo_in_another_workbook,
+    record_with_a_reference_case,
+)
 from tests.browser.visit import Bench
 from tests.documents.certificates import ENTRIES
 from tests.helpers import METHODS, ROOT, WORKBOOKS, command, unpacked_wheel
@@ -201,6 +205,20 @@ def test_a_calibration_becomes_the_next_jobs_standard(page, address, tmp_path):
         return started(page)
 
     from_a_table_to_the_next_job(reopen, tmp_path)
+
+
+def test_languages_and_the_validation_record(page, address, tmp_path):
+    def visit(notebook):
+        page.goto("about:blank")
+        page.goto(address(notebook))
+        return started(page)
+
+    bench = language_and_logo_in_another_workbook(visit, tmp_path)
+    bench.choose("certificate.language.second", "")
+    bench.type("certificate.date", "2026-04-12")
+    expect(bench.root.locator(".lt-paper")).to_contain_text("12 kwietnia 2026")
+    record = record_with_a_reference_case(page, address("index"), visit, tmp_path)
+    assert "The browser in which the page was open" in record and "Chrome/" in record
 
 
 def test_after_one_visit_all_of_it_works_offline(page, served, built, tmp_path):

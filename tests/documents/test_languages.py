@@ -14,12 +14,14 @@ from labtools.documents.certificate import dcc
 from labtools.documents.certificate.issue import Issue
 from labtools.study import files
 from labtools.study.attachments import Logo, Translation
+from labtools.widgets.drafts import KeptDraft
 from labtools.workbooks.calibration.from_dcc import record_from_dcc
 from tests.documents.certificates import ENTRIES, PNG, SPACES, Digital, Printed, certifiable, issue
 from tests.helpers import EXAMPLES, codes, linear, refused
+from tests.widgets.test_jobs import on_example
 
 OTHERS = [code for code in LANGUAGES if code != "en"]
-IN_UKRAINIAN = {key: "Текст" for key in ("laboratory", "customer", "item", "operator", "standards")}
+IN_UKRAINIAN = dict.fromkeys(("laboratory", "customer", "item", "operator", "standards"), "Текст")
 IN_UKRAINIAN |= {"place": "customer", "issued": "2026-04-14", "due": "2027-04-14"}
 # Units and symbols, which are the same in every language, and the product's name.
 NO_ENGLISH = {"arcsec", "bar", "CMC", "MPE", "Metrology", "Workbooks"}
@@ -78,7 +80,9 @@ def test_no_english_is_left_and_the_figures_are_the_same(method, name):
         assert not {word for word in words_in(text) if word.lower() not in own}
 
     def machines(made):
-        return [each.text for each in Digital(made).root.iterfind(".//si:*", SPACES) if not len(each)]
+        return [
+            each.text for each in Digital(made).root.iterfind(".//si:*", SPACES) if not len(each)
+        ]
 
     on_paper, in_xml = numbers_in(Printed(english)), machines(english)
     for code in OTHERS:
@@ -143,10 +147,11 @@ def test_another_language_names_what_it_lacks():
 
 
 def test_a_translation_stays_text():
-    hostile = "</style></title><script>{{7*7}} {0.__class__} %s \\\\\\"; }"
+    seen = '</style></title><script>{{7*7}} {0.__class__} %s \\"; }'
+    hostile = seen.replace("\\", "\\\\").replace('"', '\\"')
     wording = {t: " ".join([hostile, *re.findall(r"\{\w+\}", t)]) for t in shipped_wording("pl")}
-    made = issue(linear("calibration"), language=["pl", "en"], translation=attached(catalogue(**wording)))
-    printed, seen = Printed(made), '</style></title><script>{{7*7}} {0.__class__} %s \\"; }'
+    own = attached(catalogue(**wording))
+    printed = Printed(made := issue(linear("calibration"), language=["pl", "en"], translation=own))
     assert "script" not in printed.tags and printed.content.count(b"</style>") == 1
     assert seen in printed.text and seen in Digital(made).text
     assert "7*7" not in printed.content.decode().partition("<style>")[2].partition("</style>")[0]
@@ -156,7 +161,10 @@ def test_a_translation_stays_text():
     ("text", "message"),
     [
         ("Deviation = Odchylenie", "own.po cannot be read as a .po file, in line 1"),
-        (catalogue(Deviation="x") + "Odchylenie\n", "own.po cannot be read as a .po file, in line 6"),
+        (
+            catalogue(Deviation="x") + "Odchylenie\n",
+            "own.po cannot be read as a .po file, in line 6",
+        ),
         (catalogue("", Deviation="x"), "does not name its language"),
         (catalogue(), "has no translations"),
         (catalogue(**{"{range} range": "zakres {zakres}"}), r"line 4: .* which are: \{range\}"),
@@ -183,14 +191,20 @@ def test_a_logo_is_refused_by_name(content, message):
     with refused(message):
         Logo.of_file("logo.png", content)
     with refused(f"certificate.logo: {message}"):
-        issue(linear("gauge-block"), logo={"name": "logo.png", "content": base64.b64encode(content).decode()})
+        issue(
+            linear("gauge-block"),
+            logo={"name": "logo.png", "content": base64.b64encode(content).decode()},
+        )
 
 
 def test_named_files_are_saved_inside_the_study(tmp_path):
     largest = PNG.ljust(300_000, b"\0")
     (tmp_path / "logo.png").write_bytes(largest)
     (tmp_path / "own.po").write_text(catalogue(Deviation="Odchyłka długości"), "utf-8-sig")
-    job, text = tmp_path / "job.toml", files.dumps(linear("gauge-block").replace(certificate=ENTRIES))
+    job, text = (
+        tmp_path / "job.toml",
+        files.dumps(linear("gauge-block").replace(certificate=ENTRIES)),
+    )
     job.write_text(text + 'logo = "logo.png"\ntranslation = "own.po"\nlanguage = "pl"\n', "utf-8")
     study = labtools.load(job)
     with refused("logo.png"):
@@ -198,3 +212,17 @@ def test_named_files_are_saved_inside_the_study(tmp_path):
     printed = Printed(Issue.of(files.loads(files.study_bytes(study), "saved.toml").evaluate()))
     assert b'src="data:image/png;base64,' + base64.b64encode(largest) in printed.content
     assert "Odchyłka długości" in printed.text
+
+
+def test_a_logo_goes_to_the_browsers_draft_once_and_not_with_each_slider_step(hand):
+    user = on_example(hand, "gauge-block")
+    user.do("tab", -1)
+    user.edit("certificate.logo", "logo.png", PNG.ljust(300_000, b"\0"))
+    user.do("tab", 0)
+    kept, steps = KeptDraft(user.page), []
+    for length in ("50", "60"):
+        user.edit("nominal_mm", length)
+        steps.append(kept.description())
+    assert steps[0]["table"] == steps[1]["table"] and len(steps[1]["study"]) < 5000
+    whole = files.loads(steps[1]["study"].encode() + kept.table()[1], "draft.toml")
+    assert (whole.nominal_mm, len(whole.certificate.logo.content)) == (60, 400_000)

@@ -12,7 +12,7 @@ import labtools
 from labtools.base import disk
 from labtools.base.presentation import Tabular
 from labtools.documents.xlsx import as_xlsx
-from tests.documents.certificates import ENTRIES
+from tests.documents.certificates import ENTRIES, STATED
 from tests.helpers import ROOT, command, linear, refused
 
 MANUAL = ROOT / "data/gauge-block/2_manual.toml"
@@ -92,7 +92,7 @@ def test_nor_does_a_script_even_from_another_folder(folder, make, name):
 
 
 def test_a_study_may_be_saved_over_its_own_file_but_not_over_its_report(folder):
-    study = labtools.load("days.toml").replace(certificate=ENTRIES)
+    study = labtools.load("days.toml").replace(certificate=ENTRIES | STATED)
     labtools.save(study, "days.toml")
     labtools.report(study.evaluate(), "days.html")
     again = labtools.load("days.html")
@@ -133,7 +133,7 @@ def test_an_output_is_written_through_a_symbolic_link(folder, exists):
     ids=lambda text: text[:20],
 )
 def test_if_one_output_is_refused_none_is_written(folder, name, message):
-    labtools.save(labtools.load("days.toml").replace(certificate=ENTRIES), "days.toml")
+    labtools.save(labtools.load("days.toml").replace(certificate=ENTRIES | STATED), "days.toml")
     (folder / "signed.html").write_text("signed")
     (folder / "signed.html").chmod(0o444)
     (folder / "out.html").mkdir()

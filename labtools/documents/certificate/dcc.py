@@ -32,6 +32,7 @@ _ROOT = {
     "xsi:schemaLocation": "https://ptb.de/dcc https://ptb.de/dcc/v3.3.0/dcc.xsd",
     "schemaVersion": "3.3.0",
 }
+_NOT_STATED = phrase("Not stated")
 _LIMITS = {
     "basic_toleranceLimitLower": phrase("Lower tolerance limit"),
     "basic_toleranceLimitUpper": phrase("Upper tolerance limit"),
@@ -176,8 +177,8 @@ def _result(listing: Listing) -> Element:
 
 
 def _contact(tag: str, name: str | None, address: str | None, *further: Element) -> Element:
-    """The schema wants a location, which may say nothing."""
-    lines = _words("further", address) if address else _element("further")
+    """The schema wants a location, and the PTB's validator takes none that is empty."""
+    lines = _words("further", address if address or further else _NOT_STATED)
     return _named(tag, name, _element("location", further, lines))
 
 
@@ -275,7 +276,7 @@ def _measurement_result(issue: Issue) -> Element:
         for name in identity.standards or ()
     )
     # The PTB's validator wants conditions in every certificate.
-    stated = _element("data", _words("text", identity.conditions or phrase("Not stated")))
+    stated = _element("data", _words("text", identity.conditions or _NOT_STATED))
     conditions = _named("influenceCondition", Certificate.label("conditions"), stated)
     return _named(
         "measurementResult",

@@ -27,8 +27,8 @@ def _entries(identity: Certificate, printer: Printer) -> dict[str, str]:
     place = {"place": PLACES[identity.place]} if identity.place else {}
     given: dict[str, Filling] = {**identity.in_words(), **dates, **place}
     found: dict[str, str] = {key: printer.say(entry) for key, entry in given.items()}
-    lines = (f"<div>{printer.say(each)}</div>" for each in identity.standards or () if each)
-    return found | ({"standards": "".join(lines)} if identity.standards else {})
+    lines = (printer.say(each) for each in identity.standards or () if each)
+    return found | ({"standards": "\n".join(lines)} if identity.standards else {})
 
 
 def _page(issue: Issue, most: int | None = None) -> str:

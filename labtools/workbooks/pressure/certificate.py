@@ -17,7 +17,7 @@ from labtools.documents.certificate.dcc_reader import ERROR, MEASURED, REFERENCE
 from labtools.gum.result import Result
 from labtools.workbooks.pressure.run import PressurePoint
 from labtools.workbooks.pressure.study import PressureEvaluation
-from labtools.workbooks.pressure.views import about_the_errors, by_direction
+from labtools.workbooks.pressure.views import about_the_head, about_the_line, by_direction
 
 
 def certified(evaluation: PressureEvaluation) -> Certified:
@@ -56,7 +56,7 @@ def certified(evaluation: PressureEvaluation) -> Certified:
         "The item was compared with a pressure standard in {count} series.", count=series
     )
     rows = list(map(row, points, evaluation.results))
-    remarks = list(about_the_errors(evaluation).values())
+    remarks = list(filter(None, [about_the_line(evaluation), about_the_head(evaluation)]))
     return Certified(method, [Listing(RESULTS, rows, _note(evaluation))], remarks)
 
 

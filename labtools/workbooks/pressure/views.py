@@ -261,31 +261,35 @@ def _model(evaluation: PressureEvaluation) -> str:
     )
 
 
-def about_the_errors(evaluation: PressureEvaluation) -> dict[str, str]:
-    """What the errors refer to, which a reader could not tell from the result; by their codes."""
-    study, remarks = evaluation.study, dict[str, str]()
+def _amount(value: float, unit: str, digits: int = 9) -> str:
+    return figures(f"{format_number(value, digits)} {unit}")
 
-    def amount(value: float, unit: str, digits: int = 9) -> str:
-        return figures(f"{format_number(value, digits)} {unit}")
 
-    if signal := study.output:
-        remarks["nominal-line"] = phrase(
-            "The errors are from the nominal line: {low} at {start}, {high} at {end}.",
-            low=amount(signal.low, signal.unit),
-            high=amount(signal.high, signal.unit),
-            start=amount(evaluation.ends[0], study.unit),
-            end=amount(evaluation.ends[1], study.unit),
-        )
-    if head := study.head:
-        added = amount(head.height_m * head.per_metre(study.unit), study.unit, 4)
-        text = phrase("A head of {pressure} is added to the reference.", pressure=added)
-        vented = phrase("None is added at the zero point, where the instrument is taken as vented.")
-        remarks["head-added"] = joined([text, vented if evaluation.run.zero else ""])
-    return remarks
+def about_the_line(evaluation: PressureEvaluation) -> str:
+    if not (signal := evaluation.study.output):
+        return ""
+    return phrase(
+        "The errors are from the nominal line: {low} at {start}, {high} at {end}.",
+        low=_amount(signal.low, signal.unit),
+        high=_amount(signal.high, signal.unit),
+        start=_amount(evaluation.ends[0], evaluation.study.unit),
+        end=_amount(evaluation.ends[1], evaluation.study.unit),
+    )
+
+
+def about_the_head(evaluation: PressureEvaluation) -> str:
+    if not (head := evaluation.study.head):
+        return ""
+    added = _amount(head.height_m * head.per_metre(unit := evaluation.study.unit), unit, 4)
+    text = phrase("A head of {pressure} is added to the reference.", pressure=added)
+    vented = phrase("None is added at the zero point, where the instrument is taken as vented.")
+    return joined([text, vented if evaluation.run.zero else ""])
 
 
 def conditions(evaluation: PressureEvaluation) -> list[Message]:
-    return [Message.note(code, text) for code, text in about_the_errors(evaluation).items()]
+    """What the errors refer to, which a reader could not tell from the result."""
+    line = Message.note("nominal-line", about_the_line(evaluation))
+    return list(filter(None, [line, Message.note("head-added", about_the_head(evaluation))]))
 
 
 def _further_terms(evaluation: PressureEvaluation) -> list[str]:

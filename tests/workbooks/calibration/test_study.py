@@ -84,7 +84,7 @@ def test_the_certificate_has_every_column():
     assert len(tables) == 4
     assert tables[0] == [
         {
-            "Reference (mV)": "500.000",
+            "Reference value (mV)": "500.000",
             "Indication (mV)": "498.400",
             "Error (mV)": "−1.600",
             "U (mV)": "0.065",

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
+from labtools.base.numbers import format_for_display
 from labtools.workbooks.curve.views.tables import coefficients, the_equation
 from tests.documents.certificates import Digital, Printed, issue
 from tests.helpers import codes, study
@@ -114,7 +115,9 @@ def test_a_certified_cubic_is_the_curve_when_evaluated_as_printed(start, method)
     (listing,) = (each for each in made.certified.listings if each.equation)
     error = as_typed(listing.equation[0], x) - np.polynomial.Polynomial.fit(t, y, 3)(t)
     assert np.all(abs(error) <= 0.1 * made.evaluation.calibration.fit.u(x))
-    assert listing.equation[0] in Printed(made).text
+    on_paper = Printed(made).pieces
+    for number in re.findall(r"\d[\d.]*(?:e-?\d+)?", listing.equation[0]):
+        assert format_for_display(number) in on_paper
 
     origin = re.search(r"\(x ([-+] \S+)\)", listing.equation[0])
     shift = Fraction(origin[1].replace(" ", "")) if origin else 0
@@ -181,11 +184,11 @@ def test_a_certificate_keeps_every_digit_of_such_an_x():
     x, _, y = narrow(1e12)
     made = issue(fitted(x, y, degree=3, predict=[{"x": 1e12 + 47}], view={"table_step": 5}))
     results, _, along = Printed(made).tables
-    assert (results[0]["At"], along[1]["x"]) == ("1000000000047", "1000000000005")
+    assert (results[0]["Given value"], along[1]["x"]) == ("1000000000047", "1000000000005")
     assert "1000000000047" in made.evaluation.result.name
 
 
 def test_a_certificate_tells_the_ends_of_a_narrow_range_apart():
     _, t, y = narrow(0)
     x = np.round(1000.00000001 + 1e-9 * t, 9)
-    assert "from 1000.00000001 to 1000.00000011." in issue(fitted(x, y)).certified.method
+    assert "from 1000.00000001 to 1000.00000011." in issue(fitted(x, y)).method

@@ -138,7 +138,7 @@ def test_dates_are_saved_and_shown():
     assert figure["layout"]["xaxis"]["type"] == "date"
     assert (drawn["Points"][0], drawn["Left out"]) == ("2020-02-03", ["2021-02-11"])
     assert [row[0] for row in corrections(found).rows[:2]] == ["2020-02-03", "2020-05-13"]
-    assert b"<dcc:content>2022-06-01<" in dcc.xml(Issue.of(found))
+    assert b"Given value: 2022-06-01" in dcc.xml(Issue.of(found))
 
 
 def test_the_page_takes_a_date_and_moves_it_by_days(hand):

@@ -17,14 +17,14 @@ from labtools.study.attachments import Logo, Translation
 from labtools.widgets.drafts import KeptDraft
 from labtools.workbooks.calibration.from_dcc import record_from_dcc
 from tests.documents.certificates import ENTRIES, PNG, SPACES, Digital, Printed, certifiable, issue
-from tests.helpers import EXAMPLES, codes, linear, refused
+from tests.helpers import EXAMPLES, codes, linear, refused, with_text
 from tests.widgets.test_jobs import on_example
 
 OTHERS = [code for code in LANGUAGES if code != "en"]
 IN_UKRAINIAN = dict.fromkeys(("laboratory", "customer", "item", "operator", "standards"), "Текст")
 IN_UKRAINIAN |= {"place": "customer", "issued": "2026-04-14", "due": "2027-04-14"}
 # Units and symbols, which are the same in every language, and the product's name.
-NO_ENGLISH = {"arcsec", "bar", "CMC", "MPE", "Metrology", "Workbooks"}
+NO_ENGLISH = {"arcsec", "bar", "min", "CMC", "MPE", "Metrology", "Workbooks"}
 
 
 def in_language(made, language, **entries):
@@ -67,14 +67,36 @@ def numbers_in(printed):
     return [re.findall(r"\d+(?:[.,]\d+)?", cell.replace(",", ".")) for cell in cells]
 
 
-@pytest.mark.parametrize(("method", "name"), EXAMPLES)
+DATES = "x,y\n2020-02-03,1\n2021-02-03,2.1\n2022-03-12,2.9\n2023-03-12,4.2"
+FAR_OFF = "bath,inlet,outlet\n0,100,100\n50,119.397,119.397\n100,138.506,139.5"
+# What no example shows.
+RARE = {
+    "dates": lambda: with_text("curve", DATES, measure=[{"reading": 9, "repeats": 2}]),
+    "no header": lambda: with_text("air-gauge", "1,9\n2,8.1\n3,6.9\n4,6", measure=[{"reading": 7}]),
+    "far off": lambda: with_text("heat-meter", FAR_OFF, field={"skip_hot_outlet": True}),
+    "numbers": lambda: with_text(
+        "gauge-block", "block,nominal,difference\n7,1,5\n,2,900\n,3,1", exclude=[3]
+    ),
+    "points": lambda: with_text(
+        "calibration",
+        "point,reference,indication\n1,5,5.1\n2,9,9\n3,9,9",
+        exclude=[3],
+        coverage={"cmc": 1},
+    ),
+    "head": lambda: linear("pressure").replace(head={"height_m": 1, "density": 1000}),
+}
+
+
+@pytest.mark.parametrize(("method", "name"), [*EXAMPLES, *(("", name) for name in RARE)])
 def test_no_english_is_left_and_the_figures_are_the_same(method, name):
     """In Cyrillic, a Latin word is either the user's own or one that was not translated."""
-    study = certifiable(method, name)
+    study = certifiable(method, name) if method else RARE[name]()
     english = issue(study)
     ukrainian = in_language(english, "uk", **IN_UKRAINIAN)
-    entered = re.sub(r"(?m)^(title|method) = .*|\w+ = |^\[.*\]$", "", files.dumps(study))
-    own = {word.lower() for word in words_in(entered) | NO_ENGLISH}
+    table = study.readings
+    typed = [*table.header, *(cell for row in table.rows for cell in row)] if table else []
+    typed += re.findall(r'\b(?:name|unit|number|laboratory) = "(.*?)"', files.dumps(study))
+    own = {word.lower() for word in words_in(" ".join(map(str, typed))) | NO_ENGLISH}
     contents = Digital(ukrainian).root.iterfind(".//dcc:content", SPACES)
     for text in (" ".join(Printed(ukrainian).pieces), " ".join(each.text for each in contents)):
         assert not {word for word in words_in(text) if word.lower() not in own}

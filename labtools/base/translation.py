@@ -32,6 +32,7 @@ LANGUAGES = {
     "es": "Spanish (español)",
 }
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_LINE = re.compile(r'(?:#.*|(?:msg\S+\s+)?"(?:[^"\\]|\\.)*")?')
 
 
 class Catalogue(NamedTuple):
@@ -44,11 +45,17 @@ def read_catalogue(text: str, name: str) -> Catalogue:
     """A .po file. An entry that is empty or marked as fuzzy is left out."""
     from babel.messages.pofile import PoFileError, read_po
 
+    def broken(line: int) -> InputError:
+        problem = f"{name} cannot be read as a .po file, in line {line}."
+        return InputError(f'{problem} Write it as msgstr "your text", with \\" for a quote in it.')
+
+    lines = io.StringIO(text, newline=None).readlines()
+    for number in (n for n, line in enumerate(lines, 1) if not _LINE.fullmatch(line.strip())):
+        raise broken(number)  # Babel would take a last letter for a missing quote
     try:
-        catalogue = read_po(io.StringIO(text), abort_invalid=True)
+        catalogue = read_po(lines, abort_invalid=True)
     except PoFileError as error:
-        problem = f"{name} cannot be read as a .po file, in line {error.lineno + 1}."
-        raise InputError(f"{problem} Correct that line, or save the file again.") from None
+        raise broken(error.lineno + 1) from None
     except (ValueError, LookupError):
         problem = f"{name} has a fault in its header."
         raise InputError(f"{problem} Copy the header from a catalogue of ours.") from None
@@ -71,6 +78,7 @@ def read_catalogue(text: str, name: str) -> Catalogue:
     return Catalogue(language[1], wording)
 
 
+@functools.cache
 def shipped_wording(code: str) -> Mapping[str, str]:
     if code == ENGLISH or code not in LANGUAGES:
         return {}
@@ -81,6 +89,11 @@ def untranslated(own: Catalogue) -> list[str]:
     """The templates that stay English with a laboratory's catalogue. Each of ours has them all."""
     every = () if own.language in LANGUAGES else shipped_wording("de")
     return [template for template in every if template not in own.wording]
+
+
+def unknown_templates(own: Catalogue) -> list[str]:
+    """Those that no phrase has, since they were edited or a later release has reworded them."""
+    return [template for template in own.wording if template not in shipped_wording("de")]
 
 
 def _locale(code: str) -> "Locale | None":

@@ -27,7 +27,10 @@ class Menu {
   show(isOpen) {
     this.list.hidden = !isOpen;
     this.button.ariaExpanded = String(isOpen);
-    if (isOpen) this.items[0].focus();
+    if (!isOpen) return;
+    const room = this.element.getBoundingClientRect().right - this.element.parentElement.getBoundingClientRect().left;
+    this.list.style.right = `${Math.min(0, room - this.list.offsetWidth)}px`; // in a narrow page the button may be at the left
+    this.items[0].focus();
   }
 
   press(event) {

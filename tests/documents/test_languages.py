@@ -160,6 +160,12 @@ def test_a_laboratory_corrects_one_phrase():
     assert "translation-unused" in codes(in_language(made, "de", translation=own).warnings())
 
 
+def test_an_entry_for_no_phrase_is_named():
+    own = attached(catalogue(Deviaton="Odchylenie").replace("\n", "\r\n"))
+    made = issue(linear("gauge-block"), language="pl", translation=own)
+    assert "translation-unknown" in codes(made.warnings())
+
+
 def test_another_language_names_what_it_lacks():
     own = attached(catalogue("it_IT", Deviation="Scostamento"))
     made = issue(linear("gauge-block"), language="it", translation=own)
@@ -187,12 +193,14 @@ def test_a_translation_stays_text():
             catalogue(Deviation="x") + "Odchylenie\n",
             "own.po cannot be read as a .po file, in line 6",
         ),
+        (catalogue(Deviation="Odchylenie")[:-2], "in line 5"),
+        (catalogue(Deviation='Tak zwane "odchylenie"'), "in line 5"),
         (catalogue("", Deviation="x"), "does not name its language"),
         (catalogue(), "has no translations"),
         (catalogue(**{"{range} range": "zakres {zakres}"}), r"line 4: .* which are: \{range\}"),
         (catalogue(Deviation="x" * 300_000), "own.po is larger than 300 kB"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_a_broken_translation_is_refused(text, message):
     with refused(message):

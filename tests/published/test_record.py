@@ -12,7 +12,7 @@ from labtools.published.record import ValidationRecord
 from labtools.published.reference_cases import case_content, checked_case
 from labtools.study import drafts, files
 from tests.documents.certificates import certifiable
-from tests.helpers import EXAMPLES, command, linear, refused
+from tests.helpers import EXAMPLES, ROOT, command, linear, refused
 
 # u = √(0.3² + 0.4²)
 SUM = """format = 1
@@ -86,6 +86,10 @@ def test_the_last_digit_sets_the_tolerance(line, holds):
 def test_a_case_that_cannot_be_checked_fails_the_record(text, fault):
     record = ValidationRecord([checked(text)], comparisons=())
     assert not record.passes and fault in record.markdown() and "FAIL" in record.verdict
+
+
+def test_a_case_that_was_kept_earlier_still_holds():
+    assert checked((ROOT / "tests/files/saved/reference-case.toml").read_text("utf-8")).holds
 
 
 def test_a_published_figure_that_moves_fails_the_record():

@@ -8,7 +8,7 @@ from typing import Any, Self
 from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.messages import Fix, Message
 from labtools.base.phrases import joined, phrase
-from labtools.base.translation import untranslated
+from labtools.base.translation import unknown_templates, untranslated
 from labtools.documents.certificate import dsi
 from labtools.documents.certificate.content import Certified, plain_certified
 from labtools.study import examples
@@ -135,3 +135,9 @@ class Issue:
                 f"{quoted(lacking[0])}. Where the certificate has one of them, it is in English."
             )
             yield Message("translation-incomplete", text)
+        if own and (unknown := unknown_templates(own.catalogue)):
+            text = (
+                f"These entries of {own.name} are not used, since we have no such English text: "
+                f"{join_names(map(quoted, unknown), 2)}. Download the wording, and compare them."
+            )
+            yield Message("translation-unknown", text)

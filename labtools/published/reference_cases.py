@@ -5,6 +5,8 @@ since its last digit sets the tolerance.
 """
 
 import hashlib
+import itertools
+import json
 import math
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal, InvalidOperation
@@ -20,6 +22,7 @@ from labtools.study.core import Evaluation, Study
 
 MAX_CASES = 1000
 WITHIN = "within"  # the tolerance, in units of a figure's last digit
+_MAX_DETAILS = 200  # of a study, and of each result
 _KEPT_DIGITS = 5  # of an uncertainty. Another computer gives the same to many more
 
 
@@ -46,56 +49,75 @@ def _to_place(number: float, place: int) -> str:
     return f"{number:.{-place}f}" if -15 < place <= 0 else f"{round(number / 10.0**place)}e{place}"
 
 
-def _expected_of(result: Data) -> Iterator[tuple[str, str]]:
+def _by_paths(node: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(node, dict | list):
+        for key, entry in node.items() if isinstance(node, dict) else enumerate(node):
+            yield from _by_paths(entry, f"{path}.{key}".removeprefix("."))
+    else:
+        yield path, node
+
+
+def _as_text(entry: Any) -> str:
+    return entry if isinstance(entry, str) else json.dumps(entry)
+
+
+def _of_details(details: Data) -> Iterator[tuple[str, str]]:
+    """A figure that is tiny beside the others may be noise, and a sentence may be reworded."""
+    found = dict(itertools.islice(_by_paths(details, "details"), _MAX_DETAILS))
+    largest = max((abs(entry) for entry in found.values() if type(entry) is float), default=0)
+    for path, entry in found.items():
+        if type(entry) in (int, float):
+            own = last_place(entry, _KEPT_DIGITS) if entry else -300
+            yield path, _to_place(entry, max(own, last_place(largest or 1, 12)))
+        elif len(text := _as_text(entry)) <= len("conditional pass"):
+            yield path, text
+
+
+def _of_result(result: Data) -> Iterator[tuple[str, str]]:
     """The value of an exact result is kept to twelve digits."""
-    u, value = result["u"] or 0, result["value"] or 0
-    place = max(
-        last_place(u, _KEPT_DIGITS) if u else -300, last_place(value, 12) if value else -300
-    )
+    places = [
+        last_place(x, n) for x, n in ((result["u"], _KEPT_DIGITS), (result["value"], 12)) if x
+    ]
     for key in ("value", "u", "U", "k"):
         if (figure := result[key]) is not None:
-            yield key, _to_place(figure, -4 if key == "k" else -12 if place == -300 else place)
-    yield "unit", result["unit"]
-    if decision := get_path(result, "conformity.decision"):
-        yield "conformity.decision", decision
+            yield key, _to_place(figure, -4 if key == "k" else max(places, default=-12))
+    yield from ((key, _as_text(result[key])) for key in ("unit", "decision"))
+    yield from _of_details(result["details"])
 
 
 def case_content(evaluation: Evaluation) -> bytes:
     """The study's file, with what it gives now as its expected figures."""
-    if not (results := evaluation.to_json()["results"]):
+    found = evaluation.to_json()
+    expected = dict(_of_details(found["details"]))
+    for i, result in enumerate(found["results"]):
+        expected |= {f"results.{i}.{key}": text for key, text in _of_result(result)}
+    if not expected:
         raise InputError("This study has no result to keep yet. Add a reading to evaluate.")
-    expected = {
-        f"results.{i}.{key}": text for i, r in enumerate(results) for key, text in _expected_of(r)
-    }
     lines = [f"\n[{files.EXPECTED}]", *files.key_lines({WITHIN: 1, **expected}), ""]
     content = files.study_bytes(evaluation.study) + "\n".join(lines).encode("utf-8", "replace")
     limits.check_file_size(len(content), "The reference case")
     return content
 
 
-def _by_paths(section: Data, path: str = "") -> Iterator[tuple[str, Any]]:
-    for key, entry in section.items():
-        yield from (
-            _by_paths(entry, f"{path}{key}.") if isinstance(entry, dict) else [(path + key, entry)]
-        )
-
-
 def _checked(path: str, expected: Any, found: Data, within: float) -> CheckedFigure:
     if not isinstance(expected, str):
-        problem = f'write this in quotes, as in "{expected}", so that its last digit is known.'
-        raise InputError(problem, f"{files.EXPECTED}.{path}")
-    ours, steps = get_path(found, path), path.split(".")
+        advice = f'Write it in quotes, as in "{expected}", so that its last digit is known.'
+        raise InputError(f"{path} is no text. {advice}")
+    ours, steps = get_path(found, path, default=...), path.split(".")
+    if ours is ...:
+        raise InputError(f"The results have no {path}. Check its spelling, and the study.")
     result = get_path(found, ".".join([*steps[:2], "name"])) if steps[0] == "results" else None
     name = f"{result}: {'.'.join(steps[2:])}" if result else path
     if isinstance(ours, bool) or not isinstance(ours, int | float):
-        text = "not found" if ours is None else str(ours)[:200]
-        return CheckedFigure(name, expected, text, "", ours is not None and text == expected)
+        return CheckedFigure(name, expected, _as_text(ours)[:200], "", _as_text(ours) == expected)
+    if expected == _as_text(None):
+        return CheckedFigure(name, expected, f"{ours:.12g}", "", False)
     try:
         number = Decimal(expected.replace(",", ".").replace("−", "-"))
         tolerance = within * 10.0 ** int(number.as_tuple().exponent)
     except (InvalidOperation, ValueError, OverflowError):
-        problem = f"{quoted(expected)} is not a number. Enter one, without its unit."
-        raise InputError(problem, f"{files.EXPECTED}.{path}") from None
+        problem = f"{path}: {quoted(expected)} is not a number."
+        raise InputError(f"{problem} Enter one, without its unit.") from None
     holds = abs(ours - float(number)) <= tolerance * (1 + 1e-6)
     return CheckedFigure(name, expected, f"{ours:.12g}", f"{tolerance:g}", holds)
 
@@ -133,7 +155,8 @@ def check_count(count: int) -> None:
 def files_in(folder: Path) -> list[Path]:
     if not folder.is_dir():
         raise InputError(f"{folder} is no folder. Give the one that has your reference cases.")
-    paths = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".toml")
+    endings = (".toml", ".toml.txt")  # Notepad may add the second
+    paths = sorted(path for path in folder.iterdir() if path.name.lower().endswith(endings))
     check_count(len(paths))
     return paths
 

@@ -2,18 +2,19 @@
 
 import base64
 import functools
+import itertools
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from labtools.base import disk
+from labtools.base.catalogues import Catalogue, read_catalogue
 from labtools.base.errors import InputError, quoted
 from labtools.base.keys import key
 from labtools.base.paths import Data, get_path, set_path
 from labtools.base.schema import Section
-from labtools.base.translation import Catalogue, read_catalogue
-from labtools.tables import text
+from labtools.gum.conformity import OUTCOMES
 
 MAX_ATTACHMENT_BYTES = 300_000
 # How each kind of picture begins, and what marks its end.
@@ -89,12 +90,22 @@ class Translation(Attachment):
 
     @staticmethod
     def as_text(content: bytes, name: str) -> str:
-        return text.decode(content, name)
+        """No code page has both Polish letters and the wording's Δ and ν, so none is guessed."""
+        try:
+            return content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            raise InputError(
+                f"{name} is not in UTF-8. Save it again, with that encoding."
+            ) from None
 
     @model_validator(mode="after")
     def _is_a_catalogue(self) -> Self:
         _check_size(len(self.content), self.name)
-        read_catalogue(self.content, self.name)
+        wording = self.catalogue.over_ours()
+        for one, other in itertools.combinations(OUTCOMES, 2):
+            if wording.get(one, one).casefold() == wording.get(other, other).casefold():
+                problem = f"{self.name} has the same words for “{one}” and “{other}”."
+                raise InputError(f"{problem} Give each decision its own.")
         return self
 
     @property

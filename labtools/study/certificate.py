@@ -13,11 +13,12 @@ from pydantic import (
     model_validator,
 )
 
+from labtools.base.catalogues import ENGLISH, LANGUAGES, shipped_wording
 from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.keys import key, key_at
 from labtools.base.phrases import phrase
 from labtools.base.schema import Section
-from labtools.base.translation import ENGLISH, LANGUAGES, Language, shipped_wording, writes_commas
+from labtools.base.translation import Language, writes_commas
 from labtools.study.attachments import Logo, Translation
 
 MAX_STANDARDS = 30
@@ -190,9 +191,9 @@ class Certificate(Section):
         has_commas = on_paper and (
             writes_commas(codes[0]) if self.decimal_comma is None else self.decimal_comma
         )
-        corrected = {own.language: own.wording} if own else {}
+        corrected = {own.language: own.over_ours()} if own else {}
         return [
-            Language(code, {**shipped_wording(code), **corrected.get(code, {})}, has_commas)
+            Language(code, corrected.get(code) or shipped_wording(code), has_commas)
             for code in codes
         ]
 

@@ -276,12 +276,14 @@ def decision_rule(settings: Settings) -> str:
         simple = phrase("Simple acceptance: a value within the limits passes, and any other fails.")
         return joined([simple, UNROUNDED])
     outcomes = phrase(
-        "A value passes up to the limit less w, passes conditionally up to the limit, fails "
-        "conditionally up to the limit plus w, and then fails."
+        "A value passes if it is at least w inside the limits, and passes conditionally if it is "
+        "inside them by less. It fails conditionally if it is at most w outside them, and "
+        "otherwise fails."
     )
     if rule.binary:
         outcomes = phrase(
-            "The rule is binary: a value passes up to the limit less w, and then fails."
+            "The rule is binary: a value passes if it is at least w inside the limits, and "
+            "otherwise fails."
         )
     return joined([*_guard_band(settings), outcomes, UNROUNDED])
 

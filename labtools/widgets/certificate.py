@@ -6,10 +6,10 @@ from functools import partial
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from labtools.base.catalogues import ENGLISH, LANGUAGES, Catalogue, all_templates, catalogue_text
 from labtools.base.errors import InputError, join_names
 from labtools.base.paths import Data, get_path, set_path
 from labtools.base.presentation import Markup
-from labtools.base.translation import CATALOGUES, ENGLISH, LANGUAGES
 from labtools.study.attachments import ATTACHMENTS, Translation
 from labtools.study.certificate import PLACES, Certificate
 from labtools.study.core import Evaluation
@@ -103,21 +103,27 @@ def _language(place: int) -> Binding:
     return Binding(whole.key + ".second" * place, get, store, owns=(whole.key,))
 
 
+def _own_translation(page: State) -> Translation | None:
+    with contextlib.suppress(InputError):
+        return Translation.parse(get_path(page.draft, "certificate.translation"))
+    return None
+
+
 def _download_wording(page: State) -> Data:
-    """The catalogue of the first language that is not English; or else an empty one."""
+    """The laboratory's own; or else ours in the language that is not English, or an empty one."""
     codes = (_language(place).get(page) for place in (0, 1))
-    code = next((code for code in codes if code in LANGUAGES and code != ENGLISH), None)
-    path = CATALOGUES / (f"{code}.po" if code else "certificate.pot")
-    page.download = f"certificate-{code or 'new'}.po", path.read_bytes()
+    ours = Catalogue(next((code for code in codes if code in LANGUAGES.keys() - {ENGLISH}), ""), {})
+    catalogue = own.catalogue if (own := _own_translation(page)) else ours
+    templates = [*all_templates(), *catalogue.unknown()]
+    text = catalogue_text(catalogue.language, templates, catalogue.over_ours())
+    page.download = f"certificate-{catalogue.language or 'new'}.po", text.encode("utf-8", "replace")
     return page.draft
 
 
 def _languages(page: State) -> Controls:
     others = {code: name for code, name in LANGUAGES.items() if code != ENGLISH}
-    with contextlib.suppress(InputError):
-        own = Translation.parse(get_path(page.draft, "certificate.translation"))
-        if own.catalogue.language != ENGLISH:
-            others.setdefault(own.catalogue.language, f"As in {own.name}")
+    if (own := _own_translation(page)) and own.catalogue.language != ENGLISH:
+        others.setdefault(own.catalogue.language, f"As in {own.name}")
     english = LANGUAGES[ENGLISH]
     marks = {None: "As is usual in the language", True: "Comma", False: "Point"}
     return [

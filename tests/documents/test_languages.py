@@ -7,8 +7,9 @@ from dataclasses import replace
 import pytest
 
 import labtools
+from labtools.base.catalogues import CATALOGUES, LANGUAGES, PLACEHOLDER, shipped_wording
 from labtools.base.phrases import figures, joined, phrase
-from labtools.base.translation import CATALOGUES, LANGUAGES, PLACEHOLDER, Language, shipped_wording
+from labtools.base.translation import Language
 from labtools.catalogues import update
 from labtools.documents.certificate import dcc
 from labtools.documents.certificate.issue import Issue
@@ -160,6 +161,24 @@ def test_a_laboratory_corrects_one_phrase():
     assert "translation-unused" in codes(in_language(made, "de", translation=own).warnings())
 
 
+def test_a_translation_in_a_code_page_is_refused():
+    with refused("not in UTF-8"):
+        Translation.of_file("own.po", catalogue(Deviation="Odchyłka").encode("iso-8859-2"))
+
+
+def test_the_wording_comes_back_with_the_laboratorys_corrections(hand):
+    user = on_example(hand, "gauge-block")
+    user.do("tab", -1)
+    user.edit("Download the wording")
+    assert b'msgid "Deviation"\nmsgstr ""' in user.page.download[1]
+    user.edit("certificate.translation", "own.po", catalogue(Deviation="Pkt 7.2").encode())
+    user.edit("Download the wording")
+    again = Translation.of_file(*user.page.download)
+    assert again.catalogue.wording == {**shipped_wording("pl"), "Deviation": "Pkt 7.2"}
+    made = issue(linear("gauge-block"), language="pl", translation=again.model_dump())
+    assert "Pkt 7.2 (nm)" in Printed(made).tables[0][0]
+
+
 def test_an_entry_for_no_phrase_is_named():
     own = attached(catalogue(Deviaton="Odchylenie").replace("\n", "\r\n"))
     made = issue(linear("gauge-block"), language="pl", translation=own)
@@ -177,7 +196,7 @@ def test_another_language_names_what_it_lacks():
 def test_a_translation_stays_text():
     seen = '</style></title><script>{{7*7}} {0.__class__} %s \\"; }'
     hostile = seen.replace("\\", "\\\\").replace('"', '\\"')
-    wording = {t: " ".join([hostile, *re.findall(r"\{\w+\}", t)]) for t in shipped_wording("pl")}
+    wording = {template: f"{hostile} {template}" for template in shipped_wording("pl")}
     own = attached(catalogue(**wording))
     printed = Printed(made := issue(linear("calibration"), language=["pl", "en"], translation=own))
     assert "script" not in printed.tags and printed.content.count(b"</style>") == 1
@@ -195,12 +214,15 @@ def test_a_translation_stays_text():
         ),
         (catalogue(Deviation="Odchylenie")[:-2], "in line 5"),
         (catalogue(Deviation='Tak zwane "odchylenie"'), "in line 5"),
+        (catalogue(Deviation="x") + 'msgstr "y"', "in line 6"),
+        (catalogue(Deviation="x") + 'msgid "Deviation"\nmsgstr "y"', "two entries with the same"),
+        (catalogue(**{"pass": "Niezgodny"}), "same words for “pass” and “fail”"),
         (catalogue("", Deviation="x"), "does not name its language"),
-        (catalogue(), "has no translations"),
+        (catalogue(Deviation=" "), "has no translations"),
         (catalogue(**{"{range} range": "zakres {zakres}"}), r"line 4: .* which are: \{range\}"),
         (catalogue(Deviation="x" * 300_000), "own.po is larger than 300 kB"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_a_broken_translation_is_refused(text, message):
     with refused(message):

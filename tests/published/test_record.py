@@ -31,10 +31,6 @@ def checked(text):
 @pytest.mark.parametrize(("method", "name"), EXAMPLES)
 def test_a_kept_case_holds_and_opens_as_its_study(method, name):
     evaluation = certifiable(method, name).evaluate()
-    if not evaluation.results:
-        with refused("no result to keep"):
-            case_content(evaluation)
-        return
     case = checked_case("case.toml", content := case_content(evaluation))
     assert case.holds and len(case.figures) >= 4 * len(evaluation.results)
     saved = files.study_bytes(evaluation.study)
@@ -46,7 +42,7 @@ def test_a_kept_case_holds_and_opens_as_its_study(method, name):
     [
         ("standard = 0.4", "standard = 0.4001", ["u", "U"]),
         ("value = 2.25", "value = 2.2501", ["value"]),
-        ("upper = 20", "upper = 1", ["conformity.decision"]),
+        ("upper = 20", "upper = 1", ["decision"]),
     ],
 )
 def test_a_kept_case_notices_a_change_in_the_fourth_digit(old, new, moved):
@@ -64,7 +60,9 @@ def test_a_kept_case_notices_a_change_in_the_fourth_digit(old, new, moved):
         ('results.0.value = "3.26"\nwithin = 1', True),
         ('"results.0.U" = "1.00"', True),
         ('results.1.value = "3.25"', False),
-        ('results.0.valeu = "not found"', False),
+        ('results.0.valeu = "null"', False),
+        ('results.0.gum.dof = "null"', True),
+        ('results.0.u = "null"', False),
     ],
 )
 def test_the_last_digit_sets_the_tolerance(line, holds):
@@ -86,6 +84,24 @@ def test_the_last_digit_sets_the_tolerance(line, holds):
 def test_a_case_that_cannot_be_checked_fails_the_record(text, fault):
     record = ValidationRecord([checked(text)], comparisons=())
     assert not record.passes and fault in record.markdown() and "FAIL" in record.verdict
+
+
+@pytest.mark.parametrize(
+    ("example", "change", "moved"),
+    [
+        (("scatter", "gauge-study"), lambda _: {"tolerance": 1}, "details.percent_of_tolerance"),
+        (
+            ("gauge-block", "set"),
+            lambda s: {"readings": s.readings.with_block(0, len(s.readings.header) - 1, [[900]])},
+            "B001: decision",
+        ),
+    ],
+)
+def test_a_verdict_that_changes_beside_the_same_result_is_noticed(example, change, moved):
+    study = linear(*example)
+    expected = case_content(study.evaluate()).decode().partition("\n[expected]")
+    case = checked(files.dumps(study.replace(change(study))) + "".join(expected[1:]))
+    assert moved in [each.name for each in case.figures if not each.holds]
 
 
 def test_a_case_that_was_kept_earlier_still_holds():

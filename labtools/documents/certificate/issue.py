@@ -8,7 +8,6 @@ from typing import Any, Self
 from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.messages import Fix, Message
 from labtools.base.phrases import joined, phrase
-from labtools.base.translation import unknown_templates, untranslated
 from labtools.documents.certificate import dsi
 from labtools.documents.certificate.content import Certified, plain_certified
 from labtools.study import examples
@@ -129,13 +128,13 @@ class Issue:
         if own and own.catalogue.language not in identity.language_codes:
             text = f"{own.name} is not used, since its language is {own.catalogue.language}."
             yield Message("translation-unused", f"{text} Choose that language, or remove it.")
-        elif own and (lacking := untranslated(own.catalogue)):
+        elif own and (lacking := own.catalogue.lacking()):
             text = (
                 f"{own.name} has no translation for {len(lacking)} of our phrases, such as "
                 f"{quoted(lacking[0])}. Where the certificate has one of them, it is in English."
             )
             yield Message("translation-incomplete", text)
-        if own and (unknown := unknown_templates(own.catalogue)):
+        if own and (unknown := own.catalogue.unknown()):
             text = (
                 f"These entries of {own.name} are not used, since we have no such English text: "
                 f"{join_names(map(quoted, unknown), 2)}. Download the wording, and compare them."

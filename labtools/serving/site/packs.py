@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from labtools.base import disk
+from labtools.base.catalogues import LANGUAGES
 from labtools.base.errors import InputError
 from labtools.base.resources import PACKAGE, shipped
-from labtools.base.translation import LANGUAGES
 from labtools.serving.site import downloads, node
 
 Files = dict[str, bytes]

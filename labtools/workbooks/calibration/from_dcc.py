@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from labtools.base import units
+from labtools.base.catalogues import LANGUAGES, shipped_wording
 from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.numbers import parse_number
 from labtools.base.paths import Data
-from labtools.base.translation import LANGUAGES, shipped_wording
 from labtools.documents.certificate import dsi
 from labtools.documents.certificate.dcc_reader import (
     ERROR,

@@ -35,7 +35,7 @@ def about_grades(evaluation: GaugeBlockEvaluation) -> str:
     grade, rule = evaluation.study.grade, evaluation.study.decision
     allowance = phrase("No allowance is made for U.")
     if rule.binary and (rule.guard_band or rule.consumer_risk):
-        allowance = phrase("Its centre must also be clear of the guard band.")
+        allowance = phrase("Its centre must also be within the acceptance limits.")
     decided = phrase(
         "The decision is made on the centre. A block also fails if a corner or the variation does "
         "not meet grade {grade}.",

@@ -29,7 +29,7 @@ _SIDES = {
 _SEARCHES = {
     "fast": phrase("The worst point was found by an exact search."),
     "paper": phrase("The worst point was found by a search among a few chosen points."),
-    "grid": phrase("The worst point was found on a grid of 0.1 K."),
+    "grid": phrase("The worst point was found on a grid of {step}.", step=figures("0.1 K")),
 }
 
 

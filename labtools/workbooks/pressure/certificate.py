@@ -67,7 +67,7 @@ def _note(evaluation: PressureEvaluation) -> str:
         phrase("The error is what the item indicates less the applied pressure."),
     ]
     if study.procedure == "paper":
-        sentences.append(phrase("The error is the mean of all readings."))
+        sentences.append(phrase("The error is averaged over all readings."))
     elif any(not math.isnan(point.mean(falling=True)) for point in run.points):
         sentences.append(
             phrase(

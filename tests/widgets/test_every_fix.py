@@ -121,6 +121,11 @@ CASES = {
         u,
         1e-4 / math.sqrt(12),
     ),
+    "They are remarks": (
+        draft("calibration", "point,reference,indication\n1,1,1.1\n2,2,2.2\n3,3,3.3\nAir,45,50"),
+        value,
+        0.3,
+    ),
     "Take the entry above": (
         draft("calibration", "reference,indication,resolution\n1,1.1,0.1\n2,2.1,"),
         u,

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from labtools.base import units
 from labtools.base.errors import join_names, quoted, suggestion
 from labtools.base.messages import Fix, Message
+from labtools.base.numbers import parse_number
 from labtools.tables import checks
 from labtools.tables.table import Table, is_number
 from labtools.workbooks.calibration.columns import CMC, MPE, RESOLUTION
@@ -129,6 +130,16 @@ def _plain_amounts(table: Table, columns: Columns, unit: str) -> Iterator[Messag
             yield Message.assumption(
                 "plain-amounts", text, Fix(f"They are in {other}", cells=cells)
             )
+
+
+def closing_lines(table: Table, points: Points) -> Iterator[Message]:
+    """Under points that are numbers, "Humidity, 45, 50" may be a point too, or a remark."""
+    words = [point for point in points if parse_number(point.label) is None]
+    if 0 < len(words) < len(points) and words[0] is points[-len(words)]:
+        names = join_names(dict.fromkeys(quoted(point.label) for point in words), 3)
+        rows = tuple(sorted({table.position(row) + 1 for point in words for row in point.rows}))
+        text = f"The last rows are taken as points too, though they are called {names}."
+        yield Message.assumption("words-as-points", text, Fix("They are remarks", rows=rows))
 
 
 def about_entries(

@@ -221,6 +221,7 @@ class CalibrationStudy(CalibrationKeys):
             *self.table_notes(table, columns),
             *checks.empty_cells(self, table, columns, points),
             *checks.about_units(self, table, columns, points, unit),
+            *(checks.closing_lines(table, points) if budgets.formula.is_an_error else ()),
             *checks.about_entries(self, points, names),
             *(checks.implausible(points) if is_usual(self.formula) else ()),
             *with_unit_alternatives(budgets.formula.notes, texts),

@@ -7,6 +7,8 @@ translator can put it anywhere.
 import datetime
 from collections.abc import Iterable, Mapping
 
+from labtools.base.numbers import format_number
+
 Filling = str | int | datetime.date  # a plain string is the user's, and is never changed
 
 
@@ -35,6 +37,11 @@ def phrase(template: str, /, **parts: Filling) -> Phrase:
 def figures(text: str) -> Phrase:
     """Numbers that we have written, with any unit. They get the reader's decimal mark."""
     return _made(text, text, {}, has_words=False)
+
+
+def amount(value: float, unit: str, digits: int = 9) -> Phrase:
+    """A number with its unit, such as "2.5 V"."""
+    return figures(f"{format_number(value, digits)} {unit}".strip())
 
 
 def joined(texts: Iterable[str], separator: str = " ") -> Phrase:

@@ -138,8 +138,8 @@ class _Wording:
             for other in map(self.matcher.role, role.alternatives):
                 verb = f"They are {other.in_plural}" if own[1:] else ""
                 label = verb or f"{self.names(own)} is {other.in_words}"
-                is_taken = self.matcher.has(other) and role.replaces != other.name
-                is_taken = is_taken and other.replaces != role.name
+                are_rivals = role.replaces == other.name or other.replaces == role.name
+                is_taken = self.matcher.has(other) and not are_rivals
                 is_open = not (is_taken or other.needless_beside in self.matcher.found)
                 if is_open and (own[1:] or other.is_text):
                     yield Fix(label, choosing(rest | {other: own}))

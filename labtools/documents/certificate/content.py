@@ -5,7 +5,7 @@ The figures are listed once, unrounded. Each form rounds them, after any change 
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -13,15 +13,14 @@ from labtools.base.messages import Message
 from labtools.base.numbers import (
     USUAL,
     Rounding,
-    format_number,
     is_typed,
     round_result,
     significant,
 )
-from labtools.base.phrases import figures, joined, phrase
+from labtools.base.phrases import amount, joined, phrase
 from labtools.documents.certificate.dcc_reader import MEASURED
 from labtools.gum import student
-from labtools.gum.conformity import OUTCOMES, Outcome
+from labtools.gum.conformity import OUTCOMES, Outcome, acceptance_limits
 from labtools.gum.result import Result
 from labtools.gum.settings import Rule, Settings
 from labtools.study.core import Evaluation
@@ -78,6 +77,14 @@ def beside(result: Result, value: float, role: str = "") -> CertifiedValue:
     return CertifiedValue(value, result.unit, result.U, rounding=result.rounding, role=role)
 
 
+def _accepted(result: Result) -> tuple[float | None, float | None]:
+    """The acceptance limits. There are none if the guard bands overlap."""
+    width = result.conformity.guard_band if result.conformity else 0
+    lower, upper = acceptance_limits(result.measurand, width)
+    overlap = lower is not None and upper is not None and lower > upper
+    return (None, None) if overlap else (lower, upper)
+
+
 @dataclass(frozen=True)
 class Stated:
     """A value with its uncertainty, and its decision if it has limits."""
@@ -95,7 +102,7 @@ class Stated:
     acceptance: tuple[float | None, float | None] = (None, None)  # where a process has a say
     is_the_cmc: bool = False
     dof: float = math.inf  # of a k from Student's t distribution
-    guard_band: float = 0
+    accepted: tuple[float | None, float | None] = (None, None)  # by the guard band, process or not
 
     @classmethod
     def of(cls, result: Result, *, is_absolute: bool | None = None, role: str = MEASURED) -> Self:
@@ -123,19 +130,7 @@ class Stated:
             (result.conformity and result.conformity.acceptance) or (None, None),
             result.cmc_applied,
             shape.dof if shape and result.rule == "student" else math.inf,
-            result.conformity.guard_band if result.conformity else 0,
-        )
-
-    @property
-    def accepted(self) -> tuple[float | None, float | None]:
-        """The acceptance limits. There are none if the guard bands overlap."""
-        lower, upper = self.limits
-        lower = None if lower is None else lower + self.guard_band
-        upper = None if upper is None else upper - self.guard_band
-        return (
-            (None, None)
-            if lower is not None and upper is not None and lower > upper
-            else (lower, upper)
+            _accepted(result),
         )
 
     def expanded_text(self, size: float = 1) -> str:
@@ -230,41 +225,52 @@ def plain_certified(evaluation: Evaluation, absolute: Mapping[str, bool | None] 
     return Certified(CALCULATED, [Listing(RESULTS, rows, note)])
 
 
+def has_dof(stated: Sequence[Stated]) -> bool:
+    """Whether degrees of freedom are stated, which they are unless all are infinite."""
+    return any(each.dof < math.inf for each in stated)
+
+
 def how_u_is_stated(stated: Sequence[Stated]) -> str:
     """For results that may have been stated by several rules."""
-    rules, has_dof = {each.rule for each in stated}, any(each.dof < math.inf for each in stated)
-    sentences = {
-        phrase(
+    return joined(_about_u(stated))
+
+
+def _about_u(stated: Sequence[Stated]) -> Iterator[str]:
+    rules = {each.rule for each in stated}
+    if with_a_factor := rules - {"monte-carlo"}:
+        yield phrase(
             "The expanded uncertainty U is the coverage factor k times the standard uncertainty."
-        ): rules - {"monte-carlo"},
-        phrase("The value of k is fixed."): "fixed" in rules,
-        phrase("The value of k follows from the kurtosis of the result's distribution."): "kurtosis"
-        in rules,
-        phrase("The value of k is that of a normal distribution."): rules - {"monte-carlo"}
-        == {"student"}
-        and not has_dof,
-        phrase(
+        )
+    if "fixed" in rules:
+        yield phrase("The value of k is fixed.")
+    if "kurtosis" in rules:
+        yield phrase("The value of k follows from the kurtosis of the result's distribution.")
+    if has_dof(stated):
+        yield phrase(
             "Where effective degrees of freedom ν are stated, k follows from Student's t "
             "distribution."
-        ): has_dof,
-        phrase(
+        )
+    elif with_a_factor == {"student"}:
+        yield phrase("The value of k is that of a normal distribution.")
+    if "monte-carlo" in rules:
+        yield phrase(
             "A coverage interval is the probabilistically symmetric one from a Monte Carlo "
             "propagation, and U is half its width."
-        ): "monte-carlo" in rules,
-        _probability(stated) if stated else "": True,
-        phrase(
+        )
+    if stated:
+        yield _probability(stated)
+    if any(each.is_the_cmc for each in stated):
+        yield phrase(
             "Where the computed U is smaller than the laboratory's calibration and measurement "
             "capability (CMC), the CMC is stated."
-        ): any(each.is_the_cmc for each in stated),
-    }
-    return joined(sentence for sentence, applies in sentences.items() if applies)
+        )
 
 
 def _probability(stated: Sequence[Stated]) -> str:
     shares = sorted({float(each.probability_text) for each in stated})
     if shares != [0.95] and all(0.95 <= share < 0.955 for share in shares):
         return phrase("The coverage probability is approximately 95 %.")
-    low, high = (figures(f"{format_number(100 * shares[end], 9)} %") for end in (0, -1))
+    low, high = (amount(100 * shares[end], "%") for end in (0, -1))
     if low == high:
         return phrase("The coverage probability is {probability}.", probability=low)
     return phrase("The coverage probability is between {low} and {high}.", low=low, high=high)

@@ -1,12 +1,11 @@
 """The certificate to print: HTML without scripts."""
 
-import math
 from datetime import date
 
 from labtools.base.phrases import Filling, phrase
 from labtools.base.text import visible
 from labtools.base.version import PRODUCT
-from labtools.documents.certificate.content import how_u_is_stated
+from labtools.documents.certificate.content import has_dof, how_u_is_stated
 from labtools.documents.certificate.issue import EXAMPLE, HEADINGS, SCOPE, Issue
 from labtools.documents.certificate.printer import Printer
 from labtools.documents.templates import rendered
@@ -33,8 +32,7 @@ def _entries(identity: Certificate, printer: Printer) -> dict[str, str]:
 
 def _page(issue: Issue, most: int | None = None) -> str:
     certified, identity = issue.certified, issue.identity
-    has_dof = any(each.dof < math.inf for each in certified.stated)
-    printer = Printer(identity.languages(on_paper=True), has_dof)
+    printer = Printer(identity.languages(on_paper=True), has_dof(certified.stated))
     words = {name: Certificate.label(name) for name in Certificate.model_fields} | _WORDS
     page = rendered(
         "certificate.html",

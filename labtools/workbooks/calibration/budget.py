@@ -12,7 +12,7 @@ from labtools.base.errors import InputError, quoted
 from labtools.base.messages import Message
 from labtools.base.numbers import Value
 from labtools.base.paths import Data
-from labtools.base.phrases import phrase
+from labtools.base.phrases import amount, phrase
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input, type_a
 from labtools.gum.problem import Measurand, Model, Problem
@@ -25,7 +25,7 @@ from labtools.workbooks.calibration.amounts import PointAmounts
 from labtools.workbooks.calibration.corrections import NotCoveredError, StandardAt, StandardOnDate
 from labtools.workbooks.calibration.formula import RowFormula
 from labtools.workbooks.calibration.keys import CalibrationKeys, Effect
-from labtools.workbooks.calibration.points import CalibrationPoint, in_words
+from labtools.workbooks.calibration.points import CalibrationPoint
 
 RECORD = "reference.record"
 _ERROR, _RESULT = (phrase("Error"), phrase("error")), (phrase("Result"), phrase("result"))
@@ -116,7 +116,7 @@ class _PointBudget:
         except NotCoveredError as error:
             raise InputError(
                 f"{table.source}, row {table.line(point.rows[0])}: the point {point.place} has the "
-                f"reference {in_words(value, self.unit)}, but {error.problem}. Use another "
+                f"reference {amount(value, self.unit)}, but {error.problem}. Use another "
                 "standard, or leave the point out.",
                 fix=point.leaving_out(table),
             ) from None
@@ -124,12 +124,12 @@ class _PointBudget:
             raise InputError(f"{point.place}, {error.problem}", RECORD) from None
 
     def _effect(self, given: Effect, path: str, name: str, label: str) -> Input:
-        def amount(entry: float | str, key: str) -> float:
+        def size(entry: float | str, key: str) -> float:
             return self.amounts.of_key(entry, f"{path}.{key}", range=given.range, digit=given.digit)
 
         self.warnings += given.warnings(label)
         try:
-            return given.at_point(amount, name, self.unit, label)
+            return given.at_point(size, name, self.unit, label)
         except InputError as error:
             is_its_own = error.key in ("distribution", "inexactness")
             raise InputError(

@@ -12,7 +12,7 @@ from labtools.base import units
 from labtools.base.errors import InputError, quoted
 from labtools.base.messages import Fix
 from labtools.base.numbers import Array, format_number, parse_number
-from labtools.base.phrases import Phrase, figures, joined, named_at, phrase
+from labtools.base.phrases import Phrase, amount, joined, named_at, phrase
 from labtools.gum.accuracy import InstrumentRange, read_accuracy
 from labtools.tables.columns import columns_of
 from labtools.tables.headings import bare_unit
@@ -33,10 +33,6 @@ RANGE_NAME = phrase("{range} range", range="")
 def mean(values: Sequence[float]) -> float:
     """Equal values give exactly that value."""
     return values[0] + math.fsum(value - values[0] for value in values) / len(values)
-
-
-def in_words(value: float, unit: str) -> str:
-    return figures(f"{format_number(value, 9)} {unit}".strip())
 
 
 @dataclass(frozen=True)
@@ -187,7 +183,7 @@ class _PointReader:
         except InputError:
             size = 0
         return (
-            (in_words(size, unit), size)
+            (amount(size, unit), size)
             if size > 0
             else (self._text(self.columns["range"], row), None)
         )
@@ -253,7 +249,7 @@ class _PointReader:
         read = {row for point in kept for row in point.rows}
         for point in (point for point in points if read.isdisjoint(point.rows)):
             row = point.rows[0]
-            at = in_words(self.numbers[self.references[0]][row], point.unit)
+            at = amount(self.numbers[self.references[0]][row], point.unit)
             raise InputError(
                 f"{self.table.source}, row {self.table.line(row)}: the point at {at} has no "
                 f"reading. Enter one, or leave it out ({self.table.how_to_exclude(row)}).",
@@ -274,11 +270,11 @@ class _PointReader:
     def _title(self, point: CalibrationPoint, are_nominal: bool) -> Phrase:
         number = parse_number(point.label)
         if number is not None and are_nominal:
-            return named_at("", in_words(number, point.unit))
+            return named_at("", amount(number, point.unit))
         if number is not None:
             return phrase("{quantity} at point {number}", quantity="", number=point.label)
         if point.label or point.references:
-            return named_at("", point.label or in_words(mean(point.references), point.unit))
+            return named_at("", point.label or amount(mean(point.references), point.unit))
         row = self.table.position(point.rows[0]) + 1
         return phrase("{quantity} in row {number}", quantity="", number=row)
 

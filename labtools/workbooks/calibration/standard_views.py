@@ -5,13 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from labtools.base.numbers import format_number
+from labtools.base.phrases import amount
 from labtools.base.presentation import Entry, Tabular, digits, with_unit
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
 from labtools.workbooks.calibration.corrections import CalibrationInUnit, StandardOnDate
-from labtools.workbooks.calibration.points import in_words
 from labtools.workbooks.calibration.standard import StandardCalibration, StandardRecord
 
 _MAX_LINES = len(draw.PALETTE)
@@ -19,7 +18,7 @@ _MAX_LINES = len(draw.PALETTE)
 
 def purpose(record: StandardRecord, calibration: StandardCalibration) -> str:
     """Such as "DC voltage, 6 V range"; nothing for one that holds for every point."""
-    size = calibration.range and f"{in_words(calibration.range, record.unit_of(calibration))} range"
+    size = calibration.range and f"{amount(calibration.range, record.unit_of(calibration))} range"
     return ", ".join(part for part in (calibration.section, size) if part)
 
 
@@ -65,7 +64,7 @@ def _drift(series: Sequence[CalibrationInUnit]) -> Block:
                 [(_year(each.calibration.date), at.correction)] if (at := each.at(value)) else []
             )
         x, y = np.array(line).T
-        name = f"At {format_number(value, 5)} {unit}".strip()
+        name = f"At {amount(value, unit, 5)}"
         traces.append(draw.line(x, y, name, colour, mode="lines+markers"))
     years = _year(series[-1].calibration.date) - _year(series[0].calibration.date)
     is_adjusted = any(each.calibration.adjusted for each in series[1:])
@@ -100,6 +99,6 @@ def record_table(record: StandardRecord) -> Tabular:
     note = f"{record.name}. It is {'' if record.interpolate else 'never '}interpolated."
     for name, limits in (("interpolation", record.interpolation), ("drift", record.drift)):
         if limits is not None:
-            text = limits if isinstance(limits, str) else in_words(limits, record.unit)
+            text = limits if isinstance(limits, str) else amount(limits, record.unit)
             note += f" Limits of {name}: {text}."
     return Tabular("The standard", [*header, "k", "Unit", "Adjusted"], rows, note=note)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from labtools.base import units
 from labtools.base.errors import InputError
 from labtools.base.numbers import Array, format_number
-from labtools.base.phrases import figures, joined, phrase
+from labtools.base.phrases import amount, joined, phrase
 from labtools.tables.headings import plain_name, split_unit, stem
 from labtools.tables.table import Table
 from labtools.tables.uncertainty_headings import parse_uncertainty_heading
@@ -36,7 +36,7 @@ class Axis:
             return date
         is_far_from_zero = abs(value) >= 1e7 or 0 < span < 1e-6 * abs(value)
         digits = 15 if is_far_from_zero and float(f"{value:.10g}") != value else 10
-        return figures(f"{format_number(value, digits)} {self.unit}".strip())
+        return amount(value, self.unit, digits)
 
     @property
     def title(self) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from labtools.base import units
 from labtools.base.errors import InputError, join_names
 from labtools.base.numbers import Array, format_in_full, format_number
-from labtools.base.phrases import figures, phrase
+from labtools.base.phrases import amount, phrase
 from labtools.tables.checks import Columns
 from labtools.tables.columns import Role
 from labtools.tables.headings import one_line
@@ -182,7 +182,7 @@ def _rows_by_block(table: Table, columns: Columns) -> dict[str, tuple[float, lis
 
 
 def name_from_length(nominal_mm: float) -> str:
-    return phrase("{length} block", length=figures(f"{format_number(nominal_mm, 9)} mm"))
+    return phrase("{length} block", length=amount(nominal_mm, "mm"))
 
 
 def _as_name(label: int | float | str) -> str:

@@ -1,8 +1,8 @@
 """A sensor pair's documents. A certificate is for the pair in view."""
 
 from labtools.base.messages import Message
-from labtools.base.numbers import format_number, format_value
-from labtools.base.phrases import figures, joined, phrase
+from labtools.base.numbers import format_value
+from labtools.base.phrases import amount, figures, joined, phrase
 from labtools.documents.certificate.content import (
     RESULTS,
     CertificateCell,
@@ -33,10 +33,6 @@ _SEARCHES = {
 }
 
 
-def _amount(value: float, unit: str, digits: int = 9) -> str:
-    return figures(f"{format_number(value, digits)} {unit}")
-
-
 def _sensors(evaluation: HeatMeterEvaluation) -> Listing:
     rows: list[dict[str, CertificateCell]] = [
         {
@@ -63,7 +59,7 @@ def _reasons(evaluation: HeatMeterEvaluation) -> list[str]:
             "The sensor “{sensor}” is {distance} off the standard curve at {temperature}.",
             sensor=_SIDES[side],
             distance=figures(f"{format_value(kelvins, 0.1)} K"),
-            temperature=_amount(round(t, 1), "°C", 4),
+            temperature=amount(round(t, 1), "°C", 4),
         )
         for side, kelvins, t in zip(*sensors, strict=True)
         if kelvins > FAR_OFF_K
@@ -82,23 +78,23 @@ def _verdict(evaluation: HeatMeterEvaluation) -> Listing:
     }
     hot = phrase(
         "Outlets above {temperature} count only from a difference of {difference}.",
-        temperature=_amount(HOT_OUTLET, "°C"),
-        difference=_amount(HOT_DIFFERENCE, "K"),
+        temperature=amount(HOT_OUTLET, "°C"),
+        difference=amount(HOT_DIFFERENCE, "K"),
     )
     sentences = [
         phrase(
             "The field is {low} to {high}, with differences Δt of {least} to {most}.",
-            low=_amount(field.t_min, "°C"),
-            high=_amount(field.t_max, "°C"),
-            least=_amount(field.dt_min, "K"),
-            most=_amount(field.dt_max, "K"),
+            low=amount(field.t_min, "°C"),
+            high=amount(field.t_max, "°C"),
+            least=amount(field.dt_min, "K"),
+            most=amount(field.dt_max, "K"),
         ),
         hot if field.skip_hot_outlet else "",
         phrase(
             "The pair conforms if its error is within the maximum permissible error (MPE) of "
             "{limit} throughout, and neither sensor is over {distance} from the standard curve.",
-            limit=figures(f"±(0.005·Δt + 0.03·{_amount(field.dt_min, 'K')})"),
-            distance=_amount(FAR_OFF_K, "K"),
+            limit=figures(f"±(0.005·Δt + 0.03·{amount(field.dt_min, 'K')})"),
+            distance=amount(FAR_OFF_K, "K"),
         ),
         _SEARCHES[study.search],
         phrase("The decision rule applies to the error."),
@@ -118,8 +114,8 @@ def certified(evaluation: HeatMeterEvaluation) -> Certified:
     method = phrase(
         "The two sensors were calibrated in {count} baths from {low} to {high}.",
         count=len(baths),
-        low=_amount(baths[0], "°C", 4),
-        high=_amount(baths[-1], "°C", 4),
+        low=amount(baths[0], "°C", 4),
+        high=amount(baths[-1], "°C", 4),
     )
     meaning = phrase(
         "The error is that of the temperature difference Δt, as read by the standard curve for "

@@ -16,7 +16,7 @@ from labtools.base.keys import key
 from labtools.base.messages import Message
 from labtools.base.numbers import Array, Value, format_number
 from labtools.base.paths import Data, get_path
-from labtools.base.phrases import figures, named_at, phrase
+from labtools.base.phrases import amount, named_at, phrase
 from labtools.base.schema import NonNegative, Number
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Input
@@ -295,9 +295,7 @@ class PressureStudy(Study):
             sensitivities["height"] = -self.head.per_metre(self.unit)
 
         mpe = self.permissible(point.reference, ends)
-        name = named_at(
-            phrase("Error"), figures(f"{format_number(point.reference, 8)} {self.unit}")
-        )
+        name = named_at(phrase("Error"), amount(point.reference, self.unit, 8))
         measurand = Measurand(name, self.unit, mpe and -mpe, mpe, nominal=point.reference)
         problem = Problem(partial(_error, sensitivities), inputs, [measurand], one_of_many=True)
         result = propagate(problem, self)[0]

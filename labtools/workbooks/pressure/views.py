@@ -8,7 +8,7 @@ import numpy as np
 
 from labtools.base.messages import Message
 from labtools.base.numbers import format_number
-from labtools.base.phrases import figures, joined, phrase
+from labtools.base.phrases import amount, joined, phrase
 from labtools.base.presentation import Entry, FormattedNumber, Tabular, digits, rounded
 from labtools.gum import kurtosis
 from labtools.gum.result import Result
@@ -261,26 +261,22 @@ def _model(evaluation: PressureEvaluation) -> str:
     )
 
 
-def _amount(value: float, unit: str, digits: int = 9) -> str:
-    return figures(f"{format_number(value, digits)} {unit}")
-
-
 def about_the_line(evaluation: PressureEvaluation) -> str:
     if not (signal := evaluation.study.output):
         return ""
     return phrase(
         "The errors are from the nominal line: {low} at {start}, {high} at {end}.",
-        low=_amount(signal.low, signal.unit),
-        high=_amount(signal.high, signal.unit),
-        start=_amount(evaluation.ends[0], evaluation.study.unit),
-        end=_amount(evaluation.ends[1], evaluation.study.unit),
+        low=amount(signal.low, signal.unit),
+        high=amount(signal.high, signal.unit),
+        start=amount(evaluation.ends[0], evaluation.study.unit),
+        end=amount(evaluation.ends[1], evaluation.study.unit),
     )
 
 
 def about_the_head(evaluation: PressureEvaluation) -> str:
     if not (head := evaluation.study.head):
         return ""
-    added = _amount(head.height_m * head.per_metre(unit := evaluation.study.unit), unit, 4)
+    added = amount(head.height_m * head.per_metre(unit := evaluation.study.unit), unit, 4)
     text = phrase("A head of {pressure} is added to the reference.", pressure=added)
     vented = phrase("None is added at the zero point, where the instrument is taken as vented.")
     return joined([text, vented if evaluation.run.zero else ""])

@@ -1,7 +1,6 @@
 """A scatter study's documents."""
 
-from labtools.base.numbers import format_number
-from labtools.base.phrases import figures, joined, phrase
+from labtools.base.phrases import amount, joined, phrase
 from labtools.documents.certificate.content import (
     QUANTITY,
     RESULTS,
@@ -43,8 +42,7 @@ def certified(evaluation: ScatterEvaluation) -> Certified:
     ]
     remarks: list[str] = []
     if tolerance := evaluation.study.tolerance:
-        width = figures(f"{format_number(tolerance, 9)} {unit}".strip())
-        remarks.append(phrase("The tolerance's width is {width}.", width=width))
+        remarks.append(phrase("The tolerance's width is {width}.", width=amount(tolerance, unit)))
     if judged := judgement(evaluation):
         remarks.append(joined([judged[1], "" if result.decision else UNROUNDED]))
     note = phrase("U has the scatter alone, and no error that all readings share.")

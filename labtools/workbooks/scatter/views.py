@@ -5,12 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from labtools.base import phrases
 from labtools.base.errors import plural
 from labtools.base.messages import Message
 from labtools.base.numbers import Array, format_number, format_value
 from labtools.base.paths import Data
-from labtools.base.phrases import joined, phrase
+from labtools.base.phrases import amount, joined, phrase
 from labtools.base.presentation import Entry, Tabular, digits, rounded, with_unit
 from labtools.gum.anova import OneWayAnova, VarianceSource
 from labtools.gum.conformity import Outcome
@@ -215,28 +214,26 @@ def about_u(found: OneWayAnova, unit: str) -> str:
 
 def judgement(evaluation: ScatterEvaluation) -> tuple[Outcome, str] | None:
     """The scatter against the tolerance; or, for a gauge study without one, against the parts."""
-    share = evaluation.details.get("percent_of_tolerance")
-    said = phrase("One reading's scatter takes {share} of the tolerance.", share="")
-    if share is None:
-        share = evaluation.details.get("percent_of_variation")
-        said = phrase("The gauge's scatter takes {share} of the study's variation.", share="")
-    elif evaluation.is_of_a_gauge:
-        said = phrase("The gauge's scatter takes {share} of the tolerance.", share="")
-    if not share or not math.isfinite(share):
+    of_tolerance = evaluation.details.get("percent_of_tolerance")
+    percent = (
+        evaluation.details.get("percent_of_variation") if of_tolerance is None else of_tolerance
+    )
+    if not percent or not math.isfinite(percent):
         return None
-    outcome: Outcome = (
-        "pass" if share < GOOD else "conditional pass" if share <= MARGINAL else "fail"
-    )
-    why = {
-        "pass": phrase("That is good, as it is under {good} %.", good=GOOD),
-        "conditional pass": phrase(
-            "That is marginal, between {good} and {most} %.", good=GOOD, most=MARGINAL
-        ),
-        "fail": phrase("That is too much, as it is over {most} %.", most=MARGINAL),
-    }
-    return outcome, joined(
-        [said.with_parts(share=phrases.figures(f"{format_number(share, 3)} %")), why[outcome]]
-    )
+    share = amount(percent, "%", 3)
+    if of_tolerance is None:
+        said = phrase("The gauge's scatter takes {share} of the study's variation.", share=share)
+    elif evaluation.is_of_a_gauge:
+        said = phrase("The gauge's scatter takes {share} of the tolerance.", share=share)
+    else:
+        said = phrase("One reading's scatter takes {share} of the tolerance.", share=share)
+    if percent < GOOD:
+        return "pass", joined([said, phrase("That is good, as it is under {good} %.", good=GOOD)])
+    if percent <= MARGINAL:
+        why = phrase("That is marginal, between {good} and {most} %.", good=GOOD, most=MARGINAL)
+        return "conditional pass", joined([said, why])
+    why = phrase("That is too much, as it is over {most} %.", most=MARGINAL)
+    return "fail", joined([said, why])
 
 
 def verdict(evaluation: ScatterEvaluation) -> list[Message]:

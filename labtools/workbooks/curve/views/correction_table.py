@@ -68,9 +68,7 @@ def _cmc(evaluation: CurveEvaluation, unit: str) -> AccuracySpec | None:
     return None
 
 
-def _with_cmc(step: CorrectionRow, cmc: AccuracySpec | None, k: float) -> CorrectionRow:
-    if not cmc:
-        return step
+def _with_cmc(step: CorrectionRow, cmc: AccuracySpec, k: float) -> CorrectionRow:
     least = cmc.at(step.wanted)
     return step._replace(u=max(step.u, least / k), U=max(step.U, least), cmc=least)
 
@@ -94,13 +92,13 @@ def corrections_of(evaluation: CurveEvaluation) -> CorrectionTable:
         steps, uncertainties = y, band.read_back(x)
         found, meaning = x + band.offset, phrase("U is that of one new reading, read back.")
     cells = np.column_stack([steps, found, x + band.offset - y, *uncertainties])
-    cmc = _cmc(evaluation, wanted.unit)
     rows = [
-        _with_cmc(step._replace(given=float(f"{step.given:.14g}")), cmc, band.k(step.dof))
+        step._replace(given=float(f"{step.given:.14g}"))
         for step in itertools.starmap(CorrectionRow, cells.tolist())
         if np.isfinite([step.wanted, step.correction, step.U]).all()
     ]
-    if cmc:
+    if cmc := _cmc(evaluation, wanted.unit):
+        rows = [_with_cmc(step, cmc, band.k(step.dof)) for step in rows]
         meaning = joined([meaning, phrase("U is never below the CMC.")])
     gaps = phrase("Steps that have no single answer are missing.") if len(rows) < len(steps) else ""
     if view.table_step and len(steps) > 1 and steps[1] - steps[0] > 1.001 * view.table_step:

@@ -15,6 +15,7 @@ from labtools.base.units import Unit, si_unit
 from labtools.formula.tree import (
     Call,
     Constant,
+    Equation,
     Measured,
     Node,
     Product,
@@ -29,6 +30,7 @@ from labtools.formula.tree import (
 )
 from labtools.formula.typeset import as_text, plain
 from labtools.formula.zero_weight import zero_weight
+from labtools.gum.complex_value import as_number
 
 _SCALED = {
     "degree": ("°", "an angle in ° is converted to radians"),
@@ -44,9 +46,13 @@ class WrittenOutput(NamedTuple):
     path: str
     node: Node
 
+    @property
+    def text_key(self) -> str:
+        return f"{self.path}.{'equation' if isinstance(self.node, Equation) else 'formula'}"
+
     def rewritten(self, new: Mapping[Node, Node]) -> Data:
         """The change to the study that replaces parts of the formula."""
-        return {f"{self.path}.formula": plain(replaced(self.node, new))}
+        return {self.text_key: plain(replaced(self.node, new))}
 
 
 def unit_statement(name: str) -> str:
@@ -64,14 +70,14 @@ def possible_inputs(output: WrittenOutput) -> Iterator[Message]:
 
 def _calls_with_an_angle(node: Node) -> list[Call]:
     calls = (part for part in walk(node) if isinstance(part, Call))
-    return [call for call in calls if call.function in ("sin", "cos", "tan")]
+    return [call for call in calls if call.function in ("sin", "cos", "tan", "polar")]
 
 
 def bare_angles(
     output: WrittenOutput, plain_inputs: Mapping[str, float], check_units: bool
 ) -> Iterator[Message]:
     """`plain_inputs` has the values of those that may be angles, but have no unit that counts."""
-    angles = [call.arguments[0] for call in _calls_with_an_angle(output.node)]
+    angles = [call.arguments[-1] for call in _calls_with_an_angle(output.node)]
     fixes: dict[str, Data] = {}
     for angle in angles:
         if isinstance(angle, Constant) and angle.value > 7:  # 6.3 may be 2π
@@ -89,8 +95,11 @@ def bare_angles(
 
 def _in_degrees(output: WrittenOutput, angle: Node) -> Data:
     converted = {angle: Product(((1, angle), *_RADIANS_PER_DEGREE))}
-    calls = _calls_with_an_angle(output.node)
-    return output.rewritten({call: replaced(call, converted) for call in calls})
+    new: dict[Node, Node] = {
+        call: Call(call.function, (*call.arguments[:-1], replaced(call.arguments[-1], converted)))
+        for call in _calls_with_an_angle(output.node)
+    }
+    return output.rewritten(new)
 
 
 class Ambiguities:
@@ -112,7 +121,7 @@ class Ambiguities:
             )
         if any(isinstance(part, Call) and part.function == "log" for part in walk(node)):
             text = f"In {name}, log is the natural logarithm. Write ln, or log10 for base 10."
-            fix = Fix("Use base 10", {f"{path}.formula": re.sub(r"\blog\(", "log10(", plain(node))})
+            fix = Fix("Use base 10", {output.text_key: re.sub(r"\blog\(", "log10(", plain(node))})
             self.notes.append(Message.assumption("natural-logarithm", text, fix, was_warning=True))
         for part in walk(node):
             if isinstance(part, Sum | Product):
@@ -148,15 +157,17 @@ class Ambiguities:
             n: np.float64(1.3 + 0.37 * i) for i, n in enumerate(names(node)) if n in self.units
         }
         in_si = {n: x * self.units[n].factor for n, x in typed.items()}
-        conversion = compute(computed, in_si) / self.units[name].factor / compute(node, typed)
+        conversion = as_number(
+            compute(computed, in_si) / self.units[name].factor / compute(node, typed)
+        )
         if math.isclose(conversion, 1, rel_tol=0.01):
             return
         for count in (1, 2, 3):
             for chosen in itertools.combinations(numbers, count):
                 factor = Product(tuple(factors[i] for i in chosen))
-                if math.isclose(compute(factor, {}), conversion, rel_tol=0.002):
+                if math.isclose(as_number(compute(factor, {})), conversion, rel_tol=0.002):
                     text = (
-                        f"In {name}, the factor {format_number(float(conversion), 4)} is kept. If "
+                        f"In {name}, the factor {format_number(conversion, 4)} is kept. If "
                         "it is to convert the units, it counts twice: they are converted already."
                     )
                     rest = tuple(each for i, each in enumerate(factors) if i not in chosen)

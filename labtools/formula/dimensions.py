@@ -7,6 +7,7 @@ from labtools.base.errors import InputError
 from labtools.base.units import Unit, si_unit
 from labtools.formula.tree import (
     CONSTANTS,
+    KEEPING_THE_UNIT,
     Call,
     Constant,
     Node,
@@ -31,7 +32,9 @@ def dimension_of(node: Node, units: Mapping[str, Unit], exact: Mapping[str, floa
     match node:
         case Symbol(name) if name in units:
             return Unit(dimension=units[name].dimension)
-        case Sum() | Call("abs" | "min" | "max"):
+        case Sum():
+            return _common(node, parts)
+        case Call(function) if function in KEEPING_THE_UNIT:
             return _common(node, parts)
         case Product(factors):
             unit = Unit()
@@ -51,7 +54,10 @@ def dimension_of(node: Node, units: Mapping[str, Unit], exact: Mapping[str, floa
             return Unit().times(parts[0], power)
         case Call("sqrt"):
             return Unit().times(parts[0], 0.5)
-        case Call("atan2"):
+        case Call("polar", (_, angle)):
+            _need_number(angle, parts[1], "the angle of polar")
+            return parts[0]
+        case Call("atan2" | "arg"):
             _common(node, parts)
         case Call(function, (argument,)):
             _need_number(argument, parts[0], f"the argument of {function}")

@@ -16,10 +16,12 @@ from labtools.base.limits import MAGNITUDE
 from labtools.base.numbers import FROM_SUPERSCRIPT
 from labtools.base.units import is_sure_unit
 from labtools.formula.tree import (
+    COMPLEX_FUNCTIONS,
     CONSTANTS,
     FUNCTIONS,
     Call,
     Constant,
+    Equation,
     Measured,
     Node,
     Power,
@@ -71,14 +73,18 @@ def respelt(text: str, known: Collection[str]) -> str:
 
 
 @functools.lru_cache(maxsize=256)
-def parse(text: str, known: frozenset[str] | None = None) -> Node:
+def parse(text: str, known: frozenset[str] | None = None, *, is_equation: bool = False) -> Node:
     """With the `known` names, a number may have a unit. None of those names is taken for one."""
     if len(text) > MAX_LENGTH:
         raise InputError(
             f"the formula is longer than {MAX_LENGTH:,} characters. Split it in outputs."
         )
+    if is_equation and text.count("=") != 1:
+        raise InputError("an equation has one equals sign, as in R = R0*(1 + A*t). Correct it.")
     parser = _Parser(text, known)
     node = parser.sum(0)
+    if is_equation and parser.takes("="):
+        node = Equation.of(node, parser.sum(0))
     if parser.next.kind != "end":
         raise parser.unexpected()
     return node
@@ -196,8 +202,11 @@ class _Parser:
         return self.call(token, depth) if self.takes("(") else Symbol(token.text)
 
     def call(self, name: _Token, depth: int) -> Node:
-        if (function := _OTHER_NAMES.get(name.text, name.text)) not in FUNCTIONS:
-            hint = suggestion(name.text, FUNCTIONS)
+        functions = [*FUNCTIONS, *(f for f in COMPLEX_FUNCTIONS if f not in (self.known or ()))]
+        if (function := _OTHER_NAMES.get(name.text, name.text)) not in functions:
+            hint = suggestion(name.text, functions)
+            if name.text in COMPLEX_FUNCTIONS:
+                hint = "To use the function, give the quantity of that name another name."
             if name.text == "LOG":
                 hint = "A spreadsheet's LOG is log10 here."
             raise self.fault(
@@ -210,7 +219,7 @@ class _Parser:
         if name.text in ("min", "max"):
             if len(arguments) < 2:
                 raise self.fault(f"{name.text} needs two arguments or more.", name)
-        elif len(arguments) != (count := 2 if function == "atan2" else 1):
+        elif len(arguments) != (count := 2 if function in ("atan2", "complex", "polar") else 1):
             wanted = "two arguments" if count == 2 else "one argument; write decimals with a point"
             raise self.fault(f"{name.text} takes {wanted}.", name)
         return node

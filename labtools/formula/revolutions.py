@@ -14,13 +14,16 @@ from labtools.base.messages import Fix, Message
 from labtools.base.units import Unit
 from labtools.formula.tree import (
     CONSTANTS,
+    KEEPING_THE_UNIT,
     Call,
     Constant,
+    Equation,
     Node,
     Power,
     Product,
     Sum,
     Symbol,
+    children,
     compute,
     names,
 )
@@ -56,8 +59,24 @@ class _Traced(NamedTuple):
         if not self.turns:
             return self
         full_turns = Power(Constant(math.tau), Constant(self.turns))
-        node = self.node if self.has_own_pi else Product(((1, self.node), (1, full_turns)))
+        node = self.node if self.has_own_pi else _times(self.node, full_turns)
         return _Traced(node, 0, self.angles + self.turns)
+
+
+def _times(node: Node, factor: Node) -> Node:
+    """An equation's turns are those of its left side over its right."""
+    if isinstance(node, Equation):
+        left, right = children(node)
+        return Equation.of(_times(left, factor), right)
+    return Product(((1, node), (1, factor)))
+
+
+def _with_terms_apart(equation: Equation) -> Equation:
+    """a − b = 0 as a = b, so that a turn in a is not also in b."""
+    sides = [side for side in children(equation) if side != Constant(0)]
+    if len(sides) != 1 or not isinstance(whole := sides[0], Sum) or not whole.terms[1:]:
+        return equation
+    return Equation.of(Sum(whole.terms[:1]), Sum(tuple((-sign, t) for sign, t in whole.terms[1:])))
 
 
 def with_turns(
@@ -67,6 +86,7 @@ def with_turns(
     used = {each: units[each] for each in (name, *names(node)) if each in units}
     if chosen == "count" or not any(unit.turns or _hertz(unit) for unit in used.values()):
         return node, []
+    node = _with_terms_apart(node) if isinstance(node, Equation) else node
     cycles = {each: replace(unit, turns=unit.turns + _hertz(unit)) for each, unit in used.items()}
     as_angle = _left_over(node, cycles, name, trusts_numbers=False).as_angle().node
     if chosen:
@@ -104,7 +124,8 @@ def _is_rate(units: Mapping[str, Unit]) -> bool:
 
 def _left_over(node: Node, units: Mapping[str, Unit], name: str, trusts_numbers: bool) -> _Traced:
     """The formula, with the turns and angles that its output's unit does not have."""
-    whole, output = _traced(node, units, _is_rate(units), trusts_numbers), units[name]
+    whole = _traced(node, units, _is_rate(units), trusts_numbers)
+    output = Unit() if isinstance(node, Equation) else units[name]
     return whole._replace(turns=whole.turns - output.turns, angles=whole.angles - output.angles)
 
 
@@ -146,6 +167,10 @@ def _traced(node: Node, units: Mapping[str, Unit], is_rate: bool, trusts_numbers
         case Constant(number):
             is_near = any(abs(number / n - math.pi) < 0.002 for n in (1, 2))
             return _Traced(node, pis=trusts_numbers and is_near)
+        case Equation():
+            left, right = alike([trace(side) for side in children(node)])
+            ratio = (a - b for a, b in zip(left[1:], right[1:], strict=True))
+            return _Traced(Equation.of(left.node, right.node), *ratio)
         case Sum(terms):
             parts = alike([trace(term) for _, term in terms])
             signed = zip((sign for sign, _ in terms), (part.node for part in parts), strict=True)
@@ -169,12 +194,15 @@ def _traced(node: Node, units: Mapping[str, Unit], is_rate: bool, trusts_numbers
             return _raised(replace(node, arguments=(part.node,)), part, 0.5)
         case Call("sin" | "cos" | "tan", (argument,)):
             return _Traced(replace(node, arguments=(trace(argument).as_angle().node,)))
+        case Call("polar", (size, angle)):
+            part = trace(size)
+            return part._replace(node=Call("polar", (part.node, trace(angle).as_angle().node)))
         case Call(function, arguments):
             parts = alike([trace(argument) for argument in arguments])
             call = replace(node, arguments=tuple(part.node for part in parts))
-            if function in ("abs", "min", "max"):
+            if function in KEEPING_THE_UNIT:
                 return joined(call, parts)
-            return _Traced(call, angles=function in ("asin", "acos", "atan", "atan2"))
+            return _Traced(call, angles=function in ("asin", "acos", "atan", "atan2", "arg"))
     raise AssertionError(node)
 
 

@@ -3,7 +3,18 @@
 from collections.abc import Iterable
 
 from labtools.formula.parser import parse
-from labtools.formula.tree import Call, Constant, Node, Power, Product, Sum, Symbol, names, replaced
+from labtools.formula.tree import (
+    Call,
+    Constant,
+    Equation,
+    Node,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    names,
+    replaced,
+)
 
 ZERO, ONE = Constant(0), Constant(1)
 _DERIVATIVES = {
@@ -108,3 +119,11 @@ def derivative(node: Node, name: str) -> Node:
         case Call():
             raise NoFormulaError
     return ONE
+
+
+def output_derivative(node: Node, output: str, name: str) -> Node:
+    """Of an output with this formula. For an equation f = 0, it is −(∂f/∂name)/(∂f/∂output)."""
+    if not isinstance(node, Equation):
+        return derivative(node, name)
+    by_name, by_output = (derivative(node, each) for each in (name, output))
+    return multiply([(1, add([(-1, by_name)])), (-1, by_output)])

@@ -25,6 +25,7 @@ from labtools.formula.tree import (
 )
 from labtools.formula.typeset import as_text
 from labtools.formula.zero_weight import zero_weight
+from labtools.gum.complex_value import as_number
 
 LARGEST_DIFFERENCE = 150  # K: beside a temperature, a few kelvins are a difference
 LARGEST_CORRECTION = 10  # K: below it, a figure in °C may be a correction, or a temperature
@@ -64,6 +65,16 @@ class TemperatureChecks:
         self.units[number.name], self.values[number.name] = unit, number.number * unit.factor
         self.steps |= {number.name: 1} if self._scale(number.name) else {}
 
+    def add_unknown(self, output: WrittenOutput, unit: Unit, value: float, absolute: bool) -> None:
+        """What an equation is solved for stands in it as an input does. `value` is in SI."""
+        name = output.name
+        self.units[name], self.values[name], self.paths[name] = unit, value, output.path
+        if absolute:
+            self.absolute.add(name)
+            self.shifted[name] = 1
+        elif self._scale(name):
+            self.steps[name] = 1
+
     def shifted_numbers(self, output: WrittenOutput) -> tuple[Node, list[Message]]:
         """The 20 °C of T − 20 °C cannot be marked, so it is shifted if T is."""
         from_zero, notes = self._from_zero(output.node), []
@@ -75,7 +86,7 @@ class TemperatureChecks:
                 number = max(numbers, key=lambda each: abs(each.number))
                 shifted, step = (_in_kelvin(number, absolute=each) for each in (True, False))
                 sums[part], other = (
-                    Sum(tuple((sign, new if term is number else term) for sign, term in part.terms))
+                    type(part)(tuple((sign, new if t is number else t) for sign, t in part.terms))
                     for new in (shifted, step)
                 )
                 text = (
@@ -124,7 +135,7 @@ class TemperatureChecks:
 
     def _value(self, node: Node, without: Iterable[str] = ()) -> float:
         values = self.values | dict.fromkeys(without, 0.0)
-        return float(compute(node, {name: np.float64(x) for name, x in values.items()}))
+        return as_number(compute(node, {name: np.float64(x) for name, x in values.items()}))
 
     def is_from_absolute_zero(self, node: Node) -> bool:
         """Whether a temperature that this formula gives is counted from absolute zero."""
@@ -154,11 +165,7 @@ class TemperatureChecks:
         self.units[name], self.paths[name], self.nodes[name] = unit, path, node
         self.values[name] = self._value(node)
         self.absolute |= {name} if absolute else set()
-        if len({self._scale(each) for each in self.units} - {""}) > 1:
-            raise InputError(
-                "this study has temperatures in both °C and °F. Use one of them, or mark them "
-                "as absolute."
-            )
+        self._refuse_two_scales()
         notes = [*self._marked_difference(name, node, is_difference)] if absolute else []
         if not (mixed := [*self._mixed_sums(name, node)]):
             notes += [*self._scaled_steps(name, node), *self._unit_of(name, node, is_difference)]
@@ -167,6 +174,25 @@ class TemperatureChecks:
         self.shifted[name] = 1 if absolute else self._shift(node, [])
         self.differences |= {name} if is_difference and not absolute else set()
         return notes
+
+    def check_equation(self, output: WrittenOutput, solution: float) -> list[Message]:
+        name, _, node = output
+        self.outputs.append(output)
+        self.values[name] = solution
+        self._refuse_two_scales()
+        notes = [*self._mixed_sums(name, node)] or [*self._scaled_steps(name, node)]
+        if not notes and _is_temperature(self.units[name]) and zero_weight(node, self.steps, []):
+            scale = max(map(self._scale, self.units))
+            text = f"In the equation for {name}, {scale} is not shifted to kelvin. {_HOW_TO_SHIFT}"
+            notes.append(Message.assumption("temperature-not-shifted", text, was_warning=True))
+        return [*notes, *self._shifted_twice(name, node)]
+
+    def _refuse_two_scales(self) -> None:
+        if len({self._scale(each) for each in self.units} - {""}) > 1:
+            raise InputError(
+                "this study has temperatures in both °C and °F. Use one of them, or mark them "
+                "as absolute."
+            )
 
     def _changes(self, chosen: Collection[str], key: str, value: object) -> Data:
         """Sets a key of inputs and outputs. A formula's own number is rewritten in K."""

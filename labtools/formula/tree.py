@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from labtools.base.numbers import Value
+from labtools.gum import complex_value
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,15 @@ class Sum:
 
 
 @dataclass(frozen=True)
+class Equation(Sum):
+    """Its left side less its right side, which is zero at a solution."""
+
+    @classmethod
+    def of(cls, left: "Node", right: "Node") -> "Equation":
+        return cls(((1, left), (-1, right)))
+
+
+@dataclass(frozen=True)
 class Product:
     factors: tuple[tuple[int, "Node"], ...]  # each with +1 to multiply or −1 to divide
 
@@ -68,8 +78,8 @@ Node = Constant | Symbol | Sum | Product | Power | Call
 
 CONSTANTS = {"pi": math.pi, "π": math.pi}  # unless the user defines these names
 FUNCTIONS: dict[str, Callable[..., Value]] = {
-    "sqrt": np.sqrt,
-    "exp": np.exp,
+    "sqrt": complex_value.sqrt,
+    "exp": complex_value.exp,
     "ln": np.log,
     "log": np.log,
     "log10": np.log10,
@@ -83,10 +93,22 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "sinh": np.sinh,
     "cosh": np.cosh,
     "tanh": np.tanh,
-    "abs": np.abs,
+    "abs": complex_value.absolute,
     "min": lambda *values: functools.reduce(np.minimum, values),
     "max": lambda *values: functools.reduce(np.maximum, values),
 }
+# An input that has one of these names hides the function.
+COMPLEX_FUNCTIONS: dict[str, Callable[..., Value]] = {
+    "complex": complex_value.ComplexValue,
+    "polar": complex_value.polar,
+    "re": complex_value.real,
+    "im": complex_value.imag,
+    "arg": complex_value.angle,
+    "conj": complex_value.conjugate,
+}
+_EVERY_FUNCTION = FUNCTIONS | COMPLEX_FUNCTIONS
+# The functions whose value has the unit of their arguments.
+KEEPING_THE_UNIT = ("abs", "min", "max", "complex", "re", "im", "conj")
 
 
 def children(node: Node) -> tuple[Node, ...]:
@@ -149,5 +171,5 @@ def compute(node: Node, values: Mapping[str, Value]) -> Value:
         case Power(base, exponent):
             return compute(base, values) ** compute(exponent, values)
         case Call(function, arguments):
-            return FUNCTIONS[function](*(compute(argument, values) for argument in arguments))
+            return _EVERY_FUNCTION[function](*(compute(argument, values) for argument in arguments))
     raise AssertionError(node)

@@ -4,7 +4,18 @@ import re
 from html import escape
 
 from labtools.base.numbers import format_for_display, format_in_full, superscript
-from labtools.formula.tree import Call, Constant, Measured, Node, Power, Product, Sum, Symbol
+from labtools.formula.tree import (
+    Call,
+    Constant,
+    Equation,
+    Measured,
+    Node,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    children,
+)
 
 _SPELT = (
     "alpha beta gamma delta epsilon eta theta kappa lambda mu nu pi rho sigma tau phi psi omega "
@@ -35,6 +46,8 @@ def plain(node: Node) -> str:
             return f"{value:.15g}"
         case Symbol(name):
             return name
+        case Equation():
+            return " = ".join(map(plain, children(node)))
         case Sum(terms):
             text = "".join((" + " if sign > 0 else " - ") + inner(term) for sign, term in terms)
             return text[3:] if terms[0][0] > 0 else "-" + text[3:]
@@ -94,6 +107,8 @@ def mathml(node: Node) -> str:
             return _measured(node)
         case Symbol(name):
             return symbol(name)
+        case Equation():
+            return _row("<mo>=</mo>".join(map(mathml, children(node))))
         case Sum(terms):
             text = "".join(
                 f"<mo>{'+' if sign > 0 else '−'}</mo>{inner(term)}" for sign, term in terms
@@ -115,6 +130,10 @@ def mathml(node: Node) -> str:
 
 
 def equation(name: str, node: Node) -> str:
+    """The formula that gives `name`, or the equation that is solved for it."""
+    if isinstance(node, Equation):
+        unknown = f"<mtext>,\u00a0solved for\u00a0</mtext>{symbol(name)}"
+        return f'<math displaystyle="true">{mathml(node)}{unknown}</math>'
     return f'<math displaystyle="true">{symbol(name)}<mo>=</mo>{mathml(node)}</math>'
 
 

@@ -28,6 +28,7 @@ class BudgetRow:
     share: float  # of the variance; the shares sum to 1
     unit: str = ""
     label: str = ""
+    description: str = ""
 
 
 @dataclass(frozen=True)
@@ -146,6 +147,7 @@ def first_order_rows(problem: Problem, expansion: Expansion) -> list[BudgetRow]:
             share=float(shares[i]),
             unit=quantity.unit,
             label=quantity.label or quantity.name,
+            description=quantity.description,
         )
         for i, quantity in enumerate(problem.inputs)
         if expansion.depends[i]

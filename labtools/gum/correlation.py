@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from labtools.base.numbers import Array
 from labtools.base.paths import Data
 from labtools.base.schema import Number
 from labtools.gum.result import Result
@@ -27,8 +28,8 @@ def correlated_by_trials(results: Sequence[Result]) -> list[bool]:
 
 
 @np.errstate(all="ignore")
-def output_correlation(results: Sequence[Result]) -> list[list[float]]:
-    """The outputs' correlation matrix, by the method that states the results."""
+def linear_correlation(results: Sequence[Result]) -> Array:
+    """The outputs' correlation matrix, by the law of propagation."""
     problem = results[0].problem
     contributions = np.zeros((len(results), len(problem.inputs)))
     index = {quantity.name: i for i, quantity in enumerate(problem.inputs)}
@@ -41,8 +42,12 @@ def output_correlation(results: Sequence[Result]) -> list[list[float]]:
         )
         for row in rows:
             line[index[row.name]] = row.contribution / (scale or np.inf)
-    covariance = contributions @ problem.correlation @ contributions.T
-    matrix = correlation_of(covariance)
+    return correlation_of(contributions @ problem.correlation @ contributions.T)
+
+
+def output_correlation(results: Sequence[Result]) -> list[list[float]]:
+    """The outputs' correlation matrix, by the method that states the results."""
+    matrix = linear_correlation(results)
     if any(by_trials := correlated_by_trials(results)):
         drawn = [result.monte_carlo.correlation for result in results if result.monte_carlo]
         matrix = np.where(np.outer(by_trials, by_trials), drawn, matrix)
@@ -58,3 +63,20 @@ def correlation_details(results: Sequence[Result]) -> Data:
         matrix = np.where(exists, [run.correlation for run in runs], np.nan)
         details["monte_carlo_correlation"] = matrix.tolist()
     return details
+
+
+def coverage_ellipse(first: Result, second: Result) -> tuple[Array, Array] | None:
+    """The outline of two outputs' coverage region by the law of propagation (JCGM 102, 6.5).
+
+    With finite degrees of freedom it is that of a t distribution, with the smaller of the two.
+    """
+    if not (first.gum and second.gum and first.gum.u and second.gum.u):
+        return None
+    exponent, dof = -2 * math.log1p(-first.probability), min(first.gum.dof, second.gum.dof)
+    k = math.sqrt(dof * math.expm1(exponent / dof) if dof < math.inf else exponent)
+    angles = np.linspace(0, math.tau, 121)
+    lag = math.acos(linear_correlation([first, second])[0, 1])
+    return (
+        first.estimate + k * first.gum.u * np.cos(angles),
+        second.estimate + k * second.gum.u * np.cos(angles - lag),
+    )

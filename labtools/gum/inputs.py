@@ -15,6 +15,7 @@ from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.keys import SECTION_UNIT, key
 from labtools.base.messages import Message
 from labtools.base.numbers import format_number
+from labtools.base.paths import Data
 from labtools.base.schema import UNKNOWN_KEY, Name, NonNegative, Number, Positive, Section
 from labtools.gum import student
 from labtools.gum.distributions import (
@@ -27,6 +28,7 @@ from labtools.gum.distributions import (
 from labtools.gum.ways import AMOUNT_KEYS, UNCERTAINTY_KEYS
 
 MAX_COMPONENTS = 20
+LONGEST_DESCRIPTION = 300
 _VAGUE = {"u", "U", "uncertainty", "error", "sigma", "std", "sd"}
 
 _serials = itertools.count()
@@ -63,6 +65,7 @@ class Input:
     u_at: Callable[[float], float] | None = field(default=None, compare=False, repr=False)
     # Inputs of two problems are one quantity only if they have one serial.
     serial: int = field(default_factory=next_serial, compare=False, repr=False)
+    description: str = ""  # in the user's own words
 
     @property
     def shape(self) -> DistributionShape:
@@ -122,6 +125,9 @@ class _Given(Section):
     )
     inexactness: NonNegative | None = _amount(
         "Inexactness of the limits ±d", "For a curvilinear distribution (JCGM 101, 6.4.3)."
+    )
+    description: Annotated[Name, Field(max_length=LONGEST_DESCRIPTION)] | None = key(
+        "Description", "What it is, or where its figures come from. The budget shows it.", None
     )
 
     @model_validator(mode="before")
@@ -202,9 +208,9 @@ class _Given(Section):
         return student.coverage_factor(self.probability, self.dof or math.inf)
 
     def _input(self, name: str, unit: str, label: str) -> Input:
+        words: Data = {"unit": unit, "label": label, "description": self.description or ""}
         if self.readings is not None:
-            mean, u = type_a(self.readings)
-            return Input(name, mean, u, dof=len(self.readings) - 1, unit=unit, label=label)
+            return Input(name, *type_a(self.readings), dof=len(self.readings) - 1, **words)
         value, dof = self.estimate, self.dof or math.inf
         half_width = self.half_width if self.resolution is None else self.resolution / 2
         if self.between:
@@ -234,7 +240,7 @@ class _Given(Section):
             parameter = min(u / value, 1e100)
         if distribution == "t":
             parameter, dof = dof, math.inf
-        return Input(name, value, u, distribution, dof, parameter, unit, label, u_at=u_at)
+        return Input(name, value, u, distribution, dof, parameter, u_at=u_at, **words)
 
     def _coverage_warnings(self, name: str) -> list[Message]:
         if self.probability is None or self.distribution in (None, "normal"):
@@ -304,6 +310,8 @@ class Quantity(_Given):
         Without it, "rectangular" for limits and a resolution, and otherwise "normal".
     beta, inexactness : float, optional
         The shape of a trapezoidal distribution, or of a curvilinear one (JCGM 101, 6.4).
+    description : str, optional
+        What the quantity is, or where its figures come from. The budget shows it.
     components : sequence of dict, optional
         Further effects with a mean of zero. Each has a `name`, and the keys of an uncertainty.
 
@@ -382,3 +390,17 @@ class Quantity(_Given):
             "no uncertainty. If the display has a resolution, add it as a component."
         )
         return [Message.assumption("identical-readings", text, was_warning=True)]
+
+
+class ReferenceValue(Quantity):
+    """A value that others are compared with. A plain number will do. There is no default."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_number(cls, given: object) -> object:
+        return {"value": given} if isinstance(given, int | float) else given
+
+    def _check_shape(self) -> None:
+        if self.value is None and not (self.readings or self.between):
+            raise InputError("the reference value is missing. Enter it.", "value")
+        super()._check_shape()

@@ -1,5 +1,6 @@
 """A stated result, with the three methods' answers behind it."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Mapping
@@ -226,6 +227,10 @@ class Result:
             note += " The kurtosis method widens a Student input's u by √(ν/(ν − 2))."
         if not with_kurtosis:
             note += self._shared_dof()
+        if any(descriptions := [row.description for row in self.rows]):
+            header.insert(1, "Description")
+            for line, text in itertools.zip_longest([*rows, *footer], descriptions):
+                line.insert(1, text)
         return Tabular(f"Budget: {self.name}", header, rows, footer, note)
 
     def expanded_rows(self) -> list[tuple[str, Entry]]:
@@ -258,7 +263,10 @@ class Result:
             **chosen(self, "name unit value u k U"),
             "rounded": {"value": value, "U": expanded},
             "text": self.text,
-            "budget": [chosen(row, _ROW_KEYS) for row in self.rows],
+            "budget": [
+                chosen(row, f"{_ROW_KEYS} description" if row.description else _ROW_KEYS)
+                for row in self.rows
+            ],
             "gum": self.gum and asdict(self.gum),
             "kurtosis": self.kurtosis and asdict(self.kurtosis),
             "monte_carlo": self.monte_carlo and chosen(self.monte_carlo, _SIMULATION_KEYS),

@@ -45,7 +45,7 @@ AMOUNT_KEYS = tuple(dict.fromkeys(way.key for way in WAYS.values() if way.key))
 UNCERTAINTY_KEYS = (*AMOUNT_KEYS, "between", "readings")  # a study's input has at most one
 KEYS_WITH_VALUE = frozenset({"between", "readings", "column"})  # these give the estimate too
 
-_OF_THE_INPUT = ("name", "unit", "limit", "absolute", "components")
+_OF_THE_INPUT = ("description", "name", "unit", "limit", "absolute", "components")
 _SHAPE_KEYS: dict[str, Data] = {"trapezoidal": {"beta": 0.5}, "curvilinear": {"inexactness": 0}}
 _OF_LIMITS = re.compile(r"±|(?<![\d.]e)\+|digit|dgt|count|range|scale|\bf\.?s\b", re.IGNORECASE)
 _TWO_LIMITS = re.compile(rf"([-+−]?{NUMBER}) *(?:to|…|\.\.\.?) *([-+−]?{NUMBER})")

@@ -102,7 +102,7 @@ def _is_same(one: Any, other: Any) -> bool:
 def _has_effect(kind: type[BaseModel], data: Data, path: str) -> bool:
     """Whether an entry says more than leaving it out would."""
     given, usual = get_path(data, path), default_at(kind, path)
-    if path.endswith(".name"):
+    if path.endswith((".name", ".description")):
         return False
     if path.startswith("monte_carlo."):
         return bool(get_path(data, "coverage.rule") == "monte-carlo")

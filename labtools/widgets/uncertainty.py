@@ -220,6 +220,9 @@ class InputControls:
             found.append(degrees_of_freedom(path, empty="∞"))
         return found
 
+    def description(self) -> Text:
+        return Text(f"{self.path}.description", empty="what it is, or where its figures come from")
+
     def add_component(self, label: str = "Add a component") -> Controls:
         parts = list(self.quantity.get("components", ()))
         taken = {part.get("name") for part in parts}
@@ -236,7 +239,8 @@ class InputControls:
 
     def controls(self, most: float = 0) -> Controls:
         choices: Controls = [self.way_choice(), self.distribution_choice() or []]
-        return [choices, self.amount(most), self.further()]
+        described = [self.description()] if "description" in self.quantity else []
+        return [choices, self.amount(most), self.further(), described]
 
     def component_groups(self, most: float = 0) -> Controls:
         return [

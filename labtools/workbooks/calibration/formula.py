@@ -18,7 +18,8 @@ from labtools.gum.problem import Model
 from labtools.tables.table import Table
 from labtools.workbooks.calibration.keys import FROM_TABLE, USUAL_FORMULA, CalibrationKeys, RowInput
 from labtools.workbooks.calibration.points import CalibrationPoint, mean
-from labtools.workbooks.model.outputs import FormulaOutput, as_model, read_formulas
+from labtools.workbooks.model.formula_reader import read_formulas
+from labtools.workbooks.model.outputs import FormulaOutput, as_model
 
 _OUTPUT = "output.0."  # where the own model has the keys that this study has at its top
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
@@ -44,8 +45,7 @@ class Effect(UnitComponent):
         for listed in (each for each in ("between", "readings") if getattr(self, each)):
             size = amount(1.0, listed)
             sizes[listed] = tuple(size * number for number in getattr(self, listed))
-        part = self.model_copy(update=sizes)._input(name, unit, label)
-        return Input(name, 0, part.u, part.distribution, part.dof, part.parameter, unit, label)
+        return replace(self.model_copy(update=sizes)._input(name, unit, label), value=0, u_at=None)
 
     def warnings(self, name: str) -> list[Message]:
         return self._coverage_warnings(name)

@@ -110,11 +110,13 @@ def weighted(observed: Observations, weights: Weights) -> Points:
 
 def formula_shape(text: str, parameters: Mapping[str, float]) -> FormulaCurve:
     # Imported late, so that a polynomial does not pay for the parser.
-    from labtools.formula import parser
+    from labtools.formula import complex_parts, parser
     from labtools.formula import tree as formula
 
     try:
         node = parser.parse(parser.respelt(text, ["x", *parameters]))
+        if complex_parts.is_complex(node):
+            raise InputError(f"its value is complex. {complex_parts.HOW_TO_MAKE_REAL}.")
     except InputError as error:
         raise InputError(error.problem, "formula") from None
     used = formula.names(node)

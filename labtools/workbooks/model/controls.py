@@ -12,6 +12,7 @@ from labtools.tables.table import Table
 from labtools.views import common
 from labtools.widgets.controls import (
     Binding,
+    Box,
     Button,
     Choice,
     Controls,
@@ -35,10 +36,14 @@ from labtools.widgets.panels import (
 from labtools.widgets.state import State
 from labtools.workbooks.model import views
 from labtools.workbooks.model.budget_sheet import controls as budget_sheet
-from labtools.workbooks.model.input_table import absolute_toggle, input_table
+from labtools.workbooks.model.input_table import absolute_toggle, input_table, stated_outputs
 from labtools.workbooks.model.study import MAX_INPUTS
 
 _NEW_INPUT = {"value": 1, "unit": ""}
+
+
+def _text_key(output: Data) -> str:
+    return "equation" if "equation" in output else "formula"
 
 
 def _used(draft: Data) -> list[str] | None:
@@ -49,8 +54,9 @@ def _used(draft: Data) -> list[str] | None:
     found: list[str] = []
     try:
         for output in draft["output"]:
-            text = respelt(output["formula"], {*defined, *outputs, *found})
-            for part in walk(parse(text, frozenset(entered | outputs))):
+            text = respelt(output[key := _text_key(output)], {*defined, *outputs, *found})
+            known = frozenset(entered | outputs)
+            for part in walk(parse(text, known, is_equation=key == "equation")):
                 if not isinstance(part, Measured):
                     found += [part.name] if isinstance(part, Symbol) else []
                 elif unit_statement(part.possible_input) not in draft.get("confirmed", ()):
@@ -78,6 +84,24 @@ def _start_a_formula(page: State) -> Data:
     return _with_rows(kept | {"output": [{"name": "y", "formula": "x"}]})
 
 
+def _solving(path: str, output: Data) -> Toggle:
+    """Turns y = f into the equation y = f, and an equation into its right side."""
+
+    def store(page: State, solves: bool) -> Data:
+        if solves == ("equation" in output):
+            return page.draft
+        new = {k: v for k, v in output.items() if k not in ("formula", "equation", "start")}
+        if solves:
+            new["equation"] = f"{output['name']} = {output['formula']}"
+            page.notice = f"Write the equation with {output['name']} as its unknown."
+        else:
+            new["formula"] = output["equation"].rpartition("=")[2].strip()
+        return _with_rows(set_path(page.draft, path, new))
+
+    binding = Binding(f"{path}.solves", lambda _: "equation" in output, store, (path,))
+    return Toggle(binding, "Solve an equation")
+
+
 def formulas(page: State) -> Controls:
     if "budget" in page.draft:
         return [budget_sheet.result, Button("Use a formula instead", _start_a_formula)]
@@ -90,7 +114,7 @@ def formulas(page: State) -> Controls:
             draft = page.receiving("data")
             if key == "formula" and (whole := re.fullmatch(r"(\w+)\s*=([^=]+)", text)):
                 draft, text = set_path(draft, f"output.{i}.name", whole[1]), whole[2].strip()
-            if key == "formula":  # the answer was for the earlier formula
+            if key != "name":  # the answer was for the earlier formula
                 draft = set_path(draft, f"output.{i}.turn", None)
             return _with_rows(set_path(draft, path, text))
 
@@ -101,18 +125,22 @@ def formulas(page: State) -> Controls:
         name = next(name for n in range(2, 1000) if (name := f"y{n}") not in taken)
         return page.draft | {"output": [*outputs, {"name": name, "formula": outputs[-1]["name"]}]}
 
-    rows = [
-        [
+    def row(i: int, output: Data) -> Controls:
+        path, key = f"output.{i}", _text_key(output)
+        is_equation = key == "equation"
+        label = f"Equation for {output['name']}" if is_equation else f"{output['name']} ="
+        return [
             Text(entry(i, "name"), half=True),
-            Text(f"output.{i}.unit", half=True, empty="automatic"),
-            Text(
-                entry(i, "formula"), f"{output['name']} =", lines=1 + (len(output["formula"]) > 64)
-            ),
-            absolute_toggle(f"output.{i}", output),
-            [Choice(f"output.{i}.turn")] if "turn" in output else [],
+            Text(f"{path}.unit", half=True, empty="none" if is_equation else "automatic"),
+            Text(entry(i, key), label, lines=1 + (len(output[key]) > 64)),
+            [Box(f"{path}.start", unit=output.get("unit", ""))] if is_equation else [],
+            _solving(path, output),
+            [Toggle(usually(f"{path}.hidden", False))] if outputs[1:] or "hidden" in output else [],
+            absolute_toggle(path, output),
+            [Choice(f"{path}.turn")] if "turn" in output else [],
         ]
-        for i, output in enumerate(outputs)
-    ]
+
+    rows = [row(i, output) for i, output in enumerate(outputs)]
     remove = Button(
         "Remove the last",
         lambda page: _with_rows(page.draft | {"output": outputs[:-1]}),
@@ -136,8 +164,9 @@ def inputs(page: State) -> Controls:
 
 
 def limits(page: State) -> Controls:
-    at = page.position(len(page.draft.get("output", ())))
-    path = "budget" if "budget" in page.draft else f"output.{at}"
+    stated = stated_outputs(page.draft) or [0]
+    at = page.position(len(stated))
+    path = "budget" if "budget" in page.draft else f"output.{stated[at]}"
     results = page.evaluation.results
     unit = results[at].unit if at < len(results) else ""
     return limit_boxes(f"{path}.", unit)

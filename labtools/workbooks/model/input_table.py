@@ -93,14 +93,19 @@ def _value(path: str, quantity: Data, suffix: str = "") -> Binding:
     return Binding(key + suffix, lambda _: value, lambda page, new: set_path(page.draft, key, new))
 
 
+def stated_outputs(draft: Data) -> list[int]:
+    """The positions of the outputs that give a result."""
+    return [i for i, output in enumerate(draft.get("output", ())) if not output.get("hidden")]
+
+
 def _unit(path: str) -> Binding:
     """A result with limits keeps its unit when the input that gave it that unit is restated."""
 
     def store(page: State, unit: str) -> Data:
         draft, old = set_path(page.draft, path, unit), get_path(page.draft, path)
         results = page.evaluation.results if old and unit != old and are_alike(old, unit) else ()
-        for i, (output, result) in enumerate(zip(draft["output"], results, strict=False)):
-            if result.conformity and result.unit == old and not output.get("unit"):
+        for i, result in zip(stated_outputs(draft), results, strict=False):
+            if result.conformity and result.unit == old and not draft["output"][i].get("unit"):
                 draft = set_path(draft, f"output.{i}.unit", old)
                 page.notice = f"The result {result.name} stays in {old}, as its limits are."
         return draft
@@ -180,6 +185,7 @@ def _rows(page: State, name: str, in_use: bool, shares: dict[str, float]) -> lis
         [LoadTable(f"{path}.load")] if given.way == "column" else [],
         given.further(),
         absolute_toggle(path, quantity),
+        given.description(),
         given.add_component(),
         [remove] if not in_use else [],
     ]
@@ -192,7 +198,12 @@ def _rows(page: State, name: str, in_use: bool, shares: dict[str, float]) -> lis
             *_uncertainty_cells(part, f"{name}: {called}", own),
             _share(part.path, shares.get(f"{name}.{called}")),
         ]
-        details = [part.amount(twin=True), part.further(), part.remove_component()]
+        details = [
+            part.amount(twin=True),
+            part.further(),
+            part.description(),
+            part.remove_component(),
+        ]
         title = f"Component {called} of {name}"
         rows.append(_InputRow(part.path, title, cells, details, sketch(own) if own else ""))
     return rows

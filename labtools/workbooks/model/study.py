@@ -16,7 +16,6 @@ from labtools.base.messages import Fix, Message
 from labtools.base.paths import Data
 from labtools.formula.parser import NAME
 from labtools.formula.quantities import UnitQuantity, correlate, offering_labels
-from labtools.formula.tree import names
 from labtools.gum.correlation import correlation_details
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Quantity
@@ -39,7 +38,8 @@ from labtools.workbooks.model.budget_sheet.sheet import (
     for_another_sheet,
     read_sheet,
 )
-from labtools.workbooks.model.outputs import Formula, FormulaOutput, as_model, read_formulas
+from labtools.workbooks.model.formula_reader import read_formulas
+from labtools.workbooks.model.outputs import Formula, FormulaOutput, as_model, names_behind
 
 MAX_INPUTS = 200
 _SHEET_JOB = JobKeys(
@@ -85,6 +85,9 @@ class ModelStudy(StudyWithInputs):
         if not (self.budget or self.output):
             problem = "this is missing. Give a formula, or a [budget] for a table of sources."
             raise InputError(problem, "output")
+        if self.output and all(output.hidden for output in self.output):
+            problem = "every output is only a step, so there is no result. Let one be a result."
+            raise InputError(problem, f"output.{len(self.output) - 1}.hidden")
         for name in self.inputs:
             if not re.fullmatch(NAME, name):
                 problem = "is no name. Use letters, digits and _, and start with a letter."
@@ -170,7 +173,7 @@ class ModelStudy(StudyWithInputs):
         for name, quantity in self.inputs.items():
             if own := [h for h in header if name.casefold() in other_names(h, None)]:
                 kept = quantity.model_dump(
-                    include={"unit", "absolute", "components"}, exclude_none=True
+                    include={"unit", "absolute", "components", "description"}, exclude_none=True
                 )
                 changes[f"inputs.{name}"] = kept | {"column": one_line(own[0])}
         users = join_names((path.partition(".")[2] for path in changes), 4)
@@ -213,20 +216,24 @@ class ModelStudy(StudyWithInputs):
             labels = {name: quantity.labelled() for name, quantity in self.inputs.items()}
             labelled = self.model_copy(update={"check_units": False, "inputs": labels})
             raise offering_labels(error, labelled._read) from None
-        used = {name for formula in formulas for name in names(formula.node)}
-        if unused := [name for name in quantities if name not in used]:
-            notes.append(Message("unused-inputs", f"No formula uses {join_names(unused)}."))
+        used = names_behind(formulas, [f.measurand.name for f in formulas if not f.is_hidden])
+        steps = [formula.measurand.name for formula in formulas if formula.is_hidden]
+        if unused := [name for name in (*quantities, *steps) if name not in used]:
+            what = "No result depends on" if steps else "No formula uses"
+            notes.append(Message("unused-inputs", f"{what} {join_names(unused)}."))
         coefficients, sets = correlate(quantities, self.correlations, self.simultaneous)
         in_use = {name: quantity for name, quantity in quantities.items() if name in used}
         problem = Problem(
-            as_model(formulas, in_use),
+            as_model([f for f in formulas if f.measurand.name in used], in_use),
             [replace(q.as_input(name), data_set=sets.get(name, "")) for name, q in in_use.items()],
-            [formula.measurand for formula in formulas],
+            [formula.measurand for formula in formulas if not formula.is_hidden],
             {pair: r for pair, r in coefficients.items() if used.issuperset(pair)},
             self.second_order,
             offsets={name: q.zero / q.parsed_unit().factor for name, q in in_use.items()},
         )
         results = propagate(problem, self)
+        if any(formula.solver for formula in formulas):
+            results = [replace(r, warnings=tuple(map(_about_roots, r.warnings))) for r in results]
         return ModelEvaluation(
             study=self,
             results=results,
@@ -254,6 +261,12 @@ class ModelStudy(StudyWithInputs):
         )
 
 
+def _about_roots(warning: Message) -> Message:
+    if warning.code != "trials-not-finite":
+        return warning
+    return warning.reworded(f"{warning} This happens where the equation has no solution.")
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ModelEvaluation(Evaluation):
     study: ModelStudy
@@ -265,7 +278,7 @@ class ModelEvaluation(Evaluation):
 
     def entry_units(self) -> dict[str, str]:
         inputs = {f"inputs.{name}": given.unit for name, given in self.study.inputs.items()}
-        return inputs | {f"output.{i}": result.unit for i, result in enumerate(self.results)}
+        return inputs | {f"output.{i}": f.measurand.unit for i, f in enumerate(self.formulas)}
 
 
 STUDY = ModelStudy

@@ -7,11 +7,11 @@ import numpy as np
 
 from labtools.base.errors import quoted
 from labtools.base.messages import Kind, Message
-from labtools.base.numbers import Array
+from labtools.base.numbers import Array, format_number
 from labtools.base.presentation import Entry, Markup, Tabular, digits, rounded, with_unit
 from labtools.formula import symbolic, typeset
 from labtools.formula.tree import names, walk
-from labtools.gum.correlation import correlated_by_trials
+from labtools.gum.correlation import correlated_by_trials, coverage_ellipse
 from labtools.gum.distributions import student_from_normal
 from labtools.gum.inputs import Input
 from labtools.gum.sampling import from_normal
@@ -22,7 +22,7 @@ from labtools.views.blocks import Block, Panel
 from labtools.views.figure import Figure
 from labtools.views.outline import Outline
 from labtools.workbooks.model.budget_sheet.totals import NAMES, Totals, written
-from labtools.workbooks.model.outputs import Formula
+from labtools.workbooks.model.outputs import Formula, names_behind
 from labtools.workbooks.model.study import ModelEvaluation
 
 LONGEST_FORMULA = 400  # nodes; a longer derivative tells a reader nothing
@@ -104,34 +104,39 @@ def sensitivities(evaluation: ModelEvaluation) -> Tabular:
         ]
         return Tabular("Sensitivities", ["Source", "Sensitivity", "Unit"], rows)
     numbers = {row.name: row for row in result.rows}
-    wanted = {result.name}
-    chain = evaluation.formulas[: evaluation.position + 1]
-    outputs = {formula.measurand.name for formula in chain}
+
+    def sensitivity(name: str) -> list[Entry]:
+        if not (row := numbers.get(name)):
+            return [None, None]
+        per = f"{result.unit or 1} per {row.unit}" if row.unit else result.unit
+        return [digits(row.sensitivity, 5), per]
+
+    wanted = names_behind(evaluation.formulas, [result.name])
+    chain = [formula for formula in evaluation.formulas if formula.measurand.name in wanted]
+    if any(formula.has_complex_parts for formula in chain):
+        rows = [[name, *sensitivity(name)] for name in numbers if name in wanted]
+        note = "The model has complex values, so its derivatives are given only as numbers."
+        return Tabular("Sensitivities", ["Input", "Sensitivity", "Unit"], rows, note=note)
+    known = {*numbers, *(formula.measurand.name for formula in chain)}
     for formula in reversed(chain):
-        if formula.measurand.name not in wanted:
-            continue
-        wanted.update(used := [n for n in names(formula.node) if n in numbers or n in outputs])
-        for name in used[: 250 - len(rows)]:
-            own: list[Entry] = [None, None]
-            if row := numbers.get(name):
-                per = f"{result.unit or 1} per {row.unit}" if row.unit else result.unit
-                own = [digits(row.sensitivity, 5), per]
-            rows.append([_derivative(formula, name), *own])
+        used = [n for n in names(formula.node) if n in known and n != formula.measurand.name]
+        rows += [[_derivative(formula, n), *sensitivity(n)] for n in used[: 250 - len(rows)]]
     note = ""
-    if len(wanted & outputs) > 1:
+    if chain[1:]:
         note = f"The number is the whole sensitivity of {result.name} to that input, through "
         note += "every earlier output."
     return Tabular("Sensitivities", ["Formula", "Sensitivity", "Unit"], rows, note=note)
 
 
 def _derivative(formula: Formula, name: str) -> Markup:
+    output = formula.measurand.name
     try:
-        node = symbolic.derivative(formula.node, name)
+        node = symbolic.output_derivative(formula.node, output, name)
         is_long = sum(1 for _ in walk(node)) > LONGEST_FORMULA
         written = "<mtext>too long to show</mtext>" if is_long else typeset.mathml(node)
     except symbolic.NoFormulaError:
         written = "<mtext>that of the argument which min or max takes</mtext>"
-    both = (f"<mrow><mo>∂</mo>{typeset.symbol(n)}</mrow>" for n in (formula.measurand.name, name))
+    both = (f"<mrow><mo>∂</mo>{typeset.symbol(n)}</mrow>" for n in (output, name))
     fraction = f"<mfrac>{''.join(both)}</mfrac>"
     return Markup(f'<math displaystyle="true">{fraction}<mo>=</mo>{written}</math>')
 
@@ -164,16 +169,18 @@ def joint(evaluation: Evaluation) -> list[Block]:
 
 
 def scatter(evaluation: Evaluation) -> Block:
-    """The draws of the output in view against those of the next."""
+    """The trials of the output in view against those of the next, and the coverage ellipse."""
     first = evaluation.result
     second = evaluation.results[(evaluation.position + 1) % len(evaluation.results)]
-    if not (first.monte_carlo and second.monte_carlo):
-        return common.NO_RUN
-    cloud = draw.dots(
-        first.monte_carlo.sample[:1500], second.monte_carlo.sample[:1500], size=3, opacity=0.5
-    )
+    traces, note = [], common.NO_RUN
+    if first.monte_carlo and second.monte_carlo:
+        x, y = (run.sample[:1500] for run in (first.monte_carlo, second.monte_carlo))
+        traces, note = [draw.dots(x, y, "The first trials", size=3, opacity=0.5)], ""
+    if ellipse := coverage_ellipse(first, second):
+        coverage = format_number(100 * first.probability, 9)
+        traces.append(draw.line(*ellipse, f"{coverage} % by the linear law", draw.RED))
     labels = [with_unit(result.name, result.unit) for result in (first, second)]
-    return Figure("The first draws of two outputs", labels[0], labels[1], [cloud])
+    return Figure("Two outputs together", labels[0], labels[1], traces, note) if traces else note
 
 
 def _totals(evaluation: ModelEvaluation) -> Totals | None:

@@ -15,6 +15,8 @@ NAMES = (
     "heat_meter",
     "curve",
     "calibration",
+    "comparison",
+    "equation",
     "risk",
     "sizes",
     "reader",

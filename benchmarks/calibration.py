@@ -1,20 +1,15 @@
 """A calibration at many points: its time as the points grow, and its slider beside a bare page."""
 
-import statistics
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import sync_playwright
 
 import labtools
 from benchmarks import pages
-from benchmarks.measure import percentile, table
-from benchmarks.rig import launch_chromium, server
+from benchmarks.measure import table
 from labtools.workbooks.calibration.points import _points
-
-_SLIDER = '[data-id="resolution.twin"] [type=range]'
 
 
 def thermometer(points: int) -> labtools.Study:
@@ -44,33 +39,8 @@ def _sizes(folder: Path) -> None:
     )
 
 
-def _sliders(folder: Path) -> None:
-    """The pages take turns."""
-    pages.write_bare_pages(folder)
-    studies = {"The calliper": None, "200 points": thermometer(200)}
-    laps: dict[str, list[float]] = {name: [] for name in ["Bare Voila", *studies]}
-    with (
-        sync_playwright() as playwright,
-        server("labtools", "serve") as ours,
-        server("voila", folder, "--Voila.ip=127.0.0.1") as bare,
-    ):
-        browser = launch_chromium(playwright)
-        for _round in range(3):
-            page, *_ = pages.open_page(browser, bare.page("slider"))
-            laps["Bare Voila"] += pages.latencies(page, ".noUi-handle")
-            pages.leave(page)
-            for name, study in studies.items():
-                page, *_ = pages.open_page(browser, ours.page("11_calibration"))
-                if study:
-                    pages.load(page, study, "Result")
-                laps[name] += pages.latencies(page, _SLIDER)
-                pages.leave(page)
-    medians = {name: statistics.median(times) for name, times in laps.items()}
-    rows = [[n, m, m / medians["Bare Voila"], percentile(laps[n], 95)] for n, m in medians.items()]
-    table(["Page", "Median (ms)", "Ratio", "95th percentile (ms)"], rows)
-
-
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         _sizes(Path(folder))
-        _sliders(Path(folder))
+        studies = {"The calliper": None, "200 points": thermometer(200)}
+        pages.slider_beside_a_bare_page(Path(folder), "11_calibration", "resolution.twin", studies)

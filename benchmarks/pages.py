@@ -188,6 +188,33 @@ def _sliders(browser: Browser, bare: Server, ours: Server) -> None:
     table(["Page", "Median (ms)", "Ratio", "95th percentile (ms)", "After a fast drag (ms)"], rows)
 
 
+def slider_beside_a_bare_page(
+    folder: Path, notebook: str, key: str, studies: dict[str, labtools.Study | None]
+) -> None:
+    """The pages take turns. A study of None is the opening example."""
+    write_bare_pages(folder)
+    laps: dict[str, list[float]] = {name: [] for name in ["Bare Voila", *studies]}
+    with (
+        sync_playwright() as playwright,
+        server("labtools", "serve") as ours,
+        server("voila", folder, "--Voila.ip=127.0.0.1") as bare,
+    ):
+        browser = launch_chromium(playwright)
+        for _round in range(3):
+            page, *_ = open_page(browser, bare.page("slider"))
+            laps["Bare Voila"] += latencies(page, ".noUi-handle")
+            leave(page)
+            for name, study in studies.items():
+                page, *_ = open_page(browser, ours.page(notebook))
+                if study:
+                    load(page, study, "Result")
+                laps[name] += latencies(page, f'[data-id="{key}"] [type=range]')
+                leave(page)
+    medians = {name: statistics.median(times) for name, times in laps.items()}
+    rows = [[n, m, m / medians["Bare Voila"], percentile(laps[n], 95)] for n, m in medians.items()]
+    table(["Page", "Median (ms)", "Ratio", "95th percentile (ms)"], rows)
+
+
 def main() -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = launch_chromium(playwright)

@@ -83,7 +83,9 @@ def _refusal(fault: ErrorDetails) -> InputError:
     context = fault.get("ctx", {})
     if isinstance(cause := context.get("error"), InputError):
         return InputError(cause.problem, ".".join(filter(None, [*steps, cause.key])), cause.fix)
-    wording = _PROBLEMS.get(fault["type"], "{given} cannot be used here. Correct it.")
+    is_long_name = fault["type"] == "too_long" and isinstance(fault["input"], str)
+    kind = "string_too_long" if is_long_name else fault["type"]
+    wording = _PROBLEMS.get(kind, "{given} cannot be used here. Correct it.")
     return InputError(wording.format(given=quoted(fault["input"]), **context), ".".join(steps))
 
 

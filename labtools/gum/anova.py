@@ -1,6 +1,7 @@
-"""Analysis of variance with random effects: groups (JCGM 100, H.5), and parts by operators."""
+"""Analysis of variance with random effects: groups (JCGM 100, H.5), and parts and operators."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -139,7 +140,10 @@ class VarianceSources(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CrossedAnova:
-    """Every operator has measured every part equally often."""
+    """Every operator has measured every part equally often.
+
+    With one reading each, the interaction counts as pooled: it is all that shows the repeats.
+    """
 
     values: Array  # by part, operator and repeat
     pool_above: float = 0.25
@@ -202,7 +206,49 @@ class CrossedAnova:
         b = 1 / r if self.variances["interaction"] > 0 else 0
         terms = [(a, self.sources.operators)] if a else []
         terms += [(1 - a, repeats)] if self.is_pooled else [(b - a, interaction), (1 - b, repeats)]
-        if not self.grr:
+        return _satterthwaite(terms) if self.grr else repeats.dof
+
+
+def _satterthwaite(terms: Sequence[tuple[float, VarianceSource]]) -> float:
+    """The degrees of freedom of a sum of mean squares, each with its coefficient."""
+    parts = [(c * source.mean_square, source.dof) for c, source in terms]
+    whole = sum(part for part, _ in parts)
+    return max(1, 1 / sum((part / whole) ** 2 / dof for part, dof in parts))
+
+
+@dataclass(frozen=True, eq=False)
+class NestedAnova:
+    """Each operator has equally many parts of their own, and has measured each equally often."""
+
+    values: Array  # by part, operator and repeat
+
+    @cached_property
+    def sources(self) -> VarianceSources:
+        """The parts are those within an operator. There is no interaction."""
+        parts, operators, interaction, repeats = CrossedAnova(self.values).sources
+        within = VarianceSource(parts.squares + interaction.squares, parts.dof + interaction.dof)
+        return VarianceSources(within, operators, VarianceSource(0, 0), repeats)
+
+    @cached_property
+    def variances(self) -> dict[str, float]:
+        """The variance components. A negative estimate counts as 0."""
+        n, o, r = self.values.shape
+        parts, operators, _, repeats = (source.mean_square for source in self.sources)
+        return {
+            "repeats": repeats,
+            "operators": max(0, operators - parts) / (n * r) if o > 1 else 0,
+            "parts": max(0, parts - repeats) / r,
+        }
+
+    @property
+    def grr(self) -> float:
+        """The gauge's repeatability and reproducibility together."""
+        return math.sqrt(self.variances["repeats"] + self.variances["operators"])
+
+    @property
+    def dof(self) -> float:
+        """Satterthwaite's degrees of freedom of `grr`."""
+        (n, _, r), (parts, operators, _, repeats) = self.values.shape, self.sources
+        if not self.variances["operators"]:
             return repeats.dof
-        shares = ((c * source.mean_square / self.grr**2, source.dof) for c, source in terms)
-        return max(1, 1 / sum(share**2 / dof for share, dof in shares))
+        return _satterthwaite([(1, repeats), (1 / (n * r), operators), (-1 / (n * r), parts)])

@@ -116,8 +116,8 @@ def nearest_root(residual: Residual, inputs: Mapping[str, Value], start: float) 
     roots = sorted(_roots(lambda y: residual(y, inputs), start), key=lambda r: abs(r.value - start))
     if not roots:
         raise NoRootError(
-            "it has no solution for these inputs, near {at} or elsewhere. Check the equation, and "
-            "the inputs' values and units.",
+            "no solution (root) was found, near {at} or far from it. Check the equation, and the "
+            "inputs' values and units.",
             start,
         )
     nearest = roots[0]

@@ -42,6 +42,7 @@ class JobKeys(NamedTuple):
     presets: tuple[str, ...] = ()  # whose defaults are figures too, and so are marked
     together: Mapping[str, str] = {}  # entries that are confirmed or cleared with another
     table: str = "readings"  # the key that has the item's measurements
+    required: tuple[str, ...] = ()  # entries that can only be cleared with their whole section
 
 
 def mark(path: str) -> str:

@@ -82,7 +82,7 @@ def assumptions(entries: Entries, keys: job.JobKeys) -> list[Message]:
         if origin.startswith(job.IN_UNIT):
             found.append(_about_a_unit(entries, origin.removeprefix(job.IN_UNIT), shared, paths))
         else:
-            found.append(_about_an_origin(entries, origin, shared, paths))
+            found.append(_about_an_origin(entries, keys, origin, shared, paths))
     return found
 
 
@@ -103,9 +103,11 @@ def _about_the_table(entries: Entries, keys: job.JobKeys, path: str) -> Message:
     return message
 
 
-def _clear(entries: Entries, section: str, paths: Sequence[str]) -> Fix | None:
+def _clear(
+    entries: Entries, section: str, paths: Sequence[str], required: Sequence[str] = ()
+) -> Fix | None:
     """A section that has a required entry can only be removed as a whole."""
-    changes = job.clearing(entries.kind, paths)
+    changes = job.clearing(entries.kind, (path for path in paths if path not in required))
     if len(changes) < len(paths):
         is_optional = default_at(entries.kind, section) is None and not section[-1:].isdigit()
         changes = {section: None} if section and is_optional else {}
@@ -114,14 +116,16 @@ def _clear(entries: Entries, section: str, paths: Sequence[str]) -> Fix | None:
     return Fix("Clear", changes | _confirming(paths))
 
 
-def _about_an_origin(entries: Entries, origin: str, section: str, paths: Sequence[str]) -> Message:
+def _about_an_origin(
+    entries: Entries, keys: job.JobKeys, origin: str, section: str, paths: Sequence[str]
+) -> Message:
     own = (f"{entries.key(p).label or entries.name(p)} = {entries.value(p)}" for p in paths)
     listed = "the table" if paths == ["readings"] else "; ".join(own)
     whose = "" if section in paths else f", for {entries.name(section)}"
     return Message.assumption(
         "inherited-entry",
         f"From the {origin}{whose}: {listed}.",
-        _clear(entries, section, paths),
+        _clear(entries, section, paths, keys.required),
         confirmation=_confirming(paths),
         control=paths[0],
     )

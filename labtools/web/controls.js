@@ -224,6 +224,7 @@ const CONTROLS = {
   toggle: ToggleControl,
   button: ButtonControl,
   upload: UploadControl,
+  studies: StudiesControl,
   hint: HintControl,
   lines: LinesControl,
   group: GroupControl,

@@ -1,23 +1,6 @@
-/* global make, setText, widgetRoot, Link, GONE, openIn, isDashboard, RecentWork */
+/* global make, setText, widgetRoot, Link, GONE, openIn, isDashboard, RecentWork, takeDrops */
 
 const MOST_BYTES = 25_000_000; // the kernel refuses more, and says so
-
-/** Call `take` with a file that is dropped on `area`. */
-function takeDrops(area, root, take, signal) {
-  const listen = (name, act) => {
-    const listener = (event) => {
-      if (!event.dataTransfer.types.includes("Files")) return;
-      event.preventDefault();
-      event.stopPropagation();
-      root.classList.toggle("lt-dropping", name === "dragover");
-      act?.(event.dataTransfer.files[0]);
-    };
-    area.addEventListener(name, listener, { signal, capture: true });
-  };
-  listen("dragover");
-  listen("dragleave");
-  listen("drop", (file) => file && take(file));
-}
 
 export default {
   render({ model, el }) {
@@ -68,7 +51,7 @@ export default {
     root.append(recent.element);
     addEventListener("pageshow", list, { signal: removal.signal });
     list();
-    takeDrops(isDashboard() ? document : root, root, take, removal.signal);
+    takeDrops(isDashboard() ? document : root, root, ([file]) => take(file), removal.signal);
     return () => removal.abort();
   },
 };

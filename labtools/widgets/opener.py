@@ -30,7 +30,9 @@ def workbook_of(method: str, folder: Path) -> str | None:
 class Opener(WebWidget):
     """A button, a place to drop a study or a report on, and the list of recent work."""
 
-    _esm = assets("dom.js", "link.js", "store.js", "handing.js", "recent.js", "opener.js")
+    _esm = assets(
+        "dom.js", "link.js", "store.js", "handing.js", "recent.js", "drops.js", "opener.js"
+    )
     _css = assets("results.css", "controls.css")
     workbooks = traitlets.Unicode().tag(sync=True)  # each method's title and notebook, as JSON
 

@@ -79,6 +79,8 @@ class Workbench(WebWidget):
             "rows.js",
             "remembered.js",
             "library.js",
+            "drops.js",
+            "studies.js",
         ),
         *("menu.js", "headline.js", "assumptions.js", "sharing.js", "solving.js", "strip.js"),
         *("controls.js", "workbench.js"),

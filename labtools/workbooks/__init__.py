@@ -14,6 +14,9 @@ WORKBOOKS = (
     Workbook("scatter", "Scatter"),
     Workbook("risk", "Risk", ("exercises",)),
     Workbook("calibration", "Calibration at many points"),
+    Workbook(
+        "comparison", "Comparison", ("study", "views", "controls", "certificate", "exercises")
+    ),
     Workbook("function", "Python function", ("views", "controls")),
 )
 register(*WORKBOOKS)

@@ -20,6 +20,7 @@ from tests.browser.test_certificate import (
     language_and_logo_in_another_workbook,
     record_with_a_reference_case,
 )
+from tests.browser.test_comparison import drop_three_studies
 from tests.browser.visit import Bench
 from tests.documents.certificates import ENTRIES
 from tests.helpers import METHODS, ROOT, WORKBOOKS, command, unpacked_wheel
@@ -196,6 +197,18 @@ def test_files_drafts_links_and_a_worker_that_dies(page, address, tmp_path):
     expect(gauge.sentence).to_have_text(sentence)
     page.goto(report.as_uri())
     expect(page.locator(".main-svg").first).to_be_visible()
+
+
+def test_an_equation_complex_values_and_a_classs_studies(page, address):
+    page.goto(address("07_own_model"))
+    bench = Bench(page)
+    for name, words in (("pt100", "(100.204 ± 0.033) °C"), ("reflection", "0.0380 ± 0.0084")):
+        bench.example(name)
+        expect(bench.sentence).to_contain_text(words)
+    bench.click("Outputs", "tab")
+    bench.plot("data.length === 2")
+    page.goto(address("12_comparison"))
+    drop_three_studies(Bench(page))
 
 
 def test_a_calibration_becomes_the_next_jobs_standard(page, address, tmp_path):

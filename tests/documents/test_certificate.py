@@ -53,7 +53,7 @@ def test_the_xml_and_the_paper_have_the_figures_of_the_json(method, name):
             assert float(found["coverageFactor"]) == approx(result["k"], abs=0.00501)
         assert found["decision"] == DECISIONS.get(stated.decision)
         *_, expanded = (text for heading, text in line.items() if re.match(r"U( \(|$)", heading))
-        assert expanded.split()[0] == result["rounded"]["U"]
+        assert expanded.split()[0].rstrip("°") == result["rounded"]["U"]
         assert line.get("Decision", "") == (stated.decision or "")
         assert found["role"] in ("basic_measuredValue", "basic_measurementError")
         has_a_standard = method in ("pressure", "calibration") and name != "pendulum"

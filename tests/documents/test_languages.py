@@ -97,7 +97,7 @@ def test_no_english_is_left_and_the_figures_are_the_same(method, name):
     table = study.readings
     typed = [*table.header, *(cell for row in table.rows for cell in row)] if table else []
     typed += re.findall(r'\b(?:name|unit|number|laboratory) = "(.*?)"', files.dumps(study))
-    own = {word.lower() for word in words_in(" ".join(map(str, typed))) | NO_ENGLISH}
+    own = {word.lower() for word in words_in(" ".join(map(str, typed))) | NO_ENGLISH | {"Cgk"}}
     contents = Digital(ukrainian).root.iterfind(".//dcc:content", SPACES)
     for text in (" ".join(Printed(ukrainian).pieces), " ".join(each.text for each in contents)):
         assert not {word for word in words_in(text) if word.lower() not in own}

@@ -64,7 +64,7 @@ def test_every_example_has_both_reports(method, name):
     needed = [study.title, labtools.__version__, "seed 77", "Model", "Budget", "Inputs"]
     for text in [*needed, *evaluation.warnings]:
         assert text in report.text
-    has_own_table = method in ("pressure", "cmm", "calibration") or name == "set"
+    has_own_table = method in ("pressure", "cmm", "calibration", "comparison") or name == "set"
     before_the_inputs = report.text.partition("Model and inputs")[0]
     for result in evaluation.results:
         unit_size = result.measurand.display_unit[1]

@@ -7,7 +7,7 @@ from labtools.workbooks.cmm import published as cmm
 from tests.helpers import METHODS, ROOT, command
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", sorted({*METHODS} - {"comparison"}))  # which has none
 def test_every_published_figure_holds(method):
     marks = {row[3] for table in published.against_the_paper(method) for row in table.rows}
     assert "✓" in marks

@@ -19,6 +19,7 @@ ROWS = [(74, 132.32), (80, 129.9), (86, 127.25), (92, 124.5)]
 WITH_TABLES = [("air-gauge", None), ("cmm", "housing"), ("pressure", None), ("heat-meter", None)]
 WITH_TABLES += [("model", "multimeter"), ("curve", "pt100"), ("gauge-block", "set")]
 WITH_TABLES += [("scatter", "gauge-study"), ("calibration", "thermometer")]
+WITH_TABLES += [("comparison", "cadmium")]
 
 
 def lines(pattern, comma=False):

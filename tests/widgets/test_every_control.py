@@ -19,6 +19,8 @@ def settings_of(spec):
         place = {"row": 0, "column": spec["names"]}
         cells = [{"action": "cell", "text": text, **place} for text in WRONG]
         return cells + [{"action": "delete", "row": 0}] * spec["grows"]
+    if spec["type"] == "studies":
+        return [{"count": 1, "files": [{"name": "empty.toml", "size": 0}]}]
     options = [key for key, _ in spec.get("options", ())]
     return {"choice": options, "toggle": [True, False], "text": WRONG}.get(spec["type"], [None])
 

@@ -103,7 +103,28 @@ WEIGHT = {"name": "W", "unit": "g", "interpolate": False}
 WEIGHT["calibration"] = [{"date": "2025-01-01", "k": 2, "points": [[10, 0.002, 0.001]]}]
 IN_KELVIN = {"T": {"value_column": "t", "unit": "K"}}
 
+
+def compared(header, *columns, **keys):
+    return draft("comparison", csv(f"participant,value,{header}", "AB", (0, 10), *columns), **keys)
+
+
+OWN_PARTS = "operator,part,value\n" + "\n".join(
+    f"{name},{part},{part + error}"
+    for name, *parts in ("A12", "B34")
+    for part in map(int, parts)
+    for error in (-1, 1)
+)
 CASES = {
+    "Use random effects": (compared("u", (1, 1)), u, 5),
+    "It has k = 2: of a comparison": (compared("U", (20, 20)), u, 10 / math.sqrt(2)),
+    "Divide it by k": (compared("u,k", (30, 30), (3, 3)), u, 10 / math.sqrt(2)),
+    "The study is nested": (draft("scatter", OWN_PARTS), u, math.sqrt(2 + (8 - 1) / 4)),
+    "It is not nested": (draft("scatter", "value\n1\n3", design="nested"), value, 2),
+    "Remove the reference value": (
+        draft("scatter", "part,value\n1,1\n1,2\n2,5\n2,6", reference_value=1),
+        value,
+        3.5,
+    ),
     "Leave the point out": (
         draft(
             "calibration", "reference (g),indication\n10,10.01\n20,20", reference={"record": WEIGHT}

@@ -70,7 +70,7 @@ def test_an_evaluation_shows_its_warnings_and_keeps_text_as_text():
 def test_a_study_gets_the_controls_and_tabs_that_its_method_does(method):
     by_name, by_study = (json.loads(Workbench(s).frame) for s in (method, labtools.example(method)))
     assert all(by_name[part] == by_study[part] for part in ("controls", "tabs", "blocks"))
-    assert len(by_name["tabs"]) > 5
+    assert {"Result", "Monte Carlo"} < {*by_name["tabs"]}
 
 
 def test_observers_hear_each_change_once_and_on_their_own_thread():

@@ -39,6 +39,7 @@ JOBS = {
     "curve": (line(), {"Add an x": None}),
     "scatter": (DAYS, {"tolerance": 10}),
     "calibration": (line("reference (mm)", "indication (mm)"), {"resolution": 0.1, "mpe": 50}),
+    "comparison": ("participant,value,u\nX,1.1,0.1\nY,1.3,0.2", {}),
 }
 
 

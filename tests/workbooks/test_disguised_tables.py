@@ -122,6 +122,15 @@ def gauge_study(rng):
     return "scatter", {"tolerance": 1}, columns
 
 
+def comparison(rng):
+    columns = [
+        Column("participant", "participant", ["North", "East", "South", "West"]),
+        Column("value", "value", around(rng, [10] * 4, 0.1), "mg"),
+        Column("u", "u", around(rng, [0.1] * 4, 0.01), "mg"),
+    ]
+    return "comparison", {}, columns
+
+
 def budget_sheet(rng):
     columns = [
         Column("source", "Source", ["Standard", "Drift", "Resolution", "Repeats"]),
@@ -144,6 +153,7 @@ def calibration(rng):
 
 
 TABLES = [
+    comparison,
     calibration,
     *(curve, weighted_curve, air_gauge, wide_pressure, long_pressure, length_test),
     *(gauge_blocks, sensor_pairs, groups, gauge_study, budget_sheet),
@@ -218,4 +228,5 @@ def test_no_disguise_changes_a_figure_in_silence(make, seed):
     chosen = {column.role: heading(column) for column in columns if column.role}
     unused = [heading(column) for column in columns if not column.role]
     answered = with_text(method, text, columns=chosen, unused_columns=unused, **keys).evaluate()
-    assert (figures(answered), answered.assumptions) == (right, []), text
+    left = [m for m in answered.messages_of("assumption") if m.code != "k-not-stated"]
+    assert (figures(answered), left) == (right, []), text

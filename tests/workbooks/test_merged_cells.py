@@ -89,7 +89,13 @@ def calibration(rng):
     return keys, ["section", "range", "unit", "reference", "indication"], groups, [0, 1, 2]
 
 
+def comparison(rng):
+    groups = [[[point, name, rng.normal(), 1] for name in "ABCDEFG"] for point in ("1 g", "2 g")]
+    return {}, ["point", "participant", "value", "u"], groups, [0]
+
+
 TABLES = {
+    comparison: "comparison",
     calibration: "calibration",
     scatter: "scatter",
     scatter_under_another_heading: "scatter",

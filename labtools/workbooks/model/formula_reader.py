@@ -183,7 +183,11 @@ class _FormulaReader:
             written = WrittenOutput(name, path, typed)
             self.temperatures.add_unknown(written, unit, start, is_absolute)
             written = self._with_numbers(written)
-            dimensions.dimension_of(written.node, self.units, self.exact)
+            try:
+                dimensions.dimension_of(written.node, self.units, self.exact)
+            except InputError as error:
+                advice = "" if text else f" If {name} has a unit, enter it."
+                raise InputError(error.problem + advice) from None
             formula = self._settled(output, typed, written, text, zero)
             used = {n: self.estimates[n] for n in names(formula.computed) if n in self.estimates}
             residual = partial(_residual, formula.computed, name)

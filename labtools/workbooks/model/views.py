@@ -172,7 +172,7 @@ def scatter(evaluation: Evaluation) -> Block:
     """The trials of the output in view against those of the next, and the coverage ellipse."""
     first = evaluation.result
     second = evaluation.results[(evaluation.position + 1) % len(evaluation.results)]
-    traces, note = [], common.NO_RUN
+    traces, note = [], "The trials are drawn once Monte Carlo has run."
     if first.monte_carlo and second.monte_carlo:
         x, y = (run.sample[:1500] for run in (first.monte_carlo, second.monte_carlo))
         traces, note = [draw.dots(x, y, "The first trials", size=3, opacity=0.5)], ""
@@ -180,7 +180,11 @@ def scatter(evaluation: Evaluation) -> Block:
         coverage = format_number(100 * first.probability, 9)
         traces.append(draw.line(*ellipse, f"{coverage} % by the linear law", draw.RED))
     labels = [with_unit(result.name, result.unit) for result in (first, second)]
-    return Figure("Two outputs together", labels[0], labels[1], traces, note) if traces else note
+    return (
+        Figure("Two outputs together", labels[0], labels[1], traces, note)
+        if traces
+        else common.NO_RUN
+    )
 
 
 def _totals(evaluation: ModelEvaluation) -> Totals | None:

@@ -8,24 +8,20 @@ from unicodedata import normalize
 import numpy as np
 
 from labtools.base import units
-from labtools.base.errors import InputError, join_names, quoted
+from labtools.base.errors import InputError, quoted
 from labtools.base.messages import Message
 from labtools.base.numbers import Array, format_in_full, parse_number
-from labtools.gum.anova import Codes, OneWayAnova
+from labtools.gum.anova import OneWayAnova
 from labtools.tables.headings import one_line, plain_name, split_unit
 from labtools.tables.merged_cells import filled_down
 from labtools.tables.table import Cell, Table
+from labtools.workbooks.scatter import designs
 from labtools.workbooks.scatter.columns import ScatterLayout, outlying_columns
+from labtools.workbooks.scatter.designs import Labels
 from labtools.workbooks.scatter.summary_rows import summary_rows
 from labtools.workbooks.scatter.words import LABELS, VALUE
 
 MAX_COUNT = 10**9  # readings that a group's summary may stand for
-
-
-@dataclass(frozen=True, eq=False)
-class Labels:
-    names: Sequence[str]
-    codes: Codes  # of each reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +36,7 @@ class ScatterReadings:
     crossed: Array | None = None  # by part, operator and repeat
     notes: Sequence[Message] = ()
     passed_over: int = 0  # rows of means and ranges
+    nested: Array | None = None  # in place of `crossed`: by an operator's own part, and so on
 
 
 def _coded(labels: Sequence[Cell]) -> Labels:
@@ -114,47 +111,14 @@ def _summaries(table: Table, layout: ScatterLayout) -> ScatterReadings:
     )
 
 
-def _crossed(source: str, values: Array, parts: Labels, operators: Labels) -> Array:
-    n, o = len(parts.names), len(operators.names)
-    if n < 2:
-        raise InputError(
-            f"{source} has one part, but a gauge study needs several. Add some; or, to compare the "
-            "operators on this one, remove the column of parts."
-        )
-    cells = parts.codes.astype(np.int64) * o + operators.codes  # a browser's codes have 32 bits
-    present, counts = np.unique(cells, return_counts=True)
-
-    def called(cell: int) -> str:
-        part, operator = parts.names[cell // o], operators.names[cell % o]
-        return f"part {quoted(part)} by operator {quoted(operator)}"
-
-    if missing := n * o - len(present):
-        first = np.setdiff1d(np.arange(min(n * o, len(present) + 3)), present)[:3].tolist()
-        more = [f"{missing - len(first):,} more"] if missing > len(first) else []
-        raise InputError(
-            f"{source} has no reading of {join_names([*map(called, first), *more])}. Every "
-            "operator measures every part: add the readings, or leave out that part's rows."
-        )
-    usual = int(np.bincount(counts).argmax())
-    for cell in np.flatnonzero(counts != usual):
-        raise InputError(
-            f"{source} has {counts[cell]} of the usual {usual} readings of {called(int(cell))}. "
-            "Make them equal in number, or leave out that part's rows."
-        )
-    if usual < 2:
-        raise InputError(
-            f"{source} has one reading of each part by each operator, which shows no "
-            "repeatability. Measure each at least twice."
-        )
-    return values[np.argsort(cells, kind="stable")].reshape(n, o, usual)
-
-
 @functools.lru_cache(maxsize=2)
-def read(table: Table, source: str, columns: tuple[tuple[str, int], ...]) -> ScatterReadings:
+def read(
+    table: Table, source: str, columns: tuple[tuple[str, int], ...], is_nested: bool = False
+) -> ScatterReadings:
     """The readings, cached so that a slider does not read them again. `source` names the table."""
     rows, _, assumptions = summary_rows(table)
     layout = ScatterLayout.of(rows, dict(columns))
-    found = _summaries(rows, layout) if layout.summary else _readings(rows, layout)
+    found = _summaries(rows, layout) if layout.summary else _readings(rows, layout, is_nested)
     notes = [*assumptions, *found.notes, *_alike_labels(found)]
     notes += outlying_columns(rows, layout.values) if layout.across != "part" else []
     return replace(found, notes=notes, passed_over=len(table.rows) - len(rows.rows))
@@ -173,7 +137,7 @@ def _alike_labels(readings: ScatterReadings) -> list[Message]:
     return []
 
 
-def _readings(table: Table, layout: ScatterLayout) -> ScatterReadings:
+def _readings(table: Table, layout: ScatterLayout, is_nested: bool) -> ScatterReadings:
     source = table.source
     unit = _unit(table, layout.values)
     grid = np.column_stack([table.numbers(i, unit, gaps=True) for i in layout.values])
@@ -201,5 +165,7 @@ def _readings(table: Table, layout: ScatterLayout) -> ScatterReadings:
             layout, name, unit, values, groups, OneWayAnova.of_readings(values, groups.codes)
         )
     parts, operators = labels("part"), labels("operator")
-    cube = _crossed(source, values, parts, operators)
-    return ScatterReadings(layout, name, unit, values, parts, operators=operators, crossed=cube)
+    found = ScatterReadings(layout, name, unit, values, parts, operators=operators)
+    if is_nested:
+        return replace(found, nested=designs.nested(source, values, parts, operators))
+    return replace(found, crossed=designs.crossed(source, values, parts, operators))

@@ -1,4 +1,4 @@
-"""The scatter study: readings in groups, or a gauge study of parts and operators."""
+"""The scatter study: readings in groups, or a gauge study of one of four designs."""
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
@@ -8,16 +8,16 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field, model_validator
 
-from labtools.base.errors import join_names, quoted
+from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.keys import key
 from labtools.base.messages import Fix, Message
 from labtools.base.numbers import Value
 from labtools.base.paths import Data
 from labtools.base.phrases import phrase
 from labtools.base.schema import Count, Index, NonNegative, Number, Positive
-from labtools.gum.anova import CrossedAnova, OneWayAnova
+from labtools.gum.anova import CrossedAnova, NestedAnova, OneWayAnova
 from labtools.gum.engine import propagate
-from labtools.gum.inputs import Input
+from labtools.gum.inputs import Input, ReferenceValue
 from labtools.gum.problem import Measurand, Problem, limit_key, limits_in_order
 from labtools.study.core import Evaluation, Study, ViewSettings
 from labtools.study.job import JobKeys
@@ -25,7 +25,7 @@ from labtools.tables.columns import Role
 from labtools.tables.headings import plain_name
 from labtools.tables.matcher import Matcher
 from labtools.tables.table import Table
-from labtools.workbooks.scatter import columns, words
+from labtools.workbooks.scatter import columns, type_1, words
 from labtools.workbooks.scatter.readings import (
     ScatterReadings,
     read,
@@ -75,6 +75,18 @@ class ScatterStudy(Study):
     tolerance: Positive | None = key(
         "Tolerance, its width", "6·s of one measurement is compared with it.", None, "{result}"
     )
+    design: Literal["crossed", "nested"] | None = key(
+        "Design",
+        "Of a table with parts and operators. Without it, crossed.",
+        None,
+        options={
+            "crossed": "Crossed: all operators measure the same parts",
+            "nested": "Nested: each operator has parts of their own",
+        },
+    )
+    reference_value: ReferenceValue | None = key(
+        "The standard", "Its value makes this a type 1 study. A number will do.", None, "{result}"
+    )
     pool_above: Annotated[NonNegative, Field(le=1)] = key(
         "Pool operator × part if p is over", "The interaction then counts as repeats.", 0.25
     )
@@ -84,7 +96,9 @@ class ScatterStudy(Study):
 
     roles: ClassVar[tuple[Role, ...]] = words.ROLES
     job_keys: ClassVar[JobKeys] = JobKeys(
-        "the table of readings, and the tolerance", cleared=("tolerance", "lower", "upper")
+        "the table of readings, and the tolerance",
+        cleared=("tolerance", "lower", "upper"),
+        required=("reference_value.value",),
     )
 
     _in_order = model_validator(mode="after")(limits_in_order)
@@ -93,6 +107,12 @@ class ScatterStudy(Study):
         """A saved copy of an example may have as numbers the labels that we read as text."""
         rows = self.readings.without_empty_rows().rows if self.readings else ()
         return [[tuple(map(str, row)) for row in rows]]
+
+    @classmethod
+    def kind_of_table(cls, data: Data) -> str:
+        if data.get("reference_value") is not None:
+            return "type 1"
+        return "nested" if data.get("design") == "nested" else ""
 
     def filled_down(self, table: Table) -> Table:
         return with_labels_filled(table, self.find_columns(table))
@@ -107,13 +127,23 @@ class ScatterStudy(Study):
         return not {"part", "part column"}.isdisjoint(self.match_columns().columns)
 
     def evaluate(self) -> "ScatterEvaluation":
-        table = self.table()
-        readings = read(table, table.source, tuple(self.find_columns(table).items()))
+        table, is_nested = self.table(), self.design == "nested"
+        readings = read(table, table.source, tuple(self.find_columns(table).items()), is_nested)
+        if is_nested and readings.nested is None:
+            raise InputError(
+                f"a nested study needs a column of parts and one of operators, and {table.source} "
+                "lacks one. Add it, or choose another design.",
+                "design",
+                Fix("It is not nested", {"design": None}),
+            )
+        if self.reference_value:
+            return self._type_1(readings, self.reference_value)
         crossed = (
             None if readings.crossed is None else CrossedAnova(readings.crossed, self.pool_above)
         )
-        if crossed:
-            problem, details, notes = self._gauge_study(readings, crossed)
+        nested = None if readings.nested is None else NestedAnova(readings.nested)
+        if gauge := crossed or nested:
+            problem, details, notes = self._gauge_study(readings, gauge)
         else:
             assert readings.one_way
             problem, details, notes = self._groups(readings, readings.one_way)
@@ -127,7 +157,35 @@ class ScatterStudy(Study):
             details=details,
             readings=readings,
             crossed=crossed,
+            nested=nested,
         )
+
+    def _type_1(self, readings: ScatterReadings, reference: ReferenceValue) -> "ScatterEvaluation":
+        repeats = readings.one_way
+        if not repeats or (self.has_parts and repeats.among.dof and repeats.within.dof):
+            raise InputError(
+                "a type 1 study has readings of one standard, but the table has several parts. "
+                "Give one column of readings, or remove the reference value.",
+                "reference_value",
+                Fix("Remove the reference value", {"reference_value": None}),
+            )
+        problem = type_1.bias_problem(repeats, reference, readings.unit)
+        (result,) = propagate(problem, self)
+        notes = [*readings.notes, *type_1.messages(repeats, problem.inputs[1])]
+        return ScatterEvaluation(
+            study=self,
+            results=[result],
+            notes=[*notes, *reference.warnings("the standard"), *self._unused_limits()],
+            details=type_1.capability(repeats, result.estimate, self.tolerance),
+            readings=readings,
+            crossed=None,
+        )
+
+    def _unused_limits(self) -> list[Message]:
+        if self.lower is None and self.upper is None:
+            return []
+        text = "A gauge study has no use for the limits of a mean. Give the tolerance's width."
+        return [Message("unused-limits", text, Fix("Remove them", {"lower": None, "upper": None}))]
 
     def _against_the_tolerance(self, scatter: float) -> Data:
         return {"percent_of_tolerance": 600 * scatter / self.tolerance} if self.tolerance else {}
@@ -193,34 +251,33 @@ class ScatterStudy(Study):
             Message.assumption("parts-or-groups", text, fix, confirmation={"columns.part": heading})
         ]
 
-    def _gauge_study(self, readings: ScatterReadings, crossed: CrossedAnova) -> _Analysis:
-        variances, grr, unit = crossed.variances, crossed.grr, readings.unit
-        u, dof = {name: variances[name] ** 0.5 for name in SOURCES}, crossed.dof
+    def _gauge_study(
+        self, readings: ScatterReadings, gauge: CrossedAnova | NestedAnova
+    ) -> _Analysis:
+        variances, grr, dof, unit = gauge.variances, gauge.grr, gauge.dof, readings.unit
         inputs = [
-            Input(name, 0, u[name], dof=dof, unit=unit, label=label, data_set="grr")
+            Input(name, 0, variances[name] ** 0.5, dof=dof, unit=unit, label=label, data_set="grr")
             for name, label in SOURCES.items()
+            if name in variances
         ]
         part = math.sqrt(variances["parts"])
         details = {
             "repeatability": math.sqrt(variances["repeats"]),
-            "reproducibility": math.sqrt(variances["operators"] + variances["interaction"]),
+            "reproducibility": math.sqrt(variances["operators"] + variances.get("interaction", 0)),
             "grr": grr,
             "part": part,
-            "interaction_p": crossed.interaction_p,
+            "interaction_p": gauge.sources.interaction.p(gauge.sources.repeats),
             "categories": max(1, math.floor(1.41 * part / grr)) if grr else None,
             "percent_of_variation": 100 * grr / math.hypot(grr, part) if grr or part else math.nan,
         }
         notes = []
-        if not crossed.sources.operators.dof:
+        if not gauge.sources.operators.dof:
             notes.append(
                 Message(
                     "one-operator", "There is one operator, so the study shows no reproducibility."
                 )
             )
-        if self.lower is not None or self.upper is not None:
-            text = "A gauge study has no use for the limits of a mean. Give the tolerance's width."
-            fix = Fix("Remove them", {"lower": None, "upper": None})
-            notes.append(Message("unused-limits", text, fix))
+        notes += self._unused_limits()
         measurand = Measurand(phrase("Error of one measurement"), unit)
         problem = Problem(_sum, inputs, [measurand])
         return problem, details | self._against_the_tolerance(grr), notes
@@ -230,7 +287,22 @@ class ScatterStudy(Study):
 class ScatterEvaluation(Evaluation):
     study: ScatterStudy
     readings: ScatterReadings
-    crossed: CrossedAnova | None  # of a gauge study
+    crossed: CrossedAnova | None
+    nested: NestedAnova | None = None
+
+    @property
+    def gauge(self) -> CrossedAnova | NestedAnova | None:
+        """The analysis of a study that has parts and operators."""
+        return self.crossed or self.nested
+
+    @property
+    def is_type_1(self) -> bool:
+        return self.study.reference_value is not None
+
+    @property
+    def can_be_pooled(self) -> bool:
+        """Whether the interaction can be told from the repeats."""
+        return bool(self.crossed and self.crossed.sources.repeats.dof)
 
     @property
     def is_of_a_gauge(self) -> bool:
@@ -238,7 +310,7 @@ class ScatterEvaluation(Evaluation):
         return not one_way or (self.study.has_parts and bool(one_way.within.dof))
 
     def unused_keys(self) -> list[str]:
-        return super().unused_keys() + ([] if self.crossed else ["pool_above"])
+        return super().unused_keys() + ([] if self.can_be_pooled else ["pool_above"])
 
 
 STUDY = ScatterStudy

@@ -1,26 +1,23 @@
-"""Views of a scatter study: its readings, its analysis of variance, and the verdict in words."""
+"""Views of a scatter study: its analysis of variance, its figures, and the verdict in words."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from labtools.base.errors import plural
 from labtools.base.messages import Message
-from labtools.base.numbers import Array, format_number, format_value
-from labtools.base.paths import Data
+from labtools.base.numbers import format_number, format_value
 from labtools.base.phrases import amount, joined, phrase
 from labtools.base.presentation import Entry, Tabular, digits, rounded, with_unit
 from labtools.gum.anova import OneWayAnova, VarianceSource
 from labtools.gum.conformity import Outcome
 from labtools.views import common
-from labtools.views import figure as draw
 from labtools.views.blocks import Panel
-from labtools.views.figure import Figure
 from labtools.views.outline import Outline
+from labtools.workbooks.scatter.plots import of_the_readings
 from labtools.workbooks.scatter.study import SOURCES, ScatterEvaluation
+from labtools.workbooks.scatter.type_1 import CAPABLE
 
-MAX_NAMES, MAX_OPERATORS = 30, 12  # that are drawn
 GOOD, MARGINAL = 10, 30  # per cent: the usual limits for a gauge
 COMPONENTS = {
     "repeatability": phrase("Repeatability"),
@@ -30,83 +27,10 @@ COMPONENTS = {
     "grr": phrase("The gauge: both together"),
     "part": phrase("The parts"),
 }
-_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
-
-
-def _named(names: Sequence[str]) -> Data:
-    if len(names) > MAX_NAMES:
-        return {}
-    texts = [draw.literal(name[:20]) for name in names]
-    return {
-        "xaxis": {"tickvals": list(range(1, len(names) + 1)), "ticktext": texts, "automargin": True}
-    }
-
-
-def _label(evaluation: ScatterEvaluation) -> str:
-    return with_unit(evaluation.readings.name or "Reading", evaluation.readings.unit)
-
-
-def by_group(evaluation: ScatterEvaluation) -> list[Figure]:
-    readings = evaluation.readings
-    if not (groups := readings.one_way):
-        return []
-    places, means = np.arange(1, len(groups.counts) + 1), groups.means
-    if len(readings.values):
-        traces = [
-            draw.dots(readings.groups.codes + 1, readings.values, "Readings", draw.SKY, size=6),
-            draw.dots(places, means, "Means", draw.BLUE, "diamond", size=9),
-        ]
-    else:
-        deviations = np.sqrt(groups.squares / np.maximum(1, groups.counts - 1))
-        bars = {"array": draw.numbers(deviations), "color": draw.SKY, "thickness": 1.5}
-        traces = [draw.dots(places, means, "Means ± s", draw.BLUE, "diamond", size=9, error_y=bars)]
-    result, ends = evaluation.result, [0.5, len(places) + 0.5]
-    edges = np.repeat(result.value + result.U * np.array([-1, np.nan, 1]), 2)
-    traces.append(draw.line(ends * 3, edges, "Result ± U", draw.ORANGE, "dash"))
-    layout = _named(readings.groups.names)
-    return [Figure("The readings by group", "Group", _label(evaluation), traces, layout=layout)]
-
-
-def by_operator(evaluation: ScatterEvaluation) -> list[Figure]:
-    """The operators' readings, and the same less each part's mean, which shows how they differ."""
-    readings = evaluation.readings
-    if readings.crossed is None or not readings.operators:
-        return []
-    cube, names = readings.crossed, readings.operators.names[:MAX_OPERATORS]
-    places, layout = np.arange(1, len(cube) + 1), _named(readings.groups.names)
-
-    def lines(values: Array, with_readings: bool) -> list[Data]:
-        traces = []
-        for i, name in enumerate(names):
-            colour, symbol = draw.PALETTE[i % len(draw.PALETTE)], _SYMBOLS[i % len(_SYMBOLS)]
-            marker = {"symbol": symbol, "size": 7, "color": colour}
-            own = values[:, i]
-            style: Data = {"mode": "lines+markers", "marker": marker}
-            traces.append(draw.line(places, own.mean(axis=1), name, colour, **style))
-            if with_readings:
-                x = np.repeat(places, own.shape[1])
-                traces.append(draw.dots(x, own.ravel(), "", colour, size=4, opacity=0.6))
-        return traces
-
-    more = f" The first {MAX_OPERATORS} operators are drawn." if cube.shape[1] > len(names) else ""
-    return [
-        Figure(
-            "Each operator across the parts",
-            "Part",
-            _label(evaluation),
-            lines(cube, with_readings=False),
-            note=more.strip(),
-            layout=layout,
-        ),
-        Figure(
-            "The same, less each part's mean",
-            "Part",
-            with_unit("Difference", readings.unit),
-            lines(cube - cube.mean(axis=(1, 2), keepdims=True), with_readings=True),
-            note="Lines apart: the operators differ. Lines that cross: they differ by part.",
-            layout=layout,
-        ),
-    ]
+_NO_REPEATS = phrase(
+    "There are no repeats, so the repeatability includes the interaction of operators and parts."
+)
+_NESTED = phrase("A nested study holds only if the parts were allotted to the operators at random.")
 
 
 def _row(name: str, source: VarianceSource, against: VarianceSource | None = None) -> list[Entry]:
@@ -116,10 +40,32 @@ def _row(name: str, source: VarianceSource, against: VarianceSource | None = Non
     return [*row, digits(source.f(against), 4), digits(source.p(against), 2)]
 
 
+def _capability(evaluation: ScatterEvaluation) -> Tabular:
+    details, unit, result = evaluation.details, evaluation.readings.unit, evaluation.result
+    rows: list[list[Entry]] = [
+        [with_unit("Repeatability s", unit), details["repeatability"], ""],
+        [with_unit("Bias", unit), result.rounded(details["bias"]), "The mean less the reference"],
+        ["p", digits(details["bias_p"], 2), "How often scatter alone gives so large a bias"],
+        ["Cg", details["cg"], "0.2·T/(6s), with the tolerance T"],
+        ["Cgk", details["cgk"], "(0.1·T − |bias|)/(3s)"],
+    ]
+    return Tabular("Capability of the gauge", ["Figure", "Value", "Meaning"], rows)
+
+
 def analysis(evaluation: ScatterEvaluation) -> Tabular:
+    if evaluation.is_type_1:
+        return _capability(evaluation)
     note = "ν: degrees of freedom. F compares a mean square with chance, and p says how often "
     note += "chance gives so large an F."
-    if crossed := evaluation.crossed:
+    if evaluation.nested:
+        parts, operators, _, repeats = evaluation.nested.sources
+        rows = [_row(SOURCES["operators"], operators, parts)] if operators.dof else []
+        rows += [_row("Parts of one operator", parts, repeats), _row(SOURCES["repeats"], repeats)]
+    elif evaluation.crossed and not evaluation.can_be_pooled:
+        parts, operators, rest, _ = evaluation.crossed.sources
+        rows = [_row("Parts", parts, rest), _row(SOURCES["operators"], operators, rest)]
+        rows.append(_row("Repeats, with operator × part", rest))
+    elif crossed := evaluation.crossed:
         (parts, operators, interaction, repeats), against = crossed.sources, crossed.errors[0]
         rows = [_row("Parts", parts, against)]
         if operators.dof:
@@ -153,8 +99,10 @@ def deviations(evaluation: ScatterEvaluation) -> dict[str, float]:
 
 
 def components(evaluation: ScatterEvaluation) -> Panel:
+    if evaluation.is_type_1:
+        return common.contributions(evaluation)
     sizes = deviations(evaluation)
-    if evaluation.crossed:
+    if evaluation.gauge:
         sizes = {COMPONENTS["part"]: sizes.pop(COMPONENTS["part"])} | sizes
     title = with_unit("Standard deviations", evaluation.readings.unit)
     return common.bars_of(title, list(sizes.items()))
@@ -162,8 +110,8 @@ def components(evaluation: ScatterEvaluation) -> Panel:
 
 def figures(evaluation: ScatterEvaluation) -> Tabular:
     details, tolerance = evaluation.details, evaluation.study.tolerance
-    names = ("grr", "part") if evaluation.crossed else ("one_reading",)
-    whole = math.hypot(*(details[name] for name in names))
+    names = ("grr", "part") if evaluation.gauge else ("one_reading",)
+    whole = math.hypot(*(details.get(name, 0) for name in names))
     rows: list[list[Entry]] = [
         [name, s, 100 * (s / whole) ** 2 if whole else None, tolerance and 600 * s / tolerance]
         for name, s in deviations(evaluation).items()
@@ -178,7 +126,7 @@ def figures(evaluation: ScatterEvaluation) -> Tabular:
 
 
 def groups(evaluation: ScatterEvaluation) -> list[Tabular]:
-    if not (found := evaluation.readings.one_way):
+    if evaluation.is_type_1 or not (found := evaluation.readings.one_way):
         return []
     with np.errstate(all="ignore"):
         own = np.sqrt(found.squares / (found.counts - 1))
@@ -212,8 +160,26 @@ def about_u(found: OneWayAnova, unit: str) -> str:
     )
 
 
+def _is_capable(cg: float, cgk: float) -> tuple[Outcome, str] | None:
+    if math.isnan(cg):
+        return None
+    # More digits show that a figure which rounds to the limit is below it.
+    given = {
+        name: amount(index, "", 6 if CAPABLE - 0.005 <= index < CAPABLE else 3)
+        for name, index in (("cg", cg), ("cgk", cgk))
+    }
+    said, least = phrase("Cg is {cg}, and Cgk is {cgk}.", **given), amount(CAPABLE, "")
+    if round(min(cg, cgk), 9) >= CAPABLE:
+        why = phrase("The gauge is capable, as both are at least {least}.", least=least)
+        return "pass", joined([said, why])
+    why = phrase("The gauge is not capable, as both must be at least {least}.", least=least)
+    return "fail", joined([said, why])
+
+
 def judgement(evaluation: ScatterEvaluation) -> tuple[Outcome, str] | None:
     """The scatter against the tolerance; or, for a gauge study without one, against the parts."""
+    if evaluation.is_type_1:
+        return _is_capable(evaluation.details["cg"], evaluation.details["cgk"])
     of_tolerance = evaluation.details.get("percent_of_tolerance")
     percent = (
         evaluation.details.get("percent_of_variation") if of_tolerance is None else of_tolerance
@@ -243,22 +209,46 @@ def verdict(evaluation: ScatterEvaluation) -> list[Message]:
     return [Message.verdict("scatter-verdict", f"{common.MARKS[outcome]} {text}", outcome)]
 
 
+def limit_of_the_design(evaluation: ScatterEvaluation) -> str:
+    """What the design cannot show. For most designs it is empty."""
+    if evaluation.nested:
+        return _NESTED
+    return _NO_REPEATS if evaluation.crossed and not evaluation.can_be_pooled else ""
+
+
+def _what_was_read(evaluation: ScatterEvaluation) -> str:
+    if gauge := evaluation.gauge:
+        n, o, r = gauge.values.shape
+        operators, readings = f"{o} {plural('operator', o)}", f"{r} {plural('reading', r)}"
+        if evaluation.nested:
+            return f"There are {n} parts for each of {operators}, with {readings} each."
+        return f"There are {n} parts and {operators}, with {readings} each."
+    groups = evaluation.readings.one_way
+    assert groups
+    if evaluation.is_type_1:
+        return f"There are {groups.size:,} readings of one standard."
+    return about_u(groups, evaluation.readings.unit)
+
+
 def remarks(evaluation: ScatterEvaluation) -> list[Message]:
-    readings = evaluation.readings
-    if readings.one_way:
-        read = about_u(readings.one_way, readings.unit)
-    else:
-        assert readings.crossed is not None
-        n, o, r = readings.crossed.shape
-        read = f"There are {n} parts and {o} {plural('operator', o)}, with {r} readings each."
+    read, caveat = _what_was_read(evaluation), limit_of_the_design(evaluation)
+    if evaluation.is_type_1 and not evaluation.study.tolerance:
+        caveat = "Enter the tolerance, to get Cg and Cgk."
     remark = Message.note("how-read", read)
-    if count := readings.passed_over:
+    if count := evaluation.readings.passed_over:
         text = f"{read} Rows of means or ranges are passed over: {count}."
         remark = Message.caveat("rows-passed-over", text)
-    return [*verdict(evaluation), remark]
+    return [*verdict(evaluation), remark, *([Message.caveat("design", caveat)] if caveat else [])]
 
 
 def _model(evaluation: ScatterEvaluation) -> str:
+    if evaluation.is_type_1:
+        return "bias = mean of the readings − reference value. The mean has u = s/√n."
+    if evaluation.nested:
+        return (
+            "reading = mean + operator + part of that operator + repeat, each a random effect. One "
+            "measurement's error is operator + repeat, with Satterthwaite's degrees of freedom."
+        )
     if evaluation.crossed:
         return (
             "reading = mean + part + operator + operator × part + repeat, each a random effect. "
@@ -273,7 +263,7 @@ def _model(evaluation: ScatterEvaluation) -> str:
 OUTLINE = Outline(
     "Scatter",
     _model,
-    plots=[by_group, by_operator, components],
+    plots=[of_the_readings, components],
     summary=[analysis, figures],
     remarks=remarks,
     further=groups,

@@ -211,7 +211,7 @@ def test_little_data_gets_a_plain_answer(text, u, dof, warning):
             "part,A1,A2,B1,B2\n1,1,2,3,4\n7,5,6,7,",
             '1 of the usual 2 readings of part "7" by operator',
         ),
-        ("part,operator,value\n1,A,1\n1,B,2\n2,A,3\n2,B,5", "at least twice"),
+        ("part,operator,value\n1,A,1\n2,A,3", "at least twice"),
         ("part,operator,value\n1,A,1\n1,B,2\n1,A,3\n1,B,5", "has one part"),
         ("group,value\na,1.5", "fewer than two"),
         ("group,value\na,1.5\na,OVLD\nb,2\nb,2.5", 'row 3, column "value"'),

@@ -1,0 +1,1 @@
+"""A comparison between laboratories, or between students."""

@@ -61,7 +61,8 @@ class NumberControl {
     this.slider.ariaLabel = `${spec.label}, slider`;
     const value = spec.value === "" ? NaN : Number(spec.value);
     // The range stays still under the hand, though the kernel's may follow the value.
-    if (this.dragged && Math.abs(value - this.slider.value) <= this.slider.step) return;
+    const isHeld = this.gesture || document.activeElement === this.slider;
+    if (this.dragged && isHeld && Math.abs(value - this.slider.value) <= this.slider.step) return;
     this.dragged = false;
     let [low, high, step] = spec.range;
     if (value > high) high = value + (value - low) / 4;

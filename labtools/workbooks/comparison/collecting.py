@@ -107,7 +107,7 @@ def collect(dropped: Sequence[tuple[str, bytes]]) -> Collected:
             try:
                 studies.append(_evaluated(name, content))
             except InputError as error:
-                remarks.append(str(error))
+                remarks.append(f"{error} The file is not used.")
     if not studies:
         return Collected(None, remarks)
     names = _distinct([each.participant for each in studies])

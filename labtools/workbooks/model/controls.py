@@ -138,6 +138,7 @@ def formulas(page: State) -> Controls:
             [Toggle(usually(f"{path}.hidden", False))] if outputs[1:] or "hidden" in output else [],
             absolute_toggle(path, output),
             [Choice(f"{path}.turn")] if "turn" in output else [],
+            [Hint(f"{path}.rule", "")] if outputs[1:] else [],
         ]
 
     rows = [row(i, output) for i, output in enumerate(outputs)]

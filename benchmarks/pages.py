@@ -24,6 +24,7 @@ SLIDERS = {
     "07_own_model": "inputs.m.value.twin",
     "08_curve": "measure.0.reading",
     "11_calibration": "resolution.twin",
+    "12_comparison": "participant.value",
 }
 PLOT = ".main-svg, .lt-turntable svg"
 _RESISTORS = labtools.example("model", "resistors")

@@ -36,6 +36,7 @@ _SCALED = {
     "degree": ("°", "an angle in ° is converted to radians"),
     "percent": ("%", "12 % is taken as 0.12"),
 }
+_GIVING_AN_ANGLE = ("asin", "acos", "atan", "atan2", "arg")
 _RADIANS_PER_DEGREE = ((1, Symbol("pi")), (-1, Constant(180)))
 
 
@@ -86,7 +87,9 @@ def bare_angles(
             zeros = dict.fromkeys(names(angle), np.float64(0))
             scale = compute(angle, zeros | {name: np.float64(1)}) - compute(angle, zeros)
             if abs(plain_inputs[name]) > math.tau and abs(scale) > 0.02:  # 1/57.3 converts it
-                with_unit = {f"inputs.{name}.unit": "°"}
+                with_unit = {
+                    f"{output.path}.unit" if name == output.name else f"inputs.{name}.unit": "°"
+                }
                 fixes[name] = with_unit if check_units else _in_degrees(output, Symbol(name))
     for name, changes in fixes.items():
         text = f"In {output.name}, the angle {name} is taken in radians."
@@ -160,6 +163,9 @@ class Ambiguities:
         conversion = as_number(
             compute(computed, in_si) / self.units[name].factor / compute(node, typed)
         )
+        others = [f for i, (_, f) in enumerate(factors) if i not in numbers]
+        if all(isinstance(f, Call) and f.function in _GIVING_AN_ANGLE for f in others):
+            conversion = 1 / self.units[name].factor  # whatever the units of its arguments
         if math.isclose(conversion, 1, rel_tol=0.01):
             return
         for count in (1, 2, 3):

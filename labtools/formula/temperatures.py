@@ -1,5 +1,6 @@
 """°C and °F count as steps, unless they are marked absolute. Where that may mislead, we ask."""
 
+import itertools
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
@@ -11,6 +12,7 @@ from labtools.base.paths import Data
 from labtools.base.units import Unit, degree_scale, parse_unit, zero_in_kelvin
 from labtools.formula.ambiguities import WrittenOutput
 from labtools.formula.tree import (
+    Constant,
     Measured,
     Node,
     Product,
@@ -263,6 +265,12 @@ class TemperatureChecks:
             p for each in products if any(map(is_coefficient, children(each))) for p in walk(each)
         ]
 
+    def _in_a_polynomial(self, node: Node) -> list[Node]:
+        """The parts that have a coefficient per degree; or per kelvin, in a sum such as 1 + A*t."""
+        sums = (p for p in walk(node) if isinstance(p, Sum) and Constant(1) in children(p))
+        per_kelvin = (self._times_a_coefficient(each, per_degree=False) for each in sums)
+        return [*self._times_a_coefficient(node, per_degree=True), *itertools.chain(*per_kelvin)]
+
     def _marked_difference(self, name: str, node: Node, is_difference: bool) -> Iterator[Message]:
         """An output in K keeps its value if it is marked absolute, so it is only warned of."""
         fix = Fix("Remove “absolute”", {f"{self.paths[name]}.absolute": None})
@@ -289,7 +297,7 @@ class TemperatureChecks:
             f"In {name}, {join_names(dict.fromkeys(map(as_text, scaled)))} counts as a number of "
             f"steps of {scale}, and is not shifted to kelvin."
         )
-        if set(scaled) <= set(self._times_a_coefficient(node, per_degree=True)):
+        if set(scaled) <= set(self._in_a_polynomial(node)):
             yield Message.assumption(
                 "steps-from-zero",
                 f"{text} That is right if its coefficient is for steps from 0 {scale}; else "
@@ -392,13 +400,13 @@ class TemperatureChecks:
         """Warns where a part of the formula should be without the shift."""
         scaled: list[Node] = []
         self._shift(node, scaled)
-        per_degree = self._times_a_coefficient(node, per_degree=True)
+        per_degree = self._in_a_polynomial(node)
         if shifted := [as_text(part) for part in scaled if part in per_degree]:
             yield Message.assumption(
                 "absolute-times-coefficient",
                 f"In {name}, {shifted[0]} is counted from absolute zero, but its coefficient is "
                 "per degree. If that is for steps from the scale's own zero, remove “absolute”.",
-                was_warning=True,
+                was_warning=bool({*scaled} & {*self._times_a_coefficient(node, per_degree=True)}),
             )
         for part in (part for part in walk(node) if isinstance(part, Sum)):
             if (zeros := self._ice_points(part)) and abs(self._shift(part, [])) > 1:

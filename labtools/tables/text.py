@@ -6,9 +6,10 @@ import itertools
 import re
 from collections.abc import Iterator, Mapping
 
-from labtools.base import limits
+from labtools.base import limits, units
 from labtools.base.errors import InputError
 from labtools.tables.columns import ExpectedHeader
+from labtools.tables.headings import split_unit
 from labtools.tables.named_rows import best_header
 from labtools.tables.runs import (
     WORD,
@@ -24,6 +25,9 @@ from labtools.tables.source import RawTable
 TextRow = tuple[int, list[str]]
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_ONE_COLUMN = re.compile(
+    r"(?P<above>(?:[^,;\t|\n]*+\n){0,9}?)(?P<rows>(?:[-+−]?\d++(?:,\d++)? *+\n)++)"
+)
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
 _SUM_OF_TERMS = re.compile(r"\A[^;\t|]* \+ [^;\t|]*\Z")  # as in 50 ppm + 0.005
 _CELL_WITH_PLUS_MINUS = re.compile(r"(?:\t|[;,] )[-+\d.,eE]+ (?:±|\+/?-) \d")
@@ -90,6 +94,8 @@ def cut(
         sample = "\n".join(itertools.islice(head, 300))
         if expected and expected.has_named_rows:
             separator = max("\t;|,", key=lambda candidate: _headed(sample, candidate, expected))
+        elif expected and _is_one_column(sample, expected):
+            separator = ";"
         else:
             separator = max(SEPARATORS, key=lambda candidate: _fitness(sample, candidate))
     if text.count(separator) > limits.CELLS / 2:
@@ -137,6 +143,19 @@ def _is_cut_in_a_number(cells: list[str], header: list[str]) -> bool:
     is_split = signs and re.search(rf"[{signs}] ?[-+]?\d+,\d+(?![\d.])", ",".join(cells))
     without_sums = (cell for cell in cells if not _SUM_OF_TERMS.search(cell))
     return bool(is_split) or any(map(_TWO_NUMBERS.fullmatch, without_sums))
+
+
+def _is_one_column(sample: str, expected: ExpectedHeader) -> bool:
+    """Whether it is one column of numbers with decimal commas, and not two of whole numbers.
+
+    One heading that is known, or has a unit, says so. So do digits such as the 013 of 10,013.
+    """
+    found = _ONE_COLUMN.fullmatch(sample.strip() + "\n")
+    if not (found and "," in found["rows"]) or sum(role.required for role in expected.roles) > 1:
+        return False
+    heading = found["above"].strip().rpartition("\n")[2]
+    is_known = expected([heading]) or units.is_usual(split_unit(heading)[1])
+    return bool(is_known or (expected.roles and re.search(r",0\d", found["rows"])))
 
 
 def _has_another_separator(sample: str) -> bool:

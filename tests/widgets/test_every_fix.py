@@ -117,6 +117,8 @@ OWN_PARTS = "operator,part,value\n" + "\n".join(
 CASES = {
     "Use random effects": (compared("u", (1, 1)), u, 5),
     "It has k = 2: of a comparison": (compared("U", (20, 20)), u, 10 / math.sqrt(2)),
+    "It is their mean": (draft("comparison", "lab,value,u\nA,10,3\nB,20,4\nAll,13.6,2.4"), u, 2.4),
+    "It is the reference value": (draft("comparison", "lab,value,u\nA,10,3\nRef. lab,9,1"), u, 1),
     "Divide it by k": (compared("u,k", (30, 30), (3, 3)), u, 10 / math.sqrt(2)),
     "The study is nested": (draft("scatter", OWN_PARTS), u, math.sqrt(2 + (8 - 1) / 4)),
     "It is not nested": (draft("scatter", "value\n1\n3", design="nested"), value, 2),

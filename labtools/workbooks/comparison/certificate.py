@@ -35,10 +35,12 @@ def _participants(point: ComparedPoint, *, is_computed: bool) -> Listing:
     rows: list[dict[str, CertificateCell]] = []
     for i, name in enumerate(own.names):
         expanded, is_good = float(point.expanded[i]), point.satisfactory[i]
+        claimed = float(2 * own.u[i])
         rows.append(
             {
                 phrase("Participant"): name,
-                VALUE: CertifiedValue(float(own.values[i]), unit, float(2 * own.u[i])),
+                VALUE: CertifiedValue(float(own.values[i]), unit, claimed),
+                "U (k = 2)": CertifiedValue(claimed, unit, claimed, is_absolute=False),
                 "d": CertifiedValue(float(point.differences[i]), unit, expanded, is_absolute=False),
                 "U(d)": CertifiedValue(expanded, unit, expanded, is_absolute=False),
                 "Eₙ": CertifiedValue(float(point.en[i]), "", 0.1),
@@ -57,8 +59,12 @@ def _participants(point: ComparedPoint, *, is_computed: bool) -> Listing:
 
 def certified(evaluation: ComparisonEvaluation) -> Certified:
     estimator = evaluation.study.estimator
+    given_by: dict[str, CertificateCell] = {
+        phrase("Participant"): evaluation.study.reference_participant
+    }
     references: list[dict[str, CertificateCell]] = [
-        {QUANTITY: result.measurand.name, VALUE: Stated.of(result)} for result in evaluation.results
+        {QUANTITY: result.measurand.name, **given_by, VALUE: Stated.of(result)}
+        for result in evaluation.results
     ]
     each = (_participants(point, is_computed=bool(estimator)) for point in evaluation.points)
     remarks = [joined([_MEANING, UNROUNDED]), joined(conditions(evaluation))]

@@ -7,7 +7,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from labtools.base import progress, units
-from labtools.base.errors import InputError, printable
+from labtools.base.errors import InputError, join_names, printable
 from labtools.base.numbers import last_place
 from labtools.base.presentation import with_unit
 from labtools.gum.result import Result
@@ -61,10 +61,9 @@ def _distinct(names: Sequence[str]) -> Iterator[str]:
 def _chosen(studies: Sequence[_HandedIn], remarks: list[str]) -> list[list[tuple[str, Result]]]:
     """Each study's results by their points. If most have one result, its name does not matter."""
     if 2 * sum(len(each.results) > 1 for each in studies) > len(studies):
-        return [
-            list(zip(_distinct([r.name for r in each.results]), each.results, strict=True))
-            for each in studies
-        ]
+        names = list(dict.fromkeys(result.name for each in studies for result in each.results))
+        points = dict(zip(names, _distinct(names), strict=True))  # a table takes d and D for one
+        return [list({points[r.name]: r for r in each.results}.items()) for each in studies]
     usual = Counter(each.in_view.name for each in studies).most_common(1)[0][0]
     found = []
     for each in studies:
@@ -93,6 +92,12 @@ def _rows(point: str, results: Sequence[tuple[_HandedIn, Result]], remarks: list
         else:
             value, u = (round(x, -last_place(result.u, 5)) for x in (result.value, result.u))
             rows.append((point, each.participant, value, u, unit))
+    alike = Counter(row[2:4] for row in rows)
+    if same := [row[1] for row in rows if alike[row[2:4]] > 1]:
+        remarks.append(
+            f"{join_names(same, 6)} have the same figures as another{point and f' at {point}'}. "
+            "Each counts: delete a row that was handed in twice."
+        )
     if point and len(rows) == 1:
         remarks.append(f"Only {rows[0][1]} has a result {point}. It is not used.")
         return []
@@ -112,11 +117,11 @@ def collect(dropped: Sequence[tuple[str, bytes]]) -> Collected:
         return Collected(None, remarks)
     names = _distinct([each.participant for each in studies])
     studies = [each._replace(participant=name) for each, name in zip(studies, names, strict=True)]
-    points: dict[str, tuple[str, list[tuple[_HandedIn, Result]]]] = {}
+    points: dict[str, list[tuple[_HandedIn, Result]]] = {}
     for each, results in zip(studies, _chosen(studies, remarks), strict=True):
         for point, result in results:
-            points.setdefault(simplified(point), (point, []))[1].append((each, result))
-    rows = [row for point, results in points.values() for row in _rows(point, results, remarks)]
+            points.setdefault(point, []).append((each, result))
+    rows = [row for point, results in points.items() for row in _rows(point, results, remarks)]
     if not rows:
         return Collected(None, remarks)
     header: tuple[str, ...] = ("point", "participant", "value", "u", "unit")

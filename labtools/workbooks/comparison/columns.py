@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from labtools.base.errors import InputError, quoted
+from labtools.base.errors import InputError, join_names, quoted
 from labtools.base.messages import Fix, Message
 from labtools.base.numbers import Array
 from labtools.tables import checks
 from labtools.tables.columns import Role, column_needed
-from labtools.tables.headings import one_line
+from labtools.tables.headings import bare_unit, one_line, split_unit
 from labtools.tables.matcher import Matcher
 from labtools.tables.table import Table
 from labtools.tables.uncertainty_headings import parse_uncertainty_heading
@@ -18,7 +18,7 @@ from labtools.tables.uncertainty_headings import parse_uncertainty_heading
 PARTICIPANT = Role(
     "participant", ("laboratory", "lab", "student", "name", "institute"), is_text=True
 )
-VALUE = Role("value", ("result", "x"))
+VALUE = Role("value", ("result", "x"), hints=("deviation", "error", "correction"))
 U = Role("u", ("uc", "u c"), words="the uncertainty", takes_percentages=True)
 K = Role("k", ("coverage factor",), required=False, words="the coverage factor k")
 INCLUDED = Role("included", ("include",), required=False, words="whether it is included")
@@ -27,13 +27,15 @@ POINT = Role(
     ("measurand",),
     required=False,
     is_text=True,
-    if_missed="If it names several measurands, each needs a reference value of its own.",
 )
 UNIT = Role("unit", required=False, is_text=True)
 ROLES = (PARTICIPANT, VALUE, U, K, INCLUDED, POINT, UNIT)
 
-_STANDARD = re.compile(r"u(?:_?c)?(?![^\W\d])|(?i:.*\b(?:standard|std)\b)")
-_STATES_K = re.compile(r"\b[kK]\s*=")
+_STANDARD = re.compile(r"u(?:_?c)?(?!\w)|(?i:.*\b(?:standard|std)\b)")
+_STATES_K = re.compile(r"\b[kK]\s*=\s*[\d.,]*\d")
+_COVERAGE = re.compile(r"(?:\bp\s*=\s*)?(?<![\d.,])9\d(?:[.,]\d+)?\s*%?")
+_SYMBOL_OF = re.compile(r"^[uU]\s*\([^()]*\)(?=\s*[(\[/]| in )")  # the u(x) of "u(x) (mV)"
+_RELATIVE = re.compile(r"(?i)(?:\b|_|^u)rel(?:ativ\w*)?\b")
 
 
 def matching_steps(matcher: Matcher) -> None:
@@ -43,7 +45,7 @@ def matching_steps(matcher: Matcher) -> None:
         named = [i for i in matcher.free() if i in matcher.uncertainties or U.rank(header[i])]
         standard = [i for i in named if _STANDARD.match(one_line(header[i]).strip())]
         if (likeliest := standard or named)[1:]:
-            raise column_needed(matcher.table, U)
+            raise column_needed(matcher.table, U, "Each result needs a row of its own.")
         matcher.take(U, likeliest, is_guess=bool(named[1:]))
     matcher.by_heading(role for role in ROLES if role is not U)
     if not matcher.has(PARTICIPANT):
@@ -56,6 +58,35 @@ def matching_steps(matcher: Matcher) -> None:
         raise column_needed(matcher.table, PARTICIPANT)
 
 
+def unit_of_uncertainties(table: Table, column: int, like: str) -> str:
+    """Wherever it stands in the heading, beside any k or probability. `like` is the values'."""
+    heading = table.heading(column)[:200]
+    rest = _COVERAGE.sub("", _STATES_K.sub("", _SYMBOL_OF.sub("u", heading)))
+    rest = re.sub(r"[(\[][\s,;]*[)\]]|[\s,;]+(?=[)\]])|(?<=[(\[])[\s,;]+", "", rest).strip(" ,;")
+    if "%" in rest:
+        return "%"
+    unit = parse_uncertainty_heading(rest).unit or split_unit(rest, like)[1] or bare_unit(rest)
+    if _RELATIVE.search(rest) and (not unit or _RELATIVE.fullmatch(unit)):
+        problem = 'relative uncertainties need their unit in the heading, as in "(%)" or "(ppm)".'
+        raise table.column_refusal(column, problem)
+    return unit
+
+
+def unused_marks(table: Table, columns: Mapping[str, int]) -> list[Message]:
+    """A column of ticks, or of yes and no, under a heading that we do not know."""
+    others = (i for i in range(len(table.header)) if i not in columns.values())
+    marks = [
+        i
+        for i in others
+        if len(cells := set(table.cells(i))) == 2 and all(isinstance(c, str) for c in cells)
+    ]
+    if not marks or "included" in columns:
+        return []
+    names = join_names((quoted(table.heading(i)) for i in marks), 4)
+    text = f'Not used: {names}. All results are included, unless a column "included" says no.'
+    return [Message.assumption("unused-marks", text)]
+
+
 def coverage_factors(
     whole: Table, rows: Table, columns: Mapping[str, int], chosen: Mapping[str, str]
 ) -> tuple[Array, list[Message]]:
@@ -63,6 +94,7 @@ def coverage_factors(
     column = columns["u"]
     heading = rows.heading(column).strip()
     k = parse_uncertainty_heading(heading).k
+    k = None if _COVERAGE.search(heading) and not _STATES_K.search(heading) else k
 
     def renaming(label: str, new: str) -> Fix:
         return Fix(label, checks.with_headings(whole, chosen, {column: new}))

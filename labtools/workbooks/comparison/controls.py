@@ -177,7 +177,9 @@ def _from_a_class(
     page.upload, page.notice = None, f"The table has {count} {plural('participant', count)}."
     if remarks[3:]:  # too many for the head of the page
         names = (n for n in {**dict(files), **unsent} if any(r.startswith(n) for r in remarks))
-        short = f"Not used, or only in part: {join_names(names, 12)}. See “For a class”."
+        unused = join_names(names, 12)
+        short = f"“For a class” has {len(remarks)} remarks on the files."
+        short += f" Not used, or only in part: {unused}." if unused else ""
         table = replace(table, notes=(short,))
     else:
         table = replace(table, notes=tuple(remarks))

@@ -13,12 +13,13 @@ from labtools.base.limits import MAGNITUDE
 from labtools.base.messages import Message
 from labtools.base.numbers import Array, format_in_full
 from labtools.gum.consensus import Included
-from labtools.tables.headings import one_line
+from labtools.tables.headings import bare_unit, one_line
 from labtools.tables.table import Cell, Table
-from labtools.tables.uncertainty_headings import parse_uncertainty_heading
+from labtools.workbooks.comparison.columns import unit_of_uncertainties
 
 MAX_PARTICIPANTS, MAX_POINTS, LONGEST_NAME = 2000, 200, 100
-_ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": True}
+_ANSWERS = dict.fromkeys(("yes", "y", "true", "1", ""), True)
+_ANSWERS |= dict.fromkeys(("no", "n", "false", "0"), False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,7 @@ def _participants(table: Table, column: int) -> tuple[list[str], list[str]]:
 
 def _units(table: Table, columns: Mapping[str, int]) -> list[str]:
     """Each row's unit: that of its own cell, or else of the values' heading."""
-    heading = table.unit(columns["value"])
+    heading = table.unit(columns["value"]) or bare_unit(table.header[columns["value"]])
     if "unit" not in columns:
         return [heading] * len(table.rows)
     cells = table.cells(columns["unit"])
@@ -103,19 +104,22 @@ def _units(table: Table, columns: Mapping[str, int]) -> list[str]:
     return [known[cell] for cell in cells]
 
 
+def _is_a_share(unit: str) -> bool:
+    """Such as %, ppm or µV/V."""
+    return units.are_alike(unit, "%") and not units.unit_or_label(unit).angles
+
+
 def _uncertainties(
-    table: Table, columns: Mapping[str, int], values: Array, row_units: Sequence[str]
+    table: Table, column: int, own: str, values: Array, row_units: Sequence[str]
 ) -> tuple[Array, list[Message]]:
-    """As they are given, but each in its row's unit."""
-    column = columns["u"]
+    """As they are given, but each in its row's unit. `own` is the unit of their column."""
     given, notes = table.numbers(column, gaps=True), []
-    own = parse_uncertainty_heading(table.header[column]).unit
     heading = quoted(table.heading(column))
     for unit in dict.fromkeys(row_units) if own else ():
         rows = np.array([each == unit for each in row_units])
-        if own == "%" != unit:
-            given[rows] *= abs(values[rows]) / 100
-            text = f"{heading} is taken as a percentage of each value."
+        if own != unit and _is_a_share(own) and (own == "%" or not (unit and _is_a_share(unit))):
+            given[rows] *= abs(values[rows]) * units.parse_unit(own).factor
+            text = f"{heading} is taken as a share of each value, in {own}."
             notes.append(Message.assumption("relative-uncertainty", text))
         elif not unit:
             text = (
@@ -142,10 +146,10 @@ def read(
     points = _rows_by_point(table, columns.get("point"))
     names, keys = _participants(table, columns["participant"])
     values, row_units = table.numbers(columns["value"]), _units(table, columns)
-    given, notes = _uncertainties(table, columns, values, row_units)
+    unit_of_u = unit_of_uncertainties(table, columns["u"], row_units[0])
+    given, notes = _uncertainties(table, columns["u"], unit_of_u, values, row_units)
     included, about_gaps = _included(table, columns.get("included"))
     u, found = given / factors, []
-    unit_of_u = parse_uncertainty_heading(table.header[columns["u"]]).unit
     for point, rows in points.items():
         first: dict[str, int] = {}
         for row in (row for row in rows if first.setdefault(keys[row], row) != row):
@@ -161,7 +165,7 @@ def read(
         found.append(
             Reported(
                 point,
-                unit or unit_of_u.replace("%", ""),
+                unit or ("" if unit_of_u and _is_a_share(unit_of_u) else unit_of_u),
                 [names[row] for row in rows],
                 values[rows],
                 u[rows],

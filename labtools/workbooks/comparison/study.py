@@ -29,6 +29,7 @@ from labtools.tables.matcher import Matcher
 from labtools.tables.merged_cells import filled_down
 from labtools.tables.table import Table
 from labtools.workbooks.comparison import columns, reported
+from labtools.workbooks.comparison.reference_rows import reference_rows
 from labtools.workbooks.comparison.reported import LONGEST_NAME, Reported, simplified
 
 SIGNIFICANCE = 0.05  # of the test of consistency
@@ -183,6 +184,8 @@ class ComparisonStudy(Study):
             points.append(point)
             results.append(self._result(point, inputs, one_of_many=bool(every[1:])))
         notes += [*about_cells, *self.table_notes(table, found), *self._about_a_given_value(points)]
+        notes += columns.unused_marks(table, found)
+        notes += reference_rows(every) if self.estimator else []
         return ComparisonEvaluation(
             study=self, results=results, notes=notes, points=points, columns=found
         )

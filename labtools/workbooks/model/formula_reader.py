@@ -121,7 +121,8 @@ class _FormulaReader:
             if name not in self.units and name not in CONSTANTS and name not in numbers:
                 problem = f"{quoted(name)} is neither an input nor an earlier output."
                 known = (each for each in self.units if each in self.names)
-                raise InputError(f"{problem} {suggestion(name, known)}")
+                hint = "Write R + jX as complex(R, X)." if name == "j" else suggestion(name, known)
+                raise InputError(f"{problem} {hint}")
         return node
 
     def read(self, output: FormulaOutput, path: str) -> Formula:
@@ -173,6 +174,8 @@ class _FormulaReader:
             self.units[name] = unit = self._unit(text)
             zero = zero_in_kelvin(unit) if is_absolute else 0
         start = (output.start or 0) * unit.factor + zero
+        if not (unit.names or text == "rad"):
+            self.possible_angles[name] = math.inf if text == "°" else start
         with _at_fault("equation"):
             typed = self._parsed(output.equation or "", is_equation=True)
             if name not in names(typed):

@@ -16,10 +16,12 @@ from labtools.base.messages import Fix, Message
 from labtools.base.paths import Data
 from labtools.formula.parser import NAME
 from labtools.formula.quantities import UnitQuantity, correlate, offering_labels
+from labtools.formula.tree import Call, walk
 from labtools.gum.correlation import correlation_details
 from labtools.gum.engine import propagate
 from labtools.gum.inputs import Quantity
 from labtools.gum.problem import Problem
+from labtools.gum.result import Result
 from labtools.propagation.study import StudyWithInputs
 from labtools.study.core import Evaluation
 from labtools.study.job import JobKeys
@@ -232,8 +234,7 @@ class ModelStudy(StudyWithInputs):
             offsets={name: q.zero / q.parsed_unit().factor for name, q in in_use.items()},
         )
         results = propagate(problem, self)
-        if any(formula.solver for formula in formulas):
-            results = [replace(r, warnings=tuple(map(_about_roots, r.warnings))) for r in results]
+        results = [_with_causes(result, formulas) for result in results]
         return ModelEvaluation(
             study=self,
             results=results,
@@ -261,10 +262,22 @@ class ModelStudy(StudyWithInputs):
         )
 
 
-def _about_roots(warning: Message) -> Message:
-    if warning.code != "trials-not-finite":
-        return warning
-    return warning.reworded(f"{warning} This happens where the equation has no solution.")
+def _with_causes(result: Result, formulas: Sequence[Formula]) -> Result:
+    """The engine's warnings, with the likely cause where the formulas show one."""
+    if not result.warnings:
+        return result
+    used = names_behind(formulas, [result.name])
+    own = [formula for formula in formulas if formula.measurand.name in used]
+    causes = {}
+    if any(formula.solver for formula in own):
+        causes["trials-not-finite"] = "This happens where the equation has no solution."
+    if any(isinstance(p, Call) and p.function == "arg" for f in own for p in walk(f.node)):
+        jump = "arg jumps from 180° to −180°. For a phase near there, write arg(-z) + pi."
+        causes |= dict.fromkeys(("no-derivative", "model-has-corner"), jump)
+    warnings = (
+        w.reworded(f"{w} {causes[w.code]}") if w.code in causes else w for w in result.warnings
+    )
+    return replace(result, warnings=tuple(warnings))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

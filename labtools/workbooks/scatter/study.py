@@ -171,7 +171,7 @@ class ScatterStudy(Study):
             )
         problem = type_1.bias_problem(repeats, reference, readings.unit)
         (result,) = propagate(problem, self)
-        notes = [*readings.notes, *type_1.messages(repeats, problem.inputs[1])]
+        notes = [*readings.notes, *type_1.messages(readings, repeats, problem.inputs[1])]
         return ScatterEvaluation(
             study=self,
             results=[result],

@@ -3,17 +3,22 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
+from labtools.base.errors import join_names, quoted
 from labtools.base.messages import Message
-from labtools.base.numbers import Value
+from labtools.base.numbers import Array, Value, format_in_full
 from labtools.base.paths import Data
 from labtools.base.phrases import phrase
 from labtools.gum import special
 from labtools.gum.anova import OneWayAnova
 from labtools.gum.inputs import Input, Quantity
 from labtools.gum.problem import Measurand, Problem
+from labtools.workbooks.scatter.readings import ScatterReadings
 
 CAPABLE = 1.33  # the least Cg and Cgk
 SHARE = 0.1  # of the tolerance, which the readings may take on either side of the reference value
+_FAR = 20  # times the usual distance from the median, or the display's step
 
 
 def _bias(x: Mapping[str, Value]) -> list[Value]:
@@ -46,8 +51,29 @@ def capability(readings: OneWayAnova, bias: float, tolerance: float | None) -> D
     }
 
 
-def messages(readings: OneWayAnova, standard: Input) -> list[Message]:
-    found = []
+def _far_readings(values: Array) -> list[Message]:
+    """Such as a typing mistake, or the sheet's own Cg under the readings."""
+    distances = abs(values - np.median(values))
+    if not (steps := distances[distances > 0]).size:
+        return []
+    far = values[distances > _FAR * max(np.median(distances), steps.min())]
+    text = (
+        f"{join_names(map(format_in_full, far.tolist()), 4)} counts as a reading, but is far from "
+        "the others. If it is none, leave its row out."
+    )
+    return [Message("far-reading", text)] if far.size else []
+
+
+def messages(table: ScatterReadings, readings: OneWayAnova, standard: Input) -> list[Message]:
+    found = _far_readings(table.values) if table.values.size else []
+    constant = np.flatnonzero((readings.squares == 0) & (readings.counts > 2)).tolist()
+    if constant and readings.within.squares:
+        names = join_names((quoted(table.groups.names[i]) for i in constant), 4)
+        text = (
+            f"The numbers of {names} are all the same, but count as readings. If they are the "
+            "standard's value, mark their column as not used."
+        )
+        found.append(Message("constant-as-readings", text))
     if not standard.whole_u:
         text = (
             "The reference value is taken as exact, so U of the bias is too small. Enter the "

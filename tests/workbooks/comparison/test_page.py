@@ -107,3 +107,10 @@ def test_two_hundred_studies(user):
     drop(user, [(f"{i}.toml", saved) for i in range(200)])
     alone = labtools.example("model", "density").replace(monte_carlo=None).evaluate().result
     assert user.result.u == approx(alone.u / math.sqrt(200), rel=1e-4)
+
+
+def test_results_are_matched_by_their_names_and_a_copy_is_named(user):
+    one, other = measured(10, 1, names=("d", "D")), measured(20, 2, names=("D", "d"))
+    frame = drop(user, [("a", one), ("b", other)])
+    assert user.page.draft["readings"].cells(2) == [10, 40, 20, 20]
+    assert "a and b have the same figures as another at D" in frame["headline"]["warnings"][0]

@@ -195,3 +195,40 @@ def test_the_limits():
         compared(np.ones(2001), np.ones(2001))
     with refused("more than 200 points"):
         read("point,participant,value,u\n" + "".join(f"P{i},A,1,1\n" for i in range(201)))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        *((h, (6e-3, 8e-3)) for h in ("U (k=2) µm", "U in µm (k=2)", "U (µm, k = 2, 95 %)")),
+        *((h, (3e-3, 4e-3)) for h in ("u µm", "u(x) (µm)")),
+        *((h, (30, 20)) for h in ("u %", "u(rel) %", "u in %")),
+        ("U% (k=2)", (60, 40)),
+        ("U (95 %, k=2)", (6, 8)),
+        ("u (ppm)", (3e5, 2e5)),
+    ],
+)
+def test_the_uncertainties_unit_is_found_wherever_it_stands(heading, cells):
+    found = read(f"lab;value (nm);{heading}\nA;10;{cells[0]}\nB;20;{cells[1]}")
+    assert (found.result.u, found.result.unit) == (approx(2.4), "nm")
+
+
+@pytest.mark.parametrize(
+    ("heading", "message"),
+    [
+        ("relative standard uncertainty", "need their unit"),
+        ("Urel (k=2)", "need their unit"),
+        ("u95", "needs its k"),
+    ],
+)
+def test_a_heading_that_leaves_the_size_open_is_refused(heading, message):
+    with refused(message):
+        read(f"lab;value (nm);{heading}\nA;10;0.3\nB;20;0.2")
+
+
+def test_a_column_of_marks_is_not_passed_over_in_silence():
+    assert with_code(read("lab;value;u;outlier\nA;1;1;\nB;2;1;\nC;9;1;x"), "unused-marks")
+
+
+def test_a_deviation_is_compared_and_not_its_nominal_value():
+    assert read("lab;nominal;deviation;u\nA;50;10;3\nB;50;20;4").result.value == approx(13.6)

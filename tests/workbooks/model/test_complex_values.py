@@ -180,3 +180,20 @@ def test_the_ellipse_holds_its_share_of_the_trials(name):
     trials = np.array([first.monte_carlo.sample, second.monte_carlo.sample]) - centre
     shape = np.linalg.inv(2 * outline @ outline.T / outline.shape[1])
     assert np.mean(np.einsum("in,ij,jn->n", trials, shape, trials) < 1) == approx(0.9545, abs=0.003)
+
+
+def test_a_phase_that_is_converted_twice_is_asked_about():
+    inputs = {"R": {"value": 30, "unit": "Ω"}, "X": {"value": 0.04, "unit": "kΩ"}}
+    outputs = [{"name": "Z", "formula": "complex(R, X)", "hidden": True}]
+    for formula in ("arg(Z)*180/pi", "atan2(X, R)*180/pi"):
+        phase = {"name": "p", "formula": formula, "unit": "°"}
+        found = study("model", output=[*outputs, phase], inputs=inputs).evaluate()
+        right = found.study.replace(with_code(found, "converted-twice")[0].fix.changes)
+        assert right.evaluate().result.value == approx(53.130102)
+
+
+def test_a_phase_at_the_jump_is_explained():
+    inputs = {"x": {"value": -1, "standard": 0.01}, "q": {"standard": 0.01}}
+    assert "arg jumps" in model("arg(complex(x, q))", inputs, "°").warnings[0]
+    result = model("arg(-complex(x, q)) + pi", inputs, "°").result
+    assert (result.value, result.u) == approx((180, math.degrees(0.01)))

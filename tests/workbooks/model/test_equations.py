@@ -184,3 +184,17 @@ def test_on_the_page_a_formula_becomes_an_equation_and_back(hand):
     assert "solved for" in user.tab("Result")["blocks"][0]["html"]
     user.edit("output.0.solves", False)
     assert user.result.value == 8
+
+
+def test_an_unknown_angle_without_a_unit_is_asked_about():
+    found = solved("sin(y) = a", 28, a(0.5, 0.001))
+    changes = with_code(found, "angle-without-unit")[0].fix.changes
+    assert found.study.replace(changes).evaluate().result.value == approx(30)
+
+
+def test_a_polynomial_in_degrees_is_not_advised_to_count_from_absolute_zero():
+    inputs = a(1.39, 0.001) | {"A": {"value": 0.0039, "unit": "1/K"}}
+    found = solved("a = 1 + A*y", 100, inputs, {"unit": "°C"})
+    assert (found.result.value, codes(found)) == (approx(100), ["steps-from-zero"])
+    marked = found.study.replace({"output.0.absolute": True}).evaluate()
+    assert codes(marked) == ["absolute-times-coefficient"]

@@ -158,3 +158,22 @@ def test_the_design_is_chosen_on_the_page(hand):
     assert (user.result.value, user.result.u) == approx((0.5, math.sqrt(1 / 3 + 1)))
     user.edit("design", "")
     assert user.result.value == 26
+
+
+@pytest.mark.parametrize("heading", ["Messwert\n", "Ring (mm)\n", "Ring\n", "Ring 7\nvalue\n", ""])
+def test_one_column_with_decimal_commas(heading):
+    text = heading + "10,0013\n10,0018\n9,9997\n10\n"
+    found = with_text("scatter", text, reference_value=10).evaluate()
+    assert found.result.value == approx(0.0007)
+
+
+def test_two_columns_of_whole_numbers_under_a_title_stay_two():
+    assert with_text("scatter", "Run 7\n1,13\n1,15\n2,16\n2,17").readings.rows[0] == (1, 13)
+
+
+def test_numbers_that_are_no_readings_are_warned_of():
+    assert "1.9 counts as a reading" in type_1([*RING, 1.9]).warnings[0]
+    text = "Normal;Istwert\n10;10,001\n10;10,002\n10;10,004"
+    assert "constant-as-readings" in codes(
+        with_text("scatter", text, reference_value=10).evaluate()
+    )

@@ -13,7 +13,7 @@ export default [
     rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error" },
   },
   { files: ["labtools/web/{opener,progress,validation}.js"], languageOptions: { sourceType: "module" } },
-  { files: ["**/site/web/{page,python,worker}.js"], languageOptions: { sourceType: "module" } },
+  { files: ["**/site/web/python.js"], languageOptions: { sourceType: "module" } },
   { files: ["**/site/web/offline.js"], languageOptions: { globals: require("globals").serviceworker } },
   { files: ["**/builder.mjs"], languageOptions: { globals: require("globals").node } },
   { files: ["*.mjs"], languageOptions: { globals: { URL: "readonly" } } },

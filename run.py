@@ -1,12 +1,13 @@
 """Set up Metrology Workbooks in .venv, and start it. Needs only Python 3.11 or newer.
 
-python run.py               open the dashboards
-python run.py lab           open JupyterLab
-python run.py site DIR      write the course as a web site
-python run.py reference     write the reference of functions and keys, in build/reference
-python run.py test          run the tests
-python run.py test --quick  run the quick ones, which need no browser and no kernel
-python run.py lowest        run them with the lowest versions that pyproject.toml allows
+python run.py                   open the dashboards
+python run.py lab               open JupyterLab
+python run.py site course.html  write the course as one file to double-click
+python run.py site DIR          write the course as a web site; add --try to see it
+python run.py reference         write the reference of functions and keys, in build/reference
+python run.py test              run the tests
+python run.py test --quick      run the quick ones, which need no browser and no kernel
+python run.py lowest            run them with the lowest versions that pyproject.toml allows
 
 Further arguments are passed on, as in: python run.py --port 9000
 """

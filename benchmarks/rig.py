@@ -11,7 +11,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -85,7 +85,7 @@ def server(
                 command, cwd=folder or scratch, stdout=output, stderr=subprocess.STDOUT
             )
         try:
-            for _ in range(600):
+            for _ in range(1800):
                 said = log.read_text("utf-8", "replace")
                 if process.poll() is not None:
                     raise RuntimeError(f"The server stopped:\n{said}")
@@ -104,6 +104,23 @@ def server(
 class _Files(http.server.SimpleHTTPRequestHandler):
     server: "FileServer"
 
+    def do_GET(self) -> None:
+        if not (answer := self.server.instead(self)):
+            super().do_GET()
+            return
+        self.send_response(answer[0])
+        self.send_header("Content-Type", "text/html")
+        self.end_headers()
+        self.wfile.write(answer[1])
+
+    def guess_type(self, path: Any) -> str:
+        return self.server.types.get(Path(path).suffix) or super().guess_type(path)
+
+    def end_headers(self) -> None:
+        for name, value in self.server.headers.items():
+            self.send_header(name, value)
+        super().end_headers()
+
     def copyfile(self, source: Any, outputfile: Any) -> None:
         self.server.sent.append(len(content := source.read()))
         with contextlib.suppress(ConnectionError):
@@ -114,11 +131,21 @@ class _Files(http.server.SimpleHTTPRequestHandler):
 
 
 class FileServer(http.server.ThreadingHTTPServer):
-    """Python's own plain server, which notes the size of each file that it sends."""
+    """Python's own plain server, which notes the size of each file that it sends.
+
+    To play a faulty one, give it `types`, `headers`, or a status and a page to send `instead`.
+    """
 
     request_queue_size = 64
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        instead: Callable[[_Files], tuple[int, bytes] | None] = lambda _: None,
+        types: Mapping[str, str] = {},
+        headers: Mapping[str, str] = {},
+    ) -> None:
+        self.instead, self.types, self.headers = instead, types, headers
         super().__init__(("127.0.0.1", 0), functools.partial(_Files, directory=str(folder)))
         self.sent: list[int] = []
         threading.Thread(target=self.serve_forever, daemon=True).start()

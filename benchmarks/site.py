@@ -1,4 +1,4 @@
-"""The site from a plain file server, beside bare Voila pages."""
+"""The site from a plain file server, beside bare Voila pages; and the one file beside the site."""
 
 import contextlib
 import io
@@ -8,14 +8,18 @@ import time
 from collections.abc import Mapping
 from pathlib import Path
 
-from playwright.sync_api import Browser, sync_playwright
+import numpy as np
+import psutil
+from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks import pages
 from benchmarks.measure import table
 from benchmarks.rig import FileServer, Server, launch_chromium, server
 from labtools.serving.site.build import build
+from labtools.serving.site.pages import DOWNLOAD
 
 ROUNDS = 3
+FIRST = "05_gauge_block"
 
 
 def _visits(browser: Browser, files: FileServer, name: str, control: str) -> list[float]:
@@ -68,10 +72,70 @@ def compare(browser: Browser, bare: Server, files: FileServer, sliders: Mapping[
     table([*header, "First visit (MB)", "Second (MB)"], rows)
 
 
+def _answer(page: Page, name: str) -> None:
+    page.locator(f'[data-id="{pages.SLIDERS[name]}"] [type=range]').first.press("ArrowRight")
+    is_answered = "document.querySelector('.lt-workbench').dataset.state != 'waiting'"
+    page.wait_for_function(is_answered, polling=10)
+
+
+def _memory() -> float:
+    """Of the browser's pages, in MB."""
+    own = (
+        p
+        for p in psutil.Process().children(recursive=True)
+        if "--type=renderer" in " ".join(p.cmdline())
+    )
+    return float(sum(process.memory_full_info().pss for process in own)) / 1e6
+
+
+def _next_page(page: Page, name: str) -> float:
+    """From the click on its card to its slider's answer, after two seconds on the front page."""
+    page.get_by_role("link", name="← All workbooks").first.click()
+    page.wait_for_timeout(2000)
+    start = time.perf_counter()
+    page.locator(f'.cards b a[href*="{name}"]').click()
+    _answer(page, name)
+    return time.perf_counter() - start
+
+
+def _walk(browser: Browser, address: str, rounds: int) -> list[float]:
+    """The first plot and answer, the slowest later workbook's answer, and each round's memory."""
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    start = time.perf_counter()
+    page.goto(address, wait_until="commit")
+    page.wait_for_function(f"document.querySelector('{pages.PLOT}')", polling=10)
+    plot = time.perf_counter() - start
+    _answer(page, FIRST)
+    answer, later, memory = time.perf_counter() - start, [], []
+    for _ in range(rounds):
+        later += [_next_page(page, name) for name in reversed(pages.SLIDERS)]
+        page.context.new_cdp_session(page).send("HeapProfiler.collectGarbage")
+        memory.append(_memory())
+    page.close()
+    return [plot, answer, max(later[: len(pages.SLIDERS)], default=0), *memory]
+
+
+def one_python(browser: Browser, addresses: Mapping[str, str]) -> None:
+    """The site and the file take turns."""
+    runs = [[_walk(browser, address, 0) for address in addresses.values()] for _ in range(5)]
+    firsts, rows = np.median(runs, axis=0), []
+    for (name, address), (plot, answer, _) in zip(addresses.items(), firsts, strict=True):
+        _, _, later, *memory = _walk(browser, address, 4)
+        rows.append(
+            [name, plot, plot / firsts[0][0], answer, later, later / answer, memory[0], memory[-1]]
+        )
+    header = ["", "First plot (s)", "Ratio", "First answer (s)", "Another workbook (s)", "Ratio"]
+    count = len(pages.SLIDERS)
+    table([*header, f"After {count} workbooks (MB)", f"After {4 * count} (MB)"], rows)
+
+
 def main() -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         with contextlib.redirect_stdout(io.StringIO()):
-            build(site := Path(folder, "site"), None)
+            build(site := Path(folder, "site"), None, with_file=True)
         pages.write_bare_pages(Path(folder))
         with server("voila", folder, "--Voila.ip=127.0.0.1") as bare, FileServer(site) as files:
-            compare(launch_chromium(playwright), bare, files, pages.SLIDERS)
+            compare(browser := launch_chromium(playwright), bare, files, pages.SLIDERS)
+        with FileServer(site) as files:
+            own = f"{(site / DOWNLOAD).as_uri()}?page={FIRST}.html"
+            one_python(browser, {"Site": files.url(f"{FIRST}.html"), "File": own})

@@ -234,15 +234,30 @@ def lab(
 
 @app.command()
 def site(
-    directory: Annotated[Path, typer.Argument(help="A new folder, or that of an earlier build.")],
+    directory: Annotated[
+        Path,
+        typer.Argument(help="A new folder, or that of an earlier build. Or one file: course.html"),
+    ],
     folder: Annotated[Path | None, typer.Option(help="Use your own copy of the notebooks.")] = None,
+    with_file: Annotated[
+        bool, typer.Option("--with-file", help="Let the site offer the one file for download.")
+    ] = False,
+    nearest: Annotated[
+        bool, typer.Option("--nearest", help="If a pinned package is gone, take the nearest.")
+    ] = False,
+    try_it: Annotated[bool, typer.Option("--try", help="Then open it in a browser.")] = False,
+    port: Port = None,
+    no_browser: NoBrowser = False,
 ) -> None:
-    """Write the course as plain files for any web server. Its pages run in the browser."""
+    """Write the course as one file to double-click, or as a site. It runs in the browser."""
     _speed_up_jupyter()
     from labtools.serving.site.build import build
+    from labtools.serving.site.preview import preview
 
     with _refusals():
-        build(directory, folder)
+        build(directory, folder, with_file=with_file, nearest=nearest)
+        if try_it:
+            preview(directory, port, opens_browser=not no_browser)
 
 
 @app.command()

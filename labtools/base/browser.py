@@ -1,10 +1,7 @@
 """The browser's worker, when the package runs in a page of the site. Elsewhere there is none.
 
 A worker has one thread and no child processes. Its script sets `worker` before a notebook runs.
-
-A busy worker gets no messages, and shared memory would need special headers. So each message
-carries the address of a blob, which the page revokes when it sends the next. Monte Carlo tries
-that address between its blocks, and gives way if it has gone.
+Between its blocks, Monte Carlo asks whether it should give way; `worker.js` says how that is known.
 """
 
 from collections.abc import Callable
@@ -22,7 +19,7 @@ class PageConnection(Protocol):
         """Whether the page has sent a message that waits for the present work to end."""
 
     def fetch(self, name: str) -> bytes:
-        """One of the parts of the site that are loaded on first use."""
+        """A part of the site that is no Python, such as plotly.js."""
 
 
 worker: PageConnection | None = None

@@ -9,7 +9,8 @@ async function openIn(notebook, method, file) {
     return { refusal: `This browser's storage is full or switched off. Go to the workbook ${notebook}, and use Open there.` };
   }
   if (isDashboard()) {
-    location.assign(encodeURIComponent(globalThis.labtoolsSite ? notebook.replace(/ipynb$/, "html") : notebook));
+    if (globalThis.labtoolsSite) globalThis.labtoolsSite.open(notebook.replace(/ipynb$/, "html"));
+    else location.assign(encodeURIComponent(notebook));
     return {};
   }
   // JupyterLab opens a notebook only from the links that it has made itself.

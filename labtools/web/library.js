@@ -10,7 +10,7 @@ class Library {
   constructor(kind, element, show) {
     this.prefix = `labtools library ${kind} `;
     const listener = ({ type }) => (element.isConnected ? show() : removeEventListener(type, listener));
-    for (const type of ["storage", LIBRARY_CHANGED]) addEventListener(type, listener);
+    for (const type of ["storage", LIBRARY_CHANGED]) addEventListener(type, listener, { signal: globalThis.labtoolsSite?.signal });
   }
 
   get(name) {

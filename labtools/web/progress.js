@@ -4,6 +4,7 @@ export default {
   render({ model, el }) {
     const root = widgetRoot(el, "lt-progress");
     const course = JSON.parse(model.get("course"));
+    root.hidden = !course.length;
     let cleared;
     const show = () => {
       const done = solved();

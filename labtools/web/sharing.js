@@ -23,7 +23,7 @@ class Sharing {
       history.replaceState(null, "", location.pathname + location.search);
       this.workbench.act({ action: "follow" }, packed.buffer);
     };
-    addEventListener("hashchange", take);
+    addEventListener("hashchange", take, { signal: globalThis.labtoolsSite.signal });
     take();
   }
 
@@ -32,7 +32,8 @@ class Sharing {
     const link = location.href.replace(/#.*/, "") + this.prefix + packed;
     const box = make("input", { readOnly: true, value: link, ariaLabel: "The link", onfocus: () => box.select() });
     const isCopied = await navigator.clipboard?.writeText(link).then(() => true, () => false);
-    this.element.replaceChildren(isCopied ? "Copied. The link holds the whole study:" : "Copy this link. It holds the whole study:", box);
+    const limit = globalThis.labtoolsSite.isFile ? ", but opens only where this file is in the same folder" : "";
+    this.element.replaceChildren(`${isCopied ? "Copied. The link" : "Copy this link. It"} holds the whole study${limit}:`, box);
     this.element.hidden = false;
     if (!isCopied) box.focus();
   }

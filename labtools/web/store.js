@@ -91,7 +91,7 @@ class Keeper {
 
   /** `restore(record)` puts a record on the page. `mend` says what to do if nothing can be kept. */
   constructor({ key, ordinal = 0, id = newId() }, restore, mend) {
-    Object.assign(this, { key, id, firstId: id, restore, mend, slot: `${location.pathname} ${key} ${ordinal}` });
+    Object.assign(this, { key, id, firstId: id, restore, mend, slot: `${location.pathname}${globalThis.labtoolsSite ? location.search : ""} ${key} ${ordinal}` });
     this.element.append(this.offer, this.warning);
     this.channel = new BroadcastChannel("labtools");
     this.channel.onmessage = ({ data }) => this.hear(data);
@@ -120,7 +120,7 @@ class Keeper {
   async begin(isFresh) {
     this.channel.postMessage({ asks: this.key });
     const [handed, last] = [inTab(`handed ${this.key}`), inTab(this.slot)];
-    const isReturn = isDashboard() && ["reload", "back_forward"].includes(performance.getEntriesByType("navigation")[0]?.type);
+    const isReturn = globalThis.labtoolsSite?.isReturn ?? (isDashboard() && ["reload", "back_forward"].includes(performance.getEntriesByType("navigation")[0]?.type));
     let records;
     try {
       records = await inStore("readonly", (store) => store.index("key").getAll(this.key));
@@ -188,6 +188,8 @@ class Keeper {
       await inStore("readwrite", (store) => (record ? store.put({ ...record, id, key: this.key, time: Date.now() }) : store.delete(id)));
       inTab(this.slot, this.id);
       if (record) this.failed(false);
+      // Only for a user's own work, and once, since Firefox asks the user.
+      if (record?.isOwn) globalThis.labtoolsPersist ??= navigator.storage?.persist?.().catch(() => false);
     } catch {
       this.failed(true);
       inTab(this.slot, ""); // or a reload would take an older state for the last

@@ -20,7 +20,7 @@ class StudiesControl {
     this.element = make("div", { className: "lt-action" }, make("button", { onclick: () => picker.click() }, spec.label), picker);
     queueMicrotask(() => {
       this.root = this.element.closest(".lt-workbench");
-      takeDrops(isDashboard() ? document : this.root, this.root, (files) => this.element.isConnected && this.send(files));
+      takeDrops(isDashboard() ? document : this.root, this.root, (files) => this.element.isConnected && this.send(files), globalThis.labtoolsSite?.signal);
     });
   }
 

@@ -3,11 +3,13 @@
 import json
 import zlib
 from collections.abc import Sequence
+from pathlib import Path
 
 import traitlets
 
 from labtools.base.paths import Data
 from labtools.course import Exercise, Task, exercises_of, pose, titles
+from labtools.widgets.course_folder import with_exercises
 from labtools.widgets.web import WebWidget, assets
 
 Chosen = str | Sequence[Exercise]  # a workbook's name, or exercises of your own
@@ -86,5 +88,6 @@ class Progress(WebWidget):
     course = traitlets.Unicode().tag(sync=True)
 
     def __init__(self) -> None:
-        course = [(title, ExerciseChecker(workbook).names) for workbook, title in titles().items()]
+        present = with_exercises(titles(), Path.cwd())
+        course = [(titles()[workbook], ExerciseChecker(workbook).names) for workbook in present]
         super().__init__(course=json.dumps(course))

@@ -1,7 +1,6 @@
 """The front page's way in for a saved study: it finds the workbook that the study belongs to."""
 
 import json
-import re
 from pathlib import Path
 
 import traitlets
@@ -11,20 +10,8 @@ from labtools.base.errors import InputError
 from labtools.base.paths import Data
 from labtools.study import drafts
 from labtools.study.workbook import workbooks_with
+from labtools.widgets.course_folder import workbook_of as workbook_of
 from labtools.widgets.web import WebWidget, assets
-
-
-def workbook_of(method: str, folder: Path) -> str | None:
-    """The first notebook that opens a workbench on the method's examples."""
-    call = re.compile(rf"""Workbench\(\s*(?:start\s*=\s*)?["']{re.escape(method)}["']""")
-    for path in sorted(folder.glob("*.ipynb")):
-        try:
-            cells = json.loads(path.read_bytes())["cells"]
-        except (OSError, ValueError, KeyError):
-            continue
-        if any(call.search("".join(cell.get("source", ""))) for cell in cells):
-            return path.name
-    return None
 
 
 class Opener(WebWidget):

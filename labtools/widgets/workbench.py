@@ -24,10 +24,10 @@ from labtools.study.core import Evaluation, Study
 from labtools.views.blocks import View
 from labtools.widgets import certificate
 from labtools.widgets.controls import Controls, Group, Text
+from labtools.widgets.course_folder import workbook_of
 from labtools.widgets.drafts import KeptDraft
 from labtools.widgets.exercises import Chosen, ExerciseChecker
 from labtools.widgets.hosts import Inbox
-from labtools.widgets.opener import workbook_of
 from labtools.widgets.page import Page, Tab
 from labtools.widgets.panels import standard_layout
 from labtools.widgets.traits import ComputedTrait, PendingChanges

@@ -3,12 +3,14 @@
 import hashlib
 import json
 import re
+import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
 
-from labtools.serving.site import downloads, folder, node
+from labtools.serving.site import build, downloads, folder, node
 from tests.helpers import ROOT, command, refused
 
 
@@ -87,3 +89,52 @@ def test_without_node_the_message_names_the_way_to_get_it(monkeypatch):
 def test_the_browser_gets_the_versions_that_were_tested(wheel):
     tested = (ROOT / "constraints.txt").read_text().lower().replace("-", "_")
     assert re.search(rf"^{'=='.join(wheel.split('-')[:2])}(;|$)", tested, re.MULTILINE)
+
+
+def test_no_release_candidate_is_pinned():
+    assert all(re.fullmatch(r"[0-9.]+", name.split("-")[1]) for name in downloads.WHEELS)
+
+
+def test_a_version_that_is_gone_is_named_and_the_nearest_can_be_taken(tmp_path, monkeypatch):
+    """With pip itself, and an index that is a folder."""
+    (index := tmp_path / "index").mkdir()
+    with zipfile.ZipFile(index / "gauge-1.0.1-py3-none-any.whl", "w") as wheel:
+        wheel.writestr(
+            "gauge-1.0.1.dist-info/METADATA", "Metadata-Version: 2.1\nName: gauge\nVersion: 1.0.1"
+        )
+        wheel.writestr("gauge-1.0.1.dist-info/WHEEL", "Wheel-Version: 1.0\nTag: py3-none-any")
+    settings = {"LABTOOLS_CACHE": tmp_path, "PIP_NO_INDEX": 1, "PIP_FIND_LINKS": index}
+    for name, value in settings.items():
+        monkeypatch.setenv(name, str(value))
+    monkeypatch.setitem(downloads.PINS, "npm", {})
+    monkeypatch.setattr(downloads, "WHEELS", {"gauge-1.0.0rc1-py3-none-any.whl": "0"})
+    with refused("does not offer the pinned version of gauge .* --nearest"):
+        downloads.get_all()
+    (taken,) = downloads.get_all(nearest=True).values()
+    assert taken.read_bytes() == (index / "gauge-1.0.1-py3-none-any.whl").read_bytes()
+
+
+def test_the_one_file_replaces_only_a_course(tmp_path):
+    (mine := tmp_path / "report.html").write_text("mine")
+    with refused("not a course that labtools built"):
+        build.build(mine, None)
+    with refused("--with-file is for a site"):
+        build.build(tmp_path / "new.html", None, with_file=True)
+    (tmp_path / "old.html").mkdir()
+    assert not build.is_one_file(tmp_path / "old.html") and mine.read_text() == "mine"
+
+
+def test_the_worker_frees_the_widgets_of_a_page_that_is_left():
+    script = """
+import gc, json, types
+from labtools.serving.site.worker import Worker
+worker = Worker(types.SimpleNamespace(post=lambda *_: 0, later=lambda *_: 0))
+from labtools.widgets import Workbench
+for name in ["05_gauge_block", "12_comparison"] * 3:
+    worker.open(json.dumps({"notebook": name + ".ipynb", "cellsCanWait": False}))
+    gc.collect()
+    print(sum(isinstance(each, Workbench) for each in gc.get_objects()))
+"""
+    line = [sys.executable, "-c", script]
+    counts = subprocess.check_output(line, cwd=ROOT / "notebooks", text=True).split()
+    assert counts == counts[:2] * 3 and "0" not in counts

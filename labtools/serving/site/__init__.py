@@ -1,6 +1,8 @@
-"""`labtools site`: the notebooks as plain files, which run this package in the visitor's browser.
+"""`labtools site`: the notebooks as a site or as one file, which run this package in a browser.
 
-`build` makes the site. `cells` and `worker` are what runs in the browser.
+`build` makes them. `cells` and `worker` are the Python that runs in the browser. In `web`,
+`parts.js` is all that differs between the two, `page.js` shows one page after another, and
+`runner.js` keeps one Python running for them all.
 
 The site is built in the Python that it ships. Node runs each notebook in Pyodide, which gives the
 first frames, and finds what a notebook is missing. A visitor's worker runs the same cells, except

@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from collections.abc import Collection
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from labtools.base.paths import Data
 from labtools.serving.site import cells
 from labtools.study.core import Evaluation
-from labtools.widgets import Workbench, display
+from labtools.widgets import Workbench, course_folder, display
 from labtools.widgets.web import WebWidget
 
 _MAGIC = re.compile(r"\s*([%!]+\w*)")
@@ -40,9 +41,11 @@ def _html(value: object) -> str:
     return f"<pre>{escape(value if isinstance(value, cells.PrintedText) else repr(value))}</pre>"
 
 
-def first_look(notebook: Path) -> Data:
+def first_look(notebook: Path, left_out: Collection[str] = ()) -> Data:
     """Each cell's outputs and each widget's state; or else, as `fault`, why there are none."""
     reads, namespace, sources = _Reads(), cells.Namespace(), cells.sources(notebook)
+    course_folder.LEFT_OUT.update(left_out)
+    first_states: dict[WebWidget, Data] = {}
     outputs: dict[int, list[Data]] = {}
     places: dict[WebWidget, str] = {}
     number = last_workbench = 0
@@ -62,6 +65,7 @@ def first_look(notebook: Path) -> Data:
                     if isinstance(shown, WebWidget)
                     else {"html": _html(shown)}
                 )
+            first_states = {widget: widget.get_state() for widget in places} | first_states
     except ModuleNotFoundError as error:
         return {"fault": f"cell {number + 1} needs {str(error.name).partition('.')[0]}"}
     except (Exception, SystemExit) as error:
@@ -76,5 +80,6 @@ def first_look(notebook: Path) -> Data:
         },
         # The page has what these show, and no workbench can depend on them.
         "without_last": [n for n in sources if n > last_workbench and cells.only_shows(sources[n])],
+        "cells_can_wait": all(w.get_state() == state for w, state in first_states.items()),
         "reads": [name for name, is_read in reads.is_read.items() if is_read],
     }

@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import quote, unquote, urlsplit
 
 from bs4 import BeautifulSoup, Tag
+from bs4.element import NavigableString
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
 from labtools.base import disk
@@ -72,20 +73,36 @@ def _as_html(source: str, attachments: Data) -> str:
 
 
 def relink(html: BeautifulSoup, notebooks: Collection[str]) -> None:
-    """Links go to the notebooks' pages. One to a notebook that has no page becomes plain text."""
+    """Links go to the notebooks' pages. For one that has no page, see `_remove`."""
     for hidden in html.select(".only-in-jupyterlab, .anchor-link"):
         hidden.decompose()
-    for link in html.select("a[href]"):
+    for link in (link for link in html.select("a[href]") if not link.decomposed):
         address = urlsplit(str(link["href"]))
         name = posixpath.normpath(unquote(address.path))
         if address.netloc or not name.endswith(".ipynb"):
             continue
         if name in notebooks:
             link["href"] = address._replace(path=quote(page_name(name))).geturl()
-        elif link.parent and link.parent.name == "li" and link.parent.text == link.text:
-            link.parent.decompose()
         else:
-            link.unwrap()
+            _remove(link)
+    for cards in (table for table in html.select("table.cards") if not table.find("tr")):
+        if (heading := cards.find_previous_sibling()) and heading.name == "h2":
+            heading.decompose()
+        cards.decompose()
+
+
+def _remove(link: Tag) -> None:
+    """A card, a list's item or "Next →" goes with its link. In a sentence, the words stay."""
+    if (card := link.find_parent("tr")) and card.find_parent("table", class_="cards"):
+        card.decompose()
+    elif link.parent and link.parent.name == "li" and link.parent.text == link.text:
+        link.parent.decompose()
+    elif link.text.endswith("→"):
+        if isinstance(before := link.previous_sibling, NavigableString):
+            before.replace_with(before.rstrip(" ·"))
+        link.decompose()
+    else:
+        link.unwrap()
 
 
 def addresses(html: BeautifulSoup) -> Iterator[tuple[str, bool]]:

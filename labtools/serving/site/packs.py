@@ -1,10 +1,11 @@
 """The archives of Python that a page unpacks. They are compiled here, so that it starts sooner."""
 
+import gzip
 import hashlib
 import io
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from labtools.base import disk
@@ -24,7 +25,12 @@ def digest(*contents: bytes) -> str:
     return hashlib.sha256(b"\0".join(contents)).hexdigest()[:12]
 
 
-def zipped(files: Mapping[str, bytes], method: int = zipfile.ZIP_DEFLATED) -> bytes:
+def packed(content: bytes) -> bytes:
+    """As a part is sent. Browsers unpack gzip themselves, and it packs a whole archive best."""
+    return gzip.compress(content, mtime=0)
+
+
+def zipped(files: Mapping[str, bytes], method: int = zipfile.ZIP_STORED) -> bytes:
     """The same files give the same bytes, whatever the day."""
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         for name in sorted(files):
@@ -37,11 +43,11 @@ def unzipped(content: bytes) -> Files:
         return {name: archive.read(name) for name in archive.namelist() if name[-1] != "/"}
 
 
-def _group(wheels: Mapping[str, str]) -> Files:
+def _group(wheels: Iterable[Path]) -> Files:
     return {
         name: content
         for wheel in wheels
-        for name, content in unzipped((downloads.cache() / wheel).read_bytes()).items()
+        for name, content in unzipped(wheel.read_bytes()).items()
         if name.endswith((*_USED, *_BABEL_DATA)) and not _UNUSED.search(name)
     }
 
@@ -56,22 +62,16 @@ def _own() -> Files:
     return package | within(shipped("data"), "labtools/shipped/data")
 
 
-def compiled(pyodide: Path) -> tuple[Files, dict[str, str]]:
-    """Each archive by its name, and for a module that is loaded on first use, that name."""
-    groups = {name: _group(wheels) for name, wheels in downloads.PINS["wheels"].items()}
-    modules = {
-        path.partition("/")[0]: name
-        for name, files in groups.items()
-        for path in files
-        if name != "core"
-    }
+def compiled(pyodide: Path, wheels: Mapping[str, Path]) -> Files:
+    """Each archive by its name, packed. `wheels` has the file that is used for each pin."""
+    groups = {n: _group(wheels[pin] for pin in own) for n, own in downloads.PINS["wheels"].items()}
     groups |= {"labtools": _own(), "stdlib": unzipped((pyodide / "python_stdlib.zip").read_bytes())}
     script = (node.HERE / "compiling.py").read_bytes()
     kept, wanted = {}, {}
     for name, files in groups.items():
-        source = zipped(files, zipfile.ZIP_STORED)
+        source = zipped(files)
         made_of = digest(source, script, *(pin.encode() for pin in downloads.PINS["npm"]))
-        kept[name] = downloads.cache() / f"compiled-{name}-{made_of}.zip"
+        kept[name] = downloads.cache() / f"compiled-{name}-{made_of}.gz"
         if not kept[name].exists():
             wanted[name] = pyodide / f"{name}.zip"
             wanted[name].write_bytes(source)
@@ -83,5 +83,5 @@ def compiled(pyodide: Path) -> tuple[Files, dict[str, str]]:
         except node.StoppedError as error:
             raise InputError(f"Node could not run the browser's Python: {error}.") from None
     for name, path in wanted.items():
-        disk.write_whole(kept[name], zipped(unzipped(path.read_bytes())))
-    return {name: path.read_bytes() for name, path in kept.items()}, modules
+        disk.write_whole(kept[name], packed(zipped(unzipped(path.read_bytes()))))
+    return {name: path.read_bytes() for name, path in kept.items()}

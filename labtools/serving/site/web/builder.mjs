@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { setFlagsFromString } from "node:v8";
 
-import { startWorker } from "./python.mjs";
+import { startWorker, unpack } from "./python.mjs";
 
 const job = JSON.parse(readFileSync("job.json", "utf-8"));
 const load = (name) => import(pathToFileURL(join(job.pyodide, name)));
@@ -22,11 +22,11 @@ async function firstLook() {
   setFlagsFromString("--liftoff-only"); // optimising would double the work of so short a run
   const fetch = (name) => read(join(job.parts, name));
   const pyodide = await loadPyodide({ stdLibURL: join(job.parts, "stdlib") });
-  const script = { fetch, post() {}, later() {}, isWanted: () => false };
-  const worker = startWorker(pyodide, [fetch("core"), fetch("labtools"), job.folder], script, job.modules);
+  for (const name of job.packages) unpack(pyodide, fetch(name));
+  const worker = startWorker(pyodide, job.folder, { fetch, post() {}, later() {}, isWanted: () => false });
   const { renderToString } = await load("katex.mjs");
   const set = ([formula, displayMode]) => renderToString(formula, { displayMode, throwOnError: false, strict: false });
-  return { ...JSON.parse(worker.first_look(job.notebook)), formulas: job.formulas.map(set) };
+  return { ...JSON.parse(worker.first_look(job.notebook, JSON.stringify(job.leftOut))), formulas: job.formulas.map(set) };
 }
 
 // Node would print the whole line of the fault, and Pyodide's lines are very long.

@@ -1,93 +1,23 @@
-// A page of the site: it draws each widget's first state, and joins the widgets to the worker.
-const STARTING = "Starting Python in your browser. You can read on, and what you change is kept until it answers.";
-const RESTARTED = "Python stopped in this page, and is being started again. Your work is kept.";
-const STOPPED = "Python keeps stopping in this page, perhaps for lack of memory. Your work is kept, and Save still works. Close other tabs, and reload.";
-const NOT_STARTED = "Python could not start in this page. Your work is kept. Check the connection, and reload.";
-const LONGEST_SILENCE_MS = 180_000;
-const MOST_RESTARTS = 2; // within a minute of each other
+/* global SITE, source, scriptAddress, Python, notStarted */
+// Shows the course's pages, one at a time, and joins their widgets to one Python that keeps running.
 
-const { widgets, python: notebook } = JSON.parse(document.getElementById("settings").textContent);
-const status = document.getElementById("status");
-const models = new Map();
+const LEAVING = "This browser cannot keep what you have entered here. Leave the page, and lose it?";
 
-/** The page's style sheet dims results that wait for a Python which is starting. */
-function say(state, text = "") {
-  document.body.dataset.python = state;
-  status.textContent = text;
-}
+const python = new Python(keepForOffline);
+const scripts = new Map(); // the widgets' modules, by their parts
+const sheets = () => [...document.querySelectorAll("link[data-of-page]")];
+const wouldLose = () => [...document.querySelectorAll(".lt-workbench")].some((root) => root.wouldLose());
+const idle = () => new Promise((resolve) => (globalThis.requestIdleCallback ?? setTimeout)(resolve, { timeout: 500 }));
+let visit; // of the page that is shown
+let visits = 0;
+let wanted; // the address of the page that is being fetched
 
-/** The worker. It starts when a widget first needs it, and again if it dies. */
-class Python {
-  restarts = 0;
-
-  /** It starts once `drawn` has settled, so as not to hold up the first plot. */
-  constructor(drawn) {
-    this.drawn = drawn;
-  }
-
-  start(words) {
-    say("starting", words);
-    this.isReady = false;
-    this.pulse = null;
-    const worker = (this.worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" }));
-    worker.onmessage = ({ data }) => worker === this.worker && this.hear(data);
-    worker.onerror = () => worker === this.worker && this.died();
-    this.line = this.drawn.then(() => worker.postMessage({ ...notebook, base: document.baseURI }));
-  }
-
-  hear({ news, content, pulse, ready, died, isTooOld }) {
-    this.heardAt = performance.now();
-    if (news) models.get(news.place).hear(news, content);
-    if (pulse) this.pulse = pulse;
-    if (died) this.died(isTooOld);
-    if (!ready) return;
-    this.isReady = true;
-    say("ready");
-    keepForOffline();
-  }
-
-  send(place, message, content) {
-    if (this.isDown) throw new Error("Python is not running.");
-    if (message.action === "ping") return void this.ping(place);
-    if (!this.worker) this.start(STARTING);
-    const { worker } = this;
-    this.heardAt = performance.now();
-    this.line = this.line.then(() => {
-      const before = this.ticket;
-      this.ticket = URL.createObjectURL(new Blob());
-      worker.postMessage({ place, message, content, ticket: this.ticket });
-      if (before) URL.revokeObjectURL(before);
-    });
-  }
-
-  /** A busy worker cannot answer, so the page does, as long as the worker is there. */
-  async ping(place) {
-    const { worker, pulse } = this;
-    const isThere = !pulse || (await fetch(pulse).then(() => true, () => false));
-    const isStuck = this.isReady && performance.now() - this.heardAt > LONGEST_SILENCE_MS;
-    if (worker === this.worker && (isStuck || !isThere)) this.died();
-    else models.get(place).hear({ message: { event: "pong" } });
-  }
-
-  died(isTooOld) {
-    this.worker.terminate();
-    this.worker = null;
-    this.restarts = performance.now() - this.diedAt < 60_000 ? this.restarts + 1 : 1;
-    this.diedAt = performance.now();
-    this.isDown = !this.isReady || this.restarts > MOST_RESTARTS;
-    if (this.isDown) say("down", isTooOld ? status.dataset.tooOld : this.isReady ? STOPPED : NOT_STARTED);
-    else this.start(RESTARTED);
-    const message = { event: this.isDown ? "stopped" : "restarted", isAgain: this.restarts > 1 };
-    for (const model of models.values()) model.hear({ message });
-  }
-}
-
-/** What a widget's script expects of its host. */
+/** What a widget's script expects of its host. Once its page is left, it says nothing. */
 class Model {
   listeners = [];
 
-  constructor(place, state) {
-    Object.assign(this, { place, state });
+  constructor(place, state, signal) {
+    Object.assign(this, { place, state, signal });
   }
 
   get(name) {
@@ -99,7 +29,7 @@ class Model {
   }
 
   send(message, _, buffers) {
-    python.send(this.place, message, buffers?.[0]);
+    if (!this.signal.aborted) python.send(this.place, message, buffers?.[0]);
   }
 
   hear({ message, trait, value }, content) {
@@ -109,44 +39,126 @@ class Model {
   }
 }
 
-/** Browsers allow this only over HTTPS, or on the machine itself. */
+/** Browsers allow this only over HTTPS, or on the machine itself. Without it, the site works as any other does. */
 async function keepForOffline() {
+  if (SITE.types || !navigator.serviceWorker || keepForOffline.hasBegun) return;
+  keepForOffline.hasBegun = true;
+  const address = new URL("offline.js", source.base);
   try {
-    await navigator.serviceWorker.register("offline.js", { updateViaCache: "none" });
+    await navigator.serviceWorker.register(address, { updateViaCache: "none" });
     await navigator.serviceWorker.ready;
     document.getElementById("offline").hidden = false;
   } catch {
-    // The site then works as any other does.
+    const type = await fetch(address).then(({ ok, headers }) => ok && headers.get("Content-Type"), () => "");
+    if (!type || /script/.test(type)) return;
+    document.getElementById("not-offline").textContent = `These pages cannot work offline, since the server sends offline.js as ${type}, and not as text/javascript.`;
   }
 }
 
-function loadPlotly(script) {
-  return new Promise((resolve, reject) => {
-    if (globalThis.Plotly) resolve(globalThis.Plotly);
-    script.addEventListener("load", () => resolve(globalThis.Plotly));
-    script.addEventListener("error", reject);
+async function loadPlotly() {
+  const script = Object.assign(document.createElement("script"), { src: await scriptAddress("plotly.js") });
+  await new Promise((onload, onerror) => document.head.append(Object.assign(script, { onload, onerror })));
+  return globalThis.Plotly;
+}
+
+function moduleOf(name) {
+  if (!scripts.has(name)) scripts.set(name, scriptAddress(name).then((address) => import(address)));
+  return scripts.get(name);
+}
+
+/** Begin to load a page's scripts. This returns its settings. */
+function load(page) {
+  const settings = JSON.parse(page.getElementById("settings").textContent);
+  if (settings.draws) globalThis.labtoolsPlotly ??= loadPlotly();
+  for (const { script } of Object.values(settings.widgets)) moduleOf(script);
+  return settings;
+}
+
+/** Draw the widgets of the page that is in the document. A page that one returns to brings its work back. */
+async function begin(isReturn) {
+  const { name, widgets, python: notebook } = load(document);
+  const leaving = new AbortController();
+  const { signal } = leaving;
+  const models = new Map(Object.entries(widgets).map(([place, { state }]) => [place, new Model(place, state, signal)]));
+  visit = { number: ++visits, name, address: location.href, models, leaving, python: notebook };
+  globalThis.labtoolsSite = { isReturn, signal, open: (page) => go(source.addressOf(page)), isFile: location.protocol === "file:" };
+  globalThis.labtoolsShared = 0;
+  const places = [...document.querySelectorAll("[data-place]")];
+  const modules = Promise.all(places.map((el) => moduleOf(widgets[el.dataset.place].script)));
+  python.open(visit, Promise.allSettled([modules, globalThis.labtoolsPlotly]).then(idle));
+  try {
+    const loaded = await modules;
+    for (const [i, el] of signal.aborted ? [] : places.entries()) {
+      el.replaceChildren();
+      signal.addEventListener("abort", loaded[i].default.render({ model: models.get(el.dataset.place), el }));
+    }
+    await globalThis.labtoolsPlotly;
+  } catch (error) {
+    notStarted(error);
+  }
+}
+
+/** The new page's style sheets, which take effect only with the page. */
+async function loadedSheets(page) {
+  const links = [...page.querySelectorAll("link[data-of-page]")].map((link) => Object.assign(document.importNode(link), { media: "not all" }));
+  await Promise.all(links.map((link) => new Promise((onload) => document.head.append(Object.assign(link, { onload, onerror: onload })))));
+  return links;
+}
+
+/** Show another page. Only a new address is added to the history; with Back, the browser has changed it. */
+async function show(url, { isNew = false, isReturn = false }) {
+  wanted = url;
+  const text = await source.page(source.pageAt(url) ?? "index.html").catch((error) => (SITE.types ? Promise.reject(error) : ""));
+  const page = new DOMParser().parseFromString(text, "text/html");
+  // The server may have a newer build by now, or ask to sign in.
+  if (page.body.dataset.build !== SITE.build) return isNew ? location.assign(url) : location.reload();
+  load(page);
+  await source.relink(page);
+  const links = await loadedSheets(page);
+  if (wanted !== url) return links.forEach((link) => link.remove());
+  const top = isNew ? 0 : history.state?.top;
+  if (isNew) history.pushState(null, "", url);
+  visit?.leaving.abort();
+  sheets().forEach((link) => (links.includes(link) ? link.removeAttribute("media") : link.remove()));
+  document.title = page.title;
+  const cells = document.getElementById("cells");
+  cells.replaceChildren(document.createRange().createContextualFragment(page.getElementById("cells").innerHTML));
+  cells.focus({ preventScroll: true });
+  scrollTo(0, top ?? 0);
+  await begin(isReturn);
+  if (top && wanted === url) requestAnimationFrame(() => scrollTo(0, top));
+  else if (location.hash) document.getElementById(decodeURIComponent(location.hash.slice(1)))?.scrollIntoView();
+}
+
+function go(url) {
+  if (wouldLose() && !confirm(LEAVING)) return;
+  history.replaceState({ top: scrollY }, "");
+  show(url, { isNew: true }).catch(notStarted);
+}
+
+function followLinks() {
+  addEventListener("click", (event) => {
+    const link = event.target.closest?.("a[href]:not([download], [target])");
+    if (!link || event.defaultPrevented || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+    const url = new URL(link.href);
+    const name = source.pageAt(url);
+    if (!name || (url.hash && name === visit.name)) return;
+    event.preventDefault();
+    go(url);
   });
+  addEventListener("popstate", () => {
+    if (source.pageAt(new URL(location)) === visit.name) return void (wanted = null);
+    if (wouldLose() && !confirm(LEAVING)) history.pushState(null, "", visit.address);
+    else show(new URL(location), { isReturn: true }).catch(notStarted);
+  });
+  addEventListener("scrollend", () => source.pageAt(new URL(location)) === visit?.name && history.replaceState({ top: scrollY }, ""));
+  addEventListener("beforeunload", (event) => wouldLose() && event.preventDefault());
 }
 
-async function draw() {
-  for (const el of document.querySelectorAll("[data-place]")) {
-    const { place } = el.dataset;
-    const script = await import(new URL(widgets[place].script, document.baseURI));
-    if (!models.has(place)) models.set(place, new Model(place, widgets[place].state));
-    el.replaceChildren();
-    script.default.render({ model: models.get(place), el });
-  }
-}
-
-const plotly = document.getElementById("plotly");
-if (plotly) globalThis.labtoolsPlotly = loadPlotly(plotly);
-const idle = () => new Promise((resolve) => (globalThis.requestIdleCallback ?? setTimeout)(resolve, { timeout: 500 }));
-const python = new Python(Promise.allSettled([globalThis.labtoolsPlotly]).then(idle));
-
-addEventListener("beforeunload", (event) => {
-  if ([...document.querySelectorAll(".lt-workbench")].some((root) => root.wouldLose())) event.preventDefault();
-});
+const isReturn = ["reload", "back_forward"].includes(performance.getEntriesByType("navigation")[0]?.type);
+globalThis.labtoolsSite = {}; // which a widget's script looks for as it is loaded
 if (document.body.dataset.python !== "down") {
-  await draw().catch(() => say("down", NOT_STARTED));
-  if (!python.worker) keepForOffline();
+  followLinks();
+  if (SITE.types) show(new URL(location), { isReturn }).catch(notStarted);
+  else begin(isReturn);
 }

@@ -1,11 +1,23 @@
-// Runs a notebook's Python. The first message says which, and the others are for its widgets.
-import { startWorker } from "./python.js";
+/* global startWorker, unpack */
+// Runs the notebooks' Python, one notebook at a time. It asks for nothing: the page sends it every part.
 
 const ASK_EVERY_MS = 25;
-const AT_THE_START = ["stdlib", "core", "labtools", "course"];
+const FIRST = ["core", "labtools"]; // the packages that Python starts with
 
-let python, ticket;
+const parts = new Map();
+const waiting = []; // calls into Python, which takes one at a time
+let python, visit, isBusy, isWanted;
+let ticket; // of the page's latest message that Python has been given
 let asked = 0;
+
+/** A promise of a part, which `arrive` fulfils. */
+function part(name) {
+  if (!parts.has(name)) {
+    let arrive;
+    parts.set(name, Object.assign(new Promise((resolve) => (arrive = resolve)), { arrive }));
+  }
+  return parts.get(name);
+}
 
 function die(error) {
   console.error(error);
@@ -13,95 +25,95 @@ function die(error) {
   postMessage({ died: true, isTooOld });
 }
 
-/** An exception in Python ends only its call. Anything else has left Python unusable. */
-async function call(work) {
+function isReadable(address) {
   try {
-    work(await python);
-  } catch (error) {
-    if (error.name === "PythonError" && !error.pyodide_fatal_error) console.error(error.message);
-    else die(error);
-  }
-}
-
-// Pyodide would take an error page for the file that it asked for.
-const usualFetch = fetch;
-globalThis.fetch = async (...request) => {
-  const response = await usualFetch(...request);
-  if (!response.ok) throw new Error(`${response.url}: ${response.status}`);
-  return response;
-};
-
-async function get(address) {
-  return new Uint8Array(await (await fetch(address)).arrayBuffer());
-}
-
-/** Without waiting, for Python in the midst of its work. It gives nothing if it fails. */
-function getNow(address) {
-  try {
-    const request = Object.assign(new XMLHttpRequest(), { responseType: "arraybuffer" });
+    const request = new XMLHttpRequest();
     request.open("GET", address, false);
     request.send();
-    return request.status === 200 ? new Uint8Array(request.response) : undefined;
+    return true;
   } catch {
-    return undefined;
+    return false;
   }
 }
 
 /**
- * A busy worker gets no messages, and shared memory needs special headers. So each message comes
- * with the address of a blob, which the page revokes when it sends the next.
+ * How Python learns, in the midst of long work, that the page has sent something newer.
+ *
+ * A busy worker gets no messages, and shared memory needs special headers. So each message comes with
+ * the address of a blob, which the page revokes when it sends the next. Opened from a disk, Chromium
+ * shares no blob with a worker. There Python is suspended for a moment, which lets messages in.
  */
-function isWanted() {
-  if (!ticket || performance.now() - asked < ASK_EVERY_MS) return false;
-  const isRevoked = !getNow(ticket);
-  asked = performance.now();
-  return isRevoked;
+function chooseSignal(probe) {
+  const canSuspend = "Suspending" in WebAssembly;
+  if (self.origin === "null" && canSuspend) {
+    const { port1, port2 } = new MessageChannel(); // quicker than a timer, which browsers slow down
+    const pause = () => new Promise((resolve) => ((port1.onmessage = resolve), port2.postMessage(null)));
+    return Object.assign(() => pause().then(() => waiting.some(({ isFromPage }) => isFromPage)), { suspends: true });
+  }
+  return isReadable(probe) ? () => Boolean(ticket) && !isReadable(ticket) : () => false;
 }
 
-// Pyodide needs the server to name the type of its WebAssembly, and on any failure waits for ever.
-const streaming = WebAssembly.instantiateStreaming;
-WebAssembly.instantiateStreaming = async (pending, imports) => {
-  try {
-    const response = await pending;
-    if (response.headers.get("Content-Type") === "application/wasm") return await streaming(response, imports);
-    return await WebAssembly.instantiate(await response.arrayBuffer(), imports);
-  } catch (error) {
+/** An exception in Python ends only its call. Anything else has left Python unusable. */
+async function work() {
+  if (isBusy) return;
+  isBusy = true;
+  const worker = await python;
+  while (waiting.length) {
+    const call = waiting.shift();
+    const method = worker[call.method];
+    ({ ticket = ticket, visit = visit } = call);
+    try {
+      await (isWanted.suspends ? method.callPromising(...call.with) : method(...call.with));
+    } catch (error) {
+      if (error.name !== "PythonError" || error.pyodide_fatal_error) return die(error);
+      console.error(error.message);
+    }
+  }
+  isBusy = false;
+}
+
+function enqueue(call) {
+  waiting.push(call);
+  work();
+}
+
+// Pyodide fetches its own two files, and on any failure of its WebAssembly would wait for ever.
+globalThis.fetch = async (address) => new Response(await part(String(address).split("/").at(-1)));
+WebAssembly.instantiateStreaming = async (response, imports) =>
+  WebAssembly.instantiate(await (await response).arrayBuffer(), imports).catch((error) => {
     die(error);
     throw error;
-  }
-};
+  });
 
-async function start({ base, pyodide: runtime, parts, modules, notebook, withoutLast }) {
-  const address = (name) => new URL(parts[name], base).href;
-  const indexURL = new URL(runtime, base).href;
-  const loaded = new Map();
+async function start({ packages, lock, probe }) {
+  isWanted = chooseSignal(probe);
+  const load = async (name) => import(URL.createObjectURL(new Blob([await part(name)], { type: "text/javascript" })));
+  const [{ loadPyodide }, runtime] = await Promise.all(["pyodide.js", "pyodide.asm.js"].map(load));
+  const places = { indexURL: "parts:/", stdLibURL: "parts:/stdlib", lockFileContents: lock };
+  const pyodide = await loadPyodide({ ...places, createPyodideModule: runtime.default });
+  postMessage({ step: 1 });
   const script = {
-    post: (news, content) => postMessage({ news: JSON.parse(news), content: content?.toJs() }),
-    later: (seconds, number) => void setTimeout(() => call((worker) => worker.wake(number)), 1000 * seconds),
-    fetch: (name) => loaded.get(name) ?? getNow(address(name)),
-    isWanted,
+    post: (news, content) => postMessage({ visit, news: JSON.parse(news), content: content?.toJs() }),
+    later: (seconds, number) => void setTimeout(() => enqueue({ method: "wake", with: [number] }), 1000 * seconds),
+    isWanted() {
+      if (performance.now() - asked < ASK_EVERY_MS) return false;
+      asked = performance.now();
+      return isWanted();
+    },
   };
-  const load = async () => {
-    const [{ loadPyodide }, wasm] = await Promise.all(["pyodide.js", "pyodide.asm.js"].map((name) => import(indexURL + name)));
-    return loadPyodide({ indexURL, stdLibURL: address("stdlib"), createPyodideModule: wasm.default });
-  };
-  const [pyodide, ...archives] = await Promise.all([load(), ...AT_THE_START.slice(1).map((name) => get(address(name)))]);
-  const worker = startWorker(pyodide, archives, script, modules);
-  worker.run(notebook, JSON.stringify(withoutLast));
-  // The rest is fetched now, since by its first use the network or this build may have gone.
-  for (const name of Object.keys(parts).filter((name) => !AT_THE_START.includes(name))) {
-    get(address(name)).then((content) => loaded.set(name, content), console.error);
-  }
-  postMessage({ ready: true });
+  for (const name of FIRST) unpack(pyodide, await part(name));
+  const worker = startWorker(pyodide, await part("course"), script);
+  postMessage({ step: 2 });
+  for (const name of packages.filter((each) => !FIRST.includes(each))) unpack(pyodide, await part(name));
+  const plotly = await part("plotly.js");
+  script.fetch = () => plotly;
+  parts.clear();
   return worker;
 }
 
 onmessage = ({ data }) => {
-  if (python) {
-    ticket = data.ticket;
-    call((worker) => worker.hear(data.place, JSON.stringify(data.message), data.content));
-  } else {
-    postMessage({ pulse: URL.createObjectURL(new Blob()) }); // which is revoked when this worker ends
-    python = start(data).catch((error) => new Promise(() => die(error)));
-  }
+  if (data.part) return part(data.part).arrive(data.bytes);
+  if (python) return enqueue({ ...data, isFromPage: true });
+  if (self.origin !== "null") postMessage({ pulse: URL.createObjectURL(new Blob()) }); // which is revoked when this worker ends
+  python = start(data).catch((error) => new Promise(() => die(error)));
 };

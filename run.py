@@ -4,12 +4,18 @@ python run.py                   open the dashboards
 python run.py lab               open JupyterLab
 python run.py site course.html  write the course as one file to double-click
 python run.py site DIR          write the course as a web site; add --try to see it
+python run.py run STUDY         evaluate a study file, and print its result and budget
+python run.py answers NUMBER    print the answers to the exercises for a student number
+python run.py quiz              write the exercises as questions for Moodle
+python run.py validate          check the published values on this computer
 python run.py reference         write the reference of functions and keys, in build/reference
 python run.py test              run the tests
 python run.py test --quick      run the quick ones, which need no browser and no kernel
 python run.py lowest            run them with the lowest versions that pyproject.toml allows
+python run.py --version         print the version
 
 Further arguments are passed on, as in: python run.py --port 9000
+To see the options of a command, add --help, as in: python run.py serve --help
 """
 
 import hashlib
@@ -22,6 +28,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 LABTOOLS_COMMANDS = ("serve", "lab", "site", "run", "answers", "quiz", "validate")
+PASSED_ON = (*LABTOOLS_COMMANDS, "--version")
+OWN_COMMANDS = ("reference", "test", "lowest")
 REFERENCE = ("sphinx", "--quiet", "--fail-on-warning", "--fresh-env", "docs/reference")
 EXTRAS = {"site": "site", "reference": "docs", "test": "test"}  # of pyproject.toml
 # A notebook's cells, and a file's tests, stay with one worker.
@@ -120,10 +128,13 @@ def start(python: Path, command: list[str]) -> int:
 def main(arguments: list[str]) -> int:
     if sys.version_info[:2] < (3, 11):  # noqa: UP036 (this is the one file an old Python meets)
         sys.exit("Metrology Workbooks needs Python 3.11 or newer. Install it, and run this again.")
-    if not arguments or arguments[0].startswith("-"):
+    if arguments[:1] in (["--help"], ["-h"]):
+        print(__doc__)
+        return 0
+    if not arguments or (arguments[0].startswith("-") and arguments[0] not in PASSED_ON):
         arguments = ["serve", *arguments]
     command, *options = arguments
-    if command not in (*LABTOOLS_COMMANDS, "reference", "test", "lowest"):
+    if command not in (*PASSED_ON, *OWN_COMMANDS):
         sys.exit(__doc__)
     if command == "lowest":
         python = install_lowest()
@@ -131,7 +142,7 @@ def main(arguments: list[str]) -> int:
         python = PYTHON
         if not has(extra := EXTRAS.get(command, "base")):
             install(extra)
-    if command in LABTOOLS_COMMANDS:
+    if command in PASSED_ON:
         return start(python, ["labtools", *arguments])
     os.chdir(ROOT)
     if command == "reference":

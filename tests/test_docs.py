@@ -12,10 +12,15 @@ import sys
 import pytest
 
 import labtools
+import run as launcher
+from labtools import cli
 from labtools.study import files as studies
 from tests.helpers import ROOT, command
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SHELLS = ("", "sh", "bash", "shell", "console", "text", "bat", "powershell")
+ENDS_QUICKLY = "run|answers|quiz|validate"
 
 
 def blocks(language, pages=PAGES):
@@ -39,14 +44,80 @@ def test_every_public_name_is_described():
 @pytest.mark.parametrize("text", blocks("toml"), ids=lambda text: text.split('"')[1])
 def test_the_studies(text):
     evaluation = studies.loads(text.encode(), "docs.toml").evaluate()
-    assert evaluation.result.conformity and not evaluation.warnings
+    assert not evaluation.warnings
+    assert evaluation.result.conformity or evaluation.study.method == "comparison"  # has no limits
 
 
-@pytest.mark.parametrize("line", re.findall(r"^labtools (.*)", "".join(blocks("sh")), re.MULTILINE))
+@pytest.mark.parametrize(
+    "line",
+    re.findall(rf"^python run\.py ((?:{ENDS_QUICKLY})\b.*)", "".join(blocks("sh")), re.MULTILINE),
+)
 def test_the_commands(line, tmp_path):
     shutil.copytree(ROOT / "data", tmp_path / "data")
-    run = command(*shlex.split(line), cwd=tmp_path)
+    run = command(*shlex.split(line, comments=True), cwd=tmp_path)
     assert (run.returncode, run.stderr) == (0, "")
+
+
+def commands_that_cannot_work(text):
+    """`labtools` is on the PATH only after a pip install, which must be in the same section."""
+    known = (*launcher.LABTOOLS_COMMANDS, *launcher.OWN_COMMANDS)
+    names = re.findall(r"python3? run\.py ([a-z][\w-]*)", text)
+    found = [f"python run.py {name}" for name in names if name not in known]
+    language, is_installed = None, False
+    for line in map(str.strip, text.splitlines()):
+        if line.startswith("```"):
+            language = line[3:] if language is None else None
+        elif language is None and line.startswith("#"):
+            is_installed = False
+        elif "pip install" in line:
+            is_installed = True
+        elif language in SHELLS and not is_installed and re.match(r"([$>] )?labtools( |$)", line):
+            found.append(line)
+    return found
+
+
+@pytest.mark.parametrize("page", MANUAL, ids=lambda page: page.name)
+def test_the_commands_work_without_a_pip_install(page):
+    assert commands_that_cannot_work(page.read_text("utf-8")) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("```sh\nlabtools run a.toml\n```", ["labtools run a.toml"]),
+        ("```text\n$ labtools serve\n```", ["$ labtools serve"]),
+        ("```sh\npip install .\n# then\nlabtools serve\n```", []),
+        ("`pip install .`\n## Next\n```sh\nlabtools serve\n```", ["labtools serve"]),
+        ("```sh\npython run.py build\n```", ["python run.py build"]),
+        ("```sh\npython run.py --port 9000\npython run.py test  # all\n```", []),
+    ],
+)
+def test_a_command_that_cannot_work_is_found(text, expected):
+    assert commands_that_cannot_work(text) == expected
+
+
+def test_run_py_has_every_command_and_lists_it(capsys, monkeypatch):
+    names = {each.callback.__name__ for each in cli.app.registered_commands}
+    assert set(launcher.LABTOOLS_COMMANDS) == names
+    monkeypatch.setattr(launcher, "has", lambda _: pytest.fail("--help needs no install"))
+    assert launcher.main(["--help"]) == 0
+    listed = re.findall(r"python run\.py (\w+)", capsys.readouterr().out)
+    assert {*names, *launcher.OWN_COMMANDS} <= set(listed)
+
+
+@pytest.mark.parametrize(
+    ("given", "passed"),
+    [
+        ([], ["serve"]),
+        (["--port", "9000"], ["serve", "--port", "9000"]),
+        (["--version"], ["--version"]),
+        *(([name, "--help"], [name, "--help"]) for name in launcher.LABTOOLS_COMMANDS),
+    ],
+)
+def test_run_py_passes_its_arguments_on(given, passed, monkeypatch):
+    monkeypatch.setattr(launcher, "has", lambda _: True)
+    monkeypatch.setattr(launcher, "start", lambda _, line: line)
+    assert launcher.main(given) == ["labtools", *passed]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

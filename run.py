@@ -143,6 +143,7 @@ def main(arguments: list[str]) -> int:
         if not has(extra := EXTRAS.get(command, "base")):
             install(extra)
     if command in PASSED_ON:
+        os.environ["LABTOOLS_COMMAND"] = "python run.py"  # for --help
         return start(python, ["labtools", *arguments])
     os.chdir(ROOT)
     if command == "reference":

@@ -45,7 +45,7 @@ def _system_fault(error: OSError) -> str:
     if error.filename:
         return f"{error.filename} cannot be used ({error.strerror}). Check it, or give another."
     if error.errno in (errno.ENOSPC, errno.EFBIG):
-        return f"The output cannot be written ({error.strerror}). Make room, or send it elsewhere."
+        return f"The output cannot be written ({error.strerror}). Free space, or send it elsewhere."
     return f"The system has stopped the command ({error.strerror or error})."
 
 
@@ -158,7 +158,7 @@ def _write_documents(
 def run(
     studies: Annotated[list[Path], typer.Argument(help="Study files, or HTML reports.")],
     readings: Annotated[Path | None, typer.Option(help="A table to replace the study's.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="Which sheet holds the table.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="Which sheet has the table.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     report: Annotated[list[Path] | None, typer.Option(help="Write FILE.html or FILE.xlsx.")] = None,
     whole: Annotated[bool, typer.Option("--all", help="Print every budget.")] = False,
@@ -166,7 +166,7 @@ def run(
         list[Path] | None, typer.Option(help="Write FILE.html or FILE.xml.")
     ] = None,
 ) -> None:
-    """Evaluate a study, and print its result and budget. Several get a line each."""
+    """Evaluate a study, and print its result and budget. For several, print one line each."""
     from labtools.documents import terminal
 
     with _refusals():
@@ -174,7 +174,7 @@ def run(
             raise InputError(f"That is over {MAX_STUDIES:,} studies. Run them in parts.")
         if len(studies) > 1 and (report or certificate):
             kind = "report" if report else "certificate"
-            raise InputError(f"A {kind} is of one study. Run each with a --{kind} of its own.")
+            raise InputError(f"A {kind} is for one study. Run each with a --{kind} of its own.")
         if len(studies) > 1:
             _run_several(studies, readings, sheet, as_json, whole)
         whole = whole or not sys.stdout.isatty()
@@ -243,7 +243,7 @@ def site(
         bool, typer.Option("--with-file", help="Let the site offer the one file for download.")
     ] = False,
     nearest: Annotated[
-        bool, typer.Option("--nearest", help="If a pinned package is gone, take the nearest.")
+        bool, typer.Option("--nearest", help="Replace a withdrawn package by its next version.")
     ] = False,
     try_it: Annotated[bool, typer.Option("--try", help="Then open it in a browser.")] = False,
     port: Port = None,
@@ -278,13 +278,16 @@ def quiz(
     seed: Annotated[str, typer.Option(help="A word of your own, which decides the figures.")],
     workbook: Annotated[str | None, typer.Option(help="Only the workbook of this name.")] = None,
     output: Annotated[Path | None, typer.Option(help="Write this file instead.")] = None,
+    decimal_mark: Annotated[
+        str, typer.Option(help="What students are to type: point, or comma.")
+    ] = "point",
 ) -> None:
     """Print the exercises as questions for Moodle, in its XML."""
     from labtools.course import moodle
 
     with _refusals():
-        with progress.shown():
-            text = moodle.quiz(variants, seed, workbook, _print_error)
+        with progress.shown(also_in_logs=True):
+            text = moodle.quiz(variants, seed, workbook, _print_error, decimal_mark)
         if output:
             disk.write_whole(output, text.encode())
         else:
@@ -296,7 +299,7 @@ def validate(
     cases: Annotated[Path | None, typer.Argument(help="A folder of your reference cases.")] = None,
     report: Annotated[Path | None, typer.Option(help="Write FILE.html, to print and sign.")] = None,
 ) -> None:
-    """Check the published figures and your own on this computer. Fails if one has moved."""
+    """Check the published figures and your own on this computer. Fails if one has changed."""
     from labtools.published import reference_cases
     from labtools.published.record import ValidationRecord
 

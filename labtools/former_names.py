@@ -24,6 +24,22 @@ from labtools.study.workbook import ModuleName, Part, T, Workbook, is_method, re
 _FORMER = tomllib.loads((PACKAGE / "former_names.toml").read_text("utf-8"))
 MODULES: dict[str, str] = _FORMER["modules"]
 NAMES: dict[str, dict[str, str]] = _FORMER["names"]
+PLOTS: dict[str, str] = _FORMER["plots"]
+
+
+class PlotsByTitle(dict[str, Any]):
+    """Figures by their titles. A former title finds its figure too."""
+
+    def __missing__(self, title: str) -> Any:
+        if title not in self:
+            raise KeyError(title)
+        return self[PLOTS[title]]
+
+    def __contains__(self, title: object) -> bool:
+        return super().__contains__(PLOTS.get(str(title), title))
+
+    def get(self, title: str, default: Any = None) -> Any:
+        return super().get(PLOTS.get(title, title), default)
 
 
 def _imported(module: str) -> ModuleType:

@@ -26,7 +26,7 @@ def thermal_error(
     alpha, alpha_difference : float or array
         Mean expansion coefficient ᾱ of the two blocks, and its difference δα between them, in 1/K.
     deviation, difference : float or array
-        Mean temperature less 20 °C, Δt, and the difference δt between the blocks, in K.
+        Mean temperature minus 20 °C, Δt, and the difference δt between the blocks, in K.
 
     Returns
     -------
@@ -54,7 +54,7 @@ def calibrated_length(
         Length lₑ of the reference block, in nm. If it is given as a deviation from the nominal
         length, then so is the result.
     difference : float or array
-        Measured difference δl, the block under test less the reference, in nm.
+        Measured difference δl, the block under test minus the reference, in nm.
     thermal : float or array
         The `thermal_error`, in nm.
     off_centre, drift : float or array

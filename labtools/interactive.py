@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from labtools.base.errors import InputError
 from labtools.base.paths import Data
 from labtools.base.version import FORMAT
+from labtools.former_names import PlotsByTitle
 from labtools.study.core import NOTEBOOK_DISPLAY, Evaluation, Study
 from labtools.study.workbook import study_class
 
@@ -46,7 +47,7 @@ def plots(evaluation: Evaluation) -> dict[str, "go.Figure"]:
         raise InputError("plots takes an evaluation. Make one with study.evaluate().")
     from labtools.widgets import display  # slow to import, and seldom needed
 
-    return display.plots(evaluation)
+    return PlotsByTitle(display.plots(evaluation))
 
 
 def _as_html(evaluation: Evaluation) -> str:

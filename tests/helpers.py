@@ -15,8 +15,8 @@ from labtools.study.workbook import workbooks_with
 from labtools.tables.reader import parse_table
 
 ROOT = Path(__file__).parent.parent
-WORKBOOKS = [path.stem for path in sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))[1:]]
-WORKBENCHES = [name for name in WORKBOOKS if name[3:] not in ("primer", "risk")]  # not lessons
+WORKBOOKS = [path.stem for path in sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))[1:-1]]
+WORKBENCHES = [name for name in WORKBOOKS if not name.endswith(("measurement", "primer", "risk"))]
 METHODS = tuple(workbooks_with("study"))
 EXAMPLES = [(method, name) for method in METHODS for name in labtools.examples(method)]
 

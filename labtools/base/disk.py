@@ -15,13 +15,13 @@ from labtools.base.errors import InputError
 
 _ADVICE = {
     errno.ENAMETOOLONG: "Give it a shorter name.",
-    errno.ENOSPC: "Make room on the disk, or choose another.",
+    errno.ENOSPC: "Free some space on the disk, or choose another.",
 }
 
 
 def as_path(given: object) -> Path:
     if not isinstance(given, str | os.PathLike):
-        problem = f"a {type(given).__name__} is no path. Give a file's name here; a table in "
+        problem = f"a {type(given).__name__} is not a path. Give a file's name here; a table in "
         raise InputError(problem + "memory goes to new_study or replace, as readings.")
     return Path(given)
 

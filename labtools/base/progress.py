@@ -24,8 +24,11 @@ def watching(watcher: Watcher) -> Iterator[None]:
 
 
 @contextmanager
-def shown() -> Iterator[None]:
-    """Print how far work is once it has taken a second, on a terminal or in a notebook."""
+def shown(*, also_in_logs: bool = False) -> Iterator[None]:
+    """Print how far work is once it has taken a second, on a terminal or in a notebook.
+
+    With `also_in_logs`, anything else that takes the output gets a line every five seconds.
+    """
     in_notebook = type(sys.stdout).__module__.startswith("ipykernel")
     stream, due, width = sys.stdout if in_notebook else sys.stderr, time.monotonic() + 1, 0
 
@@ -34,6 +37,9 @@ def shown() -> Iterator[None]:
         if (in_notebook or stream.isatty()) and time.monotonic() > due:
             due, width = time.monotonic() + 0.2, 50
             print(f"\r{task}: {fraction:.0%}".ljust(width), end="", file=stream, flush=True)
+        elif also_in_logs and time.monotonic() > due + 4:
+            due = time.monotonic() + 1
+            print(f"{task}: {fraction:.0%}", file=stream, flush=True)
 
     try:
         with watching(_watcher.get() or watch):

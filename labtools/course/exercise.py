@@ -1,6 +1,7 @@
 """What an exercise is, and how a student number decides its figures."""
 
 import hashlib
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -130,3 +131,15 @@ def solve(function: Callable[[float], float], target: float, low: float, high: f
     rising = function(high) > function(low)
     ends = bisect(lambda x: (function(float(x)) < target) == rising, low, high, 20)
     return float(sum(ends) / 2)
+
+
+def tolerance_of_rounding(
+    expanded: Callable[[float], float], target: float, answer: float
+) -> float:
+    """A tolerance that accepts every answer at which the result line shows the target as its U.
+
+    That line has two digits of U, and `expanded` gives U for an answer.
+    """
+    half_digit = 10 ** math.floor(math.log10(target)) / 20
+    slope = (expanded(1.01 * answer) - expanded(answer)) / 0.01  # of U, for a relative change
+    return max(0.02, math.ceil(115 * half_digit / abs(slope)) / 100)  # 15 % more for curvature

@@ -10,12 +10,17 @@ from xml.etree.ElementTree import Element, SubElement
 from labtools.base import progress
 from labtools.base.errors import InputError, join_names
 from labtools.base.numbers import format_number, parse_number
-from labtools.course import exercises_of, titles
+from labtools.course import all_exercises, titles
 from labtools.course.exercise import Dice, Exercise, Task, pose
 from labtools.study.examples import examples
 
 MAX_VARIANTS = 200
 LONGEST_SEED = 200
+# Moodle may take the other mark for a separator of thousands, and read 16,3 as 163.
+DECIMAL_MARKS = {
+    "point": "Type a decimal point, as in 16.3, and no comma.",
+    "comma": "Type a decimal comma, as in 16,3, and no point.",
+}
 _MAX_MISSES = 25  # draws in a row that give nothing new, after which there is taken to be no more
 
 
@@ -32,7 +37,9 @@ def variants(exercise: Exercise, count: int, seed: str) -> list[Task]:
         if len(found) == count or misses == _MAX_MISSES:
             break
         # A student number has no spaces, so none can lead to these dice.
-        task = exercise(Dice(f"{exercise.__name__} quiz {draw} {seed}"))
+        with progress.watching(lambda *_: None):  # one evaluation's progress is of no interest
+            task = exercise(Dice(f"{exercise.__name__} quiz {draw} {seed}"))
+        progress.report("Variants", len(found) / count)
         is_new = task.question not in seen and _is_fair(task)
         seen.add(task.question)
         found, misses = ([*found, task], 0) if is_new else (found, misses + 1)
@@ -60,7 +67,7 @@ def _answers(task: Task) -> Iterator[tuple[float | None, float, int, str]]:
     yield None, 0, 0, task.hint
 
 
-def _question(task: Task, name: str, workbook: str) -> Element:
+def _question(task: Task, name: str, workbook: str, decimal_mark: str) -> Element:
     question = Element("question", type="numerical")
     _text(question, "name", name)
     setting = f"This is for the workbook “{titles()[workbook]}” of Metrology Workbooks"
@@ -69,7 +76,9 @@ def _question(task: Task, name: str, workbook: str) -> Element:
     if task.start:
         setting += f". If you use the page, start from “{examples(workbook)[task.start.example]}”"
     asked = "Enter the number alone" + (f", in {task.unit}" if task.unit else "")
-    asked += f". It may be off by {format_number(100 * task.tolerance)} %."
+    asked += (
+        f". It may be off by {format_number(100 * task.tolerance)} %. {DECIMAL_MARKS[decimal_mark]}"
+    )
     _paragraphs(question, "questiontext", f"{setting}.", task.given, task.question, asked)
     _paragraphs(question, "generalfeedback", task.solution)
     SubElement(question, "defaultgrade").text = "1"
@@ -89,24 +98,34 @@ def _category(*names: str) -> Element:
     return question
 
 
-def quiz(count: int, seed: str, workbook: str | None, warn: Callable[[str], object]) -> str:
+def quiz(
+    count: int,
+    seed: str,
+    workbook: str | None,
+    warn: Callable[[str], object],
+    decimal_mark: str = "point",
+) -> str:
     """The XML, with `count` questions for each exercise of one workbook or of all."""
     if not 1 <= count <= MAX_VARIANTS:
         raise InputError(f"give a number from 1 to {MAX_VARIANTS}.", "--variants")
     if not seed.strip() or len(seed) > LONGEST_SEED:
         raise InputError(f"give a word of your own, of up to {LONGEST_SEED} characters.", "--seed")
+    if decimal_mark not in DECIMAL_MARKS:
+        raise InputError("give point or comma, as your Moodle's language has it.", "--decimal-mark")
     chosen = [workbook] if workbook else [*titles()]
-    every = [(name, *each) for name in chosen for each in enumerate(exercises_of(name), 1)]
+    every = [(name, *each) for name in chosen for each in enumerate(all_exercises(name), 1)]
     root, scarce = Element("quiz"), []
-    for name, number, exercise in progress.steps("Exercises", every):
-        tasks, title = variants(exercise, count, seed), titles()[name]
+    for done, (name, number, exercise) in enumerate(every):
+        with progress.part("Writing the questions", done, len(every)):
+            tasks, title = variants(exercise, count, seed), titles()[name]
         if not tasks:
             raise InputError(f"Exercise {number} of {name} has no other figures than the page's.")
         scarce += [f"{name} {number} ({len(tasks)})"] if len(tasks) < count else []
-        place = f"{[*titles()].index(name) + 1:02} {title}"
+        place = f"{[*titles()].index(name):02} {title}"  # the course begins with lesson 0
         root.append(_category(place, f"{number} {tasks[0].title}"))
         for variant, task in zip(range(1, count + 1), itertools.cycle(tasks), strict=False):
-            root.append(_question(task, f"{title} {number}, variant {variant:03}", name))
+            label = f"{title} {number}, variant {variant:03}"
+            root.append(_question(task, label, name, decimal_mark))
     if scarce:
         names = join_names(scarce, 50)
         warn(f"Fewer than {count} sets of figures were found, so some repeat: {names}.")

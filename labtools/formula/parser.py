@@ -126,7 +126,7 @@ class _Parser:
         elif token.text == "=":
             problem = "give only what follows the equals sign."
         else:
-            problem = f"{quoted(token.text)} cannot stand here. Use numbers, names and + - * / ^."
+            problem = f"{quoted(token.text)} cannot be used here. Use numbers, names and + - * / ^."
         return self.fault(problem, token)
 
     def sum(self, depth: int) -> Node:
@@ -210,7 +210,7 @@ class _Parser:
             if name.text == "LOG":
                 hint = "A spreadsheet's LOG is log10 here."
             raise self.fault(
-                f"{quoted(name.text)} is no function; to multiply, write *. {hint}", name
+                f"{quoted(name.text)} is not a function; to multiply, write *. {hint}", name
             )
         arguments = [self.sum(depth + 1)]
         while self.takes(","):

@@ -89,7 +89,7 @@ def _number_or_text(given: Any) -> float | str:
         return given
     if isinstance(given, bool) or not isinstance(given, int | float) or not 0 <= given <= MAGNITUDE:
         raise InputError(
-            f"{quoted(given)} is no uncertainty. Enter a number from 0 up, such as 0.25, "
+            f"{quoted(given)} is not an uncertainty. Enter a number from 0 up, such as 0.25, "
             '"25 nm" or "0.1 %".'
         )
     return float(given)
@@ -132,7 +132,7 @@ def _terms_of(text: str) -> list[_Term]:
         match = _TERM.fullmatch(term)
         if not match or (number := parse_number(match[1])) is None or number < 0:
             where = f", in {quoted(text)}," if term != text.strip() else ""
-            raise InputError(f"{quoted(term)}{where} is no uncertainty. {_EXAMPLES}")
+            raise InputError(f"{quoted(term)}{where} is not an uncertainty. {_EXAMPLES}")
         power = int(match[2].translate(FROM_SUPERSCRIPT)) if match[2] else 0
         terms.append((match[1], number * 10.0**power, match[3]))
     return terms
@@ -259,7 +259,7 @@ def _term(number: float, rest: str, scale: InstrumentRange, *, is_alone: bool) -
         )
         other = Respelling("It is of the value", re.escape(rest) + _END, f"{rest} of reading")
         doubt = SpellingMessage.about("share-as-amount", text, other)
-        doubt.statement = f"{rest} is an amount in {scale.unit}, and no share of the value."
+        doubt.statement = f"{rest} is an amount in {scale.unit}, and not a share of the value."
         return AccuracySpec(number * given.size_in(own), 0, (doubt,))
     if own.dimension and _is_ratio(rest, given):  # as in 8 µV/V
         return AccuracySpec(0, number * given.factor, given.warnings)
@@ -288,5 +288,5 @@ def _is_ratio(text: str, unit: Unit) -> bool:
 def _fraction(text: str) -> float:
     unit = parse_unit(text.lower() if text.lower() in _FRACTIONS else text)
     if text and not (_is_fraction(unit) or _is_ratio(text, unit)):
-        raise InputError(f"{quoted(text)} is no share. Write it like %, ppm or µV/V.")
+        raise InputError(f"{quoted(text)} is not a share. Write it like %, ppm or µV/V.")
     return unit.factor

@@ -183,7 +183,7 @@ class _Given(Section):
         if {"readings", "column"} & set(self.ways):
             for name in ("value", "dof", "distribution"):
                 if getattr(self, name) is not None:
-                    raise InputError(f"the readings settle the {name}. Remove it.", name)
+                    raise InputError(f"the readings determine the {name}. Remove it.", name)
         if self.distribution == "t" and not (self.dof or 0) > 2:
             problem = "a t distribution has a standard deviation only above 2 degrees of freedom."
             raise InputError(f"{problem} Enter more, or choose normal.", "dof")

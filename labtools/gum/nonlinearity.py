@@ -101,7 +101,7 @@ def nonlinearity_warnings(
         yield Message(
             "correlated-finite-dof",
             "Correlated inputs have finite degrees of freedom, where the Welch–Satterthwaite "
-            "formula does not hold. Compare k with Monte Carlo.",
+            "formula is not valid. Compare k with Monte Carlo.",
         )
 
 

@@ -126,7 +126,7 @@ class Problem:
             matrix[index[a], index[b]] = matrix[index[b], index[a]] = r
         if self.correlations and np.linalg.eigvalsh(matrix)[0] < -1e-9:
             raise InputError(
-                "these correlation coefficients cannot all hold together (their matrix is not "
+                "these correlation coefficients cannot all be true together (their matrix is not "
                 "positive semi-definite). Check their signs, and look for a missing pair.",
                 "correlations",
             )

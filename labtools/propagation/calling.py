@@ -162,7 +162,9 @@ def _keys(returned: Any) -> list[Any] | None:
 def _positional(function: Callable[..., Any], names: Mapping[str, float]) -> list[str]:
     """The inputs that cannot be passed by name, as to `math.sqrt` or `np.hypot`."""
     if not callable(function):
-        raise InputError(f"{quoted(function)} is no function. Give one of the inputs.", "function")
+        raise InputError(
+            f"{quoted(function)} is not a function. Give one of the inputs.", "function"
+        )
     try:
         signature = inspect.signature(function)
     except ValueError:

@@ -126,8 +126,8 @@ def chained(own: Problem, earlier: Mapping[str, Result]) -> tuple[Problem, list[
         sets |= {q.serial: known[q.data_set] for q in members}
     if earlier and (len(found) > MAX_INPUTS or len(steps) >= MAX_STEPS):
         raise InputError(
-            f"the earlier results rest on more than {MAX_INPUTS:,} inputs or steps. Give one that "
-            "shares nothing with the others by its value and standard uncertainty.",
+            f"the earlier results depend on more than {MAX_INPUTS:,} inputs or steps. Give one "
+            "that shares nothing with the others by its value and standard uncertainty.",
             "inputs",
         )
     arguments = {quantity.name: (quantity.serial, -1) for quantity in own.inputs}

@@ -200,7 +200,7 @@ def _as_keys(given: Any) -> Any:
     if isinstance(given, Evaluation):
         raise InputError("this is a whole evaluation. Give one of its results, such as .result.")
     if given is None:
-        raise InputError("None is no input. Give a number, or leave the input out.")
+        raise InputError("None is not an input. Give a number, or leave the input out.")
     if isinstance(given, list | tuple):
         raise InputError(
             'a list could mean several things. Write {"readings": […]}, or '
@@ -216,7 +216,7 @@ def _outputs(call: FunctionModel, given: Data) -> list[FunctionOutput]:
     if isinstance(name, list | tuple):
         names = _for_each("name", name, names)
     elif not isinstance(name, str | int):
-        raise InputError(f"{quoted(name)} is no name. Give text, or a list of texts.", "name")
+        raise InputError(f"{quoted(name)} is not a name. Give text, or a list of texts.", "name")
     columns = {"name": names} | {
         option: _for_each(option, value, names) for option, value in given.items()
     }

@@ -10,7 +10,7 @@ __all__ = ["Comparison", "MovedError", "Row", "against_the_paper", "validation_p
 
 _OPENING = """# Validation
 
-Every published figure beside ours. `labtools validate` checks them on your computer, for a
+Every published figure beside ours. `python run.py validate` checks them on your computer, for a
 [validation record](validation-record.md). The same tables stand under "Against the paper" in the
 notebooks.
 """

@@ -154,7 +154,7 @@ def check_count(count: int) -> None:
 
 def files_in(folder: Path) -> list[Path]:
     if not folder.is_dir():
-        raise InputError(f"{folder} is no folder. Give the one that has your reference cases.")
+        raise InputError(f"{folder} is not a folder. Give the one that has your reference cases.")
     endings = (".toml", ".toml.txt")  # Notepad may add the second
     paths = sorted(path for path in folder.iterdir() if path.name.lower().endswith(endings))
     check_count(len(paths))

@@ -22,6 +22,7 @@ from labtools.base.resources import packed_plotly, shipped
 from labtools.serving import handlers, machine
 from labtools.serving.kernels import PageKernels
 from labtools.serving.launch import EXTENSIONS, check_front_page, free_port, use_own_jupyter_data
+from labtools.serving.site.cells import served_cells
 
 _KEPT_ROUTES = (
     "/api/kernels/",
@@ -34,6 +35,10 @@ _KEPT_ROUTES = (
 )
 
 
+def _leave_out_jupyterlab_cells(handler: object, notebook: Any, cwd: str) -> None:
+    notebook.cells = served_cells(notebook)
+
+
 def _config(folder: Path, token: str, max_pages: int, idle_minutes: float) -> Config:
     idle = max(1, round(60 * idle_minutes))
     culling = {"cull_idle_timeout": idle, "cull_interval": min(idle, 15), "cull_connected": True}
@@ -43,6 +48,7 @@ def _config(folder: Path, token: str, max_pages: int, idle_minutes: float) -> Co
             template="workbooks",
             allow_template_override="NO",
             progressive_rendering=True,  # so that the lesson does not hold up the workbench
+            prelaunch_hook=_leave_out_jupyterlab_cells,
             extension_allowlist=EXTENSIONS,
             multi_kernel_manager_class=PageKernels,
         ),

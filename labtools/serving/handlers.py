@@ -52,11 +52,14 @@ class Dashboard(Notice, TornadoVoilaHandler):  # type: ignore[misc]
         elif kernels.is_full:
             self.set_header("Retry-After", "15")
             text = (
-                "As many pages are open as this machine can hold. Please close any workbook tabs "
+                "This server cannot open any more pages. Please close any workbook tabs "
                 "that you do not need. This page tries again by itself."
             )
             self.notice(
-                503, "The room is full just now", text, '<meta http-equiv="refresh" content="15">'
+                503,
+                "The server is full at the moment",
+                text,
+                '<meta http-equiv="refresh" content="15">',
             )
         else:
             await self._render(path, kernels)

@@ -24,7 +24,9 @@ EXTENSIONS = [
 
 def check_front_page(folder: Path) -> None:
     if not (folder / FRONT_PAGE).is_file():
-        raise InputError(f"{folder} has no {FRONT_PAGE}. Make a copy: labtools lab --folder NAME")
+        raise InputError(
+            f"{folder} has no {FRONT_PAGE}. Make a copy with the command: lab --folder NAME"
+        )
 
 
 def use_own_jupyter_data() -> None:

@@ -65,7 +65,9 @@ def _media_type(content: str, name: str) -> str:
     for kind, (start, end) in _PICTURES.items():
         if picture.startswith(start) and end in picture:
             return kind
-    raise InputError(f"{name} is not a whole PNG or JPEG picture. Save the logo as one of these.")
+    raise InputError(
+        f"{name} is not a complete PNG or JPEG picture. Save the logo as one of these."
+    )
 
 
 class Logo(Attachment):

@@ -70,7 +70,7 @@ def _day(given: Any) -> datetime.date:
         numbers = [int(part) for part in parts.groups() if part] if parts else [0, 0, 0]
         return datetime.date(*(numbers if "-" in text else numbers[::-1]))
     except ValueError:
-        problem = f"{quoted(text)} is no date. Write it as 2026-04-12 or 12.04.2026."
+        problem = f"{quoted(text)} is not a date. Write it as 2026-04-12 or 12.04.2026."
         raise InputError(problem) from None
 
 
@@ -143,7 +143,7 @@ class Certificate(Section):
         code = "" if given is None else str(given).strip().upper()
         if code and code not in _COUNTRIES.split():
             like = _MISTAKEN.get(code, "PL, DE or GB")
-            problem = f"{quoted(given)} is no country code."
+            problem = f"{quoted(given)} is not a country code."
             raise InputError(f"{problem} Enter its two letters of ISO 3166, such as {like}.")
         return code or None
 

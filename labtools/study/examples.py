@@ -64,6 +64,12 @@ def example(method: str, name: str | None = None) -> Study:
     return from_file(keys, paths[name])
 
 
+# Examples had these titles in a release, and studies that were saved from them still do.
+_FORMER_TITLES = (
+    "Nozzle set 1, misprints mended",
+    "Nozzle set 2, misprint mended",
+    "A budget sheet with a slip to find (simulated)",
+)
 _SHARE = 0.8  # of its records: a few may have been changed, and a few may be alike by chance
 
 
@@ -85,4 +91,4 @@ def has_example_data(study: Study) -> bool:
 
 def has_example_title(study: Study) -> bool:
     """Entries that were changed one by one cannot be told from a measurement, except by this."""
-    return is_method(study.method) and study.title in _examples(study.method)
+    return is_method(study.method) and study.title in {*_examples(study.method), *_FORMER_TITLES}

@@ -21,7 +21,9 @@ def packed(content: bytes) -> str:
 
 
 def unpacked(text: bytes) -> bytes:
-    too_large = InputError("The link holds more than a small study. Ask for the study as a file.")
+    too_large = InputError(
+        "The link contains more than a small study. Ask for the study as a file."
+    )
     if len(text) > LONGEST:
         raise too_large
     stream = zlib.decompressobj()

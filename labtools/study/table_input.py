@@ -21,7 +21,7 @@ def as_table(given: object) -> Table:
     if isinstance(given, dict):
         return Table.from_data(given)
     raise InputError(
-        "this study must hold its table, not name a file. Remove the line and upload the "
+        "this study must contain its table, not name a file. Remove the line and upload the "
         "table, or give it as [readings] with header and rows."
     )
 
@@ -117,6 +117,6 @@ def _table(given: object, place: str, expected: ExpectedHeader) -> object:
     if isinstance(given, Table | Mapping):
         return given
     problem = (
-        f"a {type(given).__name__} is no table. Give a DataFrame, a dict of columns or a path."
+        f"a {type(given).__name__} is not a table. Give a DataFrame, a dict of columns or a path."
     )
     raise InputError(problem, place)

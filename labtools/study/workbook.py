@@ -40,11 +40,14 @@ class Workbook:
         Its name in the course.
     modules : tuple of str, optional
         The modules that the folder has. A listed module that is missing is an error.
+    unpacked_exercises : int, optional
+        How many exercises a released notebook unpacks from `exercises_of`, if there are now more.
     """
 
     name: str
     title: str
     modules: tuple[ModuleName, ...] = get_args(ModuleName)
+    unpacked_exercises: int | None = None
 
     @property
     def folder(self) -> str:

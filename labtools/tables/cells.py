@@ -68,8 +68,8 @@ def with_decimal_mark(cells: Sequence[Cell], mark: str, table: Table, column: in
         if isinstance(cell, str) and other in cell and parse_number(cell) is not None:
             if not grouped.fullmatch(cell.strip()):
                 raise RowError(
-                    f"{table.place(row, column)}: {quoted(cell)} is no number with {quoted(mark)} "
-                    "as the decimal mark. Correct it, or choose the other mark.",
+                    f"{table.place(row, column)}: {quoted(cell)} is not a number with "
+                    f"{quoted(mark)} as the decimal mark. Correct it, or choose the other mark.",
                     table.line(row),
                 )
             cells[row] = cell.replace(other, "")

@@ -42,7 +42,9 @@ def from_columns(given: Mapping[Any, Any], expected: ExpectedHeader = ANY_HEADER
         if isinstance(column, str | Mapping) or not getattr(
             column, "ndim", hasattr(column, "__len__")
         ):
-            raise InputError(f"the column {quoted(name)} is no list. Give one cell for each row.")
+            raise InputError(
+                f"the column {quoted(name)} is not a list. Give one cell for each row."
+            )
         _check_size(len(column), len(given), "the table")
         columns[name] = list(plain(column))
     if len({len(cells) for cells in columns.values()}) > 1:

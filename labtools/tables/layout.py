@@ -1,6 +1,6 @@
 """Where a file's table is, among titles, settings, other tables and closing lines.
 
-Whatever might be a reading stays in the table, and is refused there if it is no number. What is
+Whatever might be a reading stays in the table, and is refused there if it is not a number. What is
 passed over and might have been one is named in a warning.
 """
 
@@ -369,8 +369,8 @@ class _Sheet:
         if split:
             number, cells = self.rows[split[0].top]
             raise InputError(
-                f"{self.source.name}, row {number}: {quoted('; '.join(texts(cells)))} is no row of "
-                f"numbers, but stands between some. If it heads the table, choose it as the header "
+                f"{self.source.name}, row {number}: {quoted('; '.join(texts(cells)))} is not a row "
+                f"of numbers, but lies between some. If it names the columns, make it the header "
                 "row; if it is a fault, choose the table's last row (in a study file: header_row "
                 "and last_row, under [table])."
             )
@@ -485,7 +485,7 @@ class _Sheet:
             if len(self.shapes[table.top - 1].filled) > 1 and self.options.header_row is None:
                 note = (
                     f"row {number} does not fit the columns, so it is taken as a title, and the "
-                    f"columns in their order. If {_quoted(cells)} is the header, set its names "
-                    "apart as the numbers are."
+                    f"columns in their order. If {_quoted(cells)} is the header, separate its "
+                    "names as the numbers are."
                 )
                 yield Guess(note, "table.header_row")

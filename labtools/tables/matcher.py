@@ -278,7 +278,7 @@ class Matcher:
     def _advice(self, missing: Sequence[Role]) -> str:
         if len(self.table.rows) < 4 < len(self.table.header):
             return "If the points run along the rows, transpose the table."
-        return 'Head repeats alike, as "run 1" and "run 2".' if missing[-1].most > 1 else ""
+        return 'Name repeats in one way, as "run 1" and "run 2".' if missing[-1].most > 1 else ""
 
     def pair_up(self, role: Role) -> None:
         """Each column of y may have an x of its own, headed like the first."""

@@ -202,7 +202,7 @@ class _Wording:
         )
 
     def _is_uncertainty(self, column: int) -> bool:
-        """The standard deviation of repeats is no uncertainty that the result lacks."""
+        """The standard deviation of repeats is not an uncertainty that the result lacks."""
         matcher = self.matcher
         has_repeats = any(columns_of(r, matcher.found)[1:] for r in matcher.roles if r.most > 1)
         is_sd = re.match(r"sd|st\w* ?dev", plain_name(self.table.header[column]))

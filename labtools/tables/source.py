@@ -74,7 +74,9 @@ class TableOptions(Section):
             if (name := codecs.lookup(given[:40]).name) not in _NO_FILE_ENCODINGS:
                 b"text".decode(name, "replace")  # which refuses a codec such as "zip"
                 return name
-        raise InputError(f'{quoted(given)} is no encoding. Write one such as "utf-8" or "cp1250".')
+        raise InputError(
+            f'{quoted(given)} is not an encoding. Write one such as "utf-8" or "cp1250".'
+        )
 
     @field_validator("separator")
     @classmethod

@@ -340,7 +340,7 @@ def decision(evaluation: Evaluation) -> list[Block]:
     traces = [*filter(None, [curve]), vertical_lines(finite, "Limit", draw.RED, "solid")]
     if width:
         guards = [end for end in acceptance_limits(result.measurand, width) if end is not None]
-        name = "Limit less guard band"
+        name = "Limit minus guard band"
         if not study.decision.binary:
             name = "Limit ± guard band"
             guards = [limit + side * width for limit in finite for side in (-1, 1)]

@@ -37,7 +37,7 @@ export default {
     };
 
     model.on("msg:custom", async (message) => {
-      if (message.event === "restarted" && link.lastAnswered < link.sent) say(`Python stopped over ${chosen.name}. Try again, or open it in its workbook.`);
+      if (message.event === "restarted" && link.lastAnswered < link.sent) say(`Python stopped while reading ${chosen.name}. Try again, or open it in its workbook.`);
       if (message.view !== link.view) return;
       link.answer(message);
       if (message.refusal) return say(message.refusal);

@@ -31,7 +31,7 @@ class RecentWork {
     const records = (await ownRecords(this.key).catch(() => [])).filter((record) => this.placeOf(record) !== undefined);
     const isPersistent = await navigator.storage?.persisted?.().catch(() => false);
     const sooner = isPersistent ? "" : " It may delete it sooner: when the disk is full, or in Safari after 7 days without a visit.";
-    const note = records.length ? `Recent work. This browser keeps it for up to 30 days.${sooner} Save what must last.` : "This browser has kept no work yet.";
+    const note = records.length ? `Recent work. This browser keeps it for up to 30 days.${sooner} Save what you want to keep.` : "This browser has kept no work yet.";
     this.element.replaceChildren(make("p", { className: "lt-note" }, note), make("ul", {}, ...records.map((record) => this.row(record))));
     return records.length;
   }

@@ -153,7 +153,7 @@ class Workbench {
     if (message.event === "table" && message.view === this.link.view) this.draft.hearTable(message.version, buffers[0]);
     if (message.event === "link" && message.view === this.link.view) this.sharing.offer(message.packed);
     if (message.event === "restarted" && this.draft.recover(message.isAgain)) {
-      this.refusal = "Python stopped over your last step, which is undone. If that was a spreadsheet, copy its table to a new file, or save it as CSV.";
+      this.refusal = "Python stopped during your last step, which is undone. If that was a spreadsheet, copy its table to a new file, or save it as CSV.";
       this.showStatus();
     }
     this.strip?.hear(message);
@@ -188,7 +188,7 @@ class Workbench {
 
   showStatus() {
     const { state, refusal, fault, hasResult } = this.frame ?? {};
-    const stale = fault && `${hasResult ? "The results below are stale:" : "There is no result yet."} ${fault.text}`;
+    const stale = fault && `${hasResult ? "The results below are out of date:" : "There is no result yet."} ${fault.text}`;
     const [gone, ...restore] = this.silent ? this.wayBack() : [];
     const text = gone || this.refusal || refusal || stale || "";
     if (changed(this, "alerted", text)) {

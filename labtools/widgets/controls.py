@@ -102,7 +102,7 @@ def expand(controls: Controls, page: State) -> Iterator[Control]:
             yield from expand(item, page)
     else:
         problem = (
-            f"{quoted(controls)} is no control. Give those of labtools.widgets, such as Slider."
+            f"{quoted(controls)} is not a control. Give those of labtools.widgets, such as Slider."
         )
         raise InputError(problem, "controls")
 
@@ -466,3 +466,14 @@ def derived_slider(
 
     binding = Binding(label, lambda page: round(get(page.draft), 6) + 0.0, checked)
     return Slider(binding, label, unit, *ends)
+
+
+def bounded_slider(at: str, label: str, unit: str, ends: tuple[float, float, float]) -> Slider:
+    """A slider for a key, which refuses what is typed outside its range."""
+    return derived_slider(
+        label,
+        unit,
+        ends,
+        lambda draft: get_path(draft, at),
+        lambda draft, value: set_path(draft, at, value),
+    )

@@ -8,7 +8,7 @@ from pathlib import Path
 import traitlets
 
 from labtools.base.paths import Data
-from labtools.course import Exercise, Task, exercises_of, pose, titles
+from labtools.course import Exercise, Task, all_exercises, pose, titles
 from labtools.widgets.course_folder import with_exercises
 from labtools.widgets.web import WebWidget, assets
 
@@ -19,7 +19,7 @@ class ExerciseChecker:
     """Answers the browser's requests about some exercises. It computes only those asked for."""
 
     def __init__(self, exercises: Chosen) -> None:
-        self.exercises = exercises_of(exercises) if isinstance(exercises, str) else exercises
+        self.exercises = all_exercises(exercises) if isinstance(exercises, str) else exercises
         self._student = ""
         self._posed: dict[int, Task] = {}
 

@@ -108,7 +108,7 @@ class State:
     def refuse_if_stale(self, purpose: str) -> None:
         self.evaluate(complete=False)
         if self.fault:
-            raise InputError(f"A stale result cannot be {purpose}. Correct the entry first.")
+            raise InputError(f"An outdated result cannot be {purpose}. Correct the entry first.")
 
     @property
     def settled(self) -> bool:

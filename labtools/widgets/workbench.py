@@ -108,7 +108,9 @@ class Workbench(WebWidget):
             example = example or next(iter(examples.examples(start)), "")
             start = examples.example(start, example)
         if not isinstance(start, Study):
-            problem = f'{quoted(start)} is no study. Give one, or a method such as "gauge-block".'
+            problem = (
+                f'{quoted(start)} is not a study. Give one, or a method such as "gauge-block".'
+            )
             raise InputError(problem, "start")
         if controls is None or tabs is None:
             usual = standard_layout(start)

@@ -3,7 +3,8 @@
 from labtools.study.workbook import Workbook, register
 
 WORKBOOKS = (
-    Workbook("primer", "Primer", ("exercises",)),
+    Workbook("measurement", "Measurement, error and traceability", ("exercises",)),
+    Workbook("primer", "Primer", ("exercises",), unpacked_exercises=3),
     Workbook("air-gauge", "Air gauge"),
     Workbook("cmm", "Coordinate measuring machine"),
     Workbook("pressure", "Pressure transducer"),

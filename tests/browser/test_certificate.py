@@ -57,7 +57,7 @@ def language_and_logo_in_another_workbook(visit, folder):
     bench.choose("certificate.language", "pl")
     bench.choose("certificate.language.second", "en")
     bench.upload("certificate.logo", folder / "logo.jpg")
-    expect(bench.alert).to_contain_text("logo.jpg is not a whole PNG or JPEG")
+    expect(bench.alert).to_contain_text("logo.jpg is not a complete PNG or JPEG")
     bench.upload("certificate.logo", folder / "logo.png")
     wording = bench.download("Download the wording", folder)
     corrected = wording.read_text("utf-8").replace('"Świadectwo wzorcowania"', '"Świadectwo <b>"')

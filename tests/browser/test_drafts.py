@@ -128,7 +128,7 @@ def test_without_storage_the_page_says_so_works_on_and_asks_before_it_is_left(pa
 def test_answers_and_a_lessons_step_come_back(visit):
     step = visit("01_primer")
     step.type("inputs.reading.readings.0", "25,07")
-    page, task = step.page, course.pose(course.exercises_of("primer")[0], "2024017")
+    page, task = step.page, course.pose(course.all_exercises("primer")[0], "2024017")
     page.locator(".lt-exercises").get_by_label("Student number").fill("2024017")
     page.keyboard.press("Enter")
     expect(page.locator(".lt-exercises li").first).to_contain_text(task.question)

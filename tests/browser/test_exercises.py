@@ -9,7 +9,7 @@ from tests.browser.visit import Bench
 def test_an_exercise_is_solved_from_the_strip_by_keyboard_and_without_scrolling(visit, voila):
     block = visit("05_gauge_block")
     page, strip, keys = block.page, block.root.locator(".lt-strip"), block.page.keyboard
-    task = course.pose(course.exercises_of("gauge-block")[0], "2024017")
+    task = course.pose(course.all_exercises("gauge-block")[0], "2024017")
     block.example("automated")
     own, top = block.sentence.text_content(), block.root.bounding_box()["y"]
     block.root.get_by_role("button", name="Exercises").press("Enter")
@@ -49,7 +49,7 @@ def test_an_exercise_is_solved_from_the_strip_by_keyboard_and_without_scrolling(
     listed = page.locator(".lt-exercises")
     listed.scroll_into_view_if_needed()
     expect(listed.locator("li.lt-solved")).to_contain_text(task.question)
-    second = course.pose(course.exercises_of("gauge-block")[1], "2024017")
+    second = course.pose(course.all_exercises("gauge-block")[1], "2024017")
     listed.get_by_label("Answer to exercise 2").fill(str(second.by_hand))
     keys.press("Enter")
     expect(block.root.locator(".lt-exercises-button")).to_have_text("Exercises 2/5")

@@ -104,7 +104,9 @@ def test_continue_does_not_change_the_student_number(visit):
     number.fill("222")
     expect(exercises).to_contain_text("the answers of student number 111")
     exercises.get_by_role("button", name="Continue").click()
-    expect(exercises).to_contain_text(course.pose(course.exercises_of("primer")[1], "222").question)
+    expect(exercises).to_contain_text(
+        course.pose(course.all_exercises("primer")[1], "222").question
+    )
     expect(number).to_have_value("222")
     expect(answer).to_have_value("")
     number.fill("111")
@@ -115,7 +117,7 @@ def test_continue_does_not_change_the_student_number(visit):
 def test_the_first_click_or_tab_after_a_student_number_counts(visit):
     gauge = visit("02_air_gauge")
     gauge.root.locator(".lt-exercises-button").click()
-    strip, task = gauge.root.locator(".lt-strip"), course.exercises_of("air-gauge")[0]
+    strip, task = gauge.root.locator(".lt-strip"), course.all_exercises("air-gauge")[0]
     number, answer = strip.get_by_label("Student number"), strip.get_by_label("Your answer")
     expect(strip.get_by_role("button", name="Set up")).to_be_visible()
     number.fill("111")

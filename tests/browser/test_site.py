@@ -95,7 +95,8 @@ def monte_carlo_gives_way_to_a_slider(page, bench):
 def test_each_notebook_has_its_page_and_each_part_its_licence(served, built):
     folder = served.folder / "our courses/ü"
     assert {path.stem for path in folder.glob("*.html")} == {
-        *("index", "00_start", "licences", "metrology-workbooks", *WORKBOOKS)
+        *("index", "00_start", "licences", "metrology-workbooks", "13_project", "glossary"),
+        *WORKBOOKS,
     }
     assert "tour.ipynb is left out: it needs ipywidgets, pandas, scipy." in built.stdout
     assert "lacks" not in built.stdout
@@ -280,7 +281,7 @@ def test_a_lesson_and_its_exercises(page, address):
     exercises = page.locator(".lt-exercises").last
     exercises.scroll_into_view_if_needed()
     box = exercises.get_by_label("Answer to exercise 1")
-    box.fill(str(course.pose(course.exercises_of("primer")[0], "").answer))
+    box.fill(str(course.pose(course.all_exercises("primer")[0], "").answer))
     box.press("Enter")
     expect(exercises.locator(".lt-reply").first).to_have_text("✓ Right.")
 
@@ -427,7 +428,7 @@ def test_a_course_of_three_notebooks_has_only_what_is_there(page, served, tmp_pa
     notebook(tmp_path / "03_cmm.ipynb", 'import scipy\nWorkbench("cmm")')  # which is left out
     with server("labtools", "site", tmp_path / "public", "--folder", tmp_path, "--try") as tried:
         page.goto(tried.url())
-        count = sum(len(course.exercises_of(name)) for name in ("primer", "gauge-block"))
+        count = sum(len(course.all_exercises(name)) for name in ("primer", "gauge-block"))
         expect(page.locator(".lt-progress")).to_contain_text(f"0 of {count} solved")
         expect(page.locator(".cards b a")).to_have_text([re.compile("Primer"), re.compile("Gauge")])
         assert page.locator(".cards tr").count() == 2 and "Your own data" not in page.content()

@@ -175,14 +175,18 @@ def assert_that_a_control_and_its_effect_are_seen_together(bench):
 
 def test_the_front_page_leads_through_every_workbook_and_back(page, voila):
     page.goto(voila.url())
-    page.get_by_role("link", name="1. Primer").click()
+    page.get_by_role("link", name="0. Measurement").click()
     for notebook in WORKBOOKS:
         page.wait_for_url(f"**/{notebook}.ipynb*")
         Bench(page).root.locator(".main-svg, .lt-scene svg").first.wait_for()
         if notebook in WORKBENCHES:
             assert_that_a_control_and_its_effect_are_seen_together(Bench(page))
         expect(page.locator(".lt-exercises")).to_be_attached()
-        expect(page.locator("[data-mime-type$=stderr]")).to_have_count(0)
+        expect(page.locator("[data-mime-type$=stderr], .widget-slider")).to_have_count(0)
         assert page.locator("img").first.evaluate("image => image.naturalWidth")
-        page.get_by_role("link", name="Next:" if notebook != WORKBOOKS[-1] else "All").first.click()
+        page.get_by_role("link", name="Next:").first.click()
+    page.wait_for_url("**/13_project.ipynb*")
+    page.get_by_role("link", name="measurand", exact=True).click()
+    expect(page.get_by_role("heading", name="Measurand")).to_be_in_viewport()
+    page.get_by_role("link", name="All").first.click()
     expect(page.get_by_role("heading", name="Metrology Workbooks")).to_be_visible()

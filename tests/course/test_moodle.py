@@ -1,12 +1,14 @@
 """The quiz, read back as Moodle's importer and its numerical question type read it."""
 
 import html
+import itertools
 import re
 from xml.etree import ElementTree
 
 import pytest
 
 from labtools import course
+from labtools.base import progress
 from labtools.course import moodle
 from tests.helpers import command, refused
 
@@ -42,7 +44,7 @@ def test_each_answer_passes_its_exercises_own_check_and_each_mistake_fails(workb
     bank = categories(moodle.quiz(3, "winter", workbook, pytest.fail))
     title = course.titles()[workbook]
     for (path, questions), exercise in zip(
-        bank.items(), course.exercises_of(workbook), strict=True
+        bank.items(), course.all_exercises(workbook), strict=True
     ):
         tasks = moodle.variants(exercise, 3, "winter")
         assert len(path) == 4 and path[2].endswith(title) and path[3].endswith(tasks[0].title)
@@ -74,7 +76,7 @@ def test_the_figures_follow_the_seed_and_the_command_writes_the_same_file(tmp_pa
 def test_an_exercise_with_few_figures_repeats_them_and_says_so():
     said = []
     bank = categories(moodle.quiz(100, "winter", "model", said.append))
-    assert [len(questions) for questions in bank.values()] == [100, 100]
+    assert [len(questions) for questions in bank.values()] == [100] * 4
     assert len(said) == 1 and "repeat: model 2 (" in said[0]  # of 8·10 sets of figures
 
 
@@ -91,3 +93,23 @@ def test_an_exercise_with_few_figures_repeats_them_and_says_so():
 def test_refusals(arguments, message):
     with refused(message):
         moodle.quiz(*arguments, pytest.fail)
+
+
+def test_each_question_says_which_decimal_mark_to_type():
+    for mark, example in (("point", "16.3"), ("comma", "16,3")):
+        xml = moodle.quiz(1, "winter", "measurement", pytest.fail, mark)
+        assert xml.count(f"Type a decimal {mark}, as in {example}") == 4
+    with refused("--decimal-mark: give point or comma"):
+        moodle.quiz(1, "winter", None, pytest.fail, "dot")
+
+
+def test_the_released_lessons_keep_their_categories():
+    assert "/01 Primer/" in moodle.quiz(1, "winter", "primer", pytest.fail)
+
+
+def test_a_long_quiz_shows_its_progress_in_a_log_too(monkeypatch, capsys):
+    monkeypatch.setattr(progress.time, "monotonic", itertools.count(step=6).__next__)
+    with progress.shown(also_in_logs=True):
+        moodle.quiz(2, "winter", "primer", pytest.fail)
+    shares = [*map(int, re.findall(r"Writing the questions: (\d+)%", capsys.readouterr().err))]
+    assert shares == sorted(shares) and len(set(shares)) == 8

@@ -371,8 +371,8 @@ def test_missing_entries_are_refused_by_name():
 @pytest.mark.parametrize(
     ("entries", "message"),
     [
-        ({"date": "04/12/2026"}, 'certificate.date: "04/12/2026" is no date'),
-        ({"date": "2026-02-30"}, "is no date"),
+        ({"date": "04/12/2026"}, 'certificate.date: "04/12/2026" is not a date'),
+        ({"date": "2026-02-30"}, "is not a date"),
         ({"date": "2026-04-12", "issued": "2026-04-11"}, "issued: this is before the date"),
         ({"date": "2026-04-12", "received": "2026-04-13"}, "received: this is after the date"),
         ({"number": 7, "replaces": "7"}, "own number"),

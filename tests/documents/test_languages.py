@@ -232,9 +232,9 @@ def test_a_broken_translation_is_refused(text, message):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"<svg onload='alert(1)'/>", "logo.png is not a whole PNG or JPEG"),
-        (b"GIF89a", "logo.png is not a whole PNG or JPEG"),
-        (PNG[:40], "logo.png is not a whole PNG or JPEG"),
+        (b"<svg onload='alert(1)'/>", "logo.png is not a complete PNG or JPEG"),
+        (b"GIF89a", "logo.png is not a complete PNG or JPEG"),
+        (PNG[:40], "logo.png is not a complete PNG or JPEG"),
         (PNG.ljust(300_001, b"\0"), "logo.png is larger than 300 kB"),
     ],
     ids=range(4),

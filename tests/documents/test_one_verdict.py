@@ -260,7 +260,7 @@ def test_a_risk_to_meet_settles_every_pairs_guard_band():
         (pair_rows("B").replace(f"70,{pt100(70)}", "70,OL"), 'row 6, under "inlet", "OL" is not a'),
         (pair_rows("B").replace(f"70,{pt100(70)}", "70,"), "the cell is empty"),
         (pair_rows("B").replace(f"70,{pt100(70)}", "70,9.9E37"), "a meter's code for an overload"),
-        (pair_rows("B").replace("B,70", "B,7000"), "the curve holds from 0 to 850 °C"),
+        (pair_rows("B").replace("B,70", "B,7000"), "the curve is valid from 0 to 850 °C"),
         (pair_rows("B", baths=(20, 70)), "it has 2 baths"),
         (pair_rows("B", baths=(20, 70, 70.4, 70.8, 120)), "the bath drifts from 70 to 70.8 °C"),
     ],

@@ -235,7 +235,7 @@ def test_an_error_in_the_function_comes_with_its_own_traceback(error, limit):
 @pytest.mark.parametrize(
     ("function", "inputs", "options", "message"),
     [
-        ("x + 1", {"x": X}, {}, "is no function"),
+        ("x + 1", {"x": X}, {}, "is not a function"),
         (same, [X], {}, "by their names"),
         (same, {1: X}, {}, "by their names"),
         (same, {"z": X}, {}, "cannot take z"),

@@ -136,7 +136,7 @@ def test_the_command_writes_a_record_to_file(tmp_path):
 def test_a_folder_is_refused(tmp_path, monkeypatch):
     with refused("has no study files"):
         reference_cases.checked_folder(tmp_path)
-    with refused("is no folder"):
+    with refused("is not a folder"):
         reference_cases.checked_folder(tmp_path / "none")
     monkeypatch.setattr(reference_cases, "MAX_CASES", 0)
     (tmp_path / "sum.toml").write_text(BY_HAND)

@@ -102,7 +102,7 @@ def test_any_bytes_are_a_study_or_are_refused(example, at, length, noise):
         ('method = "cmm"', "format = 1"),
         ('format = 1\nmethod = "gage-block"', 'Did you mean "gauge-block"'),
         ('format = 1\nmethod = "air-gauge"\nwritten_by = "99.0"\nnew = 1', "newer version \\(99.0"),
-        ('format = 1\nmethod = "air-gauge"\nreadings = "run.csv"', "must hold its table"),
+        ('format = 1\nmethod = "air-gauge"\nreadings = "run.csv"', "must contain its table"),
         ('format = 1\nmethod = "gauge-block"\nnominal_mm = 1,5', "line 3.*decimal point"),
         ('format = 1\nmethod = "gauge-block"\nnominal_mm = nan', "nominal_mm.*finite"),
         ("a = " + "[" * 5000, "not valid TOML"),

@@ -99,7 +99,7 @@ def test_a_study_and_a_program_choose_the_encoding(tmp_path):
     "name", ["", "Polish", "zip", "rot13", "undefined", "unicode_escape", "\0"]
 )
 def test_what_is_no_encoding_is_refused(tmp_path, name):
-    with refused("encoding: .* is no encoding"):
+    with refused("encoding: .* is not an encoding"):
         labtools.read_table(tmp_path / "run.csv", encoding=name)
 
 

@@ -183,7 +183,7 @@ def test_the_user_overrules_the_reader():
     assert read(lines("{}:{}\n"), separator=":") == (ROWS, "")
     grouped = "gap;pressure\n600;1\n800;2\n1.000;3,5"
     assert read(grouped, decimal=",") == ([(600, 1), (800, 2), (1000, 3.5)], "")
-    with refused('row 4, column "pressure": "3,5" is no number with "."'):
+    with refused('row 4, column "pressure": "3,5" is not a number with "."'):
         read(grouped, decimal=".")
 
 

@@ -52,7 +52,7 @@ def test_missing_entries_are_named_as_the_form_names_them(hand):
 def test_a_stale_result_gives_no_certificate(hand, key, text):
     page = filled(hand("05_gauge_block"))
     assert page.edit(key, text)["fault"]["id"] == key
-    assert "A stale result cannot be certified" in page.edit(PRINT)["refusal"]
+    assert "An outdated result cannot be certified" in page.edit(PRINT)["refusal"]
     assert not page.page.download
     page.do("download", "toml")
     assert b"Laboratorium" in page.page.download[1]

@@ -14,7 +14,10 @@ def told(bench, **message):
 
 
 def test_an_exercise_is_posed_set_up_and_checked_and_undo_brings_the_study_back():
-    bench, task = Workbench("gauge-block"), course.pose(course.exercises_of("gauge-block")[4], "17")
+    bench, task = (
+        Workbench("gauge-block"),
+        course.pose(course.all_exercises("gauge-block")[4], "17"),
+    )
     bench.study = own = linear("gauge-block", "automated").replace(nominal_mm=12)
     (posed,), frame = told(bench, action="pose", task=4)
     assert [each["question"] for each in posed["tasks"]] == [task.question]

@@ -133,7 +133,9 @@ def test_a_batchs_verdicts_are_downloaded(hand):
     assert [row[2].startswith("✓") for row in rows] == [True, True, False, True]
     assert [abs(row[5]) / row[6] for row in rows] == approx([row[1] for row in rows])
     page.edit("field.t_max", "x")
-    assert "A stale result cannot be downloaded" in page.edit("Download the verdicts")["refusal"]
+    assert (
+        "An outdated result cannot be downloaded" in page.edit("Download the verdicts")["refusal"]
+    )
 
 
 def test_another_unit_of_pressure_leaves_the_risks_as_they_were(hand):

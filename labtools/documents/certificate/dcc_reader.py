@@ -91,7 +91,7 @@ def _root(content: bytes, name: str) -> Element:
         element.tag = element.tag.rpartition("}")[2]
         element[:] = [e for e in element if not e.tag.endswith(_ABOUT_OTHER_THINGS)]
     if root.tag != "digitalCalibrationCertificate":
-        raise InputError(f"{name} is no Digital Calibration Certificate. Open another file.")
+        raise InputError(f"{name} is not a Digital Calibration Certificate. Open another file.")
     if not re.match(r"3\.[123]\b", version := root.get("schemaVersion", "")):
         problem = f"{name} has the schema {quoted(version)}, and only 3.1 to 3.3 can be read."
         raise InputError(f"{problem} Enter its figures by hand.")

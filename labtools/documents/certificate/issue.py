@@ -92,7 +92,7 @@ class Issue:
 
     def require(self, keys: Sequence[str], form: str) -> None:
         if self.evaluation.omits == "others":
-            raise InputError("A stale result cannot be certified. Evaluate the whole study.")
+            raise InputError("An outdated result cannot be certified. Evaluate the whole study.")
         if not self.certified.listings:
             raise InputError("This study has nothing to certify yet. Add a reading to evaluate.")
         if missing := [key for key in keys if not getattr(self.identity, key)]:

@@ -143,7 +143,7 @@ def _add_pages(site: Site, runs: dict[str, tuple[Lesson, Data]], source: Path) -
     course = {name: lesson.code for name, (lesson, _) in runs.items()}
     for name, (_, shown) in runs.items():
         for read in (read for read in shown["reads"] if not read.endswith(".ipynb")):
-            print(f"The site will hold {read}, which {name} reads.")
+            print(f"The site will include {read}, which {name} reads.")
             course[read] = disk.read_bytes(source / read)
     site.add_part("course", packs.zipped(course))
     pages = {"licences.html", *map(lessons.page_name, runs)}

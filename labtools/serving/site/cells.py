@@ -12,14 +12,25 @@ from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
 
+from labtools.base.paths import Data
+
 
 class PrintedText(str):
     """What a cell has printed."""
 
 
+def served_cells(notebook: Data) -> list[Data]:
+    """The cells of a dashboard or a site's page: all but those tagged for JupyterLab alone."""
+    return [
+        cell
+        for cell in notebook["cells"]
+        if "only-in-jupyterlab" not in cell.get("metadata", {}).get("tags", ())
+    ]
+
+
 def sources(notebook: Path) -> dict[int, str]:
-    """The code cells, by their places among all cells."""
-    cells = enumerate(json.loads(notebook.read_bytes())["cells"])
+    """The code cells, by their places among the served cells."""
+    cells = enumerate(served_cells(json.loads(notebook.read_bytes())))
     return {i: "".join(cell["source"]) for i, cell in cells if cell["cell_type"] == "code"}
 
 

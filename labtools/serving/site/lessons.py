@@ -16,6 +16,7 @@ from labtools.base import disk
 from labtools.base.errors import InputError
 from labtools.base.paths import Data
 from labtools.serving.launch import FRONT_PAGE
+from labtools.serving.site.cells import served_cells
 
 
 class _Renderer(IPythonRenderer):
@@ -43,7 +44,7 @@ def parsed(html: str) -> BeautifulSoup:
 class Lesson:
     path: Path
     title: str
-    texts: dict[int, BeautifulSoup]  # by their places among all cells
+    texts: dict[int, BeautifulSoup]  # by their places among the served cells
     code: bytes  # the notebook without its text and its outputs
 
     @property
@@ -56,7 +57,7 @@ def read(path: Path) -> Lesson:
     try:
         notebook = json.loads(content)
         texts, code = {}, []
-        for number, cell in enumerate(notebook["cells"]):
+        for number, cell in enumerate(served_cells(notebook)):
             kind, source = cell["cell_type"], "".join(cell["source"])
             code.append({"cell_type": kind, "source": source if kind == "code" else ""})
             if kind == "markdown":

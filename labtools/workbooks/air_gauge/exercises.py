@@ -33,7 +33,7 @@ def repeats(dice: Dice) -> Task:
         steps=f"σ/|K| = 0.368 µm, so u = 0.368·√(1/{count:g} + 1/16 + {leverage:.4f}) =",
         by_hand=_STEP * math.sqrt(1 / count + 1 / 16 + leverage),
         mistake=_STEP * math.sqrt((1 + 1 / 16 + leverage) / count),
-        hint="Repeats shrink only the reading's own term. The line stays as uncertain as it was.",
+        hint="Repeats reduce only the reading's own term. The line stays as uncertain as it was.",
         start=Start("set-1"),
     )
 
@@ -62,7 +62,7 @@ def misprinted_equation(dice: Dice) -> Task:
     return Task(
         title="The paper's misprint",
         question="As printed, equation 19 has 1/(M·N) for the reading's term. Test that with "
-        f"M = 1, and mend it. What is u for the mean of {count:g} readings of {reading:g} kPa "
+        f"M = 1, and correct it. What is u for the mean of {count:g} readings of {reading:g} kPa "
         "on set 1?",
         unit="µm",
         answer=_read(reading, count).u,

@@ -59,6 +59,15 @@ class AirGaugeView(ViewSettings):
         "Nonlinearity allowed", "It limits the designer's linear range.", 1.5, "%"
     )
     simulation: Count = key("Simulation", "The seed of the lesson's hundred calibrations.", 1)
+    passes: Annotated[Count, Field(ge=1, le=10)] = key(
+        "Passes, up and down", "How often the lesson's plan goes through its points.", 2
+    )
+    broken: Literal["mean", "variance", "normal", "independent", "standards"] | None = key(
+        "Assumption to break", "The one that the lesson's hundred calibrations do not meet.", None
+    )
+    violation: Annotated[Number, Field(ge=0, le=10)] = key(
+        "By how much", "The size of that violation, in units of σ.", 3, "σ"
+    )
 
 
 class AirGaugeStudy(Study):

@@ -105,7 +105,7 @@ def residuals(evaluation: AirGaugeEvaluation) -> Figure:
     if is_straight and len(np.unique(line.gaps)) >= 6:
         cubic = np.polynomial.Polynomial.fit(line.gaps, fit.residuals, 3)
         traces.append(draw.line(_along(line), cubic(_along(line)), "Cubic", draw.GREEN))
-    title = f"What {'the line' if is_straight else f'degree {calibration.degree}'} leaves"
+    title = f"Residuals of {'the line' if is_straight else f'degree {calibration.degree}'}"
     label = with_unit("Residual", evaluation.pressure.unit)
     return Figure(title, evaluation.gap.label, label, traces, height=230)
 
@@ -136,7 +136,7 @@ def fit_table(evaluation: AirGaugeEvaluation) -> Tabular:
     calibration = evaluation.calibration
     tests = calibration.residuals if calibration.degree == 1 else Residuals(line.fit)
     if test := tests.lack_of_fit:
-        rows.append([f"Standard deviation left by {test.against}", test.scatter, None, unit])
+        rows.append([f"Residual standard deviation of {test.against}", test.scatter, None, unit])
         note += lack_of_fit_in_words(test, "line")
         if tests.is_misfit:
             note += " That part of σ is systematic, and repeats do not average it away."

@@ -105,7 +105,7 @@ def certified(evaluation: CalibrationEvaluation) -> Certified:
     if is_usual(evaluation.study.formula):
         method, meaning = (
             _COMPARED,
-            phrase("The error is the item's indication less the reference value."),
+            phrase("The error is the item's indication minus the reference value."),
         )
     elif evaluation.is_of_errors:
         method = joined([_COMPARED, CALCULATED])

@@ -45,7 +45,7 @@ def unknown_drift() -> Message:
 def linear_in_between(record: StandardRecord) -> Message:
     text = (
         f"The correction of {quoted(record.name)} is taken as linear between its calibrated "
-        "points. To settle this for every job, give its record limits of interpolation, or 0."
+        "points. To decide this for every job, give its record limits of interpolation, or 0."
     )
     return Message.assumption("linear-in-between", text, control="reference.record.interpolation")
 

@@ -87,7 +87,7 @@ def between_two_points(dice: Dice) -> Task:
         by_hand=-(21 + 37 * (reading - 50) / 50),
         mistake=21 + 37 * (reading - 50) / 50,
         hint="The correction is added to the standard's reading. The error is the indication "
-        "less that sum.",
+        "minus that sum.",
         start=Start("thermometer", "Readings"),
     )
 

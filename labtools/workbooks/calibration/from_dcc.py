@@ -166,7 +166,7 @@ def _uncertainty(form: DccFigures, row: int) -> tuple[float, float]:
 def _rows(block: DccBlock, kind: StandardKind, wanted: str, unit: str | None) -> Iterator[_Row]:
     """All in one unit: this one, or else that of the first value."""
     forms = {role: _form(quantity, wanted) for role, quantity in block.items()}
-    # An instrument's error is its indication less the reference; a measure's deviation is its
+    # An instrument's error is its indication minus the reference; a measure's deviation is its
     # measured value less the nominal one.
     bases = (REFERENCE, NOMINAL) if kind == "instrument" else (NOMINAL, REFERENCE)
     base, measured = next((forms[r] for r in bases if r in forms), None), forms.get(MEASURED)

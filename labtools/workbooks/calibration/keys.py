@@ -152,7 +152,7 @@ class CalibrationView(ViewSettings):
         },
     )
     keep_adjusted: StrictBool | None = key(
-        "It was adjusted since its last calibration", "The change is then no drift.", None
+        "It was adjusted since its last calibration", "The change is then not drift.", None
     )
 
 
@@ -183,7 +183,7 @@ class CalibrationKeys(Study):
     inputs: Annotated[dict[str, RowInput], Field(max_length=MAX_ROW_INPUTS)] = key(
         "Inputs", "The formula's further quantities, by name.", dict
     )
-    name: ShortText = key("The result's name", "For a formula that is no error.", None)
+    name: ShortText = key("The result's name", "For a formula that is not an error.", None)
     absolute: bool | None = absolute_key()
     turn: Turn | None = turn_key()
     fill_down: FillDown | None = key("Empty cells", "Whether they take the entry above.", None)
@@ -197,6 +197,6 @@ class CalibrationKeys(Study):
                 problem = f"{join_names(taken)} come from the table. Rename {quoted(name)}."
                 raise InputError(problem, "inputs")
             if not re.fullmatch(NAME, name):
-                problem = "is no name. Use letters, digits and _, and start with a letter."
+                problem = "is not a name. Use letters, digits and _, and start with a letter."
                 raise InputError(f"{quoted(name)} {problem}", "inputs")
         return self

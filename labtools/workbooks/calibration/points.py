@@ -171,7 +171,7 @@ class _PointReader:
         return " ".join(cell.split())[:200] if isinstance(cell, str) else format_number(cell, 12)
 
     def _range(self, row: int, unit: str) -> tuple[str, float | None]:
-        """A range that is no number, such as "0 to 150", still names its points."""
+        """A range that is not a number, such as "0 to 150", still names its points."""
         if (
             "range" not in self.columns
             or (cell := self.table.rows[row][self.columns["range"]]) == ""

@@ -56,7 +56,7 @@ class StandardCalibration(Section):
     range: Positive | None = key("Only for the range", "Without it, for every range.", None)
     unit: UnitText | None = key("Its own unit", "Without it, the record's.", None)
     adjusted: StrictBool | None = key(
-        "Adjusted before this calibration", "The change up to it is then no drift.", None
+        "Adjusted before this calibration", "The change up to it is then not drift.", None
     )
     read_from: ShortText = key("Read from", "The name of the digital certificate's file.", None)
     k: Positive = key("Coverage factor k", "Of each U, unless its row has a fourth number.")

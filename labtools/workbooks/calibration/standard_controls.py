@@ -102,7 +102,7 @@ def _open(
             return _asking(page, _Waiting(name, content, is_added, choices, question))
     old = record_in(page)
     if is_added and not old:
-        raise InputError("The record is not whole yet. Complete it, and then add to it.")
+        raise InputError("The record is incomplete. Complete it, and then add to it.")
     if old and is_added and old.name != new.name and not same:
         problem = f"{name} is for “{new.name}”, and this record for “{old.name}”."
         doubt = ChoiceNeededError(problem, "same", _SAME_OR_NOT)
@@ -144,7 +144,7 @@ def _enter(page: State) -> Data:
 
 def _save(page: State) -> Data:
     if not (record := record_in(page)):
-        raise InputError("The record is not whole yet. Complete it, and then save it.")
+        raise InputError("The record is incomplete. Complete it, and then save it.")
     download(page, record)
     return page.draft
 
@@ -295,7 +295,7 @@ def _plots(page: State) -> Blocks:
     if record := record_in(page):
         return standard_views.record_plots(record, record.calibration[_in_view(page)])
     if get_path(page.draft, RECORD) is not None:
-        return "Its corrections are drawn once the record is whole."
+        return "Its corrections are drawn once the record is complete."
     return (
         "A record keeps a standard's certificates, so that each job takes its corrections, U and "
         "drift from there. Open one, open a Digital Calibration Certificate (XML), or enter one."

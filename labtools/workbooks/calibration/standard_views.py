@@ -73,7 +73,7 @@ def _drift(series: Sequence[CalibrationInUnit]) -> Block:
         "Year",
         with_unit("Correction", unit),
         traces,
-        note="A gap is an adjustment, which is no drift." if is_adjusted else "",
+        note="A gap is an adjustment, which is not drift." if is_adjusted else "",
         layout={"xaxis": {"tickformat": "d", "dtick": max(1, round(years / 6))}},
     )
 

@@ -73,7 +73,7 @@ KINDS = {
     "angle-planes": _Kind("Size", phrase("Angle between planes"), m.ANGLE,
         "A, B and C span one plane; K, L and M the other. Their order sets each normal's sense."),
     "flatness": _Kind("Form", phrase("Flatness"), m.PLANE,
-        "A, B and C lie at the rim of the face; S is its highest or lowest point."),
+        "A, B and C lie at the edge of the face; S is its highest or lowest point."),
     "straightness-axis": _Kind("Form", phrase("Straightness of an axis"), m.LINE,
         "A and B end the axis; S is where it bends most."),
     "straightness-line": _Kind("Form", phrase("Straightness of a line"), m.LINE,

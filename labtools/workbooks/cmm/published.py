@@ -70,13 +70,17 @@ def summary() -> Tabular:
     rows: list[list[Entry]] = []
     for kind, printed in _SUMMARY.items():
         points, result = ours[kind]
-        figures = [rounded(u, 0.1) for u in (result.details["u_model"], result.u)]
+        sizes = result.details["u_model"], result.u
+        figures = [rounded(u, 0.1) for u in sizes]
         source = "the slides'" if points in worked else "ours"
-        rows.append([KINDS[kind].name, printed, *figures, source])
+        # The summary has the factor in some figures and not in others, and rounds 0.943 to 0.95.
+        gaps = (abs(float(printed.split()[0].rstrip("″")) - u) for u in sizes)
+        agrees = "" if points not in worked else "✓" if min(gaps) < 0.01 else "≠"
+        rows.append([KINDS[kind].name, printed, *figures, source, agrees])
     header = ["Characteristic", "The summary", "Our u of the model", "With its factor", "Points"]
     note = (
         "In µm; the angle in arcseconds. The summary does not give its points, and for several "
         "rows they cannot be those of the worked budgets. No example was adjusted to fit a figure."
     )
     title = "CMM: the slides' summary, beside our example of each kind"
-    return Tabular(title, header, rows, note=note)
+    return Tabular(title, [*header, "Agrees"], rows, note=note)

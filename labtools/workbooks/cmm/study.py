@@ -94,7 +94,9 @@ class CmmStudy(Study):
     @classmethod
     def _names_no_drawing(cls, data: Any) -> Any:
         if isinstance(data, dict) and "drawing" in data:
-            problem = "a study that is opened here must hold its characteristics, not name a file."
+            problem = (
+                "a study that is opened here must contain its characteristics, not name a file."
+            )
             raise InputError(f"{problem} Load the drawing's table under “Part”.", "drawing")
         return data
 

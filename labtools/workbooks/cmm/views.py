@@ -23,7 +23,7 @@ from labtools.workbooks.cmm.study import CmmEvaluation
 NOT_MEASURED = phrase("not measured")
 TOO_TIGHT = "⚠ too coarse"
 _SYMBOLS = {
-    "AB": "ab₁, ab₂ and ab₃ are x, y and z of B less those of A.",
+    "AB": "ab₁, ab₂ and ab₃ are x, y and z of B minus those of A.",
     "[": "[v] is v scaled to length 1.",
     "PS": "P is the datum point nearest to S.",
     "c²": "c is the chord AB, and s the sagitta of S.",

@@ -25,7 +25,7 @@ _METHODS = {
     None: phrase("The results were compared with a given reference value."),
 }
 _MEANING = phrase(
-    "d is the result less the reference value, and Eₙ is d divided by U(d), with k = 2. A result "
+    "d is the result minus the reference value, and Eₙ is d divided by U(d), with k = 2. A result "
     "is satisfactory if |Eₙ| is at most 1."
 )
 

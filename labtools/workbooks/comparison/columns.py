@@ -120,7 +120,7 @@ def coverage_factors(
     if k is None:
         raise InputError(
             f"{rows.column_place(column)}: an expanded uncertainty needs its k. Add a column k, or "
-            'write "k = 2" in the heading. If these are standard uncertainties, head them "u".',
+            'write "k = 2" in the heading. If these are standard uncertainties, name them "u".',
             fix=has_k,
         )
     text = f"The column {quoted(heading)} states no k, and is taken as standard uncertainties."

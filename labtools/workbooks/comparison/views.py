@@ -96,7 +96,7 @@ def differences(evaluation: ComparisonEvaluation) -> Figure:
     return Figure(
         _titled("The differences ± their U", point),
         "Participant",
-        with_unit("Result less reference", point.results.unit),
+        with_unit("Result minus reference", point.results.unit),
         [zero, *_bars(point, point.differences, point.expanded)],
         layout=_names(point.results.names),
     )
@@ -135,7 +135,7 @@ def _header(unit: str) -> list[str]:
     return ["Participant", result, claimed, "Included", difference, expanded, "Eₙ", "Verdict"]
 
 
-_NOTE = "d is the result less the reference value. U(d) = 2·u(d), and Eₙ = d/U(d)."
+_NOTE = "d is the result minus the reference value. U(d) = 2·u(d), and Eₙ = d/U(d)."
 
 
 def participants(evaluation: ComparisonEvaluation) -> Tabular:

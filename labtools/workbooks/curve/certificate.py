@@ -121,7 +121,7 @@ def warnings(calibration: FittedCurve, reference: Quantity | None) -> list[Messa
         found.append(Message("exact-reference", text))
     if not equation.printed(calibration.fit).is_faithful:
         text = (
-            "The equation needs more digits than a spreadsheet keeps. Write it for x less a value "
+            "The equation needs more digits than a spreadsheet keeps. Write it for x minus a value "
             "within the range, or choose a simpler curve."
         )
         found.append(Message("equation-needs-digits", text))

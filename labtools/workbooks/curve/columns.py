@@ -28,7 +28,7 @@ def refuse_missing_k(table: Table, columns: Mapping[str, int], chosen: Mapping[s
         if parse_uncertainty_heading(heading).k is None and not is_in_capitals(heading):
             raise InputError(
                 f"{table.column_place(column)}: this reads as an expanded uncertainty, but has no "
-                f'k. Head it "U({name}), k = 2", or "u({name})" if it holds standard uncertainties.'
+                f'k. Name it "U({name}), k = 2", or "u({name})" if it has standard uncertainties.'
             )
 
 

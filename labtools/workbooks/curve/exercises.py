@@ -26,7 +26,7 @@ def correlated_coefficients(dice: Dice) -> Task:
         f"2·0.9304·0.002878·{offset:.1f}·0.0006679) =",
         by_hand=math.sqrt(squares - 2 * 0.9304 * 0.002878 * offset * 0.0006679),
         mistake=math.sqrt(squares),
-        hint="A line that starts too high is tilted down to meet the points: keep the term with r.",
+        hint="A line that starts too high must slope down to the points. Keep the term with r.",
         start=Start("gum-h3", "Coefficients"),
     )
 
@@ -38,7 +38,7 @@ def reading_back(dice: Dice) -> Task:
     straight = (reading - 0.002271) / 0.0398733
     by_degree = [_result("load-cell", degree=n, measure=[{"reading": reading}]) for n in (1, 2)]
     return Task(
-        title="What a straight line costs",
+        title="The error of a straight line",
         question=f"The load cell reads {reading:g} mV/V. How much more load does a straight line "
         "give than degree 2? Pin one result, and change the degree.",
         unit="N",

@@ -86,7 +86,7 @@ class Observations:
         if _RELATIVE.get(stated.unit, 0) > _RELATIVE.get(axis.unit, 0):  # % of a y in ppm too
             u = u * _RELATIVE[stated.unit] * abs(self.x if role == "x" else self.y)
             for row in self.rows[(u < 1e-100) & (role == "y")][:1]:
-                fault = f"{stated.unit} of a y of 0 is no uncertainty"
+                fault = f"{stated.unit} of a y of 0 is not an uncertainty"
                 raise table.refusal(int(row), column, fault, "Give the column in the unit of y")
             return u
         if not (axis.unit and units.are_alike(stated.unit, axis.unit)):
@@ -99,7 +99,7 @@ class Observations:
 
 def check_size(table: Table, columns: Mapping[str, int], most: int = MAX_POINTS) -> None:
     if len(replicates(columns)) * len(table.rows) > most:
-        raise InputError(f"{table.source} has more than {most:,} points. Thin them out.")
+        raise InputError(f"{table.source} has more than {most:,} points. Use fewer points.")
 
 
 def observe(table: Table, columns: Mapping[str, int], most: int = MAX_POINTS) -> Observations:

@@ -124,7 +124,7 @@ class CurveStudy(Study):
             raise InputError(problem, "parameters")
         for name in self.parameters or ():
             if not re.fullmatch(r"[^\W\d]\w{0,99}", name):
-                problem = "is no name. Use letters, digits and _, and start with a letter."
+                problem = "is not a name. Use letters, digits and _, and start with a letter."
                 raise InputError(f"{quoted(name)} {problem}", "parameters")
         return self
 

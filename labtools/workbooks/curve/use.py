@@ -37,7 +37,7 @@ def _number_or_date(given: Any, as_number: ValidatorFunctionWrapHandler) -> Any:
     if moment := dates.plain_date(str(given)[:100]):
         return moment.isoformat(" ").removesuffix(" 00:00:00")
     if dates.looks_like_a_date(str(given)[:100]):
-        problem = f"{quoted(given)} is no date, or its day and month could be swapped."
+        problem = f"{quoted(given)} is not a date, or its day and month could be swapped."
         raise InputError(f"{problem} {dates.HOW_TO_WRITE}.")
     return as_number(given)
 

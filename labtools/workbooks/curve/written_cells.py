@@ -87,7 +87,9 @@ class WrittenCells:
                 if moment := parse(cell):
                     moments.append(moment)
                 elif cell != "":
-                    fault = f"{quoted(cell)} is no date of the form {dates.ORDERS[order].lower()}"
+                    fault = (
+                        f"{quoted(cell)} is not a date of the form {dates.ORDERS[order].lower()}"
+                    )
                     raise self.table.refusal(row, column, fault, dates.HOW_TO_WRITE)
         for i, cell in enumerate(self.table.rows[0]):
             if _TIME.fullmatch(str(cell)) and not any(each.hour for each in moments):

@@ -2,7 +2,7 @@
 
 import math
 
-from labtools.course.exercise import Dice, Start, Task, linear_example, solve
+from labtools.course.exercise import Dice, Start, Task, linear_example, solve, tolerance_of_rounding
 from labtools.study.core import Study
 
 _START = "Start from the first example. "
@@ -27,7 +27,7 @@ def warm_hand(dice: Dice) -> Task:
         steps=f"−L·ᾱ·δt = {length:g}·10⁶ nm · 11·10⁻⁶/K · {difference:g} K =",
         by_hand=length * 11 * difference,
         mistake=-length * 11 * difference,
-        hint="Mind the sign. A block that is colder than the reference measures too short, so "
+        hint="Check the sign. A block that is colder than the reference measures too short, so "
         "the correction is positive.",
         start=Start("manual-at-estimates"),
     )
@@ -73,15 +73,21 @@ def misprinted_sensitivity(dice: Dice) -> Task:
 
 def longest_block(dice: Dice) -> Task:
     target, study = dice.between(56, 66, 0.5), _manual()
+
+    def expanded(mm: float) -> float:
+        return study.replace(nominal_mm=mm).evaluate().result.U
+
+    answer = solve(expanded, target, 1, 100)
     return Task(
         title="Read a formula",
         question=f"{_START}Up to which length does U stay within {target:g} nm?",
         unit="mm",
-        answer=solve(lambda mm: study.replace(nominal_mm=mm).evaluate().result.U, target, 1, 100),
+        answer=answer,
         steps=f"U = Q[52.07 nm, 0.450 nm/mm · L], so L = √({target:g}² − 52.07²)/0.450 =",
         by_hand=math.sqrt(target**2 - 52.07**2) / 0.45,
         mistake=(target - 52.07) / 0.45,
         hint="Q[a, b·L] is √(a² + (b·L)²), not a + b·L.",
+        tolerance=tolerance_of_rounding(expanded, target, answer),
         start=Start("manual-at-estimates"),
     )
 
@@ -93,17 +99,19 @@ def thermometer(dice: Dice) -> Task:
         changed = study.replace({"inputs.temperature_difference_k.standard": u_mk / 1000})
         return changed.evaluate().result.U
 
+    answer = solve(expanded, target, 0, 20)
     return Task(
         title="Design",
         question=f"{_START}A customer wants U = {target:g} nm at 100 mm. You can only buy better "
         "thermometers for δt. Which u(δt) must they reach, in mK? The Planning tab can help.",
         unit="mK",
-        answer=solve(expanded, target, 0, 20),
+        answer=answer,
         steps="Without δt, u is 26.44 nm. The sensitivity to δt is 1.1 nm/mK, so "
         f"u(δt) = √(({target:g}/2)² − 26.44²)/1.1 =",
         by_hand=math.sqrt((target / 2) ** 2 - 26.44**2) / 1.1,
         mistake=(target / 2 - 26.44) / 1.1,
-        hint="Subtract variances, not uncertainties: the room left is √(u² − rest²).",
+        hint="Subtract variances, not uncertainties: δt may contribute √(u² − others²).",
+        tolerance=tolerance_of_rounding(expanded, target, answer),
         start=Start("manual-at-estimates", "Planning"),
     )
 

@@ -12,7 +12,7 @@ def _result(name: str, **changes: object) -> Result:
 def comparisons() -> list[Comparison]:
     manual, automated, guide = map(_result, ("manual", "automated", "ea-4-02"))
     by_gum = [_result(name, sensitivities="estimates") for name in ("manual", "automated")]
-    second_order = "With second-order terms, and held to a separate calculation."
+    second_order = "With second-order terms, and compared with a separate calculation."
     reduction = 100 * (1 - automated.u / manual.u)
     paper = [
         Row("Manual, u (nm)", "44.2", manual.u),

@@ -134,7 +134,7 @@ def variations(evaluation: GaugeBlockEvaluation) -> list[Figure]:
             _LENGTH,
             "Variation (nm)",
             [limit, *_marks(evaluation, found, None)],
-            note="The largest less the smallest of the centre and the four corners.",
+            note="The largest minus the smallest of the centre and the four corners.",
             layout=_LOGARITHMIC | {"yaxis": {"rangemode": "tozero"}},
             height=240,
         )

@@ -63,13 +63,13 @@ class GaugeBlockInputs(Section):
         "Reference block lₑ", "Its deviation from the nominal length.", "nm"
     )
     difference_nm: LimitedQuantity = _input_key(
-        "Measured difference δl", "The block under test less the reference.", "nm"
+        "Measured difference δl", "The block under test minus the reference.", "nm"
     )
     alpha_difference_per_k: LimitedQuantity = _input_key(
         "Expansion difference δα", "Between the blocks' expansion coefficients.", "10⁻⁶/K"
     )
     temperature_deviation_k: LimitedQuantity = _input_key(
-        "Deviation from 20 °C Δt", "The blocks' mean temperature less 20 °C.", "K"
+        "Deviation from 20 °C Δt", "The blocks' mean temperature minus 20 °C.", "K"
     )
     alpha_per_k: LimitedQuantity = _input_key(
         "Mean expansion ᾱ",
@@ -78,7 +78,7 @@ class GaugeBlockInputs(Section):
         LimitedQuantity(value=11.5e-6),
     )
     temperature_difference_k: LimitedQuantity = _input_key(
-        "Temperature difference δt", "The block under test less the reference.", "K"
+        "Temperature difference δt", "The block under test minus the reference.", "K"
     )
     off_centre_nm: LimitedQuantity = _input_key(
         "Off-centre probing δlᵥ", "The error from probing beside the centre.", "nm"

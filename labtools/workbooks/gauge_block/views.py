@@ -77,7 +77,7 @@ def two_ways(evaluation: GaugeBlockEvaluation) -> Tabular:
         "Two ways to take the sensitivities c",
         {name: propagate(problem, study)[0] for name, problem in problems.items()},
         with_c=True,
-        note="At estimates of zero three thermal sensitivities vanish. The paper takes them at "
+        note="At estimates of zero three thermal sensitivities are zero. The paper takes them at "
         "the limits that it allows; the GUM keeps them zero and adds the products' rows.",
     )
 

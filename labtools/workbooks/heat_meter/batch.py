@@ -128,7 +128,7 @@ class BatchReader:
             for row in self._first_of_each_pair(np.flatnonzero(np.isnan(values))):
                 self._note_cell(row, role, self.table.fault(row, self.columns[role]))
         for row in self._first_of_each_pair(np.flatnonzero((self.baths < -1) | (self.baths > 850))):
-            fault = "the curve holds from 0 to 850 °C"
+            fault = "the curve is valid from 0 to 850 °C"
             self._note_cell(row, "bath", fault, "Correct the bath or its unit")
         if self.faults:
             inlets, outlets = (self.table.cells(self.columns[side]) for side in SIDES)

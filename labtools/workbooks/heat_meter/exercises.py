@@ -79,7 +79,7 @@ def maximum_inside(dice: Dice) -> Task:
         f"and the MPE is 5·{inlet - outlet:.2f} + 30·{least:g} = {mpe:.1f} mK. Their ratio is",
         by_hand=abs(round(error, 1)) / round(mpe, 1),
         mistake=_evaluate(study.replace(search="paper")).ratio,
-        hint="The paper's search looks only along the edges. Ask the grid.",
+        hint="The paper's search looks only along the edges. Look at the grid's result.",
         tolerance=0.0006,
         start=Start("maximum-inside", "Searches", "Field"),
     )

@@ -209,7 +209,9 @@ def searches(evaluation: HeatMeterEvaluation) -> list[Block]:
         _marks(visited, "The exact search's", draw.ORANGE, "circle-open", 12),
     ]
     header = ["Search", "Worst ratio", "Within the MPE", *temperature_headings(evaluation)]
-    note = "Times are for this one pair, just now. The exact search takes thousands in little more."
+    note = (
+        "Times are for this one pair, just now. The exact search needs little more for thousands."
+    )
     title = "The points that each search looked at; the grid fills the outline"
     table = Tabular("Three searches", [*header, "Points", "Time (ms)"], rows, note=note)
     return [_over_field(title, evaluation, traces), table]
@@ -250,7 +252,11 @@ def worst_ratio(evaluation: HeatMeterEvaluation) -> list[Block]:
     return [
         Figure(title, "Worst ratio", "Probability density", [bars, limit], note, 300),
         _over_field(
-            "Where the worst point falls", evaluation, [places], "Larger is more often.", 300
+            "Where the worst point falls",
+            evaluation,
+            [places],
+            "A larger mark means more often.",
+            300,
         ),
     ]
 
@@ -259,7 +265,7 @@ def _remarks(evaluation: HeatMeterEvaluation) -> list[Message]:
     study, remarks = evaluation.study, [verdict(evaluation), *about_the_batch(evaluation)]
     text = f"The worst error is by the {SEARCH_NAMES[study.search]}"
     if study.search != "grid":
-        text += ", an aid: the paper says that verification prescribes the grid"
+        text += ", an aid: the paper says that verification requires the grid"
     remarks.append(Message.note("search-used", f"{text}."))
     if (most := np.diff(evaluation.batch.logged_starts).max()) > 1:
         text = f"Rows within {SAME_BATH_K} K are one bath, and are averaged: up to {most:,} here."

@@ -2,7 +2,7 @@
 
 import math
 
-from labtools.course.exercise import Dice, Start, Task
+from labtools.course.exercise import Dice, Start, Task, linear_example
 from labtools.gum.result import Result
 from labtools.workbooks.model.study import STUDY
 
@@ -49,4 +49,42 @@ def difference(dice: Dice) -> Task:
     )
 
 
-EXERCISES = (power, difference)
+def data_sheet(dice: Dice) -> Task:
+    volts, percent, floor = dice.between(4, 10), dice.between(0.03, 0.08, 0.01), dice.between(2, 5)
+    limits, part = f"{percent:g} % + {floor:g} mV", 10 * volts * percent
+    return Task(
+        title="A data sheet",
+        question=f"A voltmeter shows V = {volts:g} V, and its data sheet gives the limits "
+        f"±({limits}). Enter the formula V, with the result in mV. What is its u?",
+        unit="mV",
+        answer=_result("V", "mV", V={"value": volts, "unit": "V", "half_width": limits}).u,
+        steps=f"The limits are {part:g} mV + {floor:g} mV, and u = {part + floor:g}/√3 =",
+        by_hand=(part + floor) / math.sqrt(3),
+        mistake=math.hypot(part, floor) / math.sqrt(3),
+        hint="The two terms describe one limit, so add them as they are. Then divide by √3.",
+        start=Start("empty"),
+    )
+
+
+def equation(dice: Dice) -> Task:
+    ohms = dice.between(140, 200)
+    study = linear_example("model", "pt100").replace({"inputs.R.value": ohms})
+    excess, a, b = ohms / 100.021 - 1, 3.9083e-3, -5.775e-7
+    return Task(
+        title="An equation to solve",
+        question=f"Choose the Pt100 among the examples, and set R to {ohms:g} Ω. What is t? Guess "
+        "first how much the term with B changes it.",
+        unit="°C",
+        answer=study.evaluate().result.value,
+        steps=f"R/R₀ − 1 = {excess:.5f}, and t = (−A + √(A² + 4·B·{excess:.5f}))/(2·B) =",
+        by_hand=(-a + math.sqrt(a * a + 4 * b * excess)) / (2 * b),
+        mistake=excess / a,
+        hint="The characteristic is a parabola. Do not leave out B·t².",
+        tolerance=0.002,
+        start=Start("pt100"),
+        given="R = R₀·(1 + A·t + B·t²), with R₀ = 100.021 Ω, A = 3.9083·10⁻³/K and B = "
+        "−5.775·10⁻⁷/K².",
+    )
+
+
+EXERCISES = (power, difference, data_sheet, equation)

@@ -66,7 +66,7 @@ class FormulaOutput(Section):
         if self.formula and self.start is not None:
             raise InputError("only an equation takes this. Remove it.", "start")
         if self.hidden and (self.lower is not None or self.upper is not None):
-            problem = "a step has no result to hold against limits. Remove its limits first."
+            problem = "a step has no result to compare with limits. Remove its limits first."
             raise InputError(problem, "hidden")
         return self
 

@@ -42,7 +42,7 @@ def _roles(header: Sequence[str]) -> list[str] | None:
 
 
 def _entry(text: str) -> float | str:
-    """What is no number goes in as typed, and is refused in its cell."""
+    """What is not a number goes in as typed, and is refused in its cell."""
     return text if (number := parse_number(text)) is None else number
 
 
@@ -118,7 +118,7 @@ def pasted(inputs: Data, block: str, start: str, column: int) -> tuple[Data, str
         name = respelt(row["source"], inputs) if is_named else below[number]
         try:
             if not re.fullmatch(NAME, name):
-                raise InputError(f"{quoted(name)} is no name. Use letters, digits and _.")
+                raise InputError(f"{quoted(name)} is not a name. Use letters, digits and _.")
             old = changed.get(name, {"value": 0, "unit": ""})
             if row.get("uncertainty") and not row.get("way"):
                 row.pop("way", None)

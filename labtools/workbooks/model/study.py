@@ -92,7 +92,7 @@ class ModelStudy(StudyWithInputs):
             raise InputError(problem, f"output.{len(self.output) - 1}.hidden")
         for name in self.inputs:
             if not re.fullmatch(NAME, name):
-                problem = "is no name. Use letters, digits and _, and start with a letter."
+                problem = "is not a name. Use letters, digits and _, and start with a letter."
                 raise InputError(f"{quoted(name)} {problem}", "inputs")
         if sum(1 + len(each.components or ()) for each in self.inputs.values()) > MAX_INPUTS:
             problem = f"with their components they make more than {MAX_INPUTS} rows of budget."

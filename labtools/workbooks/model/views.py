@@ -178,7 +178,7 @@ def scatter(evaluation: Evaluation) -> Block:
         traces, note = [draw.dots(x, y, "The first trials", size=3, opacity=0.5)], ""
     if ellipse := coverage_ellipse(first, second):
         coverage = format_number(100 * first.probability, 9)
-        traces.append(draw.line(*ellipse, f"{coverage} % by the linear law", draw.RED))
+        traces.append(draw.line(*ellipse, f"{coverage} % by the law of propagation", draw.RED))
     labels = [with_unit(result.name, result.unit) for result in (first, second)]
     return (
         Figure("Two outputs together", labels[0], labels[1], traces, note)
@@ -225,7 +225,9 @@ def sheet_totals(evaluation: ModelEvaluation) -> list[Block]:
     tables = [
         Tabular("The sheet's own totals", ["Total", "The sheet's", "Ours", "Check"], checks),
         Tabular(
-            "Rows passed over, as they are no sources", ["Row", "Label", "Figures"], passed_over
+            "Rows that are skipped, as they are not sources",
+            ["Row", "Label", "Figures"],
+            passed_over,
         ),
     ]
     return [table for table in tables if table.rows]

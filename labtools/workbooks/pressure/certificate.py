@@ -64,7 +64,7 @@ def _note(evaluation: PressureEvaluation) -> str:
     study, run = evaluation.study, evaluation.run
     sentences = [
         phrase("The figure for each direction is its mean, referred to the applied pressure."),
-        phrase("The error is what the item indicates less the applied pressure."),
+        phrase("The error is what the item indicates minus the applied pressure."),
     ]
     if study.procedure == "paper":
         sentences.append(phrase("The error is averaged over all readings."))

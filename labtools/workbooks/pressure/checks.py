@@ -80,7 +80,7 @@ def hidden_offset(offset: float, mpe: float | None, span: float, unit: str) -> l
         if limit is not None and abs(offset) > limit * (1 + 1e-9):
             text = (
                 f"The zero correction took away {format_number(offset)} {unit}, more than {name}. "
-                "The results hold only for an instrument that is zeroed before use. If it is "
+                "The results are valid only for an instrument that is zeroed before use. If it is "
                 "not, keep the offset (in a study file: zero_corrected = false)."
             )
             fix = Fix("Keep the offset", {"zero_corrected": False})

@@ -154,9 +154,7 @@ def head(page: State) -> Controls:
         Box("head.density"),
         Hint("head.fluids", "Oil has about 860 kg/m³, water 998, and air 1.2 for each bar."),
     ]
-    toggle = Toggle(
-        Binding("head", lambda _: is_on, switch), "The standard stands at another height"
-    )
+    toggle = Toggle(Binding("head", lambda _: is_on, switch), "The standard is at another height")
     return Group("Head", toggle, controls if is_on else [], open=is_on, name=f"head.{is_on}")
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from labtools.course.exercise import Dice, Start, Task, linear_example, solve
+from labtools.course.exercise import Dice, Start, Task, linear_example, solve, tolerance_of_rounding
 from labtools.propagation import propagate
 from labtools.tables.table import Table
 
@@ -32,7 +32,8 @@ def few_readings(dice: Dice) -> Task:
     return Task(
         title="Few readings",
         question=f"{count:g} readings have a standard deviation of {s:g} mbar. Which standard "
-        "uncertainty does the kurtosis method give their mean?",
+        "uncertainty does the kurtosis method give their mean? In the lesson below the "
+        "workbench, the step under “Few readings” has a box for each of these figures.",
         unit="mbar",
         answer=propagate(lambda p: p, {"p": mean}, coverage={"rule": "kurtosis"}).u,
         steps=f"({s:g}/√{count:g})·√({count - 1:g}/{count - 3:g}) =",
@@ -68,16 +69,22 @@ def sign_of_correction(dice: Dice) -> Task:
 def choose_display(dice: Dice) -> Task:
     target = dice.between(0.02, 0.09, 0.005)
     study = linear_example("pressure", "coarse-display").replace({"coverage.rule": "fixed"})
+
+    def expanded(resolution: float) -> float:
+        return study.replace(resolution=resolution).evaluate().result.U
+
+    answer = solve(expanded, target, 0, 0.2)
     return Task(
         title="Design",
         question="Take the coarse display at 2 bar, and state the result by a fixed k = 2. If its "
         f"readings stay identical, what is the coarsest resolution that gives U = {target:g} bar?",
         unit="bar",
-        answer=solve(lambda r: study.replace(resolution=r).evaluate().result.U, target, 0, 0.2),
+        answer=answer,
         steps=f"The other inputs give 0.0025 bar, so r = 2√3·√(({target:g}/2)² − 0.0025²) =",
         by_hand=math.sqrt(12 * ((target / 2) ** 2 - 0.0025**2)),
         mistake=math.sqrt(3 * ((target / 2) ** 2 - 0.0025**2)),
         hint="The resolution is the rectangle's full width, so u = r/(2√3).",
+        tolerance=tolerance_of_rounding(expanded, target, answer),
         start=Start("coarse-display", group="Coverage"),
     )
 

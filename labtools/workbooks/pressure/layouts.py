@@ -199,7 +199,7 @@ def _without_series(matcher: Matcher) -> None:
         for role, column in zip([*missing[:-1], *series], columns, strict=False):
             matcher.take(role, [column], is_guess=True)
         if "M1" not in matcher.found:
-            raise column_needed(matcher.table, series[0], 'Head the series "up 1", "down 1", ….')
+            raise column_needed(matcher.table, series[0], 'Name the series "up 1", "down 1", ….')
 
 
 def source_of(columns: Mapping[str, int], role: str, series: str) -> int | None:

@@ -119,7 +119,7 @@ def with_directions(
         f"{len(series)} series: {join_names(series, 6)}."
     )
     if len(rows) > len(references):
-        note += " A lone reading at a turn counts in both its series."
+        note += " A single reading at a turn counts in both its series."
     if min(lengths) <= 2 < max(lengths):
         note += " If the run only went back to its start there, add a column headed “direction”."
     return replace(read.taken(rows), series=falling[:, None]), Message.assumption(

@@ -112,7 +112,7 @@ def assigned_columns(
     else:
         names = join_names(quoted(table.heading(i)) for i in unnamed)
         raise InputError(
-            f"{table.source} does not say which series each of {names} is for. Head them like "
+            f"{table.source} does not say which series each of {names} is for. Name them like "
             f'"{role.name} up 1" or "{role.name} M3".'
         )
     return assigned

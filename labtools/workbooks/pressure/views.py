@@ -212,7 +212,7 @@ def output_plot(evaluation: PressureEvaluation) -> list[Figure]:
         draw.line(ends, 0, "Nominal", draw.GREY, "dash"),
     ]
     labels = f"Pressure at the instrument ({study.unit})", f"Difference ({study.signal_unit})"
-    return [Figure("The signal, less the nominal line", *labels, traces, height=230)]
+    return [Figure("The signal minus the nominal line", *labels, traces, height=230)]
 
 
 def output_tables(evaluation: PressureEvaluation) -> list[Tabular]:

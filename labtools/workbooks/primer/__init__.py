@@ -1,1 +1,1 @@
-"""The first lesson: from readings to an expanded uncertainty."""
+"""The primer: from readings to an expanded uncertainty."""

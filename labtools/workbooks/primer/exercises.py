@@ -3,7 +3,7 @@
 import math
 import statistics
 
-from labtools.course.exercise import Dice, Task
+from labtools.course.exercise import Dice, Task, linear_example
 from labtools.propagation import propagate
 
 
@@ -54,4 +54,25 @@ def warm_pin(dice: Dice) -> Task:
     )
 
 
-EXERCISES = (five_readings, two_parts, warm_pin)
+def wider_interval(dice: Dice) -> Task:
+    limit, percent = dice.between(10, 40), dice.between(98, 99, 0.5)
+    changes = {"inputs.calliper.half_width": limit / 1000, "coverage.probability": percent / 100}
+    result = linear_example("model", "calliper").replace(changes).evaluate().result
+    u = math.sqrt(6.09**2 + limit**2 / 3)
+    return Task(
+        title="Coverage",
+        question=f"In step 5, set the calliper's limits to ±{limit / 1000:g} mm, and the coverage "
+        f"probability to {percent:g} %. What is the expanded uncertainty U, in µm?",
+        unit="µm",
+        answer=1000 * result.U,
+        steps=f"The other inputs give 6.09 µm, so u = √(6.09² + {limit:g}²/3) = {u:.2f} µm. The "
+        f"page gives k = {result.k:.2f}, and U = k·u =",
+        by_hand=round(result.k, 2) * u,
+        mistake=2 * u,
+        hint="k = 2 is for about 95 %. A larger probability needs a larger k.",
+        given="The pin's readings, the display and the temperature together give u = 6.09 µm, with "
+        "8 degrees of freedom. The calliper's limits are a rectangular distribution.",
+    )
+
+
+EXERCISES = (five_readings, two_parts, warm_pin, wider_interval)

@@ -9,13 +9,24 @@ from labtools.gum import student
 from labtools.gum.budget import BudgetRow
 from labtools.gum.inputs import Input
 from labtools.gum.sampling import from_normal
+from labtools.study.core import Study
+from labtools.study.examples import example
 from labtools.views import common
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
-from labtools.workbooks.model.study import ModelEvaluation
+from labtools.workbooks.model.study import STUDY, ModelEvaluation
 
 _NO_TICKS = {"yaxis": {"showticklabels": False}}
+_EXAMPLES_NAME = "warmth"  # of the temperature difference. Released notebooks use it
+
+
+def pin_study() -> Study:
+    """The calliper example, whose temperature difference is called δt here."""
+    keys = example("model", "calliper").to_data()
+    keys["inputs"]["δt"] = keys["inputs"].pop(_EXAMPLES_NAME)
+    keys["output"][0]["formula"] = keys["output"][0]["formula"].replace(_EXAMPLES_NAME, "δt")
+    return STUDY.parse(keys)
 
 
 def _input(evaluation: ModelEvaluation, name: str) -> tuple[Input, BudgetRow]:
@@ -75,7 +86,8 @@ def distribution(evaluation: ModelEvaluation) -> list[Block]:
 
 
 def sensitivity(evaluation: ModelEvaluation) -> list[Block]:
-    temperature, row = _input(evaluation, "warmth")
+    name = "δt" if "δt" in evaluation.study.inputs else _EXAMPLES_NAME
+    temperature, row = _input(evaluation, name)
     slope, u = 1000 * row.sensitivity, temperature.u
     ends = max(6, 1.2 * u) * np.array([-1, 1])
     traces = [

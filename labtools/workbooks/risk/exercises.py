@@ -48,7 +48,7 @@ def bad_and_accepted(dice: Dice) -> Task:
         "it reads inside. Step 2 does that, and gives",
         by_hand=_bad_resistors_accepted(spread),
         mistake=200 * NormalDist(0, spread).cdf(-0.2),
-        hint="Most resistors that are out of tolerance are caught. Count only those that are not.",
+        hint="Most resistors that are out of tolerance are rejected. Count only the others.",
         given=_RESISTORS,
     )
 
@@ -106,7 +106,7 @@ def the_price_of_safety(dice: Dice) -> Task:
         for aim in (target / 100, None)
     )
     return Task(
-        title="The price of safety",
+        title="The cost of a guard band",
         question=f"The bearings' customer allows a consumer's risk of {target:g} %. With u = 0.25 "
         "µm, what share of all bearings is then good, and yet rejected?",
         unit="%",

@@ -63,10 +63,10 @@ def certified(evaluation: ScatterEvaluation) -> Certified:
     if limit := limit_of_the_design(evaluation):
         remarks.append(limit)
     if standard:
-        note = phrase("The bias is the mean of the readings less the reference value.")
+        note = phrase("The bias is the mean of the readings minus the reference value.")
     else:
         note = phrase("U has the scatter alone, and no error that all readings share.")
-        how = phrase("An analysis of variance sets the kinds of scatter apart.")
+        how = phrase("An analysis of variance separates the kinds of scatter.")
         method = joined([method, how])
     listings = [Listing(RESULTS, [row], note), Listing(phrase("Scatter"), components)]
     return Certified(method, listings, remarks)

@@ -180,6 +180,6 @@ def outlying_columns(table: Table, values: Sequence[int]) -> list[Message]:
     far = [quoted(table.heading(i)) for i, middle in middles.items() if abs(middle - usual) > reach]
     text = (
         f"The numbers under {join_names(far, 4)} are far from the others, but are taken as "
-        "readings too. If they are none, mark the column as not used."
+        "readings too. If they are not, mark the column as not used."
     )
     return [Message("column-far-from-others", text)] if far else []

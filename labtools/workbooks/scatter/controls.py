@@ -33,7 +33,7 @@ from labtools.workbooks.scatter.study import MAX_DAYS, MAX_REPEATS, ScatterEvalu
 
 _LAYOUTS = (
     "Give a column of values, and one of groups, or two of parts and operators. A column for each "
-    "group will do too, and so will each group's mean, s and n. "
+    "group is also accepted, or each group's mean, s and n. "
     "A type 1 study needs only the values."
 )
 _DESIGNS = {

@@ -57,7 +57,7 @@ def experiment(evaluation: ScatterEvaluation) -> list[Block]:
     naive = math.hypot(view.true_between, view.true_within) / np.sqrt(view.days * counts)
     floor = view.true_between / math.sqrt(view.days)
     gain = Figure(
-        "What more repeats buy",
+        "The effect of more repeats",
         "Repeats on each day",
         "u of the mean",
         draw.moving(

@@ -86,11 +86,11 @@ def by_operator(evaluation: ScatterEvaluation) -> list[Figure]:
             layout=layout,
         ),
         Figure(
-            "The same, less each part's mean",
+            "The same, minus each part's mean",
             "Part",
             with_unit("Difference", readings.unit),
             lines(cube - cube.mean(axis=(1, 2), keepdims=True), with_readings=True),
-            note="Lines apart: the operators differ. Lines that cross: they differ by part.",
+            note="Separate lines: the operators differ. Lines that cross: they differ by part.",
             layout=layout,
         ),
     ]
@@ -107,7 +107,7 @@ def about_each_part(evaluation: ScatterEvaluation) -> list[Figure]:
         draw.band(ends, 3 * parts.repeatability, "±3s", draw.ORANGE),
     ]
     label, layout = with_unit("Difference", readings.unit), _named(readings.groups.names)
-    return [Figure("The same, less each part's mean", "Part", label, traces, layout=layout)]
+    return [Figure("The same, minus each part's mean", "Part", label, traces, layout=layout)]
 
 
 def within_operators(evaluation: ScatterEvaluation) -> list[Figure]:

@@ -219,7 +219,7 @@ class ScatterStudy(Study):
         elif not groups.within.dof:
             text = (
                 "Each group has one reading, so the scatter within groups cannot be told from that "
-                "between them. U holds for both together."
+                "between them. U covers both together."
             )
             notes.append(Message("no-repeats", text))
         elif np.median(groups.counts) > 2 and len(lone := np.flatnonzero(groups.counts == 1)):

@@ -59,7 +59,7 @@ def _far_readings(values: Array) -> list[Message]:
     far = values[distances > _FAR * max(np.median(distances), steps.min())]
     text = (
         f"{join_names(map(format_in_full, far.tolist()), 4)} counts as a reading, but is far from "
-        "the others. If it is none, leave its row out."
+        "the others. If it is not one, leave its row out."
     )
     return [Message("far-reading", text)] if far.size else []
 
@@ -89,7 +89,7 @@ def messages(table: ScatterReadings, readings: OneWayAnova, standard: Input) -> 
     if readings.among.dof and readings.within.dof:
         text = (
             f"The table has {len(readings.counts):,} groups, but all its readings are taken as "
-            "repeats on one standard. To set the groups apart, remove the reference value."
+            "repeats on one standard. To separate the groups, remove the reference value."
         )
         found.append(Message.assumption("groups-as-repeats", text, control="reference_value"))
     return found

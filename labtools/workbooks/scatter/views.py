@@ -30,7 +30,9 @@ COMPONENTS = {
 _NO_REPEATS = phrase(
     "There are no repeats, so the repeatability includes the interaction of operators and parts."
 )
-_NESTED = phrase("A nested study holds only if the parts were allotted to the operators at random.")
+_NESTED = phrase(
+    "A nested study is valid only if the parts were assigned to the operators at random."
+)
 
 
 def _row(name: str, source: VarianceSource, against: VarianceSource | None = None) -> list[Entry]:
@@ -44,7 +46,7 @@ def _capability(evaluation: ScatterEvaluation) -> Tabular:
     details, unit, result = evaluation.details, evaluation.readings.unit, evaluation.result
     rows: list[list[Entry]] = [
         [with_unit("Repeatability s", unit), details["repeatability"], ""],
-        [with_unit("Bias", unit), result.rounded(details["bias"]), "The mean less the reference"],
+        [with_unit("Bias", unit), result.rounded(details["bias"]), "The mean minus the reference"],
         ["p", digits(details["bias_p"], 2), "How often scatter alone gives so large a bias"],
         ["Cg", details["cg"], "0.2·T/(6s), with the tolerance T"],
         ["Cgk", details["cgk"], "(0.1·T − |bias|)/(3s)"],
@@ -121,7 +123,7 @@ def figures(evaluation: ScatterEvaluation) -> Tabular:
     if (categories := details.get("categories")) == 1:
         note = "The gauge cannot tell these parts apart, so there is only 1 category."
     elif categories:
-        note = f"The gauge tells {categories} categories of these parts apart."
+        note = f"The gauge can distinguish {categories} categories of these parts."
     return Tabular("Components", [*header, "6s over the tolerance (%)"], rows, note=note)
 
 
@@ -227,6 +229,8 @@ def _what_was_read(evaluation: ScatterEvaluation) -> str:
     assert groups
     if evaluation.is_type_1:
         return f"There are {groups.size:,} readings of one standard."
+    if evaluation.is_of_a_gauge:
+        return f"There are {len(groups.counts):,} parts, with {groups.size:,} readings in all."
     return about_u(groups, evaluation.readings.unit)
 
 
@@ -236,7 +240,7 @@ def remarks(evaluation: ScatterEvaluation) -> list[Message]:
         caveat = "Enter the tolerance, to get Cg and Cgk."
     remark = Message.note("how-read", read)
     if count := evaluation.readings.passed_over:
-        text = f"{read} Rows of means or ranges are passed over: {count}."
+        text = f"{read} Rows of means or ranges are skipped: {count}."
         remark = Message.caveat("rows-passed-over", text)
     return [*verdict(evaluation), remark, *([Message.caveat("design", caveat)] if caveat else [])]
 

@@ -310,7 +310,7 @@ BOMB = '<!DOCTYPE a [<!ENTITY b "bbbbbbbbbb"><!ENTITY c "&b;&b;&b;&b;&b;&b;&b;&b
         (document(PROBE.replace("50 -40", "50 1 2")), "differ in their numbers"),
         (document(PROBE.replace(r"\milli\kelvin", r"\percent")), "cannot be converted"),
         (document(PROBE.replace(r"\milli\kelvin", r"\furlong")), "is not known"),
-        (document(PROBE).replace(b"2025-06-02", b""), "date: .* is no date"),
+        (document(PROBE).replace(b"2025-06-02", b""), "date: .* is not a date"),
     ],
     ids=lambda given: given if isinstance(given, str) else "",
 )

@@ -139,7 +139,7 @@ def test_a_block_with_a_header_or_without_names(own):
     ("block", "column", "message"),
     [
         ("m\t1\tg\t1\troughly\n", 0, 'row 1: "roughly" does not say how'),
-        ("2 x\t1\n", 0, '"2 x" is no name'),
+        ("2 x\t1\n", 0, '"2 x" is not a name'),
         ("1\n2\n3\n4\n", 1, "more rows than there are inputs"),
         ("Source\tUncertainty\tDivisor\nm\t1\t2\n", 0, "use a budget sheet"),
         ("x\t1\n" * 202, 0, "at most 200 rows"),

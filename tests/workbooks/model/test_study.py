@@ -163,7 +163,7 @@ def test_the_largest_model_is_evaluated_to_second_order():
         ("x + * 2", 'character 5.*"x \\+ ▸\\* 2"'),
         ("2x", "operator is missing"),
         ("1,5*x", "decimals with a point"),
-        ("x.real", "cannot stand here"),
+        ("x.real", "cannot be used here"),
         ("__import__('os')", "no function"),
         ("x + t", "units disagree"),
         ("exp(x)", "can have no unit"),

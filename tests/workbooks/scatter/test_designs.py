@@ -132,7 +132,7 @@ def test_groups_count_as_repeats_of_the_standard_and_that_is_said():
     ("name", "plot"),
     [
         ("type-1", "The readings of the standard"),
-        ("parts", "The same, less each part's mean"),
+        ("parts", "The same, minus each part's mean"),
         ("nested", "Each operator's own parts"),
         ("no-repeats", "Each operator across the parts"),
     ],

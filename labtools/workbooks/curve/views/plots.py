@@ -111,7 +111,7 @@ def curve(evaluation: CurveEvaluation) -> Figure:
         "margin": {"l": 76, "r": 14, "t": 34, "b": 40},
     }
     labels = observed.x_axis.label, observed.y_axis.label
-    figure = Figure("The curve, and what it leaves", *labels, traces, height=380, layout=layout)
+    figure = Figure("The curve and its residuals", *labels, traces, height=380, layout=layout)
     return _with_dates(figure, observed.x_axis)
 
 
@@ -164,7 +164,7 @@ def by_degree(evaluation: CurveEvaluation) -> Figure:
         traces.append(draw.line(list(degrees), own, f"The formula: {format_number(own)}", draw.RED))
     unit = calibration.observed.y_axis.unit if calibration.weights == "equal" else ""
     return Figure(
-        "What each degree leaves",
+        "Residual scatter for each degree",
         "Degree",
         "χ²" if is_given else with_unit("s", unit),
         traces,

@@ -79,7 +79,7 @@ def named_distribution(text: str) -> str | None:
 
 def distribution(text: str) -> str:
     if not (name := named_distribution(text) if text else "normal"):
-        problem = f"{quoted(text)} is no distribution of a sheet"
+        problem = f"{quoted(text)} is not a distribution of a sheet"
         raise InputError(f"{problem}: write normal, rectangular, triangular or U-shaped")
     return name
 
@@ -92,7 +92,7 @@ def divisor(text: str) -> float:
         times, under = match.groupdict().get("times") or "1", match["under"]
         number = (parse_number(times) or 0) * math.sqrt(max(0, parse_number(under) or 0))
     if number is None or not number > 1e-100:
-        raise InputError(f"{quoted(text)} is no divisor such as 2, 1.732, √3 or 2*sqrt(3)")
+        raise InputError(f"{quoted(text)} is not a divisor such as 2, 1.732, √3 or 2*sqrt(3)")
     return float(number)
 
 
@@ -100,5 +100,5 @@ def degrees_of_freedom(text: str) -> float:
     if not text or _INFINITE.fullmatch(text):
         return math.inf
     if (number := parse_number(text.lstrip(">≥ "))) is None or number < 1:
-        raise InputError(f"{quoted(text)} is no number of degrees of freedom, from 1 up or ∞")
+        raise InputError(f"{quoted(text)} is not a number of degrees of freedom, from 1 up or ∞")
     return float(number)

@@ -113,7 +113,7 @@ class SheetRows:
     def taken_as_total(self, row: int, further: str = "") -> Message:
         return Message.assumption(
             "source-as-total",
-            f"The sheet's {self.place(row)} is passed over as a total{further}.",
+            f"The sheet's {self.place(row)} is skipped as a total{further}.",
             Fix("It is a source", self._as_source(row)),
             statement=f"The row {quoted(self.label(row))} is a total.",
             was_warning=True,

@@ -1,0 +1,1 @@
+"""The first lesson: measurand, error, calibration, correction, the SI and traceability."""

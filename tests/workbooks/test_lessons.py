@@ -144,7 +144,7 @@ def test_u_grows_along_a_chain_as_the_root_of_the_squares():
 
 
 def test_the_first_lessons_steps():
-    assert "17.2 µm longer" in first.length_against_temperature(first.rod.evaluate())[0]
+    assert "5.8 µm longer" in first.length_against_temperature(first.rod.evaluate())[0]
     assert approx(299_792_458 * 0.05e-9, rel=1e-4) == first.distance.evaluate().result.U
     assert "typical error is 7.21 mg" in first.target(first.balance.evaluate())[0]  # √(6² + 4²)
     for correction, verb in ((-6, "contains"), (0, "does not contain"), (6, "does not contain")):

@@ -82,9 +82,9 @@ def certificates(evaluation: GaugeBlockEvaluation) -> list[Block]:
     now, bars = limit / abs(_NM_PER_YEAR), {"array": [2 * inputs["reference_nm"].u] * len(_YEARS)}
     traces = [
         draw.dots(_YEARS, _CERTIFIED_NM, "Certificates, ±U", error_y=bars),
-        draw.line(ahead, last + _NM_PER_YEAR * ahead, "If the trend goes on", draw.GREY, "dash"),
+        draw.line(ahead, last + _NM_PER_YEAR * ahead, "Trend", draw.GREY, "dash"),
         draw.line([now, now], [last - limit, last + limit], "Limits of d", draw.ORANGE, width=4),
-        draw.here(now, last, "The value in use"),
+        draw.here(now, last, "Value in use"),
     ]
     return [
         f"The reference loses {abs(_NM_PER_YEAR):.0f} nm a year. So d is within ±{limit:.0f} nm, "
@@ -94,6 +94,7 @@ def certificates(evaluation: GaugeBlockEvaluation) -> list[Block]:
             "Years after the last certificate",
             "Deviation (nm)",
             traces,
+            height=330,
             layout={"xaxis": {"range": [-5.5, 6.5]}, "yaxis": {"range": [-90, 110]}},
         ),
     ]

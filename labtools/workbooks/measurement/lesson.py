@@ -40,7 +40,7 @@ rod = _model(
     "µm",
     L={"value": 500, "unit": "mm"},
     alpha={"value": STEEL, "unit": "1/K"},
-    t={"value": 23, "unit": "°C"},
+    t={"value": 21, "unit": "°C"},
     t0={"value": 20, "unit": "°C"},
 )
 rod_sliders = [
@@ -105,7 +105,7 @@ def errors_of_readings(evaluation: ModelEvaluation) -> list[Block]:
             "Reading number",
             "Error (mg)",
             traces,
-            layout={"yaxis": {"range": [-35, 35]}},
+            layout={"yaxis": {"range": [-28, 28]}},
         ),
     ]
 
@@ -121,7 +121,7 @@ def target(evaluation: ModelEvaluation) -> list[Block]:
         draw.dots(0, 0, "True value", draw.RED, "cross", size=11),
         *rings,
     ]
-    axes = {"xaxis": {"range": [-35, 35]}, "yaxis": {"range": [-25, 25], "scaleanchor": "x"}}
+    axes = {"xaxis": {"range": [-35, 35]}, "yaxis": {"range": [-20, 20], "scaleanchor": "x"}}
     note = "A reading has only one error. The dots are spread upwards too, to look like a target."
     return [
         f"Trueness: the centre of the readings is {abs(systematic):g} mg from the true value. "

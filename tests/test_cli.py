@@ -57,7 +57,7 @@ def test_other_readings_and_both_reports(tmp_path):
         (["nowhere.toml"], "nowhere.toml does not exist"),
         ([LINE, "--readings=bad.csv"], 'bad.csv, row 3, column "pressure": "OVLD" is not a number'),
         ([MANUAL, "--readings=three.csv"], "which column is the nominal"),
-        ([MANUAL, LINE, "--report=a.html"], "A report is of one study"),
+        ([MANUAL, LINE, "--report=a.html"], "A report is for one study"),
         ([MANUAL, "--report=missing/a.html"], "cannot be written"),
     ],
 )

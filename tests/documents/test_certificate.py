@@ -414,7 +414,7 @@ def test_an_example_is_known_under_another_title_and_with_a_changed_cell():
 def test_a_stale_result_gives_no_certificate():
     blocks = linear("gauge-block", "set").replace(certificate=ENTRIES)
     moving = blocks.replace({"inputs.drift_nm.value": 9}).evaluate_in_view(blocks.evaluate())
-    with refused("stale"):
+    with refused("outdated"):
         paper.html(Issue.of(moving))
 
 

@@ -46,7 +46,7 @@ def test_each_way_to_give_an_uncertainty(given, u, kurtosis):
         ({"expanded": 1}, "needs k"),
         ({"standard": -1}, "x.standard"),
         ({"value": math.nan}, "finite"),
-        ({"standard": math.inf}, "no uncertainty"),
+        ({"standard": math.inf}, "not an uncertainty"),
         ({"readings": [1]}, "two readings"),
         ({"half_width": 1, "distribution": "normal"}, "no limits"),
         ({"standard": 1, "distribution": "lognormal"}, "positive"),

@@ -107,8 +107,8 @@ def test_a_first_row_that_pandas_took_for_a_header_is_pointed_out():
         (COLUMNS | {"gap (µm)": 5}, "is not a list"),
         ({"gap": pd.Series(GAPS), "pressure": pd.Series(PRESSURES)[::-1]}, "different indexes"),
         (pd.DataFrame(index=range(2_000_000), columns=[]), "rows"),
-        (np.ones((4, 2)), "is no table"),
-        (FRAME["gap (µm)"], "is no table"),
+        (np.ones((4, 2)), "is not a table"),
+        (FRAME["gap (µm)"], "is not a table"),
     ],
 )
 def test_what_is_no_table_of_numbers_is_refused(readings, message):

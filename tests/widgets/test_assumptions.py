@@ -97,5 +97,7 @@ def test_the_menus_give_any_column_any_role(hand, make):
     for number, column in reversed(list(enumerate(columns, 1))):
         role, _, further = column.role.partition(" ")
         user.edit(f"column.{number}", f"{role} +" if further else role or "not used")
+    if method == "comparison":  # whose new heading no longer says that it has u, and not U
+        user.answer("states no k")
     assert not user.frame["fault"] and user.frame["assumptions"] == user.assumed("same job")
     assert tables.figures(user.page.evaluation) == approx(tables.figures(clean.evaluate()))

@@ -19,7 +19,7 @@ def test_a_bad_entry_is_kept_and_named_until_it_is_corrected(hand):
     assert frame["fault"]["id"] == "nominal_mm"
     assert frame["fault"]["text"].startswith('Nominal length L: "5o" is not a number')
     assert (frame["controls"][0]["value"], frame["headline"]["sentence"]) == ("5o", sentence)
-    assert "stale" in block.do("download", "html")["refusal"]
+    assert "outdated" in block.do("download", "html")["refusal"]
     assert block.edit("nominal_mm", "50,5")["fault"] is None
     assert block.page.evaluation.study.nominal_mm == 50.5
 

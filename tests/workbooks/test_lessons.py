@@ -135,7 +135,7 @@ def test_the_papers_few_points_have_the_grids_worst_ratio():
     evaluation = linear("heat-meter", "one-pair").replace(search="grid").evaluate()
     rows = [[c.number for c in row] for row in heat_meter.in_resistances(evaluation)[2].rows]
     assert len(rows) <= 12 and max(row[3] for row in rows) == approx(evaluation.ratio, abs=1e-3)
-    assert [row[2] for row in rows] == approx([row[3] for row in rows], rel=0.05)
+    assert [row[2] for row in rows] == approx([row[3] for row in rows], abs=0.01)
 
 
 def test_u_grows_along_a_chain_as_the_root_of_the_squares():

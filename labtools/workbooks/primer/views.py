@@ -9,8 +9,6 @@ from labtools.gum import student
 from labtools.gum.budget import BudgetRow
 from labtools.gum.inputs import Input
 from labtools.gum.sampling import from_normal
-from labtools.study.core import Study
-from labtools.study.examples import example
 from labtools.views import common
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
@@ -18,15 +16,7 @@ from labtools.views.figure import Figure
 from labtools.workbooks.model.study import STUDY, ModelEvaluation
 
 _NO_TICKS = {"yaxis": {"showticklabels": False}}
-_EXAMPLES_NAME = "warmth"  # of the temperature difference. Released notebooks use it
-
-
-def pin_study() -> Study:
-    """The calliper example, whose temperature difference is called δt here."""
-    keys = example("model", "calliper").to_data()
-    keys["inputs"]["δt"] = keys["inputs"].pop(_EXAMPLES_NAME)
-    keys["output"][0]["formula"] = keys["output"][0]["formula"].replace(_EXAMPLES_NAME, "δt")
-    return STUDY.parse(keys)
+TEMPERATURE = "warmth"  # the input δt, by the name that released notebooks and drafts have
 
 
 def _input(evaluation: ModelEvaluation, name: str) -> tuple[Input, BudgetRow]:
@@ -86,8 +76,7 @@ def distribution(evaluation: ModelEvaluation) -> list[Block]:
 
 
 def sensitivity(evaluation: ModelEvaluation) -> list[Block]:
-    name = "δt" if "δt" in evaluation.study.inputs else _EXAMPLES_NAME
-    temperature, row = _input(evaluation, name)
+    temperature, row = _input(evaluation, TEMPERATURE)
     slope, u = 1000 * row.sensitivity, temperature.u
     ends = max(6, 1.2 * u) * np.array([-1, 1])
     traces = [
@@ -108,6 +97,15 @@ def sensitivity(evaluation: ModelEvaluation) -> list[Block]:
             height=210,
         ),
     ]
+
+
+def budget(evaluation: ModelEvaluation) -> list[Block]:
+    """The contributions and their table, with the lesson's symbol for the temperature."""
+    keys = evaluation.study.to_data()
+    keys["inputs"]["δt"] = keys["inputs"].pop(TEMPERATURE) | {"description": None}
+    keys["output"][0]["formula"] = keys["output"][0]["formula"].replace(TEMPERATURE, "δt")
+    renamed = STUDY.parse(keys).evaluate()
+    return [common.contributions(renamed), common.budget(renamed)]
 
 
 def coverage_factor(evaluation: ModelEvaluation) -> list[Block]:

@@ -29,7 +29,7 @@ def errors(user):
 
 def test_a_record_is_entered_and_saved(user):
     assert user.edit("Enter a new record")["fault"]["id"] == f"{RECORD}.name"
-    assert "not whole" in user.edit("Save the record")["refusal"]
+    assert "incomplete" in user.edit("Save the record")["refusal"]
     user.edit(f"{RECORD}.name", "T-17")
     user.edit(f"{RECORD}.calibration.0.date", "1.3.2025")
     user.paste(

@@ -303,7 +303,7 @@ BOMB = '<!DOCTYPE a [<!ENTITY b "bbbbbbbbbb"><!ENTITY c "&b;&b;&b;&b;&b;&b;&b;&b
         (b"<!DOCTYPE a>" + document(PROBE), "DTD or entities"),
         (document(PROBE)[:-9], "not valid XML"),
         (b'<?xml version="1.0" encoding="none"?><a/>', "not valid XML"),
-        (b"<a>" * 50_000 + b"</a>" * 50_000, "no Digital Calibration Certificate"),
+        (b"<a>" * 50_000 + b"</a>" * 50_000, "not a Digital Calibration Certificate"),
         (document(PROBE, version="2.4.0"), "3.1 to 3.3"),
         (document(result("R", SHOWN)), "no table"),
         (document(PROBE.replace("50 -40", "50 NaN")), '"NaN" in row 2'),

@@ -71,7 +71,7 @@ def test_a_run_keeps_its_own_x_when_the_first_is_chosen():
     ("header", "kinds", "message"),
     [
         ("Standard;Conc (mg/l);Signal", "nxa", "which column is x"),
-        ("p;I;T", "xat", "which column is x.*Head repeats alike"),
+        ("p;I;T", "xat", "which column is x.*Name repeats in one way"),
         ("p 1;p 2;I 1;I 2;I 3", "xwaba", "which column is x"),
         ("x;y (mA);u(y) (mV)", "xau", "it is in mV, and y is in mA"),
     ],

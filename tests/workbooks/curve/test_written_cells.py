@@ -110,7 +110,7 @@ def test_a_day_above_twelve_settles_the_order():
 @pytest.mark.parametrize("cell", ["2021-02-30", "soon", 44238, "0001-01-01", "2021-02-11 25:00"])
 def test_a_cell_that_is_no_date_is_refused_and_can_be_left_out(cell):
     given = curve([*DATES, cell], [*DRIFT, 30])
-    with refused("row 5.*no date"):
+    with refused("row 5.*not a date"):
         given.evaluate()
     assert slope(given.replace(exclude=[5]).evaluate())[0] == approx(LINE[0])
 
@@ -118,7 +118,7 @@ def test_a_cell_that_is_no_date_is_refused_and_can_be_left_out(cell):
 def test_a_date_that_cannot_be_predicted_at():
     with refused("predict 1, x: .*swapped"):
         dated(predict=[{"x": "1/6/2022"}])
-    with refused("predict 1, x: .*no dates"):
+    with refused("predict 1, x: .*not a dates"):
         curve(DAYS, predict=[{"x": LATER}]).evaluate()
 
 

@@ -164,7 +164,7 @@ def test_the_largest_model_is_evaluated_to_second_order():
         ("2x", "operator is missing"),
         ("1,5*x", "decimals with a point"),
         ("x.real", "cannot be used here"),
-        ("__import__('os')", "no function"),
+        ("__import__('os')", "not a function"),
         ("x + t", "units disagree"),
         ("exp(x)", "can have no unit"),
         ("xx", 'Did you mean "x"'),

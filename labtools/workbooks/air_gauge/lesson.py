@@ -11,7 +11,7 @@ from labtools.views.blocks import Block
 from labtools.views.figure import Figure
 from labtools.widgets.controls import Button, Choice, Slider
 from labtools.workbooks.air_gauge.study import AirGaugeEvaluation, AirGaugeView
-from labtools.workbooks.air_gauge.views import calibration_plans, coverage_factor
+from labtools.workbooks.air_gauge.views import along_the_range, calibration_plans, coverage_factor
 
 COUNT = 100
 # The paper's five assumptions, in its order: a name, and the simulated gauge that breaks it.
@@ -111,7 +111,7 @@ def hundred_calibrations(evaluation: AirGaugeEvaluation) -> list[Block]:
 def planned(evaluation: AirGaugeEvaluation) -> list[Block]:
     """The line's own part of U, which is all that a plan can change."""
     line, view, unit = evaluation.line, evaluation.study.view, evaluation.gap.unit
-    along, count = np.linspace(line.gaps.min(), line.gaps.max(), 41), 2 * view.passes
+    along, count = along_the_range(line), 2 * view.passes
     k = coverage_factor(evaluation.study, count * view.plan_points - 2)
     traces, largest = [], []
     plans = calibration_plans(line, view.plan_points)

@@ -34,7 +34,7 @@ from labtools.workbooks.curve.views.tables import (
 _SCATTER = "σ"  # since the paper's s is the gap
 
 
-def _along(line: CalibrationLine) -> Array:
+def along_the_range(line: CalibrationLine) -> Array:
     return np.linspace(line.gaps.min(), line.gaps.max(), 41)
 
 
@@ -65,7 +65,9 @@ def _local_slopes(line: CalibrationLine) -> tuple[Array, Array]:
 def _error_limit(evaluation: AirGaugeEvaluation, line: CalibrationLine, gaps: Array) -> Array:
     """U along the range from the line alone, had it been calibrated at these gaps."""
     repeats = _repeats(evaluation)
-    u = air_gauge.gap_uncertainty(_along(line), gaps, line.slope, line.residual_sd, repeats)
+    u = air_gauge.gap_uncertainty(
+        along_the_range(line), gaps, line.slope, line.residual_sd, repeats
+    )
     return np.asarray(coverage_factor(evaluation.study, len(gaps) - 2) * u)
 
 
@@ -77,7 +79,7 @@ def _suspects(calibration: FittedCurve, y: Array) -> list[dict[str, object]]:
 
 def characteristic(evaluation: AirGaugeEvaluation) -> Figure:
     line, calibration = evaluation.line, evaluation.calibration
-    along, name = _along(line), f"Degree {calibration.degree}"
+    along, name = along_the_range(line), f"Degree {calibration.degree}"
     if calibration.degree == 1:
         along, name = along[[0, -1]], f"Line, K = {format_number(line.slope, 4)}"
     traces = [
@@ -101,10 +103,12 @@ def residuals(evaluation: AirGaugeEvaluation) -> Figure:
     ]
     gaps, pressures = evaluation.left_out
     traces += draw.left_out(gaps, pressures - fit(gaps))
-    traces.append(draw.band(_along(line)[[0, -1]], fit.scatter, "±σ", draw.GREY))
+    traces.append(draw.band(along_the_range(line)[[0, -1]], fit.scatter, "±σ", draw.GREY))
     if is_straight and len(np.unique(line.gaps)) >= 6:
         cubic = np.polynomial.Polynomial.fit(line.gaps, fit.residuals, 3)
-        traces.append(draw.line(_along(line), cubic(_along(line)), "Cubic", draw.GREEN))
+        traces.append(
+            draw.line(along_the_range(line), cubic(along_the_range(line)), "Cubic", draw.GREEN)
+        )
     title = f"Residuals of {'the line' if is_straight else f'degree {calibration.degree}'}"
     label = with_unit("Residual", evaluation.pressure.unit)
     return Figure(title, evaluation.gap.label, label, traces, height=230)
@@ -114,7 +118,7 @@ def sensitivity(evaluation: AirGaugeEvaluation) -> Figure:
     line = evaluation.line
     traces = [
         draw.dots(*_local_slopes(line), "Between neighbours"),
-        draw.line(_along(line)[[0, -1]], abs(line.slope), "Of the line", draw.SKY),
+        draw.line(along_the_range(line)[[0, -1]], abs(line.slope), "Of the line", draw.SKY),
     ]
     label = with_unit("|K|", slope_unit(evaluation.gap, evaluation.pressure))
     return Figure("Sensitivity", evaluation.gap.label, label, traces, height=230)
@@ -156,7 +160,10 @@ def degrees_table(evaluation: AirGaugeEvaluation) -> Tabular:
 
 
 def error_limits(evaluation: AirGaugeEvaluation) -> Figure:
-    gaps, band = _along(evaluation.line), UncertaintyBand(evaluation.calibration, evaluation.study)
+    gaps, band = (
+        along_the_range(evaluation.line),
+        UncertaintyBand(evaluation.calibration, evaluation.study),
+    )
     traces = [
         draw.band(gaps, band.read_back(gaps, m).U, f"M = {m}", colour, "solid")
         for m, colour in zip(sorted({1, _repeats(evaluation)}), draw.PALETTE, strict=False)
@@ -178,8 +185,8 @@ def plans(evaluation: AirGaugeEvaluation) -> Figure:
     for (name, plan), colour in zip(named, draw.PALETTE, strict=False):
         limit = _error_limit(evaluation, line, plan)
         label = f"{name}: at most {format_number(limit.max())}"
-        traces.append(draw.line(_along(line), limit, label, colour))
-        traces.append(draw.dots(plan, np.interp(plan, _along(line), limit), colour=colour))
+        traces.append(draw.line(along_the_range(line), limit, label, colour))
+        traces.append(draw.dots(plan, np.interp(plan, along_the_range(line), limit), colour=colour))
     return Figure(
         f"Two plans for {points} calibration points",
         evaluation.gap.label,
@@ -206,7 +213,7 @@ def two_sets(evaluation: AirGaugeEvaluation) -> list[Block]:
     m, sets = _repeats(evaluation), _paper_sets()
     points = [draw.dots(line.gaps, line.pressures, name, colour) for name, line, colour in sets]
     limits = [
-        draw.line(_along(line), _error_limit(evaluation, line, line.gaps), name, colour)
+        draw.line(along_the_range(line), _error_limit(evaluation, line, line.gaps), name, colour)
         for name, line, colour in sets
     ]
     rows: list[list[Entry]] = [

@@ -208,7 +208,8 @@ CONTROLS: Controls = (
     coverage,
 )
 TABS = (
-    Tab("Result", views.results, views.differences, views.participants),
+    Tab("Result", views.results, views.differences, views.some_participants),
+    Tab("Participants", views.participants),
     Tab("Readings", lambda _: _LAYOUT, views.results, controls=Readings("Results")),
     Tab("Reference value", views.reference_values, common.contributions, common.budget),
     monte_carlo_tab(),

@@ -108,23 +108,26 @@ def en_text(en: float, is_satisfactory: bool) -> str:
     return format_value(en, max(abs(en) - 1, 1e-9) if is_close else 0.1)
 
 
-def _participant_rows(point: ComparedPoint) -> list[list[Entry]]:
+def _participant_rows(point: ComparedPoint, most: int | None = None) -> list[list[Entry]]:
+    """In the table's order. With `most`, only those that have the largest |Eₙ|."""
+    chosen = set(np.argsort(-abs(point.en))[:most].tolist())
     own = point.results
     figures = (own.values, 2 * own.u, own.included, point.differences, point.expanded, point.en)
     return [
         [
-            name,
+            own.names[i],
             rounded(value, claimed),
             rounded_uncertainty(claimed),
             "yes" if is_included else "no",
             rounded(difference, expanded),
             rounded_uncertainty(expanded),
-            FormattedNumber(en, en_text(en, is_good)),
-            "✓ satisfactory" if is_good else "✗ unsatisfactory",
+            FormattedNumber(en, en_text(en, point.satisfactory[i])),
+            "✓ satisfactory" if point.satisfactory[i] else "✗ unsatisfactory",
         ]
-        for name, is_good, value, claimed, is_included, difference, expanded, en in zip(
-            own.names, point.satisfactory, *(each.tolist() for each in figures), strict=True
+        for i, (value, claimed, is_included, difference, expanded, en) in enumerate(
+            zip(*(each.tolist() for each in figures), strict=True)
         )
+        if i in chosen
     ]
 
 
@@ -138,10 +141,18 @@ def _header(unit: str) -> list[str]:
 _NOTE = "d is the result minus the reference value. U(d) = 2·u(d), and Eₙ = d/U(d)."
 
 
-def participants(evaluation: ComparisonEvaluation) -> Tabular:
+def participants(evaluation: ComparisonEvaluation, most: int | None = None) -> Tabular:
     point = evaluation.point
     title, header = _titled("Participants", point), _header(point.results.unit)
-    return Tabular(title, header, _participant_rows(point), note=_NOTE)
+    rows, note = _participant_rows(point, most), _NOTE
+    if len(rows) < len(point.en):
+        note += f" These {most} have the largest |Eₙ|. The tab “Participants” has all."
+    return Tabular(title, header, rows, note=note)
+
+
+def some_participants(evaluation: ComparisonEvaluation) -> Tabular:
+    """A table that is short enough to follow a slider."""
+    return participants(evaluation, MAX_NAMES)
 
 
 def all_participants(evaluation: ComparisonEvaluation) -> Tabular:

@@ -5,13 +5,12 @@ import math
 import numpy as np
 
 from labtools.base.numbers import format_number
-from labtools.base.paths import Data
-from labtools.study.core import Study
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
 from labtools.widgets.controls import bounded_slider
-from labtools.workbooks.model.study import STUDY, ModelEvaluation
+from labtools.workbooks.model.lesson import formula_study, input_named
+from labtools.workbooks.model.study import ModelEvaluation
 
 STEEL = 11.5e-6  # expansion coefficient, in 1/K
 MOST_READINGS = 100
@@ -25,23 +24,20 @@ LENGTH_CHAIN = {
 _NOISE = np.random.default_rng(7).standard_normal((2, MOST_READINGS))
 
 
-def _model(name: str, formula: str, unit: str, **inputs: Data) -> Study:
-    output = {"name": name, "formula": formula, "unit": unit}
-    return STUDY.parse({"output": [output], "inputs": inputs})
-
-
 def _value(evaluation: ModelEvaluation, name: str) -> float:
-    return next(each.value for each in evaluation.result.problem.inputs if each.name == name)
+    return input_named(evaluation.result, name).value
 
 
-rod = _model(
+rod = formula_study(
     "change",
     "L*alpha*(t - t0)",
     "µm",
-    L={"value": 500, "unit": "mm"},
-    alpha={"value": STEEL, "unit": "1/K"},
-    t={"value": 21, "unit": "°C"},
-    t0={"value": 20, "unit": "°C"},
+    {
+        "L": {"value": 500, "unit": "mm"},
+        "alpha": {"value": STEEL, "unit": "1/K"},
+        "t": {"value": 21, "unit": "°C"},
+        "t0": {"value": 20, "unit": "°C"},
+    },
 )
 rod_sliders = [
     bounded_slider("inputs.t.value", "The rod's temperature", "°C", (10, 40, 0.5)),
@@ -66,13 +62,15 @@ def length_against_temperature(evaluation: ModelEvaluation) -> list[Block]:
     ]
 
 
-balance = _model(
+balance = formula_study(
     "error",
     "systematic + random/sqrt(n)",
     "mg",
-    systematic={"value": 6, "unit": "mg"},
-    random={"standard": 4, "unit": "mg"},
-    n={"value": 10},
+    {
+        "systematic": {"value": 6, "unit": "mg"},
+        "random": {"standard": 4, "unit": "mg"},
+        "n": {"value": 10},
+    },
 )
 error_sliders = [
     bounded_slider("inputs.systematic.value", "Systematic error", "mg", (-15, 15, 0.5)),
@@ -131,12 +129,14 @@ def target(evaluation: ModelEvaluation) -> list[Block]:
     ]
 
 
-calibration = _model(
+calibration = formula_study(
     "error",
     "indication - weight",
     "mg",
-    indication={"value": 50.008, "standard": "1.2 mg", "unit": "g"},
-    weight={"value": 50.002, "expanded": 0.001, "k": 2, "unit": "g"},
+    {
+        "indication": {"value": 50.008, "standard": "1.2 mg", "unit": "g"},
+        "weight": {"value": 50.002, "expanded": 0.001, "k": 2, "unit": "g"},
+    },
 )
 calibration_sliders = [
     bounded_slider("inputs.indication.value", "Mean indication", "g", (49.98, 50.03, 0.001)),
@@ -144,12 +144,14 @@ calibration_sliders = [
     bounded_slider("inputs.weight.expanded", "U of the certified mass", "g", (0, 0.01, 0.0005)),
 ]
 
-weighing = _model(
+weighing = formula_study(
     "mass",
     "indication + correction",
     "g",
-    indication={"value": TRUE_MASS_G + 0.0065, "standard": "1.2 mg", "unit": "g"},
-    correction={"value": 0, "standard": 1.3, "unit": "mg"},
+    {
+        "indication": {"value": TRUE_MASS_G + 0.0065, "standard": "1.2 mg", "unit": "g"},
+        "correction": {"value": 0, "standard": 1.3, "unit": "mg"},
+    },
 )
 correction_slider = bounded_slider("inputs.correction.value", "Correction", "mg", (-15, 15, 0.5))
 
@@ -170,12 +172,14 @@ def corrected_result(evaluation: ModelEvaluation) -> list[Block]:
     ]
 
 
-distance = _model(
+distance = formula_study(
     "distance",
     "c*time/2",
     "m",
-    c={"value": 299_792_458, "unit": "m/s"},
-    time={"value": 66.713, "standard": 0.05, "unit": "ns"},
+    {
+        "c": {"value": 299_792_458, "unit": "m/s"},
+        "time": {"value": 66.713, "standard": 0.05, "unit": "ns"},
+    },
 )
 time_sliders = [
     bounded_slider("inputs.time.value", "Time there and back", "ns", (1, 200, 0.001)),

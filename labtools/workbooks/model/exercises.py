@@ -4,13 +4,12 @@ import math
 
 from labtools.course.exercise import Dice, Start, Task, linear_example
 from labtools.gum.result import Result
-from labtools.workbooks.model.study import STUDY
+from labtools.workbooks.model.lesson import formula_study
 
 
 def _result(formula: str, unit: str, r: float = 0, **inputs: dict[str, object]) -> Result:
-    output = {"name": "y", "formula": formula, "unit": unit}
-    study = {"output": [output], "inputs": inputs, "correlations": [[*inputs, r]] if r else []}
-    return STUDY.parse(study).evaluate().result
+    correlations = [[*inputs, r]] if r else []
+    return formula_study("y", formula, unit, inputs, correlations=correlations).evaluate().result
 
 
 def power(dice: Dice) -> Task:

@@ -6,7 +6,8 @@ from labtools.base.numbers import format_number
 from labtools.base.paths import Data, set_path
 from labtools.tables.table import Table
 from labtools.widgets.controls import derived_slider
-from labtools.workbooks.model.study import STUDY, ModelEvaluation
+from labtools.workbooks.model.lesson import formula_study
+from labtools.workbooks.model.study import ModelEvaluation
 
 CHAIN = {
     "National standard": 0.2,
@@ -45,12 +46,8 @@ def _s(draft: Data) -> float:
     return float(draft["inputs"]["mean"]["standard"] * math.sqrt(_count(draft)))
 
 
-few_readings = STUDY.parse(
-    {
-        "output": [{"name": "P", "formula": "mean", "unit": "mbar"}],
-        "inputs": {"mean": _mean(10, 4)},
-        "coverage": {"rule": "kurtosis"},
-    }
+few_readings = formula_study(
+    "P", "mean", "mbar", {"mean": _mean(10, 4)}, coverage={"rule": "kurtosis"}
 )
 count_and_scatter = [
     derived_slider(

@@ -13,6 +13,7 @@ from labtools.views import common
 from labtools.views import figure as draw
 from labtools.views.blocks import Block
 from labtools.views.figure import Figure
+from labtools.workbooks.model.lesson import input_named
 from labtools.workbooks.model.study import STUDY, ModelEvaluation
 
 _NO_TICKS = {"yaxis": {"showticklabels": False}}
@@ -21,8 +22,7 @@ TEMPERATURE = "warmth"  # the input δt, by the name that released notebooks and
 
 def _input(evaluation: ModelEvaluation, name: str) -> tuple[Input, BudgetRow]:
     result = evaluation.result
-    quantity = next(quantity for quantity in result.problem.inputs if quantity.name == name)
-    return quantity, next(row for row in result.rows if row.name == name)
+    return input_named(result, name), next(row for row in result.rows if row.name == name)
 
 
 def scatter(evaluation: ModelEvaluation) -> list[Block]:

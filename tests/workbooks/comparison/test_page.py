@@ -7,7 +7,7 @@ import labtools
 from labtools.documents.report import html_report
 from labtools.study.files import study_bytes
 from labtools.widgets import Workbench
-from labtools.workbooks.comparison import lesson
+from labtools.workbooks.comparison import lesson, views
 from tests.hand import Hand
 from tests.helpers import study
 from tests.workbooks.comparison.test_study import TWO, each
@@ -114,3 +114,13 @@ def test_results_are_matched_by_their_names_and_a_copy_is_named(user):
     frame = drop(user, [("a", one), ("b", other)])
     assert user.page.draft["readings"].cells(2) == [10, 40, 20, 20]
     assert "a and b have the same figures as another at D" in frame["headline"]["warnings"][0]
+
+
+def test_a_large_comparison_shows_its_worst_results_first_and_all_in_a_tab(hand):
+    user, count = hand("12_comparison"), views.MAX_NAMES + 2
+    values = [0] * 2 + [(-1) ** i * 3 for i in range(count - 2)]
+    rows = "".join(f"Lab{i};{value};1\n" for i, value in enumerate(values))
+    user.load(f"participant;value (nm);u (nm)\n{rows}")
+    short, whole = (user.tab(title)["blocks"][-1]["html"] for title in ("Result", "Participants"))
+    assert "Lab0<" not in short and "Lab2<" in short and "have the largest" in short
+    assert whole.count("satisfactory") == count

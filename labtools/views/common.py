@@ -152,8 +152,8 @@ def methods_table(result: Result, *, for_people: bool = False) -> Tabular:
         if run.gum_validated is not None:
             agrees = "agrees" if run.gum_validated else "does not agree"
             note += (
-                f"The first-order interval {agrees} with Monte Carlo's at its ends, within half a "
-                "unit of u's second digit (JCGM 101, 8)."
+                f"The law of propagation {agrees} with Monte Carlo on the ends of the interval. "
+                "The test allows half a unit in the second digit of u (JCGM 101, 8)."
             )
     return Tabular(f"Three methods: {result.name}", [*header, "Draws inside (%)"], rows, note=note)
 

@@ -74,7 +74,7 @@ class TaskForm {
   }
 
   pose({ title, question, unit, solution }) {
-    setText(this.title, `${title}. `);
+    setText(this.title, title.endsWith("?") ? `${title} ` : `${title}. `);
     setText(this.wording, question);
     setText(this.unit, unit);
     setText(this.steps, solution);

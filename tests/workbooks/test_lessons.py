@@ -47,7 +47,7 @@ def test_after_ten_minutes_the_blocks_are_as_far_apart_as_the_paper_says():
         study = linear("gauge-block").replace({"view.minutes": minutes})
         return drift.drifting_apart(study.evaluate())[0]
 
-    assert "0.030 K apart" in said(10) and "33 nm too short" in said(10)  # 10⁸·11·10⁻⁶·0.03
+    assert "0.030 K apart" in said(10) and "33 nm too small" in said(10)  # 10⁸·11·10⁻⁶·0.03
     assert "0.000 K apart" in said(3) and "still warming" in said(2)
 
 

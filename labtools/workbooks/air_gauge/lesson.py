@@ -96,7 +96,7 @@ def hundred_calibrations(evaluation: AirGaugeEvaluation) -> list[Block]:
     return [
         f"{holds.sum()} of these {COUNT} intervals contain the true gap. "
         f"With k = {format_number(k)}, "
-        f"{format_number(usual, 4)} % would in the long run{condition}.",
+        f"{format_number(usual, 4)} % would on average{condition}.",
         Figure(
             "A hundred simulated calibrations, each with its ±U",
             "Calibration",

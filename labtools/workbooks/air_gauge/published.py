@@ -30,7 +30,7 @@ def _nozzle_set(number: int) -> Comparison:
         Row("Slope K (kPa/µm)", slope, line.slope),
         Row("Intercept p₀ (kPa)", intercept, line.intercept),
         Row("σ (kPa)", sigma, line.residual_sd),
-        Row("u(K) (kPa/µm)", u_printed, line.u_slope, "Equation 11 gives a tenth.", u_slope),
+        Row("u(K) (kPa/µm)", u_printed, line.u_slope, "Equation 11 gives a tenth of it.", u_slope),
         Row("Limit, M = 1 (µm)", single, limits[0], "3u at the end of the range, not Student's t."),
         Row("Limit, M = 15 (µm)", repeated, limits[1], "Likewise."),
         Row("K from the table as printed", slope, as_printed.slope, _MISPRINTS[number], misprinted),

@@ -220,7 +220,7 @@ def _fit_warnings(calibration: FittedCurve) -> list[Message]:
     """The warnings that hold for every gap. Unlike a curve, an air gauge has no weights."""
     shape = "line" if calibration.degree == 1 else "polynomial"
     found = checks.lack_of_fit(
-        calibration, f"The characteristic curves, so the {shape} does not fit"
+        calibration, f"The characteristic is curved, so the {shape} does not fit"
     )
     if checks.has_wrong_weights(calibration):
         finding = "The scatter grows towards one end, but every point has the same weight"

@@ -285,6 +285,8 @@ def designer(evaluation: AirGaugeEvaluation) -> list[Block]:
     return [
         Figure("Modelled characteristic", "Gap (µm)", "Pressure (kPa)", pressures),
         Figure("Modelled sensitivity", "Gap (µm)", "|K| (kPa/µm)", slopes),
+        "The pressure is half the supply at a gap of "
+        f"{format_number(air_gauge.half_pressure_gap(*nozzles[:2]))} µm.",
         f"Within {format_number(view.nonlinearity_percent)} % nonlinearity the range is "
         f"{format_number(end - start)} µm wide, from {format_number(start)} to "
         f"{format_number(end)} µm, with |K| = {format_number(abs(linear.slope))} kPa/µm. This "

@@ -56,8 +56,8 @@ def good_enough_standard(dice: Dice) -> Task:
     return Task(
         title="Is the standard good enough?",
         question=f"Start from the balance. A customer allows an error of ±{limit:g} mg. Enter that "
-        "as the limit. What is the ratio of the limit to U at 200 g? A ratio of 4 or more is "
-        "often asked for.",
+        "as the limit, with its unit mg. What is the ratio of the limit to U at 200 g? A ratio of "
+        "4 or more is often asked for.",
         unit="",
         answer=result.details["tur"],
         steps=f"At 200 g, U is the CMC: √(0.12² + 0.3²) = 0.323 mg. So the ratio is "

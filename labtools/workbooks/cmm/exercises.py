@@ -42,7 +42,7 @@ def overhang(dice: Dice) -> Task:
 def diagonal(dice: Dice) -> Task:
     side = dice.between(300, 900, 10)
     return Task(
-        title="Turn the part",
+        title="A diagonal distance",
         question=f"Choose the kind “Distance”, with B {side:g} mm from A in each of x, y and z. "
         "What is u?",
         unit="µm",
@@ -65,7 +65,8 @@ def misprinted_divisor(dice: Dice) -> Task:
         title="The slides' misprint",
         question=f"In a test of 105 lengths, the squares of error/MPE add up to {total:g}. The "
         "slides put the factor 1/105 outside the root. Put it where a standard deviation needs "
-        "it, and find λ.",
+        "it, and find λ. "
+        "Work this out by hand.",
         unit="",
         answer=study.evaluate().details["divisor"],
         steps=f"λ is one over the root mean square: 1/√({total:g}/105) =",
@@ -82,7 +83,8 @@ def datum_length(dice: Dice) -> Task:
     return Task(
         title="Design",
         question=f"S lies {reach:g} mm beyond B, and the coaxiality's U (k = 2) must not exceed "
-        f"{target:g} µm. How long must the datum AB be?",
+        f"{target:g} µm. How long must the datum AB be? In the lesson, the step under “A point "
+        "and an axis” has a box for both lengths.",
         unit="mm",
         answer=solve(lambda datum: _coaxiality(datum, reach).U, target, 5, 500),
         steps=f"U = 2·2·(2/3)·√(1 + ({reach:g}/AB)²), so AB = {reach:g}/√(({target:g}·3/8)² − 1) =",

@@ -96,7 +96,8 @@ def the_least_u_that_passes(dice: Dice) -> Task:
     return Task(
         title="The least U that passes",
         question=f"Do not include F, and let it report {value:g} nm. The other five give 40.5 nm, "
-        "with U = 14.7 nm. What is the least U with which F is still satisfactory?",
+        "with U = 14.7 nm. What is the least U with which F is still satisfactory? Find it "
+        "to 0.1 nm.",
         unit="nm",
         answer=math.sqrt(difference**2 - of_mean**2),
         steps=f"Eₙ = 1 where U² + 14.7² = d². So U = √(({value:g} − 40.5)² − 14.7²) =",

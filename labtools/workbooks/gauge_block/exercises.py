@@ -12,6 +12,12 @@ def _manual() -> Study:
     return linear_example("gauge-block", "manual-at-estimates")
 
 
+def _about_the_digits(target: float) -> str:
+    if target == round(target):
+        return ""
+    return f" Find where the result line changes from {target - 0.5:g} nm to {target + 0.5:g} nm."
+
+
 def warm_hand(dice: Dice) -> Task:
     length, difference = dice.between(50, 100, 5), dice.between(0.02, 0.09, 0.01)
     study = _manual().replace(
@@ -80,7 +86,8 @@ def longest_block(dice: Dice) -> Task:
     answer = solve(expanded, target, 1, 100)
     return Task(
         title="Read a formula",
-        question=f"{_START}Up to which length does U stay within {target:g} nm?",
+        question=f"{_START}Up to which length does U stay within {target:g} nm?"
+        + _about_the_digits(target),
         unit="mm",
         answer=answer,
         steps=f"U = Q[52.07 nm, 0.450 nm/mm · L], so L = √({target:g}² − 52.07²)/0.450 =",
@@ -103,7 +110,8 @@ def thermometer(dice: Dice) -> Task:
     return Task(
         title="Design",
         question=f"{_START}A customer wants U = {target:g} nm at 100 mm. You can only buy better "
-        "thermometers for δt. Which u(δt) must they reach, in mK? The Planning tab can help.",
+        "thermometers for δt. Which u(δt) must they reach, in mK? The Planning tab can help."
+        + _about_the_digits(target),
         unit="mK",
         answer=answer,
         steps="Without δt, u is 26.44 nm. The sensitivity to δt is 1.1 nm/mK, so "

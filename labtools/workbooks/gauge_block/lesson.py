@@ -42,8 +42,8 @@ def drifting_apart(evaluation: GaugeBlockEvaluation) -> list[Block]:
     nm_per_k = paper.thermal_error(1e6 * evaluation.block.nominal_mm, alpha, 0, 0, difference=1)
     apart, error = float(difference_k(now)), nm_per_k * float(difference_k(now))
     said = (
-        f"At {now:g} min the blocks are {abs(apart):.3f} K apart. Taken as zero, that makes the "
-        f"block {abs(error):.0f} nm too short, while U = {format_number(expanded, 2)} nm."
+        f"At {now:g} min the blocks are {abs(apart):.3f} K apart. If we ignore this, the "
+        f"result is {abs(error):.0f} nm too small, while U = {format_number(expanded, 2)} nm."
     )
     if now < SETTLED_MINUTES:
         said = f"At {now:g} min both blocks are still warming, so the paper does not yet measure."
@@ -83,8 +83,8 @@ def certificates(evaluation: GaugeBlockEvaluation) -> list[Block]:
     traces = [
         draw.dots(_YEARS, _CERTIFIED_NM, "Certificates, ±U", error_y=bars),
         draw.line(ahead, last + _NM_PER_YEAR * ahead, "Trend", draw.GREY, "dash"),
-        draw.line([now, now], [last - limit, last + limit], "Limits of d", draw.ORANGE, width=4),
-        draw.here(now, last, "Value in use"),
+        draw.line([now, now], [last - limit, last + limit], "Limits of d", draw.ORANGE, width=8),
+        draw.dots(now, last, "Value in use", draw.RED, size=5),
     ]
     return [
         f"The reference loses {abs(_NM_PER_YEAR):.0f} nm a year. So d is within ±{limit:.0f} nm, "

@@ -48,7 +48,8 @@ def other_sensor(dice: Dice) -> Task:
     return Task(
         title="The paper's 0.385 Ω/K",
         question=f"The paper turns ohms into kelvins with 0.385 Ω/K. At 40 °C, a Pt{r0:g} has "
-        f"{excess:g} mΩ more than the standard curve. By how much does it read too high?",
+        f"{excess:g} mΩ more than the standard curve. By how much does it read too high? "
+        "Work this out by hand.",
         unit="mK",
         answer=1000 * float(paper.temperature_error(40, (excess / 1000 / r0, 0, 0))),
         steps=f"The slope is R₀·(A + 2B·t) = {r0 * 3.862e-3:.3f} Ω/K, and "

@@ -65,6 +65,6 @@ def in_resistances(evaluation: HeatMeterEvaluation) -> list[Block]:
         f"The resistances lead to {len(rows)} points, and the worst has a ratio of "
         f"{exact.max():.4f}. The grid has {grid.grid_points(field):,} points. The largest ratio in "
         f"the whole field is {evaluation.ratio:.4f}.",
-        Figure("Along the edge Δt = Δt_min", "Outlet (°C)", "Error over MPE", traces),
+        Figure("Along the edge Δt = Δt_min", "Outlet (°C)", "Error/MPE", traces),
         Tabular("The points to check", header, rows, narrow=True),
     ]

@@ -127,7 +127,7 @@ def ratio_map(evaluation: HeatMeterEvaluation) -> Figure:
         _marks(grid.candidates(pair, field), "Paper's points", draw.GREEN, "circle-open"),
         _marks(_worst_point(evaluation), "Worst", draw.PURPLE, "star", 15),
     ]
-    title = "Error over the permissible error (MPE), across the field"
+    title = "Error divided by the MPE, across the field"
     return _over_field(title, evaluation, draw.moving(*traces))
 
 

@@ -48,7 +48,11 @@ rod_sliders = [
 def length_against_temperature(evaluation: ModelEvaluation) -> list[Block]:
     t, length = _value(evaluation, "t"), _value(evaluation, "L")
     change, ends = evaluation.result.value, np.array([10, 40])
-    traces = [draw.line(ends, 1000 * length * STEEL * (ends - 20), "The rod"), draw.here(t, change)]
+    traces = [
+        draw.line(ends, 1000 * length * STEEL * (ends - 20), "The rod"),
+        draw.band(ends, 20, "±20 µm", draw.GREY),
+        draw.here(t, change),
+    ]
     word = "longer" if change >= 0 else "shorter"
     return [
         f"At {t:g} °C the rod is {abs(change):.1f} µm {word} than at 20 °C.",
@@ -120,7 +124,7 @@ def target(evaluation: ModelEvaluation) -> list[Block]:
         *rings,
     ]
     axes = {"xaxis": {"range": [-35, 35]}, "yaxis": {"range": [-20, 20], "scaleanchor": "x"}}
-    note = "A reading has only one error. The dots are spread upwards too, to look like a target."
+    note = "A reading has only one error. The dots are also spread up and down, as on a target."
     return [
         f"Trueness: the centre of the readings is {abs(systematic):g} mg from the true value. "
         f"Precision: they scatter by {format_number(sigma)} mg. Accuracy: a reading's typical "

@@ -54,7 +54,8 @@ def sign_of_correction(dice: Dice) -> Task:
         title="The paper's two signs",
         question="The paper adds the standard's correction in its model, and subtracts it in its "
         f"budget. The standard shows 10.000 bar, its certificate gives a correction of "
-        f"+{correction:g} mbar, and the transducer reads {reading:.3f} bar. What is its error?",
+        f"+{correction:g} mbar, and the transducer reads {reading:.3f} bar. What is its error? "
+        "Work this out by hand.",
         unit="mbar",
         answer=1000 * study.evaluate().result.value,
         steps="A correction is added to the standard's indication to get the applied pressure, "

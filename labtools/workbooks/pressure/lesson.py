@@ -72,6 +72,6 @@ def u_of_the_mean(evaluation: ModelEvaluation) -> str:
     usual = result.problem.inputs[0].u
     return (
         f"The usual s/√n is {format_number(usual)} mbar. The kurtosis method takes u = "
-        f"{format_number(result.u)} mbar, which is {100 * (result.u / usual - 1):.0f} % more, "
+        f"{format_number(result.u)} mbar, which is {100 * (result.u / usual - 1):.1f} % more, "
         f"with k = {result.k:.2f}."
     )

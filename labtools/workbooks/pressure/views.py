@@ -169,7 +169,7 @@ def two_procedures_plot(evaluation: PressureEvaluation) -> Figure:
         f"U ({unit})",
         traces,
         height=210,
-        note="Pooling both directions treats hysteresis as noise, but it does not average out.",
+        note="One mean of both directions treats hysteresis as random, but it is systematic.",
         layout={"yaxis": {"rangemode": "tozero"}},
     )
 

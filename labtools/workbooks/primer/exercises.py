@@ -29,7 +29,8 @@ def two_parts(dice: Dice) -> Task:
     return Task(
         title="Combine",
         question=f"The readings give u = {scatter:g} µm, and the calliper is right within "
-        f"±{limit:g} µm. Guess the combined standard uncertainty, then work it out.",
+        f"±{limit:g} µm. Guess the combined standard uncertainty, then work it out. "
+        "Do this by hand.",
         unit="µm",
         answer=propagate(lambda a, b: a + b, inputs).u,
         steps=f"The limits give {limit:g}/√3 µm. Then u = √({scatter:g}² + {limit:g}²/3) =",
@@ -44,7 +45,8 @@ def warm_pin(dice: Dice) -> Task:
     return Task(
         title="Sensitivity",
         question=f"An aluminium rod (α = 23·10⁻⁶/K) of {length:g} mm is within ±{limit:g} K of "
-        "the calliper's temperature. What does that contribute to u?",
+        "the calliper's temperature. What does that contribute to u? "
+        "Work this out by hand.",
         unit="µm",
         answer=propagate(lambda t: 1000 * length * 23e-6 * t, {"t": {"half_width": limit}}).u,
         steps=f"c = L·α = {0.023 * length:.3f} µm/K, and c·u = {0.023 * length:.3f}·{limit:g}/√3 =",

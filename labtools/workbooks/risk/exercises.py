@@ -79,9 +79,10 @@ def the_acceptance_limit(dice: Dice) -> Task:
     rule = {"decision.consumer_risk": None, "decision.guard_band": 1.5}
     accepted = _judged("ball-bearings", rule | {"inputs.reading.standard": u}).acceptance
     return Task(
-        title="A band by its name",
+        title="A guard band in multiples of U",
         question=f"A bearing's radial error may be 2 µm, and is measured with u = {u:g} µm and "
-        "k = 2. Up to what reading is it accepted, with a guard band of 1.5 U?",
+        "k = 2. Up to what reading is it accepted, with a guard band of 1.5 U? "
+        "Work this out by hand.",
         unit="µm",
         answer=(accepted and accepted[1]) or 0,
         steps=f"w = 1.5·2·{u:g} µm, and 2 µm − w =",

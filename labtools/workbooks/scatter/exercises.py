@@ -20,7 +20,8 @@ def eight_days(dice: Dice) -> Task:
     return Task(
         title="Count days, not readings",
         question=f"In the Zener example, leave out days {gone[0]} and {gone[1]}. What is u of the "
-        "mean? Work it out from the other days' means first.",
+        "mean? Work it out from the other days' means first. Find each day by its name in the "
+        "table, and not by its row number.",
         unit="µV",
         answer=evaluation.result.u,
         steps=f"The eight means have s = {s:.1f} µV, and u = s/√8 =",
@@ -38,7 +39,8 @@ def the_days_own_part(dice: Dice) -> Task:
     return Task(
         title="What belongs to the day",
         question=f"Each day has {count:g} readings, with s = {within:g} µV. The days' means have "
-        f"s = {of_means:g} µV. What is the standard deviation of the days' own effect?",
+        f"s = {of_means:g} µV. What is the standard deviation of the days' own effect? "
+        "Work this out by hand.",
         unit="µV",
         answer=days.between,
         steps=f"A mean scatters by {within:g}/√{count:g} even if the days are all alike. What is "

@@ -62,7 +62,7 @@ def experiment(evaluation: ScatterEvaluation) -> list[Block]:
         "u of the mean",
         draw.moving(
             draw.line(counts, true_u(view, counts), "True"),
-            draw.line(counts, naive, "As s/√N has it", draw.ORANGE, "dash"),
+            draw.line(counts, naive, "By s/√N", draw.ORANGE, "dash"),
             draw.line(counts[[0, -1]], floor, "The days alone", draw.GREY, "dot"),
             draw.here(view.repeats, true_u(view, view.repeats)),
         ),

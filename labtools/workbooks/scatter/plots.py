@@ -146,7 +146,7 @@ def run_chart(evaluation: ScatterEvaluation) -> list[Figure]:
     if study.tolerance:
         name = f"±{100 * SHARE:g} % of the tolerance"
         traces.append(draw.band(ends, SHARE * study.tolerance, name, draw.RED))
-    label = with_unit("Reading less reference", evaluation.readings.unit)
+    label = with_unit("Reading minus reference", evaluation.readings.unit)
     return [Figure("The readings of the standard", "Reading number", label, traces)]
 
 

@@ -465,7 +465,7 @@ def test_a_teachers_folder_is_built_and_built_again(page, served, tmp_path):
     assert "plots.ipynb is left out: it needs matplotlib." in said
     assert "timed.ipynb is left out: cell 1 has %%time, which only Jupyter knows." in said
     assert "broken.ipynb is left out: it cannot be read" in said
-    assert re.findall(r"will hold (\S+),", said) == ["helper.py", "masses.txt"]
+    assert re.findall(r"will include (\S+),", said) == ["helper.py", "masses.txt"]
     page.goto(served.url("own/"))
     expect(page.locator("li")).to_have_text(["my lever"])
     page.get_by_role("link", name="my lever").click()
@@ -529,6 +529,8 @@ def test_every_workbook_works_in_the_one_file(page, course_file):
         assert bench.root.locator(".lt-results").inner_html() != before and bench.alert.is_hidden()
         page.locator(".lt-exercises").last.scroll_into_view_if_needed()
         expect(page.locator(".lt-exercises li").first).to_contain_text("Worked solution")
+    page.get_by_role("link", name="weighted mean", exact=True).click()
+    expect(page.get_by_role("heading", name="Weighted mean")).to_be_in_viewport()
     page.get_by_role("link", name="Licences").click()
     expect(page.locator("h1")).to_have_text("Licences")
 

@@ -18,7 +18,7 @@ def test_the_gauge_block_follows_a_slider_and_recovers_from_a_bad_entry(visit):
 
     block.type("nominal_mm", "1oo")
     expect(block.root.locator(".lt-fault")).to_contain_text('"1oo" is not a number')
-    expect(block.alert).to_contain_text("stale")
+    expect(block.alert).to_contain_text("out of date")
     block.type("nominal_mm", "200,0")
     expect(block.alert).to_be_hidden()
     expect(block.control("nominal_mm").get_by_role("slider")).to_have_value("200")
@@ -160,8 +160,8 @@ def test_a_slow_computer_gets_every_widget(page, voila):
         };""")
     page.goto(voila.page("05_gauge_block"))
     expect(Bench(page).sentence).to_contain_text("± 69")
-    expect(page.locator(".lt-shown")).to_have_count(2)
-    expect(page.locator(".lt-step")).to_have_count(3)
+    expect(page.locator(".lt-shown")).to_have_count(3)
+    expect(page.locator(".lt-step")).to_have_count(4)
 
 
 def assert_that_a_control_and_its_effect_are_seen_together(bench):

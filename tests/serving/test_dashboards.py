@@ -85,7 +85,7 @@ def test_by_default_only_this_machine_is_served_and_the_pages_are_capped():
         assert fetch(running.url(), headers={"Host": "another.example"})[0] == 403
         statuses, pages = zip(*(fetch(running.page("03_cmm")) for _ in range(3)), strict=True)
         assert statuses == (200, 200, 503)
-        assert "The room is full" in pages[2]
+        assert "The server is full" in pages[2]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C is no signal there")

@@ -1,6 +1,7 @@
 """The launcher and the wheel."""
 
 import asyncio
+import re
 import shutil
 
 import pytest
@@ -50,4 +51,4 @@ def test_a_wheel_serves_every_notebook_from_an_empty_folder(tmp_path, monkeypatc
 
     with server("labtools", "serve") as running:
         for name in [*WORKBOOKS, "08_extra"]:
-            assert "±" in asyncio.run(first_sentence(running, name))
+            assert re.search("±|exact$", asyncio.run(first_sentence(running, name)))

@@ -129,7 +129,7 @@ def test_under_a_limit_that_cannot_be_raised_a_page_works_or_is_asked_to_wait(at
         try:
             await visitor.open("05_gauge_block")
         except HTTPClientError as error:
-            assert (error.code, b"The room is full" in error.response.body) == (503, True)
+            assert (error.code, b"The server is full" in error.response.body) == (503, True)
 
     async def fill(running):
         visitors = [Visitor(running) for _ in range(10)]

@@ -131,7 +131,7 @@ class ScatterStudy(Study):
         readings = read(table, table.source, tuple(self.find_columns(table).items()), is_nested)
         if is_nested and readings.nested is None:
             raise InputError(
-                f"a nested study needs a column of parts and one of operators, and {table.source} "
+                "a nested study needs a column of parts and one of operators, and the table "
                 "lacks one. Add it, or choose another design.",
                 "design",
                 Fix("It is not nested", {"design": None}),

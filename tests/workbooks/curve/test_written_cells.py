@@ -118,7 +118,7 @@ def test_a_cell_that_is_no_date_is_refused_and_can_be_left_out(cell):
 def test_a_date_that_cannot_be_predicted_at():
     with refused("predict 1, x: .*swapped"):
         dated(predict=[{"x": "1/6/2022"}])
-    with refused("predict 1, x: .*not a dates"):
+    with refused("predict 1, x: .*no dates"):
         curve(DAYS, predict=[{"x": LATER}]).evaluate()
 
 

@@ -1,4 +1,5 @@
 import compileall
+import gc
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -45,6 +46,11 @@ def pytest_collection_modifyitems(config, items):
     items.sort(
         key=lambda item: (item.path.name != "test_site.py", "browser" not in item.path.parts[-2:])
     )
+
+
+def pytest_collection_finish():
+    """The modules and the tests stay to the end, so the garbage collector can skip them."""
+    gc.freeze()
 
 
 @pytest.fixture

@@ -40,7 +40,7 @@ class Hand:
         return self.frame
 
     def edit(self, key, value=None, content=b"", **more):
-        assert key in [control.key for control in self.page.every_control()]
+        assert any(control.key == key for control in self.page.every_control()), key
         return self.do("edit", value, content, id=key, **more)
 
     def tab(self, title):

@@ -37,7 +37,7 @@ def test_upload_save_reload_open_and_report(visit, tmp_path):
     expect(gauge.page.locator(".main-svg").first).to_be_visible()
 
 
-def test_a_misjudged_file_is_mended_saved_and_opened_again(visit, tmp_path):
+def test_a_misjudged_file_is_corrected_saved_and_opened_again(visit, tmp_path):
     settings = [f"{step};{2 * step}" for step in range(30)]
     readings = ["0;100", "1;110,5", "2;555", "3;130", "4;140,5"]
     lines = ["step;level", *settings, "", "load (kN);output (V)", *readings]

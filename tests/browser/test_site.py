@@ -1,5 +1,6 @@
 """The site, from a plain file server under a sub-path."""
 
+import filecmp
 import json
 import os
 import re
@@ -15,6 +16,7 @@ from benchmarks.pages import SLIDERS
 from benchmarks.rig import FileServer, server
 from labtools import course
 from labtools.serving.site import downloads, node
+from labtools.serving.site.pages import DOWNLOAD
 from labtools.widgets.opener import workbook_of
 from tests.browser.test_calibration import from_a_table_to_the_next_job
 from tests.browser.test_certificate import (
@@ -76,6 +78,12 @@ def started(page):
     return Bench(page)
 
 
+def open_page(page, name):
+    """As a link does: Python keeps running."""
+    page.evaluate("name => labtoolsSite.open(name)", f"{name}.html")
+    page.wait_for_url(f"**{name}.html")
+
+
 def monte_carlo_gives_way_to_a_slider(page, bench):
     bench.root.get_by_text("Coverage", exact=True).click()
     trials = bench.control("monte_carlo.trials").locator("input")
@@ -110,11 +118,17 @@ def test_each_notebook_has_its_page_and_each_part_its_licence(served, built):
         assert any(holder.startswith(name.split("-")[0]) for holder in texts)
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_every_example_has_the_desktops_result_and_a_slider_moves_it(page, address, method):
-    name = Path(workbook_of(method, ROOT / "notebooks")).stem
-    page.goto(address(name))
-    bench = started(page)
+def test_every_example_has_the_desktops_result_and_a_slider_moves_it(page, address):
+    """One Python serves them all. The build has run each notebook in a Python of its own."""
+    page.goto(address("index"))
+    page.locator('body[data-python="ready"]').wait_for()
+    for method in METHODS:
+        name = Path(workbook_of(method, ROOT / "notebooks")).stem
+        open_page(page, name)
+        check_examples_slider_and_tabs(started(page), method, name)
+
+
+def check_examples_slider_and_tabs(bench, method, name):
     first, *others = labtools.examples(method)
     for example in [*others, first]:
         bench.example(example)
@@ -404,8 +418,7 @@ def test_a_page_that_is_left_leaves_nothing_behind(page, address):
 
     def visit(*names):
         for name in names:
-            page.evaluate("name => labtoolsSite.open(name)", f"{name}.html")
-            page.wait_for_url(f"**{name}.html")
+            open_page(page, name)
             if name != "licences":
                 started(page)
 
@@ -497,14 +510,17 @@ def test_a_teachers_folder_is_built_and_built_again(page, served, tmp_path):
 # The one file. These tests stand here, so that one build serves them too.
 
 
-@pytest.fixture
-def course_file(page, address, tmp_path):
-    """As the site offers it, saved to a disk. From then on there is no network."""
+def test_the_site_offers_the_one_file(page, address, site_folder):
     page.goto(address("index"))
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the course as one file").click()
-    download.value.save_as(path := tmp_path / "my course ü.html")
-    page.goto("about:blank")
+    assert filecmp.cmp(download.value.path(), site_folder / DOWNLOAD, shallow=False)
+
+
+@pytest.fixture
+def course_file(page, site_folder, tmp_path):
+    """The file that the site offers, copied to another place. There is no network."""
+    shutil.copy(site_folder / DOWNLOAD, path := tmp_path / "my course ü.html")
     asked = []
     page.on("request", lambda request: asked.append(request.url))
     page.context.set_offline(True)

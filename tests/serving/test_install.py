@@ -9,7 +9,7 @@ import pytest
 import run as launcher
 from benchmarks.rig import server
 from benchmarks.visitor import Visitor
-from tests.helpers import WORKBOOKS, unpacked_wheel
+from tests.helpers import ROOT, unpacked_wheel
 
 
 def test_the_launcher_recovers_from_an_interrupted_install_and_then_skips_it(tmp_path, monkeypatch):
@@ -37,10 +37,14 @@ def test_the_launcher_recovers_from_an_interrupted_install_and_then_skips_it(tmp
     assert launcher.has("base") and not launcher.has("test")
 
 
-def test_a_wheel_serves_every_notebook_from_an_empty_folder(tmp_path, monkeypatch):
+def test_a_wheel_has_every_notebook_and_serves_from_an_empty_folder(tmp_path, monkeypatch):
+    """The tests of the site run every notebook from a wheel."""
     site = unpacked_wheel(tmp_path)
+    shipped = site / "labtools/shipped"
+    for path in (*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("data/*/*.*")):
+        assert (shipped / path.relative_to(ROOT)).read_bytes() == path.read_bytes()
     # This notebook is only in the unpacked wheel, so the checkout cannot be what answers.
-    notebooks = site / "labtools/shipped/notebooks"
+    notebooks = shipped / "notebooks"
     shutil.copy(notebooks / "01_primer.ipynb", notebooks / "08_extra.ipynb")
     monkeypatch.setenv("PYTHONPATH", str(site))
 
@@ -50,5 +54,5 @@ def test_a_wheel_serves_every_notebook_from_an_empty_folder(tmp_path, monkeypatc
         return visitor.frame["headline"]["sentence"]
 
     with server("labtools", "serve") as running:
-        for name in [*WORKBOOKS, "08_extra"]:
+        for name in ("02_air_gauge", "08_extra"):
             assert re.search("±|exact$", asyncio.run(first_sentence(running, name)))

@@ -73,8 +73,12 @@ def site_folder(served, built):
     return served.folder / "our courses/ü"
 
 
-def started(page):
+def wait_for_python(page):
     page.locator('body[data-python="ready"]').wait_for()
+
+
+def started(page):
+    wait_for_python(page)
     return Bench(page)
 
 
@@ -121,7 +125,7 @@ def test_each_notebook_has_its_page_and_each_part_its_licence(served, built):
 def test_every_example_has_the_desktops_result_and_a_slider_moves_it(page, address):
     """One Python serves them all. The build has run each notebook in a Python of its own."""
     page.goto(address("index"))
-    page.locator('body[data-python="ready"]').wait_for()
+    wait_for_python(page)
     for method in METHODS:
         name = Path(workbook_of(method, ROOT / "notebooks")).stem
         open_page(page, name)
@@ -393,7 +397,7 @@ def one_python_serves_every_page(page, front_page):
     workers = []
     page.on("worker", lambda worker: workers.append(worker))
     page.goto(front_page)
-    page.locator('body[data-python="ready"]').wait_for()
+    wait_for_python(page)
     go_to(page, "05_gauge_block").type("nominal_mm", "50")
     sentence = Bench(page).sentence.text_content()
     page.get_by_role("link", name="Next:").last.click()
@@ -413,7 +417,7 @@ def test_one_python_serves_every_page(page, address):
 
 def test_a_page_that_is_left_leaves_nothing_behind(page, address):
     page.goto(address("index"))
-    page.locator('body[data-python="ready"]').wait_for()
+    wait_for_python(page)
     session = page.context.new_cdp_session(page)
 
     def visit(*names):
